@@ -1,0 +1,35 @@
+"""All that crosses between the hardware and the pure logic, once a tick.
+
+Every value is a small integer. Nothing is allocated, and a run replays exactly on any machine.
+The frame is x forward, y left, angles counter-clockwise.
+"""
+
+TICK_MS = 20
+
+NO_NEWS = -1  # a range: no new measurement this tick
+NOTHING = 0  # a range: measured, and nothing is within reach
+
+
+class Senses:
+    """What the firmware read and filtered this tick."""
+
+    def __init__(self, rangers: int) -> None:
+        self.dt_ms = TICK_MS  # since the last tick
+        self.heading_mdeg = 0  # from the gyro, less its bias; never wraps
+        self.turn_mdps = 0
+        self.turret_mdeg = 0  # where the turret points now, left of ahead
+        self.top_mm_s = 0  # the rim speed of a full pulse on today's battery
+        self.ir_mm = [NO_NEWS] * rangers  # in the order of the chassis' rangers
+        self.ir_age_ms = [0] * rangers  # best guess of how long ago each was measured
+        self.sonar_mm = NO_NEWS
+        self.sonar_age_ms = 0
+
+
+class Demands:
+    """What the logic wants. The firmware zeroes any wheel that it overrules."""
+
+    def __init__(self) -> None:
+        self.wheel_mm_s = [0, 0, 0, 0]  # front-left, front-right, rear-left, rear-right
+        self.turret_mdeg = 0
+        self.fan = False
+        self.buzzer = False
