@@ -1,0 +1,189 @@
+"""Makes an image: exactly the files that go on one robot."""
+
+import ast
+import hashlib
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from trundle.errors import BadInput, TrundleError
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the robot's folders inside the package; a checkout has them at its root.
+ROBOT_ROOT = _PACKAGE / "robot" if (_PACKAGE / "robot").is_dir() else _PACKAGE.parents[1]
+
+WHOLE_FOLDERS = ("filters", "control", "nav", "fsm", "firmware")
+FOLDERS_ON_DEMAND = ("boards", "drivers")
+BUILD_INFO = "build_info.py"
+NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
+_LISTED = "# file "
+
+
+@dataclass(frozen=True)
+class Image:
+    board: str
+    build: str  # a hash of the sources, the same whether or not they were compiled
+    arch: str | None  # None: the modules are source
+    files: dict[str, bytes]  # by path on the robot
+
+
+def board_names(root: Path = ROBOT_ROOT) -> list[str]:
+    """The boards that we ship. A file in boards/ with no ARCH is a part that boards share."""
+    return sorted(p.stem for p in (root / "boards").glob("*.py") if _stated_arch(p))
+
+
+def board_file(board: str, root: Path = ROBOT_ROOT) -> Path:
+    """The file for one of our boards by name, or for the user's own by path."""
+    if board in board_names(root):
+        return root / "boards" / f"{board}.py"
+    path = Path(board)
+    if path.suffix != ".py" or not path.is_file():
+        choices = ", ".join(board_names(root))
+        raise BadInput(f"no board {board!r}; choose from {choices}, or give a board's .py file")
+    if not (path.stem.isidentifier() and path.stem.isascii()):
+        raise BadInput(f"{path}: the robot cannot import that name; use letters, digits and _")
+    return path
+
+
+def make_image(
+    board: str, *, source: bool = False, arch: str | None = None, root: Path = ROBOT_ROOT
+) -> Image:
+    """The image in memory, compiled for `arch` (default: the board's) unless `source` is set."""
+    path = board_file(board, root)
+    arch = arch or _stated_arch(path)
+    if arch is None:
+        raise BadInput(f'{path} states no architecture; add a line such as ARCH = "armv6m"')
+    files = _sources(path, root)
+    digest = hashlib.sha256()
+    for name, text in sorted(files.items()):
+        digest.update(b"%s\0%s\0" % (name.encode(), text))
+    build_id = digest.hexdigest()[:10]
+    if not source:
+        files = dict(compile_module(name, text, arch) for name, text in files.items())
+    listing = "".join(f"{_LISTED}{name}\n" for name in sorted(files))
+    files[BUILD_INFO] = (
+        f"# Written by trundle build, format 1.\n{listing}"
+        f'BOARD = "{path.stem}"\nBUILD = "{build_id}"\n'
+    ).encode()
+    return Image(path.stem, build_id, None if source else arch, files)
+
+
+def listed_files(build_info: str) -> set[str]:
+    """The files of an image, from the text of its build_info.py."""
+    lines = build_info.splitlines()
+    names = {line.removeprefix(_LISTED) for line in lines if line.startswith(_LISTED)}
+    inside = {name for name in names if not Path(name).anchor and ".." not in Path(name).parts}
+    return inside | {BUILD_INFO} if inside else set()
+
+
+def write_image(image: Image, out: Path) -> None:
+    """Replaces the image in `out`, if there is one. Every other file there is left alone."""
+    if out.exists() and not out.is_dir():
+        raise BadInput(f"{out} is a file; give a folder for the image")
+    info = out / BUILD_INFO
+    ours = listed_files(info.read_text(errors="replace")) if info.is_file() else set()
+    for name in image.files:
+        # A .py file would hide the .mpy beside it.
+        for rival in (name, str(Path(name).with_suffix(".py").as_posix())):
+            if rival not in ours and (out / rival).exists():
+                raise BadInput(f"{out / rival} is in the way; move it, or choose another folder")
+    for name in ours - image.files.keys():
+        (out / name).unlink(missing_ok=True)
+    # The list goes first, so that a build cut short can be run again.
+    for name in sorted(image.files, key=lambda name: name != BUILD_INFO):
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        (out / name).write_bytes(image.files[name])
+
+
+def build(board: str, out: Path, *, source: bool = False, arch: str | None = None) -> Image:
+    """Makes the image and writes it into `out`."""
+    image = make_image(board, source=source, arch=arch)
+    write_image(image, out)
+    return image
+
+
+def compile_module(name: str, text: bytes, arch: str) -> tuple[str, bytes]:
+    """The name and bytes that a source file has in a compiled image."""
+    if name in NEVER_COMPILED or not name.endswith(".py"):
+        return name, text
+    import mpy_cross
+
+    with tempfile.TemporaryDirectory() as folder:
+        source, compiled = Path(folder, "in.py"), Path(folder, "out.mpy")
+        source.write_bytes(text)
+        arguments = (f"-march={arch}", "-s", name, "-o", str(compiled), str(source))
+        process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        said = process.communicate()[0].decode(errors="replace").replace(str(source), name)
+        if process.returncode:
+            if "usage:" in said or "unrecognised arch" in said:
+                raise BadInput(f"mpy-cross knows no architecture {arch!r}; a Pico's is armv6m")
+            raise BadInput(f"{name} does not compile for MicroPython: {said}")
+        return name.removesuffix(".py") + ".mpy", compiled.read_bytes()
+
+
+def _sources(board: Path, root: Path) -> dict[str, bytes]:
+    paths = {
+        path.relative_to(root).as_posix(): path
+        for folder in WHOLE_FOLDERS
+        for path in sorted((root / folder).rglob("*.py"))
+    }
+    if "firmware/main.py" not in paths:
+        raise TrundleError(f"{root} has no firmware/main.py; install Trundle again")
+    paths["main.py"] = paths.pop("firmware/main.py")
+    paths[f"boards/{board.name}"] = board
+    unread = list(paths.values())
+    while unread:
+        for module in _imports(unread.pop()):
+            name = module.replace(".", "/") + ".py"
+            wanted = module.partition(".")[0] in FOLDERS_ON_DEMAND and name not in paths
+            if wanted and (root / name).is_file():
+                paths[name] = root / name
+                unread.append(root / name)
+    return {name: _read(path) for name, path in paths.items()}
+
+
+def _read(path: Path) -> bytes:
+    """As UTF-8 with LF and no byte order mark, however the editor saved it."""
+    raw = path.read_bytes()
+    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").encode()
+
+
+def _parse(path: Path) -> ast.Module:
+    try:
+        return ast.parse(_read(path).decode())
+    except (SyntaxError, ValueError) as error:
+        raise BadInput(f"{path} is not valid Python: {error}") from error
+
+
+def _imports(path: Path) -> Iterator[str]:
+    """Every module that the file may import when it runs."""
+    nodes: list[ast.AST] = [_parse(path)]
+    while nodes:
+        node = nodes.pop()
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield node.module
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
+            nodes += node.orelse
+        elif not isinstance(node, ast.expr):
+            nodes += ast.iter_child_nodes(node)
+
+
+def _stated_arch(board: Path) -> str | None:
+    for node in _parse(board).body:
+        match node:
+            case (
+                ast.Assign([ast.Name("ARCH")], ast.Constant(str(arch)))
+                | ast.AnnAssign(ast.Name("ARCH"), _, ast.Constant(str(arch)))
+            ):
+                return arch
+    return None

@@ -1,0 +1,69 @@
+"""The `trundle` command. Exit status: 0 done, 1 failed, 2 bad usage or a bad file."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from trundle.errors import TrundleError
+
+# Each is the click command `command` in trundle/commands/NAME.py, imported only when it is run.
+COMMANDS = {
+    "build": "Write the files that go on the robot into a folder.",
+    "sim": "Run the firmware in a simulated room, and score it.",
+}
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            ctx.fail(f"no command {cmd_name!r}; choose from {', '.join(sorted(COMMANDS))}")
+        command: click.Command = importlib.import_module(f"trundle.commands.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(sorted(COMMANDS.items()))
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="trundle")
+def trundle() -> None:
+    """Build, simulate and flash the firmware of a room-covering robot."""
+
+
+def main(args: Sequence[str] | None = None) -> NoReturn:
+    try:
+        sys.exit(trundle.main(args, prog_name="trundle", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(2)
+    except click.UsageError as error:
+        _fail(error.format_message() + _valid_options(error), 2)
+    except click.ClickException as error:
+        _fail(error.format_message(), error.exit_code)
+    except TrundleError as error:
+        _fail(str(error), error.exit_status)
+    except click.Abort:
+        _fail("interrupted", 130)
+    except OSError as error:
+        place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}", 1)
+
+
+def _valid_options(error: click.UsageError) -> str:
+    if not isinstance(error, click.NoSuchOption) or error.ctx is None:
+        return ""
+    options = [p.opts[0] for p in error.ctx.command.params if isinstance(p, click.Option)]
+    return f" Choose from {', '.join(options)}."
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    click.echo("trundle: " + " ".join(message.split()), err=True)
+    sys.exit(status)

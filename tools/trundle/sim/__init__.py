@@ -1,0 +1,1 @@
+"""The simulator: a robot and its room on a virtual clock, running the real image."""
