@@ -1,0 +1,159 @@
+"""A room's shape, and the questions that sensors and the body ask of it. Millimetres, radians."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+HALF_LENGTH_MM = 115.0
+HALF_WIDTH_MM = 105.0
+TURNING_RADIUS_MM = math.hypot(HALF_LENGTH_MM, HALF_WIDTH_MM)
+FAR_GAP_MM = 100.0  # clearance is not measured beyond this
+
+_CELL_MM = 200.0
+_FEW_EDGES = 24  # up to here, trying every edge beats walking the cells
+_CORNERS = tuple(
+    itertools.product((-HALF_LENGTH_MM, HALF_LENGTH_MM), (-HALF_WIDTH_MM, HALF_WIDTH_MM))
+)
+
+Pose = tuple[float, float, float]  # x, y, heading
+Edge = tuple[float, float, float, float, float]  # start, unit direction, length; floor on its left
+Shape = Any  # a shapely geometry
+
+
+class Post(NamedTuple):
+    x: float
+    y: float
+    radius: float
+
+
+class Room:
+    """`outline` is a shapely polygon: the floor, less furniture. Round posts stand on it."""
+
+    def __init__(self, name: str, outline: Shape, posts: Iterable[Post] = ()) -> None:
+        self.name = name
+        self.outline = outline
+        self.posts = list(posts)
+        self.edges: list[Edge] = []
+        for part in shapely.get_parts(outline):
+            for ring in shapely.get_rings(shapely.geometry.polygon.orient(part)):
+                for (x0, y0), (x1, y1) in itertools.pairwise(ring.coords):
+                    if length := math.hypot(x1 - x0, y1 - y0):
+                        self.edges.append((x0, y0, (x1 - x0) / length, (y1 - y0) / length, length))
+        discs = [shapely.Point(x, y).buffer(radius, 32) for x, y, radius in self.posts]
+        self.floor = outline.difference(shapely.union_all(discs)) if discs else outline
+        self.bounds: tuple[float, float, float, float] = outline.bounds
+        self.is_simple = len(self.edges) <= _FEW_EDGES
+        self.edge_table = np.array(self.edges).T
+        x, y, along_x, along_y, length = self.edge_table
+        ends = np.stack([x, y, x + along_x * length, y + along_y * length], axis=1)
+        self._tree = shapely.STRtree(shapely.linestrings(ends.reshape(-1, 2, 2)))
+        self._crossing: dict[tuple[int, int], list[Edge]] = {}
+        self._near: dict[tuple[int, int], list[Edge]] = {}
+
+    def ray(self, x: float, y: float, angle: float, reach: float) -> float:
+        """The distance to the first thing in that direction, or `reach` if that is nearer."""
+        dx, dy = math.cos(angle), math.sin(angle)
+        for post_x, post_y, radius in self.posts:
+            aside = (post_y - y) * dx - (post_x - x) * dy
+            if -radius < aside < radius:
+                ahead = (post_x - x) * dx + (post_y - y) * dy
+                if ahead > 0:
+                    reach = min(reach, max(0, ahead - math.sqrt(radius * radius - aside * aside)))
+        if self.is_simple:
+            return _first_hit(self.edges, x, y, dx, dy, reach)
+        column, row = int(x // _CELL_MM), int(y // _CELL_MM)
+        to_column = ((column + (dx > 0)) * _CELL_MM - x) / dx if dx else math.inf
+        to_row = ((row + (dy > 0)) * _CELL_MM - y) / dy if dy else math.inf
+        while True:
+            if edges := self._edges_by(self._crossing, column, row, 1.0):
+                reach = _first_hit(edges, x, y, dx, dy, reach)
+            if reach <= to_column and reach <= to_row:
+                return reach
+            if to_column < to_row:
+                column += 1 if dx > 0 else -1
+                to_column += _CELL_MM / abs(dx)
+            else:
+                row += 1 if dy > 0 else -1
+                to_row += _CELL_MM / abs(dy)
+
+    def gap(self, x: float, y: float, heading: float) -> float:
+        """The body's clearance at this pose: 0 when it touches, and FAR_GAP_MM at most."""
+        cos, sin = math.cos(heading), math.sin(heading)
+        least = FAR_GAP_MM
+        for post_x, post_y, radius in self.posts:
+            dx, dy = post_x - x, post_y - y
+            if math.hypot(dx, dy) - radius - TURNING_RADIUS_MM < least:
+                least = min(least, _to_body(dx * cos + dy * sin, dy * cos - dx * sin) - radius)
+        cell = int(x // _CELL_MM), int(y // _CELL_MM)
+        for x0, y0, along_x, along_y, length in self._edges_by(
+            self._near, *cell, TURNING_RADIUS_MM + FAR_GAP_MM
+        ):
+            dx, dy = x0 - x, y0 - y
+            ux, uy = along_x * cos + along_y * sin, along_y * cos - along_x * sin
+            extent = HALF_LENGTH_MM * abs(uy) + HALF_WIDTH_MM * abs(ux)
+            to_line = abs(dx * along_y - dy * along_x) - extent
+            if to_line >= least:
+                continue
+            middle = -dx * along_x - dy * along_y
+            if TURNING_RADIUS_MM < middle < length - TURNING_RADIUS_MM:
+                least = to_line
+            elif -TURNING_RADIUS_MM - least < middle < length + TURNING_RADIUS_MM + least:
+                start = dx * cos + dy * sin, dy * cos - dx * sin
+                least = min(least, _edge_to_body(*start, ux, uy, length, to_line <= 0))
+        return max(least, 0.0)
+
+    def has_space(self, x: float, y: float, radius: float) -> bool:
+        """Whether a disc stands wholly on free floor."""
+        centre = shapely.Point(x, y)
+        return bool(self.floor.contains(centre) and self.floor.boundary.distance(centre) >= radius)
+
+    def _edges_by(
+        self, cache: dict[tuple[int, int], list[Edge]], column: int, row: int, margin: float
+    ) -> list[Edge]:
+        edges = cache.get((column, row))
+        if edges is None:
+            x, y, size = column * _CELL_MM, row * _CELL_MM, _CELL_MM + margin
+            box = shapely.box(x - margin, y - margin, x + size, y + size)
+            edges = cache[column, row] = [self.edges[i] for i in sorted(self._tree.query(box))]
+        return edges
+
+
+def _first_hit(
+    edges: Sequence[Edge], x: float, y: float, dx: float, dy: float, reach: float
+) -> float:
+    for x0, y0, along_x, along_y, length in edges:
+        facing = dx * along_y - dy * along_x
+        if facing > 1e-12:
+            distance = ((x0 - x) * along_y - (y0 - y) * along_x) / facing
+            if 0 <= distance < reach:
+                if -1e-6 <= ((x0 - x) * dy - (y0 - y) * dx) / facing <= length + 1e-6:
+                    reach = distance
+    return reach
+
+
+def _to_body(x: float, y: float) -> float:
+    return math.hypot(max(abs(x) - HALF_LENGTH_MM, 0), max(abs(y) - HALF_WIDTH_MM, 0))
+
+
+def _edge_to_body(
+    x0: float, y0: float, ux: float, uy: float, length: float, line_crosses: bool
+) -> float:
+    """The distance to an edge that is given in the body's frame."""
+    x1, y1 = x0 + ux * length, y0 + uy * length
+    if (
+        line_crosses
+        and min(x0, x1) <= HALF_LENGTH_MM
+        and max(x0, x1) >= -HALF_LENGTH_MM
+        and min(y0, y1) <= HALF_WIDTH_MM
+        and max(y0, y1) >= -HALF_WIDTH_MM
+    ):
+        return 0.0
+    least = min(_to_body(x0, y0), _to_body(x1, y1))
+    for x, y in _CORNERS:
+        if 0 < (x - x0) * ux + (y - y0) * uy < length:
+            least = min(least, abs((x - x0) * uy - (y - y0) * ux))
+    return least
