@@ -2,12 +2,14 @@
 
 import ast
 import hashlib
+import os
 import subprocess
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from trundle.cache import cached
 from trundle.errors import BadInput, TrundleError
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -32,6 +34,12 @@ class Image:
 def board_names(root: Path = ROBOT_ROOT) -> list[str]:
     """The boards that we ship. A file in boards/ with no ARCH is a part that boards share."""
     return sorted(p.stem for p in (root / "boards").glob("*.py") if _stated_arch(p))
+
+
+def mission_names(root: Path = ROBOT_ROOT) -> list[str]:
+    """A mission is a module of fsm/ with a function `mission`."""
+    paths = (root / "fsm").glob("*.py")
+    return sorted(path.stem for path in paths if b"\ndef mission(" in b"\n" + _read(path))
 
 
 def board_file(board: str, root: Path = ROBOT_ROOT) -> Path:
@@ -110,6 +118,14 @@ def compile_module(name: str, text: bytes, arch: str) -> tuple[str, bytes]:
         return name, text
     import mpy_cross
 
+    compiler = os.stat(mpy_cross.mpy_cross)
+    key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} {name}\0".encode() + text
+    return name.removesuffix(".py") + ".mpy", cached(key, lambda: _compile(name, text, arch))
+
+
+def _compile(name: str, text: bytes, arch: str) -> bytes:
+    import mpy_cross
+
     with tempfile.TemporaryDirectory() as folder:
         source, compiled = Path(folder, "in.py"), Path(folder, "out.mpy")
         source.write_bytes(text)
@@ -120,7 +136,7 @@ def compile_module(name: str, text: bytes, arch: str) -> tuple[str, bytes]:
             if "usage:" in said or "unrecognised arch" in said:
                 raise BadInput(f"mpy-cross knows no architecture {arch!r}; a Pico's is armv6m")
             raise BadInput(f"{name} does not compile for MicroPython: {said}")
-        return name.removesuffix(".py") + ".mpy", compiled.read_bytes()
+        return compiled.read_bytes()
 
 
 def _sources(board: Path, root: Path) -> dict[str, bytes]:
@@ -181,9 +197,8 @@ def _imports(path: Path) -> Iterator[str]:
 def _stated_arch(board: Path) -> str | None:
     for node in _parse(board).body:
         match node:
-            case (
-                ast.Assign([ast.Name("ARCH")], ast.Constant(str(arch)))
-                | ast.AnnAssign(ast.Name("ARCH"), _, ast.Constant(str(arch)))
+            case ast.Assign([ast.Name("ARCH")], ast.Constant(str(arch))) | ast.AnnAssign(
+                ast.Name("ARCH"), _, ast.Constant(str(arch))
             ):
                 return arch
     return None

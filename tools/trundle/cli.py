@@ -39,6 +39,7 @@ def trundle() -> None:
 
 
 def main(args: Sequence[str] | None = None) -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # runs are parallel already
     try:
         sys.exit(trundle.main(args, prog_name="trundle", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
@@ -49,7 +50,7 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     except click.ClickException as error:
         _fail(error.format_message(), error.exit_code)
     except TrundleError as error:
-        _fail(str(error), error.exit_status)
+        _fail(str(error), error.exit_status, error.keeps_lines)
     except click.Abort:
         _fail("interrupted", 130)
     except OSError as error:
@@ -64,6 +65,6 @@ def _valid_options(error: click.UsageError) -> str:
     return f" Choose from {', '.join(options)}."
 
 
-def _fail(message: str, status: int) -> NoReturn:
-    click.echo("trundle: " + " ".join(message.split()), err=True)
+def _fail(message: str, status: int, keep_lines: bool = False) -> NoReturn:
+    click.echo("trundle: " + (message if keep_lines else " ".join(message.split())), err=True)
     sys.exit(status)

@@ -5,6 +5,7 @@ class TrundleError(Exception):
     """The job failed. The message names the cause and the remedy."""
 
     exit_status = 1
+    keeps_lines = False  # the message holds a traceback
 
 
 class BadInput(TrundleError):

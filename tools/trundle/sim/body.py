@@ -13,6 +13,7 @@ SAG_V = 0.2
 DRAIN_V_S = 0.0005
 _SLIP_KEPT = math.exp(-FRAME_S / 0.5)
 _SLIP_FRESH = math.sqrt(1 - _SLIP_KEPT**2)
+_SHOVE_STOPS_MM = 40.0  # a push never takes the body nearer than this to anything
 _RELEASE_MM = 2.0  # a contact has ended once the body is this clear
 
 
@@ -38,6 +39,7 @@ class Body:
         self.motor_pulses_us = [0.0] * 4  # 0: no pulses
         self.servo_pulse_us = 0.0
         self.stalled = False
+        self.shoves: list[tuple[float, float]] = []  # what a push adds to each coming frame
         self.resting_v = self.battery_v = unit.battery_v
         self.rims_mm_s = [0.0] * 4
         self.load = 0.0  # mean demand on the motors, 0 to 1
@@ -70,6 +72,10 @@ class Body:
             heading0 + (heading1 - heading0) * share,
         )
 
+    def poses_between(self, from_us: int, to_us: int) -> list[Pose]:
+        frames = self.trail[self._frame(from_us)[0] + 1 : self._frame(to_us)[0] + 1]
+        return [self.pose_at(from_us), *frames]
+
     def turret_at(self, t_us: float) -> float:
         """Radians left of ahead."""
         frame, share = self._frame(t_us)
@@ -86,6 +92,10 @@ class Body:
         """Puts the robot elsewhere, too gently for the gyro to notice."""
         self.trail[-1] = pose
         self._gap_mm = self.room.gap(*pose)
+
+    def refurnish(self, room: Room) -> None:
+        self.room = room
+        self._gap_mm = room.gap(*self.trail[-1])
 
     def step(self) -> None:
         """Works out the next frame."""
@@ -104,6 +114,11 @@ class Body:
             end = self._move(start, forward * cos - left * sin, forward * sin + left * cos, turn)
         self._velocity = (end[0] - x) / FRAME_S, (end[1] - y) / FRAME_S
         self.turn_rad_s = (end[2] - heading) / FRAME_S
+        if self.shoves:
+            dx, dy = self.shoves.pop()
+            shoved = end[0] + dx, end[1] + dy, end[2]
+            if (gap_mm := self.room.gap(*shoved)) >= min(self.room.gap(*end), _SHOVE_STOPS_MM):
+                end, self._gap_mm = shoved, gap_mm
         self.trail.append(end)
         self.until_us += FRAME_US
 

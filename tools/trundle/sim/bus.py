@@ -31,6 +31,13 @@ class Bus:
     def healthy(self) -> bool:
         return not (self.dead or self.failure_rate or self.clocks_to_free)
 
+    def fifo_copy(self, now_us: int, most: int) -> bytearray | None:
+        """The IMU's FIFO, if it is short and a read of it would be sure to succeed."""
+        if not (self.mpu and self.healthy and self.mpu.answers(now_us)):
+            return None
+        self.mpu.sample_until(now_us)
+        return self.mpu.fifo if len(self.mpu.fifo) <= most else None
+
     def clock(self) -> None:
         """SCL was pulsed by hand."""
         self.clocks_to_free = max(self.clocks_to_free - 1, 0)

@@ -33,8 +33,11 @@ class Post(NamedTuple):
 class Room:
     """`outline` is a shapely polygon: the floor, less furniture. Round posts stand on it."""
 
-    def __init__(self, name: str, outline: Shape, posts: Iterable[Post] = ()) -> None:
+    def __init__(
+        self, name: str, outline: Shape, posts: Iterable[Post] = (), start: Pose | None = None
+    ) -> None:
         self.name = name
+        self.start = start  # None: anywhere
         self.outline = outline
         self.posts = list(posts)
         self.edges: list[Edge] = []

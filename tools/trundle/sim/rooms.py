@@ -81,6 +81,12 @@ WORLDS: dict[str, Callable[[Generator], tuple[Shape, list[Post]]]] = {
 }
 
 
+def choose_world(name: str, scale_m: float | None = None) -> str | Room:
+    if name not in WORLDS:
+        raise BadInput(f"no world {name!r}; choose from {', '.join(WORLDS)}")
+    return name
+
+
 def make_room(name: str, seed: int) -> Room:
     if name not in WORLDS:
         raise BadInput(f"no world {name!r}; choose from {', '.join(WORLDS)}")

@@ -10,6 +10,7 @@ from trundle.sim.chance import stream
 class Wiring:
     """Which pin reaches which part. Wheels run front-left, front-right, rear-left, rear-right."""
 
+    port: str = "rp2"  # of MicroPython
     motor_pins: tuple[int, ...] = (2, 3, 4, 5)
     motor_signs: tuple[int, ...] = (1, -1, 1, -1)  # of the pulse that drives forward; 0 is dead
     roller_sign: int = 1  # -1: the wheels are mounted mirrored
@@ -18,6 +19,7 @@ class Wiring:
     switch_pin: int = 26  # the analog switch's output
     # What feeds each of the switch's channels: rangers 0 to 3, 4 for the battery, -1 for nothing.
     channels: tuple[int, ...] = (0, 1, 2, 3, 4, -1, -1, -1)
+    direct_pins: tuple[int, ...] = ()  # with no switch: each channel's pin, through a divide-by-2
     trigger_pin: int = 14
     echo_pin: int = 15
     sda_pin: int = 8
@@ -25,9 +27,15 @@ class Wiring:
     imu: str | None = "9150"
     imu_address: int = 0x68
     imu_upside_down: bool = False  # turned over about the forward axis
+    uart: int = 0
     uart_baud: int = 115200
     fan_pin: int = 16
     buzzer_pin: int = 17
+
+
+def wiring_for(board: str) -> Wiring:
+    """A board that we do not know is taken to be wired as `pico`."""
+    return Wiring()
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ SETTLED_US = 24  # after the analog switch moves, what is left of the old level 
 class World:
     """A robot in a room, on a clock that starts at power-on and only `advance_to` moves.
 
-    Whatever plays the chip (a `Backend`, in session.py) calls `advance_to` with the time of each
+    Whatever plays the chip (a `Backend`, in backend.py) calls `advance_to` with the time of each
     thing that it does, and then one of these. Times are whole microseconds; pins are GPIO numbers.
 
         pwm(pin, pulse_us)          a pin's pulse width; 0 for no pulses
@@ -47,8 +47,8 @@ class World:
         unit: Unit | None = None,
         wiring: Wiring | None = None,
     ) -> None:
-        self.room, self.seed = room, seed
-        self.start = start or free_pose(room, stream(seed, "start"))
+        self.seed = seed
+        self.start = start or room.start or free_pose(room, stream(seed, "start"))
         self.unit = unit or draw_unit(seed)
         self.wiring = wiring or Wiring()
         self.now_us = 0
@@ -65,6 +65,10 @@ class World:
         self._noise: list[int] = []
         self._channel = self._old_channel = 0
         self._switched_us = -SETTLED_US
+
+    @property
+    def room(self) -> Room:
+        return self.body.room
 
     @property
     def pose(self) -> Pose:

@@ -1,0 +1,1 @@
+ARCH = "armv6m"

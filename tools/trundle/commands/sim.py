@@ -1,0 +1,130 @@
+"""trundle sim"""
+
+import contextlib
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import click
+
+from trundle.build import mission_names
+from trundle.errors import BadInput
+from trundle.sim.batch import describe, simulate_many, summarise
+from trundle.sim.faults import FAULTS, parse_fault
+from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
+from trundle.sim.rooms import WORLDS, choose_world
+from trundle.sim.run import Plan, Result
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+@click.command("sim", epilog=f"Worlds: {', '.join(WORLDS)}.\n\nFaults: {', '.join(FAULTS)}.")
+@click.argument("mission", default="cover")
+@click.option("--board", default="pico", metavar="NAME|FILE", help="Default: pico.")
+@click.option("--world", default="course", metavar="NAME|FILE", help="Default: course.")
+@click.option("--scale", type=float, metavar="METRES", help="Of one pixel of a bare image.")
+@click.option("--seed", default=0, type=click.IntRange(0), metavar="N", help="The first run's.")
+@click.option("--runs", default=1, type=click.IntRange(1, 10**6), metavar="N", help="Default: 1.")
+@click.option("--jobs", type=click.IntRange(1, 256), metavar="N", help="Default: every core.")
+@click.option("--worn", is_flag=True, help="Twice the errors of a calibrated robot.")
+@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="A robot's setting.")
+@click.option("--fault", "faults", multiple=True, metavar="NAME@SECONDS", help="Inject a fault.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="Default: grows with the room.")
+@click.option("--chip", type=_FILE, metavar="UF2", help="Run on an emulated RP2040.")
+@click.option("--out", type=_FOLDER, metavar="DIR", help="Save each run's picture and log.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each run.")
+def command(
+    mission: str,
+    board: str,
+    world: str,
+    scale: float | None,
+    seed: int,
+    runs: int,
+    jobs: int | None,
+    worn: bool,
+    settings: tuple[str, ...],
+    faults: tuple[str, ...],
+    timeout: float | None,
+    chip: Path | None,
+    out: Path | None,
+    as_json: bool,
+) -> int:
+    """Run MISSION (default: cover) on the real firmware in a simulated room, and score it."""
+    _check(mission.lower(), settings, timeout)
+    plan = Plan(
+        mission=mission.lower(),
+        world=choose_world(world, scale),
+        board=board,
+        worn=worn,
+        settings=settings,
+        faults=tuple(map(parse_fault, faults)),
+        timeout_s=timeout,
+        chip=chip,
+        out=out,
+    )
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+    if not chip and find_interpreter() == CPYTHON:
+        click.echo(f"trundle: {FALLBACK_NOTE}", err=True)
+    results: list[Result] = []
+    shown: set[str] = set()
+    with _progress(runs) as show:
+        for run in simulate_many(plan, range(seed, seed + runs), jobs, show):
+            results.append(run.result)
+            trouble = run.traceback or run.result.get("breakdown")
+            if trouble and trouble not in shown:
+                shown.add(trouble)
+                print(f"seed {run.result['seed']}: {trouble}", file=sys.stderr)
+            if as_json:
+                print(json.dumps(run.result), flush=True)
+            elif runs <= 10:
+                print(describe(run.result), flush=True)
+    if runs > 1:
+        click.echo("\n".join(summarise(results)), err=as_json)
+    elif results[0]["why"] and not as_json:
+        click.echo(f"The robot says: {results[0]['why']}")
+    if out:
+        click.echo(f"Pictures and logs are in {out}", err=as_json)
+    # With a fault injected, stopping is the right thing to do.
+    fine = ("done", "stopped", "fault") if faults else ("done",)
+    return int(any(result["end"] not in fine for result in results))
+
+
+def _check(mission: str, settings: tuple[str, ...], timeout: float | None) -> None:
+    if mission not in mission_names():
+        raise BadInput(f"no mission {mission!r}; choose from {', '.join(mission_names())}")
+    for setting in settings:
+        if not re.fullmatch(r"\w+=[!-~]+", setting, re.ASCII):
+            raise BadInput(f"--set takes KEY=VALUE, as in wall_gap_mm=20, not {setting!r}")
+    if timeout is not None and not 0 < timeout <= 86_400:
+        raise BadInput("--timeout takes simulated seconds: more than 0, and 86400 at most")
+
+
+@contextlib.contextmanager
+def _progress(runs: int) -> Iterator[Callable[[int, float], None] | None]:
+    """Gives a function that takes the runs finished, and the seconds into the present one."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+    columns = BarColumn(), TextColumn("{task.description}"), TimeRemainingColumn()
+    with Progress(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,  # no thread of its own, since the workers are forked
+        redirect_stdout=sys.stdout.isatty(),
+    ) as bar:
+        task = bar.add_task("starting", total=runs if runs > 1 else None)
+
+        def show(finished: int, seconds: float) -> None:
+            words = [f"{finished} of {runs} runs"] * (runs > 1)
+            words += [f"{seconds:.0f} s simulated"] * (seconds > 0)
+            bar.update(task, completed=finished, description=", ".join(words), refresh=True)
+
+        yield show

@@ -1,0 +1,1 @@
+"""What runs beside the image in the robot's process: stand-ins for `machine` and `time`."""

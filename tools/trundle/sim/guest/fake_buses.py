@@ -1,0 +1,173 @@
+"""`machine`'s I2C and UART."""
+
+import io
+
+import link
+import wire
+from fake_pins import Pin, number
+
+_IMU_ADDRESS = link.config["imu_address"]
+_FIFO_COUNT, _FIFO_DATA = 0x72, 0x74
+_EIO, _ENODEV, _ETIMEDOUT = 5, 19, 110
+_NO_ANSWER = _EIO if link.config["port"] == "rp2" else _ENODEV
+_POLL, _POLLIN, _POLLOUT = 3, 1, 4
+
+
+class I2C:
+    def __init__(self, id=0, *, scl=None, sda=None, freq=400_000, timeout=50_000):
+        pins = [number(9 if scl is None else scl), number(8 if sda is None else sda)]
+        self._wired = pins == link.config["i2c_pins"]
+        self._byte_us = 9_000_000 // freq + 1
+        self._timeout_us = timeout
+        self._register = bytearray(1)
+        for pin in pins:
+            Pin(pin, Pin.ALT)
+
+    def scan(self):
+        return [address for address in range(8, 120) if not self._try(address, b"", b"")]
+
+    def writeto(self, address, data, stop=True):
+        self._transfer(address, data, b"")
+        return len(data)
+
+    def readfrom_into(self, address, into, stop=True):
+        self._transfer(address, b"", into)
+
+    def readfrom(self, address, count, stop=True):
+        into = bytearray(count)
+        self._transfer(address, b"", into)
+        return bytes(into)
+
+    def writeto_mem(self, address, register, data):
+        count = len(data)
+        if self._wired:
+            self._register[0] = register
+            link.tell(wire.I2C, address, count + 1)
+            link.attach(self._register, 1)
+            link.attach(data, count)
+        self._raise(self._finish(b"", count + 1))
+
+    def readfrom_mem(self, address, register, count):
+        into = bytearray(count)
+        self.readfrom_mem_into(address, register, into)
+        return bytes(into)
+
+    def readfrom_mem_into(self, address, register, into):
+        if address != _IMU_ADDRESS or not self._wired or not self._from_copy(register, into):
+            self._register[0] = register
+            self._transfer(address, self._register, into)
+
+    def _from_copy(self, register, into):
+        """Each answer carries a copy of the IMU's FIFO, which saves two round trips a tick."""
+        count, at = len(into), link.fifo_at
+        held = link.fifo_end - at
+        if held < 0 or link.now > link.fresh_until:
+            return False
+        if register == _FIFO_COUNT and count == 2:
+            into[0], into[1] = held >> 8, held & 255
+        elif register == _FIFO_DATA and count <= held:
+            fifo = link.fifo
+            for i in range(count):
+                into[i] = fifo[at + i]
+            link.fifo_at += count
+            link.tell(wire.FIFO_TAKEN, 0, count)
+        else:
+            return False
+        link.spend((count + 3) * self._byte_us)
+        return True
+
+    def _transfer(self, address, data, into):
+        self._raise(self._try(address, data, into))
+
+    def _try(self, address, data, into):
+        if self._wired:
+            link.tell(wire.I2C, address, len(into) << 16 | len(data))
+            link.attach(data, len(data))
+        return self._finish(into, len(data))
+
+    def _finish(self, into, written):
+        errno = link.exchange(into) if self._wired else _EIO
+        if errno == _ETIMEDOUT:
+            link.sleep(self._timeout_us)
+        else:
+            link.spend((1 if errno else written + len(into) + 2) * self._byte_us)
+        return errno
+
+    def _raise(self, errno):
+        if errno:
+            raise OSError(_NO_ANSWER if errno == _EIO else errno)
+
+
+class Inbox:
+    """A serial port's receive buffer. What does not fit is lost."""
+
+    def __init__(self, port, size):
+        self.count = 0
+        self._ring = bytearray(size)
+        self._at = 0
+        if port is not None:
+            link.receivers[port] = self._put
+
+    def _put(self, data, count):
+        ring = self._ring
+        for i in range(min(count, len(ring) - self.count)):
+            ring[(self._at + self.count) % len(ring)] = data[i]
+            self.count += 1
+
+    def take(self, into, most):
+        count, ring = min(most, self.count), self._ring
+        for i in range(count):
+            into[i] = ring[(self._at + i) % len(ring)]
+        self._at = (self._at + count) % len(ring)
+        self.count -= count
+        return count
+
+
+class UART(io.IOBase):
+    """Never waits, as with the default time-out of 0: a read or a write may come up short."""
+
+    def __init__(self, id, baudrate=115200, *args, rxbuf=256, txbuf=256, **settings):
+        self._wired = id == link.config["uart"] and baudrate == link.config["uart_baud"]
+        self._inbox = Inbox(wire.UART if self._wired else None, rxbuf)
+        self._byte_ns = 10_000_000_000 // baudrate
+        self._holds = txbuf + 32  # the hardware's FIFO too
+        self._idle_ns = 0
+
+    def any(self):
+        link.spend(2)
+        link.refresh()
+        return self._inbox.count
+
+    def readinto(self, into, most=None):
+        self.any()
+        return self._inbox.take(into, len(into) if most is None else min(most, len(into))) or None
+
+    def read(self, most=None):
+        waiting = self.any()
+        data = bytearray(waiting if most is None else min(most, waiting))
+        return bytes(data) if self._inbox.take(data, len(data)) else None
+
+    def write(self, data, most=None):
+        size = link.stage(data)
+        count = min(size if most is None else most, size, self._room())
+        self._idle_ns = max(self._idle_ns, link.now * 1000) + count * self._byte_ns
+        if self._wired:
+            link.transmit(wire.UART, count)
+        link.spend(5)
+        return count if count or not size else None
+
+    def txdone(self):
+        link.spend(2)
+        return link.now * 1000 >= self._idle_ns
+
+    def flush(self):
+        link.sleep(max(self._idle_ns // 1000 + 1 - link.now, 0))
+
+    def ioctl(self, request, flags):
+        if request != _POLL:
+            return -1
+        return flags & ((_POLLIN if self.any() else 0) | (_POLLOUT if self._room() else 0))
+
+    def _room(self):
+        queued_ns = max(self._idle_ns - link.now * 1000, 0)
+        return self._holds - (queued_ns + self._byte_ns - 1) // self._byte_ns

@@ -1,0 +1,221 @@
+"""`machine`'s pins: digital, PWM and analog. The analog switch is played here, for speed."""
+
+from array import array
+
+import link
+import wire
+
+_SELECT_PINS = link.config["select_pins"]
+_SWITCH_PIN = link.config["switch_pin"]
+_DIRECT_PINS = link.config["direct_pins"]
+_ECHO_PIN = link.config["echo_pin"]
+_TRIGGER_PIN = link.config["trigger_pin"]
+_IS_RP2 = link.config["port"] == "rp2"
+_SETTLED_US = link.config["settled_us"]
+_LED = 25
+
+_levels = link.answer
+_noise = array("h", bytes(2 * wire.NOISE_SAMPLES))
+_noise_left = 0
+_channel = _old_channel = 0
+_switched_us = -_SETTLED_US
+_pins = {}
+
+
+def number(pin):
+    if isinstance(pin, _Gpio):
+        return pin.id
+    if pin == "LED" and _IS_RP2:
+        return _LED
+    if not isinstance(pin, int) or not 0 <= pin < (30 if _IS_RP2 else 40):
+        raise ValueError("invalid pin")
+    return pin
+
+
+class _Gpio:
+    IN, OUT, OPEN_DRAIN, ALT = 0, 1, 2, 3
+    PULL_UP, PULL_DOWN = 1, 2
+    IRQ_FALLING, IRQ_RISING = 4, 8
+
+
+class Pin(_Gpio):
+    def __new__(cls, id, *args, **kwargs):
+        id = number(id)
+        if id not in _pins:
+            pin = _pins[id] = object.__new__(cls)
+            pin.id, pin.mode, pin.pull, pin.latch, pin.driven = id, cls.IN, None, 0, -1
+            pin.handler, pin.edges, pin.hard, pin.pwm = None, 0, False, None
+            pin.select_bit = 1 << _SELECT_PINS.index(id) if id in _SELECT_PINS else 0
+        return _pins[id]
+
+    def __init__(self, id, mode=None, pull=None, *, value=None):
+        if mode is not None or pull is not None or value is not None:
+            self.init(mode, pull, value=value)
+
+    def __repr__(self):
+        return f"Pin(GPIO{self.id})"
+
+    def init(self, mode=None, pull=None, *, value=None):
+        if mode is not None:
+            self.mode = mode
+            if self.pwm:
+                self.pwm = None
+                link.tell(wire.PWM, self.id, 0)
+        self.pull = pull
+        self.value(self.latch if value is None else value)
+
+    def value(self, level=None):
+        global _channel, _old_channel, _switched_us
+        if level is None:
+            return self._read()
+        self.latch = driven = 1 if level else 0
+        if self.mode != 1 and (driven or self.mode != 2):
+            driven = -1
+        link.now += 1
+        if driven == self.driven:
+            return None
+        self.driven = driven
+        if self.select_bit:
+            if link.now - _switched_us > 3:
+                _old_channel = _channel
+            _channel = _channel | self.select_bit if driven > 0 else _channel & ~self.select_bit
+            _switched_us = link.now
+        else:
+            link.tell(wire.PIN, self.id, driven)
+            if self.id == _TRIGGER_PIN and not driven:
+                link.ping()
+        return None
+
+    __call__ = value
+
+    def on(self):
+        self.value(1)
+
+    def off(self):
+        self.value(0)
+
+    high, low = on, off
+
+    def toggle(self):
+        self.value(not self.latch)
+
+    def irq(self, handler=None, trigger=12, **options):
+        self.hard = options.pop("hard", False) if _IS_RP2 else False
+        if options:
+            raise TypeError("extra keyword arguments given")
+        self.handler, self.edges = handler, trigger
+        if self.id == _ECHO_PIN:
+            link.echo_pin = self
+
+    def _read(self):
+        if self.id == _ECHO_PIN:
+            return link.read_echo()
+        link.spend(2)
+        if self.driven >= 0:
+            return self.driven
+        level = link.ask(wire.READ_PIN, self.id, 0)
+        return level if level >= 0 else int(self.pull == self.PULL_UP)
+
+
+class PWM:
+    def __init__(self, pin, **settings):
+        self._pin = Pin(pin)
+        self._pin.pwm = self
+        self._hz = self._ns = 0
+        self._sent_ns = -1
+        self.init(**settings)
+
+    def init(self, *, freq=None, duty_u16=None, duty_ns=None):
+        if freq is not None:
+            self.freq(freq)
+        if duty_u16 is not None:
+            self.duty_u16(duty_u16)
+        if duty_ns is not None:
+            self.duty_ns(duty_ns)
+
+    def freq(self, hz=None):
+        if hz is None:
+            return self._hz
+        if hz < 8:
+            raise ValueError("freq too small")
+        self._hz = hz
+        return self.duty_ns(self._ns)
+
+    def duty_ns(self, ns=None):
+        if ns is None:
+            return self._ns
+        self._ns = ns | 0
+        link.now += 4
+        if not 40 <= self._hz <= 100:  # motors and servo ignore pulses at any other rate
+            ns = 0
+        if ns != self._sent_ns and self._pin.pwm:
+            self._sent_ns = ns
+            link.tell(wire.PWM, self._pin.id, ns)
+        return None
+
+    def duty_u16(self, duty=None):
+        period_ns = 1_000_000_000 // (self._hz or 1)
+        if duty is None:
+            return (self._ns * 65535 + period_ns // 2) // period_ns
+        return self.duty_ns(duty * period_ns // 65535)
+
+    def deinit(self):
+        self.duty_ns(0)
+
+
+class ADC:
+    ATTN_0DB, ATTN_2_5DB, ATTN_6DB, ATTN_11DB = 0, 1, 2, 3
+
+    def __init__(self, pin, *, atten=None):
+        pin = 26 + pin if _IS_RP2 and pin in (0, 1, 2, 3) else number(pin)
+        if _IS_RP2 and pin < 26:
+            raise ValueError("Pin doesn't have ADC capabilities")
+        self._switched = pin == _SWITCH_PIN
+        self._channel = _DIRECT_PINS.index(pin) if pin in _DIRECT_PINS else -1
+
+    def atten(self, atten):
+        pass
+
+    def read_u16(self):
+        global _noise_left
+        link.now = now = link.now + 8
+        if now > link.fresh_until:
+            link.refresh()
+        if link.alarm:
+            _raise_alarm()
+        if not _noise_left:
+            link.ask(wire.NOISE, 0, 0, _noise)
+            _noise_left = wire.NOISE_SAMPLES
+        _noise_left -= 1
+        if self._switched:
+            level = _levels[_channel]
+            if now - _switched_us < _SETTLED_US:
+                level += (_levels[_old_channel] - level) >> ((now - _switched_us) >> 1)
+            level += _noise[_noise_left]
+        elif self._channel >= 0:
+            level = (_levels[self._channel] + _noise[_noise_left]) >> 1  # wired through a divider
+        else:
+            level = _noise[_noise_left]
+        level = 0 if level < 0 else 4095 if level > 4095 else level
+        return level << 4 | level >> 8
+
+    if not _IS_RP2:
+
+        def read_uv(self):
+            return (self.read_u16() >> 4) * 3300 // 4096 * 1000
+
+
+def _raise_alarm():
+    alarm, link.alarm = link.alarm, 0
+    if alarm == wire.MEMORY_ERROR:
+        raise MemoryError("injected by the simulator")
+    raise RuntimeError("injected by the simulator")
+
+
+def time_pulse_us(pin, level, timeout_us=1_000_000):
+    for waited_out, passing in ((-2, 1 - level), (-1, level)):
+        began = link.now
+        while pin.value() == passing:
+            if link.now - began >= timeout_us:
+                return waited_out
+    return link.now - began

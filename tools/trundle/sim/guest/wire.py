@@ -1,0 +1,47 @@
+"""The messages between the robot's process and the world's. Both sides import this file.
+
+The robot's side sends a batch of records, each stamped with its time. The last is a question, and
+it waits for the answer: a header of 32-bit words, then the bytes that the header counts.
+"""
+
+LENGTH = "<H"  # of the whole batch
+RECORD = "<BBqi"  # kind, subject, time in µs, value
+RECORD_SIZE = 14
+
+# News. The subject is a pin unless a comment says otherwise.
+PWM = 0  # value: the pulse in ns
+PIN = 1  # value: 0, 1, or -1 for not driven
+FEED = 2  # value: the watchdog's time-out in µs
+FIFO_TAKEN = 3  # value: bytes of the IMU's FIFO that were read from the last answer's copy
+SERIAL = 4  # subject: the port; value: how many bytes follow
+# Questions.
+SYNC = 5  # value: how long the robot has just slept, in µs
+I2C = 6  # subject: the address; value: bytes to read << 16 | bytes that follow
+READ_PIN = 7
+NOISE = 8  # answered with NOISE_SAMPLES 16-bit words
+# Last words.
+EXIT = 9
+RESET = 10
+
+UART = 0
+USB = 1  # only under CPython: MicroPython's USB port is its real stdin and stdout
+
+# The answer's words. The first eight are the levels on the analog switch's channels.
+ANSWER_WORDS = 18
+ALARM = 8
+STALL_US = 9  # time lost to a write that the host did not read
+EDGE_A = 10  # an echo edge: µs from the question's time << 1 | level
+EDGE_B = 11
+EDGES = 12  # how many of those two are there
+RESULT = 13  # an error number, or a pin's level
+FIFO_BYTES = 14  # -1: there is no copy, so ask
+UART_BYTES = 15
+USB_BYTES = 16
+DATA_BYTES = 17
+
+CTRL_C = 1
+EXCEPTION = 2
+MEMORY_ERROR = 3
+
+NOISE_SAMPLES = 2048
+MOST_BYTES = 256  # of the FIFO's copy, and from a serial port, in one answer

@@ -1,0 +1,228 @@
+"""Plays the chip with this machine's MicroPython, in lock-step with the world."""
+
+import struct
+import tempfile
+from pathlib import Path
+
+from trundle.build import Image, write_image
+from trundle.sim.bus import BusError
+from trundle.sim.guest import wire
+from trundle.sim.interpreter import CPYTHON, GUEST_FILES, find_interpreter
+from trundle.sim.process import Process
+from trundle.sim.world import SETTLED_US, World
+
+BOOT_US = 150_000  # from power to main.py
+USB_STALL_US = 500_000  # what a write costs when the host has stopped reading
+_NEVER = 1 << 62
+_ALARMS = {"exception": wire.EXCEPTION, "memory_error": wire.MEMORY_ERROR}
+_unpack_record = struct.Struct(wire.RECORD).unpack_from
+_pack_answer = struct.Struct(f"={wire.ANSWER_WORDS}i").pack
+
+
+class LaptopBackend:
+    """The guest runs up to a tick ahead, and its records are played here as their times come."""
+
+    def __init__(self, world: World, image: Image, flash: Path | None = None) -> None:
+        self.resets = 0
+        self.running = False  # False once main.py has ended, and while it hangs
+        self.breakdown: str | None = None  # why the interpreter itself stopped
+        self._world = world
+        self._interpreter = find_interpreter()
+        self._folder = tempfile.TemporaryDirectory(prefix="trundle-")
+        self._guest = Path(self._folder.name, "guest")
+        self._guest.mkdir()
+        for name, text in GUEST_FILES.items():
+            (self._guest / name).write_bytes(text)
+        self.flash = flash or Path(self._folder.name, "flash")
+        write_image(image, self.flash)
+        self._process: Process | None = None
+        self._boot()
+
+    def run_until(self, t_us: int) -> None:
+        world = self._world
+        while True:
+            if self.running:
+                self._play(t_us)
+            if self._watchdog_us > t_us:
+                break
+            world.advance_to(self._watchdog_us)
+            self._reset()
+        world.advance_to(t_us)
+        if not self.running:
+            world.usb.waiting.clear()
+            world.uart.waiting.clear()
+
+    def inject(self, fault: str) -> None:
+        if fault == "hang":
+            self.running = False
+        else:
+            self._alarm = _ALARMS[fault]
+
+    def extras(self) -> dict[str, float | int | str | None]:
+        extras: dict[str, float | int | str | None] = {}
+        if self._interpreter == CPYTHON:
+            extras["interpreter"] = "cpython"
+        if self.breakdown:
+            extras["breakdown"] = self.breakdown
+        return extras
+
+    def close(self) -> None:
+        if self._process:
+            self._process.close()
+        self._process, self.running = None, False
+        self._folder.cleanup()
+
+    def _boot(self) -> None:
+        wiring = self._world.wiring
+        config: dict[str, object] = {
+            "boot_us": self._world.now_us,
+            "boot_takes_us": BOOT_US,
+            "resets": self.resets,
+            "port": wiring.port,
+            "select_pins": wiring.select_pins,
+            "switch_pin": wiring.switch_pin,
+            "direct_pins": wiring.direct_pins,
+            "settled_us": SETTLED_US,
+            "trigger_pin": wiring.trigger_pin,
+            "echo_pin": wiring.echo_pin,
+            "i2c_pins": (wiring.scl_pin, wiring.sda_pin),
+            "imu_address": wiring.imu_address,
+            "uart": wiring.uart,
+            "uart_baud": wiring.uart_baud,
+        }
+        self._process = Process(self._interpreter, self._guest, self.flash, config)
+        self._watchdog_us = _NEVER
+        self._alarm = self._stall_us = 0
+        self._printed = b""
+        self._world.echo_edges.clear()
+        if self._world.read_pin(wiring.echo_pin):
+            self._world.echo_edges.append((self._world.now_us, 1))
+        self.running = True
+        self._exchange(b"")
+
+    def _reset(self) -> None:
+        assert self._process
+        self._process.close()
+        self._process = None
+        self._world.reset_pins()
+        self.resets += 1
+        self._boot()
+
+    def _exchange(self, answer: bytes) -> None:
+        process, usb = self._process, self._world.usb
+        assert process
+        self._batch, self._at = process.exchange(answer), 2
+        if console := process.console:
+            if not usb.deaf:
+                self._printed = console.read()
+            elif console.refuse():
+                self._stall_us = USB_STALL_US
+        if not self._batch:
+            self._print(self._world.now_us)
+            self.running = False
+            self.breakdown = (
+                "the firmware looped without looking at its clock or its pins"
+                if process.spun
+                else f"the interpreter died with status {process.exit_status()}"
+            )
+
+    def _print(self, t_us: int) -> None:
+        if self._printed:
+            self._world.usb.put(self._printed, t_us)
+            self._printed = b""
+
+    def _play(self, until_us: int) -> None:
+        """Plays records until one is later than `until_us` or than the watchdog allows."""
+        world = self._world
+        while self.running:
+            kind, subject, t_us, value = _unpack_record(self._batch, self._at)
+            if self._printed and kind >= wire.SYNC:
+                # Printed text bears no time, so it gets that of the guest's last waking moment.
+                printed_us = max(t_us - value if kind == wire.SYNC else t_us, world.now_us)
+                if printed_us <= until_us:
+                    self._print(printed_us)
+            if t_us > until_us or t_us > self._watchdog_us:
+                return
+            self._at += wire.RECORD_SIZE
+            world.advance_to(t_us)
+            if kind == wire.PWM:
+                world.pwm(subject, value / 1000)
+            elif kind == wire.SYNC:
+                self._answer(t_us)
+            elif kind == wire.PIN:
+                world.write_pin(subject, value if value >= 0 else None)
+            elif kind == wire.FEED:
+                self._watchdog_us = t_us + value
+            elif kind == wire.FIFO_TAKEN:
+                assert world.bus.mpu
+                del world.bus.mpu.fifo[:value]
+            else:
+                self._play_rarer(kind, subject, t_us, value)
+
+    def _play_rarer(self, kind: int, subject: int, t_us: int, value: int) -> None:
+        world = self._world
+        if kind == wire.SERIAL:
+            port = world.uart if subject == wire.UART else world.usb
+            data = self._attached(value)
+            if not port.deaf:
+                port.put(data, t_us)
+        elif kind == wire.I2C:
+            try:
+                data = world.i2c_transfer(subject, self._attached(value & 0xFFFF), value >> 16)
+            except BusError as error:
+                self._answer(t_us, error.errno)
+            else:
+                self._answer(t_us, 0, data)
+        elif kind == wire.READ_PIN:
+            level = world.read_pin(subject)
+            self._answer(t_us, -1 if level is None else level)
+        elif kind == wire.NOISE:
+            self._answer(t_us, 0, world.adc_noise(wire.NOISE_SAMPLES))
+        elif kind == wire.RESET:
+            self._reset()
+        else:
+            self.running = False
+
+    def _attached(self, count: int) -> bytes:
+        self._at += count
+        return self._batch[self._at - count : self._at]
+
+    def _answer(self, t_us: int, result: int = 0, data: bytes = b"") -> None:
+        world = self._world
+        edges, count = [0, 0], 0
+        while world.echo_edges and count < 2:
+            edge_us, level = world.echo_edges.popleft()
+            edges[count] = (edge_us - t_us) * 2 + level
+            count += 1
+        fifo = world.bus.fifo_copy(t_us, wire.MOST_BYTES)
+        uart = world.uart.take(t_us, wire.MOST_BYTES) if world.uart.waiting else b""
+        usb = self._type(t_us) if world.usb.waiting else b""
+        header = _pack_answer(
+            *world.channel_counts(),
+            self._alarm,
+            self._stall_us,
+            *edges,
+            count,
+            result,
+            -1 if fifo is None else len(fifo),
+            len(uart),
+            len(usb),
+            len(data),
+        )
+        self._alarm = self._stall_us = 0
+        self._exchange(b"".join((header, fifo or b"", uart, usb, data)))
+
+    def _type(self, t_us: int) -> bytes:
+        """Passes on what the host sent over USB. Returns what must ride in the answer."""
+        assert self._process
+        console = self._process.console
+        data = self._world.usb.take(t_us, console.room() if console else wire.MOST_BYTES)
+        if b"\x03" in data:
+            self._alarm = wire.CTRL_C
+            data = data.rpartition(b"\x03")[2]
+            if console:
+                console.discard_input()
+        if console:
+            console.write(data)
+            return b""
+        return data

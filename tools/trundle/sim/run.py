@@ -1,0 +1,219 @@
+"""One whole run: switch on, type `start`, wait for the end, and score it from the truth."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from trundle.build import Image
+from trundle.errors import BadInput, TrundleError
+from trundle.sim import score
+from trundle.sim.ceiling import ceiling
+from trundle.sim.faults import Fault
+from trundle.sim.port import Line
+from trundle.sim.room import HALF_WIDTH_MM, Pose, Room
+from trundle.sim.session import NoSuchLine, Session, image_for, open_session
+from trundle.sim.sweep import Sweep
+from trundle.sim.transcript import ENDINGS, Transcript, first_traceback, pairs, word
+from trundle.sim.unit import Wiring
+from trundle.sim.world import World
+
+BEST_MM2_S = 2 * HALF_WIDTH_MM * 286  # the body's width at top speed
+READY_S = 10
+_STEP_US = 100_000
+_SETTLE_S = 0.7  # after the last line: long enough to coast to rest, or for the watchdog to bite
+
+Result = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that the runs of a batch share."""
+
+    mission: str = "cover"
+    world: str | Room = "course"
+    board: str = "pico"
+    image: Image | None = None  # default: built from `board`
+    worn: bool = False
+    settings: tuple[str, ...] = ()  # key=value pairs for `start`
+    faults: tuple[Fault, ...] = ()
+    timeout_s: float | None = None  # default: grows with the room
+    chip: Path | None = None
+    wiring: Wiring | None = None
+    out: Path | None = None
+
+    def built_image(self) -> Image:
+        return self.image or image_for(self.board, on_chip=self.chip is not None)
+
+
+@dataclass
+class Run:
+    result: Result  # what `trundle sim --json` prints
+    coverage_by_second: list[float]
+    traceback: str | None
+
+
+@dataclass
+class Record:
+    """All that happened, for pictures and logs."""
+
+    world: World
+    typed: list[Line]
+    lines: list[Line]
+    start_us: int
+    end_us: int
+    ending: str | None  # the robot's last line
+    traceback: str | None
+    fault_us: int | None = None  # when the first fault was injected
+    motors_off_us: int | None = None
+    extras: Result = field(default_factory=dict)
+
+    @property
+    def origin(self) -> Pose:
+        return self.world.body.pose_at(self.start_us)
+
+    def path(self) -> list[Pose]:
+        """The true poses, 20 ms apart."""
+        return self.world.body.poses_between(self.start_us, self.end_us)
+
+
+def default_timeout_s(room: Room) -> float:
+    return float(120 + 6 * room.floor.area / BEST_MM2_S)
+
+
+def simulate(plan: Plan, seed: int, show: Callable[[float], None] | None = None) -> Run:
+    """`show` is told the simulated seconds now and then."""
+    with open_session(
+        plan.world,
+        seed,
+        image=plan.built_image(),
+        worn=plan.worn,
+        wiring=plan.wiring,
+        chip=plan.chip,
+    ) as session:
+        record = drive(session, plan, show)
+    transcript = Transcript(record.lines)
+    sweep = Sweep(record.world.room, record.path())
+    result = _result(record, transcript, sweep)
+    if plan.out:
+        from trundle.sim.output import save_run
+
+        save_run(plan.out, record, transcript, sweep, result)
+    return Run(result, sweep.by_second, record.traceback)
+
+
+def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = None) -> Record:
+    world = session.world
+    start_us = _start(session, plan)
+    deadline_us = start_us + round((plan.timeout_s or default_timeout_s(world.room)) * 1e6)
+    faults = sorted((start_us + round(f.seconds * 1e6), f.name) for f in plan.faults)
+    # A host that stops reading USB still learns the end over the UART.
+    deaf = any(name == "host_deaf" for _, name in faults)
+    lines = world.uart.lines if deaf else world.usb.lines
+    fault_us, ending, read, show_at = None, None, 0, 0.0
+    while ending is None and world.now_us < deadline_us:
+        while faults and faults[0][0] <= world.now_us:
+            fault_us = fault_us or world.now_us
+            session.inject(faults.pop(0)[1])
+        session.advance_to(min(world.now_us + _STEP_US, faults[0][0] if faults else deadline_us))
+        ending = next((line for line in lines[read:] if _ends_run(line, start_us)), None)
+        read = len(lines)
+        if show and time.monotonic() > show_at:
+            show_at = time.monotonic() + 0.1
+            show((world.now_us - start_us) / 1e6)
+    end_us = ending.t_us if ending else deadline_us
+    if ending:
+        session.advance(_SETTLE_S)
+        # After a crash or a reset, the robot may yet say what happened.
+        ending = next((x for x in lines if word(x.text) in ENDINGS and x.t_us >= end_us), ending)
+    body = world.body
+    return Record(
+        world,
+        session.typed,
+        lines,
+        start_us,
+        end_us,
+        ending.text if ending else None,
+        first_traceback(world.usb.lines),
+        fault_us,
+        None if body.powered or not ending else body.motors_off_us,
+        session.backend.extras(),
+    )
+
+
+def _ends_run(line: Line, start_us: int) -> bool:
+    return line.t_us >= start_us and word(line.text) in (*ENDINGS, "ready", "Traceback")
+
+
+def _start(session: Session, plan: Plan) -> int:
+    """Returns when the robot took the command."""
+    try:
+        session.wait_for("ready", READY_S)
+        mission = () if plan.mission == "cover" else (plan.mission,)
+        typed_us = session.world.now_us
+        answer = session.ask(" ".join(("start", *mission, *plan.settings)))
+    except NoSuchLine as error:
+        said = first_traceback(session.world.usb.lines)
+        why = said or session.backend.extras().get("breakdown") or error
+        raise FirmwareFailed(f"the firmware did not start: {why}") from error
+    if word(answer) == "error":
+        users_doing = plan.settings or mission
+        raise (BadInput if users_doing else FirmwareFailed)(f"the robot refused to start: {answer}")
+    return next(x.t_us for x in session.world.usb.lines if x.text == answer and x.t_us >= typed_us)
+
+
+class FirmwareFailed(TrundleError):
+    """No run took place."""
+
+    keeps_lines = True
+
+
+def _result(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
+    world, origin, start_us = record.world, record.origin, record.start_us
+    room, body, snapshot = world.room, world.body, transcript.map
+    end = word(record.ending) if record.ending else "timeout"
+    said = pairs(record.ending or "")
+    if end not in (*ENDINGS, "timeout"):
+        end, said = "fault", {"name": "reset" if end == "ready" else "crash"}
+    contact_us = body.contacts[0][0] if body.contacts else None
+    result: Result = {
+        "seed": world.seed,
+        "end": end,
+        "seconds": (record.end_us - start_us) / 1e6,
+        "contacts": len(body.contacts),
+        "coverage": sweep.coverage,
+        "ceiling": ceiling(room, origin),
+        "limit_seconds": sweep.coverage * room.floor.area / BEST_MM2_S,
+        "claimed": _claimed(said, transcript),
+        "pose_error": score.pose_error(
+            transcript.poses,
+            origin,
+            lambda ms: body.pose_at(min(start_us + ms * 1000, world.now_us)),
+        ),
+        "post_error": score.post_error(room, snapshot, origin),
+        "false_objects": score.false_objects(room, snapshot, origin),
+        "side_error": score.side_error(room, snapshot, origin),
+        "least_gap": body.least_gap_mm / 1000,
+        "contact_seconds": None if contact_us is None else (contact_us - start_us) / 1e6,
+        "contact_state": None if contact_us is None else transcript.state_at(contact_us),
+        "fault": said.get("name") if end == "fault" else None,
+        "why": said.get("why"),
+    }
+    if record.fault_us is not None:
+        off_us = record.motors_off_us
+        result["motors_off_seconds"] = (
+            None if off_us is None else max(off_us - record.fault_us, 0) / 1e6
+        )
+    result |= record.extras
+    return {k: round(v, 4) if isinstance(v, float) else v for k, v in result.items()}
+
+
+def _claimed(said: dict[str, str], transcript: Transcript) -> float | None:
+    try:
+        share = float(said["coverage"])
+    except (KeyError, ValueError):
+        permille = transcript.map.coverage_permille
+        return None if permille is None else permille / 1000
+    return share if math.isfinite(share) else None
