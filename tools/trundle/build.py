@@ -11,6 +11,7 @@ from pathlib import Path
 
 from trundle.cache import cached
 from trundle.errors import BadInput, TrundleError
+from trundle.text import decode
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the robot's folders inside the package; a checkout has them at its root.
@@ -161,14 +162,7 @@ def _sources(board: Path, root: Path) -> dict[str, bytes]:
 
 
 def _read(path: Path) -> bytes:
-    """As UTF-8 with LF and no byte order mark, however the editor saved it."""
-    raw = path.read_bytes()
-    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").encode()
+    return decode(path.read_bytes()).encode()
 
 
 def _parse(path: Path) -> ast.Module:

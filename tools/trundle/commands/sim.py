@@ -56,7 +56,7 @@ def command(
     _check(mission.lower(), settings, timeout)
     plan = Plan(
         mission=mission.lower(),
-        world=choose_world(world, scale),
+        world=choose_world(world, scale, _warn),
         board=board,
         worn=worn,
         settings=settings,
@@ -68,7 +68,7 @@ def command(
     if out:
         out.mkdir(parents=True, exist_ok=True)
     if not chip and find_interpreter() == CPYTHON:
-        click.echo(f"trundle: {FALLBACK_NOTE}", err=True)
+        _warn(FALLBACK_NOTE)
     results: list[Result] = []
     shown: set[str] = set()
     with _progress(runs) as show:
@@ -91,6 +91,10 @@ def command(
     # With a fault injected, stopping is the right thing to do.
     fine = ("done", "stopped", "fault") if faults else ("done",)
     return int(any(result["end"] not in fine for result in results))
+
+
+def _warn(note: str) -> None:
+    click.echo(f"trundle: {note}", err=True)
 
 
 def _check(mission: str, settings: tuple[str, ...], timeout: float | None) -> None:

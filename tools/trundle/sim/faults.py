@@ -84,7 +84,9 @@ def _appear(session: "Session") -> bool:
     )
     if not room.has_space(*post):
         return False
-    world.body.refurnish(Room(room.name, room.outline, [*room.posts, post], room.start))
+    world.body.refurnish(
+        Room(room.name, room.outline, [*room.posts, post], start_zone=room.start_zone)
+    )
     return True
 
 

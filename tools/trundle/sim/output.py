@@ -14,7 +14,9 @@ def save_run(
     out: Path, record: Record, transcript: Transcript, sweep: Sweep, result: Result
 ) -> None:
     out.mkdir(parents=True, exist_ok=True)
-    stem = re.sub(r"[^\w-]", "_", record.world.room.name) + f"-{record.world.seed}"
+    stem = (
+        re.sub(r"[^\w-]", "_", record.world.room.name.partition(".")[0]) + f"-{record.world.seed}"
+    )
     (out / f"{stem}.log").write_text(serial_log(record), encoding="utf-8")
     (out / f"{stem}.json").write_text(json.dumps({"version": 1, **result}) + "\n")
     draw(record, transcript, sweep, result).savefig(out / f"{stem}.png")

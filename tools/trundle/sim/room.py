@@ -34,10 +34,17 @@ class Room:
     """`outline` is a shapely polygon: the floor, less furniture. Round posts stand on it."""
 
     def __init__(
-        self, name: str, outline: Shape, posts: Iterable[Post] = (), start: Pose | None = None
+        self,
+        name: str,
+        outline: Shape,
+        posts: Iterable[Post] = (),
+        *,
+        start: Pose | None = None,
+        start_zone: Shape | None = None,
     ) -> None:
         self.name = name
-        self.start = start  # None: anywhere
+        self.start = start  # None: anywhere in the zone that has space to turn round
+        self.start_zone = outline if start_zone is None else start_zone
         self.outline = outline
         self.posts = list(posts)
         self.edges: list[Edge] = []

@@ -24,6 +24,8 @@ BEST_MM2_S = 2 * HALF_WIDTH_MM * 286  # the body's width at top speed
 READY_S = 10
 _STEP_US = 100_000
 _SETTLE_S = 0.7  # after the last line: long enough to coast to rest, or for the watchdog to bite
+# Runs that end with no `fault` line, by the first word of the line that shows it.
+_UNNAMED_FAULTS = {"error": "refused", "ready": "reset", "Traceback": "crash"}
 
 Result = dict[str, Any]
 
@@ -80,7 +82,7 @@ class Record:
 
 
 def default_timeout_s(room: Room) -> float:
-    return float(120 + 6 * room.floor.area / BEST_MM2_S)
+    return min(float(120 + 6 * room.floor.area / BEST_MM2_S), 7200.0)
 
 
 def simulate(plan: Plan, seed: int, show: Callable[[float], None] | None = None) -> Run:
@@ -106,7 +108,9 @@ def simulate(plan: Plan, seed: int, show: Callable[[float], None] | None = None)
 
 def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = None) -> Record:
     world = session.world
-    start_us = _start(session, plan)
+    start_us, answer = _start(session, plan)
+    if word(answer) == "error":
+        return Record(world, session.typed, world.usb.lines, start_us, start_us, answer, None)
     deadline_us = start_us + round((plan.timeout_s or default_timeout_s(world.room)) * 1e6)
     faults = sorted((start_us + round(f.seconds * 1e6), f.name) for f in plan.faults)
     # A host that stops reading USB still learns the end over the UART.
@@ -147,21 +151,21 @@ def _ends_run(line: Line, start_us: int) -> bool:
     return line.t_us >= start_us and word(line.text) in (*ENDINGS, "ready", "Traceback")
 
 
-def _start(session: Session, plan: Plan) -> int:
-    """Returns when the robot took the command."""
+def _start(session: Session, plan: Plan) -> Line:
+    """Returns the robot's answer."""
     try:
         session.wait_for("ready", READY_S)
         mission = () if plan.mission == "cover" else (plan.mission,)
-        typed_us = session.world.now_us
-        answer = session.ask(" ".join(("start", *mission, *plan.settings)))
+        session.send(" ".join(("start", *mission, *plan.settings)))
+        answer = session.wait_for(("ok", "error"))
     except NoSuchLine as error:
         said = first_traceback(session.world.usb.lines)
         why = said or session.backend.extras().get("breakdown") or error
         raise FirmwareFailed(f"the firmware did not start: {why}") from error
-    if word(answer) == "error":
-        users_doing = plan.settings or mission
-        raise (BadInput if users_doing else FirmwareFailed)(f"the robot refused to start: {answer}")
-    return next(x.t_us for x in session.world.usb.lines if x.text == answer and x.t_us >= typed_us)
+    keys = [setting.partition("=")[0].lower() for setting in plan.settings]
+    if word(answer.text) == "error" and any(key in answer.text for key in keys):
+        raise BadInput(f"the robot refused a setting: {answer.text}")
+    return answer
 
 
 class FirmwareFailed(TrundleError):
@@ -176,7 +180,7 @@ def _result(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
     end = word(record.ending) if record.ending else "timeout"
     said = pairs(record.ending or "")
     if end not in (*ENDINGS, "timeout"):
-        end, said = "fault", {"name": "reset" if end == "ready" else "crash"}
+        end, said = "fault", {**said, "name": _UNNAMED_FAULTS[end]}
     contact_us = body.contacts[0][0] if body.contacts else None
     result: Result = {
         "seed": world.seed,
