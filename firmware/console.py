@@ -1,0 +1,67 @@
+"""The serial ports as one: commands come from any, and every line goes to all."""
+
+from filters.native import const
+from firmware.inbox import Inbox
+from firmware.outbox import Outbox
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from drivers.uart import UartPort
+    from drivers.usb import UsbPort
+
+_MOST_COMMANDS = const(12)
+_NEARLY_EMPTY_BYTES = const(120)
+
+
+class Console:
+    def __init__(self, ports: "list[UsbPort | UartPort]") -> None:
+        self.commands: list[str] = []  # heard, and not yet obeyed
+        self.ignored = 0  # commands lost in a flood, and not yet owned up to
+        self.outboxes = [Outbox(port) for port in ports]
+        self._inboxes = [Inbox(port) for port in ports]
+
+    def say(self, text: str) -> None:
+        """An answer, or the end of a run: never dropped in favour of telemetry."""
+        line = (text + "\r\n").encode()
+        for outbox in self.outboxes:
+            outbox.put(line)
+
+    def tell(self, text: str) -> None:
+        """Telemetry: dropped on a port that is not keeping up."""
+        line = (text + "\r\n").encode()
+        for outbox in self.outboxes:
+            outbox.offer(line)
+
+    def tell_map(self, text: str) -> None:
+        """A port that misses one line of a snapshot gets no more, so half never passes for whole."""
+        line = (text + "\r\n").encode()
+        for outbox in self.outboxes:
+            if not outbox.missed_map or text.startswith("map "):
+                outbox.missed_map = not outbox.offer(line)
+
+    def has_room(self, most_bytes: int = _NEARLY_EMPTY_BYTES) -> bool:
+        """Whether every port that is being read has nearly caught up."""
+        for outbox in self.outboxes:
+            if outbox.waiting_bytes > most_bytes and not outbox.deaf:
+                return False
+        return True
+
+    def flush(self, dt_ms: int, hurried: bool) -> None:
+        for outbox in self.outboxes:
+            if outbox.waiting_bytes:
+                outbox.flush(dt_ms, hurried)
+
+    def receive(self, dt_ms: int, hurried: bool) -> None:
+        """At leisure, excess input waits in the port. In a run it is searched for `stop`."""
+        commands = self.commands
+        for inbox in self._inboxes:
+            if not inbox.fill(dt_ms, hurried):
+                continue
+            while hurried or len(commands) < _MOST_COMMANDS:
+                line = inbox.next_line()
+                if line is None:
+                    break
+                if len(commands) < _MOST_COMMANDS or (line == "stop" and commands[-1] != line):
+                    commands.append(line)
+                else:
+                    self.ignored += 1

@@ -1,0 +1,260 @@
+"""The tick loop: fifty times a second, from the sensors to the motors to the serial ports."""
+
+import gc
+import io
+import os
+import sys
+import time
+
+from control.signals import TICK_MS
+from drivers.mpu import KNOWN_IDS
+from filters.native import const
+from firmware import commands, settings
+from firmware.console import Console
+from firmware.problem import Problem
+from firmware.run import IDLE, RUNNING, Run
+from firmware.sensing import Sensing
+from firmware.telemetry import Telemetry
+from fsm.rover import Rover
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from boards.vacuum import Vacuum
+
+_WARM_UP_TICKS = const(25)
+_COLLECT_MS = const(1000)
+_LIGHT_TICK_MS = const(8)  # a collection takes most of a tick, so it waits for a light one
+_ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
+_MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
+
+
+class Firmware:
+    def __init__(self, board: "Vacuum", board_name: str, build: str) -> None:
+        self.board, self.board_name, self.build = board, board_name, build
+        gc.collect()
+        self.rover = Rover(board.chassis)
+        self.settings = settings.defaults()
+        self.settings_state = "defaults"
+        damage = self._load_settings()
+        self.console = Console(board.open_ports(self.settings["uart_baud"]))
+        self.sensing = Sensing(board, self.rover.senses)
+        self.sensing.calibrate(self.settings)
+        self.telemetry = Telemetry(self.console, self.rover)
+        self.run = Run(board, self.rover, self.sensing, self.console, self.telemetry)
+        self.dt_ms = TICK_MS
+        self.longest_tick_ms = 0  # from one to the next, in the last run
+        self._answer: Iterator[str | None] | None = None
+        self._uncollected_ms = 0
+        self._lit = False
+        self._warm_up()
+        self._greet(damage)
+
+    def run_forever(self) -> None:
+        """Ends only by an exception, such as Ctrl-C. The caller shuts the board down."""
+        try:
+            self._keep_time()
+        finally:
+            self.board.motors.stop()
+            self.run.stop("interrupt")
+            self.console.flush(0, False)
+
+    def tick(self) -> None:
+        self.sense()
+        self.estimate()
+        self.step()
+        self.supervise()
+        self.output()
+        self.report()
+        self.listen()
+
+    def sense(self) -> None:
+        self.sensing.read(self.dt_ms)
+
+    def estimate(self) -> None:
+        run = self.run
+        if run.coast_ms > 0:
+            run.coast_ms -= self.dt_ms
+        elif run.phase is not RUNNING:
+            return
+        self.rover.estimate()
+
+    def step(self) -> None:
+        self.run.step(self.dt_ms)
+
+    def supervise(self) -> None:
+        if self.run.active():
+            self.run.supervise(self.dt_ms)
+
+    def output(self) -> None:
+        board, run, demands = self.board, self.run, self.rover.demands
+        running = run.phase is RUNNING
+        if running:
+            board.motors.drive(demands.wheel_mm_s)
+            board.turret.aim(demands.turret_mdeg)
+        elif board.motors.pulsing:
+            if run.coast_ms > 900:
+                board.motors.stop()
+            else:
+                board.motors.off()
+        board.fan.value(running and demands.fan and not run.paused)
+        board.buzzer.value(run.beep_ms > 0 or (running and demands.buzzer and not run.paused))
+        if run.beep_ms > 0:
+            run.beep_ms -= self.dt_ms
+        lit = running or self._uncollected_ms < 100  # steady in a run, else a heartbeat
+        if lit != self._lit:
+            self._lit = lit
+            board.led.value(lit)
+        board.watchdog.feed()
+
+    def report(self) -> None:
+        run, telemetry = self.run, self.telemetry
+        hurried = run.active()
+        if hurried:
+            telemetry.follow(run.state(), run.t_ms, self.board.battery.mv)
+        if telemetry.snapshot:
+            telemetry.send_map(1 if hurried else 8)
+        self.console.flush(self.dt_ms, hurried)
+
+    def listen(self) -> None:
+        console, run = self.console, self.run
+        console.receive(self.dt_ms, run.active())
+        if self._answer and console.has_room():
+            self._obey(None)
+        if not console.commands:
+            return
+        if "stop" in console.commands:
+            run.hold()  # at once, however many commands are ahead of it
+        for _ in range(8):
+            if self._answer or not console.commands or not console.has_room(_ANSWER_BYTES):
+                break
+            self._obey(console.commands.pop(0))
+            if run.stopping:
+                run.stop("command")
+            if run.active():
+                break
+        if console.ignored and not console.commands:
+            why = f"{console.ignored} lines came too fast, and were ignored"
+            console.say("error " + Problem("flood", why, "wait for each answer").pairs())
+            console.ignored = 0
+
+    def collect(self, busy_ms: int) -> None:
+        """Collects garbage when we choose, so that it never happens between sensing and output."""
+        self._uncollected_ms += self.dt_ms
+        light = busy_ms <= _LIGHT_TICK_MS
+        if self._uncollected_ms >= (_COLLECT_MS if light else 3 * _COLLECT_MS):
+            self._uncollected_ms = 0
+            self.board.sonar.expect_pause()
+            gc.collect()
+
+    def _keep_time(self) -> None:
+        ticks_ms, ticks_diff = time.ticks_ms, time.ticks_diff
+        due = last = ticks_ms()
+        crashes = 0
+        while True:
+            try:
+                due = time.ticks_add(due, TICK_MS)
+                wait_ms = ticks_diff(due, ticks_ms())
+                if wait_ms > 0:
+                    time.sleep_ms(wait_ms)
+                now = ticks_ms()
+                if wait_ms < -TICK_MS // 2:
+                    due = now  # missed ticks are not made up
+                self.dt_ms, last = max(ticks_diff(now, last), 1), now
+                if self.run.phase is RUNNING and self.dt_ms > self.longest_tick_ms:
+                    self.longest_tick_ms = self.dt_ms
+                self.tick()
+                self.collect(ticks_diff(ticks_ms(), now))
+                crashes = 0
+            except Exception as error:
+                self.board.motors.stop()
+                crashes += 1
+                if crashes == _MOST_CRASHES:
+                    raise
+                self._recover(error)
+
+    def _obey(self, line: "str | None") -> None:
+        """Takes a new command, or with None the next step of the one under way."""
+        answer, self._answer = self._answer, None
+        try:
+            if line is not None:
+                result = commands.obey(self, line)
+                if isinstance(result, str):
+                    self.console.say("ok " + result)
+                    return
+                answer = result
+            text = next(answer) if answer else None
+            self._answer = answer
+            if text:
+                self.console.say(text)
+        except StopIteration as end:
+            self.console.say("ok " + end.value)
+        except Problem as problem:
+            self.console.say("error " + problem.pairs())
+        except Exception as error:
+            self.board.motors.stop()
+            self.console.say("error " + _crash(error).pairs())
+            if self.run.active():
+                raise
+
+    def _recover(self, error: Exception) -> None:
+        """The motors are stopped. Ends the run, if there is one, and keeps the loop alive."""
+        self.telemetry.snapshot = None
+        gc.collect()
+        if self.run.phase is IDLE:
+            self.console.say("warning " + _crash(error).pairs())
+        else:
+            self.run.fail(_crash(error))
+        # The logic may be what failed, so its map is not to be trusted or touched again.
+        self.run.coast_ms = 0
+        self.run.has_map = False
+
+    def _load_settings(self) -> "Problem | None":
+        if "settings.json" in os.listdir():
+            from firmware.store import load
+
+            try:
+                self.settings.update(load())
+                self.settings_state = "saved"
+            except Problem as problem:
+                self.settings_state = "damaged"
+                return problem
+        return None
+
+    def _warm_up(self) -> None:
+        """Gives each sensor the time to show that it is alive, so that `start` can be judged."""
+        for tick in range(_WARM_UP_TICKS):
+            if self.board.mpu.dead and tick % 6 == 0:
+                self.sensing.connect_imu()
+            time.sleep_ms(TICK_MS)
+            self.sense()
+            if not self.run.supervisor.dead_part(False):
+                break
+        gc.collect()
+
+    def _greet(self, damage: "Problem | None") -> None:
+        say, mpu = self.console.say, self.board.mpu
+        say(f"ready board={self.board_name} build={self.build}")
+        if self.board.watchdog.bit:
+            self.run.fault = "watchdog"
+            why = "the loop hung, and the watchdog reset the robot"
+            say("fault " + Problem("watchdog", why, "look for a loop with no yield").pairs())
+        if damage:
+            say("warning " + damage.pairs())
+        if not mpu.dead and mpu.identity not in KNOWN_IDS:
+            why = f"the IMU calls itself {hex(mpu.identity)}, and is driven as an MPU-6500"
+            say("warning " + Problem("imu_unknown", why).pairs())
+
+
+def _crash(error: Exception) -> Problem:
+    """Names the exception and the line that raised it."""
+    why = f"{type(error).__name__}: {error}"
+    if hasattr(sys, "print_exception"):
+        trace = io.StringIO()
+        sys.print_exception(error, trace)
+        places = [line for line in trace.getvalue().split("\n") if line.startswith("  File")]
+        why += " at " + places[-1].strip() if places else ""
+    if isinstance(error, MemoryError):
+        return Problem("memory", why, "restart the robot")
+    return Problem("exception", why, "this is a bug in the firmware or the mission")

@@ -1,0 +1,87 @@
+"""Commands that move the robot by hand. Each is a short run that keeps the pose and the map."""
+
+from firmware.problem import Problem
+from firmware.settings import whole
+from fsm import errands
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from firmware.loop import Firmware
+    from firmware.run import Job, Run
+    from fsm.rover import Rover
+
+_MOST_MM = 10_000
+_MOST_DEGREES = 3600
+_MOST_MM_S = 1000
+_MOST_DPS = 360
+_OBEY_MS = 280  # with the tick in which the command waited, 300
+_LINGER_MS = 2000  # so that the next key press joins the same run
+
+_keys = [0, 0, 0, 0]  # forward mm/s, left mm/s, turn mdps, and the run's time when they came
+
+
+def move(firmware: "Firmware", words: "list[str]") -> str:
+    (mm,) = _amounts(words, ("mm", _MOST_MM))
+    return _begin(firmware, "move", lambda rover: errands.move(rover, mm))
+
+
+def strafe(firmware: "Firmware", words: "list[str]") -> str:
+    (mm,) = _amounts(words, ("mm", _MOST_MM))
+    return _begin(firmware, "strafe", lambda rover: errands.strafe(rover, mm))
+
+
+def turn(firmware: "Firmware", words: "list[str]") -> str:
+    (degrees,) = _amounts(words, ("degrees", _MOST_DEGREES))
+    return _begin(firmware, "turn", lambda rover: errands.turn(rover, degrees * 1000))
+
+
+def scan(firmware: "Firmware", _words: "list[str]") -> str:
+    return _begin(firmware, "scan", errands.scan)
+
+
+def home(firmware: "Firmware", _words: "list[str]") -> str:
+    if not firmware.run.has_map or firmware.run.fault == "pose_lost":
+        raise Problem("no_map", "the robot does not know where it started", "carry it back")
+    return _begin(firmware, "home", errands.home)
+
+
+def drive(firmware: "Firmware", words: "list[str]") -> str:
+    forward, left, dps = _amounts(
+        words, ("forward", _MOST_MM_S), ("left", _MOST_MM_S), ("turn", _MOST_DPS)
+    )
+    run = firmware.run
+    if not run.active():
+        _begin(firmware, "drive", lambda rover: _follow_keys(rover, run))
+    _keys[:] = [forward, left, dps * 1000, run.t_ms]
+    return "mission=drive"
+
+
+def _follow_keys(rover: "Rover", run: "Run") -> "Iterator[None]":
+    rover.state = "DRIVE"
+    while run.t_ms - _keys[3] < _LINGER_MS:
+        if run.t_ms - _keys[3] < _OBEY_MS:
+            rover.drive(_keys[0], _keys[1], _keys[2])
+        else:
+            rover.halt()
+        yield
+
+
+def _begin(firmware: "Firmware", name: str, job: "Job") -> str:
+    run = firmware.run
+    run.begin(name, job, firmware.settings, new_map=run.fault == "pose_lost")
+    return "mission=" + name
+
+
+def _amounts(words: "list[str]", *wanted: "tuple[str, int]") -> "list[int]":
+    """One whole number for each (name, most), in order, written bare or as name=number."""
+    try:
+        amounts = [whole(word.replace(name + "=", "")) for word, (name, _) in zip(words, wanted)]
+        if len(words) == len(wanted) and all(abs(a) <= w[1] for a, w in zip(amounts, wanted)):
+            return amounts
+    except ValueError:
+        pass
+    ranges = ", ".join(f"{name} -{most}..{most}" for name, most in wanted)
+    given = " ".join(words)[:30] or "nothing"
+    raise Problem("bad_argument", f"cannot do that with {given}", "give in whole numbers " + ranges)
