@@ -74,8 +74,8 @@ def command(
     with _progress(runs) as show:
         for run in simulate_many(plan, range(seed, seed + runs), jobs, show):
             results.append(run.result)
-            trouble = run.traceback or run.result.get("breakdown")
-            if trouble and trouble not in shown:
+            trouble = run.traceback or run.result.get("breakdown") or run.result["why"]
+            if trouble and trouble not in shown and len(shown) < 10:
                 shown.add(trouble)
                 print(f"seed {run.result['seed']}: {trouble}", file=sys.stderr)
             if as_json:
@@ -84,8 +84,6 @@ def command(
                 print(describe(run.result), flush=True)
     if runs > 1:
         click.echo("\n".join(summarise(results)), err=as_json)
-    elif results[0]["why"] and not as_json:
-        click.echo(f"The robot says: {results[0]['why']}")
     if out:
         click.echo(f"Pictures and logs are in {out}", err=as_json)
     # With a fault injected, stopping is the right thing to do.

@@ -84,10 +84,10 @@ def _headings(room: Room) -> list[float]:
 def _where_it_fits(room: Room, heading: float, margin_mm: float) -> list[Shape]:
     x, y, along_x, along_y, length = room.edge_table
     ends = np.stack([x, y, x + along_x * length, y + along_y * length], axis=1).reshape(-1, 2, 1, 2)
-    grown = ends + _rounded_body(heading, margin_mm, 3)
+    grown = ends + _rounded_body(heading, margin_mm, 4)
     blocked = list(shapely.convex_hull(shapely.linestrings(grown.reshape(len(x), -1, 2))))
     blocked += [
-        shapely.Polygon(_rounded_body(heading, radius + margin_mm, 5) + (post_x, post_y))
+        shapely.Polygon(_rounded_body(heading, radius + margin_mm, 6) + (post_x, post_y))
         for post_x, post_y, radius in room.posts
     ]
     fits = room.outline.difference(shapely.union_all(blocked)).simplify(0.5)
@@ -95,7 +95,10 @@ def _where_it_fits(room: Room, heading: float, margin_mm: float) -> list[Shape]:
 
 
 def _rounded_body(heading: float, radius_mm: float, corner_points: int) -> Points:
-    quarter = np.linspace(0, math.pi / 2, corner_points)
+    """Each corner's polygon lies just outside its arc, so the margin is never less than asked."""
+    step = math.pi / 2 / corner_points
+    quarter = (np.arange(corner_points) + 0.5) * step
+    radius_mm /= math.cos(step / 2)
     corners = itertools.starmap(complex, ((1, 1), (-1, 1), (-1, -1), (1, -1)))
     outline = np.concatenate([
         complex(corner.real * HALF_LENGTH_MM, corner.imag * HALF_WIDTH_MM)

@@ -203,7 +203,7 @@ def _result(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
         "contact_seconds": None if contact_us is None else (contact_us - start_us) / 1e6,
         "contact_state": None if contact_us is None else transcript.state_at(contact_us),
         "fault": said.get("name") if end == "fault" else None,
-        "why": said.get("why"),
+        "why": said.get("why") if end == "fault" else None,
     }
     if record.fault_us is not None:
         off_us = record.motors_off_us

@@ -19,7 +19,8 @@ class Wiring:
     switch_pin: int = 26  # the analog switch's output
     # What feeds each of the switch's channels: rangers 0 to 3, 4 for the battery, -1 for nothing.
     channels: tuple[int, ...] = (0, 1, 2, 3, 4, -1, -1, -1)
-    direct_pins: tuple[int, ...] = ()  # with no switch: each channel's pin, through a divide-by-2
+    # With no switch, each channel's own pin. Rangers are then divided by 2, and the battery by 4.
+    direct_pins: tuple[int, ...] = ()
     trigger_pin: int = 14
     echo_pin: int = 15
     sda_pin: int = 8
@@ -35,7 +36,23 @@ class Wiring:
 
 def wiring_for(board: str) -> Wiring:
     """A board that we do not know is taken to be wired as `pico`."""
-    return Wiring()
+    if board != "esp32":
+        return Wiring()
+    return Wiring(
+        port="esp32",
+        motor_pins=(25, 26, 27, 13),
+        servo_pin=18,
+        select_pins=(),
+        switch_pin=-1,
+        direct_pins=(36, 39, 34, 35, 32),
+        trigger_pin=19,
+        echo_pin=33,
+        sda_pin=21,
+        scl_pin=22,
+        uart=2,
+        fan_pin=23,
+        buzzer_pin=4,
+    )
 
 
 @dataclass(frozen=True)

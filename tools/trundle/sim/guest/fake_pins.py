@@ -13,6 +13,7 @@ _TRIGGER_PIN = link.config["trigger_pin"]
 _IS_RP2 = link.config["port"] == "rp2"
 _SETTLED_US = link.config["settled_us"]
 _LED = 25
+_BATTERY = 4
 
 _levels = link.answer
 _noise = array("h", bytes(2 * wire.NOISE_SAMPLES))
@@ -193,7 +194,8 @@ class ADC:
                 level += (_levels[_old_channel] - level) >> ((now - _switched_us) >> 1)
             level += _noise[_noise_left]
         elif self._channel >= 0:
-            level = (_levels[self._channel] + _noise[_noise_left]) >> 1  # wired through a divider
+            quarters = 3 if self._channel == _BATTERY else 2  # what this board's dividers leave
+            level = (_levels[self._channel] + _noise[_noise_left]) * quarters >> 2
         else:
             level = _noise[_noise_left]
         level = 0 if level < 0 else 4095 if level > 4095 else level
