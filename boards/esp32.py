@@ -36,7 +36,7 @@ def make() -> Vacuum:
 def _analog(pin: int, divider: int) -> AnalogInput:
     """The converter is linear up to 2.45 V only, so every input has a divider."""
     adc = machine.ADC(machine.Pin(pin), atten=machine.ADC.ATTN_11DB)
-    return AnalogInput(adc.read_uv, round(divider * 65.536))
+    return AnalogInput(adc.read_uv, round(divider * 65.536))  # type: ignore[attr-defined]
 
 
 def _postpone_watchdog() -> None:

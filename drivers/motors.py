@@ -79,7 +79,7 @@ class Motors:
         self.powered = powered
 
     def stop(self) -> None:
-        """A neutral pulse acts within a frame. Missing pulses take a controller longer to notice."""
+        """A neutral pulse acts within a frame. Missing pulses take longer to be noticed."""
         self.powered = False
         if self.pulsing:
             for pwm in self._pwms:

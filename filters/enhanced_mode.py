@@ -16,7 +16,7 @@ class EnhancedMode:
         self.support = 0  # how many samples the last value rests on
 
     def value(self, count: int, tolerance: int) -> int:
-        """The mean of the largest group among the first `count` samples. A tie goes to the lower."""
+        """The mean of the largest group among the first `count` samples. Ties go to the lower."""
         packed = largest_group(self.samples, count, tolerance)
         self.support = packed & 127
         return packed >> 7

@@ -10,10 +10,13 @@ from firmware.problem import Problem, quoted
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
     from typing import Any
 
     from firmware.loop import Firmware
+
+    Answer = str | Generator[str | None, None, str]
+    Command = Callable[[Firmware, list[str]], Answer]
 
 MISSIONS = ("cover", "bounce")  # each is fsm/NAME.py; the first is the default
 
@@ -42,7 +45,7 @@ TABLE = (
 # fmt: on
 
 
-def obey(firmware: "Firmware", line: str) -> "str | Generator[str | None, None, str]":
+def obey(firmware: "Firmware", line: str) -> "Answer":
     if not line:
         raise Problem("bad_line", "that line is too long, or is not plain ASCII", "type help")
     words = line.split()
@@ -52,9 +55,8 @@ def obey(firmware: "Firmware", line: str) -> "str | Generator[str | None, None, 
     run = firmware.run
     if run.active() and not any_time and not name == run.name == "drive":
         raise Problem("busy", f"{run.name} is under way", "type stop first")
-    answer: str | Generator[str | None, None, str]
-    answer = getattr(load("firmware." + module), function)(firmware, words)
-    return answer
+    command: Command = getattr(load("firmware." + module), function)
+    return command(firmware, words)
 
 
 def load(module: str) -> "Any":

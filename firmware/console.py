@@ -33,7 +33,7 @@ class Console:
             outbox.offer(line)
 
     def tell_map(self, text: str) -> None:
-        """A port that misses one line of a snapshot gets no more, so half never passes for whole."""
+        """A port that misses a line of a snapshot gets no more, so half never passes for whole."""
         line = (text + "\r\n").encode()
         for outbox in self.outboxes:
             if not outbox.missed_map or text.startswith("map "):

@@ -248,13 +248,14 @@ class Firmware:
 
 
 def _crash(error: Exception) -> Problem:
-    """Names the exception and the line that raised it."""
-    why = f"{type(error).__name__}: {error}"
+    """Names the exception, the line that raised it, and the calls that led there."""
+    why = f"{type(error).__name__}: {str(error)[:100]}"
     if hasattr(sys, "print_exception"):
         trace = io.StringIO()
         sys.print_exception(error, trace)
-        places = [line for line in trace.getvalue().split("\n") if line.startswith("  File")]
-        why += " at " + places[-1].strip() if places else ""
+        frames = [line.split(",") for line in trace.getvalue().split("\n") if "File " in line]
+        places = [frame[0].strip()[6:-1] + ":" + frame[1][6:] for frame in frames if frame[1:]]
+        why += " at " + " < ".join(reversed(places[-5:]))
     if isinstance(error, MemoryError):
         return Problem("memory", why, "restart the robot")
     return Problem("exception", why, "this is a bug in the firmware or the mission")
