@@ -1,0 +1,165 @@
+"""An emulated RP2040 in a Node process, in lock-step with a World."""
+
+import json
+import struct
+import subprocess
+import tempfile
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from trundle.errors import TrundleError
+from trundle.sim.chip.i2c import Wire
+from trundle.sim.chip.node import find_emulator, find_node
+from trundle.sim.chip.uf2 import Firmware
+from trundle.sim.world import World
+
+_SCRIPT = Path(__file__).with_name("js") / "main.mjs"
+SLICE_US = 5000  # how late the stamp on a serial line can be
+_TYPING_SLICE_US = 1000
+
+Edge = tuple[int, int, int]  # time, pin, level
+
+
+class Emulator:
+    """`fast=False` leaves every instruction to rp2040js; the run is the same, only slower."""
+
+    def __init__(
+        self,
+        firmware: Firmware,
+        files: Mapping[str, bytes],
+        world: World,
+        *,
+        profile: bool = False,
+        fast: bool = True,
+    ) -> None:
+        from rp2040py.device.bootrom import BOOTROM_B1
+
+        self.world = world
+        self.resets: list[tuple[int, str]] = []  # time, cause
+        self._firmware = firmware
+        self._usb_room = 0
+        self._wire = wire = Wire(world)
+        self._handlers: dict[str, Callable[..., Any]] = {
+            "pin": world.write_pin,
+            "pwm": world.pwm,
+            "adc": world.adc,
+            "probe": self._probe,
+            "i2c_start": wire.start,
+            "i2c_write": wire.write,
+            "i2c_read": wire.read,
+            "i2c_stop": wire.stop,
+            "usb": lambda data: world.usb.put(bytes.fromhex(data), world.now_us),
+            "uart": lambda data: world.uart.put(bytes.fromhex(data), world.now_us),
+            "reset": self._reset,
+        }
+        node, emulator, flash = find_node(), find_emulator(), firmware.flash_with(files)
+        self._folder = tempfile.TemporaryDirectory(prefix="trundle-chip-")
+        self._flash_file = Path(self._folder.name, "flash.bin")
+        self._flash_file.write_bytes(flash)
+        self._errors = tempfile.TemporaryFile()
+        self._process = subprocess.Popen(
+            [node, str(_SCRIPT)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._errors
+        )
+        wiring = world.wiring
+        setup = {
+            "emulator": str(emulator),
+            "rom": struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1).hex(),
+            "flash": str(self._flash_file),
+            "profile": profile,
+            "fast": fast,
+            "wiring": {
+                "motor": min(wiring.motor_pins),
+                "answering": [wiring.trigger_pin, wiring.sda_pin, wiring.scl_pin],
+                "inputs": [wiring.echo_pin, wiring.sda_pin, wiring.scl_pin],
+            },
+        }
+        try:
+            self._exchange(setup)
+        except BaseException:
+            self.close()
+            raise
+
+    def run_until(self, t_us: int) -> None:
+        world = self.world
+        while (now_us := world.now_us) < t_us:
+            typing = world.usb.waiting or world.uart.waiting
+            until_us = min(t_us, now_us + (_TYPING_SLICE_US if typing else SLICE_US))
+            usb, uart = world.usb.take(now_us, self._usb_room), world.uart.take(now_us, 64)
+            order = ["run", until_us, usb.hex(), uart.hex(), world.usb.deaf, self._edges()]
+            self._usb_room = self._exchange(order)
+
+    def clear_meter(self) -> None:
+        self._exchange(["clear"])
+
+    def measure(self) -> dict[str, Any]:
+        """What js/meter.mjs has gathered since `clear_meter`."""
+        report: dict[str, Any] = self._exchange(["measure"])
+        return report
+
+    def hang(self) -> None:
+        """Stops the core until the next reset. The PWM and the watchdog run on."""
+        self._exchange(["hang"])
+
+    def cut_power(self) -> None:
+        """The power goes and comes back. Only the flash keeps what it held."""
+        self._exchange(["cutPower"])
+        self._usb_room = 0
+
+    def files(self) -> dict[str, bytes]:
+        self._exchange(["saveFlash"])
+        return self._firmware.files_in(self._flash_file.read_bytes())
+
+    def close(self) -> None:
+        self._process.kill()
+        with suppress(OSError), self._process:
+            pass  # closes the pipes, and waits
+        self._errors.close()
+        self._folder.cleanup()
+
+    def _exchange(self, message: object) -> Any:
+        """Sends an order, then serves the chip's pins until the order is done."""
+        to_chip, from_chip = self._process.stdin, self._process.stdout
+        assert to_chip and from_chip
+        advance_to, handlers = self.world.advance_to, self._handlers
+        while True:
+            with suppress(OSError):  # a dead process shows in the read
+                to_chip.write(json.dumps(message).encode() + b"\n")
+                to_chip.flush()
+            line = from_chip.readline()
+            if not line.endswith(b"\n"):
+                self._errors.seek(0)
+                said = self._errors.read().decode(errors="replace")[-600:]
+                raise TrundleError(f"the emulator's Node process ended: {said or 'killed'}")
+            for t_us, name, *values in json.loads(line):
+                advance_to(t_us)
+                if name == "done":
+                    return values[0]
+                if name == "crash":
+                    raise TrundleError(
+                        f"the chip crashed at {t_us / 1e6:.3f} s ({values[0]}); check that the "
+                        "UF2 is whole, and that no viper kernel leaves its buffer"
+                    )
+                message = handlers[name](*values)
+
+    def _probe(self, pin: int, level: int | None) -> list[Edge]:
+        """A change on a pin that the world may answer on another."""
+        if pin == self.world.wiring.trigger_pin:
+            self.world.write_pin(pin, level)
+        else:
+            self._wire.drive(pin, level)
+        return self._edges()
+
+    def _edges(self) -> list[Edge]:
+        world, wiring = self.world, self.world.wiring
+        edges = [(0, pin, self._wire.level(pin)) for pin in (wiring.sda_pin, wiring.scl_pin)]
+        while world.echo_edges:
+            t_us, level = world.echo_edges.popleft()
+            edges.append((t_us, wiring.echo_pin, level))
+        return edges
+
+    def _reset(self, cause: str) -> None:
+        self.resets.append((self.world.now_us, cause))
+        self.world.reset_pins()
+        self._wire.stop()
