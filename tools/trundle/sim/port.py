@@ -15,6 +15,7 @@ class Port:
         self.lines: list[Line] = []
         self.output = bytearray()  # every byte from the robot; a reader may clear it
         self.waiting = bytearray()  # sent, and not yet at the robot
+        self.taken_us = 0  # when the robot last got a byte
         self.deaf = False  # the host has stopped reading
         self._us_per_byte = 1e6 / bytes_per_s
         self._busy_until_us = 0.0
@@ -31,6 +32,8 @@ class Port:
         data = bytes(self.waiting[: min(crossed, most)])
         del self.waiting[: len(data)]
         self._busy_until_us += len(data) * self._us_per_byte
+        if data:
+            self.taken_us = now_us
         return data
 
     def put(self, data: bytes, now_us: int) -> None:

@@ -151,21 +151,21 @@ def _ends_run(line: Line, start_us: int) -> bool:
     return line.t_us >= start_us and word(line.text) in (*ENDINGS, "ready", "Traceback")
 
 
-def _start(session: Session, plan: Plan) -> Line:
-    """Returns the robot's answer."""
+def _start(session: Session, plan: Plan) -> tuple[int, str]:
+    """Returns when the command reached the robot, and its answer."""
     try:
         session.wait_for("ready", READY_S)
         mission = () if plan.mission == "cover" else (plan.mission,)
         session.send(" ".join(("start", *mission, *plan.settings)))
-        answer = session.wait_for(("ok", "error"))
+        answer = session.wait_for(("ok", "error")).text
     except NoSuchLine as error:
         said = first_traceback(session.world.usb.lines)
         why = said or session.backend.extras().get("breakdown") or error
         raise FirmwareFailed(f"the firmware did not start: {why}") from error
     keys = [setting.partition("=")[0].lower() for setting in plan.settings]
-    if word(answer.text) == "error" and any(key in answer.text for key in keys):
-        raise BadInput(f"the robot refused a setting: {answer.text}")
-    return answer
+    if word(answer) == "error" and any(key in answer for key in keys):
+        raise BadInput(f"the robot refused a setting: {answer}")
+    return session.world.usb.taken_us, answer
 
 
 class FirmwareFailed(TrundleError):
