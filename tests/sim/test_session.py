@@ -188,6 +188,7 @@ def test_how_a_run_ends(probe_image, name, end, fault, off_s):
 
 def test_a_crash_shows_its_traceback(probe_image):
     run = simulate(Plan(image=probe_image, faults=(Fault("exception", 1),)), 1)
+    assert "guest" not in run.traceback
     assert "in sense" in run.traceback and "RuntimeError: injected" in run.traceback
     with pytest.raises(TrundleError, match=r"(?s)line 1.*ZeroDivisionError"):
         simulate(Plan(image=with_main(probe_image, "1 / 0")), 1)

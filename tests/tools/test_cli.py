@@ -47,12 +47,12 @@ def test_bad_usage_is_one_line_with_the_remedy(trundle, arguments, remedy):
 
 
 def test_json_is_one_object_a_run_and_repeats(trundle):
-    arguments = "sim --json --seed 5 --runs 2 --jobs 1 --fault stop@6".split()
+    arguments = "sim --json --seed 5 --runs 2 --jobs 1 --fault exception@6".split()
     status, out, err = trundle(*arguments)
     results = [json.loads(line) for line in out.splitlines()]
     assert status == 0 and [(r["seed"], r["end"]) for r in results] == [
-        (5, "stopped"),
-        (6, "stopped"),
+        (5, "fault"),
+        (6, "fault"),
     ]
     assert all(key in results[0] for key in KEYS) and "median" in err
     assert trundle(*arguments)[1] == out

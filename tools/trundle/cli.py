@@ -12,6 +12,7 @@ from trundle.errors import TrundleError
 
 # Each is the click command `command` in trundle/commands/NAME.py, imported only when it is run.
 COMMANDS = {
+    "bench": "Measure the headline figures, and profile the firmware on the chip.",
     "build": "Write the files that go on the robot into a folder.",
     "sim": "Run the firmware in a simulated room, and score it.",
 }

@@ -29,11 +29,11 @@ class LaptopBackend:
         self._world = world
         self._interpreter = find_interpreter()
         self._folder = tempfile.TemporaryDirectory(prefix="trundle-")
-        self._guest = Path(self._folder.name, "guest")
-        self._guest.mkdir()
+        self._home = Path(self._folder.name)
+        (self._home / "guest").mkdir()
         for name, text in GUEST_FILES.items():
-            (self._guest / name).write_bytes(text)
-        self.flash = flash or Path(self._folder.name, "flash")
+            (self._home / "guest" / name).write_bytes(text)
+        self.flash = flash or self._home / "flash"
         write_image(image, self.flash)
         self._process: Process | None = None
         self._boot()
@@ -90,7 +90,7 @@ class LaptopBackend:
             "uart": wiring.uart,
             "uart_baud": wiring.uart_baud,
         }
-        self._process = Process(self._interpreter, self._guest, self.flash, config)
+        self._process = Process(self._interpreter, self._home, self.flash, config)
         self._watchdog_us = _NEVER
         self._alarm = self._stall_us = 0
         self._printed = b""

@@ -64,21 +64,27 @@ class Console:
 
 
 class Process:
+    """`home` is a scratch folder that holds a copy of guest/."""
+
     def __init__(
-        self, interpreter: Interpreter, guest: Path, flash: Path, config: dict[str, object]
+        self, interpreter: Interpreter, home: Path, flash: Path, config: dict[str, object]
     ) -> None:
         self.spun = False  # it ran out of our patience
         self.console = Console() if interpreter.arch else None
         guest_in, self._answers = os.pipe()
         self._batches, guest_out = os.pipe()
-        config = {**config, "pipes": [guest_in, guest_out], "heap_bytes": HEAP_BYTES}
-        (guest / "config.json").write_text(json.dumps(config))
-        script = (str(guest / "power_on.py"), str(guest / "config.json"))
+        config = config | {
+            "pipes": [guest_in, guest_out],
+            "heap_bytes": HEAP_BYTES,
+            "flash": str(flash.resolve()),
+        }
+        (home / "config.json").write_text(json.dumps(config, ensure_ascii=False), "utf-8")
+        script = "guest/power_on.py"
         try:
             if console := self.console:
                 self._process = subprocess.Popen(
-                    (*interpreter.command, "-X", f"heapsize={HEAP_BYTES + 120_000}", *script),
-                    cwd=flash,
+                    (*interpreter.command, "-X", f"heapsize={HEAP_BYTES + 120_000}", script),
+                    cwd=home,
                     stdin=console.guest_in,
                     stdout=console.guest_out,
                     stderr=console.guest_out,
@@ -86,9 +92,9 @@ class Process:
                     process_group=0,  # the user's Ctrl-C is for us, not for the robot
                 )
             else:
-                command = (*interpreter.command, *script)
+                command = (*interpreter.command, script)
                 self._process = subprocess.Popen(
-                    command, cwd=flash, stdin=guest_in, stdout=guest_out
+                    command, cwd=home, stdin=guest_in, stdout=guest_out
                 )
         finally:
             os.close(guest_in)

@@ -9,7 +9,7 @@ from trundle.sim.port import Line
 
 ENDINGS = ("done", "stopped", "fault")
 _PAIR = re.compile(r'(\w+)=(?:"([^"]*)"|(\S*))')
-_OUR_FRAME = re.compile(r'  File ".*[/\\]guest[/\\]\w+\.py"')
+_OUR_FRAME = re.compile(r'  File "(.*[/\\])?guest[/\\]\w+\.py"')
 _TRACEBACK = "Traceback (most recent call last):"
 
 

@@ -1,10 +1,12 @@
-"""Starts the image in the current folder as a board would, with `machine` and `time` replaced."""
+"""Starts the image as a board would, with `machine` and `time` replaced."""
 
 import gc
 import json
+import os
 import sys
 
-with open(sys.argv[1]) as file:
+sys.path[0] = "guest"  # so that no traceback holds the name of a temporary folder
+with open("config.json") as file:
     config = json.load(file)
 
 if sys.implementation.name == "micropython":
@@ -31,6 +33,7 @@ def power_on():
         config["ballast"] = bytearray(max(gc.mem_free() - config["heap_bytes"], 0))
     else:
         cpython.connect_usb()
+    os.chdir(config["flash"])
     link.sleep(config["boot_takes_us"])
     try:
         with open("main.py") as file:
