@@ -1,0 +1,202 @@
+"""Maps an unknown room and vacuums all of it: a lap along the walls, lanes, then what is left."""
+
+from control import moves
+from control.fixed import atan2, hypot, wrap
+from filters.native import const
+from fsm import errands, machine
+from fsm.lap import CLOSED, CORNER, CRUMB_ASIDE_MM, STUCK, THING, WALL, Lap
+from fsm.rover import Rover
+from fsm.stroke import sweep
+from fsm.travel import travel
+from nav.grid import LAPPED, TRIED
+from nav.lanes import Lanes
+from nav.walls import FIRST, LAPPED_MM, LAST, NORMAL_X, NORMAL_Y, ROW
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from fsm.machine import Mission, Steps
+
+_SPIN_MDEG = const(215000)  # the rangers face three ways, so this shows them the whole room
+_WALL_STEP_MM = const(100)
+_BARREN_TRIES = const(10)  # outings in a row that sweep nothing, before the robot gives up
+
+
+class Cover:
+    """The states, and what they share."""
+
+    def __init__(self, rover: Rover) -> None:
+        self.rover = rover
+        self.lap = Lap(rover)
+        self.lanes = Lanes(rover.map, rover.planner, rover.chassis.width_mm)
+        self.laps = self.strokes = self.barren = self.swept = 0
+        self.mopping = False
+
+    def initial_map(self) -> "Steps":
+        pilot = self.rover.pilot
+        pilot.turret_mdeg = self.rover.chassis.turret_right_mdeg
+        goal_mdeg = pilot.heading_mdeg - _SPIN_MDEG
+        yield from moves.rotate(pilot, -2 * _SPIN_MDEG, lambda: pilot.heading_mdeg < goal_mdeg)
+        pilot.turret_mdeg = None
+        return "mapped"
+
+    def find_wall(self) -> "Steps":
+        """Go to the nearest wall that has not been driven along."""
+        rover = self.rover
+        pilot, walls = rover.pilot, rover.map.walls
+        yield from rover.survey()
+        if self._is_barren():
+            return "stuck"
+        row, along_mm = yield from self._nearest_unlapped()
+        if row < 0:
+            if self.laps:
+                return "none"
+            self.lap.begin(pilot.cos, pilot.sin)  # no wall in sight: drive until there is one
+        else:
+            toward_x, toward_y = -walls.table[row + NORMAL_X], -walls.table[row + NORMAL_Y]
+            heading_mdeg = atan2(-toward_x, toward_y)
+            stand_mm = rover.chassis.width_mm // 2 + pilot.guard.wall_gap_mm
+            crumb = walls.place(row, along_mm, stand_mm - CRUMB_ASIDE_MM)
+            x_mm, y_mm = walls.place(row, along_mm, stand_mm + 45)
+            far = hypot(x_mm - pilot.x_mm, y_mm - pilot.y_mm) > 700
+            arrived = yield from travel(
+                rover, x_mm, y_mm, pilot.heading_mdeg if far else heading_mdeg, 60
+            )
+            if arrived:
+                yield from moves.align(
+                    pilot,
+                    x_mm,
+                    y_mm,
+                    heading_mdeg,
+                    lambda: abs(wrap(heading_mdeg - pilot.heading_mdeg)) < 25000,
+                )
+            rover.map.grid.mark(crumb[0], crumb[1], 60 if arrived else 200, TRIED)
+            if not arrived:
+                return "unreachable"
+            self.lap.begin(toward_x, toward_y)
+        self.laps += 1
+        return "found"
+
+    def follow_wall(self) -> "Steps":
+        return self._lap_while(WALL)
+
+    def avoid_object(self) -> "Steps":
+        return self._lap_while(THING)
+
+    def turn_corner(self) -> "Steps":
+        return self._lap_while(CORNER)
+
+    def sweep_lane(self) -> "Steps":
+        rover, lanes = self.rover, self.lanes
+        pilot = rover.pilot
+        if not self.strokes:
+            lanes.lay_out(rover.chassis.width_mm + pilot.guard.wall_gap_mm)
+        stroke = None
+        if rover.options.get("pattern") == "spiral":
+            stroke = yield from lanes.next_ring(pilot.x_mm, pilot.y_mm, self.strokes)
+        elif not self.mopping:
+            stroke = yield from lanes.next_lane(pilot.x_mm, pilot.y_mm, not self.strokes)
+        if stroke is None:
+            return "none"
+        self.strokes += 1
+        yield from sweep(rover, lanes, stroke, 180000)
+        return "swept"
+
+    def mop_up(self) -> "Steps":
+        rover = self.rover
+        if not self.mopping:
+            self.mopping = True
+            yield from rover.planner.clear(TRIED)
+        stroke = yield from self.lanes.next_patch(rover.pilot.x_mm, rover.pilot.y_mm)
+        if stroke is None:
+            return "home" if rover.options.get("return_home") else "none"
+        yield from sweep(rover, self.lanes, stroke, 90000 if stroke.length_mm < 1200 else 180000)
+        return "swept"
+
+    def go_home(self) -> "Steps":
+        self.rover.demands.fan = False
+        yield from errands.home(self.rover)
+        return "home"
+
+    def _lap_while(self, going_on: str) -> "Steps":
+        while True:
+            found = self.lap.step()
+            yield
+            if found != going_on:
+                return found
+
+    def _is_barren(self) -> bool:
+        swept = self.rover.map.grid.swept_quarters()
+        self.barren = self.barren + 1 if swept < self.swept + 3 else 0
+        self.swept = swept
+        return self.barren > _BARREN_TRIES
+
+    def _nearest_unlapped(self) -> "Generator[None, None, tuple[int, int]]":
+        """A wall's row and a place along it, or a row of -1."""
+        rover = self.rover
+        pilot, walls, grid = rover.pilot, rover.map.walls, rover.map.grid
+        stand_mm = rover.chassis.width_mm // 2 + pilot.guard.wall_gap_mm
+        best, least_mm, row = (-1, 0), 1 << 20, 0
+        while row < walls.end:
+            length_mm = walls.length_mm(row)
+            if abs(length_mm - walls.table[row + LAPPED_MM]) > _WALL_STEP_MM:
+                along_mm, streak, any_left = walls.table[row + FIRST] + 10, 0, False
+                while row < walls.end and along_mm < walls.table[row + LAST]:
+                    x_mm, y_mm = walls.place(row, along_mm, stand_mm - CRUMB_ASIDE_MM)
+                    fresh = not grid.at(x_mm, y_mm) & (LAPPED | TRIED)
+                    x_mm, y_mm = walls.place(row, along_mm, stand_mm + 45)
+                    streak = streak + 1 if fresh and rover.planner.is_open(x_mm, y_mm) else 0
+                    if streak >= 3:
+                        any_left = True
+                        start_mm = along_mm - _WALL_STEP_MM
+                        way_mm = hypot(x_mm - pilot.x_mm, y_mm - pilot.y_mm)
+                        way_mm += self._turn_cost_mm(row)
+                        if way_mm < least_mm:
+                            best, least_mm = (row, start_mm), way_mm
+                    along_mm += _WALL_STEP_MM
+                    if along_mm % 800 < _WALL_STEP_MM:
+                        yield
+                if row < walls.end and not any_left and self.laps:
+                    walls.table[row + LAPPED_MM] = length_mm
+            row += ROW
+        return best if best[0] < walls.end else (-1, 0)
+
+    def _turn_cost_mm(self, row: int) -> int:
+        table = self.rover.map.walls.table
+        along_mdeg = atan2(table[row + NORMAL_X], -table[row + NORMAL_Y])
+        return abs(wrap(along_mdeg - self.rover.pilot.heading_mdeg)) // 300
+
+
+_LAPPING = {
+    WALL: "FOLLOW_WALL",
+    THING: "AVOID_OBJECT",
+    CORNER: "TURN_CORNER",
+    CLOSED: "FIND_WALL",
+    STUCK: "FIND_WALL",
+}
+TRANSITIONS = {
+    "INITIAL_MAP": (Cover.initial_map, {"mapped": "FIND_WALL"}),
+    "FIND_WALL": (
+        Cover.find_wall,
+        {
+            "found": "FOLLOW_WALL",
+            "unreachable": "FIND_WALL",
+            "none": "SWEEP_LANE",
+            "stuck": "FINISHED",
+        },
+    ),
+    "FOLLOW_WALL": (Cover.follow_wall, _LAPPING),
+    "AVOID_OBJECT": (Cover.avoid_object, _LAPPING),
+    "TURN_CORNER": (Cover.turn_corner, _LAPPING),
+    "SWEEP_LANE": (Cover.sweep_lane, {"swept": "FIND_WALL", "none": "MOP_UP"}),
+    "MOP_UP": (Cover.mop_up, {"swept": "FIND_WALL", "none": "FINISHED", "home": "GO_HOME"}),
+    "GO_HOME": (Cover.go_home, {"home": "FINISHED"}),
+}
+
+
+def mission(rover: Rover) -> "Mission":
+    rover.demands.fan = True
+    yield from machine.run(rover, Cover(rover), TRANSITIONS, "INITIAL_MAP")
+    rover.halt()
+    return "map=full" if rover.map.grid.is_full() else None

@@ -1,0 +1,110 @@
+"""One close lap, with whatever the robot meets kept on its left."""
+
+from array import array
+
+from control.fixed import atan2, wrap
+from control.limits import ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y
+from filters.native import const
+from fsm.rover import Rover
+from fsm.travel import Progress
+from nav.grid import LAPPED
+from nav.walls import NORMAL_X, NORMAL_Y
+
+# What a step finds.
+WALL = "wall"
+THING = "object"
+CORNER = "corner"
+CLOSED = "closed"
+STUCK = "stuck"
+
+# The lap leaves crumbs, and is over when it meets them. They lie to the side that it follows, so
+# that going in and out of a dead end leaves two trails.
+CRUMB_ASIDE_MM = const(60)
+_CRUMB_MM = const(45)
+_CRUMBS_HELD = const(10)  # dropped this many cells late, well behind the robot
+
+_PROBE_MM = const(60)
+_CORNER_MDEG = const(20000)
+_STUCK_TICKS = const(200)
+
+
+class Lap:
+    def __init__(self, rover: Rover) -> None:
+        self._rover = rover
+        self._progress = Progress(rover)
+        self._crumbs = array("H", range(2 * _CRUMBS_HELD))
+        self.begin(16384, 0)
+
+    def begin(self, toward_x: int, toward_y: int) -> None:
+        """Start by driving this way until something is met."""
+        pilot = self._rover.pilot
+        self._toward_x, self._toward_y = toward_x, toward_y
+        self._heading_mdeg = pilot.heading_mdeg
+        self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
+        self._laid = self._backing_ticks = self._thing_ticks = 0
+        self._progress.reset()
+
+    def step(self) -> str:
+        """Drive for one tick, and say what is being followed."""
+        pilot = self._rover.pilot
+        if self._progress.idle_ticks() > _STUCK_TICKS:
+            return self._end(STUCK)
+        row = pilot.edge(self._toward_x, self._toward_y, _PROBE_MM, 1)
+        if row >= 0:
+            self._take_up(row)
+            if pilot.limits.table[row + ROOM] < 25 and self._lay_crumb():
+                return self._end(CLOSED)
+        self._face_the_way()
+        # Turning on the move would swing wide of the corner.
+        off_mdeg = abs(self._heading_mdeg - pilot.heading_mdeg)
+        speed_mm_s = 0 if row == ENCLOSED else max(50, 330 - off_mdeg // 110)
+        pilot.follow_edge(speed_mm_s, self._heading_mdeg)
+        return CORNER if off_mdeg > _CORNER_MDEG else THING if self._thing_ticks > 4 else WALL
+
+    def _take_up(self, row: int) -> None:
+        pilot = self._rover.pilot
+        table = pilot.limits.table
+        x, y, source = table[row + TOWARD_X], table[row + TOWARD_Y], table[row + SOURCE]
+        self._toward_x = x * pilot.cos - y * pilot.sin >> 8
+        self._toward_y = x * pilot.sin + y * pilot.cos >> 8
+        if source >= 0:
+            walls = self._rover.map.walls.table
+            along_mdeg = atan2(walls[source + NORMAL_X], -walls[source + NORMAL_Y])
+            self._heading_mdeg = pilot.heading_mdeg + wrap(along_mdeg - pilot.heading_mdeg)
+            self._thing_ticks = 0
+        elif source == OBJECT:
+            self._thing_ticks += 1
+
+    def _face_the_way(self) -> None:
+        """Things are passed without turning, unless that would mean backing up blind."""
+        pilot = self._rover.pilot
+        turning = abs(self._heading_mdeg - pilot.heading_mdeg) > _CORNER_MDEG
+        if turning or pilot.gaze.can_see(pilot.bearing_mdeg):
+            self._backing_ticks = 0
+            return
+        self._backing_ticks += 4 if pilot.blind_ticks else 1
+        if self._backing_ticks > 30:
+            self._heading_mdeg += 90000 if self._toward_left() else -90000
+
+    def _toward_left(self) -> bool:
+        return 0 < self._rover.pilot.bearing_mdeg < 170000
+
+    def _lay_crumb(self) -> bool:
+        """True if the trail has met an old one."""
+        pilot, grid, crumbs = self._rover.pilot, self._rover.map.grid, self._crumbs
+        if abs(pilot.x_mm - self._x_mm) + abs(pilot.y_mm - self._y_mm) < 50:
+            return False
+        self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
+        at = self._laid % _CRUMBS_HELD * 2
+        if self._laid >= _CRUMBS_HELD:
+            grid.mark(crumbs[at], crumbs[at + 1], _CRUMB_MM, LAPPED)
+        crumbs[at] = pilot.x_mm + (self._toward_x * CRUMB_ASIDE_MM >> 14)
+        crumbs[at + 1] = pilot.y_mm + (self._toward_y * CRUMB_ASIDE_MM >> 14)
+        self._laid += 1
+        return self._laid > 3 and grid.at(crumbs[at], crumbs[at + 1]) & LAPPED != 0
+
+    def _end(self, outcome: str) -> str:
+        grid, crumbs = self._rover.map.grid, self._crumbs
+        for at in range(0, 2 * min(self._laid, _CRUMBS_HELD), 2):
+            grid.mark(crumbs[at], crumbs[at + 1], _CRUMB_MM, LAPPED)
+        return outcome

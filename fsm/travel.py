@@ -1,0 +1,163 @@
+"""Getting from here to there, round whatever is in the way."""
+
+from control.fixed import hypot, wrap
+from control.limits import ENCLOSED, FREE, LEVER, TOWARD_X, TOWARD_Y
+from filters.native import const
+from fsm.rover import Rover
+from nav.grid import NO_GO
+from nav.objects import CONFIRMED, STATUS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+_STUCK_TICKS = const(110)
+_ROUTES = const(4)  # tried before a goal is given up
+_QUARTER_MDEG = const(90000)
+
+
+class Progress:
+    """Tells when the robot has stopped getting anywhere."""
+
+    def __init__(self, rover: Rover) -> None:
+        self._rover = rover
+        self.reset()
+
+    def reset(self) -> None:
+        pilot = self._rover.pilot
+        self._x_mm, self._y_mm, self._heading_mdeg = pilot.x_mm, pilot.y_mm, pilot.heading_mdeg
+        self._tick = self._rover.ticks
+        self._turned = False
+
+    def idle_ticks(self) -> int:
+        pilot = self._rover.pilot
+        if abs(pilot.x_mm - self._x_mm) + abs(pilot.y_mm - self._y_mm) > 70:
+            self.reset()
+        elif abs(pilot.heading_mdeg - self._heading_mdeg) > 60000 and not self._turned:
+            self.reset()
+            self._turned = True  # only once, or swinging to and fro would pass for progress
+        return self._rover.ticks - self._tick
+
+
+class Helm:
+    """Steers for a point, sliding round things, and turns to look when the way is unknown."""
+
+    def __init__(self, rover: Rover, heading_mdeg: int) -> None:
+        self._rover = rover
+        pilot = rover.pilot
+        self.heading_mdeg = pilot.heading_mdeg + wrap(heading_mdeg - pilot.heading_mdeg)
+        self.hand = 0  # the side that something is being passed on
+        self._free_ticks = 0
+
+    def steer(self, x_mm: int, y_mm: int, speed_mm_s: int, probe_mm: int) -> int:
+        """One tick. Returns the row of the limit in the way, if any."""
+        pilot = self._rover.pilot
+        row = pilot.toward(x_mm, y_mm, probe_mm, self.hand or 1)
+        if row == FREE:
+            self._free_ticks += 1
+            if self._free_ticks > 5:
+                self.hand = 0
+        else:
+            self._free_ticks = 0
+            if not self.hand:
+                self.hand = self._choose_hand(x_mm, y_mm, probe_mm)
+                row = pilot.toward(x_mm, y_mm, probe_mm, self.hand)
+        if row == ENCLOSED:
+            pilot.toward(x_mm, y_mm, -99, 1)
+        if abs(self.heading_mdeg - pilot.heading_mdeg) < 15000 and self._blind():
+            self.face(_QUARTER_MDEG)
+        pilot.follow_edge(speed_mm_s, self.heading_mdeg)
+        return row
+
+    def face(self, step_mdeg: int) -> None:
+        """Turn toward the way that the robot is trying to go, in whole steps."""
+        pilot = self._rover.pilot
+        off_mdeg = wrap(pilot.heading_mdeg + pilot.bearing_mdeg - self.heading_mdeg)
+        self.heading_mdeg += (off_mdeg + step_mdeg // 2) // step_mdeg * step_mdeg
+
+    def _blind(self) -> bool:
+        """Is the robot backing toward something that it has not had a good look at?"""
+        rover = self._rover
+        pilot, pose, objects = rover.pilot, rover.map.pose, rover.map.objects
+        if pilot.gaze.can_see(pilot.bearing_mdeg):
+            return False
+        if pilot.blind_ticks > 6:
+            return True
+        row = objects.near(pilot.x_mm + (pose.x_speed >> 2), pilot.y_mm + (pose.y_speed >> 2), 150)
+        return row >= 0 and objects.table[row + STATUS] != CONFIRMED and objects.is_loose(row)
+
+    def _choose_hand(self, x_mm: int, y_mm: int, probe_mm: int) -> int:
+        """1 to pass on the right, -1 on the left: whichever opens up sooner."""
+        pilot, is_open = self._rover.pilot, self._rover.planner.is_open
+        way = pilot.limits.result
+        row = pilot.toward(x_mm, y_mm, probe_mm, 1)
+        right_x, right_y = way[0], way[1]
+        pilot.toward(x_mm, y_mm, probe_mm, -1)
+        dx, dy = x_mm - pilot.x_mm, y_mm - pilot.y_mm
+        way_mm = hypot(dx, dy) or 1
+        cos, sin = (dx << 8) // way_mm, (dy << 8) // way_mm
+        ahead, left = (
+            cos * pilot.cos + sin * pilot.sin >> 14,
+            sin * pilot.cos - cos * pilot.sin >> 14,
+        )
+        lean = (right_x - way[0]) * ahead + (right_y - way[1]) * left >> 8
+        if abs(lean) > 130 or row < 0:
+            return 1 if lean > 0 else -1
+        table = pilot.limits.table
+        head_on = table[row + TOWARD_X] * ahead + table[row + TOWARD_Y] * left > 50000
+        first = 1 if (table[row + LEVER] < 0 if head_on else lean > 0) else -1
+        for aside_mm in range(50, 350, 40):
+            for hand in (first, -first):
+                x = pilot.x_mm + (110 * cos + hand * aside_mm * sin >> 8)
+                y = pilot.y_mm + (110 * sin - hand * aside_mm * cos >> 8)
+                if is_open(x, y):
+                    return hand
+        return first
+
+
+def travel(
+    rover: Rover, x_mm: int, y_mm: int, heading_mdeg: int, near_mm: int
+) -> "Generator[None, None, bool]":
+    """Get within `near_mm` of a point, turning to a heading on the way. True if it did.
+
+    The planner's survey must be fresh.
+    """
+    pilot, planner = rover.pilot, rover.planner
+    helm, progress = Helm(rover, heading_mdeg), Progress(rover)
+    for attempt in range(_ROUTES):
+        arriving = not attempt and planner.in_sight(pilot.x_mm, pilot.y_mm, x_mm, y_mm)
+        if not arriving:
+            rover.rest()
+            if not (yield from planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
+                return False
+        progress.reset()
+        straightened = False
+        least_mm = 1 << 20
+        while True:
+            arriving = arriving or planner.advance(pilot.x_mm, pilot.y_mm)
+            aim_x, aim_y = (x_mm, y_mm) if arriving else (planner.x_mm, planner.y_mm)
+            way_mm = hypot(aim_x - pilot.x_mm, aim_y - pilot.y_mm)
+            idle_ticks = progress.idle_ticks()
+            if arriving:
+                if way_mm <= near_mm or (way_mm < 90 and (idle_ticks > 40 or helm.hand)):
+                    return True
+                least_mm = min(least_mm, way_mm)
+            if way_mm > (least_mm + 200 if arriving else 1100):
+                break  # sliding round something has led away
+            if idle_ticks > _STUCK_TICKS:
+                if straightened:
+                    break
+                # The body is narrowest when it goes straight ahead.
+                straightened = True
+                helm.face(1000)
+                helm.hand = 0
+                progress.reset()
+            helm.steer(aim_x, aim_y, 300 if way_mm > 30 else 200, 45)
+            yield
+        if idle_ticks > _STUCK_TICKS:
+            way_mm = way_mm or 1
+            shut_x = pilot.x_mm + (aim_x - pilot.x_mm) * 90 // way_mm
+            shut_y = pilot.y_mm + (aim_y - pilot.y_mm) * 90 // way_mm
+            rover.map.grid.mark(shut_x, shut_y, 80, NO_GO)
+        yield from rover.survey()
+    return False

@@ -1,0 +1,234 @@
+"""Hits that no wall explains. Each is a disc as wide as its uncertainty.
+
+Dots keep the robot off whatever has no simple shape, and new walls and objects grow from them.
+"""
+
+from array import array
+
+from control.fixed import hypot
+from filters.native import const, micropython, ptr16, ptr32
+from nav.ray import Ray
+
+MOST_DOTS = const(400)
+ROW = const(3)  # x, y and radius, in mm
+
+_BIN_MM = const(40)  # a wall needs a dot in nearly every stretch this long
+_LEAST_BINS = const(6)  # longer than any post is wide
+_SHARP_MM = const(17)  # vaguer dots found no wall
+_PARTNERS = const(5)
+
+
+class Dots:
+    def __init__(self) -> None:
+        self.table = array("H", range(MOST_DOTS * ROW))
+        self.end = 0  # of the rows in use
+        self.span = array("i", range(2))  # first and last mm along a line, as last measured
+        self._cursor = 0
+
+    def is_full(self) -> bool:
+        return self.end == MOST_DOTS * ROW
+
+    def add(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
+        """A sharp dot replaces vaguer ones about it, and a vague one adds nothing to a sharp."""
+        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm)
+
+    def remove_farthest(self, x_mm: int, y_mm: int) -> "tuple[int, int]":
+        table = self.table
+        row = _farthest(table, self.end, x_mm, y_mm)
+        place = table[row], table[row + 1]
+        self.end -= ROW
+        for word in range(ROW):
+            table[row + word] = table[self.end + word]
+        return place
+
+    def blocks(self, ray: Ray, range_mm: int) -> bool:
+        """Is a dot on or near the first `range_mm` of the ray?"""
+        return bool(_blocks(self.table, self.end, ray.x_mm, ray.y_mm, ray.cos, ray.sin, range_mm))
+
+    def see_through(self, ray: Ray, clear_mm: int) -> None:
+        """Weaken the dots that the ray passed through, and drop those less certain than it."""
+        blur = (ray.side_noise_mm << 10) // ray.range_mm
+        self.end = _see_through(
+            self.table, self.end, ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm, blur
+        )
+
+    def absorb(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> None:
+        """Drop the dots on the line that runs `half_mm` each way from here; measure their `span`."""
+        self.end = _absorb(self.table, self.end, self.span, x_mm, y_mm, normal_x, normal_y, half_mm)
+
+    def find_line(self, x_mm: int, y_mm: int) -> "tuple[int, int] | None":
+        """The normal of an unbroken row of dots through this point, if any. Measures its `span`."""
+        table, end = self.table, self.end
+        best_score = best_x = best_y = 0
+        for _ in range(_PARTNERS):
+            row = _partner(table, end, self._cursor, x_mm, y_mm)
+            if row < 0:
+                return None
+            self._cursor = row + 7 * ROW
+            dx, dy = table[row] - x_mm, table[row + 1] - y_mm
+            length = hypot(dx, dy)
+            normal_x, normal_y = (dy << 14) // length, (-dx << 14) // length
+            score = _score_line(table, end, self.span, x_mm, y_mm, normal_x, normal_y)
+            if score > best_score:
+                best_score, best_x, best_y = score, normal_x, normal_y
+        if not best_score:
+            return None
+        _score_line(table, end, self.span, x_mm, y_mm, best_x, best_y)
+        return best_x, best_y
+
+
+@micropython.viper
+def _add(table: ptr16, end: int, x: int, y: int, radius: int) -> int:
+    row = 0
+    wanted = True
+    while row < end:
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        other = table[row + 2]
+        apart = dx * dx + dy * dy
+        if other >= radius and apart < 80 + (other - radius) * other * 3:
+            end -= ROW
+            table[row] = table[end]
+            table[row + 1] = table[end + 1]
+            table[row + 2] = table[end + 2]
+            continue
+        if other < radius and apart < 80 + (radius - other) * radius * 4:
+            wanted = False
+        row += ROW
+    if wanted and end < MOST_DOTS * ROW:
+        table[end] = x
+        table[end + 1] = y
+        table[end + 2] = radius
+        end += ROW
+    return end
+
+
+@micropython.viper
+def _farthest(table: ptr16, end: int, x: int, y: int) -> int:
+    farthest = 0
+    most = 0
+    for row in range(0, end, ROW):
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        if dx * dx + dy * dy > most:
+            most = dx * dx + dy * dy
+            farthest = row
+    return farthest
+
+
+@micropython.viper
+def _blocks(table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int) -> int:
+    for row in range(0, end, ROW):
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        side = dy * cos - dx * sin >> 14
+        if side < 30 and side > -30:
+            along = dx * cos + dy * sin >> 14
+            if along > 0 and along < reach:
+                return 1
+    return 0
+
+
+@micropython.viper
+def _see_through(
+    table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int, blur: int
+) -> int:
+    row = 0
+    while row < end:
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        side = dy * cos - dx * sin >> 14
+        if side < 16 and side > -16:
+            along = dx * cos + dy * sin >> 14
+            radius = table[row + 2]
+            if along > 0 and along < reach - radius and side * side * 4 < 64 + radius * radius:
+                if radius > (along * blur >> 10) + 5:
+                    end -= ROW
+                    table[row] = table[end]
+                    table[row + 1] = table[end + 1]
+                    table[row + 2] = table[end + 2]
+                    continue
+                if along < 400:
+                    table[row + 2] = radius + 1
+        row += ROW
+    return end
+
+
+@micropython.viper
+def _absorb(
+    table: ptr16, end: int, span: ptr32, x: int, y: int, nx: int, ny: int, half: int
+) -> int:
+    first = half
+    last = 0 - half
+    row = 0
+    while row < end:
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        height = dx * nx + dy * ny >> 14
+        radius = table[row + 2]
+        if height < 2 * radius + 2 and height > -2 * radius - 12:
+            along = dy * nx - dx * ny >> 14
+            if along < half and along > 0 - half:
+                if along < first:
+                    first = along
+                if along > last:
+                    last = along
+                end -= ROW
+                table[row] = table[end]
+                table[row + 1] = table[end + 1]
+                table[row + 2] = table[end + 2]
+                continue
+        row += ROW
+    span[0] = first
+    span[1] = last
+    return end
+
+
+@micropython.viper
+def _partner(table: ptr16, end: int, row: int, x: int, y: int) -> int:
+    """The next sharp dot from `row` on that is a good way off for drawing a line to."""
+    for _ in range(0, end, ROW):
+        if row >= end:
+            row %= end
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        apart = dx * dx + dy * dy
+        if apart > 150 * 150 and apart < 400 * 400 and table[row + 2] <= _SHARP_MM:
+            return row
+        row += ROW
+    return -1
+
+
+@micropython.viper
+def _score_line(table: ptr16, end: int, span: ptr32, x: int, y: int, nx: int, ny: int) -> int:
+    """Above 0 if dots fill the line either side of the point; higher the closer they lie."""
+    filled = 0  # a bit for each bin; the point is at the start of bin 14
+    score = 0
+    for row in range(0, end, ROW):
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        height = dx * nx + dy * ny >> 14
+        if height < 0:
+            height = 0 - height
+        radius = table[row + 2]
+        if height < radius + 3 and radius <= _SHARP_MM:
+            along = (dy * nx - dx * ny >> 14) + 14 * _BIN_MM
+            if along >= 0 and along < 28 * _BIN_MM:
+                filled |= 1 << along // _BIN_MM
+                score += 24 - height
+    bins = 1
+    for way in range(2):
+        step = 2 * way - 1
+        at = 14
+        gaps = 1
+        while at > 1 and at < 27:
+            if filled >> at + step & 1:
+                at += step
+            elif gaps and filled >> at + 2 * step & 1:
+                gaps = 0
+                at += 2 * step
+            else:
+                break
+            bins += 1
+        span[way] = (at - 14) * _BIN_MM + _BIN_MM // 2
+    return score if bins > _LEAST_BINS else 0

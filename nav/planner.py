@@ -1,0 +1,180 @@
+"""Finds routes over the grid. Long work yields after each slice."""
+
+from array import array
+
+from control.fixed import hypot
+from filters.native import const, micropython, ptr16, ptr32
+from nav import dots, objects
+from nav.grid import BLOCKED, CELL_MM, EDGE, NO_GO, ROUTE, SEEN, TRIED
+from nav.mapper import Mapper
+from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+_QUEUE = const(512)  # cells on the wave's front; a power of two
+_WAVE_SLICE = const(300)  # cells a tick
+_CLEAR_SLICE = const(7000)
+_WALL_SLICE_MM = const(2500)
+_GOAL = const(5)  # in a cell's ROUTE; 1 to 4 are steps
+
+
+class Planner:
+    def __init__(self, mapper: Mapper, half_width_mm: int) -> None:
+        self._mapper = mapper
+        self._grid = mapper.grid
+        self._half_width_mm = half_width_mm
+        self._queue = array("i", range(_QUEUE + 2))  # then its head and tail
+        self.x_mm = self.y_mm = 0  # the point on the route to make for
+
+    def survey(self, wall_gap_mm: int, object_gap_mm: int) -> "Generator[None, None, None]":
+        """Mark where the robot's centre cannot go, and the floor that it can never reach.
+
+        It errs on the open side: the pilot has the last word.
+        """
+        grid, walls = self._grid, self._mapper.walls
+        yield from self.clear(BLOCKED | EDGE)
+        row = work_mm = 0
+        while row < walls.end:
+            first_mm = walls.table[row + FIRST]
+            length_mm = walls.table[row + LAST] - first_mm
+            x_mm, y_mm = walls.place(row, first_mm)
+            cos, sin = -walls.table[row + NORMAL_Y], walls.table[row + NORMAL_X]
+            reach_mm = self._half_width_mm + wall_gap_mm - 4
+            grid.mark_line(x_mm, y_mm, cos, sin, length_mm, reach_mm, BLOCKED)
+            grid.mark_line(x_mm, y_mm, cos, sin, length_mm, wall_gap_mm + 30, EDGE)
+            row += ROW
+            work_mm += length_mm + 200
+            if work_mm > _WALL_SLICE_MM:
+                work_mm = 0
+                yield
+        for things, stride in ((self._mapper.objects, objects.ROW), (self._mapper.dots, dots.ROW)):
+            table, row = things.table, 0
+            while row < things.end:
+                x_mm, y_mm = table[row], table[row + 1]
+                radius_mm = table[row + 2] if stride == objects.ROW else 0
+                if radius_mm or (stride == dots.ROW and not grid.at(x_mm, y_mm) & EDGE):
+                    radius_mm += object_gap_mm
+                    grid.mark(x_mm, y_mm, radius_mm + self._half_width_mm - 4, BLOCKED)
+                    grid.mark(x_mm, y_mm, radius_mm + 12, EDGE)
+                    work_mm += 200
+                row += stride
+                work_mm += 50
+                if work_mm > _WALL_SLICE_MM:
+                    work_mm = 0
+                    yield
+
+    def clear(self, bits: int) -> "Generator[None, None, None]":
+        for first in range(0, self._grid.cells_used(), _CLEAR_SLICE):
+            if first:
+                yield
+            self._grid.clear(bits, first, _CLEAR_SLICE)
+
+    def is_open(self, x_mm: int, y_mm: int) -> bool:
+        cell = self._grid.at(x_mm, y_mm)
+        return cell & SEEN != 0 and not cell & (BLOCKED | NO_GO)
+
+    def in_sight(self, x0_mm: int, y0_mm: int, x1_mm: int, y1_mm: int) -> bool:
+        """Is the straight way open? The robot may be tight to a wall, so it starts a cell out."""
+        dx, dy = x1_mm - x0_mm, y1_mm - y0_mm
+        steps = hypot(dx, dy) // 30 + 1
+        grid = self._grid
+        return bool(
+            _in_sight(
+                grid.cells, grid.tiles, x0_mm, y0_mm, (dx << 8) // steps, (dy << 8) // steps, steps
+            )
+        )
+
+    def route(
+        self, x_mm: int, y_mm: int, goal_x_mm: int, goal_y_mm: int
+    ) -> "Generator[None, None, bool]":
+        """Spread a wave from the goal to the robot. If it gets there, `advance` follows it back."""
+        grid, queue = self._grid, self._queue
+        yield from self.clear(ROUTE)
+        queue[_QUEUE] = queue[_QUEUE + 1] = 0
+        for reach_mm in (0, 50, 100):
+            for dx in range(-reach_mm, reach_mm + 1, 50):
+                for dy in range(-reach_mm, reach_mm + 1, 50):
+                    if not queue[_QUEUE + 1] and self.is_open(goal_x_mm + dx, goal_y_mm + dy):
+                        column, row = (goal_x_mm + dx) // CELL_MM, (goal_y_mm + dy) // CELL_MM
+                        grid.mark(column * CELL_MM + 25, row * CELL_MM + 25, 1, _GOAL << 8)
+                        queue[0], queue[_QUEUE + 1] = row << 16 | column, 1
+        while queue[_QUEUE] != queue[_QUEUE + 1]:
+            found = _spread(grid.cells, grid.tiles, queue, x_mm // CELL_MM, y_mm // CELL_MM)
+            if found:
+                self.x_mm = (found & 0xFFFF) * CELL_MM + 25
+                self.y_mm = (found >> 16) * CELL_MM + 25
+                return True
+            yield
+        return False
+
+    def write_off(self) -> "Generator[None, None, None]":
+        """After a `route` that failed: all that its wave reached is out of the robot's reach."""
+        for first in range(0, self._grid.cells_used(), _CLEAR_SLICE):
+            _write_off(self._grid.cells, first, min(first + _CLEAR_SLICE, self._grid.cells_used()))
+            yield
+
+    def advance(self, x_mm: int, y_mm: int) -> bool:
+        """Move the point to make for on, as far as the robot can see. True at the goal."""
+        for _ in range(2):
+            step = self._grid.at(self.x_mm, self.y_mm) >> 8 & 7
+            if step in (0, _GOAL):
+                return True
+            next_x = self.x_mm + (CELL_MM if step == 1 else -CELL_MM if step == 2 else 0)
+            next_y = self.y_mm + (CELL_MM if step == 3 else -CELL_MM if step == 4 else 0)
+            way_mm = abs(self.x_mm - x_mm) + abs(self.y_mm - y_mm)
+            if way_mm > 900 or (way_mm > 90 and not self.in_sight(x_mm, y_mm, next_x, next_y)):
+                break
+            self.x_mm, self.y_mm = next_x, next_y
+        return False
+
+
+@micropython.viper
+def _in_sight(cells: ptr16, tiles: ptr16, x: int, y: int, dx: int, dy: int, steps: int) -> int:
+    seen = int(SEEN)
+    closed = int(BLOCKED) | int(NO_GO)
+    for step in range(2, steps - 1):
+        column = (x + (step * dx >> 8)) * 5243 >> 18
+        row = (y + (step * dy >> 8)) * 5243 >> 18
+        cell = cells[tiles[(row << 3 & 4032) | (column >> 3 & 63)] | (row << 3 & 56) | (column & 7)]
+        if cell & closed != 0 or cell & seen == 0:
+            return 0
+    return 1
+
+
+@micropython.viper
+def _spread(cells: ptr16, tiles: ptr16, queue: ptr32, goal_column: int, goal_row: int) -> int:
+    """A slice of a breadth-first search. Returns the first cell that is beside the goal, or 0."""
+    seen = int(SEEN)
+    closed = int(BLOCKED) | int(NO_GO) | int(ROUTE)
+    head = queue[_QUEUE]
+    tail = queue[_QUEUE + 1]
+    stop = head + _WAVE_SLICE
+    while head != tail and head != stop:
+        place = queue[head & _QUEUE - 1]
+        head += 1
+        dx = (place & 0xFFFF) - goal_column
+        dy = (place >> 16) - goal_row
+        if dx * dx + dy * dy <= 5:
+            return place
+        for step in range(1, 5):
+            # The neighbour from which this step leads back here.
+            near = place + (-1 if step == 1 else 1 if step == 2 else -65536 if step == 3 else 65536)
+            at = tiles[(near >> 13 & 4032) | (near >> 3 & 63)] | (near >> 13 & 56) | (near & 7)
+            if cells[at] & closed == 0 and cells[at] & seen != 0 and tail - head < _QUEUE:
+                cells[at] |= step << 8
+                queue[tail & _QUEUE - 1] = near
+                tail += 1
+    queue[_QUEUE] = head
+    queue[_QUEUE + 1] = tail
+    return 0
+
+
+@micropython.viper
+def _write_off(cells: ptr16, first: int, end: int) -> object:
+    route = int(ROUTE)
+    closed = int(NO_GO) | int(TRIED)
+    for at in range(first, end):
+        if cells[at] & route:
+            cells[at] |= closed

@@ -1,0 +1,233 @@
+"""Where the robot is, and how its own wheels and sensors err. One filter learns both."""
+
+from array import array
+
+from control.chassis import Chassis
+from control.fixed import clamp, cos, isqrt, sin
+from control.signals import Senses
+from filters.native import PAD, const, micropython, ptr32
+from nav.ekf import Ekf
+
+START_MM = const(12800)  # both coordinates of the start, so that none on the map is negative
+FINE = const(64)  # the filter's lengths to a millimetre
+
+# The filter's states, with their units. Those of the rangers and then the walls follow.
+X = const(0)  # fine
+Y = const(1)  # fine
+HEADING = const(2)  # mdeg
+_WHEEL_GAIN = const(3)  # four of them; 2**-16
+_DEAD_BAND = const(7)  # four of them; extra speed at a crawl, 1/256 mm/s
+_STRAFE_GAIN = const(11)  # 2**-16
+_LAG = const(12)  # 1/128 ms
+_GYRO_SCALE = const(13)  # 2**-20
+_GYRO_BIAS = const(14)  # 1/64 mdeg/s
+TURRET_DELAY = const(15)  # 1/128 ms
+RANGER_DELAY = const(16)  # 1/128 ms
+RANGERS = const(17)  # for each, its gain (2**-16) and its aim (mdeg)
+
+# The wheel model: four words of each.
+_RIM = const(0)  # the speed asked for, after the motor's lag; 1/16 mm/s
+_CRAWL = const(4)  # how much the dead band matters at that speed, signed; 2**-12
+_ROLLED = const(8)  # the two above, summed over milliseconds
+_CRAWLED = const(12)
+_SPEED = const(16)  # the best guess of the true rim speed; 1/16 mm/s
+
+_SPREAD_MS = const(100)  # uncertainty grows in steps this long, which saves most of the work
+_LOST_VARIANCE = const((220 * 64) ** 2)
+
+
+def turn_slope(lever_mm: int) -> int:
+    """The filter's slope for a point that an angle swings on this lever."""
+    return lever_mm * 293 >> 6
+
+
+class Pose:
+    def __init__(self, chassis: Chassis, landmark_states: int) -> None:
+        self._chassis = chassis
+        self.first_landmark = RANGERS + 2 * len(chassis.rangers)
+        self.ekf = Ekf(self.first_landmark + landmark_states)
+        self._wheels = array("i", range(20))
+        self.reset()
+
+    def reset(self) -> None:
+        ekf = self.ekf
+        ekf.size = 0
+        ekf.append(START_MM * FINE, FINE)
+        ekf.append(START_MM * FINE, FINE)
+        ekf.append(0, 50)
+        # Each deviation allows for a worn robot.
+        for deviation in (3000,) * 4 + (5000,) * 4 + (4200,):
+            ekf.append(0, deviation)
+        ekf.append((self._chassis.lag_ms + 10) * 128, 2500)
+        for deviation in (4500, 2500, 1300, 1000) + (1100, 900) * len(self._chassis.rangers):
+            ekf.append(0, deviation)
+        for word in range(20):
+            self._wheels[word] = 0
+        self.x_speed = self.y_speed = self.turn_mdps = self.rim_mm_s = 0  # speeds in mm/s
+        self.lag_ms = self._chassis.lag_ms
+        self._gyro_mdeg: int | None = None
+        self._scale_carry = self._bias_carry = 0
+        self._open_window()
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Copy the pose out of the filter, after that has changed."""
+        state = self.ekf.state
+        self.x_mm = state[X] + 32 >> 6
+        self.y_mm = state[Y] + 32 >> 6
+        self.heading_mdeg = heading = state[HEADING]
+        self.cos = sin(heading + 90000)
+        self.sin = sin(heading)
+
+    def predict(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
+        """Move on by one tick, in which the wheels were asked for these speeds."""
+        state, wheels = self.ekf.state, self._wheels
+        dt_ms = min(senses.dt_ms, 100)
+        turned = 0 if self._gyro_mdeg is None else senses.heading_mdeg - self._gyro_mdeg
+        turned = clamp(turned, -30000, 30000)
+        self._gyro_mdeg = senses.heading_mdeg
+        self.turn_mdps = senses.turn_mdps
+        scale = self._scale_carry + turned * state[_GYRO_SCALE]
+        bias = self._bias_carry + dt_ms * state[_GYRO_BIAS]
+        self._scale_carry, self._bias_carry = scale & 0xFFFFF, bias % 64000
+        state[HEADING] += turned + (scale >> 20) + bias // 64000
+
+        self.rim_mm_s = _roll(wheels, state, wheel_mm_s, dt_ms, self.lag_ms)
+        rising = wheels[_SPEED + 1] + wheels[_SPEED + 2]
+        falling = wheels[_SPEED] + wheels[_SPEED + 3]
+        forward = rising + falling >> 2
+        left = (rising - falling) * self._chassis.strafe_permille // 4000
+        left += left * state[_STRAFE_GAIN] >> 16
+        midway = state[HEADING] - (turned >> 1)
+        c, s = sin(midway + 90000), sin(midway)
+        x_speed = forward * c - left * s >> 14
+        y_speed = forward * s + left * c >> 14
+        state[X] += (x_speed * dt_ms + 125) // 250
+        state[Y] += (y_speed * dt_ms + 125) // 250
+        self.x_speed, self.y_speed = x_speed + 8 >> 4, y_speed + 8 >> 4
+
+        self._window_ms += dt_ms
+        self._window_mdeg += turned
+        if self._window_ms >= _SPREAD_MS:
+            self._spread()
+        self.refresh()
+
+    def trim(self, wheel_mm_s: "list[int]", top_mm_s: int) -> None:
+        """Turn the speeds wanted into those to ask for, given what is known of each wheel."""
+        _trim(wheel_mm_s, self.ekf.state, top_mm_s)
+
+    def doubt(self, deviation_mm: int) -> None:
+        """Allow that the robot has been moved by about this much."""
+        self.ekf.add_noise(X, (deviation_mm * FINE) ** 2)
+        self.ekf.add_noise(Y, (deviation_mm * FINE) ** 2)
+        self.ekf.add_noise(HEADING, (deviation_mm * 20) ** 2)
+
+    def is_lost(self) -> bool:
+        return max(self.ekf.state_variance(X), self.ekf.state_variance(Y)) > _LOST_VARIANCE
+
+    def deviation_mm(self) -> int:
+        return isqrt(self.ekf.state_variance(X) + self.ekf.state_variance(Y)) >> 6
+
+    def _open_window(self) -> None:
+        self._window_ms = self._window_mdeg = 0
+        self._x_speed_before, self._y_speed_before = self.x_speed, self.y_speed
+        for word in range(_ROLLED, _SPEED):
+            self._wheels[word] = 0
+
+    def _spread(self) -> None:
+        """Add what the last few ticks have cost in certainty."""
+        ekf, window_ms = self.ekf, self._window_ms
+        terms, slopes = ekf.terms, ekf.slopes
+        x_change = self.x_speed - self._x_speed_before
+        y_change = self.y_speed - self._y_speed_before
+        if (self.rim_mm_s or x_change or y_change) and not self.is_lost():
+            heading = ekf.state[HEADING] - (self._window_mdeg >> 1)
+            c, s = cos(heading), sin(heading)
+            strafe = self._chassis.strafe_permille
+            # Wheel slip, the dead band's kink, and motors that lag unequally.
+            slip = (self.rim_mm_s**2 // 600 + 24) * window_ms
+            slip += (x_change * x_change + y_change * y_change) * 2
+            for axis in (X, Y):
+                _wheel_slopes(self._wheels, slopes, c, -s * strafe // 1000)
+                for term in range(10):
+                    terms[term] = _WHEEL_GAIN + term
+                slopes[9] = -2 * (y_change if axis else x_change)
+                terms[10] = HEADING
+                across = self.x_speed if axis else -self.y_speed
+                slopes[10] = turn_slope(across * window_ms // 1000)
+                ekf.spread(axis, 11)
+                ekf.add_noise(axis, slip)
+                c, s = s, -c
+            for wheel in range(4):
+                ekf.add_noise(_WHEEL_GAIN + wheel, 300)
+                ekf.add_noise(_DEAD_BAND + wheel, 1000)
+        terms[0], slopes[0] = _GYRO_SCALE, self._window_mdeg + 128 >> 8
+        terms[1], slopes[1] = _GYRO_BIAS, (window_ms + 8) * 64 // 1000
+        if ekf.state_variance(HEADING) < 4000**2:
+            ekf.spread(HEADING, 2)
+            ekf.add_noise(HEADING, 4 * window_ms + (abs(self._window_mdeg) >> 4))
+            ekf.add_noise(_GYRO_BIAS, 150 * window_ms)
+        self.lag_ms = clamp(ekf.state[_LAG] >> 7, 30, 300)
+        self._open_window()
+
+
+@micropython.viper
+def _roll(wheels: ptr32, state: ptr32, asked, dt_ms: int, lag_ms: int) -> int:  # type: ignore[no-untyped-def]
+    """Step the wheel model. Returns the mean size of the rim speeds, in mm/s."""
+    pad = int(PAD)
+    share = (dt_ms << 13) // (2 * lag_ms + dt_ms)
+    total = 0
+    for i in range(4):
+        wanted = int(asked[i])
+        kink = 4096 - 12 * wanted if wanted > 0 else -4096 - 12 * wanted if wanted < 0 else 0
+        rim = wheels[_RIM + i] << pad >> pad
+        crawl = wheels[_CRAWL + i] << pad >> pad
+        rim += (wanted * 16 - rim) * share + 2048 >> 12
+        crawl += (kink - crawl) * share + 2048 >> 12
+        if wanted == 0 and rim * rim < 100 and crawl * crawl < 2500:
+            rim = 0
+            crawl = 0
+        wheels[_RIM + i] = rim
+        wheels[_CRAWL + i] = crawl
+        wheels[_ROLLED + i] += rim * dt_ms
+        wheels[_CRAWLED + i] += crawl * dt_ms
+        extra = rim * (state[_WHEEL_GAIN + i] << pad >> pad)
+        extra += crawl * (state[_DEAD_BAND + i] << pad >> pad)
+        wheels[_SPEED + i] = rim + (extra + 32768 >> 16)
+        total += rim if rim > 0 else 0 - rim
+    return total >> 6
+
+
+@micropython.viper
+def _wheel_slopes(wheels: ptr32, slopes: ptr32, forward: int, left: int) -> object:
+    """How the wheels' errors moved the robot along an axis that has these shares of each way."""
+    pad = int(PAD)
+    strafed = 0
+    for i in range(4):
+        side = left if i == 1 or i == 2 else 0 - left
+        rolled = (wheels[_ROLLED + i] << pad >> pad) // 250  # fine
+        slopes[i] = rolled * (forward + side) + (1 << 19) >> 20
+        slopes[4 + i] = (wheels[_CRAWLED + i] << pad >> pad) // 1000 * (forward + side) >> 18
+        strafed += rolled * side
+    slopes[8] = strafed + (1 << 19) >> 20
+
+
+@micropython.viper
+def _trim(speeds, state: ptr32, top_mm_s: int) -> object:  # type: ignore[no-untyped-def]
+    pad = int(PAD)
+    fastest = top_mm_s
+    for i in range(4):
+        wanted = int(speeds[i])
+        size = wanted if wanted > 0 else 0 - wanted
+        if size < 4:
+            size = 0
+        else:
+            extra = size * (state[_WHEEL_GAIN + i] << pad >> pad) >> 16
+            extra += (4096 - 12 * size) * (state[_DEAD_BAND + i] << pad >> pad) >> 20
+            size = size - extra if size > extra else 0
+        if size > fastest:
+            fastest = size
+        speeds[i] = size if wanted > 0 else 0 - size
+    if fastest > top_mm_s:
+        for i in range(4):
+            speeds[i] = (int(speeds[i]) * 2 * top_mm_s // fastest + 1) >> 1
