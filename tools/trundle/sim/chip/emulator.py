@@ -31,7 +31,6 @@ class Emulator:
         files: Mapping[str, bytes],
         world: World,
         *,
-        profile: bool = False,
         fast: bool = True,
     ) -> None:
         from rp2040py.device.bootrom import BOOTROM_B1
@@ -67,7 +66,6 @@ class Emulator:
             "emulator": str(emulator),
             "rom": struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1).hex(),
             "flash": str(self._flash_file),
-            "profile": profile,
             "fast": fast,
             "wiring": {
                 "motor": min(wiring.motor_pins),
@@ -89,6 +87,10 @@ class Emulator:
             usb, uart = world.usb.take(now_us, self._usb_room), world.uart.take(now_us, 64)
             order = ["run", until_us, usb.hex(), uart.hex(), world.usb.deaf, self._edges()]
             self._usb_room = self._exchange(order)
+
+    def start_profiling(self) -> None:
+        """From power-on. It slows the emulator a little, and the chip not at all."""
+        self._exchange(["profile"])
 
     def clear_meter(self) -> None:
         self._exchange(["clear"])

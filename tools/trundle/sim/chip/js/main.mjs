@@ -19,7 +19,7 @@ bytes.set(Buffer.from(setup.rom, 'hex'));
 patchBootRom();
 flash.set(readFileSync(setup.flash));
 
-const meter = new Meter(setup.profile);
+const meter = new Meter();
 let board = new Board(emulator, link, setup.wiring, meter, null);
 
 function reset(cause) {
@@ -49,6 +49,7 @@ const orders = {
     if (board.resetting) reset('watchdog');
     return board.usb.room;
   },
+  profile: () => meter.startProfiling(),
   clear: () => meter.clear(board.nowNs),
   measure: () => meter.report(board.nowNs),
   hang: () => (board.hung = true),

@@ -10,12 +10,16 @@ export class Meter {
   cycleNs = 8;
   heap = null;
   minFreeBytes = null;
+  profiler = null;
+  calls = NO_PROFILER;
   #updatedNs = null;
 
-  constructor(profiling) {
-    this.profiler = profiling ? new Profiler(this) : null;
-    this.calls = this.profiler ?? NO_PROFILER;
+  constructor() {
     this.clear(0);
+  }
+
+  startProfiling() {
+    this.calls = this.profiler = new Profiler(this);
   }
 
   /** Starts the timing afresh. The least free heap counts from power-on. */
@@ -32,12 +36,14 @@ export class Meter {
   }
 
   motorUpdate(nowNs) {
-    if (this.#updatedNs !== null) {
+    if (this.#updatedNs === null) {
+      this.profiler?.skipTick();
+    } else {
       if (nowNs - this.#updatedNs < SAME_UPDATE_NS) return;
       this.worstGapNs = Math.max(this.worstGapNs, nowNs - this.#updatedNs);
+      this.profiler?.endTick(nowNs);
     }
     this.#updatedNs = nowNs;
-    this.profiler?.endTick(nowNs);
   }
 
   sampleHeap() {

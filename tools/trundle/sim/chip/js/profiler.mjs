@@ -1,28 +1,29 @@
 // Time and allocation by Python function, from the pushes and returns that the core reports.
 
 import { FLASH, word } from './memory.mjs';
-import { codeOf, functionName, isCodeState } from './vm.mjs';
+import { codeOf, contextOf, functionName, isCodeState } from './vm.mjs';
 
 const NEVER = 0x7fffffff;
 export const NO_PROFILER = { enterAt: 0, enterFrom: NEVER, leaveFrom: NEVER };
 
 class Tally {
   calls = 0;
+  heapFrames = 0; // calls whose frame was too large for the stack
   ns = 0; // with the functions that it calls
   ownNs = 0;
   bytes = 0;
   ownBytes = 0;
 }
 
-/** A function as called by one other: its sums, this tick's, and the most in any one tick. */
-class Site {
+/** One function: its sums, this tick's, and the most in any one tick. */
+class Account {
   sum = new Tally();
   tick = new Tally();
   worst = new Tally();
-  children = new Map();
 
-  constructor(name) {
+  constructor(name, context) {
     this.name = name;
+    this.context = context;
   }
 }
 
@@ -31,8 +32,7 @@ export class Profiler {
   enterFrom = FLASH; // anywhere until that is found; then the heap, where viper code lies
   leaveFrom = NEVER;
   #frames = [];
-  #root = new Site('');
-  #byName = new Map();
+  #accounts = new Map(); // by the address of the code
   #touched = new Set();
   #ns = 0;
   #bytes = 0;
@@ -45,13 +45,10 @@ export class Profiler {
 
   clear() {
     this.#closeTick();
-    const forget = (site) => {
-      [site.sum, site.worst] = [new Tally(), new Tally()];
-      site.children.forEach(forget);
-    };
-    forget(this.#root);
-    this.#byName.clear();
-    this.ticks = this.collections = 0;
+    for (const account of this.#accounts.values()) {
+      [account.sum, account.worst] = [new Tally(), new Tally()];
+    }
+    this.ticks = 0;
     this.busiest = { ns: 0, own: [] };
   }
 
@@ -59,7 +56,7 @@ export class Profiler {
   restart() {
     this.#frames.length = 0;
     this.leaveFrom = NEVER;
-    this.#root = new Site('');
+    this.#accounts.clear();
   }
 
   enter(pc, argument, sp, cycles) {
@@ -70,14 +67,21 @@ export class Profiler {
       [this.enterAt, this.enterFrom] = [pc, heap.start];
     }
     if (native ? codeOf(argument) !== pc : pc !== this.enterAt) return this.leaveFrom;
+    // Such a frame is given back at the return, so it costs time but leaves no garbage.
+    const frameBytes = native ? 0 : heap.sizeOf(argument);
+    if (heap.bytesSinceCollection >= this.#counted + frameBytes) this.#counted += frameBytes;
     this.leave(sp, cycles);
     const fun = native ? argument : word(argument);
-    const { children } = this.#frames.at(-1)?.site ?? this.#root;
-    let site = children.get(codeOf(fun));
-    if (!site) children.set(codeOf(fun), (site = new Site(functionName(fun, native))));
-    site.tick.calls++;
-    this.#touched.add(site);
-    this.#frames.push({ site, sp, ns: this.#ns, bytes: this.#bytes });
+    let account = this.#accounts.get(codeOf(fun));
+    // Code that runs once, such as a module's, is collected, and other code may take its place.
+    if (account?.context !== contextOf(fun) || account.name.endsWith('<module>')) {
+      account = new Account(functionName(fun, native), contextOf(fun));
+      this.#accounts.set(codeOf(fun), account);
+    }
+    account.tick.calls++;
+    if (frameBytes) account.tick.heapFrames++;
+    this.#touched.add(account);
+    this.#frames.push({ account, sp, ns: this.#ns, bytes: this.#bytes });
     return (this.leaveFrom = sp);
   }
 
@@ -88,74 +92,60 @@ export class Profiler {
     return (this.leaveFrom = frames.at(-1)?.sp ?? NEVER);
   }
 
-  /** Called between two runs of the core, once a tick. */
+  skipTick() {
+    this.#catchUp();
+    this.#closeTick();
+  }
+
   endTick(atNs) {
-    this.#charge(this.meter.busyNs);
-    this.#frames.forEach((frame) => this.#settle(frame));
-    const byName = new Map();
-    for (const { name, tick } of this.#touched) {
-      if (!byName.has(name)) byName.set(name, new Tally());
-      for (const key in tick) byName.get(name)[key] += tick[key];
+    this.#catchUp();
+    const own = [...this.#touched].map(({ name, tick }) => [name, tick.ownNs]);
+    const ns = own.reduce((total, [, ownNs]) => total + ownNs, 0);
+    if (ns > this.busiest.ns) this.busiest = { ns, atNs, own };
+    for (const { sum, worst, tick } of this.#touched) {
+      for (const key in tick) {
+        sum[key] += tick[key];
+        worst[key] = Math.max(worst[key], tick[key]);
+      }
     }
-    let ns = 0;
-    for (const [name, tick] of byName) {
-      if (!this.#byName.has(name)) this.#byName.set(name, new Site(name));
-      accumulate(this.#byName.get(name), tick);
-      ns += tick.ownNs;
-    }
-    if (ns > this.busiest.ns) {
-      this.busiest = { ns, atNs, own: [...byName].map(([name, tick]) => [name, tick.ownNs]) };
-    }
-    for (const site of this.#touched) accumulate(site, site.tick);
     this.#closeTick();
     this.ticks++;
   }
 
   report() {
-    const plain = ({ name, sum, worst, children }) => ({
-      name,
-      sum,
-      worst,
-      children: [...children.values()].filter((site) => site.sum.ns > 0).map(plain),
-    });
-    const { ticks, collections, busiest } = this;
-    const functions = [...this.#byName.values()].map(plain);
-    return { ticks, collections, busiest, functions, tree: plain(this.#root) };
+    const functions = [...this.#accounts.values()].filter(({ sum }) => sum.ns > 0);
+    return { ticks: this.ticks, busiest: this.busiest, functions };
+  }
+
+  #catchUp() {
+    this.#charge(this.meter.busyNs);
+    this.#frames.forEach((frame) => this.#settle(frame));
   }
 
   #closeTick() {
-    for (const site of this.#touched) site.tick = new Tally();
+    for (const account of this.#touched) account.tick = new Tally();
     this.#touched.clear();
   }
 
   /** Gives the running function what was spent since the last call. */
   #charge(ns) {
     const counted = this.meter.heap?.bytesSinceCollection ?? 0;
-    const collected = counted < this.#counted;
-    const bytes = collected ? counted : counted - this.#counted;
-    const site = this.#frames.at(-1)?.site;
-    if (site) {
-      site.tick.ownNs += ns - this.#ns;
-      site.tick.ownBytes += bytes;
+    const bytes = counted < this.#counted ? counted : counted - this.#counted;
+    const account = this.#frames.at(-1)?.account;
+    if (account) {
+      account.tick.ownNs += ns - this.#ns;
+      account.tick.ownBytes += bytes;
     }
-    this.collections += collected;
     this.#counted = counted;
     this.#bytes += bytes;
     this.#ns = ns;
   }
 
   #settle(frame) {
-    frame.site.tick.ns += this.#ns - frame.ns;
-    frame.site.tick.bytes += this.#bytes - frame.bytes;
+    frame.account.tick.ns += this.#ns - frame.ns;
+    frame.account.tick.bytes += this.#bytes - frame.bytes;
     frame.ns = this.#ns;
     frame.bytes = this.#bytes;
-    this.#touched.add(frame.site);
-  }
-}
-
-function accumulate({ sum, worst }, tick) {
-  for (const key in tick) {
-    sum[key] += tick[key];
-    worst[key] = Math.max(worst[key], tick[key]);
+    this.#touched.add(frame.account);
   }
 }

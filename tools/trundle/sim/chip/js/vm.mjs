@@ -4,6 +4,7 @@
 import { RAM, RAM_BYTES, byte, bytes, half, inFlash, inRam, offset, word } from './memory.mjs';
 
 const BLOCK_BYTES = 16;
+const [HEAD, TAIL] = [1, 2];
 const STATICS_END = RAM + (48 << 10);
 const FREE_BLOCKS = Uint8Array.from(
   { length: 256 },
@@ -38,6 +39,16 @@ export class Heap {
     return blocks * BLOCK_BYTES;
   }
 
+  /** The size of the allocation that starts at an address; 0 if none does. */
+  sizeOf(address) {
+    const first = (address - this.start) / BLOCK_BYTES;
+    const kind = (block) => (this.table[block >> 2] >> (2 * (block & 3))) & 3;
+    if (!Number.isInteger(first) || first < 0 || kind(first) !== HEAD) return 0;
+    let blocks = 1;
+    while (kind(first + blocks) === TAIL) blocks++;
+    return blocks * BLOCK_BYTES;
+  }
+
   get bytesSinceCollection() {
     return word(this.counter) * BLOCK_BYTES;
   }
@@ -61,11 +72,12 @@ function prelude(code) {
   return { name: code, opcodes: code + size };
 }
 
+export const contextOf = (fun) => word(fun + 4);
 export const codeOf = (fun) => word(fun + 12);
 
 /** "nav.grid:Grid.mark", for a function object. */
 export function functionName(fun, native) {
-  const context = word(fun + 4);
+  const context = contextOf(fun);
   const globals = new Map(entries(word(context + 4)));
   const module = text(globals.get('__name__'));
   for (const [name, value] of globals) {

@@ -1,0 +1,1 @@
+"""The headline figures, each with its method and its target."""

@@ -1,0 +1,98 @@
+"""Turns what the emulator's profiler gathered into tables."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from trundle.bench.figure import Column, Table
+
+PARTS = ("sense", "estimate", "step", "supervise", "output", "report", "listen", "collect")
+_LOOP = "firmware.loop:Firmware."
+_BUSIEST_ROWS = 8
+_ALLOCATING_ROWS = 10
+
+_MEAN = Column("mean_seconds", "mean", "µs")
+_WORST = Column("worst_seconds", "worst", "µs")
+_OWN_MEAN = Column("own_mean_seconds", "own mean", "µs")
+_OWN_WORST = Column("own_worst_seconds", "own worst", "µs")
+_BYTES = Column("mean_bytes", "allocated", "B")
+_WORST_BYTES = Column("worst_bytes", "worst", "B")
+_CALLS = Column("calls", "calls", "each")
+_FRAME = Column("heap_frames", "heap frames", "each")
+
+Profile = dict[str, Any]
+
+
+def tables(profiles: Sequence[Profile], functions: int) -> list[Table]:
+    """Means are over every tick of every run. `own` leaves out the functions that are called."""
+    ticks = sum(profile["ticks"] for profile in profiles)
+    if not ticks:
+        return []
+    by_name = defaultdict(list)
+    for profile in profiles:
+        for function in profile["functions"]:
+            by_name[function["name"]].append(function)
+    rows = {name: _row(name, entries, ticks) for name, entries in by_name.items()}
+
+    def ranked(key: str, count: int) -> list[dict[str, Any]]:
+        return sorted((row for row in rows.values() if row[key]), key=lambda r: -r[key])[:count]
+
+    parts = [rows[_LOOP + part] | {"name": part} for part in PARTS if _LOOP + part in rows]
+    own_bytes = (
+        Column("own_mean_bytes", "own mean", "B"),
+        Column("own_worst_bytes", "own worst", "B"),
+    )
+    by_function = (_OWN_MEAN, _OWN_WORST, _MEAN, _WORST, _CALLS, _FRAME)
+    return [
+        Table("parts", "Each part of a tick", (_MEAN, _WORST, _BYTES, _WORST_BYTES), parts),
+        Table(
+            "functions",
+            "Functions, by their own time in a tick",
+            by_function,
+            ranked("own_mean_seconds", functions),
+        ),
+        Table(
+            "spikes",
+            "Functions, by their own worst tick",
+            by_function,
+            ranked("own_worst_seconds", _BUSIEST_ROWS),
+        ),
+        Table(
+            "allocations",
+            "Functions, by what they allocate in a tick",
+            own_bytes,
+            ranked("own_mean_bytes", _ALLOCATING_ROWS),
+        ),
+        _busiest_tick(profile["busiest"] for profile in profiles),
+    ]
+
+
+def _row(name: str, entries: Sequence[Profile], ticks: int) -> dict[str, Any]:
+    def mean(key: str) -> float:
+        return float(sum(entry["sum"][key] for entry in entries) / ticks)
+
+    def worst(key: str) -> float:
+        return float(max(entry["worst"][key] for entry in entries))
+
+    return {
+        "name": name,
+        "mean_seconds": mean("ns") / 1e9,
+        "worst_seconds": worst("ns") / 1e9,
+        "own_mean_seconds": mean("ownNs") / 1e9,
+        "own_worst_seconds": worst("ownNs") / 1e9,
+        "mean_bytes": mean("bytes"),
+        "worst_bytes": worst("bytes"),
+        "own_mean_bytes": mean("ownBytes"),
+        "own_worst_bytes": worst("ownBytes"),
+        "calls": mean("calls"),
+        "heap_frames": mean("heapFrames"),
+    }
+
+
+def _busiest_tick(ticks: Iterable[Profile]) -> Table:
+    tick = max(ticks, key=lambda tick: tick["ns"])
+    at_s = (tick["atNs"] - tick["startNs"]) / 1e9
+    shares = sorted(tick["own"], key=lambda share: -share[1])[:_BUSIEST_ROWS]
+    rows = [{"name": name, "own_seconds": ns / 1e9} for name, ns in [("all", tick["ns"]), *shares]]
+    title = f"The busiest tick: seed {tick['seed']}, {at_s:.2f} s in"
+    return Table("busiest_tick", title, (Column("own_seconds", "own", "µs"),), rows)

@@ -1,0 +1,139 @@
+"""trundle bench"""
+
+import dataclasses
+import json
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import click
+
+from trundle.bench import chip, failsafes, heap, rooms
+from trundle.bench.figure import Report
+from trundle.bench.options import HELD_OUT_SEED, Options
+from trundle.errors import BadInput
+from trundle.sim.chip.uf2 import read_uf2
+from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
+from trundle.sim.room import Room
+from trundle.sim.rooms import choose_world
+
+SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
+    "course": rooms.course,
+    "worn": rooms.worn,
+    **{world: partial(rooms.shaped, world) for world in ("ell", "skew", "furnished")},
+    "bounce": rooms.bounce,
+    "hall": rooms.hall,
+    "homes": rooms.homes,
+    "awkward": rooms.awkward,
+    "failsafes": failsafes.failsafes,
+    "speed": rooms.speed,
+    "chip": chip.chip,
+    "heap": heap.heap,
+}
+_ON_CHIP = ("chip", "heap")
+_PLOTTED = ("course", "bounce")
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command("bench", epilog=f"Suites: {', '.join(SUITES)}, or all.")
+@click.argument("suites", nargs=-1, metavar="[SUITE]...")
+@click.option("--runs", type=click.IntRange(1, 10**5), metavar="N", help="Default: by suite.")
+@click.option("--seed", type=click.IntRange(0), metavar="N", help=f"Default: {HELD_OUT_SEED}.")
+@click.option("--seconds", type=float, metavar="N", help="Cut each run short.")
+@click.option("--jobs", type=click.IntRange(1, 256), metavar="N", help="Default: every core.")
+@click.option("--chip", "uf2", type=_FILE, metavar="UF2", help="Profile on an emulated RP2040.")
+@click.option("--world", metavar="NAME|FILE", help="For the chip's runs. Default: course.")
+@click.option("--functions", default=25, type=click.IntRange(1), metavar="N", help="To profile.")
+@click.option("--home", "homes", type=_FILE, multiple=True, metavar="FILE", help="A floor plan.")
+@click.option("--plot", type=Path, metavar="FILE", help="Draw coverage against time.")
+@click.option("--check", is_flag=True, help="Exit with status 1 if a target is missed.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each figure.")
+def command(
+    suites: tuple[str, ...],
+    runs: int | None,
+    seed: int | None,
+    seconds: float | None,
+    jobs: int | None,
+    uf2: Path | None,
+    world: str | None,
+    functions: int,
+    homes: tuple[Path, ...],
+    plot: Path | None,
+    check: bool,
+    as_json: bool,
+) -> int:
+    """Measure the headline figures, and print each with its method and target.
+
+    With no SUITE, every one that needs no other option is run: over a thousand runs. With --chip
+    and no SUITE, chip and heap are.
+    """
+    names = _choose(suites, uf2 is not None, bool(homes), plot is not None)
+    _check(names, seconds, world, plot)
+    if uf2:
+        read_uf2(uf2)  # refused now, not after the other suites
+    if find_interpreter() == CPYTHON:
+        _warn(FALLBACK_NOTE)
+    plans = [choose_world(str(home), warn=_warn) for home in homes]
+    options = Options(
+        seed=HELD_OUT_SEED if seed is None else seed,
+        runs=runs,
+        seconds=seconds,
+        jobs=jobs,
+        chip=uf2,
+        world=choose_world(world or "course", warn=_warn),
+        homes=tuple(plan for plan in plans if isinstance(plan, Room)),
+        functions=functions,
+    )
+    reports = []
+    for name in names:
+        for report in SUITES[name](dataclasses.replace(options, progress=partial(_progress, name))):
+            reports.append(report)
+            lines = map(json.dumps, report.records()) if as_json else (*report.lines(), "")
+            click.echo("\n".join(lines))
+    if plot:
+        from trundle.bench.plot import save_plot
+
+        save_plot(reports, plot)
+    verdicts = [f.met for report in reports for f in report.figures if f.met is not None]
+    if verdicts:
+        click.echo(f"{sum(verdicts)} of {len(verdicts)} targets met", err=as_json)
+    return int(check and not all(verdicts))
+
+
+def _choose(asked: tuple[str, ...], has_chip: bool, has_homes: bool, plotting: bool) -> list[str]:
+    lacking = {} if has_chip else dict.fromkeys(_ON_CHIP, "--chip FILE.uf2")
+    if not has_homes:
+        lacking["homes"] = "--home FILE, a floor plan"
+    names = [name.lower() for name in asked]
+    for name in names:
+        if name not in (*SUITES, "all"):
+            raise BadInput(f"no suite {name!r}; choose from {', '.join(SUITES)}, or all")
+        if name in lacking:
+            raise BadInput(f"the suite {name} needs {lacking[name]}")
+    if "all" in names or not (names or has_chip):
+        names = [name for name in SUITES if name not in lacking]
+    if has_chip and not set(names) & set(_ON_CHIP):
+        names += _ON_CHIP
+    return list(dict.fromkeys([*names, *["homes"] * has_homes, *_PLOTTED * plotting]))
+
+
+def _check(names: list[str], seconds: float | None, world: str | None, plot: Path | None) -> None:
+    if seconds is not None and not 0 < seconds <= 86_400:
+        raise BadInput("--seconds takes simulated seconds: more than 0, and 86400 at most")
+    if world and "chip" not in names:
+        raise BadInput("--world is for the suite chip; every other suite has its own rooms")
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise BadInput(f"--plot takes a .png, .svg or .pdf file, not {plot}")
+    if plot and (plot.is_dir() or not plot.parent.is_dir()):
+        raise BadInput(f"cannot write {plot}; name a file in a folder that exists")
+
+
+def _warn(note: str) -> None:
+    click.echo(f"trundle: {note}", err=True)
+
+
+def _progress(suite: str, finished: int, total: int) -> None:
+    if sys.stderr.isatty():
+        text = f"{suite}: {finished} of {total} runs" if finished < total else ""
+        click.echo(f"\r{text:50}\r", err=True, nl=False)
