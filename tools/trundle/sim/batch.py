@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from trundle.sim.run import Plan, Result, Run, simulate
 
 _plan = Plan()  # in a worker: the batch's
+_interrupted = threading.Event()
 
 
 def cores() -> int:
@@ -59,15 +61,18 @@ def _in_workers(plan: Plan, seeds: Sequence[int], jobs: int) -> Iterator[Run]:
 def _adopt(plan: Plan) -> None:
     global _plan
     _plan = plan
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, lambda *_: _interrupted.set())
 
 
 def _simulate(seed: int) -> Run:
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        return simulate(_plan, seed)
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _give_up_if_interrupted(0)
+    return simulate(_plan, seed, _give_up_if_interrupted)
+
+
+def _give_up_if_interrupted(seconds: float) -> None:
+    """Ctrl-C ends this run at a safe point, and also those that the worker has been handed."""
+    if _interrupted.is_set():
+        raise KeyboardInterrupt
 
 
 def describe(result: Result) -> str:
