@@ -7,7 +7,7 @@ from drivers.analog import AnalogInput
 from drivers.watchdog import Watchdog
 
 ARCH = "xtensawin"
-_HOUR_MS = 3_600_000
+_HALF_HOUR_MS = 1_800_000
 
 
 def make() -> Vacuum:
@@ -40,4 +40,4 @@ def _analog(pin: int, divider: int) -> AnalogInput:
 
 
 def _postpone_watchdog() -> None:
-    machine.WDT(timeout=_HOUR_MS)  # it cannot be stopped
+    machine.WDT(timeout=_HALF_HOUR_MS)  # it cannot be stopped

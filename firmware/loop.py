@@ -12,7 +12,7 @@ from filters.native import const
 from firmware import commands, settings
 from firmware.console import Console
 from firmware.problem import Problem
-from firmware.run import IDLE, RUNNING, Run
+from firmware.run import CLOSING, IDLE, RUNNING, Run
 from firmware.sensing import Sensing
 from firmware.telemetry import Telemetry
 from fsm.rover import Rover
@@ -122,7 +122,7 @@ class Firmware:
         console.receive(self.dt_ms, run.active())
         if self._answer and console.has_room():
             self._obey(None)
-        if not console.commands:
+        if not console.commands or run.phase is CLOSING:  # answers would starve the last snapshot
             return
         if "stop" in console.commands:
             run.hold()  # at once, however many commands are ahead of it

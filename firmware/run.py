@@ -24,6 +24,7 @@ RUNNING = "running"
 CLOSING = "closing"  # the job is over, and the last snapshot is going out
 
 _SETTLE_MS = const(5000)
+_CLOSE_MS = const(8000)  # however slowly the host reads
 _COAST_MS = const(1000)
 _BEEP_MS = const(120)
 
@@ -52,6 +53,7 @@ class Run:
         self._steps: Iterator[object] = iter(())
         self._home: Job | None = None
         self._extra = ""
+        self._close_by_ms = 0
         self._warned = self._retreating = False
 
     def active(self) -> bool:
@@ -66,8 +68,6 @@ class Run:
     def begin(self, name: str, job: "Job", options: "Values", new_map: bool) -> None:
         """Raises Problem, and changes nothing, if the robot is not fit to start."""
         board, rover = self._board, self._rover
-        if self.phase is CLOSING:
-            self._done()
         if board.mpu.dead:
             self._sensing.connect_imu()
         self.supervisor.admit(options)
@@ -95,7 +95,7 @@ class Run:
             return
         self.t_ms += dt_ms
         if self.phase is CLOSING:
-            if not self._telemetry.snapshot:
+            if not self._telemetry.snapshot or self.t_ms > self._close_by_ms:
                 self._done()
             return
         if self.phase is SETTLING:
@@ -155,6 +155,7 @@ class Run:
         self._halt()
         self._extra = " " + extra if extra else ""
         self.phase = CLOSING
+        self._close_by_ms = self.t_ms + _CLOSE_MS
         self._telemetry.take_snapshot()
 
     def _done(self) -> None:

@@ -26,7 +26,7 @@ def load() -> "Values":
     """What the file holds. A damaged one is renamed, and raises Problem."""
     try:
         return _read(FILE)
-    except (OSError, ValueError, RuntimeError, Problem) as error:
+    except (OSError, ValueError, TypeError, Problem) as error:
         cause = error.why if isinstance(error, Problem) else str(error)
     taken = os.listdir()
     aside, number = "settings.bad", 1
@@ -79,6 +79,8 @@ def _read(path: str) -> "Values":
         raw = raw[2:].replace(b"\0", b"")
     if not raw or max(raw) > 126:
         raise ValueError("not plain text")
+    if raw.count(b"[") + raw.count(b"{") > 8:  # deep nesting would exhaust the parser
+        raise ValueError("too many brackets")
     content = json.loads(raw.decode())
     if not isinstance(content, dict) or not isinstance(content.get("settings"), dict):
         raise ValueError("it has no settings")

@@ -1,0 +1,84 @@
+"""The whole image on MicroPython, in the simulator."""
+
+import contextlib
+import dataclasses
+import functools
+import shlex
+import textwrap
+
+import pytest
+import shapely
+
+from trundle.build import compile_module
+from trundle.sim.interpreter import laptop_image
+from trundle.sim.room import Room
+from trundle.sim.session import open_session
+
+SPIN = """
+rover.state = "SPIN"
+rover.demands.fan = True
+for _ in range(int(50 * {seconds})):
+    rover.demands.wheel_mm_s[:] = [-150, 150, -150, 150]
+    yield
+"""
+image_of = functools.cache(laptop_image)
+
+
+class Robot:
+    """A session, and what tests often ask of one."""
+
+    def __init__(self, session):
+        self.session = session
+        self.body = session.world.body
+
+    def __getattr__(self, name):
+        return getattr(self.session, name)
+
+    @staticmethod
+    def pairs(line):
+        return dict(word.split("=", 1) for word in shlex.split(line)[1:])
+
+    def status(self, port="usb"):
+        return self.pairs(self.ask("status", port=port))
+
+    def end(self, seconds=5, port="usb"):
+        return self.wait_for(("done", "stopped", "fault"), seconds, port).text
+
+    def ends(self, port="usb"):
+        return [line for line in self.lines(port) if line.startswith(("done", "stopped", "fault"))]
+
+    def motor_pulses(self):
+        return [self.world.pulses_us.get(pin, 0) for pin in self.world.wiring.motor_pins]
+
+    def go(self, command="start bounce"):
+        assert self.ask(command).startswith("ok")
+        self.until_powered()
+
+    def until_powered(self):
+        for _ in range(500):
+            if self.body.powered:
+                return
+            self.advance(0.02)
+        raise AssertionError(f"the wheels never turned: {self.lines()[-5:]}")
+
+
+@pytest.fixture
+def switch_on():
+    """Makes robots. `bounce` is replaced by the `mission` given, or by a spin on the spot."""
+    with contextlib.ExitStack() as stack:
+
+        def make(world=None, seed=1, *, board="pico", mission=SPIN, seconds=60, **options):
+            image = image_of(board)
+            files = {k: v for k, v in image.files.items() if not k.startswith("fsm/bounce.")}
+            body = textwrap.indent(textwrap.dedent(mission.format(seconds=seconds)), "    ")
+            name, text = "fsm/bounce.py", f"def mission(rover):\n{body}".encode()
+            files.update([compile_module(name, text, image.arch) if image.arch else (name, text)])
+            if world is None:
+                world = Room("box", shapely.box(0, 0, 1400, 1100))
+                options.setdefault("start", (600, 550, 0))
+            image = dataclasses.replace(image, files=files)
+            session = stack.enter_context(open_session(world, seed, image=image, **options))
+            session.wait_for("ready", 3)
+            return Robot(session)
+
+        yield make
