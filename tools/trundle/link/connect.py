@@ -1,0 +1,97 @@
+"""Opens the port that the user named, and makes sure that a Trundle is on it."""
+
+import contextlib
+import signal
+import sys
+import threading
+from collections.abc import Callable
+
+import click
+
+from trundle.build import board_names, make_image
+from trundle.link.conversation import Link, Silent, Wire
+
+_TRIES = 4  # an ESP32 restarts when its port is opened, and Bluetooth takes a while to connect
+_TRY_S = 1.5
+
+port_option = click.option(
+    "--port",
+    envvar="TRUNDLE_PORT",
+    metavar="PORT",
+    help="Such as /dev/rfcomm0, COM5, sim or sim:world=ell,seed=3. Default: the board on USB.",
+)
+
+
+def _to_stderr(note: str) -> None:
+    click.echo(f"trundle: {note}", err=True)
+
+
+def open_link(
+    port: str | None = None, *, realtime: bool = False, warn: Callable[[str], None] = _to_stderr
+) -> Link:
+    """Closing the link stops the robot. `realtime` makes the simulator keep pace with the clock."""
+    link = Link(open_wire(port, realtime))
+    try:
+        greet(link)
+        board, build = link.status.get("board", ""), link.status["build"]
+        if not link.session and board in board_names():
+            ours = make_image(board, source=True).build
+            if build != ours:
+                warn(f"the robot runs build {build}, and this is {ours}; run trundle flash")
+        if link.status.get("settings") == "damaged":
+            warn("the robot's settings file is damaged, so it runs on its defaults")
+    except BaseException:
+        link.close()
+        raise
+    unwind_on_signals()
+    return link
+
+
+def open_wire(port: str | None, realtime: bool) -> Wire:
+    if port and port.partition(":")[0].lower() == "sim":
+        from trundle.link.simulated import open_simulated
+
+        return open_simulated(port, realtime)
+    from trundle.link.ports import SerialWire, find_port
+
+    return SerialWire(port if port and port != "auto" else find_port())
+
+
+def greet(link: Link) -> None:
+    """Asks for `status` until it comes, and keeps it in `link.status`."""
+    if link.session:
+        with contextlib.suppress(Silent):
+            link.wait_for("ready")
+    heard = ""
+    for attempt in range(_TRIES):
+        link.send("")  # ends any noise
+        link.send("status")
+        deadline = link.now() + _TRY_S
+        while (left := deadline - link.now()) > 0 and (message := link.read(left)):
+            heard = heard[-2000:] + message.text
+            if message.word == "ok" and "build" in message.pairs:
+                link.status = message.pairs
+                link.sleep(0.3 if attempt else 0)  # earlier tries may yet be answered
+                return
+    if ">>>" in heard or "Traceback" in heard:
+        raise Silent(
+            f"{link.name} has MicroPython's prompt, and Trundle is not running; "
+            "restart the board, or run trundle flash"
+        )
+    if heard:
+        raise Silent(
+            f"what is on {link.name} does not answer as a Trundle; check the port, "
+            "and that both ends use the same baud rate (PORT@BAUD)"
+        )
+    raise Silent(
+        f"{link.name} is silent; switch the robot on, check the port, or run trundle flash"
+    )
+
+
+def unwind_on_signals() -> None:
+    """A closed terminal or a `kill` then leaves through `finally`, which stops the robot."""
+    if threading.current_thread() is threading.main_thread():
+        for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+            number = getattr(signal, name, None)
+            if number and signal.getsignal(number) == signal.SIG_DFL:
+                signal.signal(number, lambda number, _: sys.exit(128 + number))

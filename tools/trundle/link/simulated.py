@@ -1,0 +1,94 @@
+"""`--port sim`: the real firmware in the simulator, reached through its serial port."""
+
+import time
+from pathlib import Path
+
+from trundle.errors import BadInput
+from trundle.sim.faults import parse_fault
+from trundle.sim.rooms import choose_world
+from trundle.sim.session import STEP_US, Session, open_session
+
+# What may follow `sim:`, with each one's default.
+OPTIONS = {
+    "world": "course",
+    "seed": "0",
+    "board": "pico",
+    "worn": "0",
+    "flash": "",  # a folder that keeps the robot's files from one command to the next
+    "via": "usb",
+    "speed": "1",  # times real time, where somebody is watching
+    "fault": "",  # NAME@SECONDS, counted from power-on
+}
+
+
+class SimulatedWire:
+    """With no `speed`, time passes only while somebody reads, and as fast as it can."""
+
+    def __init__(self, session: Session, via: str = "usb", speed: float | None = None) -> None:
+        self.name = "the simulator"
+        self.session: Session | None = session
+        self._session, self._via, self._speed = session, via, speed
+        self._due = time.monotonic()
+
+    def now(self) -> float:
+        return self._session.seconds
+
+    def write(self, data: bytes) -> None:
+        self._session.send(data, self._via)
+
+    def read(self, seconds: float) -> bytes:
+        output = self._session.port(self._via).output
+        if seconds > 0 and not output:
+            self._session.advance(STEP_US / 1e6)
+            if self._speed:
+                # Time that was lost to a slow machine is not made up in a rush.
+                self._due = max(self._due + STEP_US / 1e6 / self._speed, time.monotonic() - 0.2)
+                time.sleep(max(self._due - time.monotonic(), 0))
+        data = bytes(output)
+        output.clear()
+        return data
+
+    def close(self) -> None:
+        self._session.close()
+
+
+def open_simulated(port: str, realtime: bool) -> SimulatedWire:
+    options = parse_options(port)
+    if options["via"] not in ("usb", "uart"):
+        raise BadInput(f"via is usb or uart, not {options['via']!r}")
+    speed = _whole(options, "speed", 1, 100)
+    fault = parse_fault(options["fault"]) if options["fault"] else None
+    session = open_session(
+        choose_world(options["world"]),
+        _whole(options, "seed", 0, 10**9),
+        board=options["board"],
+        worn=bool(_whole(options, "worn", 0, 1)),
+        flash=Path(options["flash"]).expanduser().resolve() if options["flash"] else None,
+    )
+    if fault:
+
+        def strike() -> bool:
+            if due := session.seconds >= fault.seconds:
+                session.inject(fault.name)
+            return due
+
+        session.keep_trying(strike)
+    return SimulatedWire(session, options["via"], speed if realtime else None)
+
+
+def parse_options(port: str) -> dict[str, str]:
+    """Those of `sim:KEY=VALUE,...`. A key alone means KEY=1."""
+    options = dict(OPTIONS)
+    for part in filter(None, port.partition(":")[2].split(",")):
+        key, equals, value = (text.strip() for text in part.partition("="))
+        if key.lower() not in OPTIONS:
+            raise BadInput(f"--port sim has no option {key!r}; choose from {', '.join(OPTIONS)}")
+        options[key.lower()] = value if equals else "1"
+    return options
+
+
+def _whole(options: dict[str, str], key: str, least: int, most: int) -> int:
+    text = options[key]
+    if not (text.isdecimal() and len(text) < 12 and least <= int(text) <= most):
+        raise BadInput(f"{key} in --port sim is a whole number, {least}..{most}, not {text!r}")
+    return int(text)
