@@ -20,7 +20,7 @@ STUCK = "stuck"
 # The lap leaves crumbs, and is over when it meets them. They lie to the side that it follows, so
 # that going in and out of a dead end leaves two trails.
 CRUMB_ASIDE_MM = const(60)
-_CRUMB_MM = const(45)
+_CRUMB_MM = const(55)
 _CRUMBS_HELD = const(10)  # dropped this many cells late, well behind the robot
 
 _PROBE_MM = const(60)

@@ -67,7 +67,8 @@ class Rover:
 
     @property
     def coverage_permille(self) -> int:
-        return self.map.grid.coverage_permille()
+        grid = self.map.grid
+        return grid.swept_quarters() * 1000 // grid.seen_quarters()
 
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         """For a person at the controls, who can see the floor that the robot cannot."""

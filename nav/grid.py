@@ -1,20 +1,21 @@
-"""The floor, in cells of 50 mm: what has been seen, what swept, and the planner's marks.
+"""The floor, in cells of 64 mm: what has been seen, what swept, and the planner's marks.
 
 Cells come in tiles of 8 by 8, handed out as the robot sees new floor, so the map takes any shape
-at any angle. Tile 0 stands for all that has no tile, and stays blank.
+at any angle. Tile 0 stands for all that has no tile, and stays blank. The cell at (x, y) mm is
+
+    tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
+
+which the kernels spell out, as a call would cost more than they do.
 """
 
 from array import array
 
-from filters.native import const, micropython, ptr16, ptr32
+from filters.native import const, micropython, ptr8, ptr16, ptr32
 
-CELL_MM = const(50)
-TILES = const(330)  # 52 m², some of it wasted along the walls
-SPAN_MM = const(25600)
+_TILES = const(196)  # 51 m², some of it wasted along the walls
 
-# A cell's bits. The first two have one for each quarter of it.
-SWEPT = const(0x000F)
-SEEN = const(0x00F0)
+# A cell's bits. Below these, four say which of its quarters are swept.
+SEEN = const(0x00F0)  # a bit for each quarter
 ROUTE = const(0x0700)  # the way to the planner's goal
 BLOCKED = const(0x0800)  # the robot's centre cannot be here
 EDGE = const(0x1000)  # too close to something to be swept
@@ -27,19 +28,18 @@ _TILES_USED = const(0)
 _SEEN_QUARTERS = const(1)
 _SWEPT_QUARTERS = const(2)
 
-_PER_QUARTER = const(5243)  # mm * this >> 17 is mm // 25, with no division
 _UNKNOWN = const(0x0117)  # bit n is set if n, as a cell's SEEN, has under two quarters
 
 
 class Grid:
     def __init__(self) -> None:
-        self.cells = array("H", range(TILES * 64))
-        self.tiles = array("H", range(64 * 64))  # where each tile's cells start
+        self.cells = array("H", range(_TILES * 64))
+        self.tiles = bytearray(64 * 64)
         self._tally = array("i", range(3))
         self.reset()
 
     def reset(self) -> None:
-        _keep_bits(self.tiles, 0, 64 * 64, 0)
+        _forget_tiles(self.tiles)
         _keep_bits(self.cells, 0, 64, 0)
         self._tally[_TILES_USED] = 1
         self._tally[_SEEN_QUARTERS] = self._tally[_SWEPT_QUARTERS] = 0
@@ -48,17 +48,17 @@ class Grid:
         return self._tally[_TILES_USED] * 64
 
     def is_full(self) -> bool:
-        return self._tally[_TILES_USED] == TILES
-
-    def coverage_permille(self) -> int:
-        return self._tally[_SWEPT_QUARTERS] * 1000 // max(1, self._tally[_SEEN_QUARTERS])
+        return self._tally[_TILES_USED] == _TILES
 
     def swept_quarters(self) -> int:
         return self._tally[_SWEPT_QUARTERS]
 
-    def at(self, x_mm: int, y_mm: int) -> int:
+    def seen_quarters(self) -> int:
+        return self._tally[_SEEN_QUARTERS]
+
+    def at(self, x: int, y: int) -> int:
         """The bits of the cell that holds this point."""
-        return self.cells[locate(self.tiles, x_mm // CELL_MM, y_mm // CELL_MM)]
+        return self.cells[self.tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
 
     def see(self, x_mm: int, y_mm: int, cos: int, sin: int, clear_mm: int) -> None:
         """A ray found nothing in its first `clear_mm`."""
@@ -83,14 +83,14 @@ class Grid:
         _keep_bits(self.cells, first, min(first + count, self.cells_used()), 0xFFFF ^ bits)
 
     def list_unknown(self, x_mm: int, y_mm: int, discs: "array[int]") -> int:
-        """Write the unseen cells round a point as dots. Returns the end of the rows."""
-        return _list_unknown(self.cells, self.tiles, x_mm, y_mm, discs, len(discs))
+        """Write the unseen cells round a point as dots, up to 49. Returns the end of the rows."""
+        return _list_unknown(self.cells, self.tiles, x_mm, y_mm, discs)
 
 
 @micropython.viper
-def locate(tiles: ptr16, column: int, row: int) -> int:
-    """A cell's index. The kernels below spell this out, as a call would cost more than they do."""
-    return tiles[(row << 3 & 4032) | (column >> 3 & 63)] | (row << 3 & 56) | (column & 7)
+def _forget_tiles(tiles: ptr8) -> object:
+    for slot in range(64 * 64):
+        tiles[slot] = 0
 
 
 @micropython.viper
@@ -102,74 +102,61 @@ def _keep_bits(words: ptr16, first: int, end: int, keep: int) -> object:
 
 @micropython.viper
 def _see(
-    cells: ptr16, tiles: ptr16, tally: ptr32, x: int, y: int, cos: int, sin: int, reach: int
+    cells: ptr16, tiles: ptr8, tally: ptr32, x0: int, y0: int, cos: int, sin: int, reach: int
 ) -> object:
-    # In quarters of a cell, with 17 bits of fraction. Steps are 16 mm, back from the far end.
-    x = (x + (reach * cos >> 14)) * _PER_QUARTER
-    y = (y + (reach * sin >> 14)) * _PER_QUARTER
-    step_x = cos * _PER_QUARTER >> 10
-    step_y = sin * _PER_QUARTER >> 10
     while reach > 0:
-        column = x >> 18
-        row = y >> 18
-        if column < 32 or row < 32 or column >= 480 or row >= 480:
-            return
-        slot = (row << 3 & 4032) | column >> 3
-        tile = tiles[slot]
-        if tile == 0 and tally[_TILES_USED] < TILES:
-            tile = tally[_TILES_USED] * 64
-            tally[_TILES_USED] += 1
+        x = x0 + (reach * cos >> 14)
+        y = y0 + (reach * sin >> 14)
+        reach -= 21
+        slot = y >> 3 & 4032 | x >> 9 & 63
+        if tiles[slot] == 0:
+            tile = tally[_TILES_USED]
+            if tile == _TILES or x < 4096 or y < 4096 or x > 28672 or y > 28672:
+                continue
+            tally[_TILES_USED] = tile + 1
             tiles[slot] = tile
-            for at in range(tile, tile + 64):
+            for at in range(tile << 6, tile + 1 << 6):
                 cells[at] = 0
-        at = tile | (row << 3 & 56) | (column & 7)
-        bit = 16 << ((y >> 16 & 2) | (x >> 17 & 1))
-        if tile != 0 and cells[at] & bit == 0:
+        at = tiles[slot] << 6 | y >> 3 & 56 | x >> 6 & 7
+        bit = 16 << (y >> 4 & 2 | x >> 5 & 1)
+        if cells[at] & bit == 0:
             cells[at] |= bit
             tally[_SEEN_QUARTERS] += 1
-        x -= step_x
-        y -= step_y
-        reach -= 16
 
 
 @micropython.viper
 def _sweep(
     cells: ptr16,
-    tiles: ptr16,
+    tiles: ptr8,
     tally: ptr32,
-    x: int,
-    y: int,
+    x0: int,
+    y0: int,
     cos: int,
     sin: int,
     length: int,
     width: int,
 ) -> object:
-    reach = (length + width) // 140 + 1
+    reach = (length + width) * 23 >> 6
     length <<= 13
     width <<= 13
-    middle = x // CELL_MM
-    for row in range(y // CELL_MM - reach, y // CELL_MM + reach + 1):
-        for column in range(middle - reach, middle + reach + 1):
-            at = tiles[(row << 3 & 4032) | (column >> 3 & 63)] | (row << 3 & 56) | (column & 7)
-            cell = cells[at]
-            if at < 64 or cell & 0xFF == 0xFF:
-                continue
-            for quarter in range(4):
-                dx = column * CELL_MM + (quarter & 1) * 25 + 12 - x
-                dy = row * CELL_MM + (quarter >> 1) * 25 + 12 - y
-                ahead = dx * cos + dy * sin
-                left = dy * cos - dx * sin
+    for y in range(y0 - reach & -32, y0 + reach, 32):
+        for x in range(x0 - reach & -32, x0 + reach, 32):
+            at = tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
+            bit = 1 << (y >> 4 & 2 | x >> 5 & 1)
+            if cells[at] & bit == 0 and at >= 64:
+                ahead = (x + 16 - x0) * cos + (y + 16 - y0) * sin
+                left = (y + 16 - y0) * cos - (x + 16 - x0) * sin
                 if ahead < length and ahead > 0 - length and left < width and left > 0 - width:
-                    tally[_SWEPT_QUARTERS] += 1 - (cell >> quarter & 1)
-                    tally[_SEEN_QUARTERS] += 1 - (cell >> quarter + 4 & 1)
-                    cell |= 17 << quarter
-            cells[at] = cell
+                    tally[_SWEPT_QUARTERS] += 1
+                    if cells[at] >> 4 & bit == 0:
+                        tally[_SEEN_QUARTERS] += 1
+                    cells[at] |= 17 * bit
 
 
 @micropython.viper
 def _mark(
     cells: ptr16,
-    tiles: ptr16,
+    tiles: ptr8,
     x0: int,
     y0: int,
     cos: int,
@@ -181,37 +168,28 @@ def _mark(
     """Stamps discs along the line. The high half of `bits` is what to clear."""
     keep = 0xFFFF ^ bits >> 16
     while True:
-        x = x0 + (length * cos >> 14)
-        y = y0 + (length * sin >> 14)
-        first = (x - radius + 25) * _PER_QUARTER >> 18
-        end = (x + radius + 25) * _PER_QUARTER >> 18
-        row = (y - radius + 25) * _PER_QUARTER >> 18
-        dy = row * CELL_MM + 25 - y
-        while dy <= radius:
-            room = radius * radius - dy * dy
-            for column in range(first, end):
-                dx = column * CELL_MM + 25 - x
-                tile = tiles[(row << 3 & 4032) | (column >> 3 & 63)]
-                if tile != 0 and dx * dx <= room:
-                    at = tile | (row << 3 & 56) | (column & 7)
+        x1 = x0 + (length * cos >> 14)
+        y1 = y0 + (length * sin >> 14)
+        for y in range(y1 - radius + 31 & -64 | 32, y1 + radius + 1, 64):
+            room = radius * radius - (y - y1) * (y - y1)
+            for x in range(x1 - radius + 31 & -64 | 32, x1 + radius + 1, 64):
+                at = tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
+                if at >= 64 and (x - x1) * (x - x1) <= room:
                     cells[at] = cells[at] & keep | bits & 0xFFFF
-            row += 1
-            dy += CELL_MM
         if length <= 0:
-            return
-        length = length - CELL_MM if length > CELL_MM else 0
+            break
+        length = length - 56 if length > 56 else 0
 
 
 @micropython.viper
-def _list_unknown(cells: ptr16, tiles: ptr16, x: int, y: int, discs: ptr16, room: int) -> int:
+def _list_unknown(cells: ptr16, tiles: ptr8, x0: int, y0: int, discs: ptr16) -> int:
     end = 0
-    middle = x // CELL_MM
-    for row in range(y // CELL_MM - 4, y // CELL_MM + 5):
-        for column in range(middle - 4, middle + 5):
-            at = tiles[(row << 3 & 4032) | (column >> 3 & 63)] | (row << 3 & 56) | (column & 7)
-            if _UNKNOWN >> (cells[at] >> 4 & 15) & 1 and end < room:
-                discs[end] = column * CELL_MM + 25
-                discs[end + 1] = row * CELL_MM + 25
+    for y in range((y0 & -64) - 160, (y0 & -64) + 256, 64):
+        for x in range((x0 & -64) - 160, (x0 & -64) + 256, 64):
+            cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
+            if _UNKNOWN >> (cell >> 4 & 15) & 1:
+                discs[end] = x
+                discs[end + 1] = y
                 discs[end + 2] = 1
                 end += 3
     return end

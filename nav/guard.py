@@ -10,7 +10,7 @@ from nav import dots, objects, walls
 from nav.mapper import Mapper
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
-_UNSEEN_GAP_MM = const(4)  # from the centre of an unseen cell
+_UNSEEN_GAP_MM = const(8)  # from the centre of an unseen cell
 
 # The body, as the kernels take it.
 _X = const(0)
@@ -33,7 +33,7 @@ class Guard:
         self.limits = Limits()
         self.wall_gap_mm = self.object_gap_mm = 20
         self._body = array("i", (0, 0, 0, 0, chassis.length_mm // 2, chassis.width_mm // 2))
-        self._discs = array("H", range(81 * dots.ROW))
+        self._discs = array("H", range(49 * dots.ROW))
         self._sectors = bytearray(20)
 
     def survey(self, x_mm: int, y_mm: int, cos: int, sin: int, heed_unseen: bool) -> None:

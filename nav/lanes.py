@@ -7,7 +7,7 @@ the start.
 from array import array
 
 from control.fixed import atan2, hypot
-from filters.native import const, micropython, ptr16, ptr32
+from filters.native import const, micropython, ptr8, ptr16, ptr32
 from nav.grid import BLOCKED, EDGE, NO_GO, TRIED
 from nav.mapper import Mapper
 from nav.planner import Planner
@@ -20,13 +20,13 @@ if TYPE_CHECKING:
 
     Choice = Generator[None, None, "Stroke | None"]
 
-_STEP_MM = const(50)  # a lane is sampled in slices this far apart,
-_SAMPLE_MM2 = const(1250)  # at eight points across, each standing for this much floor
+_STEP_MM = const(48)  # a lane is sampled in slices this far apart,
+_SAMPLE_MM2 = const(1536)  # at six points across, each standing for this much floor
 _OVERLAP_MM = const(8)
 _MOST_RUNS = const(12)
 _SLICE_STEPS = const(150)  # a tick's work
 
-_LANE_SAMPLES = const(24)  # a run with fewer is left for the mopping up
+_LANE_SAMPLES = const(20)  # a run with fewer is left for the mopping up
 _STOP_MM = const(200)  # stopping, choosing and setting off take as long as driving this far
 _WORTH_MM = const(14)  # mop up while each mm driven sweeps at least this many mm²
 _NEARBY_MM = const(1300)
@@ -100,7 +100,7 @@ class Lanes:
             cos, sin = sin, -cos
         u_low, u_high, v_low, v_high = self._begin(cos, sin)
         for v in range(v_high, v_low, -25):
-            self._weigh(x_mm, y_mm, cos, sin, u_low, u_high, v, 7, 0)
+            self._weigh(x_mm, y_mm, cos, sin, u_low, u_high, v, 5, 0)
             if self._best is not None:
                 # The last lane to hold nearly a full width: step in until it holds all of one.
                 return self._best
@@ -215,33 +215,33 @@ class Lanes:
 
 
 @micropython.viper
-def _extent(tiles: ptr16, bounds: ptr32, cos: int, sin: int) -> object:
+def _extent(tiles: ptr8, bounds: ptr32, cos: int, sin: int) -> object:
     """The least and greatest u, then v, of the floor that has tiles."""
     start = int(START_MM)
     u_low = 0
     u_high = 0
     v_low = 0
     v_high = 0
-    for slot in range(4 * 64, 60 * 64):
+    for slot in range(8 * 64, 57 * 64):
         if tiles[slot]:
-            x = (slot & 63) * 400 + 200 - start
-            y = (slot >> 6) * 400 + 200 - start
+            x = (slot & 63) * 512 + 256 - start
+            y = (slot >> 6) * 512 + 256 - start
             u = x * cos + y * sin >> 14
             v = y * cos - x * sin >> 14
             u_low = u if u < u_low else u_low
             u_high = u if u > u_high else u_high
             v_low = v if v < v_low else v_low
             v_high = v if v > v_high else v_high
-    bounds[0] = u_low - 200
-    bounds[1] = u_high + 200
-    bounds[2] = v_low - 100
-    bounds[3] = v_high + 100
+    bounds[0] = u_low - 250
+    bounds[1] = u_high + 250
+    bounds[2] = v_low - 150
+    bounds[3] = v_high + 150
 
 
 @micropython.viper
 def _scan(
     cells: ptr16,
-    tiles: ptr16,
+    tiles: ptr8,
     runs: ptr32,
     x0: int,
     y0: int,
@@ -257,19 +257,15 @@ def _scan(
     idle = 99  # slices since the last that counted
     shut = 0  # slices for which the centre has been blocked
     for step in range(steps):
-        # In quarters of a cell, with 14 bits of fraction.
-        x = (x0 * 5243 >> 3) + step * 2 * cos + (7 * sin >> 1)
-        y = (y0 * 5243 >> 3) + step * 2 * sin - (7 * cos >> 1)
         count = 0
-        for across in range(8):
-            at = tiles[(y >> 12 & 4032) | (x >> 18 & 63)] | (y >> 12 & 56) | (x >> 15 & 7)
-            cell = cells[at]
-            if cell & 0xF0 != 0 and cell & (spent | 1 << ((y >> 13 & 2) | (x >> 14 & 1))) == 0:
+        for left in range(-80, 81, 32):
+            x = x0 + (step * _STEP_MM * cos - left * sin >> 14)
+            y = y0 + (step * _STEP_MM * sin + left * cos >> 14)
+            cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
+            if cell & 0xF0 != 0 and cell & (spent | 1 << (y >> 4 & 2 | x >> 5 & 1)) == 0:
                 count += 1
-            if across == 4:
+            if left == 16:
                 shut = shut + 1 if cell & closed != 0 or cell & 0xF0 == 0 else 0
-            x -= sin
-            y += cos
         if count < least or shut > 9:
             idle += 1 if shut < 10 else 99
         elif idle <= (5 if least > 1 else 2):

@@ -227,7 +227,7 @@ class Mapper:
 
     def _forget(self, x_mm: int, y_mm: int) -> None:
         """Something here is dropped for want of room. The robot must look again before it nears."""
-        self.grid.mark(x_mm, y_mm, 36, 0, SEEN)
+        self.grid.mark(x_mm, y_mm, 46, 0, SEEN)
         self.grid.mark(x_mm, y_mm, self._chassis.width_mm // 2, NO_GO)
 
     def _grow_wall(self) -> None:

@@ -3,9 +3,9 @@
 from array import array
 
 from control.fixed import hypot
-from filters.native import const, micropython, ptr16, ptr32
+from filters.native import const, micropython, ptr8, ptr16, ptr32
 from nav import dots, objects
-from nav.grid import BLOCKED, CELL_MM, EDGE, NO_GO, ROUTE, SEEN, TRIED
+from nav.grid import BLOCKED, EDGE, NO_GO, ROUTE, SEEN, TRIED
 from nav.mapper import Mapper
 from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
 
@@ -13,7 +13,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-_QUEUE = const(512)  # cells on the wave's front; a power of two
+_CELL_MM = const(64)
+_QUEUE = const(256)  # cells on the wave's front; a power of two
 _WAVE_SLICE = const(300)  # cells a tick
 _CLEAR_SLICE = const(7000)
 _WALL_SLICE_MM = const(2500)
@@ -93,18 +94,17 @@ class Planner:
         grid, queue = self._grid, self._queue
         yield from self.clear(ROUTE)
         queue[_QUEUE] = queue[_QUEUE + 1] = 0
-        for reach_mm in (0, 50, 100):
-            for dx in range(-reach_mm, reach_mm + 1, 50):
-                for dy in range(-reach_mm, reach_mm + 1, 50):
-                    if not queue[_QUEUE + 1] and self.is_open(goal_x_mm + dx, goal_y_mm + dy):
-                        column, row = (goal_x_mm + dx) // CELL_MM, (goal_y_mm + dy) // CELL_MM
-                        grid.mark(column * CELL_MM + 25, row * CELL_MM + 25, 1, _GOAL << 8)
-                        queue[0], queue[_QUEUE + 1] = row << 16 | column, 1
+        for reach_mm in (0, _CELL_MM):
+            for dx in (-reach_mm, 0, reach_mm):
+                for dy in (-reach_mm, 0, reach_mm):
+                    x, y = goal_x_mm + dx & -_CELL_MM | 32, goal_y_mm + dy & -_CELL_MM | 32
+                    if not queue[_QUEUE + 1] and self.is_open(x, y):
+                        grid.mark(x, y, 1, _GOAL << 8)
+                        queue[0], queue[_QUEUE + 1] = y << 15 | x, 1
         while queue[_QUEUE] != queue[_QUEUE + 1]:
-            found = _spread(grid.cells, grid.tiles, queue, x_mm // CELL_MM, y_mm // CELL_MM)
+            found = _spread(grid.cells, grid.tiles, queue, x_mm, y_mm)
             if found:
-                self.x_mm = (found & 0xFFFF) * CELL_MM + 25
-                self.y_mm = (found >> 16) * CELL_MM + 25
+                self.x_mm, self.y_mm = found & 0x7FFF, found >> 15
                 return True
             yield
         return False
@@ -121,8 +121,8 @@ class Planner:
             step = self._grid.at(self.x_mm, self.y_mm) >> 8 & 7
             if step in (0, _GOAL):
                 return True
-            next_x = self.x_mm + (CELL_MM if step == 1 else -CELL_MM if step == 2 else 0)
-            next_y = self.y_mm + (CELL_MM if step == 3 else -CELL_MM if step == 4 else 0)
+            next_x = self.x_mm + (_CELL_MM if step == 1 else -_CELL_MM if step == 2 else 0)
+            next_y = self.y_mm + (_CELL_MM if step == 3 else -_CELL_MM if step == 4 else 0)
             way_mm = abs(self.x_mm - x_mm) + abs(self.y_mm - y_mm)
             if way_mm > 900 or (way_mm > 90 and not self.in_sight(x_mm, y_mm, next_x, next_y)):
                 break
@@ -131,20 +131,20 @@ class Planner:
 
 
 @micropython.viper
-def _in_sight(cells: ptr16, tiles: ptr16, x: int, y: int, dx: int, dy: int, steps: int) -> int:
+def _in_sight(cells: ptr16, tiles: ptr8, x0: int, y0: int, dx: int, dy: int, steps: int) -> int:
     seen = int(SEEN)
     closed = int(BLOCKED) | int(NO_GO)
     for step in range(2, steps - 1):
-        column = (x + (step * dx >> 8)) * 5243 >> 18
-        row = (y + (step * dy >> 8)) * 5243 >> 18
-        cell = cells[tiles[(row << 3 & 4032) | (column >> 3 & 63)] | (row << 3 & 56) | (column & 7)]
+        x = x0 + (step * dx >> 8)
+        y = y0 + (step * dy >> 8)
+        cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
         if cell & closed != 0 or cell & seen == 0:
             return 0
     return 1
 
 
 @micropython.viper
-def _spread(cells: ptr16, tiles: ptr16, queue: ptr32, goal_column: int, goal_row: int) -> int:
+def _spread(cells: ptr16, tiles: ptr8, queue: ptr32, goal_x: int, goal_y: int) -> int:
     """A slice of a breadth-first search. Returns the first cell that is beside the goal, or 0."""
     seen = int(SEEN)
     closed = int(BLOCKED) | int(NO_GO) | int(ROUTE)
@@ -154,14 +154,14 @@ def _spread(cells: ptr16, tiles: ptr16, queue: ptr32, goal_column: int, goal_row
     while head != tail and head != stop:
         place = queue[head & _QUEUE - 1]
         head += 1
-        dx = (place & 0xFFFF) - goal_column
-        dy = (place >> 16) - goal_row
-        if dx * dx + dy * dy <= 5:
+        dx = (place & 0x7FFF) - goal_x
+        dy = (place >> 15) - goal_y
+        if dx * dx + dy * dy < 110 * 110:
             return place
         for step in range(1, 5):
             # The neighbour from which this step leads back here.
-            near = place + (-1 if step == 1 else 1 if step == 2 else -65536 if step == 3 else 65536)
-            at = tiles[(near >> 13 & 4032) | (near >> 3 & 63)] | (near >> 13 & 56) | (near & 7)
+            near = place + ((64 - (step & 1) * 128) << (15 if step > 2 else 0))
+            at = tiles[near >> 18 & 4032 | near >> 9 & 63] << 6 | near >> 18 & 56 | near >> 6 & 7
             if cells[at] & closed == 0 and cells[at] & seen != 0 and tail - head < _QUEUE:
                 cells[at] |= step << 8
                 queue[tail & _QUEUE - 1] = near

@@ -8,7 +8,7 @@ from control.signals import Senses
 from filters.native import PAD, const, micropython, ptr32
 from nav.ekf import Ekf
 
-START_MM = const(12800)  # both coordinates of the start, so that none on the map is negative
+START_MM = const(16384)  # both coordinates of the start, so that none on the map is negative
 FINE = const(64)  # the filter's lengths to a millimetre
 
 # The filter's states, with their units. Those of the rangers and then the walls follow.
