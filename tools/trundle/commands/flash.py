@@ -1,0 +1,48 @@
+"""trundle flash"""
+
+import json
+import sys
+
+import click
+
+from trundle.build import board_file
+from trundle.flash.job import flash
+from trundle.flash.ports import find_port
+
+
+@click.command("flash")
+@click.option("--board", metavar="NAME|FILE", help="Default: the last flashed, or by the chip.")
+@click.option("--port", metavar="PORT", help="Default: the one board that is plugged in.")
+@click.option("--json", "as_json", is_flag=True, help="Print the outcome as a JSON object.")
+def command(board: str | None, port: str | None, as_json: bool) -> None:
+    """Stop the robot, copy the files that changed, verify them, and restart it.
+
+    Settings and your own files stay. If it is cut short, run it again.
+    """
+    if board:
+        board_file(board)  # refused before the robot is disturbed
+    port = port or find_port()
+    identity, image, changes, started = flash(port, board, tell=_tell, progress=_progress)
+    version = ".".join(map(str, identity.version))
+    if as_json:
+        facts = {"version": 1, "port": port, "board": image.board, "build": image.build}
+        facts |= {"micropython": version, "arch": image.arch, "started": started}
+        click.echo(json.dumps(facts | vars(changes)))
+        return
+    click.echo(f"{port}: {identity.machine}, MicroPython {version}")
+    click.echo(
+        f"Board {image.board}, build {image.build}: {len(changes.copied)} of {len(image.files)} "
+        f"files copied, {len(changes.removed)} removed, all verified."
+    )
+    if started:
+        click.echo("The robot is ready, and stays still until you type start.")
+
+
+def _tell(note: str) -> None:
+    click.echo(f"trundle: {note}", err=True)
+
+
+def _progress(copied: int, total: int) -> None:
+    if sys.stderr.isatty():
+        text = f"copied {copied // 1000} of {total // 1000} kB" if copied < total else ""
+        click.echo(f"\r{text:40}\r", err=True, nl=False)

@@ -1,0 +1,1 @@
+"""Puts an image on a real board, through mpremote."""

@@ -1,0 +1,77 @@
+"""One whole flash: connect, choose the image, install it, and see the robot start."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from trundle.build import ROBOT_ROOT, Image
+from trundle.errors import TrundleError
+from trundle.flash.device import LAPTOPS, Device, Identity, LinkLost
+from trundle.flash.install import Changes, Progress, install, read_installed
+from trundle.flash.target import choose_board, image_for
+
+RECONNECT_S = 5.0
+_ATTEMPTS = 3
+
+
+class Flashed(NamedTuple):
+    identity: Identity
+    image: Image
+    changes: Changes
+    started: bool  # False on a laptop's MicroPython, which cannot be reset
+
+
+class DidNotStart(TrundleError):
+    keeps_lines = True
+
+
+def flash(
+    port: str,
+    board: str | None = None,
+    *,
+    root: Path = ROBOT_ROOT,
+    tell: Callable[[str], None] = lambda note: None,
+    progress: Progress = lambda copied, total: None,
+) -> Flashed:
+    """If the board resets on the way, carries on from where it had got to."""
+    losses = 0
+    while True:
+        try:
+            with _reconnect(port) if losses else Device(port) as device:
+                installed = read_installed(device)
+                board = board or choose_board(device.identity, installed.board, root)
+                image = image_for(device.identity, board, root)
+                changes = install(device, image, installed.files, progress, tell)
+                started = device.identity.platform not in LAPTOPS
+                if started:
+                    _check_start(device.restart(), image)
+                return Flashed(device.identity, image, changes, started)
+        except LinkLost as lost:
+            losses += 1
+            if losses == _ATTEMPTS:
+                raise LinkLost(f"{lost}, and run trundle flash again") from lost
+            tell(f"lost the board on {port}; trying again")
+
+
+def _reconnect(port: str) -> Device:
+    deadline = time.monotonic() + RECONNECT_S
+    while True:
+        try:
+            return Device(port)
+        except TrundleError as error:
+            if time.monotonic() > deadline:
+                raise TrundleError(
+                    f"the board on {port} went away in mid-flash, and will stay still; plug it "
+                    "in, and run trundle flash again"
+                ) from error
+            time.sleep(0.25)
+
+
+def _check_start(said: str, image: Image) -> None:
+    if f"ready board={image.board} build={image.build}" not in said:
+        words = said.partition("soft reboot\n")[2].partition("\nMicroPython v")[0] or said
+        raise DidNotStart(
+            "the files are on the board and verified, but the firmware did not start; look for a "
+            f"boot.py of your own. The board said:\n{words[-1500:].strip() or 'nothing'}"
+        )
