@@ -3,7 +3,7 @@
 from control import moves
 from control.fixed import atan2, hypot, wrap
 from filters.native import const
-from fsm import errands, machine
+from fsm import machine
 from fsm.lap import CLOSED, CORNER, CRUMB_ASIDE_MM, STUCK, THING, WALL, Lap
 from fsm.rover import Rover
 from fsm.stroke import sweep
@@ -115,8 +115,10 @@ class Cover:
         return "swept"
 
     def go_home(self) -> "Steps":
+        from fsm.errands import home  # only now, as heap is scarce
+
         self.rover.demands.fan = False
-        yield from errands.home(self.rover)
+        yield from home(self.rover)
         return "home"
 
     def _lap_while(self, going_on: str) -> "Steps":
