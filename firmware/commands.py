@@ -136,6 +136,8 @@ def change(firmware: "Firmware", words: "list[str]") -> str:
     firmware.settings.update(values)
     firmware.settings_state = "unsaved"
     firmware.sensing.calibrate(firmware.settings)
+    if firmware.run.recorder and firmware.run.coast_ms > 0:
+        firmware.run.recorder.chassis()
     return get(firmware, sorted(values))
 
 

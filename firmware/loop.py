@@ -78,6 +78,8 @@ class Firmware:
             run.coast_ms -= self.dt_ms
         elif run.phase is not RUNNING:
             return
+        if run.recorder:
+            run.recorder.tick()
         self.rover.estimate()
 
     def step(self) -> None:

@@ -24,17 +24,18 @@ _keys = [0, 0, 0, 0]  # forward mm/s, left mm/s, turn mdps, and the run's time w
 
 def move(firmware: "Firmware", words: "list[str]") -> str:
     (mm,) = _amounts(words, ("mm", _MOST_MM))
-    return _begin(firmware, "move", lambda rover: errands.move(rover, mm))
+    return _begin(firmware, "move", lambda rover: errands.move(rover, mm), mm)
 
 
 def strafe(firmware: "Firmware", words: "list[str]") -> str:
     (mm,) = _amounts(words, ("mm", _MOST_MM))
-    return _begin(firmware, "strafe", lambda rover: errands.strafe(rover, mm))
+    return _begin(firmware, "strafe", lambda rover: errands.strafe(rover, mm), mm)
 
 
 def turn(firmware: "Firmware", words: "list[str]") -> str:
     (degrees,) = _amounts(words, ("degrees", _MOST_DEGREES))
-    return _begin(firmware, "turn", lambda rover: errands.turn(rover, degrees * 1000))
+    mdeg = degrees * 1000
+    return _begin(firmware, "turn", lambda rover: errands.turn(rover, mdeg), mdeg)
 
 
 def scan(firmware: "Firmware", _words: "list[str]") -> str:
@@ -55,6 +56,7 @@ def drive(firmware: "Firmware", words: "list[str]") -> str:
     if not run.active():
         _begin(firmware, "drive", lambda rover: _follow_keys(rover, run))
     _keys[:] = [forward, left, dps * 1000, run.t_ms]
+    run.note("keys", forward, left, dps * 1000)
     return "mission=drive"
 
 
@@ -62,15 +64,19 @@ def _follow_keys(rover: "Rover", run: "Run") -> "Iterator[None]":
     rover.state = "DRIVE"
     while run.t_ms - _keys[3] < _LINGER_MS:
         if run.t_ms - _keys[3] < _OBEY_MS:
+            run.mark(">")
             rover.drive(_keys[0], _keys[1], _keys[2])
         else:
+            run.mark("~")
             rover.halt()
         yield
 
 
-def _begin(firmware: "Firmware", name: str, job: "Job") -> str:
+def _begin(firmware: "Firmware", name: str, job: "Job", amount: "int | None" = None) -> str:
     run = firmware.run
     run.begin(name, job, firmware.settings, new_map=run.fault == "pose_lost")
+    if amount is not None:
+        run.note("amount", amount)
     return "mission=" + name
 
 

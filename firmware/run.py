@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from boards.vacuum import Vacuum
+    from firmware.record import Recorder
     from firmware.settings import Values
     from fsm.rover import Rover
 
@@ -47,6 +48,7 @@ class Run:
         self.coast_ms = 0  # until the wheels have come to rest
         self.beep_ms = 0
         self.has_map = False
+        self.recorder: Recorder | None = None
         self.supervisor = Supervisor(board)
         self._board, self._rover, self._sensing = board, rover, sensing
         self._console, self._telemetry = console, telemetry
@@ -80,8 +82,16 @@ class Run:
         self._telemetry.begin(options)
         if new_map or not self.has_map:
             self._sensing.zero_heading()
+            self.recorder = None
+            if options["record"]:
+                from firmware.record import Recorder
+
+                self.recorder = Recorder(self._console, rover, options)
             rover.reset(options)
             self.has_map = True
+        elif self.recorder:
+            self.recorder.chassis()
+        self.note("job", name)
         rover.trouble = None
         self._steps = job(rover)
         self.name, self.fault, self.t_ms = name, "none", 0
@@ -109,6 +119,8 @@ class Run:
         if self.paused or "stop" in self._console.commands:
             self.hold()
             return
+        if self.recorder:
+            self.recorder.mark(".")
         try:
             next(self._steps)
         except StopIteration as end:
@@ -127,13 +139,25 @@ class Run:
             if self._home:
                 self._retreating = True
                 self._rover.halt()
+                self.mark("~")
+                self.note("job", "home")
                 self._steps = self._home(self._rover)
+
+    def note(self, *words: "int | str") -> None:
+        """Whatever is done to the logic is noted or marked, for a replay to do the same."""
+        if self.recorder:
+            self.recorder.event(*words)
+
+    def mark(self, sign: str) -> None:
+        if self.recorder:
+            self.recorder.mark(sign)
 
     def hold(self) -> None:
         """Overrules the wheels, and lets the logic know."""
         wheels = self._rover.demands.wheel_mm_s
         wheels[0] = wheels[1] = wheels[2] = wheels[3] = 0
         self._board.motors.stop()
+        self.mark("!")
 
     def stop(self, reason: str) -> None:
         if self.active():
@@ -171,12 +195,15 @@ class Run:
         self.paused = self.stopping = False
         self._steps = iter(())
         self._rover.halt()
+        self.mark("~")
         self._board.watchdog.loosen()
 
     def _end(self, line: str) -> None:
         self.phase = IDLE
         self._telemetry.snapshot = None
         self._telemetry.end()
+        if self.recorder:
+            self.recorder.flush()
         self._console.say(line)
 
     def _low(self, remedy: str) -> Problem:

@@ -1,0 +1,147 @@
+"""Streams all that the logic is told, so that a laptop can run it again. See docs/logs.md."""
+
+from array import array
+
+from filters.native import PAD, const, micropython, ptr8, ptr32
+from firmware.settings import defaults
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.console import Console
+    from firmware.settings import Values
+    from fsm.rover import Rover
+
+_DIGITS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+_FIRST = const(10)  # past "trace d=" and the line's number
+_FULL = const(170)
+
+
+class Recorder:
+    """Lives as long as one map. It is made just before the logic is reset."""
+
+    def __init__(self, console: "Console", rover: "Rover", options: "Values") -> None:
+        from build_info import BOARD, BUILD
+
+        self._console, self._rover = console, rover
+        self._ranges = len(rover.senses.ir_mm) + 1
+        self._fields = fields = 2 * self._ranges + 6
+        self._values = array("i", bytes(8 * fields))  # this tick's, then those last sent
+        self._line = bytearray(b"trace d=" + bytes(_FULL + 8 * fields))
+        self._at = _FIRST
+        self._number = 0
+        self.event("begin", 1, BOARD, BUILD, rover.demands.turret_mdeg, int(rover.demands.buzzer))
+        self.chassis()
+        for zone in rover.zones.rects if hasattr(rover, "zones") else ():
+            self.event(*zone)
+        for name, default in defaults().items():
+            # Lists and curves are for drivers, and reach the logic only through the chassis.
+            if options[name] != default and "," not in str(default):
+                self.event("option", name, options[name])
+        self.event("reset")
+
+    def chassis(self) -> None:
+        c = self._rover.chassis
+        sizes = c.length_mm, c.width_mm, c.lever_mm, c.sonar_x_mm
+        turret = c.turret_right_mdeg, c.turret_left_mdeg
+        self.event("chassis", *(sizes + turret + (c.strafe_permille, c.turn_permille, c.lag_ms)))
+        for r in c.rangers:
+            self.event("ranger", r.x_mm, r.y_mm, r.aim_mdeg, int(r.on_turret), r.near_mm, r.far_mm)
+
+    def event(self, *words: "int | str") -> None:
+        for byte in ("(" + ",".join(map(str, words)) + ")").encode():
+            self._line[self._at] = byte
+            self._at += 1
+        if self._at > _FULL:
+            self.flush()
+
+    def mark(self, sign: str) -> None:
+        self._line[self._at] = ord(sign)
+        self._at += 1
+        if self._at > _FULL:
+            self.flush()
+
+    def tick(self) -> None:
+        """The outcome of the last tick, and the senses of this one."""
+        senses, values, ranges = self._rover.senses, self._values, self._ranges
+        ir_mm, ir_age_ms = senses.ir_mm, senses.ir_age_ms
+        for i in range(ranges - 1):
+            values[i] = ir_mm[i]
+            values[ranges + i] = ir_age_ms[i]
+        values[ranges - 1] = senses.sonar_mm
+        i = 2 * ranges
+        values[i - 1] = senses.sonar_age_ms
+        values[i] = senses.dt_ms
+        values[i + 1] = senses.heading_mdeg
+        values[i + 2] = senses.turn_mdps
+        values[i + 3] = senses.turret_mdeg
+        values[i + 4] = senses.top_mm_s
+        values[i + 5] = digest(self._rover)
+        self._at = pack(values, ranges, self._line, self._at)
+        if self._at > _FULL:
+            self.flush()
+
+    def flush(self) -> None:
+        line, at = self._line, self._at
+        if at == _FIRST:
+            return
+        self._twelve_bits(_FIRST - 2, self._number)
+        self._twelve_bits(at, sum(memoryview(line)[:at]))
+        line[at + 2], line[at + 3] = 13, 10
+        sent = bytes(memoryview(line)[: at + 4])
+        for outbox in self._console.outboxes:
+            outbox.offer(sent)
+        self._number = self._number + 1 & 4095
+        self._at = _FIRST
+        for i in range(self._fields, 2 * self._fields):
+            self._values[i] = 0  # so that each line can be read without the one before
+
+    def _twelve_bits(self, at: int, value: int) -> None:
+        self._line[at] = _DIGITS[value >> 6 & 63]
+        self._line[at + 1] = _DIGITS[value & 63]
+
+
+def digest(rover: "Rover") -> int:
+    """Of the demands and the pose: a change in any of them is all but sure to change it."""
+    demands, pose = rover.demands, rover.pose
+    a, b, c, d = demands.wheel_mm_s
+    total = 3 * a + 17 * b + 61 * c + 149 * d + 211 * demands.fan + 307 * demands.buzzer
+    total += 7 * demands.turret_mdeg + 29 * pose.x_mm + 97 * pose.y_mm + pose.heading_mdeg
+    return total % 509
+
+
+@micropython.viper
+def pack(values: object, ranges: int, line: object, at: int) -> int:
+    """Writes the fields that have news, and returns where it stopped: at most 8 bytes a field on.
+
+    One digit says which of the next six are there. Each is its change since it was last sent,
+    with the sign in bit 0, five bits to a digit, low bits first. Values are within 2**29 of zero.
+    """
+    words = ptr32(values)
+    out = ptr8(line)
+    digits = ptr8(_DIGITS)
+    pad = int(PAD)
+    fields = 2 * ranges + 6
+    field = mask = mask_at = 0
+    bit = 64
+    while field < fields:
+        if bit == 64:
+            bit = 1
+            mask = 0
+            mask_at = at
+            at += 1
+        value = words[field] << pad >> pad
+        change = value - (words[fields + field] << pad >> pad)
+        if (value + 1 if field < ranges else change) != 0:  # a range with no news is -1
+            mask |= bit
+            words[fields + field] = value
+            rest = change << 1 if change >= 0 else (0 - change << 1) - 1
+            while rest > 31:
+                out[at] = digits[32 | rest & 31]
+                at += 1
+                rest >>= 5
+            out[at] = digits[rest]
+            at += 1
+        out[mask_at] = digits[mask]
+        bit <<= 1
+        field += 1
+    return at
