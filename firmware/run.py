@@ -1,6 +1,7 @@
 """One run at a time, of a mission or an errand, from its command to its one last line."""
 
 from filters.native import const
+from firmware import nursery
 from firmware.console import Console
 from firmware.problem import Problem
 from firmware.sensing import Sensing
@@ -48,6 +49,7 @@ class Run:
         self.coast_ms = 0  # until the wheels have come to rest
         self.beep_ms = 0
         self.has_map = False
+        self.raw = False  # the job drives the motors itself, and the logic sits this run out
         self.recorder: Recorder | None = None
         self.supervisor = Supervisor(board)
         self._board, self._rover, self._sensing = board, rover, sensing
@@ -67,7 +69,9 @@ class Run:
             return "PAUSED"
         return self._rover.state if self.phase is RUNNING else self.phase.upper()
 
-    def begin(self, name: str, job: "Job", options: "Values", new_map: bool) -> None:
+    def begin(
+        self, name: str, job: "Job", options: "Values", new_map: bool, raw: bool = False
+    ) -> None:
         """Raises Problem, and changes nothing, if the robot is not fit to start."""
         board, rover = self._board, self._rover
         if board.mpu.dead:
@@ -80,7 +84,10 @@ class Run:
             self._home = home
         self._sensing.calibrate(options)
         self._telemetry.begin(options)
-        if new_map or not self.has_map:
+        self.raw = raw
+        if raw:
+            self.has_map = False
+        elif new_map or not self.has_map:
             self._sensing.zero_heading()
             self.recorder = None
             if options["record"]:
@@ -114,6 +121,7 @@ class Run:
                     why = "the gyro does not settle"
                     self.fail(Problem("not_still", why, "put the robot down, and let go of it"))
                 return
+            nursery.release()
             self.phase = RUNNING
             return  # the job's first step follows the first estimate
         if self.paused or "stop" in self._console.commands:
@@ -180,11 +188,13 @@ class Run:
         self._extra = " " + extra if extra else ""
         self.phase = CLOSING
         self._close_by_ms = self.t_ms + _CLOSE_MS
-        self._telemetry.take_snapshot()
+        if not self.raw:
+            self._telemetry.take_snapshot()
 
     def _done(self) -> None:
-        self.beep_ms = 0 if self.name == "drive" else _BEEP_MS
-        self._telemetry.tell_pose(self.t_ms, self._board.battery.mv)
+        if not self.raw:
+            self.beep_ms = 0 if self.name == "drive" else _BEEP_MS
+            self._telemetry.tell_pose(self.t_ms, self._board.battery.mv)
         self._end(f"done {self._score()}{self._extra}")
 
     def _halt(self) -> None:
@@ -205,6 +215,8 @@ class Run:
         if self.recorder:
             self.recorder.flush()
         self._console.say(line)
+        self._console.flush(0, False)
+        nursery.hold()
 
     def _low(self, remedy: str) -> Problem:
         return Problem("battery_low", f"the battery reads {self._board.battery.mv} mV", remedy)
