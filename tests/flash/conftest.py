@@ -16,7 +16,6 @@ from trundle.sim.interpreter import CPYTHON, find_interpreter
 from trundle.sim.rooms import make_room
 from trundle.sim.world import World
 
-
 TINY_MAIN = "from build_info import *\nprint(f'ready board={BOARD} build={BUILD}')"
 
 

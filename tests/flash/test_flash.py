@@ -201,7 +201,7 @@ def test_a_port_that_is_silent_missing_or_no_port(capsys, monkeypatch, tmp_path)
 def test_the_board_is_found_among_other_ports(monkeypatch, capsys):
     def plug(**vendors):
         listed = [SimpleNamespace(device=name, vid=vid) for name, vid in vendors.items()]
-        monkeypatch.setattr(ports.list_ports, "comports", lambda: listed)
+        monkeypatch.setattr("serial.tools.list_ports.comports", lambda: listed)
 
     plug(builtin=None, modem=0x1199, pico=0x2E8A)
     assert ports.find_port() == "pico"

@@ -11,7 +11,9 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from trundle.errors import TrundleError
-from trundle.flash.ports import BAUD, open_port
+from trundle.flash.ports import check_port
+from trundle.link.conversation import LinkLost
+from trundle.link.ports import BAUD
 
 LAPTOPS = ("linux", "darwin")  # their MicroPython exits on a soft reset
 PATIENCE_S = 10.0
@@ -49,10 +51,6 @@ def trundle_look(path):
 """
 
 
-class LinkLost(TrundleError):
-    """The board was unplugged, or it reset."""
-
-
 class DiskFull(TrundleError):
     """The board has no room for the image."""
 
@@ -75,7 +73,7 @@ class Device:
 
     def __init__(self, port: str) -> None:
         self.port = port
-        open_port(port).close()  # mpremote would not say why it failed
+        check_port(port)
         with self._talking():
             self._link = SerialTransport(port, BAUD, timeout=PATIENCE_S)
         try:

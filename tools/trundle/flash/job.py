@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from trundle.build import ROBOT_ROOT, Image
 from trundle.errors import TrundleError
-from trundle.flash.device import LAPTOPS, Device, Identity, LinkLost
+from trundle.flash.device import LAPTOPS, Device, Identity
 from trundle.flash.install import Changes, Progress, install, read_installed
 from trundle.flash.target import choose_board, image_for
+from trundle.link.conversation import LinkLost
 
 RECONNECT_S = 5.0
 _ATTEMPTS = 3

@@ -1,0 +1,70 @@
+"""Goes into the image under CPython. Logs each breach of the rules, and a sample of calls."""
+
+import pickle
+
+LOG = "kernels.log"
+_FORMATS = {"ptr8": "B", "ptr16": "H", "ptr32": "i"}
+_THINNING = 1.07  # from the number of one sampled call to that of the next
+_reported = set()
+
+
+def breach(name, line, what, value):
+    if (name, line, what) not in _reported:
+        _reported.add((name, line, what))
+        _log("breach", name, f"line {line}: {what}: {value}" if line else f"{what}: {value}")
+    return value
+
+
+def point(name, kind, buffer):
+    if memoryview(buffer).format != _FORMATS[kind]:
+        breach(name, 0, f"{kind} is given cells of another type", memoryview(buffer).format)
+    return buffer
+
+
+def kernel(name, kinds):
+    def wrap(function):
+        calls = due = 0
+
+        def watched(*arguments):
+            nonlocal calls, due
+            calls += 1
+            for kind, argument in zip(kinds, arguments):
+                if kind in _FORMATS:
+                    point(name, kind, argument)
+                elif kind == "int" and not -(2**31) <= argument < 2**31:
+                    breach(name, 0, "an argument passes 32 bits", argument)
+            before = _frozen(arguments) if calls >= due else None
+            try:
+                result = function(*arguments)
+            except Exception as error:
+                breach(name, 0, "raises", repr(error))
+                raise
+            if before is not None:
+                due = calls * _THINNING
+                _log("call", name, (before, result, _frozen(arguments)))
+            return result
+
+        return watched
+
+    return wrap
+
+
+def _frozen(arguments):
+    """Each as (kind, value). A buffer that is passed twice refers to its first place."""
+    frozen = []
+    for place, argument in enumerate(arguments):
+        first = next(i for i, other in enumerate(arguments) if other is argument)
+        if argument is None or isinstance(argument, int):
+            frozen.append(("plain", argument))
+        elif first < place:
+            frozen.append(("same", first))
+        elif isinstance(argument, (list, tuple)):
+            frozen.append(("plain", list(argument)))
+        else:
+            frozen.append((memoryview(argument).format, bytes(argument)))
+    return frozen
+
+
+def _log(*entry):
+    with open(LOG, "ab") as file:
+        pickle.dump(entry, file)
