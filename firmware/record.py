@@ -38,6 +38,7 @@ class Recorder:
             if options[name] != default and "," not in str(default):
                 self.event("option", name, options[name])
         self.event("reset")
+        self.flush()  # ahead of the answer: it tells a listener that a new map begins
 
     def chassis(self) -> None:
         c = self._rover.chassis
