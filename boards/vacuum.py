@@ -89,7 +89,11 @@ class Vacuum:
 
     def connect_imu(self) -> None:
         bus, sda, scl = self.i2c_pins
-        self.sda_stuck = not _free_bus(sda, scl)
+        self.sda_stuck = False
+        if not Pin(sda, Pin.IN, Pin.PULL_UP).value():
+            from boards.i2c_rescue import free_bus
+
+            self.sda_stuck = not free_bus(sda, scl)
         try:
             i2c = I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000, timeout=5000)
         except TypeError:  # this port keeps its own time-out
@@ -109,27 +113,3 @@ class Vacuum:
                 pin.value(0)
             self.watchdog.release()
             self.sonar.close()
-
-
-def _free_bus(sda_pin: int, scl_pin: int) -> bool:
-    """A reset in mid-read can leave a chip holding SDA low. Clock it out, then send a STOP."""
-    sda = Pin(sda_pin, Pin.IN, Pin.PULL_UP)
-    time.sleep_us(10)
-    if sda.value():
-        return True
-    scl = Pin(scl_pin, Pin.OPEN_DRAIN, value=1)
-    for _ in range(9):
-        _set_slowly(scl, 0)
-        _set_slowly(scl, 1)
-        if sda.value():
-            break
-    _set_slowly(scl, 0)
-    sda = Pin(sda_pin, Pin.OPEN_DRAIN, value=0)
-    _set_slowly(scl, 1)
-    _set_slowly(sda, 1)
-    return bool(sda.value())
-
-
-def _set_slowly(pin: Pin, level: int) -> None:
-    pin.value(level)
-    time.sleep_us(5)

@@ -1,7 +1,7 @@
 """Analog inputs, read in bursts so that the spikes from the IR rangers' LEDs fall out."""
 
 from filters.enhanced_mode import EnhancedMode
-from filters.native import const
+from filters.native import const, micropython, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 _BURST = const(7)
 _CONVINCING = const(6)
 _LONG_BURST = const(15)
+_SETTLE_US = const(24)  # twice what 12 bits need from a 10 kΩ source
 _mode = EnhancedMode(_LONG_BURST)
 
 
@@ -28,7 +29,7 @@ class AnalogSwitch:
         self._s0(channel & 1)
         self._s1(channel >> 1 & 1)
         self._s2(channel >> 2)
-        self._sleep_us(20)
+        self._sleep_us(_SETTLE_US)
 
 
 class AnalogInput:
@@ -48,16 +49,22 @@ class AnalogInput:
 
     def millivolts(self, tolerance_mv: int) -> int:
         """The level that most of a burst agrees on, within `tolerance_mv`."""
-        read, samples = self._read, _mode.samples
+        mode = _mode
         if self._switch:
             self._switch.select(self._channel)
-            read()  # the converter's capacitor still holds some of the last channel
-        for i in range(_BURST):
-            samples[i] = read()
+        sample(self._read, mode.samples, 0, _BURST)
         tolerance = (tolerance_mv << 16) // self._mv_q16
-        level = _mode.value(_BURST, tolerance)
-        if _mode.support < _CONVINCING:
-            for i in range(_BURST, _LONG_BURST):
-                samples[i] = read()
-            level = _mode.value(_LONG_BURST, tolerance)
+        level = mode.value(_BURST, tolerance)
+        if mode.support < _CONVINCING:
+            sample(self._read, mode.samples, _BURST, _LONG_BURST)
+            level = mode.value(_LONG_BURST, tolerance)
         return (level * self._mv_q16 + 32768) >> 16
+
+
+@micropython.viper
+def sample(read: object, samples: object, at: int, stop: int) -> int:
+    words = ptr32(samples)
+    while at < stop:
+        words[at] = int(read())  # type: ignore[operator]
+        at += 1
+    return at

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _NEUTRAL_NS = const(1_500_000)
 _FULL_US = const(500)
 _CURVE_MV = const(8000)  # the supply at which the speed curve holds
+_STILL = [0, 0, 0, 0]
 
 
 class Motors:
@@ -62,21 +63,23 @@ class Motors:
             self._scales_q12[i] = supply_q12 * 1000 // self._gains_permille[i]
 
     def drive(self, rims_mm_s: "list[int]") -> None:
-        table = self._us_by_speed
-        powered = False
         self.pulsing = True
-        for i in range(4):
-            mm_s = rims_mm_s[i]
-            offset_us = 0
+        self.powered = rims_mm_s != _STILL
+        table, fastest = self._us_by_speed, len(self._us_by_speed) - 1
+        for i in (0, 1, 2, 3):
+            mm_s = rims_mm_s[i] * self._signs[i]
+            us = 0
             if mm_s:
-                powered = True
-                speed = (abs(mm_s) * self._scales_q12[i] + 2048) >> 12
-                offset_us = self._dead_bands_us[i] + table[speed if speed < len(table) else -1]
-                if offset_us > _FULL_US:
-                    offset_us = _FULL_US
-                offset_us *= self._signs[i] if mm_s > 0 else -self._signs[i]
-            self._pwms[i].duty_ns(_NEUTRAL_NS + offset_us * 1000)
-        self.powered = powered
+                speed = ((mm_s if mm_s > 0 else -mm_s) * self._scales_q12[i] + 2048) >> 12
+                us = self._dead_bands_us[i] + table[speed if speed < fastest else fastest]
+                us = us if us < _FULL_US else _FULL_US
+            self._pwms[i].duty_ns(_NEUTRAL_NS + us * (1000 if mm_s > 0 else -1000))
+
+    def pulse(self, offsets_us: "list[int]") -> None:
+        """From neutral, with no calibration."""
+        self.pulsing, self.powered = True, any(offsets_us)
+        for pwm, offset_us in zip(self._pwms, offsets_us):
+            pwm.duty_ns(_NEUTRAL_NS + offset_us * 1000)
 
     def stop(self) -> None:
         """A neutral pulse acts within a frame. Missing pulses take longer to be noticed."""

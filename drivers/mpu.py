@@ -12,8 +12,6 @@ if TYPE_CHECKING:
 
     from machine import I2C
 
-ADDRESSES = (0x68, 0x69)
-KNOWN_IDS = (0x68, 0x70, 0x71, 0x73)
 DELAY_MS = const(3)  # of the low-pass filter
 
 _GYRO_CONFIG = const(0x1B)
@@ -58,7 +56,7 @@ class Mpu:
     def connect(self, i2c: "I2C", sleep_ms: "Callable[[int], None]") -> None:
         """Finds the chip and sets it up, in 50 ms. `dead` says how that went."""
         self.i2c, self.dead = i2c, True
-        for address in ADDRESSES * 3:
+        for address in (0x68, 0x69) * 3:
             try:
                 self.identity = i2c.readfrom_mem(address, _WHO_AM_I, 1)[0]
                 self.address = address

@@ -1,55 +1,45 @@
 """The tick loop: fifty times a second, from the sensors to the motors to the serial ports."""
 
 import gc
-import io
-import os
-import sys
 import time
 
 from control.signals import TICK_MS
-from drivers.mpu import KNOWN_IDS
 from filters.native import const
-from firmware import commands, settings
-from firmware.console import Console
+from firmware import commands
 from firmware.problem import Problem
-from firmware.run import CLOSING, IDLE, RUNNING, Run
+from firmware.run import CLOSING, RUNNING, Run
 from firmware.sensing import Sensing
 from firmware.telemetry import Telemetry
-from fsm.rover import Rover
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from boards.vacuum import Vacuum
+    from firmware.console import Console
+    from firmware.standby.settings import Values
+    from fsm.rover import Rover
 
-_WARM_UP_TICKS = const(25)
-_COLLECT_MS = const(1000)
-_LIGHT_TICK_MS = const(8)  # a collection takes most of a tick, so it waits for a light one
+_COLLECT_MS = const(600)
+_LIGHT_TICK_MS = const(18)  # a collection takes most of a tick, so it waits for a light one
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
 _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
 
 
 class Firmware:
-    def __init__(self, board: "Vacuum", board_name: str, build: str) -> None:
-        self.board, self.board_name, self.build = board, board_name, build
-        gc.collect()
-        self.rover = Rover(board.chassis)
-        self.settings = settings.defaults()
-        self.settings_state = "defaults"
-        damage = self._load_settings()
-        self.console = Console(board.open_ports(self.settings["uart_baud"]))
-        self.sensing = Sensing(board, self.rover.senses)
-        self.sensing.calibrate(self.settings)
-        self.telemetry = Telemetry(self.console, self.rover)
-        self.run = Run(board, self.rover, self.sensing, self.console, self.telemetry)
+    def __init__(
+        self, board: "Vacuum", rover: "Rover", console: "Console", settings: "Values"
+    ) -> None:
+        self.board, self.rover, self.console, self.settings = board, rover, console, settings
+        self.identity = self.settings_state = ""  # for `status`
+        self.sensing = Sensing(board, rover.senses)
+        self.telemetry = Telemetry(console, rover)
+        self.run = Run(self)
         self.dt_ms = TICK_MS
-        self.longest_tick_ms = 0  # from one to the next, in the last run
+        self.longest_tick_ms = 0  # from one to the next, in any run
         self._answer: Iterator[str | None] | None = None
         self._uncollected_ms = 0
         self._lit = False
-        self._warm_up()
-        self._greet(damage)
 
     def run_forever(self) -> None:
         """Ends only by an exception, such as Ctrl-C. The caller shuts the board down."""
@@ -80,21 +70,23 @@ class Firmware:
             return
         if run.recorder:
             run.recorder.tick()
-        self.rover.estimate()
+        if not run.raw:
+            self.rover.estimate()
 
     def step(self) -> None:
         self.run.step(self.dt_ms)
 
     def supervise(self) -> None:
-        if self.run.active():
+        if self.run.active:
             self.run.supervise(self.dt_ms)
 
     def output(self) -> None:
         board, run, demands = self.board, self.run, self.rover.demands
         running = run.phase is RUNNING
         if running:
-            board.motors.drive(demands.wheel_mm_s)
-            board.turret.aim(demands.turret_mdeg)
+            if not run.raw:
+                board.motors.drive(demands.wheel_mm_s)
+                board.turret.aim(demands.turret_mdeg)
         elif board.motors.pulsing:
             if run.coast_ms > 900:
                 board.motors.stop()
@@ -112,8 +104,8 @@ class Firmware:
 
     def report(self) -> None:
         run, telemetry = self.run, self.telemetry
-        hurried = run.active()
-        if hurried:
+        hurried = run.active
+        if hurried and not run.raw:
             telemetry.follow(run.state(), run.t_ms, self.board.battery.mv)
         if telemetry.snapshot:
             telemetry.send_map(1 if hurried else 8)
@@ -121,7 +113,7 @@ class Firmware:
 
     def listen(self) -> None:
         console, run = self.console, self.run
-        console.receive(self.dt_ms, run.active())
+        console.receive(self.dt_ms, run.active)
         if self._answer and console.has_room():
             self._obey(None)
         if not console.commands or run.phase is CLOSING:  # answers would starve the last snapshot
@@ -134,7 +126,7 @@ class Firmware:
             self._obey(console.commands.pop(0))
             if run.stopping:
                 run.stop("command")
-            if run.active():
+            if run.active:
                 break
         if console.ignored and not console.commands:
             why = f"{console.ignored} lines came too fast, and were ignored"
@@ -174,7 +166,9 @@ class Firmware:
                 crashes += 1
                 if crashes == _MOST_CRASHES:
                     raise
-                self._recover(error)
+                self.run.fail(error)
+                # The logic may be what failed, so its map is not to be trusted or touched again.
+                self.run.coast_ms, self.run.has_map = 0, False
 
     def _obey(self, line: "str | None") -> None:
         """Takes a new command, or with None the next step of the one under way."""
@@ -196,68 +190,6 @@ class Firmware:
             self.console.say("error " + problem.pairs())
         except Exception as error:
             self.board.motors.stop()
-            self.console.say("error " + _crash(error).pairs())
-            if self.run.active():
+            self.console.say("error " + self.run.explain(error).pairs())
+            if self.run.active:
                 raise
-
-    def _recover(self, error: Exception) -> None:
-        """The motors are stopped. Ends the run, if there is one, and keeps the loop alive."""
-        self.telemetry.snapshot = None
-        gc.collect()
-        if self.run.phase is IDLE:
-            self.console.say("warning " + _crash(error).pairs())
-        else:
-            self.run.fail(_crash(error))
-        # The logic may be what failed, so its map is not to be trusted or touched again.
-        self.run.coast_ms = 0
-        self.run.has_map = False
-
-    def _load_settings(self) -> "Problem | None":
-        if "settings.json" in os.listdir():
-            from firmware.store import load
-
-            try:
-                self.settings.update(load())
-                self.settings_state = "saved"
-            except Problem as problem:
-                self.settings_state = "damaged"
-                return problem
-        return None
-
-    def _warm_up(self) -> None:
-        """Gives each sensor the time to show that it is alive, so that `start` can be judged."""
-        for tick in range(_WARM_UP_TICKS):
-            if self.board.mpu.dead and tick % 6 == 0:
-                self.sensing.connect_imu()
-            time.sleep_ms(TICK_MS)
-            self.sense()
-            if not self.run.supervisor.dead_part(False):
-                break
-        gc.collect()
-
-    def _greet(self, damage: "Problem | None") -> None:
-        say, mpu = self.console.say, self.board.mpu
-        say(f"ready board={self.board_name} build={self.build}")
-        if self.board.watchdog.bit:
-            self.run.fault = "watchdog"
-            why = "the loop hung, and the watchdog reset the robot"
-            say("fault " + Problem("watchdog", why, "look for a loop with no yield").pairs())
-        if damage:
-            say("warning " + damage.pairs())
-        if not mpu.dead and mpu.identity not in KNOWN_IDS:
-            why = f"the IMU calls itself {hex(mpu.identity)}, and is driven as an MPU-6500"
-            say("warning " + Problem("imu_unknown", why).pairs())
-
-
-def _crash(error: Exception) -> Problem:
-    """Names the exception, the line that raised it, and the calls that led there."""
-    why = f"{type(error).__name__}: {str(error)[:100]}"
-    if hasattr(sys, "print_exception"):
-        trace = io.StringIO()
-        sys.print_exception(error, trace)
-        frames = [line.split(",") for line in trace.getvalue().split("\n") if "File " in line]
-        places = [frame[0].strip()[6:-1] + ":" + frame[1][6:] for frame in frames if frame[1:]]
-        why += " at " + " < ".join(reversed(places[-5:]))
-    if isinstance(error, MemoryError):
-        return Problem("memory", why, "restart the robot")
-    return Problem("exception", why, "this is a bug in the firmware or the mission")

@@ -13,8 +13,11 @@ _pieces: "list[bytearray | None]" = [None] * 8
 
 def hold() -> None:
     gc.collect()
-    for index, piece in enumerate(_pieces):
-        _pieces[index] = piece or bytearray(_PIECE_BYTES)
+    try:
+        for index, piece in enumerate(_pieces):
+            _pieces[index] = piece or bytearray(_PIECE_BYTES)
+    except MemoryError:
+        pass  # it is only for speed
 
 
 def release() -> None:

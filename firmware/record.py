@@ -3,12 +3,11 @@
 from array import array
 
 from filters.native import PAD, const, micropython, ptr8, ptr32
-from firmware.settings import defaults
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.console import Console
-    from firmware.settings import Values
+    from firmware.standby.settings import Values
     from fsm.rover import Rover
 
 _DIGITS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
@@ -21,6 +20,8 @@ class Recorder:
 
     def __init__(self, console: "Console", rover: "Rover", options: "Values") -> None:
         from build_info import BOARD, BUILD
+
+        from firmware.standby.settings import defaults
 
         self._console, self._rover = console, rover
         self._ranges = len(rover.senses.ir_mm) + 1

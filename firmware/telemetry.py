@@ -8,7 +8,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from firmware.settings import Values
     from firmware.xy_stream import XyStream
     from fsm.rover import Rover
 
@@ -23,20 +22,15 @@ class Telemetry:
         self._state = ""
         self._pose_due_ms = self._snapshot_due_ms = self._snapshot_ms = 0
 
-    def begin(self, options: "Values") -> None:
-        """A run is starting."""
-        self.snapshot = self._xy = None
-        self._state = ""
+    def begin(self, snapshot_ms: int, xy: "XyStream | None") -> None:
+        self.snapshot, self._xy, self._state = None, xy, ""
         self._pose_due_ms = 0
-        self._snapshot_due_ms = self._snapshot_ms = options["snapshot_s"] * 1000
-        if options["xy_stream"]:
-            from firmware.xy_stream import XyStream
-
-            self._xy = XyStream(self._console, options["xy_origin_cm"])
+        self._snapshot_due_ms = self._snapshot_ms = snapshot_ms
 
     def end(self) -> None:
         if self._xy:
             self._xy.end()
+        self.snapshot = self._xy = None
 
     def take_snapshot(self) -> None:
         """Starts afresh, even if one is half sent."""

@@ -14,7 +14,7 @@ from control.signals import NO_NEWS, NOTHING
 from drivers.analog import AnalogInput
 from drivers.battery import Battery
 from drivers.sharp import Sharp
-from firmware.settings import defaults, numbers
+from firmware.standby.settings import defaults, numbers
 from trundle.sim.analog import long_volts, medium_volts
 
 REAL = Path(__file__).parents[3] / "shared/data/ir/ir_long_front_2022.csv"

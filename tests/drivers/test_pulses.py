@@ -8,7 +8,7 @@ from control.signals import NO_NEWS, NOTHING
 from drivers.motors import Motors
 from drivers.sonar import Sonar
 from drivers.turret import Turret
-from firmware.settings import defaults, numbers
+from firmware.standby.settings import defaults, numbers
 from trundle.sim.body import rim_speed_mm_s
 
 WRAP = 1 << 30

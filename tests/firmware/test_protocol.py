@@ -79,10 +79,10 @@ def test_what_may_interrupt_a_run(switch_on):
     robot.go()
     for command in ("start", "set wall_gap_mm=20", "save", "move 10", "drive 0 0 0", "measure"):
         assert robot.ask(command).startswith("error name=busy")
-    for command in ("status", "get", "help", "help settings", "map"):
+    for command in ("status", "get", "help", "map"):
         assert robot.ask(command).startswith("ok")
     assert robot.body.powered and int(robot.status()["longest_tick_ms"]) < 25
-    robot.send("help settings\nstop")  # the answer ahead of it takes seconds
+    robot.send("get\nget\nget\nstop")  # the answers ahead of it take a second
     robot.advance(0.06)
     assert not robot.body.powered
     assert robot.end().startswith("stopped")

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmware import commands, settings, store
+from firmware.commands import IN_A_RUN
 from firmware.inbox import LONGEST
 from firmware.problem import Problem
+from firmware.standby import catalog, settings, store
 
 DOCS = Path(__file__).parents[2] / "docs"
 NAMES = [setting[0] for setting in settings.TABLE]
@@ -130,9 +131,13 @@ def test_each_damaged_file_is_kept_aside_and_reported(flash):
     assert len(os.listdir()) == len(damaged)
 
 
+def test_the_catalog_knows_which_commands_are_always_in_memory():
+    assert {row[0] for row in catalog.COMMANDS if not row[1]} == set(IN_A_RUN)
+
+
 def test_the_manual_lists_every_setting_and_command():
     page = (DOCS / "settings.md").read_text()
     for name, default, *_ in settings.TABLE:
         assert f"`{name}`" in page and f"`{default}`" in page, name
     page = (DOCS / "serial.md").read_text()
-    assert [row[0] for row in commands.TABLE if f"| `{row[0]}" not in page] == []
+    assert [row[0] for row in catalog.COMMANDS if f"| `{row[0]}" not in page] == []

@@ -6,15 +6,15 @@ A save writes a new file and then renames it, which is atomic: a power cut leave
 import json
 import os
 
-from firmware import settings
 from firmware.problem import Problem
+from firmware.standby import settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
     from firmware.loop import Firmware
-    from firmware.settings import Values
+    from firmware.standby.settings import Values
 
 FILE = "settings.json"
 VERSION = 1

@@ -91,6 +91,17 @@ def parse(name: str, text: str) -> "int | str":
         raise Problem("bad_value", f"{name} cannot be {text[:30]}", "give " + allowed(setting))
 
 
+def assignments(words: "list[str]") -> "Values":
+    """The values of all these NAME=VALUE words, or Problem."""
+    values = {}
+    for word in words:
+        if "=" not in word:
+            raise Problem("bad_argument", f"{word[:30]} has no value", "write NAME=VALUE")
+        name, text = word.split("=", 1)
+        values[name] = find(name)[1] if text == "default" else parse(name, text)
+    return values
+
+
 def allowed(setting: "Setting") -> str:
     name, default, limits, unit, _ = setting
     if isinstance(limits[0], str):

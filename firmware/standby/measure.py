@@ -3,7 +3,7 @@
 from control.signals import NO_NEWS
 from filters.average import Average
 from filters.mode import mode
-from firmware.settings import numbers
+from firmware.standby.settings import numbers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,7 +1,8 @@
 """Commands that move the robot by hand. Each is a short run that keeps the pose and the map."""
 
 from firmware.problem import Problem
-from firmware.settings import whole
+from firmware.standby.launch import launch
+from firmware.standby.settings import whole
 from fsm import errands
 
 TYPE_CHECKING = False
@@ -53,8 +54,9 @@ def drive(firmware: "Firmware", words: "list[str]") -> str:
         words, ("forward", _MOST_MM_S), ("left", _MOST_MM_S), ("turn", _MOST_DPS)
     )
     run = firmware.run
-    if not run.active():
+    if not run.active:
         _begin(firmware, "drive", lambda rover: _follow_keys(rover, run))
+        run.again = drive
     _keys[:] = [forward, left, dps * 1000, run.t_ms]
     run.note("keys", forward, left, dps * 1000)
     return "mission=drive"
@@ -73,11 +75,10 @@ def _follow_keys(rover: "Rover", run: "Run") -> "Iterator[None]":
 
 
 def _begin(firmware: "Firmware", name: str, job: "Job", amount: "int | None" = None) -> str:
-    run = firmware.run
-    run.begin(name, job, firmware.settings, new_map=run.fault == "pose_lost")
+    answer = launch(firmware, name, job, firmware.settings, firmware.run.fault == "pose_lost")
     if amount is not None:
-        run.note("amount", amount)
-    return "mission=" + name
+        firmware.run.note("amount", amount)
+    return answer
 
 
 def _amounts(words: "list[str]", *wanted: "tuple[str, int]") -> "list[int]":

@@ -1,0 +1,40 @@
+"""Code that is in memory only while it is needed.
+
+What is in standby/ runs only with the wheels off: an import takes longer than a tick. It is dropped
+when a run begins, which leaves the heap to the mission.
+"""
+
+import gc
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+
+def load(module: str) -> "Any":
+    return __import__(module, None, None, ("",))
+
+
+def standby(module: str) -> "Any":
+    return load("firmware.standby." + module)
+
+
+def drop_standby() -> None:
+    if "firmware.standby" in sys.modules:
+        delattr(sys.modules["firmware"], "standby")
+        for name in list(sys.modules):
+            if name.startswith("firmware.standby"):
+                del sys.modules[name]
+    gc.collect()
+
+
+def collect_often(often: bool) -> None:
+    """Otherwise an import's garbage fills the heap, and what is kept lies scattered all over it."""
+    gc.threshold(8192 if often else -1)
+
+
+def mission(name: str) -> "Callable[[Any], Any]":
+    """A job that imports its mission when it is called, which is after standby has made way."""
+    return lambda rover: load("fsm." + name).mission(rover)

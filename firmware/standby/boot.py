@@ -1,0 +1,65 @@
+"""From the settings file to the `ready` line."""
+
+import os
+import time
+
+from control.signals import TICK_MS
+from firmware.console import Console
+from firmware.loop import Firmware
+from firmware.problem import Problem
+from firmware.standby import settings
+from firmware.standby.calibration import calibrate, connect_imu
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from boards.vacuum import Vacuum
+    from fsm.rover import Rover
+
+_WARM_UP_TICKS = 25
+_KNOWN_IMUS = (0x68, 0x70, 0x71, 0x73)
+
+
+def boot(board: "Vacuum", rover: "Rover", board_name: str, build: str) -> Firmware:
+    values, state, damage = _load_settings()
+    firmware = Firmware(board, rover, Console(board.open_ports(values["uart_baud"])), values)
+    firmware.identity = f"board={board_name} build={build}"
+    firmware.settings_state = state
+    calibrate(firmware, values)
+    _warm_up(firmware)
+
+    say, mpu = firmware.console.say, board.mpu
+    say("ready " + firmware.identity)
+    if board.watchdog.bit:
+        firmware.run.fault = "watchdog"
+        why = "the loop hung, and the watchdog reset the robot"
+        say("fault " + Problem("watchdog", why, "look for a loop with no yield").pairs())
+    if damage:
+        say("warning " + damage.pairs())
+    if not mpu.dead and mpu.identity not in _KNOWN_IMUS:
+        why = f"the IMU calls itself {hex(mpu.identity)}, and is driven as an MPU-6500"
+        say("warning " + Problem("imu_unknown", why).pairs())
+    return firmware
+
+
+def _load_settings() -> "tuple[settings.Values, str, Problem | None]":
+    values = settings.defaults()
+    if "settings.json" not in os.listdir():
+        return values, "defaults", None
+    from firmware.standby.store import load
+
+    try:
+        values.update(load())
+    except Problem as problem:
+        return values, "damaged", problem
+    return values, "saved", None
+
+
+def _warm_up(firmware: Firmware) -> None:
+    """Gives each sensor the time to show that it is alive, so that `start` can be judged."""
+    for tick in range(_WARM_UP_TICKS):
+        if firmware.board.mpu.dead and tick % 6 == 0:
+            connect_imu(firmware)
+        time.sleep_ms(TICK_MS)
+        firmware.sense()
+        if not firmware.run.supervisor.dead_part():
+            return

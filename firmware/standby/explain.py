@@ -1,0 +1,30 @@
+"""The `help` command."""
+
+from firmware.problem import Problem, quoted
+from firmware.standby import settings
+from firmware.standby.catalog import COMMANDS, MISSIONS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from firmware.loop import Firmware
+
+
+def explain(firmware: "Firmware", words: "list[str]") -> "Generator[str, None, str]":
+    topic = words[0] if words else ""
+    found = False
+    for name, _, _, arguments, text in COMMANDS:
+        if topic in ("", name):
+            found = True
+            yield f"command name={name} arguments={quoted(arguments)} help={quoted(text)}"
+    for setting in settings.TABLE:
+        name, default, _, unit, text = setting
+        if topic in ("settings", name):
+            found = True
+            values = f"setting name={name} value={firmware.settings[name]} default={default}"
+            allowed = quoted(settings.allowed(setting))
+            yield f"{values} unit={quoted(unit)} allowed={allowed} help={quoted(text)}"
+    if not found:
+        raise Problem("bad_argument", f"no command or setting is called {topic[:30]}", "type help")
+    return f"commands={','.join(row[0] for row in COMMANDS)} missions={','.join(MISSIONS)}"

@@ -1,0 +1,82 @@
+"""Begins a run, if the robot is fit for one."""
+
+from firmware import lazy
+from firmware.problem import Problem
+from firmware.standby.calibration import calibrate, connect_imu
+from firmware.standby.settings import numbers
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.loop import Firmware
+    from firmware.run import Job
+    from firmware.standby.settings import Values
+
+_START_MARGIN_MV = 100
+_TILT_MG = 500
+
+
+def launch(
+    firmware: "Firmware", name: str, job: "Job", options: "Values", new_map: bool, raw: bool = False
+) -> str:
+    """The pairs of the `ok` line. Raises Problem, and changes nothing, if the robot is unfit."""
+    run, rover, sensing = firmware.run, firmware.rover, firmware.sensing
+    _admit(firmware, options)
+    calibrate(firmware, options)
+    run.supervisor.watch_battery(options["battery_low_mv"], options["battery_flat_mv"])
+    xy = None
+    if options["xy_stream"]:
+        from firmware.xy_stream import XyStream
+
+        xy = XyStream(firmware.console, options["xy_origin_cm"])
+    firmware.telemetry.begin(options["snapshot_s"] * 1000, xy)
+    run.raw = raw
+    if raw:
+        run.has_map = False
+    elif new_map or not run.has_map:
+        sensing.heading.mdeg = rover.senses.heading_mdeg = 0
+        if sensing.compass:
+            sensing.compass.north.forget()
+        run.recorder = None
+        if options["record"]:
+            from firmware.record import Recorder
+
+            run.recorder = Recorder(firmware.console, rover, options)
+        rover.reset(options)
+        run.has_map = True
+    elif run.recorder:
+        run.recorder.chassis()
+    run.note("job", name)
+    rover.trouble = None
+    run.retreat = lazy.load("fsm.errands").home if new_map and options["return_home"] else None
+    run.begin(name, job)
+    return "mission=" + name
+
+
+def _admit(firmware: "Firmware", options: "Values") -> None:
+    board = firmware.board
+    if board.mpu.dead:
+        connect_imu(firmware)
+    # The battery comes first, since the sensors run on it too.
+    flat = board.battery.loaded_mv < options["battery_flat_mv"] + _START_MARGIN_MV
+    verdict = "battery_flat" if flat else firmware.run.supervisor.dead_part()
+    if verdict:
+        from firmware.standby.faults import describe
+
+        problem = describe(verdict, board)
+        if verdict == "imu_dead":
+            problem.why += "; " + _scan(firmware)
+        raise problem
+    gravity = board.mpu.acceleration_mg(numbers(options["accel_offsets_mg"]))
+    if gravity and max(abs(gravity[0]), abs(gravity[1]), -gravity[2]) > _TILT_MG:
+        why = "the IMU is tilted or upside down: it reads {},{},{} mg".format(*gravity)
+        raise Problem("not_level", why, "stand the robot on the floor; mount the IMU face up")
+
+
+def _scan(firmware: "Firmware") -> str:
+    i2c = firmware.board.mpu.i2c
+    if firmware.board.sda_stuck or i2c is None:
+        return "SDA is held low, so a scan finds nothing"
+    try:
+        return "a scan finds " + (" ".join(hex(address) for address in i2c.scan()[:8]) or "nothing")
+    except OSError:
+        return "a scan fails"

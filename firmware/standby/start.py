@@ -1,0 +1,21 @@
+"""The `start` command."""
+
+from firmware import lazy
+from firmware.problem import Problem
+from firmware.standby.catalog import MISSIONS
+from firmware.standby.launch import launch
+from firmware.standby.settings import assignments
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.loop import Firmware
+
+
+def start(firmware: "Firmware", words: "list[str]") -> str:
+    name = words.pop(0) if words and "=" not in words[0] else MISSIONS[0]
+    if name not in MISSIONS:
+        why = f"no mission is called {name[:30]}"
+        raise Problem("unknown_mission", why, "choose from " + ", ".join(MISSIONS))
+    options = firmware.settings.copy()
+    options.update(assignments(words))
+    return launch(firmware, name, lazy.mission(name), options, new_map=True)
