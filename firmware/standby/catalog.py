@@ -30,7 +30,7 @@ COMMANDS = (
     ("drive", "manual", "drive", "FORWARD LEFT TURN", "for 300 ms, in mm/s and deg/s"),
     ("measure", "measure", "measure", "", "steady readings of every sensor"),
     ("probe", "workshop", "probe", "[DEGREES]", "aim the turret; raw readings"),
-    ("pulse", "workshop", "pulse", "FL FR RL RR MS", "raw offsets in us; unguarded"),
+    ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
     ("chassis", "workshop", "chassis", "", "the robot's geometry"),
 )
 

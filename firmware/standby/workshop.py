@@ -29,11 +29,12 @@ _NO_OFFSETS = [0, 0, 0]
 
 def pulse(firmware: "Firmware", words: "list[str]") -> str:
     """A run like any other, so every failsafe holds. It ends once the robot has coasted to rest."""
+    also = words.pop() if words and words[-1] in ("fan", "buzzer") else ""
     numbers = _numbers(words)
     if len(numbers) != 5 or max(map(abs, numbers[:4])) > _MOST_US or not 0 < numbers[4] <= _MOST_MS:
         remedy = f"give four offsets from 1500 us, -{_MOST_US}..{_MOST_US}, and 1..{_MOST_MS} ms"
         raise Problem("bad_argument", "cannot pulse " + (" ".join(words)[:30] or "nothing"), remedy)
-    steps = _pulse(firmware, numbers[:4], numbers[4])
+    steps = _pulse(firmware, numbers[:4], numbers[4], also)
     return launch(firmware, "pulse", lambda _: steps, firmware.settings, new_map=False, raw=True)
 
 
@@ -77,16 +78,21 @@ def chassis(firmware: "Firmware", _words: "list[str]") -> str:
     return f"{sizes} sonar_x_mm={body.sonar_x_mm} rangers={mounts}"
 
 
-def _pulse(firmware: "Firmware", offsets_us: "list[int]", ms: int) -> "Generator[None, None, str]":
+def _pulse(
+    firmware: "Firmware", offsets_us: "list[int]", ms: int, also: str
+) -> "Generator[None, None, str]":
     board, senses, run = firmware.board, firmware.rover.senses, firmware.run
     start_mdeg, start_ms = senses.heading_mdeg, run.t_ms
     farthest_mm = blocked = 0
+    firmware.rover.demands.fan = also == "fan"
+    run.beep_ms = ms if also == "buzzer" else 0
     while run.t_ms - start_ms < ms - 5 and not blocked:  # a tick may come a little early
         board.motors.pulse(offsets_us)
         yield
         farthest_mm = max(farthest_mm, senses.sonar_mm)
         blocked = 0 < senses.sonar_mm < min(_TOO_NEAR_MM, farthest_mm - _CLOSING_MM)
     board.motors.stop()
+    firmware.rover.halt()
     driven_ms, loaded_mv = run.t_ms - start_ms, board.battery.loaded_mv
     while run.t_ms - start_ms < driven_ms + _COAST_MS:
         yield

@@ -14,6 +14,7 @@ from trundle.errors import TrundleError
 COMMANDS = {
     "bench": "Measure the headline figures, and profile the firmware on the chip.",
     "build": "Write the files that go on the robot into a folder.",
+    "check": "Test every part of a robot, and say how to mend what is wrong.",
     "flash": "Copy the firmware to a robot over USB, and restart it.",
     "sim": "Run the firmware in a simulated room, and score it.",
 }

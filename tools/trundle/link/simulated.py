@@ -5,8 +5,11 @@ from pathlib import Path
 
 from trundle.errors import BadInput
 from trundle.sim.faults import parse_fault
+from trundle.sim.miswiring import miswire
 from trundle.sim.rooms import choose_world
-from trundle.sim.session import STEP_US, Session, open_session
+from trundle.sim.session import STEP_US, Session, image_for, open_session
+from trundle.sim.uncalibrated import uncalibrated
+from trundle.sim.unit import draw_unit, wiring_for
 
 # What may follow `sim:`, with each one's default.
 OPTIONS = {
@@ -14,6 +17,8 @@ OPTIONS = {
     "seed": "0",
     "board": "pico",
     "worn": "0",
+    "uncalibrated": "0",
+    "miswired": "",  # NAME+NAME...
     "flash": "",  # a folder that keeps the robot's files from one command to the next
     "via": "usb",
     "speed": "1",  # times real time, where somebody is watching
@@ -58,11 +63,17 @@ def open_simulated(port: str, realtime: bool) -> SimulatedWire:
         raise BadInput(f"via is usb or uart, not {options['via']!r}")
     speed = _whole(options, "speed", 1, 100)
     fault = parse_fault(options["fault"]) if options["fault"] else None
+    seed, image = _whole(options, "seed", 0, 10**9), image_for(options["board"])
+    unit = draw_unit(seed, 1 + _whole(options, "worn", 0, 1))
+    if _whole(options, "uncalibrated", 0, 1):
+        unit = uncalibrated(unit, seed)
+    wiring, unit = miswire(options["miswired"], wiring_for(image.board), unit)
     session = open_session(
         choose_world(options["world"]),
-        _whole(options, "seed", 0, 10**9),
-        board=options["board"],
-        worn=bool(_whole(options, "worn", 0, 1)),
+        seed,
+        image=image,
+        unit=unit,
+        wiring=wiring,
         flash=Path(options["flash"]).expanduser().resolve() if options["flash"] else None,
     )
     if fault:

@@ -152,7 +152,8 @@ class Mpu:
         noise_g, noise_dps = (0.05, 0.5) if body.driving else (0.004, 0.05)
         per_g = 16384 >> (self.registers[ACCEL_CONFIG] >> 3 & 3)
         forward, left = body.acceleration_mm_s2()
-        values = [(g + noise_g * normal()) * per_g for g in (forward / 9807, up * left / 9807, up)]
+        felt = zip((forward / 9807, up * left / 9807, up), body.unit.accel_offsets_g)
+        values = [(g + offset_g + noise_g * normal()) * per_g for g, offset_g in felt]
         values.append((25 - 21) * 333.87 if self.model.is_6500 else (25 - 36.53) * 340)
         values += [
             (b + noise_dps * normal()) * self._per_dps for b in body.unit.gyro_biases_dps[:2]

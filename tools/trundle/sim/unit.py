@@ -77,6 +77,7 @@ class Unit:
     sonar_delay_us: int = 450
     gyro_biases_dps: tuple[float, ...] = (0.0, 0.0, 0.0)
     gyro_scale: float = 1.0
+    accel_offsets_g: tuple[float, ...] = (0.0, 0.0, 0.0)
     north_rad: float = 0.0
     hard_iron_ut: tuple[float, ...] = (0.0, 0.0, 0.0)
     motor_field_rad: float = 0.0

@@ -1,0 +1,34 @@
+"""trundle check"""
+
+import json
+from functools import partial
+
+import click
+
+from trundle.check.procedure import check
+from trundle.check.user import User
+from trundle.check.workshop import Workshop
+from trundle.link import open_link, port_option
+
+
+@click.command("check")
+@port_option
+@click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in its corner.")
+@click.option("--mend", is_flag=True, help="Correct reversed motors in the robot's settings.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each part.")
+def command(port: str | None, yes: bool, mend: bool, as_json: bool) -> int:
+    """Test every part of the robot, and say how to mend what is wrong.
+
+    It needs a corner with bare walls and a hard floor, and asks before anything moves.
+    """
+    say = partial(click.echo, err=True)
+    verdicts = []
+    with open_link(port) as link:
+        for finding in check(Workshop(link), User(link, say, yes), mend):
+            verdicts.append(finding.verdict)
+            click.echo(json.dumps(finding.record()) if as_json else "\n".join(finding.lines()))
+    if "fault" in verdicts:
+        say("\nMend what is marked FAULT, and run trundle check again.")
+        return 1
+    say("\nNo fault was found. Next: trundle calibrate")
+    return 0

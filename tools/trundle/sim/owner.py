@@ -1,0 +1,58 @@
+"""The person beside a simulated robot, who does as asked, by eye."""
+
+import math
+
+import shapely
+
+from trundle.sim.chance import stream
+from trundle.sim.room import HALF_LENGTH_MM, HALF_WIDTH_MM, Room
+from trundle.sim.session import Session
+
+_SLOPPY_MM = 30.0
+_SLOPPY_RAD = math.radians(4)
+_FLUSH_RAD = math.radians(0.3)
+_OUT_OF_SQUARE_RAD = math.radians(1.5)
+_HANDLING_S = 2.0
+
+
+class Owner:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._rng = stream(session.world.seed, "owner")
+        self._lean = math.tan(self._off_by(_OUT_OF_SQUARE_RAD))
+        # A cleared corner at the origin. The wall along -x is on the robot's left.
+        outline = [(0, 0), (-2000, 0), (-2000, -1200), (-1200 * self._lean, -1200)]
+        self._corner = Room("corner", shapely.Polygon(outline))
+        self._seen: set[str] = set()
+
+    def place(self, front_mm: float, left_mm: float) -> None:
+        """Gaps from the nose and from the left side. With none on the left, the wall squares it."""
+        if left_mm:
+            heading = self._off_by(_SLOPPY_RAD)
+            y = -(HALF_WIDTH_MM + left_mm + self._off_by(_SLOPPY_MM))
+        else:
+            heading = self._off_by(_FLUSH_RAD)
+            y = -(HALF_WIDTH_MM + HALF_LENGTH_MM * abs(heading) + 0.5)
+        x = y * self._lean - (HALF_LENGTH_MM + front_mm + self._off_by(_SLOPPY_MM))
+        body = self._session.world.body
+        body.refurnish(self._corner)
+        body.place((x, y, heading))
+        self._session.advance(_HANDLING_S)
+
+    def listen(self, seconds: float) -> None:
+        """Notices, for so long, whether the fan or the buzzer comes on."""
+        world, until_s = self._session.world, self._session.seconds + seconds
+        pins = {"fan": world.wiring.fan_pin, "buzzer": world.wiring.buzzer_pin}
+        self._seen.clear()
+
+        def notice() -> bool:
+            self._seen |= {part for part, pin in pins.items() if world.levels.get(pin)}
+            return self._session.seconds > until_s
+
+        self._session.keep_trying(notice)
+
+    def heard(self, part: str) -> bool:
+        return part in self._seen
+
+    def _off_by(self, most: float) -> float:
+        return self._rng.uniform(-most, most)
