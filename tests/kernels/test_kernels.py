@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 
 # World, seed, commands. A kernel that none of these reaches fails the test: add a run that does.
-RUNS = (("course", 3, ("start", "home")),)
+RUNS = (("course", 3, ("start record=1", "home")), ("furnished", 1, ("start",)))
 CHIP_CALLS = 4  # of each kernel; its flash holds no more buffers
 
 
@@ -24,7 +24,6 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
         log = harness.record(tmp_path / str(number), script, world, seed, log)
 
     assert dict(log.breaches) == {}
-    assert kernels and [name for name in kernels if name not in log.calls] == []
     _assert_same(harness.replay_on_laptop(tmp_path / "replay", log.calls), log.calls)
     if uf2 := os.environ.get("TRUNDLE_UF2"):
         few = {
@@ -32,6 +31,9 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
             for name, calls in log.calls.items()
         }
         _assert_same(harness.replay_on_chip(Path(uf2), few), few)
+    assert kernels
+    unreached = [name for name in kernels if name not in log.calls]
+    assert not unreached, f"no run calls {unreached}"
 
 
 def _assert_same(verdicts, calls):
