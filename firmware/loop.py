@@ -1,11 +1,10 @@
 """The tick loop: fifty times a second, from the sensors to the motors to the serial ports."""
 
-import gc
 import time
 
 from control.signals import TICK_MS
 from filters.native import const
-from firmware import commands
+from firmware import commands, nursery
 from firmware.problem import Problem
 from firmware.run import CLOSING, RUNNING, Run
 from firmware.sensing import Sensing
@@ -116,8 +115,11 @@ class Firmware:
         console.receive(self.dt_ms, run.active)
         if self._answer and console.has_room():
             self._obey(None)
-        if not console.commands or run.phase is CLOSING:  # answers would starve the last snapshot
-            return
+        if console.commands and run.phase is not CLOSING:  # answers would starve the last snapshot
+            self._take_commands()
+
+    def _take_commands(self) -> None:
+        console, run = self.console, self.run
         if "stop" in console.commands:
             run.hold()  # at once, however many commands are ahead of it
         for _ in range(8):
@@ -140,7 +142,7 @@ class Firmware:
         if self._uncollected_ms >= (_COLLECT_MS if light else 3 * _COLLECT_MS):
             self._uncollected_ms = 0
             self.board.sonar.expect_pause()
-            gc.collect()
+            nursery.collect()
 
     def _keep_time(self) -> None:
         ticks_ms, ticks_diff = time.ticks_ms, time.ticks_diff

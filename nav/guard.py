@@ -38,8 +38,10 @@ class Guard:
 
     def survey(self, x_mm: int, y_mm: int, cos: int, sin: int, heed_unseen: bool) -> None:
         """Fill `limits` for a body at this pose."""
-        mapper, body, discs, sectors = self._mapper, self._body, self._discs, self._sectors
-        body[_X], body[_Y], body[_COS], body[_SIN] = x_mm, y_mm, cos, sin
+        mapper, body = self._mapper, self._body
+        discs, sectors = self._discs, self._sectors
+        body[_X], body[_Y] = x_mm, y_mm
+        body[_COS], body[_SIN] = cos, sin
         table, gap_mm = self.limits.table, self.object_gap_mm
         known = mapper.walls
         end = _add_walls(table, body, known.table, known.end, self.wall_gap_mm)
