@@ -4,7 +4,7 @@ The chip queues a gyro sample every 4 ms, so a late tick or a failed read loses 
 whose queue stays empty is read from its data register instead.
 """
 
-from filters.native import const
+from filters.native import const, micropython, ptr8
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ _SET_UP = (
     (0x23, 0x10),  # queue gyro Z alone
 )
 _SAMPLE_MS = const(4)
-_CHUNK = const(12)  # samples in one transfer
+_CHUNK = const(10)  # samples in one transfer
 _FULL_BYTES = const(500)  # the smallest queue holds 512
 _OVERDUE_MS = const(14)
 _DEAD_MS = const(100)
@@ -97,7 +97,7 @@ class Mpu:
             raw = self.i2c.readfrom_mem(self.address, _ACCEL, 6)
         except OSError:
             return None
-        return [(_signed(raw, 2 * i) * 1000 >> 14) - offsets_mg[i] for i in range(3)]
+        return [(add_words(raw[2 * i :], 1) * 1000 >> 14) - offsets_mg[i] for i in range(3)]
 
     def _collect(self, i2c: "I2C") -> None:
         word = self._word
@@ -113,19 +113,10 @@ class Mpu:
 
     def _read_queue(self, i2c: "I2C", samples: int) -> None:
         was_torn, self._torn = self._torn, True
-        raw = self._bytes
         while samples:
             count = samples if samples < _CHUNK else _CHUNK
             i2c.readfrom_mem_into(self.address, _FIFO_DATA, self._views[count])
-            total = i = 0
-            while i < 2 * count:
-                total += ((raw[i] << 8 | raw[i + 1]) ^ 0x8000) - 0x8000
-                i += 2
-            # One count for one sample is 8000/131 µdeg.
-            spare = total % 131 * 8000 + self._spare
-            self.turned_udeg += total // 131 * 8000 + spare // 131
-            self._spare = spare % 131
-            self.span_ms += count * _SAMPLE_MS
+            self._add(add_words(self._bytes, count), count)
             samples -= count
         self._torn = False
         self._rate_mdps = self.turned_udeg // self.span_ms
@@ -134,13 +125,19 @@ class Mpu:
             self.turned_udeg += self._rate_mdps * lost_ms
             self.span_ms += lost_ms
 
+    def _add(self, counts: int, samples: int) -> None:
+        spare = counts % 131 * 8000 + self._spare  # one count for one sample is 8000/131 µdeg
+        self.turned_udeg += counts // 131 * 8000 + spare // 131
+        self._spare = spare % 131
+        self.span_ms += samples * _SAMPLE_MS
+
     def _read_register(self, i2c: "I2C") -> None:
         word = self._word
         i2c.readfrom_mem_into(self.address, _GYRO_CONFIG, word)
         if word[0] != _RANGE_500_DPS:
             return  # a dip in its supply has reset it, and it would report stillness for ever
         i2c.readfrom_mem_into(self.address, _GYRO_Z, word)
-        rate_mdps = (_signed(word, 0) * 2000 + 65) // 131
+        rate_mdps = (add_words(word, 1) * 2000 + 65) // 131
         self.span_ms = min(self.silent_ms, 2000)
         self.turned_udeg = (rate_mdps + self._rate_mdps) // 2 * self.span_ms
         self._rate_mdps = rate_mdps
@@ -151,5 +148,12 @@ class Mpu:
         self._torn = False
 
 
-def _signed(raw: "bytes | bytearray", i: int) -> int:
-    return ((raw[i] << 8 | raw[i + 1]) ^ 0x8000) - 0x8000
+@micropython.viper
+def add_words(raw: object, count: int) -> int:
+    """The sum of the first `count` signed, big-endian words."""
+    data = ptr8(raw)
+    total = 0
+    while count > 0:
+        count -= 1
+        total += ((int(data[count << 1]) << 8 | int(data[count << 1 | 1])) ^ 0x8000) - 0x8000
+    return total

@@ -24,7 +24,8 @@ class UartPort:
         if not waiting:
             return 0
         # Asked for more than has come, the UART would wait for it.
-        return self._uart.readinto(memoryview(buffer)[: min(waiting, len(buffer))]) or 0
+        view = memoryview(buffer)[:waiting]
+        return self._uart.readinto(view) or 0
 
     def room(self, _hurried: bool) -> int:
         now_ms = self._clock.ticks_ms()

@@ -27,17 +27,11 @@ class UsbPort:
         self._byte = bytearray(1)
 
     def read_into(self, buffer: bytearray, hurried: bool) -> int:
-        byte = self._byte
-        most = _HURRIED_BYTES if hurried else len(buffer)
         count = 0
-        while count < most:
-            for _ in self._readable(0):
+        while count < (_HURRIED_BYTES if hurried else len(buffer)) and any(self._readable(0)):
+            if not self._read_into(self._byte):
                 break
-            else:
-                break
-            if not self._read_into(byte):
-                break
-            buffer[count] = byte[0]
+            buffer[count] = self._byte[0]
             count += 1
         return count
 

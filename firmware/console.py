@@ -47,21 +47,27 @@ class Console:
         return True
 
     def flush(self, dt_ms: int, hurried: bool) -> None:
-        for outbox in self.outboxes:
-            if outbox.waiting_bytes:
-                outbox.flush(dt_ms, hurried)
+        i = len(self.outboxes)
+        while i:  # a `for` would put this frame on the heap, fifty times a second
+            i -= 1
+            if self.outboxes[i].waiting_bytes:
+                self.outboxes[i].flush(dt_ms, hurried)
 
     def receive(self, dt_ms: int, hurried: bool) -> None:
+        i = len(self._inboxes)
+        while i:
+            i -= 1
+            if self._inboxes[i].fill(dt_ms, hurried):
+                self._take(self._inboxes[i], hurried)
+
+    def _take(self, inbox: Inbox, hurried: bool) -> None:
         """At leisure, excess input waits in the port. In a run it is searched for `stop`."""
         commands = self.commands
-        for inbox in self._inboxes:
-            if not inbox.fill(dt_ms, hurried):
-                continue
-            while hurried or len(commands) < _MOST_COMMANDS:
-                line = inbox.next_line()
-                if line is None:
-                    break
-                if len(commands) < _MOST_COMMANDS or (line == "stop" and commands[-1] != line):
-                    commands.append(line)
-                else:
-                    self.ignored += 1
+        while hurried or len(commands) < _MOST_COMMANDS:
+            line = inbox.next_line(len(commands) >= _MOST_COMMANDS)
+            if line is None:
+                return
+            if len(commands) < _MOST_COMMANDS or (line == "stop" and commands[-1] != line):
+                commands.append(line)
+            else:
+                self.ignored += 1

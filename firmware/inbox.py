@@ -35,15 +35,18 @@ class Inbox:
                 self._line[_LENGTH] = self._line[_FLAGS] = 0
         return self._end > 0
 
-    def next_line(self) -> "str | None":
-        """The next whole line, or None. One that is too long or is not ASCII comes as ""."""
+    def next_line(self, stop_only: bool) -> "str | None":
+        """The next whole line, or None. One that is too long or is not ASCII comes as "", and so
+        with `stop_only` does any other than `stop`: a flood must make no garbage."""
         line = self._line
         self._at = gather(self._chunk, self._at, self._end, line)
         flags, length = line[_FLAGS], line[_LENGTH]
         if not flags & _ENDED:
             return None
         line[_LENGTH] = line[_FLAGS] = 0
-        return "" if flags & _SPOILED else str(line[:length], "ascii").strip()
+        if flags & _SPOILED or (stop_only and not (line[0] == 115 and line[3] == 112)):  # s..p
+            return ""
+        return str(line[:length], "ascii").strip()
 
 
 @micropython.viper

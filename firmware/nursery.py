@@ -6,24 +6,44 @@ holds the bottom while lasting things are made, and a run gets it for its frames
 """
 
 import gc
+import sys
 
-_PIECE_BYTES = 768  # small, so that they fit round anything that outlives a run
-_pieces: "list[bytearray | None]" = [None] * 8
+_PIECE_WORDS = 190  # small, so that they fit round anything that outlives a run
+_MOST_PLUGS = 64  # in one collection
+_pieces: "list[tuple[None, ...] | None]" = [None] * 8
+_plugs: object = None  # a chain of the smallest objects that there are
+_bottom = 0  # the address of the first piece, while a run has them
 
 
 def hold() -> None:
+    global _plugs, _bottom
+    _plugs, _bottom = None, 0
     gc.collect()
     try:
         for index, piece in enumerate(_pieces):
-            _pieces[index] = piece or bytearray(_PIECE_BYTES)
+            _pieces[index] = piece or (None,) * _PIECE_WORDS
     except MemoryError:
         pass  # it is only for speed
 
 
 def release() -> None:
+    global _bottom
+    if sys.implementation.name == "micropython":
+        _bottom = min(map(id, _pieces))
     for index in range(len(_pieces)):
         _pieces[index] = None
+    collect()
+
+
+def collect() -> None:
+    """The search starts at the lowest free block, so each gap below the nursery is plugged."""
+    global _plugs
     gc.collect()
+    for _ in range(_MOST_PLUGS):
+        plug = (_plugs,)
+        if id(plug) >= _bottom:
+            return
+        _plugs = plug
 
 
 hold()

@@ -21,6 +21,21 @@ for _ in range(int(50 * {seconds})):
     rover.demands.wheel_mm_s[:] = [-150, 150, -150, 150]
     yield
 """
+# Fault: how the run's last line starts, and the most seconds until the motors are off.
+STOPPERS = {
+    "stop": ("stopped", 0.06),
+    "ctrl_c": ("stopped", 0.06),
+    "exception": ("fault name=exception", 0.06),
+    "memory_error": ("fault name=memory", 0.06),
+    "hang": ("fault name=watchdog", 0.5),
+    "i2c_dead": ("fault name=imu_dead", 0.2),
+    "sda_stuck": ("fault name=imu_dead", 0.2),
+    **{f"ir{index}_dead": ("fault name=ranger_dead", 0.3) for index in range(4)},
+    "sonar_dead": ("fault name=sonar_dead", 0.7),
+    "sonar_stuck_high": ("fault name=sonar_dead", 0.7),
+    "battery_flat": ("fault name=battery_flat", 1.2),
+    "stall": ("fault name=stalled", 2),
+}
 image_of = functools.cache(laptop_image)
 
 
@@ -49,6 +64,19 @@ class Robot:
 
     def motor_pulses(self):
         return [self.world.pulses_us.get(pin, 0) for pin in self.world.wiring.motor_pins]
+
+    def check_stops(self, fault):
+        last_line, seconds = STOPPERS[fault]
+        ends, contacts = len(self.ends("uart")), len(self.body.contacts)
+        self.inject(fault)
+        self.advance(seconds)
+        assert not self.body.powered
+        stopped_us = self.body.motors_off_us
+        self.advance(max(2 - seconds, 0.3))
+        (line,) = self.ends("uart")[ends:]
+        assert line.startswith(last_line)
+        assert self.body.motors_off_us == stopped_us and self.motor_pulses() == [0] * 4
+        assert not self.world.fan and len(self.body.contacts) == contacts
 
     def go(self, command="start bounce"):
         assert self.ask(command).startswith("ok")

@@ -6,35 +6,12 @@ import pytest
 
 from trundle.sim.unit import Unit, Wiring
 
-# Fault: how the run's last line starts, and the most seconds until the motors are off.
-STOPPERS = {
-    "stop": ("stopped", 0.06),
-    "ctrl_c": ("stopped", 0.06),
-    "exception": ("fault name=exception", 0.06),
-    "memory_error": ("fault name=memory", 0.06),
-    "hang": ("fault name=watchdog", 0.5),
-    "i2c_dead": ("fault name=imu_dead", 0.2),
-    "sda_stuck": ("fault name=imu_dead", 0.2),
-    **{f"ir{index}_dead": ("fault name=ranger_dead", 0.3) for index in range(4)},
-    "sonar_dead": ("fault name=sonar_dead", 0.7),
-    "sonar_stuck_high": ("fault name=sonar_dead", 0.7),
-    "battery_flat": ("fault name=battery_flat", 1.2),
-}
+STOPPERS = [
+    *("stop", "ctrl_c", "exception", "memory_error", "hang", "i2c_dead", "sda_stuck"),
+    *("ir0_dead", "ir1_dead", "ir2_dead", "ir3_dead", "sonar_dead", "sonar_stuck_high"),
+    "battery_flat",
+]
 NUISANCES = ["i2c_flaky", "garbage", "endless_line", "flood", "host_deaf"]
-
-
-def check_stops(robot, fault):
-    last_line, seconds = STOPPERS[fault]
-    ends, contacts = len(robot.ends("uart")), len(robot.body.contacts)
-    robot.inject(fault)
-    robot.advance(seconds)
-    assert not robot.body.powered
-    stopped_us = robot.body.motors_off_us
-    robot.advance(2 - seconds)
-    (line,) = robot.ends("uart")[ends:]
-    assert line.startswith(last_line)
-    assert robot.body.motors_off_us == stopped_us and robot.motor_pulses() == [0] * 4
-    assert not robot.world.fan and len(robot.body.contacts) == contacts
 
 
 @pytest.mark.parametrize("phase", ["settling", "running", "paused", "errand"])
@@ -48,7 +25,7 @@ def test_each_fault_in_each_phase(switch_on, fault, phase):
         robot.go("scan" if phase == "errand" else "start bounce")
     if phase == "paused":
         robot.ask("pause")
-    check_stops(robot, fault)
+    robot.check_stops(fault)
 
 
 @pytest.mark.parametrize("fault", NUISANCES)

@@ -1,0 +1,51 @@
+"""Faults in each state of the real `cover` mission.
+
+Each case must first drive to its state, so a plain run tries a few faults in each, and all faults
+between them. TRUNDLE_THOROUGH=1 tries every fault in every state.
+"""
+
+import os
+
+import pytest
+import shapely
+
+from fsm.cover import TRANSITIONS
+from trundle.sim.room import Post, Room
+
+ROOM = Room("small", shapely.box(0, 0, 1500, 1100), [Post(900, 130, 50), Post(1000, 700, 45)])
+FAULTS = [
+    *("stop", "ctrl_c", "exception", "memory_error", "hang", "i2c_dead", "sda_stuck"),
+    *("ir0_dead", "ir1_dead", "ir2_dead", "ir3_dead", "sonar_dead", "sonar_stuck_high"),
+    *("battery_flat", "stall"),
+]
+CASES = [
+    (state, fault)
+    for row, state in enumerate(TRANSITIONS)
+    for column, fault in enumerate(FAULTS)
+    if os.environ.get("TRUNDLE_THOROUGH") or column % len(TRANSITIONS) == row
+]
+
+
+@pytest.mark.parametrize(("state", "fault"), CASES)
+def test_a_fault_stops_the_robot(switch_on, state, fault):
+    robot = switch_on(ROOM, start=(450, 550, 0.3))
+    assert robot.ask("start return_home=1").startswith("ok")
+    robot.wait_for("state name=" + state, 150, "uart")
+    robot.check_stops(fault)
+
+
+@pytest.mark.parametrize("fault", ["i2c_flaky", "flood", "host_deaf"])
+def test_the_mission_completes_through_a_nuisance(switch_on, fault):
+    robot = switch_on(ROOM, start=(450, 550, 0.3))
+    robot.go("start")
+    robot.inject(fault)
+    assert robot.end(150, "uart").startswith("done")
+    assert not robot.body.contacts
+
+
+@pytest.mark.parametrize("command", ["start", "move 200"])
+def test_a_start_30_mm_from_a_wall_touches_nothing(switch_on, command):
+    robot = switch_on(ROOM, start=(1500 - 115 - 30, 400, 0))
+    assert robot.ask(command).startswith("ok")
+    robot.advance(12)
+    assert not robot.body.contacts
