@@ -7,7 +7,6 @@ from filters.native import PAD, const, micropython, ptr8, ptr32
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.console import Console
-    from firmware.standby.settings import Values
     from fsm.rover import Rover
 
 _DIGITS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
@@ -16,13 +15,9 @@ _FULL = const(170)
 
 
 class Recorder:
-    """Lives as long as one map. It is made just before the logic is reset."""
+    """Lives as long as one map. standby/preface.py makes it."""
 
-    def __init__(self, console: "Console", rover: "Rover", options: "Values") -> None:
-        from build_info import BOARD, BUILD
-
-        from firmware.standby.settings import defaults
-
+    def __init__(self, console: "Console", rover: "Rover") -> None:
         self._console, self._rover = console, rover
         self._ranges = len(rover.senses.ir_mm) + 1
         self._fields = fields = 2 * self._ranges + 6
@@ -30,24 +25,6 @@ class Recorder:
         self._line = bytearray(b"trace d=" + bytes(_FULL + 8 * fields))
         self._at = _FIRST
         self._number = 0
-        self.event("begin", 1, BOARD, BUILD, rover.demands.turret_mdeg, int(rover.demands.buzzer))
-        self.chassis()
-        for zone in rover.zones.rects if hasattr(rover, "zones") else ():
-            self.event(*zone)
-        for name, default in defaults().items():
-            # Lists and curves are for drivers, and reach the logic only through the chassis.
-            if options[name] != default and "," not in str(default):
-                self.event("option", name, options[name])
-        self.event("reset")
-        self.flush()  # ahead of the answer: it tells a listener that a new map begins
-
-    def chassis(self) -> None:
-        c = self._rover.chassis
-        sizes = c.length_mm, c.width_mm, c.lever_mm, c.sonar_x_mm
-        turret = c.turret_right_mdeg, c.turret_left_mdeg
-        self.event("chassis", *(sizes + turret + (c.strafe_permille, c.turn_permille, c.lag_ms)))
-        for r in c.rangers:
-            self.event("ranger", r.x_mm, r.y_mm, r.aim_mdeg, int(r.on_turret), r.near_mm, r.far_mm)
 
     def event(self, *words: "int | str") -> None:
         for byte in ("(" + ",".join(map(str, words)) + ")").encode():

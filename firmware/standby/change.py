@@ -20,5 +20,7 @@ def change(firmware: "Firmware", words: "list[str]") -> str:
     firmware.settings_state = "unsaved"
     calibrate(firmware, firmware.settings)
     if firmware.run.recorder and firmware.run.coast_ms > 0:
-        firmware.run.recorder.chassis()
+        from firmware.standby.preface import note_chassis
+
+        note_chassis(firmware.run.recorder, firmware.rover.chassis)
     return get(firmware, sorted(values))

@@ -38,13 +38,11 @@ def launch(
             sensing.compass.north.forget()
         run.recorder = None
         if options["record"]:
-            from firmware.record import Recorder
-
-            run.recorder = Recorder(firmware.console, rover, options)
+            run.recorder = lazy.standby("preface").begin_trace(firmware, options)
         rover.reset(options)
         run.has_map = True
     elif run.recorder:
-        run.recorder.chassis()
+        lazy.standby("preface").note_chassis(run.recorder, rover.chassis)
     run.note("job", name)
     rover.trouble = None
     run.retreat = lazy.load("fsm.errands").home if new_map and options["return_home"] else None

@@ -59,7 +59,8 @@ def _corners(words: "list[str]") -> "list[int]":
 
 
 def _list(firmware: "Firmware") -> "Listing":
-    rects = firmware.rover.zones.rects
+    known = firmware.rover.pilot.guard.zones  # None until the first is made, to save memory
+    rects = known.rects if known else []
     for rect in rects:
-        yield "zone kind=%s x0_mm=%d y0_mm=%d x1_mm=%d y1_mm=%d" % tuple(rect)
+        yield "zone kind=%s x0_mm=%d y0_mm=%d x1_mm=%d y1_mm=%d" % rect
     return f"zones={len(rects)}"

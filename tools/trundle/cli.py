@@ -16,6 +16,9 @@ COMMANDS = {
     "build": "Write the files that go on the robot into a folder.",
     "check": "Test every part of a robot, and say how to mend what is wrong.",
     "flash": "Copy the firmware to a robot over USB, and restart it.",
+    "replay": "Scrub through a run's log, and check that the logic repeats it exactly.",
+    "run": "Open the live map of a robot, to start, stop and drive it.",
+    "settings": "Export a robot's settings to a file, or import them.",
     "sim": "Run the firmware in a simulated room, and score it.",
 }
 

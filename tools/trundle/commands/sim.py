@@ -2,15 +2,15 @@
 
 import contextlib
 import json
-import re
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import click
 
-from trundle.build import mission_names
 from trundle.errors import BadInput
+from trundle.live.options import page_options
+from trundle.runs.start import start_command
 from trundle.sim.batch import describe, simulate_many, summarise
 from trundle.sim.faults import FAULTS, parse_fault
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
@@ -34,7 +34,9 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option("--fault", "faults", multiple=True, metavar="NAME@SECONDS", help="Inject a fault.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="Default: grows with the room.")
 @click.option("--chip", type=_FILE, metavar="UF2", help="Run on an emulated RP2040.")
-@click.option("--out", type=_FOLDER, metavar="DIR", help="Save each run's picture and log.")
+@click.option("--out", type=_FOLDER, metavar="DIR", help="Save a folder for each run there.")
+@click.option("--live", is_flag=True, help="Watch and drive one run in the live page.")
+@page_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each run.")
 def command(
     mission: str,
@@ -50,10 +52,19 @@ def command(
     timeout: float | None,
     chip: Path | None,
     out: Path | None,
+    live: bool,
+    page_port: int | None,
+    no_browser: bool,
     as_json: bool,
 ) -> int:
     """Run MISSION (default: cover) on the real firmware in a simulated room, and score it."""
-    _check(mission.lower(), settings, timeout)
+    start = start_command(mission, settings)
+    if timeout is not None and not 0 < timeout <= 86_400:
+        raise BadInput("--timeout takes simulated seconds: more than 0, and 86400 at most")
+    if live and (runs > 1 or as_json or timeout):
+        raise BadInput("--live shows one run until Ctrl-C; leave out --runs, --json and --timeout")
+    if out or not chip:  # the trace shifts the timing, and --out must not change a seed's run
+        settings = ("record=1", *settings)
     plan = Plan(
         mission=mission.lower(),
         world=choose_world(world, scale, _warn),
@@ -69,6 +80,11 @@ def command(
         out.mkdir(parents=True, exist_ok=True)
     if not chip and find_interpreter() == CPYTHON:
         _warn(FALLBACK_NOTE)
+    if live:
+        from trundle.live.simulation import show_simulation
+
+        show_simulation(plan, seed, start, page_port, browser=not no_browser)
+        return 0
     results: list[Result] = []
     shown: set[str] = set()
     with _progress(runs) as show:
@@ -93,16 +109,6 @@ def command(
 
 def _warn(note: str) -> None:
     click.echo(f"trundle: {note}", err=True)
-
-
-def _check(mission: str, settings: tuple[str, ...], timeout: float | None) -> None:
-    if mission not in mission_names():
-        raise BadInput(f"no mission {mission!r}; choose from {', '.join(mission_names())}")
-    for setting in settings:
-        if not re.fullmatch(r"\w+=[!-~]+", setting, re.ASCII):
-            raise BadInput(f"--set takes KEY=VALUE, as in wall_gap_mm=20, not {setting!r}")
-    if timeout is not None and not 0 < timeout <= 86_400:
-        raise BadInput("--timeout takes simulated seconds: more than 0, and 86400 at most")
 
 
 @contextlib.contextmanager

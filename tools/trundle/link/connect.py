@@ -8,8 +8,9 @@ from collections.abc import Callable
 
 import click
 
-from trundle.build import board_names, make_image
+from trundle.flash.build_id import build_warning
 from trundle.link.conversation import Link, Silent, Wire
+from trundle.link.message import Message
 
 _TRIES = 4  # an ESP32 restarts when its port is opened, and Bluetooth takes a while to connect
 _TRY_S = 1.5
@@ -32,12 +33,9 @@ def open_link(
     """Closing the link stops the robot. `realtime` makes the simulator keep pace with the clock."""
     link = Link(open_wire(port, realtime))
     try:
-        greet(link)
-        board, build = link.status.get("board", ""), link.status["build"]
-        if not link.session and board in board_names():
-            ours = make_image(board, source=True).build
-            if build != ours:
-                warn(f"the robot runs build {build}, and this is {ours}; run trundle flash")
+        status = greet(link)
+        if not link.session and (mismatch := build_warning(status.text)):
+            warn(mismatch)
         if link.status.get("settings") == "damaged":
             warn("the robot's settings file is damaged, so it runs on its defaults")
     except BaseException:
@@ -57,7 +55,7 @@ def open_wire(port: str | None, realtime: bool) -> Wire:
     return SerialWire(port if port and port != "auto" else find_port())
 
 
-def greet(link: Link) -> None:
+def greet(link: Link) -> Message:
     """Asks for `status` until it comes, and keeps it in `link.status`."""
     if link.session:
         with contextlib.suppress(Silent):
@@ -72,7 +70,7 @@ def greet(link: Link) -> None:
             if message.word == "ok" and "build" in message.pairs:
                 link.status = message.pairs
                 link.sleep(0.3 if attempt else 0)  # earlier tries may yet be answered
-                return
+                return message
     if ">>>" in heard or "Traceback" in heard:
         raise Silent(
             f"{link.name} has MicroPython's prompt, and Trundle is not running; "

@@ -32,6 +32,8 @@ class Refused(TrundleError):
         super().__init__(answer.explained())
         self.answer = answer
         self.name = answer.pairs.get("name", "")
+        if self.name.startswith(("bad_", "unknown_")):
+            self.exit_status = BadInput.exit_status
 
 
 class Wire(Protocol):

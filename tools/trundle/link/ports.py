@@ -3,12 +3,16 @@
 import contextlib
 import errno
 import time
+from typing import TYPE_CHECKING
 
 import serial
 from serial.tools import list_ports
 
 from trundle.errors import BadInput, TrundleError
 from trundle.link.conversation import LinkLost
+
+if TYPE_CHECKING:
+    from trundle.sim.session import Session
 
 BAUD = 115200
 # USB vendors: Raspberry Pi, Espressif, MicroPython, and the bridges on ESP32 boards.
@@ -30,7 +34,7 @@ def find_port() -> str:
 
 
 class SerialWire:
-    session = None
+    session: "Session | None" = None
 
     def __init__(self, port: str) -> None:
         """`port` is a device, and may end in @BAUD."""

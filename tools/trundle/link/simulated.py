@@ -77,14 +77,19 @@ def open_simulated(port: str, realtime: bool) -> SimulatedWire:
         flash=Path(options["flash"]).expanduser().resolve() if options["flash"] else None,
     )
     if fault:
-
-        def strike() -> bool:
-            if due := session.seconds >= fault.seconds:
-                session.inject(fault.name)
-            return due
-
-        session.keep_trying(strike)
+        plant(session, fault.name, fault.seconds)
     return SimulatedWire(session, options["via"], speed if realtime else None)
+
+
+def plant(session: Session, fault: str, seconds: float) -> None:
+    """Injects the fault at that time since power-on."""
+
+    def strike() -> bool:
+        if due := session.seconds >= seconds:
+            session.inject(fault)
+        return due
+
+    session.keep_trying(strike)
 
 
 def parse_options(port: str) -> dict[str, str]:

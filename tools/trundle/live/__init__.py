@@ -1,0 +1,1 @@
+"""The page that shows a robot and its map, live or from a log."""

@@ -1,0 +1,94 @@
+"""Sits between a robot and the page: lines go one way, and commands the other."""
+
+import threading
+from collections.abc import Callable
+
+from trundle.build import mission_names
+from trundle.errors import TrundleError
+from trundle.link import Link, LinkLost, Message, Silent
+from trundle.live.feed import Feed
+from trundle.live.orders import Orders
+from trundle.runs.journal import Journal
+from trundle.runs.scene import Scene
+
+_POLL_S = 2.0  # an idle robot says nothing unasked
+_SILENT_S = 3.5
+_RETRY_S = 1.0
+
+
+class Desk:
+    """`start` is what the page's Start button types. `reopen` finds a robot that was lost."""
+
+    def __init__(
+        self,
+        link: Link,
+        start: str,
+        journal: Journal | None = None,
+        reopen: Callable[[], Link] | None = None,
+    ) -> None:
+        self.feed, self.orders = Feed(), Orders()
+        self.link = link
+        self.leaving = threading.Event()
+        self._start, self._journal, self._reopen = start, journal, reopen
+        self._scene = Scene()
+        self._linked: bool | None = None
+        self._heard_s = self._polled_s = 0.0
+        self._adopt(link)
+
+    def serve(self) -> None:
+        """Until `leaving` is set, or an exception such as Ctrl-C."""
+        while not self.leaving.is_set():
+            try:
+                self._turn()
+            except Silent:
+                self._show_link(False)
+            except LinkLost:
+                if not self._reopen:
+                    raise
+                self._reconnect(self._reopen)
+
+    def _turn(self) -> None:
+        link = self.link
+        for command in self.orders.take():
+            link.send(self._start if command == "start" else command)
+        message = link.read(0.02)
+        if message and message.word == "ready" and self._journal:
+            self._journal.ask_for_trace()
+        elif message and message.word in ("stopped", "fault") and self._scene.path:
+            link.send("map")
+        now = link.now()
+        if now - max(self._heard_s, self._polled_s) > _POLL_S:
+            self._polled_s = now
+            link.send("status")
+        self._show_link(now - self._heard_s < _SILENT_S)
+
+    def _adopt(self, link: Link) -> None:
+        self.link, self._heard_s = link, link.now()
+        link.on_line.append(self._heard)
+        if self._journal:
+            self._journal.follow(link)
+        status = link.ask("status").pairs
+        if status.get("state") == "IDLE":
+            link.send("zones")
+        if status.get("mission") in mission_names():
+            link.send("map")
+        self._show_link(True)
+
+    def _reconnect(self, reopen: Callable[[], Link]) -> None:
+        self._show_link(False)
+        self.link.close()
+        while not self.leaving.wait(_RETRY_S):
+            try:
+                self._adopt(reopen())
+                return
+            except TrundleError:
+                self.link.close()
+
+    def _heard(self, message: Message) -> None:
+        self._heard_s = self.link.now()
+        self.feed.publish(*self._scene.hear(message, self._heard_s))
+
+    def _show_link(self, linked: bool) -> None:
+        if linked != self._linked:
+            self._linked = linked
+            self.feed.publish({"type": "link", "up": linked})

@@ -1,0 +1,209 @@
+// Draws a scene on the canvas.
+
+const COLOURS = [
+  "card", "grid", "line", "ink", "faint", "accent", "swept", "object", "ir", "sonar", "danger", "area",
+];
+const SONAR_HALF_RAD = 0.26;
+const radians = (mdeg) => (mdeg * Math.PI) / 180000;
+
+export class Painter {
+  #pen;
+  #view;
+  #colour = {};
+  // The swept floor is kept from one frame to the next, since a long run has thousands of poses.
+  #floor = { pen: document.createElement("canvas").getContext("2d"), key: "", path: null, done: 0 };
+
+  constructor(canvas, view) {
+    this.#pen = canvas.getContext("2d");
+    this.#view = view;
+  }
+
+  // `draft` is the zone being drawn, if any.
+  paint(scene, draft) {
+    const style = getComputedStyle(document.body);
+    for (const name of COLOURS) this.#colour[name] = style.getPropertyValue(`--${name}`);
+    this.#wipe(this.#pen);
+    this.#grid();
+    this.#swept(scene);
+    this.#path(scene.path);
+    for (const zone of draft ? [...scene.zones, draft] : scene.zones) this.#zone(zone);
+    this.#map(scene.map);
+    this.#robot(scene.pose ?? { x: 0, y: 0, heading: 0, rays: [] }, scene.body, !scene.idle);
+    this.#ruler();
+  }
+
+  #px(pixels) {
+    return pixels / this.#view.scale;
+  }
+
+  #wipe(pen) {
+    pen.canvas.width = Math.max(Math.round(this.#view.width * devicePixelRatio), 1);
+    pen.canvas.height = Math.max(Math.round(this.#view.height * devicePixelRatio), 1);
+    pen.lineCap = pen.lineJoin = "round";
+    this.#view.aim(pen);
+  }
+
+  #stroke(colour, widthPx, dashPx = 0) {
+    const pen = this.#pen;
+    pen.strokeStyle = this.#colour[colour];
+    pen.lineWidth = this.#px(widthPx);
+    pen.setLineDash(dashPx ? [this.#px(dashPx), this.#px(dashPx + 1)] : []);
+    pen.stroke();
+  }
+
+  #fill(colour, opacity = 1) {
+    const pen = this.#pen;
+    pen.fillStyle = this.#colour[colour];
+    pen.globalAlpha = opacity;
+    pen.fill();
+    pen.globalAlpha = 1;
+  }
+
+  #lines(lines) {
+    this.#pen.beginPath();
+    for (const [x0, y0, x1, y1] of lines) {
+      this.#pen.moveTo(x0, y0);
+      this.#pen.lineTo(x1, y1);
+    }
+  }
+
+  #circles(centres, radius) {
+    this.#pen.beginPath();
+    for (const [x, y] of centres) {
+      this.#pen.moveTo(x + radius, y);
+      this.#pen.arc(x, y, radius, 0, 2 * Math.PI);
+    }
+  }
+
+  #label(text, px, py, colour) {
+    const pen = this.#pen;
+    pen.save();
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.font = "600 12px system-ui, sans-serif";
+    pen.fillStyle = this.#colour[colour];
+    pen.fillText(text, px, py);
+    pen.restore();
+  }
+
+  #squareMm() {
+    return [100, 250, 500, 1000, 2000, 5000].find((mm) => mm * this.#view.scale > 44) ?? 10000;
+  }
+
+  #grid() {
+    const view = this.#view;
+    const step = this.#squareMm();
+    const [left, top] = view.toFloor(0, 0);
+    const [right, bottom] = view.toFloor(view.width, view.height);
+    const lines = [];
+    for (let x = Math.ceil(left / step) * step; x < right; x += step) lines.push([x, bottom, x, top]);
+    for (let y = Math.ceil(bottom / step) * step; y < top; y += step) lines.push([left, y, right, y]);
+    this.#lines(lines);
+    this.#stroke("grid", 1);
+  }
+
+  #ruler() {
+    const mm = this.#squareMm();
+    const [x, y] = this.#view.toFloor(16, this.#view.height - 14);
+    const tip = y + this.#px(4);
+    this.#lines([[x, tip, x, y], [x, y, x + mm, y], [x + mm, y, x + mm, tip]]);
+    this.#stroke("faint", 1.5);
+    this.#label(mm < 1000 ? `${mm / 10} cm` : `${mm / 1000} m`, 22, this.#view.height - 20, "faint");
+  }
+
+  #swept({ path, body }) {
+    const floor = this.#floor;
+    const { x, y, scale, width, height } = this.#view;
+    const key = [x, y, scale, width, height, devicePixelRatio, this.#colour.swept].join();
+    if (key !== floor.key || path !== floor.path) {
+      Object.assign(floor, { key, path, done: 0 });
+      this.#wipe(floor.pen);
+    }
+    floor.pen.fillStyle = this.#colour.swept;
+    for (; floor.done < path.length; floor.done++) {
+      const pose = path[floor.done];
+      floor.pen.save();
+      floor.pen.translate(pose.x, pose.y);
+      floor.pen.rotate(radians(pose.heading));
+      floor.pen.fillRect(-body.length / 2, -body.width / 2, body.length, body.width);
+      floor.pen.restore();
+    }
+    this.#pen.resetTransform();
+    this.#pen.drawImage(floor.pen.canvas, 0, 0);
+    this.#view.aim(this.#pen);
+  }
+
+  #path(path) {
+    this.#pen.beginPath();
+    for (const { x, y } of path) this.#pen.lineTo(x, y);
+    this.#stroke("accent", 1.25);
+    this.#circles([[0, 0]], this.#px(5));
+    this.#fill("card");
+    this.#stroke("accent", 2);
+  }
+
+  #zone([kind, x0, y0, x1, y1]) {
+    const [colour, name] = kind === "area" ? ["area", "Clean"] : ["danger", "Keep out"];
+    this.#pen.beginPath();
+    this.#pen.rect(x0, y0, x1 - x0, y1 - y0);
+    this.#fill(colour, kind === "area" ? 0.06 : 0.14);
+    this.#stroke(colour, 1.5, 5);
+    const [px, py] = this.#view.toScreen(Math.min(x0, x1), Math.max(y0, y1));
+    if (Math.abs(x1 - x0) > this.#px(70)) this.#label(name, px + 7, py + 17, colour);
+  }
+
+  #map({ walls, corners, objects, dots }) {
+    this.#circles(dots, this.#px(1.6));
+    this.#fill("faint");
+    this.#lines(walls);
+    this.#stroke("ink", 4);
+    this.#circles(corners, this.#px(4.5));
+    this.#fill("card");
+    this.#stroke("ink", 2.5);
+    for (const [x, y, radius, confirmed] of objects) {
+      this.#circles([[x, y]], Math.max(radius, this.#px(3)));
+      this.#fill("object", confirmed ? 0.85 : 0.12);
+      this.#stroke("object", 1.5, confirmed ? 0 : 2);
+    }
+  }
+
+  #robot(pose, { length, width }, sensing) {
+    const pen = this.#pen;
+    pen.save();
+    pen.translate(pose.x, pose.y);
+    pen.rotate(radians(pose.heading));
+    pen.beginPath();
+    pen.roundRect(-length / 2, -width / 2, length, width, width / 9);
+    this.#fill("card", 0.92);
+    this.#stroke("accent", 2);
+    pen.beginPath();
+    for (const [ahead, left] of [[1, 1], [1, -1], [-1, 1], [-1, -1]]) {
+      const [x, y] = [ahead * 0.27 - 0.12, left * 0.39 - 0.055];
+      pen.roundRect(x * length, y * width, length * 0.24, width * 0.11, width / 30);
+    }
+    this.#fill("faint");
+    pen.beginPath();
+    for (const [x, y] of [[0.26, 0], [-0.14, 0.18], [-0.05, 0], [-0.14, -0.18]]) {
+      pen.lineTo(x * length, y * width);
+    }
+    this.#fill("accent");
+    if (sensing) pose.rays.forEach((ray) => this.#ray(ray));
+    pen.restore();
+  }
+
+  #ray([kind, x0, y0, x1, y1, hit]) {
+    const pen = this.#pen;
+    if (kind === "sonar") {
+      pen.beginPath();
+      pen.arc(x0, y0, Math.abs(x1 - x0), -SONAR_HALF_RAD, SONAR_HALF_RAD);
+      this.#stroke("sonar", 1.5);
+      pen.lineTo(x0, y0);
+      this.#fill("sonar", 0.08);
+      return;
+    }
+    this.#lines([[x0, y0, x1, y1]]);
+    pen.globalAlpha = hit ? 0.85 : 0.3;
+    this.#stroke("ir", 1.25, hit ? 0 : 3);
+    this.#circles(hit ? [[x1, y1]] : [], this.#px(3.5));
+    this.#fill("ir");
+  }
+}

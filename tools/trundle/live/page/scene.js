@@ -1,0 +1,76 @@
+// What is known of the robot, built up from events. Lengths are millimetres from the start.
+
+const MOST_NOTES = 6;
+
+export class Scene {
+  constructor() {
+    this.clear();
+  }
+
+  clear() {
+    this.state = "IDLE";
+    this.mission = "";
+    this.linked = true;
+    this.batteryMv = null;
+    this.body = { length: 230, width: 210 };
+    this.zones = [];
+    this.notes = [];
+    this.#forgetMap();
+  }
+
+  get pose() {
+    return this.path.at(-1);
+  }
+
+  get idle() {
+    return this.state === "IDLE";
+  }
+
+  // Whether the robot would take a `drive` command now.
+  get drivable() {
+    return this.idle || (this.mission === "drive" && this.state !== "PAUSED");
+  }
+
+  apply(event) {
+    switch (event.type) {
+      case "join": return this.clear();
+      case "reset": return this.#forgetMap();
+      case "pose": this.path.push(event); break;
+      case "map": this.map = event; break;
+      case "coverage": this.share = event.share; break;
+      case "battery": this.batteryMv = event.mv; break;
+      case "body": this.body = event; break;
+      case "zones": this.zones = event.zones; break;
+      case "link": this.linked = event.up; break;
+      case "note": this.notes = [event, ...this.notes].slice(0, MOST_NOTES); break;
+      case "state":
+        this.state = event.name;
+        this.mission = event.mission;
+    }
+  }
+
+  // Of everything that is drawn, as [left, bottom, right, top].
+  bounds() {
+    const box = [-500, -500, 500, 500];
+    const take = (x, y, reach = 0) => {
+      box[0] = Math.min(box[0], x - reach);
+      box[1] = Math.min(box[1], y - reach);
+      box[2] = Math.max(box[2], x + reach);
+      box[3] = Math.max(box[3], y + reach);
+    };
+    for (const { x, y } of this.path) take(x, y, this.body.length * 0.7);
+    for (const [x, y] of this.map.dots) take(x, y);
+    for (const [x, y, radius] of this.map.objects) take(x, y, radius);
+    for (const [x0, y0, x1, y1] of [...this.map.walls, ...this.zones.map((z) => z.slice(1))]) {
+      take(x0, y0);
+      take(x1, y1);
+    }
+    return box;
+  }
+
+  #forgetMap() {
+    this.path = [];
+    this.map = { walls: [], corners: [], objects: [], dots: [] };
+    this.share = null;
+  }
+}

@@ -1,0 +1,77 @@
+"""Opens the page for a command, and keeps it open until Ctrl-C."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from trundle.link import Link
+from trundle.link.connect import unwind_on_signals
+from trundle.link.message import Message
+from trundle.live.desk import Desk
+from trundle.live.server import PageServer
+from trundle.runs.folder import describe
+from trundle.runs.journal import Journal
+from trundle.runs.log import Log
+from trundle.runs.rerun import Verdict
+from trundle.runs.scene import Event, Scene
+
+
+def show_robot(
+    link: Link,
+    start: str,
+    *,
+    at_once: bool,
+    out: Path | None,
+    page_port: int | None,
+    browser: bool,
+    reopen: Callable[[], Link] | None = None,
+) -> None:
+    """On every way out the robot is stopped, and then its run is saved."""
+    journal = Journal(out, lambda path: click.echo(f"Saving in {path}")) if out else None
+    desk = None
+    try:
+        desk = Desk(link, start, journal, reopen)
+        about = {"mode": "live", "title": link.name}
+        with PageServer(about, desk.feed, desk.orders, page_port) as server:
+            if at_once:
+                link.ask(start)
+            _announce(server, browser, "Ctrl-C stops the robot and ends.")
+            with contextlib.suppress(KeyboardInterrupt):
+                try:
+                    desk.serve()
+                finally:
+                    desk.link.stop()
+    finally:
+        with desk.link if desk else link:
+            if journal:
+                journal.close()
+    for report in journal.reports.values() if journal else ():
+        click.echo(f"{report.folder}: {describe(report.summary)}")
+
+
+def log_about(log: Log, title: str, verdict: Verdict) -> dict[str, Any]:
+    scene = Scene()
+    events: list[Event] = []
+    for seconds, text, typed in log.entries:
+        if not typed:
+            events += scene.hear(Message(text), seconds)
+    said = {"outcome": verdict.outcome, "text": verdict.describe(), "t": verdict.seconds}
+    return {"mode": "replay", "title": title, "verdict": said, "events": events}
+
+
+def show_log(about: dict[str, Any], page_port: int | None, browser: bool) -> None:
+    unwind_on_signals()
+    with PageServer(about, port=page_port) as server, contextlib.suppress(KeyboardInterrupt):
+        _announce(server, browser, "Ctrl-C ends.")
+        while True:
+            time.sleep(1)
+
+
+def _announce(server: PageServer, browser: bool, hint: str) -> None:
+    click.echo(f"The page is at {server.url}  {hint}")
+    if browser:
+        server.open_browser()

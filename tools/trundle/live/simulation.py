@@ -1,0 +1,21 @@
+"""`trundle sim --live`: a planned run, at the pace of the clock, in the page."""
+
+from trundle.link import Link
+from trundle.link.connect import greet, unwind_on_signals
+from trundle.link.simulated import SimulatedWire, plant
+from trundle.live.show import show_robot
+from trundle.sim.run import Plan
+from trundle.sim.session import open_session
+
+
+def show_simulation(
+    plan: Plan, seed: int, start: str, page_port: int | None, browser: bool
+) -> None:
+    unwind_on_signals()
+    image = plan.built_image()
+    session = open_session(plan.world, seed, image=image, worn=plan.worn, chip=plan.chip)
+    with Link(SimulatedWire(session, speed=1)) as link:
+        greet(link)
+        for fault in plan.faults:
+            plant(session, fault.name, session.seconds + fault.seconds)
+        show_robot(link, start, at_once=True, out=plan.out, page_port=page_port, browser=browser)

@@ -1,0 +1,131 @@
+"""One time-stamped folder for each map that a robot makes."""
+
+import copy
+import csv
+import itertools
+import json
+import math
+import re
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from trundle.link.message import Message
+from trundle.runs.log import Entry, LogWriter
+from trundle.runs.scene import Scene
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+VERSION = 1
+Summary = dict[str, Any]
+
+
+class RunFolder:
+    """The logs are written as lines come, and everything else by a `report`."""
+
+    def __init__(self, parent: Path, label: str = "") -> None:
+        self._started = time.strftime("%Y-%m-%dT%H:%M:%S%z")
+        self.path = _new_folder(parent, label)
+        self.scene = Scene()
+        self._log = LogWriter(self.path / "log.mcap")
+        self._text = (self.path / "serial.log").open("w", encoding="utf-8", buffering=1)
+
+    def add(self, entry: Entry) -> None:
+        self._log.write(entry)
+        if not entry.typed:
+            self.scene.hear(Message(entry.text), entry.seconds)
+        if self.scene.runs and self.scene.state == "IDLE":
+            self._log.seal()
+        if not entry.text.startswith("trace "):
+            self.remark(entry.seconds, "> " * entry.typed + entry.text)
+
+    def remark(self, seconds: float, text: str) -> None:
+        """A line for people, in serial.log alone."""
+        self._text.write(f"{seconds:8.3f} {text}\n")
+
+    def close(self) -> None:
+        self._log.close()
+        self._text.close()
+
+    def report(self, facts: Summary) -> "Report":
+        """Of the run so far. `facts` join the summary, and overrule what the robot claimed."""
+        scene = copy.copy(self.scene)
+        scene.path, scene.runs = list(scene.path), list(scene.runs)
+        summary = {"version": VERSION, "started": self._started, **_summary(scene), **facts}
+        return Report(self.path, scene, summary)
+
+
+class Report(NamedTuple):
+    """Shares nothing that changes with its folder, so another thread may save it."""
+
+    folder: Path
+    scene: Scene
+    summary: Summary
+
+    def save(self, picture: "Figure | None" = None) -> None:
+        from trundle.runs.occupancy import Grid
+        from trundle.runs.picture import draw
+
+        text = json.dumps(self.summary, indent=2) + "\n"
+        (self.folder / "summary.json").write_text(text, encoding="utf-8")
+        self._write_path()
+        grid = Grid(self.scene)
+        grid.save(self.folder)
+        picture = picture or draw(self.scene, grid, describe(self.summary))
+        picture.savefig(self.folder / "picture.png")
+
+    def _write_path(self) -> None:
+        with (self.folder / "path.csv").open("w", newline="", encoding="utf-8") as file:
+            rows = csv.writer(file)
+            rows.writerow(("time_s", "x_m", "y_m", "heading_rad", "battery_v", "state"))
+            for seconds, x_mm, y_mm, mdeg, mv, state in self.scene.path:
+                heading = round(math.radians(mdeg / 1000), 5)
+                volts = None if mv is None else mv / 1000
+                name = re.sub(r"\W", "_", state)  # never a spreadsheet's formula
+                rows.writerow((round(seconds, 3), x_mm / 1000, y_mm / 1000, heading, volts, name))
+
+
+def describe(summary: Summary) -> str:
+    words = f"{summary['mission'] or 'run'}: {summary['end']} after {summary['seconds']:.0f} s"
+    if summary["claimed"] is not None:
+        words += f", {summary['claimed']:.1%} swept by its own map"
+    return words + (f"; {summary['why']}" if summary["why"] else "")
+
+
+def _summary(scene: Scene) -> Summary:
+    """The first run made the map. Any others are errands that followed it."""
+    path = scene.path
+    first = scene.runs[0] if scene.runs else {}
+    seconds = first.get("seconds")
+    if not isinstance(seconds, float):
+        seconds = round(path[-1].seconds, 2) if path else 0.0
+    steps = (math.hypot(b.x_mm - a.x_mm, b.y_mm - a.y_mm) for a, b in itertools.pairwise(path))
+    return {
+        "mission": first.get("mission"),
+        "end": first.get("end", "unknown"),
+        "seconds": seconds,
+        "claimed": scene.coverage,
+        "fault": first.get("name"),
+        "why": first.get("why"),
+        "distance": round(sum(steps) / 1000, 3),
+        "battery": None if scene.battery_mv is None else scene.battery_mv / 1000,
+        "walls": len(scene.map.walls),
+        "objects": len(scene.map.objects),
+        "runs": scene.runs,
+    }
+
+
+def _new_folder(parent: Path, label: str) -> Path:
+    name = time.strftime("%Y-%m-%d_%H-%M-%S")
+    if label:
+        name += "_" + re.sub(r"[^\w-]", "_", label)[:60]
+    parent.mkdir(parents=True, exist_ok=True)
+    path, count = parent / name, 1
+    while True:
+        try:
+            path.mkdir()
+            return path
+        except FileExistsError:
+            count += 1
+            path = parent / f"{name}_{count}"

@@ -1,0 +1,1 @@
+"""Runs inside an image, on MicroPython or CPython."""

@@ -1,0 +1,88 @@
+"""The robot's map as a grid, in the files that ROS's map server reads."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import yaml
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+from trundle.runs.scene import Pose, Scene
+
+CELL_MM = 20
+OCCUPIED, UNKNOWN, FREE = 0, 205, 254
+_MARGIN_MM = 300
+_GAP_CELLS = 5  # half of a gap that the robot could not pass
+
+
+def footprint(pose: Pose, body_mm: tuple[int, int]) -> list[tuple[float, float]]:
+    angle = math.radians(pose.heading_mdeg / 1000)
+    cos, sin = math.cos(angle), math.sin(angle)
+    half_x, half_y = body_mm[0] / 2, body_mm[1] / 2
+    corners = (half_x, half_y), (-half_x, half_y), (-half_x, -half_y), (half_x, -half_y)
+    return [(pose.x_mm + x * cos - y * sin, pose.y_mm + x * sin + y * cos) for x, y in corners]
+
+
+class Grid:
+    """Floor is free if it was swept, or if the map's obstacles close it in with the path."""
+
+    def __init__(self, scene: Scene) -> None:
+        known = scene.map
+        points = [[0, 0], *known.dots, *([pose.x_mm, pose.y_mm] for pose in scene.path)]
+        points += [wall[at : at + 2] for wall in known.walls for at in (0, 2)]
+        points += [[x + d, y + d] for x, y, radius, _ in known.objects for d in (-radius, radius)]
+        low = (np.min(points, axis=0) - _MARGIN_MM) // CELL_MM
+        high = (np.max(points, axis=0) + _MARGIN_MM) // CELL_MM + 1
+        self.origin_mm = int(low[0]) * CELL_MM, int(low[1]) * CELL_MM
+        self.size = int(high[0] - low[0]), int(high[1] - low[1])
+        solid, self.swept = self._solid(scene), self._swept(scene)
+        self.cells = np.full(solid.shape, UNKNOWN, np.uint8)  # row 0 has the least y
+        self.cells[self.swept | _enclosed(solid, self.swept)] = FREE
+        self.cells[solid] = OCCUPIED
+
+    def save(self, folder: Path) -> None:
+        Image.fromarray(self.cells[::-1]).save(folder / "map.pgm")
+        description = {
+            "image": "map.pgm",
+            "mode": "trinary",
+            "resolution": CELL_MM / 1000,
+            "origin": [self.origin_mm[0] / 1000, self.origin_mm[1] / 1000, 0.0],
+            "negate": 0,
+            "occupied_thresh": 0.65,
+            "free_thresh": 0.196,
+        }
+        text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None)
+        (folder / "map.yaml").write_text(text, encoding="utf-8")
+
+    def _cell(self, x_mm: float, y_mm: float) -> tuple[float, float]:
+        return (x_mm - self.origin_mm[0]) // CELL_MM, (y_mm - self.origin_mm[1]) // CELL_MM
+
+    def _solid(self, scene: Scene) -> "np.ndarray":
+        image = Image.new("1", self.size)
+        pen = ImageDraw.Draw(image)
+        for x0, y0, x1, y1 in scene.map.walls:
+            pen.line([self._cell(x0, y0), self._cell(x1, y1)], fill=1)
+        for x, y, radius, _ in scene.map.objects:
+            radius = abs(radius)
+            pen.ellipse([self._cell(x - radius, y - radius), self._cell(x + radius, y + radius)], 1)
+        for x, y in scene.map.dots + scene.map.corners:
+            pen.point(self._cell(x, y), 1)
+        return np.array(image)
+
+    def _swept(self, scene: Scene) -> "np.ndarray":
+        image = Image.new("1", self.size)
+        pen = ImageDraw.Draw(image)
+        for pose in scene.path:
+            pen.polygon([self._cell(x, y) for x, y in footprint(pose, scene.body_mm)], 1)
+        return np.array(image)
+
+
+def _enclosed(solid: "np.ndarray", swept: "np.ndarray") -> "np.ndarray":
+    if not solid.any():
+        return solid
+    regions, _ = ndimage.label(ndimage.distance_transform_edt(~solid) > _GAP_CELLS)
+    outside = np.concatenate([regions[0], regions[-1], regions[:, 0], regions[:, -1], [0]])
+    inside = np.isin(regions, np.setdiff1d(regions[swept], outside))
+    # Grows back to the obstacles, and not through them.
+    return np.asarray(ndimage.binary_dilation(inside, iterations=2 * _GAP_CELLS, mask=~solid))
