@@ -15,12 +15,13 @@ TOWARD_X = const(0)
 TOWARD_Y = const(1)
 ROOM = const(2)  # mm; negative when the body is already too close
 LEVER = const(3)  # mm
-SOURCE = const(4)  # a wall's row, or one of the kinds below
+SOURCE = const(4)  # one of the kinds below
 AT_X = const(5)  # where the thing is; mm
 AT_Y = const(6)
 _PUSH = const(7)  # how hard it holds the body back
 ROW = const(8)
 
+WALL = const(0)
 OBJECT = const(-1)
 WALL_END = const(-2)
 UNSEEN = const(-3)

@@ -41,6 +41,12 @@ class Cover:
         pilot.turret_mdeg = None
         return "mapped"
 
+    def enter_area(self) -> "Steps":
+        from fsm.errands import enter_area  # only now, as heap is scarce
+
+        yield from enter_area(self.rover)
+        return "inside"
+
     def find_wall(self) -> "Steps":
         """Go to the nearest wall that has not been driven along."""
         rover = self.rover
@@ -48,6 +54,9 @@ class Cover:
         yield from rover.survey()
         if self._is_barren():
             return "stuck"
+        zones = pilot.guard.zones
+        if zones and zones.trespass(pilot.x_mm, pilot.y_mm):
+            return "outside"
         row, along_mm = yield from self._nearest_unlapped()
         if row < 0:
             if self.laps:
@@ -186,8 +195,10 @@ TRANSITIONS = {
             "unreachable": "FIND_WALL",
             "none": "SWEEP_LANE",
             "stuck": "FINISHED",
+            "outside": "ENTER_AREA",
         },
     ),
+    "ENTER_AREA": (Cover.enter_area, {"inside": "FIND_WALL"}),
     "FOLLOW_WALL": (Cover.follow_wall, _LAPPING),
     "AVOID_OBJECT": (Cover.avoid_object, _LAPPING),
     "TURN_CORNER": (Cover.turn_corner, _LAPPING),

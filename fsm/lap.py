@@ -8,7 +8,6 @@ from filters.native import const
 from fsm.rover import Rover
 from fsm.travel import Progress
 from nav.grid import LAPPED
-from nav.walls import NORMAL_X, NORMAL_Y
 
 # What a step finds.
 WALL = "wall"
@@ -68,8 +67,7 @@ class Lap:
         self._toward_x = x * pilot.cos - y * pilot.sin >> 8
         self._toward_y = x * pilot.sin + y * pilot.cos >> 8
         if source >= 0:
-            walls = self._rover.map.walls.table
-            along_mdeg = atan2(walls[source + NORMAL_X], -walls[source + NORMAL_Y])
+            along_mdeg = atan2(-self._toward_x, self._toward_y)
             self._heading_mdeg = pilot.heading_mdeg + wrap(along_mdeg - pilot.heading_mdeg)
             self._thing_ticks = 0
         elif source == OBJECT:

@@ -1,4 +1,4 @@
-"""Runs a mission's states. A state is a generator that yields once a tick and returns an outcome."""
+"""Runs a mission's states: generators that yield once a tick and return an outcome."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -27,13 +27,13 @@ def map_lines(rover: Rover) -> "Generator[str | None, None, None]":
         row += walls.ROW
     row, table = 0, known.objects.table
     while row < known.objects.end:
-        if table[row + objects.STATUS] != objects.GLIMPSED:
+        if table[row + 2]:
             x, y, radius = (
                 table[row] - START_MM,
                 table[row + 1] - START_MM,
                 table[row + objects.RADIUS],
             )
-            confirmed = int(table[row + objects.STATUS] == objects.CONFIRMED)
+            confirmed = table[row + objects.CONFIRMED]
             yield f"object x_mm={x} y_mm={y} radius_mm={radius} confirmed={confirmed}"
         row += objects.ROW
     row, table = 0, known.dots.table
@@ -43,6 +43,9 @@ def map_lines(rover: Rover) -> "Generator[str | None, None, None]":
             f"{table[r] - START_MM},{table[r + 1] - START_MM}" for r in rows
         )
         row += _DOTS_A_LINE * dots.ROW
+    zones = rover.pilot.guard.zones
+    for kind, x0, y0, x1, y1 in zones.rects if zones else ():
+        yield f"zone kind={kind} x0_mm={x0} y0_mm={y0} x1_mm={x1} y1_mm={y1}"
     yield f"mapped coverage_permille={rover.coverage_permille}"
 
 

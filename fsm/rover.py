@@ -12,6 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+    from nav.zones import Zones
+
 
 class PoseFromStart:
     """The pose as users see it: the start is the origin."""
@@ -67,8 +69,17 @@ class Rover:
 
     @property
     def coverage_permille(self) -> int:
-        grid = self.map.grid
-        return grid.swept_quarters() * 1000 // grid.seen_quarters()
+        return self.map.coverage_permille()
+
+    @property
+    def zones(self) -> "Zones":
+        """Made on first use, as heap is scarce. They outlive `reset`."""
+        guard = self.pilot.guard
+        if guard.zones is None:
+            from nav.zones import Zones
+
+            guard.zones = Zones()
+        return guard.zones
 
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         """For a person at the controls, who can see the floor that the robot cannot."""
@@ -79,8 +90,7 @@ class Rover:
     def survey(self) -> "Generator[None, None, None]":
         """Stop, and bring the planner's view of the map up to date."""
         self.rest()
-        guard = self.pilot.guard
-        yield from self.planner.survey(guard.wall_gap_mm, guard.object_gap_mm)
+        yield from self.planner.survey(self.pilot.guard)
 
     def rest(self) -> None:
         for wheel in range(4):

@@ -1,17 +1,17 @@
 """Getting from here to there, round whatever is in the way."""
 
-from control.fixed import hypot, wrap
+from control.fixed import atan2, hypot, wrap
 from control.limits import ENCLOSED, FREE, LEVER, TOWARD_X, TOWARD_Y
 from filters.native import const
 from fsm.rover import Rover
 from nav.grid import NO_GO
-from nav.objects import CONFIRMED, STATUS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-_STUCK_TICKS = const(110)
+_STUCK_TICKS = const(70)
+_BLIND_DOUBT_MM = const(22)  # the robot will not back past an object less sure than this
 _ROUTES = const(4)  # tried before a goal is given up
 _QUARTER_MDEG = const(90000)
 
@@ -65,15 +65,10 @@ class Helm:
         if row == ENCLOSED:
             pilot.toward(x_mm, y_mm, -99, 1)
         if abs(self.heading_mdeg - pilot.heading_mdeg) < 15000 and self._blind():
-            self.face(_QUARTER_MDEG)
+            off_mdeg = wrap(pilot.heading_mdeg + pilot.bearing_mdeg - self.heading_mdeg)
+            self.heading_mdeg += (off_mdeg + _QUARTER_MDEG // 2) // _QUARTER_MDEG * _QUARTER_MDEG
         pilot.follow_edge(speed_mm_s, self.heading_mdeg)
         return row
-
-    def face(self, step_mdeg: int) -> None:
-        """Turn toward the way that the robot is trying to go, in whole steps."""
-        pilot = self._rover.pilot
-        off_mdeg = wrap(pilot.heading_mdeg + pilot.bearing_mdeg - self.heading_mdeg)
-        self.heading_mdeg += (off_mdeg + step_mdeg // 2) // step_mdeg * step_mdeg
 
     def _blind(self) -> bool:
         """Is the robot backing toward something that it has not had a good look at?"""
@@ -83,8 +78,8 @@ class Helm:
             return False
         if pilot.blind_ticks > 6:
             return True
-        row = objects.near(pilot.x_mm + (pose.x_speed >> 2), pilot.y_mm + (pose.y_speed >> 2), 150)
-        return row >= 0 and objects.table[row + STATUS] != CONFIRMED and objects.is_loose(row)
+        x_mm, y_mm = pilot.x_mm + (pose.x_speed >> 2), pilot.y_mm + (pose.y_speed >> 2)
+        return objects.doubt_near(x_mm, y_mm, 150) > _BLIND_DOUBT_MM
 
     def _choose_hand(self, x_mm: int, y_mm: int, probe_mm: int) -> int:
         """1 to pass on the right, -1 on the left: whichever opens up sooner."""
@@ -123,41 +118,37 @@ def travel(
     The planner's survey must be fresh.
     """
     pilot, planner = rover.pilot, rover.planner
-    helm, progress = Helm(rover, heading_mdeg), Progress(rover)
+    helm = Helm(rover, heading_mdeg)
     for attempt in range(_ROUTES):
         arriving = not attempt and planner.in_sight(pilot.x_mm, pilot.y_mm, x_mm, y_mm)
         if not arriving:
             rover.rest()
             if not (yield from planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
                 return False
-        progress.reset()
         straightened = False
-        least_mm = 1 << 20
-        while True:
+        aim_x = aim_y = least_mm = idle_ticks = shut_x = shut_y = 0
+        while idle_ticks < _STUCK_TICKS:
             arriving = arriving or planner.advance(pilot.x_mm, pilot.y_mm)
-            aim_x, aim_y = (x_mm, y_mm) if arriving else (planner.x_mm, planner.y_mm)
-            way_mm = hypot(aim_x - pilot.x_mm, aim_y - pilot.y_mm)
-            idle_ticks = progress.idle_ticks()
-            if arriving:
-                if way_mm <= near_mm or (way_mm < 90 and (idle_ticks > 40 or helm.hand)):
-                    return True
-                least_mm = min(least_mm, way_mm)
-            if way_mm > (least_mm + 200 if arriving else 1100):
-                break  # sliding round something has led away
-            if idle_ticks > _STUCK_TICKS:
-                if straightened:
-                    break
-                # The body is narrowest when it goes straight ahead.
+            next_x, next_y = (x_mm, y_mm) if arriving else (planner.x_mm, planner.y_mm)
+            way_mm = hypot(next_x - pilot.x_mm, next_y - pilot.y_mm) or 1
+            if arriving and (way_mm <= near_mm or (way_mm < 90 and (idle_ticks > 30 or helm.hand))):
+                return True
+            if next_x != aim_x or next_y != aim_y or way_mm < least_mm - 15:
+                aim_x, aim_y, least_mm, idle_ticks = next_x, next_y, way_mm, 0
+                shut_x = pilot.x_mm + (aim_x - pilot.x_mm) * 80 // way_mm
+                shut_y = pilot.y_mm + (aim_y - pilot.y_mm) * 80 // way_mm
+            elif abs(helm.heading_mdeg - pilot.heading_mdeg) < 15000 or not rover.ticks & 3:
+                idle_ticks += 1
+            if idle_ticks == _STUCK_TICKS // 2 and not straightened:
+                # The body is narrowest when it goes straight ahead, or straight back.
                 straightened = True
-                helm.face(1000)
-                helm.hand = 0
-                progress.reset()
-            helm.steer(aim_x, aim_y, 300 if way_mm > 30 else 200, 45)
+                idle_ticks = helm.hand = 0
+                off_mdeg = atan2(aim_y - pilot.y_mm, aim_x - pilot.x_mm) - helm.heading_mdeg
+                helm.heading_mdeg += wrap(2 * wrap(off_mdeg)) // 2
+            # The route knows the way round things, so a slide that leads away is not followed.
+            helm.steer(aim_x, aim_y, 0 if way_mm > least_mm + 50 else 300, 45)
             yield
-        if idle_ticks > _STUCK_TICKS:
-            way_mm = way_mm or 1
-            shut_x = pilot.x_mm + (aim_x - pilot.x_mm) * 90 // way_mm
-            shut_y = pilot.y_mm + (aim_y - pilot.y_mm) * 90 // way_mm
-            rover.map.grid.mark(shut_x, shut_y, 80, NO_GO)
+        rover.map.grid.mark(shut_x, shut_y, 75, NO_GO)
+        helm.hand = 0
         yield from rover.survey()
     return False

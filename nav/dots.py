@@ -9,24 +9,25 @@ from control.fixed import hypot
 from filters.native import const, micropython, ptr16, ptr32
 from nav.ray import Ray
 
-MOST_DOTS = const(400)
+_MOST_DOTS = const(400)
 ROW = const(3)  # x, y and radius, in mm
 
 _BIN_MM = const(40)  # a wall needs a dot in nearly every stretch this long
 _LEAST_BINS = const(6)  # longer than any post is wide
 _SHARP_MM = const(17)  # vaguer dots found no wall
+_STALE_MM = const(9)
 _PARTNERS = const(5)
 
 
 class Dots:
     def __init__(self) -> None:
-        self.table = array("H", range(MOST_DOTS * ROW))
+        self.table = array("H", range(_MOST_DOTS * ROW))
         self.end = 0  # of the rows in use
         self.span = array("i", range(2))  # first and last mm along a line, as last measured
         self._cursor = 0
 
     def is_full(self) -> bool:
-        return self.end == MOST_DOTS * ROW
+        return self.end == _MOST_DOTS * ROW
 
     def add(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
         """A sharp dot replaces vaguer ones about it, and a vague one adds nothing to a sharp."""
@@ -41,9 +42,9 @@ class Dots:
             table[row + word] = table[self.end + word]
         return place
 
-    def blocks(self, ray: Ray, range_mm: int) -> bool:
-        """Is a dot on or near the first `range_mm` of the ray?"""
-        return bool(_blocks(self.table, self.end, ray.x_mm, ray.y_mm, ray.cos, ray.sin, range_mm))
+    def age(self) -> None:
+        """The map shifts a little as it is learned, and old dots do not shift with it."""
+        _age(self.table, self.end)
 
     def see_through(self, ray: Ray, clear_mm: int) -> None:
         """Weaken the dots that the ray passed through, and drop those less certain than it."""
@@ -53,7 +54,7 @@ class Dots:
         )
 
     def absorb(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> None:
-        """Drop the dots on the line that runs `half_mm` each way from here; measure their `span`."""
+        """Drop the dots on the line `half_mm` each way from here, and measure their `span`."""
         self.end = _absorb(self.table, self.end, self.span, x_mm, y_mm, normal_x, normal_y, half_mm)
 
     def find_line(self, x_mm: int, y_mm: int) -> "tuple[int, int] | None":
@@ -95,7 +96,7 @@ def _add(table: ptr16, end: int, x: int, y: int, radius: int) -> int:
         if other < radius and apart < 80 + (radius - other) * radius * 4:
             wanted = False
         row += ROW
-    if wanted and end < MOST_DOTS * ROW:
+    if wanted and end < _MOST_DOTS * ROW:
         table[end] = x
         table[end + 1] = y
         table[end + 2] = radius
@@ -117,16 +118,28 @@ def _farthest(table: ptr16, end: int, x: int, y: int) -> int:
 
 
 @micropython.viper
-def _blocks(table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int) -> int:
-    for row in range(0, end, ROW):
+def _age(table: ptr16, end: int) -> object:
+    for row in range(2, end, ROW):
+        if table[row] < _STALE_MM:
+            table[row] += 1
+
+
+@micropython.viper
+def first_disc(table: ptr16, end: int, stride: int, x: int, y: int, cos: int, sin: int) -> int:
+    """About how far along a ray the first disc is that it meets or nearly meets."""
+    first = 9999
+    row = 0
+    while row < end:
         dx = table[row] - x
         dy = table[row + 1] - y
         side = dy * cos - dx * sin >> 14
-        if side < 30 and side > -30:
+        radius = table[row + 2]
+        if side < radius + 22 and side > -22 - radius:
             along = dx * cos + dy * sin >> 14
-            if along > 0 and along < reach:
-                return 1
-    return 0
+            if along > 0 and along - radius < first:
+                first = along - radius
+        row += stride
+    return first
 
 
 @micropython.viper

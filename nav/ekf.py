@@ -63,7 +63,7 @@ class Ekf:
         """
         deviation = isqrt(variance) + 1
         _share(self._covariance, self.size, self.terms, self.slopes, count, self._shared)
-        _correct(self._covariance, self.state, self.size, self._shared, residual, deviation)
+        _correct(self._covariance, self._shared, self.state, self.size, residual, deviation)
 
 
 @micropython.viper
@@ -105,7 +105,7 @@ def _share(
 
 @micropython.viper
 def _correct(
-    covariance: ptr32, state: ptr32, size: int, gains: ptr32, residual: int, deviation: int
+    covariance: ptr32, gains: ptr32, state: ptr32, size: int, residual: int, deviation: int
 ) -> object:
     """P -= g g', with g = P H' / deviation held in as many extra bits as fit, up to four."""
     pad = int(PAD)
@@ -121,18 +121,16 @@ def _correct(
         gains[i] = gain
         state[i] += gain * surprise + 2048 >> 12
     bits = 8
-    while peak >> 15 and bits:
-        peak >>= 1
+    while peak >> 19 - (bits >> 1) and bits:
         bits -= 2
-        for i in range(size):
-            gains[i] = gains[i] << pad >> pad >> 1
     half = 1 << bits >> 1
     at = 0
     for i in range(size):
-        gain = gains[i] << pad >> pad
+        gain = gains[i] << pad >> pad >> 4 - (bits >> 1)
+        gains[i] = gain + 32768  # never negative, which spares the inner loop its shifts
         if gain:
             for j in range(i + 1):
-                covariance[at + j] -= (gains[j] << pad >> pad) * gain + half >> bits
+                covariance[at + j] -= (gains[j] - 32768) * gain + half >> bits
         at += i + 1
 
 

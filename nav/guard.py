@@ -9,6 +9,10 @@ from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
 from nav import dots, objects, walls
 from nav.mapper import Mapper
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from nav.zones import Zones
+
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
 _UNSEEN_GAP_MM = const(8)  # from the centre of an unseen cell
 
@@ -32,6 +36,7 @@ class Guard:
         self._mapper = mapper
         self.limits = Limits()
         self.wall_gap_mm = self.object_gap_mm = 20
+        self.zones: Zones | None = None
         self._body = array("i", (0, 0, 0, 0, chassis.length_mm // 2, chassis.width_mm // 2))
         self._discs = array("H", range(49 * dots.ROW))
         self._sectors = bytearray(20)
@@ -43,17 +48,17 @@ class Guard:
         body[_X], body[_Y] = x_mm, y_mm
         body[_COS], body[_SIN] = cos, sin
         table, gap_mm = self.limits.table, self.object_gap_mm
-        known = mapper.walls
-        end = _add_walls(table, body, known.table, known.end, self.wall_gap_mm)
         _free(sectors)
-        count = _list_ends(known.table, known.end, discs)
-        end = _add_discs(table, end, sectors, body, discs, count, 3, gap_mm - 2, WALL_END)
+        end = self._add_walls(mapper.walls, 0)
+        if self.zones is not None:
+            end = self._add_walls(self.zones, end)
         if mapper.echo_x_mm:
             discs[0], discs[1], discs[2] = mapper.echo_x_mm, mapper.echo_y_mm, 1
             end = _add_discs(table, end, sectors, body, discs, 3, 3, self.wall_gap_mm - 6, WALL_END)
-        # A dot's radius is its own doubt, and the nearest of many errs on the safe side.
+        # Each radius allows for its own doubt, which stands in for part of the gap.
+        gap_mm -= 6
         found = mapper.dots
-        end = _add_discs(table, end, sectors, body, found.table, found.end, 3, gap_mm - 6, OBJECT)
+        end = _add_discs(table, end, sectors, body, found.table, found.end, 3, gap_mm, OBJECT)
         round_ones = mapper.objects
         end = _add_discs(
             table, end, sectors, body, round_ones.table, round_ones.end, objects.ROW, gap_mm, OBJECT
@@ -64,6 +69,14 @@ class Guard:
             end = _add_discs(table, end, sectors, body, discs, count, 3, _UNSEEN_GAP_MM, UNSEEN)
         self.limits.end = end
 
+    def _add_walls(self, known: "walls.Walls | Zones", end: int) -> int:
+        table, body, gap_mm = self.limits.table, self._body, self.wall_gap_mm
+        end = _add_walls(table, end, body, known.table, known.end, gap_mm)
+        count = _list_ends(known.table, known.end, self._discs)
+        return _add_discs(
+            table, end, self._sectors, body, self._discs, count, 3, self.object_gap_mm - 2, WALL_END
+        )
+
 
 @micropython.viper
 def _free(sectors: ptr8) -> object:
@@ -72,12 +85,11 @@ def _free(sectors: ptr8) -> object:
 
 
 @micropython.viper
-def _add_walls(limits: ptr32, body: ptr32, table: ptr32, rows: int, gap: int) -> int:
+def _add_walls(limits: ptr32, end: int, body: ptr32, table: ptr32, rows: int, gap: int) -> int:
     """A limit for each corner of the body that is near a wall."""
     pad = int(PAD)
     cos = body[_COS] << pad >> pad
     sin = body[_SIN] << pad >> pad
-    end = 0
     for row in range(0, rows, _WALL_ROW):
         dx = body[_X] - table[row]
         dy = body[_Y] - table[row + 1]
@@ -96,12 +108,12 @@ def _add_walls(limits: ptr32, body: ptr32, table: ptr32, rows: int, gap: int) ->
             lever = x * toward_y - y * toward_x >> 14
             beside = along + lever >= (table[row + 5] << pad >> pad)
             if beside and along + lever <= (table[row + 6] << pad >> pad):
-                if room < _REACH_MM and end < _LIMITS_END // 3:
+                if room < _REACH_MM and end < _LIMITS_END // 2:
                     limits[end] = toward_x + 32 >> 6
                     limits[end + 1] = toward_y + 32 >> 6
                     limits[end + 2] = room
                     limits[end + 3] = lever
-                    limits[end + 4] = row
+                    limits[end + 4] = 0
                     limits[end + 5] = x
                     limits[end + 6] = y
                     end += _LIMIT_ROW

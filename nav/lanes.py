@@ -109,7 +109,7 @@ class Lanes:
         return None
 
     def next_patch(self, x_mm: int, y_mm: int) -> "Choice":
-        """The stroke, either way across the room, that sweeps most for the driving that it takes."""
+        """The stroke, along the lanes or across, that sweeps most for the driving it takes."""
         self._best, self._best_score = None, _WORTH_MM * 16
         for reach_mm, pitch_mm in ((_NEARBY_MM, 50), (20000, 75)):
             whole = True

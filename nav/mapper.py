@@ -4,10 +4,9 @@ from control.chassis import Chassis, Ranger
 from control.fixed import hypot, isqrt
 from control.signals import NO_NEWS, NOTHING, Senses
 from filters.native import const
-from nav import objects as things
-from nav.dots import Dots
+from nav import objects
+from nav.dots import Dots, first_disc
 from nav.grid import NO_GO, SEEN, Grid
-from nav.objects import Objects
 from nav.pose import FINE, RANGER_DELAY, TURRET_DELAY, Pose, turn_slope
 from nav.ray import Ray
 from nav.walls import (
@@ -29,6 +28,7 @@ from nav.walls import (
 
 _TRUSTED_MM = const(700)  # beyond this a ray is too vague to call the floor free
 _VAGUEST_DOT_MM = const(24)
+_FILTER_US = const(900)  # of each tick, on the chip
 _PROVEN_HITS = const(40)
 _SQUARE_ON = const(16083)  # cos 11°: within every sonar's cone, the echo is the wall's distance
 
@@ -40,7 +40,7 @@ class Mapper:
         self.pose = Pose(chassis, 2 * MOST_WALLS)
         self.walls = Walls(self.pose)
         self.dots = Dots()
-        self.objects = Objects(self.dots)
+        self.objects = objects.Objects(self.dots)
         self._ray = Ray()
         self.reset()
 
@@ -51,8 +51,8 @@ class Mapper:
         self.conflict = 0  # rises while readings pass through well-known walls
         self.echo_x_mm = self.echo_y_mm = 0  # the sonar's last echo, if it was near
         self._turret_mdeg = self._ticks = self._seed_x_mm = self._seed_y_mm = 0
-        self._wall_turn = self._rival_turn = self._object_turn = 0
-        self._corrections = 0
+        self._wall_turn = self._rival_turn = 0
+        self._credit_us = self._rested = 0
         # The robot stands on floor, with room to turn round.
         pose, across_mm = self.pose, hypot(self._chassis.length_mm, self._chassis.width_mm)
         for offset in range(-across_mm // 2, across_mm // 2 + 20, 20):
@@ -65,35 +65,55 @@ class Mapper:
         turret_dps = (senses.turret_mdeg - self._turret_mdeg) // max(1, senses.dt_ms)
         self._turret_mdeg = senses.turret_mdeg
         self._ticks = ticks = self._ticks + 1
-        # A big filter is slow to correct, and has readings to spare.
-        self._corrections = 2 if self.walls.end < 10 * ROW else 1
+        # There are more readings than time to learn from them, the more so with many walls.
+        self._credit_us = min(1, self._credit_us + _FILTER_US)
         if senses.sonar_mm != NO_NEWS:
             self._hear(senses.sonar_mm, senses.sonar_age_ms)
         count = len(chassis.rangers)
         for turn in range(count):
-            index = (turn + (ticks >> 1)) % count
+            index = (turn + ticks // 3) % count
             range_mm = senses.ir_mm[index]
-            if range_mm != NO_NEWS:
-                ranger = chassis.rangers[index]
-                self._ray.aim(
-                    pose,
-                    index,
-                    ranger,
-                    range_mm or ranger.far_mm,
-                    senses.ir_age_ms[index],
-                    senses.turret_mdeg,
-                    turret_dps if ticks > 1 else 0,
-                )
-                self._look(ranger, range_mm != NOTHING)
+            if range_mm == NO_NEWS:
+                continue
+            ranger = chassis.rangers[index]
+            # Unless the body turns, a fixed ranger sees much the same twice running.
+            if not ranger.on_turret and -30000 < senses.turn_mdps < 30000:
+                self._rested ^= 1 << index
+                if self._rested >> index & 1:
+                    continue
+            self._ray.aim(
+                pose,
+                index,
+                ranger,
+                range_mm or ranger.far_mm,
+                senses.ir_age_ms[index],
+                senses.turret_mdeg,
+                turret_dps if ticks > 1 else 0,
+            )
+            self._look(ranger, range_mm != NOTHING)
+        # The upkeep is shared out over the ticks.
         if ticks & 1:
             self.grid.sweep(
                 pose.x_mm, pose.y_mm, pose.cos, pose.sin, chassis.length_mm, chassis.width_mm
             )
-            self._tend_object()
-        elif ticks & 2 and self._seed_x_mm:
-            self._grow_wall()
-        else:
+            self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
+        elif not ticks & 63:
+            self.dots.age()
+        elif not ticks & 2:
             self._tend_wall()
+        elif self._seed_x_mm:
+            self._grow_wall()
+
+    def coverage_permille(self) -> int:
+        """The swept share of the floor that has been seen."""
+        # A quarter cell counts as seen once any of it is, so each edge adds a strip of no floor.
+        edges_mm = 0
+        for row in self.walls.rows():
+            edges_mm += self.walls.length_mm(row)
+        for row in range(0, self.objects.end, objects.ROW):
+            edges_mm += 6 * self.objects.table[row + objects.RADIUS]
+        floor = self.grid.seen_quarters() - edges_mm * 11 // 1024
+        return min(1000, self.grid.swept_quarters() * 1000 // max(1, floor))
 
     def _look(self, ranger: Ranger, hit: bool) -> None:
         ray, walls = self._ray, self.walls
@@ -102,9 +122,7 @@ class Mapper:
         # Nearer than its peak a ranger reads far. Only the map can tell that it has.
         fold_mm = ranger.near_mm + 25
         if fold_mm > 100 and ray.range_mm < 480:
-            if found[CROSSED_MM] < fold_mm or self.dots.blocks(ray, fold_mm):
-                return
-            if self.objects.blocks(ray, fold_mm - 30):
+            if found[CROSSED_MM] < fold_mm or self._first_thing_mm() < fold_mm - 10:
                 return
         on_wall = hit and found[NEAREST] >= 0 and self._match(ranger, found[NEAREST])
         clear_mm = ray.range_mm - 2 * ray.range_noise_mm - 6
@@ -114,9 +132,15 @@ class Mapper:
         self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm)
         if self.dots.end:
             self.dots.see_through(ray, clear_mm - 20)
-            self.objects.see_through(ray, clear_mm)
         if hit and not on_wall and ray.range_mm < found[CROSSED_MM] + 60:
             self._add_dot()
+
+    def _first_thing_mm(self) -> int:
+        ray, dots, things = self._ray, self.dots, self.objects
+        return min(
+            first_disc(dots.table, dots.end, 3, ray.x_mm, ray.y_mm, ray.cos, ray.sin),
+            first_disc(things.table, things.end, objects.ROW, ray.x_mm, ray.y_mm, ray.cos, ray.sin),
+        )
 
     def _match(self, ranger: Ranger, row: int) -> bool:
         """Does the ray end on this wall? If so, learn from it."""
@@ -128,7 +152,8 @@ class Mapper:
         height = walls.height(row, ray.end_x_mm, ray.end_y_mm)
         noise = (ray.range_noise_mm * facing >> 8) ** 2 + (ray.side_noise_mm * sliding >> 8) ** 2
         noise += 2 * FINE * FINE
-        if not self._corrections and height * height < 4 * noise:
+        if self._credit_us <= 0 and height * height < 6 * noise:
+            self._claim(row, walls.along_mm(row, ray.end_x_mm, ray.end_y_mm), facing)
             return True
         along_mm = walls.describe(row, ray.end_x_mm, ray.end_y_mm)
         terms, slopes = ekf.terms, ekf.slopes
@@ -141,24 +166,31 @@ class Mapper:
         gate = 3 * isqrt(variance)
         if abs(height) > gate + 2 * FINE:
             return False
+        if gate < 60 * FINE:
+            self._claim(row, along_mm, facing)
+        # Near a corner or an end, the hit may be on something else.
+        alone = walls.found[RIVAL_MM] * FINE > gate
+        inside = table[row + FIRST] - 40 < along_mm < table[row + LAST] + 40
+        usable = ranger.near_mm + 25 < ray.range_mm < ranger.far_mm * 7 >> 3 and facing < -4000
+        if self._credit_us > 0 and alone and inside and usable:
+            self._correct(9, height, variance)
+        return True
+
+    def _claim(self, row: int, along_mm: int, facing: int) -> None:
+        """The wall is borne out, and reaches at least this far."""
+        ray, table = self._ray, self.walls.table
         table[row + HITS] += 1
         if table[row + STRIKES]:
             table[row + STRIKES] -= 1
         if self.conflict:
             self.conflict -= 1
-        if ray.range_mm < 1000 and gate < 60 * FINE:
+        if ray.range_mm < 1000 and not table[row + FIRST] < along_mm < table[row + LAST]:
             blur_mm = (ray.side_noise_mm << 14) // -facing + ray.range_noise_mm
-            walls.stretch(row, along_mm + blur_mm, along_mm - blur_mm)
-        # Near a corner or an end, the hit may be on something else.
-        alone = walls.found[RIVAL_MM] * FINE > gate
-        inside = table[row + FIRST] - 40 < along_mm < table[row + LAST] + 40
-        usable = ranger.near_mm + 25 < ray.range_mm < ranger.far_mm * 7 >> 3 and facing < -4000
-        if self._corrections and alone and inside and usable:
-            self._correct(9, height, variance)
-        return True
+            self.walls.stretch(row, along_mm + blur_mm, along_mm - blur_mm)
 
     def _correct(self, count: int, height: int, variance: int) -> None:
-        self._corrections -= 1
+        size = self.pose.ekf.size
+        self._credit_us -= 550 + 9 * size + size * size * 2 // 5
         # A large miss is likelier an outlier than noise, and gets less weight.
         self.pose.ekf.correct(count, -height, max(variance, height * height // 3))
         self.pose.refresh()
@@ -199,6 +231,9 @@ class Mapper:
         if range_mm < 200:
             self.echo_x_mm = x_mm + (range_mm * pose.cos >> 14)
             self.echo_y_mm = y_mm + (range_mm * pose.sin >> 14)
+        self._rested ^= 1 << 8
+        if self._rested >> 8 and range_mm > 300:
+            return  # leave the rangers some of the filter's time
         walls.trace(x_mm, y_mm, pose.cos, pose.sin, range_mm)
         row = walls.found[NEAREST]
         if row < 0 or not 25 < range_mm < 3000:
@@ -216,12 +251,12 @@ class Mapper:
     def _add_dot(self) -> None:
         ray, dots = self._ray, self.dots
         radius_mm = hypot(ray.range_noise_mm, ray.side_noise_mm) + (ray.range_mm >> 8)
-        if radius_mm > _VAGUEST_DOT_MM:
+        if radius_mm > _VAGUEST_DOT_MM and ray.range_mm > _TRUSTED_MM + 40:
             return
         if dots.is_full():
             x_mm, y_mm = dots.remove_farthest(ray.x_mm, ray.y_mm)
             self._forget(x_mm, y_mm)
-        dots.add(ray.end_x_mm, ray.end_y_mm, radius_mm)
+        dots.add(ray.end_x_mm, ray.end_y_mm, min(radius_mm, _VAGUEST_DOT_MM))
         self.objects.notice(ray)
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm
 
@@ -297,9 +332,3 @@ class Mapper:
                 if walls.merge(row, rival) if older else walls.merge(rival, row):
                     return
         self._rival_turn += ROW * (self._ticks >> 2 & 1)
-
-    def _tend_object(self) -> None:
-        objects = self.objects
-        if objects.end:
-            self._object_turn = (self._object_turn + things.ROW) % objects.end
-            objects.refit(self._object_turn)

@@ -1,108 +1,114 @@
 """Round things, such as posts and legs: circles fitted to the dots.
 
 One hit raises a suspicion. An object is confirmed when sharp dots lie well round it. Its circle
-keeps the robot off the parts that no ranger has seen.
+keeps the robot off the parts that no ranger has seen, by more the less sure those parts are.
 """
 
 from array import array
 
-from control.fixed import clamp
+from control.fixed import clamp, hypot, isqrt
 from filters.native import const, micropython, ptr16, ptr32
 from nav.dots import Dots
 from nav.ray import Ray
 
-MOST_OBJECTS = const(20)
+_MOST_OBJECTS = const(20)
 
 # A row of the table. It starts as a dot's does: x, y, and the radius to keep out of.
-KEEP_OUT = const(2)
+_KEEP_OUT = const(2)  # 0 if the dots make no circle
 RADIUS = const(3)
-STATUS = const(4)
+CONFIRMED = const(4)
 _STRIKES = const(5)
 ROW = const(6)
-
-GLIMPSED = const(0)  # too few dots to trust the circle
-SUSPECTED = const(1)
-CONFIRMED = const(2)
 
 _USUAL_MM = const(52)
 _LEAST_MM = const(20)
 _MOST_MM = const(90)
-_NEAR_MM = const(45)  # dots this far outside a circle count as its own
+_NEAR_MM = const(40)  # dots this far outside a circle count as its own
+_MOST_DOUBT_MM = const(45)
+_WEIGHT = const(25600)  # of a dot with a variance of 1 mm²
 
 
 class Objects:
     def __init__(self, dots: Dots) -> None:
         self._dots = dots
-        self.table = array("H", range(MOST_OBJECTS * ROW))
+        self.table = array("H", range(_MOST_OBJECTS * ROW))
         self.end = 0  # of the rows in use
-        self._fit = array("i", range(6))
-
-    def rows(self) -> range:
-        return range(0, self.end, ROW)
+        self._sums = array("i", range(13))
+        self._turn = 0
 
     def notice(self, ray: Ray) -> None:
         """Suspect an object behind the ray's end, unless one is there already."""
         table, row = self.table, self.end
         if _near(table, row, ray.end_x_mm, ray.end_y_mm, _NEAR_MM, -1) >= 0:
             return
-        if row == MOST_OBJECTS * ROW:
+        if row == _MOST_OBJECTS * ROW:
             row = self._least_useful(ray.x_mm, ray.y_mm)
         else:
             self.end += ROW
-        table[row] = ray.end_x_mm + (40 * ray.cos >> 14)
-        table[row + 1] = ray.end_y_mm + (40 * ray.sin >> 14)
+        table[row] = ray.end_x_mm + (45 * ray.cos >> 14)
+        table[row + 1] = ray.end_y_mm + (45 * ray.sin >> 14)
         table[row + RADIUS] = _USUAL_MM
-        table[row + KEEP_OUT] = table[row + STATUS] = table[row + _STRIKES] = 0
+        table[row + _KEEP_OUT] = table[row + CONFIRMED] = table[row + _STRIKES] = 0
 
-    def see_through(self, ray: Ray, clear_mm: int) -> None:
-        slack_mm = ray.side_noise_mm + 12
-        _strike(self.table, self.end, ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm, slack_mm)
+    def doubt_near(self, x_mm: int, y_mm: int, gap_mm: int) -> int:
+        """How unsure the outline is of an object within `gap_mm` of the point; 0 if none is."""
+        table = self.table
+        row = _near(table, self.end, x_mm, y_mm, gap_mm, -1)
+        return 0 if row < 0 else table[row + _KEEP_OUT] - table[row + RADIUS]
 
-    def blocks(self, ray: Ray, range_mm: int) -> bool:
-        """Is an object within the first `range_mm` of the ray?"""
-        x_mm = ray.x_mm + (range_mm * ray.cos >> 14)
-        y_mm = ray.y_mm + (range_mm * ray.sin >> 14)
-        return _near(self.table, self.end, x_mm, y_mm, 15, -1) >= 0
+    def tend(self, x_mm: int, y_mm: int, anywhere: bool) -> None:
+        """Refit the next object in turn, of those near the robot unless `anywhere`."""
+        table = self.table
+        for _ in range(self.end // ROW):
+            self._turn = row = (self._turn + ROW) % self.end
+            if anywhere or abs(table[row] - x_mm) + abs(table[row + 1] - y_mm) < 600:
+                self._refit(row, x_mm, y_mm)
+                return
 
-    def near(self, x_mm: int, y_mm: int, gap_mm: int) -> int:
-        """The row of an object within `gap_mm` of the point, or -1."""
-        return _near(self.table, self.end, x_mm, y_mm, gap_mm, -1)
-
-    def is_loose(self, row: int) -> bool:
-        """Is too little of it known to pass it unseen?"""
-        return self.table[row + STATUS] == SUSPECTED
-
-    def refit(self, row: int) -> None:
+    def _refit(self, row: int, x_mm: int, y_mm: int) -> None:
         """Move a circle onto its dots, or drop it if they make none."""
-        table, dots, fit = self.table, self._dots, self._fit
-        _fit(dots.table, dots.end, fit, table[row], table[row + 1], table[row + RADIUS])
-        count, misfit, sides = fit[3], fit[4], fit[5]
-        table[row] += clamp(fit[0], -20, 20)
-        table[row + 1] += clamp(fit[1], -20, 20)
-        table[row + RADIUS] = radius = max(_LEAST_MM, table[row + RADIUS] + clamp(fit[2], -10, 10))
-        strikes = table[row + _STRIKES] + (3 if misfit > 40 else -1)
-        table[row + _STRIKES] = max(0, strikes)
-        twin = _near(table, self.end, table[row], table[row + 1], 0, row)
-        hidden = twin >= 0 and table[twin + STATUS] >= table[row + STATUS]
-        if not count or radius > _MOST_MM or strikes > 20 or hidden:
-            self.remove(row)
-        elif count < 3 or strikes > 8:
-            table[row + STATUS] = GLIMPSED
-            table[row + KEEP_OUT] = 0
-        else:
-            table[row + STATUS] = CONFIRMED if sides >= 3 and count >= 7 else SUSPECTED
-            table[row + KEEP_OUT] = radius + max(0, 15 - 3 * sides)
+        table, dots, sums = self.table, self._dots, self._sums
+        _sum_up(dots.table, dots.end, sums, table[row], table[row + 1], table[row + RADIUS])
+        xx, xy, yy, xr, yr, rr, bx, by, br, count, misfit, sides, sharpest = sums
+        # One Gauss-Newton step, by elimination: first the radius, then x. Shares are of 1024.
+        x_share, y_share, step = (xr << 10) // rr, (yr << 10) // rr, br // rr
+        xx = max(16, xx - (x_share * xr >> 10))
+        xy -= x_share * yr >> 10
+        share = (xy << 10) // xx
+        yy = max(16, yy - (y_share * yr >> 10) - (share * xy >> 10))
+        bx -= xr * step
+        y_step = clamp((by - yr * step - (share >> 2) * (bx >> 8)) // yy, -240, 240)
+        x_step = clamp(bx // xx - (share * y_step >> 10), -240, 240)
+        step -= x_share * x_step + y_share * y_step >> 10
+        table[row] += x_step + 8 >> 4
+        table[row + 1] += y_step + 8 >> 4
+        table[row + RADIUS] = radius = max(_LEAST_MM, table[row + RADIUS] + (step + 8 >> 4))
 
-    def remove(self, row: int) -> None:
-        self.end -= ROW
-        for word in range(ROW):
-            self.table[row + word] = self.table[self.end + word]
+        # The variance of the outline where it faces the robot.
+        dx, dy = x_mm - table[row], y_mm - table[row + 1]
+        way_mm = hypot(dx, dy) or 1
+        dx = (dx << 10) // way_mm - x_share
+        dy = (dy << 10) // way_mm - y_share - (share * dx >> 10)
+        variance = _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + (sharpest**2 >> 2)
+        strikes = max(0, table[row + _STRIKES] + (2 if misfit > 45 else -1))
+        table[row + _STRIKES] = strikes
+        doubt_mm = min(_MOST_DOUBT_MM, isqrt(4 * variance))
+        table[row + _KEEP_OUT] = radius + doubt_mm if strikes < 12 else 0
+        if sides >= 3 and count >= 6 and not strikes:
+            table[row + CONFIRMED] = 1
+        twin = _near(table, self.end, table[row], table[row + 1], 0, row)
+        hidden = twin >= 0 and table[twin + CONFIRMED] >= table[row + CONFIRMED]
+        if not count or radius > _MOST_MM or strikes > 30 or hidden:
+            self.end -= ROW
+            for word in range(ROW):
+                table[row + word] = table[self.end + word]
 
     def _least_useful(self, x_mm: int, y_mm: int) -> int:
         table = self.table
         worst = most = -9999
         for row in range(0, self.end, ROW):
-            waste = abs(table[row] - x_mm) + abs(table[row + 1] - y_mm) - 3000 * table[row + STATUS]
+            waste = abs(table[row] - x_mm) + abs(table[row + 1] - y_mm)
+            waste -= 3000 * table[row + CONFIRMED]
             if waste > most:
                 worst, most = row, waste
         return worst
@@ -120,83 +126,50 @@ def _near(table: ptr16, end: int, x: int, y: int, gap: int, but: int) -> int:
 
 
 @micropython.viper
-def _strike(
-    table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int, slack: int
-) -> object:
-    for row in range(0, end, ROW):
-        dx = table[row] - x
-        dy = table[row + 1] - y
-        side = dy * cos - dx * sin >> 14
-        core = table[row + RADIUS] - slack
-        if side < core and side > 0 - core:
-            along = dx * cos + dy * sin >> 14
-            if along > 0 and along < reach and table[row + _STRIKES] < 99:
-                table[row + _STRIKES] += 3
+def _sum_up(dots: ptr16, end: int, sums: ptr32, x: int, y: int, radius: int) -> object:
+    """Fill `sums` with the normal equations of the circle's fit, in 1/16 mm.
 
-
-@micropython.viper
-def _fit(dots: ptr16, end: int, fit: ptr32, x: int, y: int, radius: int) -> object:
-    """One Gauss-Newton step.
-
-    Fills `fit` with the steps in x, y and radius; the count of dots; their mean squared miss in
-    sixteenths of their variance; and how many eighths of the circle hold a sharp one.
+    Then come the count of dots, their mean squared miss in sixteenths of their variance, how many
+    eighths of the circle hold a good one, and the least of their deviations.
     """
-    # The normal equations, in 1/16 mm. They start with a pull to the usual radius.
-    xx = 64
-    yy = 64
-    rr = 64
-    xy = 0
-    xr = 0
-    yr = 0
-    bx = 0
-    by = 0
-    br = 64 * 16 * (_USUAL_MM - radius)
-    count = 0
-    misfit = 0
+    for at in range(12):
+        sums[at] = 0
+    sums[0] = sums[2] = 16
+    sums[5] = 80  # a pull to the usual radius
+    sums[8] = 80 * 16 * (_USUAL_MM - radius)
+    sums[12] = 99
     eighths = 0
     reach = radius + _NEAR_MM
     for row in range(0, end, 3):
         dx = dots[row] - x
         dy = dots[row + 1] - y
         square = dx * dx + dy * dy
-        if square >= reach * reach or count > 60:
+        if square >= reach * reach or sums[9] == 60:
             continue
         distance = (radius * 16 + square * 16 // radius) >> 1
         distance = (distance + square * 256 // distance) >> 1
         miss = distance - radius * 16
         noise = dots[row + 2] + 2
         squared = miss * miss // (noise * noise * 16)
-        weight = 25600 // (noise * noise) * 64 // (64 + squared)  # a stray dot counts for little
+        weight = _WEIGHT // (noise * noise) * 64 // (64 + squared)  # a stray dot counts for little
         nx = dx * 1024 // distance
         ny = dy * 1024 // distance
-        xx += weight * nx * nx >> 12
-        yy += weight * ny * ny >> 12
-        xy += weight * nx * ny >> 12
-        xr += weight * nx >> 6
-        yr += weight * ny >> 6
-        rr += weight
-        bx += weight * nx * miss >> 6
-        by += weight * ny * miss >> 6
-        br += weight * miss
-        count += 1
-        misfit += squared if squared < 100 else 100
-        if noise < 14 and squared < 64:
-            eighth = (4 if dx > 0 else 0) + (2 if dy > 0 else 0) + (1 if dx * dx > dy * dy else 0)
+        sums[0] += weight * nx * nx >> 12
+        sums[1] += weight * nx * ny >> 12
+        sums[2] += weight * ny * ny >> 12
+        sums[3] += weight * nx >> 6
+        sums[4] += weight * ny >> 6
+        sums[5] += weight
+        sums[6] += weight * nx * miss >> 6
+        sums[7] += weight * ny * miss >> 6
+        sums[8] += weight * miss
+        sums[9] += 1
+        sums[10] += squared if squared < 100 else 100
+        if noise < sums[12]:
+            sums[12] = noise
+        eighth = (4 if dx > 0 else 0) + (2 if dy > 0 else 0) + (1 if dx * dx > dy * dy else 0)
+        if noise < 18 and squared < 64 and eighths >> eighth & 1 == 0:
             eighths |= 1 << eighth
-    sx = 0
-    sy = 0
-    sr = 0
-    for _ in range(12):
-        sx = (bx - xy * sy - xr * sr) // xx
-        sy = (by - xy * sx - yr * sr) // yy
-        sr = (br - xr * sx - yr * sy) // rr
-    fit[0] = sx + 8 >> 4
-    fit[1] = sy + 8 >> 4
-    fit[2] = sr + 8 >> 4
-    fit[3] = count
-    fit[4] = misfit // count if count else 0
-    sides = 0
-    while eighths:
-        sides += eighths & 1
-        eighths >>= 1
-    fit[5] = sides
+            sums[11] += 1
+    if sums[9]:
+        sums[10] = sums[10] // sums[9]

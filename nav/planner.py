@@ -7,17 +7,19 @@ from filters.native import const, micropython, ptr8, ptr16, ptr32
 from nav import dots, objects
 from nav.grid import BLOCKED, EDGE, NO_GO, ROUTE, SEEN, TRIED
 from nav.mapper import Mapper
-from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
+from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW, place
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+    from nav.guard import Guard
+
 _CELL_MM = const(64)
 _QUEUE = const(256)  # cells on the wave's front; a power of two
 _WAVE_SLICE = const(300)  # cells a tick
 _CLEAR_SLICE = const(7000)
-_WALL_SLICE_MM = const(2500)
+_WALL_SLICE_MM = const(4000)
 _GOAL = const(5)  # in a cell's ROUTE; 1 to 4 are steps
 
 
@@ -29,35 +31,35 @@ class Planner:
         self._queue = array("i", range(_QUEUE + 2))  # then its head and tail
         self.x_mm = self.y_mm = 0  # the point on the route to make for
 
-    def survey(self, wall_gap_mm: int, object_gap_mm: int) -> "Generator[None, None, None]":
-        """Mark where the robot's centre cannot go, and the floor that it can never reach.
-
-        It errs on the open side: the pilot has the last word.
-        """
-        grid, walls = self._grid, self._mapper.walls
+    def survey(self, guard: "Guard") -> "Generator[None, None, None]":
+        """Mark where the robot's centre cannot go, and the floor that it can never reach."""
+        grid, wall_gap_mm, object_gap_mm = self._grid, guard.wall_gap_mm, guard.object_gap_mm
         yield from self.clear(BLOCKED | EDGE)
-        row = work_mm = 0
-        while row < walls.end:
-            first_mm = walls.table[row + FIRST]
-            length_mm = walls.table[row + LAST] - first_mm
-            x_mm, y_mm = walls.place(row, first_mm)
-            cos, sin = -walls.table[row + NORMAL_Y], walls.table[row + NORMAL_X]
-            reach_mm = self._half_width_mm + wall_gap_mm - 4
-            grid.mark_line(x_mm, y_mm, cos, sin, length_mm, reach_mm, BLOCKED)
-            grid.mark_line(x_mm, y_mm, cos, sin, length_mm, wall_gap_mm + 30, EDGE)
-            row += ROW
-            work_mm += length_mm + 200
-            if work_mm > _WALL_SLICE_MM:
-                work_mm = 0
-                yield
+        work_mm = 0
+        for walls in (self._mapper.walls, guard.zones):
+            row = 0
+            while walls and row < walls.end:
+                x_mm, y_mm = place(walls.table, row, walls.table[row + FIRST], 0)
+                length_mm = walls.table[row + LAST] - walls.table[row + FIRST]
+                cos, sin = -walls.table[row + NORMAL_Y], walls.table[row + NORMAL_X]
+                reach_mm = self._half_width_mm + wall_gap_mm + 2
+                grid.mark_line(x_mm, y_mm, cos, sin, length_mm, reach_mm, BLOCKED)
+                grid.mark_line(x_mm, y_mm, cos, sin, length_mm, wall_gap_mm + 36, EDGE)
+                row += ROW
+                work_mm += length_mm + 200
+                if work_mm > _WALL_SLICE_MM:
+                    work_mm = 0
+                    yield
         for things, stride in ((self._mapper.objects, objects.ROW), (self._mapper.dots, dots.ROW)):
             table, row = things.table, 0
             while row < things.end:
                 x_mm, y_mm = table[row], table[row + 1]
-                radius_mm = table[row + 2] if stride == objects.ROW else 0
+                # The doubt about an object is for the side that faces the robot now.
+                whole = stride == objects.ROW and table[row + 2]
+                radius_mm = table[row + objects.RADIUS] if whole else 0
                 if radius_mm or (stride == dots.ROW and not grid.at(x_mm, y_mm) & EDGE):
                     radius_mm += object_gap_mm
-                    grid.mark(x_mm, y_mm, radius_mm + self._half_width_mm - 4, BLOCKED)
+                    grid.mark(x_mm, y_mm, radius_mm + self._half_width_mm + 3, BLOCKED)
                     grid.mark(x_mm, y_mm, radius_mm + 12, EDGE)
                     work_mm += 200
                 row += stride

@@ -3,7 +3,7 @@
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import clamp, cos, isqrt, sin
+from control.fixed import clamp, cos, sin
 from control.signals import Senses
 from filters.native import PAD, const, micropython, ptr32
 from nav.ekf import Ekf
@@ -32,7 +32,7 @@ _ROLLED = const(8)  # the two above, summed over milliseconds
 _CRAWLED = const(12)
 _SPEED = const(16)  # the best guess of the true rim speed; 1/16 mm/s
 
-_SPREAD_MS = const(100)  # uncertainty grows in steps this long, which saves most of the work
+_SPREAD_MS = const(160)  # uncertainty grows in steps this long, which saves most of the work
 _LOST_VARIANCE = const((220 * 64) ** 2)
 
 
@@ -65,6 +65,7 @@ class Pose:
             self._wheels[word] = 0
         self.x_speed = self.y_speed = self.turn_mdps = self.rim_mm_s = 0  # speeds in mm/s
         self.lag_ms = self._chassis.lag_ms
+        self.lost = False
         self._gyro_mdeg: int | None = None
         self._scale_carry = self._bias_carry = 0
         self._open_window()
@@ -122,12 +123,6 @@ class Pose:
         self.ekf.add_noise(Y, (deviation_mm * FINE) ** 2)
         self.ekf.add_noise(HEADING, (deviation_mm * 20) ** 2)
 
-    def is_lost(self) -> bool:
-        return max(self.ekf.state_variance(X), self.ekf.state_variance(Y)) > _LOST_VARIANCE
-
-    def deviation_mm(self) -> int:
-        return isqrt(self.ekf.state_variance(X) + self.ekf.state_variance(Y)) >> 6
-
     def _open_window(self) -> None:
         self._window_ms = self._window_mdeg = 0
         self._x_speed_before, self._y_speed_before = self.x_speed, self.y_speed
@@ -140,7 +135,7 @@ class Pose:
         terms, slopes = ekf.terms, ekf.slopes
         x_change = self.x_speed - self._x_speed_before
         y_change = self.y_speed - self._y_speed_before
-        if (self.rim_mm_s or x_change or y_change) and not self.is_lost():
+        if (self.rim_mm_s or x_change or y_change) and not self.lost:
             heading = ekf.state[HEADING] - (self._window_mdeg >> 1)
             c, s = cos(heading), sin(heading)
             strafe = self._chassis.strafe_permille
@@ -167,6 +162,7 @@ class Pose:
             ekf.spread(HEADING, 2)
             ekf.add_noise(HEADING, 4 * window_ms + (abs(self._window_mdeg) >> 4))
             ekf.add_noise(_GYRO_BIAS, 150 * window_ms)
+        self.lost = max(ekf.state_variance(X), ekf.state_variance(Y)) > _LOST_VARIANCE
         self.lag_ms = clamp(ekf.state[_LAG] >> 7, 30, 300)
         self._open_window()
 

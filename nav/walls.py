@@ -14,14 +14,14 @@ from nav.pose import FINE, HEADING, Pose, X, Y, turn_slope
 MOST_WALLS = const(20)
 
 # A row of the table.
-ANCHOR_X = const(0)
-ANCHOR_Y = const(1)
+_ANCHOR_X = const(0)
+_ANCHOR_Y = const(1)
 NORMAL_X = const(2)
 NORMAL_Y = const(3)
-OFFSET = const(4)  # of the wall from its anchor; fine
+_OFFSET = const(4)  # of the wall from its anchor; fine
 FIRST = const(5)  # its ends, in mm along it
 LAST = const(6)
-DOUBT = const(7)  # mm to stay further away while its distance is uncertain
+_DOUBT = const(7)  # mm to stay further away while its distance is uncertain
 HITS = const(8)
 STRIKES = const(9)  # readings that went through it
 LAPPED_MM = const(10)  # its length when nothing was left to drive along
@@ -54,10 +54,10 @@ class Walls:
         self.end += ROW
         for word in range(ROW):
             table[row + word] = 0
-        table[row + ANCHOR_X], table[row + ANCHOR_Y] = x_mm, y_mm
+        table[row + _ANCHOR_X], table[row + _ANCHOR_Y] = x_mm, y_mm
         table[row + NORMAL_X] = table[row + _BORN_X] = normal_x
         table[row + NORMAL_Y] = table[row + _BORN_Y] = normal_y
-        table[row + FIRST], table[row + LAST], table[row + DOUBT] = -half_mm, half_mm, 20
+        table[row + FIRST], table[row + LAST], table[row + _DOUBT] = -half_mm, half_mm, 20
         # It was placed from the robot's pose, so it shares that pose's error.
         ekf = pose.ekf
         ekf.append(0, 14 * FINE)
@@ -94,24 +94,18 @@ class Walls:
         table = self.table
         return (
             (x_mm - table[row]) * table[row + NORMAL_X]
-            + (y_mm - table[row + ANCHOR_Y]) * table[row + NORMAL_Y]
+            + (y_mm - table[row + _ANCHOR_Y]) * table[row + NORMAL_Y]
             >> 8
-        ) - table[row + OFFSET]
+        ) - table[row + _OFFSET]
 
     def along_mm(self, row: int, x_mm: int, y_mm: int) -> int:
         table = self.table
-        return (y_mm - table[row + ANCHOR_Y]) * table[row + NORMAL_X] - (x_mm - table[row]) * table[
-            row + NORMAL_Y
-        ] >> 14
+        return (y_mm - table[row + _ANCHOR_Y]) * table[row + NORMAL_X] - (
+            x_mm - table[row]
+        ) * table[row + NORMAL_Y] >> 14
 
     def place(self, row: int, along_mm: int, height_mm: int = 0) -> "tuple[int, int]":
-        table = self.table
-        nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
-        height_mm += table[row + OFFSET] + 32 >> 6
-        return (
-            table[row + ANCHOR_X] + (height_mm * nx - along_mm * ny + 8192 >> 14),
-            table[row + ANCHOR_Y] + (height_mm * ny + along_mm * nx + 8192 >> 14),
-        )
+        return place(self.table, row, along_mm, height_mm)
 
     def length_mm(self, row: int) -> int:
         return self.table[row + LAST] - self.table[row + FIRST]
@@ -131,7 +125,7 @@ class Walls:
         pose, table = self._pose, self.table
         terms, slopes = pose.ekf.terms, pose.ekf.slopes
         nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
-        along_mm = (y_mm - table[row + ANCHOR_Y]) * nx - (x_mm - table[row]) * ny >> 14
+        along_mm = (y_mm - table[row + _ANCHOR_Y]) * nx - (x_mm - table[row]) * ny >> 14
         state = pose.first_landmark + row // ROW * 2
         terms[0], slopes[0] = X, nx >> 2
         terms[1], slopes[1] = Y, ny >> 2
@@ -144,7 +138,7 @@ class Walls:
     def weigh_doubt(self, row: int) -> None:
         pose = self._pose
         self.describe(row, pose.x_mm, pose.y_mm)
-        self.table[row + DOUBT] = min(40, max(0, (isqrt(pose.ekf.variance(5)) >> 5) - 4))
+        self.table[row + _DOUBT] = min(40, max(0, (isqrt(pose.ekf.variance(5)) >> 5) - 4))
 
     def merge(self, keep: int, spare: int) -> bool:
         """Make two rows one, if they are the same wall. That closes the loop between them."""
@@ -152,9 +146,9 @@ class Walls:
         kept_x, kept_y = table[keep + NORMAL_X], table[keep + NORMAL_Y]
         if kept_x * table[spare + NORMAL_X] + kept_y * table[spare + NORMAL_Y] >> 14 < 16260:
             return False
-        if abs(self.height(keep, table[spare], table[spare + ANCHOR_Y])) > 150 * FINE:
+        if abs(self.height(keep, table[spare], table[spare + _ANCHOR_Y])) > 150 * FINE:
             return False
-        shift_mm = self.along_mm(keep, table[spare], table[spare + ANCHOR_Y])
+        shift_mm = self.along_mm(keep, table[spare], table[spare + _ANCHOR_Y])
         first_mm, last_mm = shift_mm + table[spare + FIRST], shift_mm + table[spare + LAST]
         if first_mm > table[keep + LAST] + REACH_MM or last_mm < table[keep + FIRST] - REACH_MM:
             return False
@@ -185,11 +179,21 @@ class Walls:
         return self.height(keep, x_mm, y_mm), ekf.variance(4) + (4 * FINE) ** 2
 
 
+def place(table: "array[int]", row: int, along_mm: int, height_mm: int) -> "tuple[int, int]":
+    """The point so far along a wall, and so far in front of it."""
+    nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
+    height_mm += table[row + _OFFSET] + 32 >> 6
+    return (
+        table[row + _ANCHOR_X] + (height_mm * nx - along_mm * ny + 8192 >> 14),
+        table[row + _ANCHOR_Y] + (height_mm * ny + along_mm * nx + 8192 >> 14),
+    )
+
+
 @micropython.viper
 def _refresh(table: ptr32, end: int, state: ptr32, at: int) -> object:
     pad = int(PAD)
     for row in range(0, end, ROW):
-        table[row + OFFSET] = state[at]
+        table[row + _OFFSET] = state[at]
         sine = (state[at + 1] << pad >> pad) * 1171 + 2048 >> 12  # the angle stays small
         cosine = 16384 - (sine * sine >> 15)
         x = table[row + _BORN_X] << pad >> pad
@@ -213,9 +217,9 @@ def _trace(
         nx = table[row + NORMAL_X] << pad >> pad
         ny = table[row + NORMAL_Y] << pad >> pad
         closing = 0 - nx * cos - ny * sin >> 14
-        dx = x - table[row + ANCHOR_X]
-        dy = y - table[row + ANCHOR_Y]
-        height = (dx * nx + dy * ny >> 14) - (table[row + OFFSET] << pad >> pad >> 6)
+        dx = x - table[row + _ANCHOR_X]
+        dy = y - table[row + _ANCHOR_Y]
+        height = (dx * nx + dy * ny >> 14) - (table[row + _OFFSET] << pad >> pad >> 6)
         if closing < 600 or height < 0:
             continue
         along = dy * nx - dx * ny >> 14

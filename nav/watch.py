@@ -41,7 +41,7 @@ class Watch:
             mapper.pose.doubt(60)
         elif not mapper.conflict:
             self._shoved = False
-        return "pose_lost" if mapper.conflict > _LOST or mapper.pose.is_lost() else None
+        return "pose_lost" if mapper.conflict > _LOST or mapper.pose.lost else None
 
     def _moved(self, senses: Senses) -> bool:
         moved = abs(senses.heading_mdeg - self._heading_mdeg) > 500
