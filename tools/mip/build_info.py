@@ -1,4 +1,5 @@
 # Written by trundle.flash.package, format 1.
+# file boards/i2c_rescue.py
 # file boards/pico.py
 # file boards/rp2.py
 # file boards/vacuum.py
@@ -35,15 +36,29 @@
 # file firmware/compass_aid.py
 # file firmware/console.py
 # file firmware/inbox.py
+# file firmware/lazy.py
 # file firmware/loop.py
-# file firmware/manual.py
-# file firmware/measure.py
+# file firmware/nursery.py
 # file firmware/outbox.py
 # file firmware/problem.py
+# file firmware/record.py
 # file firmware/run.py
 # file firmware/sensing.py
-# file firmware/settings.py
-# file firmware/store.py
+# file firmware/standby/boot.py
+# file firmware/standby/calibration.py
+# file firmware/standby/catalog.py
+# file firmware/standby/change.py
+# file firmware/standby/explain.py
+# file firmware/standby/faults.py
+# file firmware/standby/launch.py
+# file firmware/standby/manual.py
+# file firmware/standby/measure.py
+# file firmware/standby/preface.py
+# file firmware/standby/settings.py
+# file firmware/standby/start.py
+# file firmware/standby/store.py
+# file firmware/standby/workshop.py
+# file firmware/standby/zones.py
 # file firmware/supervisor.py
 # file firmware/telemetry.py
 # file firmware/xy_stream.py
@@ -70,5 +85,6 @@
 # file nav/ray.py
 # file nav/walls.py
 # file nav/watch.py
+# file nav/zones.py
 BOARD = "pico"
 BUILD = "source"
