@@ -17,8 +17,8 @@ from typing import NamedTuple, Self
 from trundle.errors import BadInput, TrundleError
 from trundle.link import Link, Message, open_link
 from trundle.link.message import ENDINGS
-from trundle.runs.journal import Journal
-from trundle.runs.scene import Scene
+from trundle.logbook.journal import Journal
+from trundle.logbook.scene import Scene
 from trundle.settings_file import spelled, typed
 
 _REPEAT_S = 0.1  # the robot stops 300 ms after the last `drive`

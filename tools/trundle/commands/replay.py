@@ -8,8 +8,8 @@ import click
 
 from trundle.live.options import page_options
 from trundle.live.show import log_about, show_log
-from trundle.runs.log import read_log
-from trundle.runs.rerun import rerun
+from trundle.logbook.log import read_log
+from trundle.logbook.rerun import rerun
 
 
 @click.command("replay")

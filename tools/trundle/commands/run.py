@@ -8,9 +8,9 @@ import click
 from trundle.link import Link, Message, open_link, port_option
 from trundle.live.options import page_options
 from trundle.live.show import show_robot
-from trundle.runs.folder import describe
-from trundle.runs.journal import Journal
-from trundle.runs.start import start_command
+from trundle.logbook.folder import describe
+from trundle.logbook.journal import Journal
+from trundle.logbook.start import start_command
 
 
 @click.command("run")

@@ -10,7 +10,7 @@ import click
 
 from trundle.errors import BadInput
 from trundle.live.options import page_options
-from trundle.runs.start import start_command
+from trundle.logbook.start import start_command
 from trundle.sim.batch import describe, simulate_many, summarise
 from trundle.sim.faults import FAULTS, parse_fault
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter

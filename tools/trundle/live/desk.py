@@ -8,8 +8,8 @@ from trundle.errors import TrundleError
 from trundle.link import Link, LinkLost, Message, Silent
 from trundle.live.feed import Feed
 from trundle.live.orders import Orders
-from trundle.runs.journal import Journal
-from trundle.runs.scene import Scene
+from trundle.logbook.journal import Journal
+from trundle.logbook.scene import Scene
 
 _POLL_S = 2.0  # an idle robot says nothing unasked
 _SILENT_S = 3.5

@@ -6,7 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 
-from trundle.runs.scene import Event
+from trundle.logbook.scene import Event
 
 _MOST_POSES = 100_000  # five and a half hours
 _MOST_BEHIND = 5000

@@ -13,11 +13,11 @@ from trundle.link.connect import unwind_on_signals
 from trundle.link.message import Message
 from trundle.live.desk import Desk
 from trundle.live.server import PageServer
-from trundle.runs.folder import describe
-from trundle.runs.journal import Journal
-from trundle.runs.log import Log
-from trundle.runs.rerun import Verdict
-from trundle.runs.scene import Event, Scene
+from trundle.logbook.folder import describe
+from trundle.logbook.journal import Journal
+from trundle.logbook.log import Log
+from trundle.logbook.rerun import Verdict
+from trundle.logbook.scene import Event, Scene
 
 
 def show_robot(

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from trundle.runs.folder import RunFolder
-from trundle.runs.log import Entry
+from trundle.logbook.folder import RunFolder
+from trundle.logbook.log import Entry
 from trundle.sim.picture import draw
 from trundle.sim.port import Line
 from trundle.sim.run import Record, Result

@@ -2,7 +2,7 @@
 
 import math
 
-from trundle.runs.trace import NO_NEWS, NOTHING, Damaged, Decoder, Tick
+from trundle.logbook.trace import NO_NEWS, NOTHING, Damaged, Decoder, Tick
 
 Ray = tuple[str, int, int, int, int, bool]  # kind, x0, y0, x1, y1 in mm, and whether it hit
 

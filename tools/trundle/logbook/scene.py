@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 from trundle.link.message import ENDINGS, Message
-from trundle.runs.rays import Rays
-from trundle.runs.trace import begins_trace
+from trundle.logbook.rays import Rays
+from trundle.logbook.trace import begins_trace
 
 ERRANDS = ("move", "strafe", "turn", "scan", "home", "drive")  # these keep the map
 KIT_BODY_MM = (230, 210)

@@ -8,7 +8,7 @@ import yaml
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from trundle.runs.scene import Pose, Scene
+from trundle.logbook.scene import Pose, Scene
 
 CELL_MM = 20
 OCCUPIED, UNKNOWN, FREE = 0, 205, 254

@@ -5,8 +5,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from trundle.runs.occupancy import CELL_MM, UNKNOWN, Grid, footprint
-from trundle.runs.scene import Scene
+from trundle.logbook.occupancy import CELL_MM, UNKNOWN, Grid, footprint
+from trundle.logbook.scene import Scene
 
 _INK, _PATH, _SWEPT, _OBJECT = "#1f2933", "#0f766e", "#c4ebe2", "#d97706"
 _ZONES = {"keep_out": "#dc2626", "area": "#2563eb"}

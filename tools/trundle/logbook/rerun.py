@@ -10,9 +10,9 @@ from typing import Any
 
 from trundle.build import Image, board_names, mission_names, write_image
 from trundle.errors import BadInput, TrundleError
-from trundle.runs import trace
-from trundle.runs.log import Log
-from trundle.runs.scene import ERRANDS
+from trundle.logbook import trace
+from trundle.logbook.log import Log
+from trundle.logbook.scene import ERRANDS
 from trundle.sim.interpreter import find_interpreter, laptop_image
 
 _GUEST = Path(__file__).parent / "guest" / "rerun.py"

@@ -9,9 +9,9 @@ from pathlib import Path
 from trundle.errors import BadInput, TrundleError
 from trundle.link import Link, Message, Refused
 from trundle.link.message import ENDINGS
-from trundle.runs.folder import Report, RunFolder, Summary
-from trundle.runs.log import Entry
-from trundle.runs.scene import Scene
+from trundle.logbook.folder import Report, RunFolder, Summary
+from trundle.logbook.log import Entry
+from trundle.logbook.scene import Scene
 
 
 class Journal:

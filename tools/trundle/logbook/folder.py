@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from trundle.link.message import Message
-from trundle.runs.log import Entry, LogWriter
-from trundle.runs.scene import Scene
+from trundle.logbook.log import Entry, LogWriter
+from trundle.logbook.scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,8 +64,8 @@ class Report(NamedTuple):
     summary: Summary
 
     def save(self, picture: "Figure | None" = None) -> None:
-        from trundle.runs.occupancy import Grid
-        from trundle.runs.picture import draw
+        from trundle.logbook.occupancy import Grid
+        from trundle.logbook.picture import draw
 
         text = json.dumps(self.summary, indent=2) + "\n"
         (self.folder / "summary.json").write_text(text, encoding="utf-8")
