@@ -7,6 +7,7 @@ import pickle
 import runpy
 import struct
 import subprocess
+import sys
 import zlib
 from pathlib import Path
 
@@ -28,7 +29,8 @@ class Log:
     breaches: dict = dataclasses.field(default_factory=lambda: collections.defaultdict(list))
 
     def read(self, folder):
-        with open(folder / "kernels.log", "rb") as file:
+        with open(folder / "kernels.log", "a+b") as file:  # there is none if no kernel was called
+            file.seek(0)
             while file.peek(1):
                 kind, name, entry = pickle.load(file)
                 (self.calls if kind == "call" else self.breaches)[name].append(entry)
@@ -56,9 +58,13 @@ class Harness:
                 script(session)
         return (log or Log()).read(folder)
 
-    @staticmethod
-    def read(folder):
-        return Log().read(folder)
+    @classmethod
+    def drill(cls, folder, program, sources, log=None):
+        """Runs `program` beside the watched sources. Returns the log, and any traceback."""
+        write_image(Image("pico", "", None, cls.watched(sources)), folder)
+        command = (sys.executable, "-c", program)
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300)
+        return (log or Log()).read(folder), done.stderr
 
     @staticmethod
     def replay_on_laptop(folder, calls, files=None):

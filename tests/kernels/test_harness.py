@@ -1,11 +1,8 @@
 """The harness catches each kind of mistake that it is there for."""
 
-import subprocess
-import sys
-
 import pytest
 
-from trundle.build import ROBOT_ROOT, Image, write_image
+from trundle.build import ROBOT_ROOT
 
 KERNEL = """
 from filters.native import PAD, micropython, ptr8, ptr16, ptr32
@@ -28,9 +25,7 @@ def sources(body):
 
 
 def log_of(harness, folder, body):
-    write_image(Image("pico", "", None, harness.watched(sources(body))), folder)
-    subprocess.run((sys.executable, "-c", CALLER), cwd=folder, capture_output=True)
-    return harness.read(folder)
+    return harness.drill(folder, CALLER, sources(body))[0]
 
 
 @pytest.mark.parametrize(

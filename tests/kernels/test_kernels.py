@@ -6,9 +6,23 @@ The tests are not split by kernel, so that the runs are made once however many w
 import os
 from pathlib import Path
 
-# World, seed, commands. A kernel that none of these reaches fails the test: add a run that does.
+from trundle.build import make_image
+
+# World, seed, commands. A kernel that nothing reaches fails the test: add a run, or a drill.
 RUNS = (("course", 3, ("start record=1", "home")), ("furnished", 1, ("start",)))
-CHIP_CALLS = 4  # of each kernel; its flash holds no more buffers
+# What only a long run in a large room would reach.
+DRILL = """
+import random
+from nav.dots import Dots
+
+random.seed(1)
+dots = Dots()
+for _ in range(1000):
+    x_mm, y_mm = random.randrange(1600, 24000), random.randrange(1600, 24000)
+    if dots.is_full():
+        dots.remove_farthest(x_mm, y_mm)
+    dots.add(x_mm, y_mm, 10)
+"""
 
 
 def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tmp_path):
@@ -23,14 +37,17 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
 
         log = harness.record(tmp_path / str(number), script, world, seed, log)
 
-    assert dict(log.breaches) == {}
+    sources = make_image("pico", source=True).files
+    log, traceback = harness.drill(tmp_path / "drill", DRILL, sources, log)
+
+    assert (dict(log.breaches), traceback) == ({}, "")
     _assert_same(harness.replay_on_laptop(tmp_path / "replay", log.calls), log.calls)
     if uf2 := os.environ.get("TRUNDLE_UF2"):
-        few = {
-            name: calls[:: -max(len(calls) // CHIP_CALLS, 1)][:CHIP_CALLS]
-            for name, calls in log.calls.items()
-        }
-        _assert_same(harness.replay_on_chip(Path(uf2), few), few)
+        for third in (1, 2, 3):  # the chip's flash holds the buffers of only so many calls
+            few = {
+                name: [calls[(len(calls) - 1) * third // 3]] for name, calls in log.calls.items()
+            }
+            _assert_same(harness.replay_on_chip(Path(uf2), few), few)
     assert kernels
     unreached = [name for name in kernels if name not in log.calls]
     assert not unreached, f"no run calls {unreached}"

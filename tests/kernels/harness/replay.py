@@ -9,11 +9,17 @@ from array import array
 buffers = open("buffers.bin", "rb")
 
 
+def repeating(answers):
+    return lambda *_: next(answers)
+
+
 def thaw(frozen):
     arguments = []
     for kind, value in frozen:
         if kind == "plain":
             arguments.append(value)
+        elif kind == "answers":
+            arguments.append(repeating(iter(value)))
         elif kind == "same":
             arguments.append(arguments[value])
         else:
@@ -37,7 +43,7 @@ def replay(name, before, result, after):
     if ours != result:
         return f"returns {ours}, not {result}, for {before}"
     for place, argument in enumerate(arguments):
-        if before[place][0] != "same" and summary(argument) != after[place]:
+        if before[place][0] not in ("same", "answers") and summary(argument) != after[place]:
             return f"leaves argument {place + 1} different, for {before}"
     return "same"
 

@@ -33,7 +33,10 @@ def kernel(name, kinds):
                     point(name, kind, argument)
                 elif kind == "int" and not -(2**31) <= argument < 2**31:
                     breach(name, 0, "an argument passes 32 bits", argument)
-            before = _frozen(arguments) if calls >= due else None
+            before = None
+            if calls >= due:
+                arguments = [_Overheard(each) if callable(each) else each for each in arguments]
+                before = _frozen(arguments)
             try:
                 result = function(*arguments)
             except Exception as error:
@@ -49,6 +52,17 @@ def kernel(name, kinds):
     return wrap
 
 
+class _Overheard:
+    """A function that a kernel is handed, such as an ADC's. A replay repeats its answers."""
+
+    def __init__(self, function):
+        self.function, self.answers = function, []
+
+    def __call__(self, *arguments):
+        self.answers.append(self.function(*arguments))
+        return self.answers[-1]
+
+
 def _frozen(arguments):
     """Each as (kind, value). A buffer that is passed twice refers to its first place."""
     frozen = []
@@ -56,6 +70,8 @@ def _frozen(arguments):
         first = next(i for i, other in enumerate(arguments) if other is argument)
         if argument is None or isinstance(argument, int):
             frozen.append(("plain", argument))
+        elif isinstance(argument, _Overheard):
+            frozen.append(("answers", argument.answers))
         elif first < place:
             frozen.append(("same", first))
         elif isinstance(argument, (list, tuple)):
