@@ -145,7 +145,8 @@ class Run:
 
     def _settle(self) -> None:
         if self._job:
-            lazy.drop_standby()
+            if not self.raw:  # raw pulses come by the hundred, and need no room
+                lazy.drop_standby()
             self._steps, self._job = self._job(self._rover), None  # a mission is imported here
             nursery.release()
             lazy.collect_often(False)
