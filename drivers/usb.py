@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-_HURRIED_BYTES = const(40)  # each way, in one tick
+_HURRIED_BYTES = const(40)  # in one tick
+_HURRIED_READ_BYTES = const(20)
 _LEISURELY_BYTES = const(1024)
 _PACKET_BYTES = const(64)
 
@@ -28,7 +29,7 @@ class UsbPort:
 
     def read_into(self, buffer: bytearray, hurried: bool) -> int:
         count = 0
-        while count < (_HURRIED_BYTES if hurried else len(buffer)) and any(self._readable(0)):
+        while count < (_HURRIED_READ_BYTES if hurried else len(buffer)) and any(self._readable(0)):
             if not self._read_into(self._byte):
                 break
             buffer[count] = self._byte[0]

@@ -16,7 +16,7 @@ _NEARLY_EMPTY_BYTES = const(120)
 class Console:
     def __init__(self, ports: "list[UsbPort | UartPort]") -> None:
         self.commands: list[str] = []  # heard, and not yet obeyed
-        self.ignored = 0  # commands lost in a flood, and not yet owned up to
+        self.flooded = False  # lines were ignored, and that is not yet owned up to
         self.outboxes = [Outbox(port) for port in ports]
         self._inboxes = [Inbox(port) for port in ports]
 
@@ -65,9 +65,10 @@ class Console:
         commands = self.commands
         while hurried or len(commands) < _MOST_COMMANDS:
             line = inbox.next_line(len(commands) >= _MOST_COMMANDS)
+            self.flooded = self.flooded or inbox.skipped
             if line is None:
                 return
             if len(commands) < _MOST_COMMANDS or (line == "stop" and commands[-1] != line):
                 commands.append(line)
             else:
-                self.ignored += 1
+                self.flooded = True

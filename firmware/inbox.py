@@ -8,18 +8,22 @@ if TYPE_CHECKING:
     from drivers.usb import UsbPort
 
 LONGEST = const(240)
-_LENGTH = const(240)  # after the text, the line's buffer holds its length and its flags
+_LENGTH = const(240)  # after the text, the line's buffer holds its length, flags and mode
 _FLAGS = const(241)
+_MODE = const(242)
 _ENDED = const(1)
 _SPOILED = const(2)
+_SKIM = const(1)
+_SKIPPED = const(2)
 _FORGET_MS = const(200)
 
 
 class Inbox:
     def __init__(self, port: "UsbPort | UartPort") -> None:
+        self.skipped = False  # the last `next_line` passed over a line
         self._port = port
         self._chunk = bytearray(256)
-        self._line = bytearray(LONGEST + 2)
+        self._line = bytearray(_MODE + 1)
         self._at = self._end = self._quiet_ms = 0
 
     def fill(self, dt_ms: int, hurried: bool) -> bool:
@@ -35,18 +39,20 @@ class Inbox:
                 self._line[_LENGTH] = self._line[_FLAGS] = 0
         return self._end > 0
 
-    def next_line(self, stop_only: bool) -> "str | None":
-        """The next whole line, or None. One that is too long or is not ASCII comes as "", and so
-        with `stop_only` does any other than `stop`: a flood must make no garbage."""
+    def next_line(self, skim: bool) -> "str | None":
+        """The next whole line, or None. One that is too long or is not ASCII comes as "".
+
+        To `skim` is to pass over what cannot be `stop`, at no cost in garbage and little in time.
+        """
         line = self._line
+        line[_MODE] = _SKIM if skim else 0
         self._at = gather(self._chunk, self._at, self._end, line)
+        self.skipped = line[_MODE] == _SKIPPED
         flags, length = line[_FLAGS], line[_LENGTH]
         if not flags & _ENDED:
             return None
         line[_LENGTH] = line[_FLAGS] = 0
-        if flags & _SPOILED or (stop_only and not (line[0] == 115 and line[3] == 112)):  # s..p
-            return ""
-        return str(line[:length], "ascii").strip()
+        return "" if flags & _SPOILED else str(line[:length], "ascii").strip()
 
 
 @micropython.viper
@@ -63,7 +69,12 @@ def gather(chunk: object, at: int, end: int, line: object) -> int:
             byte = 32
         if byte == 10 or byte == 13:
             if length > 0 or flags != 0:
-                flags |= _ENDED
+                if int(text[_MODE]) == 0 or (int(text[0]) == 115 and int(text[3]) == 112):  # s..p
+                    flags |= _ENDED
+                else:
+                    text[_MODE] = _SKIPPED
+                    length = 0
+                    flags = 0
         elif byte == 8 or byte == 127:  # backspace
             if length > 0:
                 length -= 1

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 _COLLECT_MS = const(600)
 _LIGHT_TICK_MS = const(18)  # a collection takes most of a tick, so it waits for a light one
+_COMMAND_GARBAGE_MS = const(150)  # an answer makes as much garbage as this much of a run
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
+_FLOOD_MS = const(500)  # between commands, in a run, once they come too fast
 _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
 
 
@@ -122,6 +124,8 @@ class Firmware:
         console, run = self.console, self.run
         if "stop" in console.commands:
             run.hold()  # at once, however many commands are ahead of it
+        elif console.flooded and run.active and run.t_ms % _FLOOD_MS >= self.dt_ms:
+            return
         for _ in range(8):
             if self._answer or not console.commands or not console.has_room(_ANSWER_BYTES):
                 break
@@ -129,17 +133,17 @@ class Firmware:
             if run.stopping:
                 run.stop("command")
             if run.active:
+                self._uncollected_ms += _COMMAND_GARBAGE_MS
                 break
-        if console.ignored and not console.commands:
-            why = f"{console.ignored} lines came too fast, and were ignored"
-            console.say("error " + Problem("flood", why, "wait for each answer").pairs())
-            console.ignored = 0
+        if console.flooded and not console.commands:
+            console.say('error name=flood why="some lines were ignored" remedy="await each answer"')
+            console.flooded = False
 
     def collect(self, busy_ms: int) -> None:
         """Collects garbage when we choose, so that it never happens between sensing and output."""
         self._uncollected_ms += self.dt_ms
         light = busy_ms <= _LIGHT_TICK_MS
-        if self._uncollected_ms >= (_COLLECT_MS if light else 3 * _COLLECT_MS):
+        if self._uncollected_ms >= (_COLLECT_MS if light else 3 * _COLLECT_MS // 2):
             self._uncollected_ms = 0
             self.board.sonar.expect_pause()
             nursery.collect()

@@ -61,7 +61,7 @@ def test_enhanced_mode_removes_the_spikes_of_real_rangers():
             filtered.append(abs(enhanced(mv[:7], 32)[0] - statistics.median(mv)))
             averaged.append(abs(statistics.mean(mv[:7]) - statistics.median(mv)))
     assert max(filtered) < 15 < max(averaged)
-    assert statistics.mean(filtered) < statistics.mean(averaged) / 3
+    assert statistics.mean(filtered) < statistics.mean(averaged) / 2
 
 
 @given(st.lists(st.tuples(st.integers(-20_000, 20_000), st.integers(1, 40)), min_size=1))

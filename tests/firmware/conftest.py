@@ -34,7 +34,7 @@ STOPPERS = {
     "sonar_dead": ("fault name=sonar_dead", 0.7),
     "sonar_stuck_high": ("fault name=sonar_dead", 0.7),
     "battery_flat": ("fault name=battery_flat", 1.2),
-    "stall": ("fault name=stalled", 2),
+    "stall": (("fault name=stalled", "fault name=pose_lost"), 2),
 }
 image_of = functools.cache(laptop_image)
 

@@ -82,7 +82,7 @@ def test_stop_is_found_in_a_flood():
     port.typed += b"status\n" * 30 + b"stop\n"
     console.receive(20, True)
     assert console.commands[-1] == "stop"
-    assert len(console.commands) + console.ignored == 31 > console.ignored > 0
+    assert len(console.commands) == 13 and console.flooded
 
 
 @given(st.lists(st.booleans(), max_size=60), st.integers(1, 80))

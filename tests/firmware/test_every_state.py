@@ -29,6 +29,8 @@ CASES = [
 @pytest.mark.parametrize(("state", "fault"), CASES)
 def test_a_fault_stops_the_robot(switch_on, state, fault):
     robot = switch_on(ROOM, start=(450, 550, 0.3))
+    if state == "ENTER_AREA":
+        assert robot.ask("area 300 -700 1000 300").startswith("ok")
     assert robot.ask("start return_home=1").startswith("ok")
     robot.wait_for("state name=" + state, 150, "uart")
     robot.check_stops(fault)
@@ -41,6 +43,15 @@ def test_the_mission_completes_through_a_nuisance(switch_on, fault):
     robot.inject(fault)
     assert robot.end(150, "uart").startswith("done")
     assert not robot.body.contacts
+
+
+def test_a_robot_carried_elsewhere_knows_that_it_is_lost(switch_on):
+    robot = switch_on(ROOM, start=(450, 550, 0.3))
+    robot.go("start")
+    robot.wait_for("state name=TURN_CORNER", 60)
+    robot.body.place((500, 600, robot.world.pose[2]))
+    assert robot.end(2).startswith("fault name=pose_lost")
+    assert robot.ask("home").startswith("error name=no_map") and not robot.body.contacts
 
 
 @pytest.mark.parametrize("command", ["start", "move 200"])
