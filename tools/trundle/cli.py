@@ -14,6 +14,7 @@ from trundle.errors import TrundleError
 COMMANDS = {
     "bench": "Measure the headline figures, and profile the firmware on the chip.",
     "build": "Write the files that go on the robot into a folder.",
+    "calibrate": "Measure a robot's own errors, and save them in its settings.",
     "check": "Test every part of a robot, and say how to mend what is wrong.",
     "flash": "Copy the firmware to a robot over USB, and restart it.",
     "replay": "Scrub through a run's log, and check that the logic repeats it exactly.",

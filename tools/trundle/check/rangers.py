@@ -17,6 +17,7 @@ _AHEAD = _ANGLES_DEG.index(0)
 _SWING_MV = 120
 _PLACED_WITHIN_MM = 120
 _BELIEVABLE = 1.6  # an uncalibrated ranger and a placing by eye, together
+_LOPSIDED = 1.5  # the left wall, 30° to either side, with the turret about 20° off
 _NEARER = 1.2  # by the corner's shape, the long ranger gives 1.5 times as much at 60° as ahead
 
 
@@ -57,7 +58,9 @@ def check_rangers(shop: Workshop) -> Survey:
     judged = [judge(ranger, channel) for ranger, channel in enumerate(channels)]
     if judged[LEFT].verdict != "ok" and judged[MEDIUM].verdict != "ok":
         raise Unsure(f"no ranger sees a wall {LEFT_GAP_MM // 10} cm from the robot's left side")
-    if mv[channels[LONG], -1] < _NEARER * mv[channels[LONG], _AHEAD]:
+    sides_mm = [shop.distance_mm(MEDIUM, mv[channels[MEDIUM], _AHEAD + i]) for i in (-1, 1)]
+    lopsided = max(sides_mm) > _LOPSIDED * min(sides_mm)
+    if lopsided or mv[channels[LONG], -1] < _NEARER * mv[channels[LONG], _AHEAD]:
         why = "turns, but the long ranger does not point where it is told"
         remedy = "with the robot switched on, refit the horn so that the long ranger points ahead"
         servo = fault("servo", "servo_askew", why, f"{remedy}. A longer pulse must turn it right")

@@ -30,6 +30,7 @@ class Geometry:
     half_width_mm: float
     sonar_x_mm: int
     ranger_x_mm: tuple[int, ...]
+    ranger_y_mm: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,8 @@ class Workshop:
     def set(self, values: Mapping[str, str]) -> None:
         """Until the next restart, unless `save` follows."""
         for name, value in values.items():  # two curves do not fit on one line
-            self.settings.update(self.link.ask(f"set {name}={value}").pairs)
+            if value != self.settings.get(name):
+                self.settings.update(self.link.ask(f"set {name}={value}").pairs)
 
     def save(self) -> None:
         self.link.ask("save")
@@ -134,7 +136,8 @@ def _geometry(answer: Message) -> Geometry:
         raise _garbled(answer) from None
     if layout != _LAYOUT:
         raise TrundleError(f"this needs four rangers, in the order: {'; '.join(RANGERS)}")
-    return Geometry(lever, width / 2, sonar_x, tuple(mount[0] for mount in mounts))
+    xs, ys, _, _ = zip(*mounts)
+    return Geometry(lever, width / 2, sonar_x, xs, ys)
 
 
 def _whole(answer: Message, *keys: str) -> list[int]:

@@ -1,0 +1,1 @@
+"""Measures one robot's errors, and turns them into settings."""

@@ -1,0 +1,163 @@
+"""trundle calibrate"""
+
+import json
+from functools import partial
+from pathlib import Path
+
+import click
+
+from trundle.calibrate.fit import Fit, curve_text
+from trundle.calibrate.procedure import STEPS, Calibration
+from trundle.calibrate.results import Results
+from trundle.calibrate.table import read_table
+from trundle.calibrate.table_fit import MM_PER_UNIT, READING_UNITS, TableFit, fit_series
+from trundle.check.user import User
+from trundle.check.workshop import Workshop
+from trundle.errors import BadInput
+from trundle.link import Link, open_link, port_option
+
+_say = partial(click.echo, err=True)
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_EPILOG = "\b\nSteps, in order:\n" + "\n".join(f"  {k:9}{step.about}" for k, step in STEPS.items())
+
+
+@click.command("calibrate", epilog=_EPILOG)
+@click.argument("steps", nargs=-1, metavar="[STEP]...")
+@port_option
+@click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in its corner.")
+@click.option(
+    "--out", default="calibration", metavar="DIR", help="For plots. Default: calibration."
+)
+@click.option("--table", type=_FILE, metavar="FILE", help="With ir: fit your own CSV instead.")
+@click.option("--distance", metavar="N|HEADING", help="The table's column of distances.")
+@click.option("--distance-unit", type=click.Choice(list(MM_PER_UNIT), case_sensitive=False))
+@click.option("--reading-unit", type=click.Choice(list(READING_UNITS), case_sensitive=False))
+@click.option("--series", type=click.IntRange(1), metavar="N", help="One series of the table.")
+@click.option("--ranger", type=click.IntRange(0, 3), metavar="0-3", help="Save it as this one's.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each fit.")
+def command(
+    steps: tuple[str, ...],
+    port: str | None,
+    yes: bool,
+    out: str,
+    table: Path | None,
+    distance: str | None,
+    distance_unit: str | None,
+    reading_unit: str | None,
+    series: int | None,
+    ranger: int | None,
+    as_json: bool,
+) -> int:
+    """Measure the robot's own errors, plot each fit, and save them in its settings.
+
+    You put the robot down twice, in a corner with bare walls and a hard floor. It does the rest in
+    about ten minutes. `trundle calibrate ir --table FILE` needs no robot.
+    """
+    names = [step.lower() for step in steps]
+    for name in names:
+        if name not in STEPS:
+            raise BadInput(f"no step {name!r}; choose from {', '.join(STEPS)}")
+    if table and set(names) - {"ir"}:
+        raise BadInput("--table goes with the step ir alone: trundle calibrate ir --table FILE")
+    if not table and {distance, distance_unit, reading_unit, series, ranger} != {None}:
+        raise BadInput("--distance, its units, --series and --ranger need --table FILE")
+    fits = {}
+    if table:
+        found = dict(enumerate(read_table(table, distance), 1))
+        if series and series not in found:
+            raise BadInput(f"{table} has {len(found)} series, so there is no --series {series}")
+        chosen = [series] if series else list(found)
+        fits = {n: fit_series(found[n], distance_unit, reading_unit) for n in chosen}
+    results = Results(Path(out))
+    try:
+        if table:
+            _show_table(fits, results, as_json)
+            return _save_table(fits, table, ranger, port)
+        with open_link(port) as link:
+            return _measure(link, names or list(STEPS), yes, results, as_json)
+    finally:
+        if results.close():
+            _say(f"The plots are in {results.folder}")
+
+
+def _measure(link: Link, names: list[str], yes: bool, results: Results, as_json: bool) -> int:
+    shop, began_s = Workshop(link), link.now()
+    before, accepted = dict(shop.settings), {}
+    for name, fit in Calibration(shop, User(link, _say, yes)).run(names):
+        accepted[name] = not fit.problem
+        record = {
+            "version": 1,
+            "step": name,
+            "accepted": not fit.problem,
+            "why": fit.problem or fit.summary,
+            "settings": fit.settings,
+            "before": {key: before[key] for key in fit.settings},
+            "seconds": round(link.now() - began_s, 1),
+            "plot": results.plot(name, fit),
+        }
+        results.keep(record)
+        if as_json:
+            click.echo(json.dumps(record))
+        elif fit.problem:
+            click.echo(f"  REJECTED: {fit.problem}")
+        else:
+            click.echo(f"  {fit.summary}")
+            click.echo("".join(f"  saved {k}={v}\n" for k, v in fit.settings.items()), nl=False)
+    left = [name for name in STEPS if name in names and not accepted.get(name)]
+    _say(f"\nThat took the robot {(link.now() - began_s) / 60:.1f} minutes.")
+    if left:
+        _say(f"Steps that passed are saved. For the rest: trundle calibrate {' '.join(left)}")
+    else:
+        _say("All is saved on the robot. Next: trundle run")
+    return int(not accepted or not all(accepted.values()))
+
+
+def _show_table(fits: dict[int, TableFit], results: Results, as_json: bool) -> None:
+    for number, fit in fits.items():
+        summary = fit.problem or (
+            f"{fit.curve[0][0]} to {fit.curve[-1][0]} mm, within {fit.scatter:.1%} rms of the table"
+        )
+        panels = [fit.panel] if fit.panel else []
+        record = {
+            "version": 1,
+            "series": number,
+            "name": fit.name,
+            "accepted": not fit.problem,
+            "why": summary,
+            "notes": fit.notes,
+            "units": fit.units,
+            "units_assumed": fit.assumed,
+            "points": [(mm / 1000, mv / 1000) for mm, mv in fit.curve],
+            "curve": curve_text(fit.curve) or None,
+            "error": None if fit.problem else fit.scatter,
+            "plot": results.plot(f"series-{number}", Fit(summary, {}, panels, fit.problem)),
+        }
+        if as_json:
+            click.echo(json.dumps(record))
+            continue
+        click.echo(f"Series {number}, {fit.name}: {'REJECTED: ' * bool(fit.problem)}{summary}")
+        click.echo("".join(f"  note: {note}\n" for note in fit.notes), nl=False)
+        if fit.curve:
+            click.echo(f"  curve, mm:mV  {curve_text(fit.curve)}")
+
+
+def _save_table(fits: dict[int, TableFit], path: Path, ranger: int | None, port: str | None) -> int:
+    good = {number: fit for number, fit in fits.items() if not fit.problem}
+    if not good:
+        raise BadInput(f"{path}: {next(iter(fits.values())).problem}")
+    if ranger is None:
+        _say(f"To save a curve on the robot, add --ranger 0-3{' and --series N' * (len(fits) > 1)}")
+        return 0
+    if len(fits) > 1:
+        raise BadInput(f"choose ranger {ranger}'s with --series: {', '.join(map(str, good))}")
+    (fit,) = good.values()
+    if fit.assumed and fit.units:
+        options = "--distance-unit {} --reading-unit {}".format(*fit.units)
+        raise BadInput(f"nothing is saved on assumed units; if they are right, add {options}")
+    with open_link(port) as link:
+        shop, name = Workshop(link), f"ir{ranger}_curve"
+        before = shop.settings[name]
+        shop.set({name: curve_text(fit.curve)})
+        shop.save()
+    _say(f"Saved as {name}. It was {before}")
+    return 0
