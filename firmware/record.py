@@ -20,9 +20,11 @@ class Recorder:
     def __init__(self, console: "Console", rover: "Rover") -> None:
         self._console, self._rover = console, rover
         self._ranges = len(rover.senses.ir_mm) + 1
-        self._fields = fields = 2 * self._ranges + 6
+        fields = 2 * self._ranges + 6
         self._values = array("i", bytes(8 * fields))  # this tick's, then those last sent
+        self._zeros = array("i", self._values)
         self._line = bytearray(b"trace d=" + bytes(_FULL + 8 * fields))
+        self._view = memoryview(self._line)
         self._at = _FIRST
         self._number = 0
 
@@ -60,23 +62,14 @@ class Recorder:
             self.flush()
 
     def flush(self) -> None:
-        line, at = self._line, self._at
-        if at == _FIRST:
+        if self._at == _FIRST:
             return
-        self._twelve_bits(_FIRST - 2, self._number)
-        self._twelve_bits(at, sum(memoryview(line)[:at]))
-        line[at + 2], line[at + 3] = 13, 10
-        sent = bytes(memoryview(line)[: at + 4])
+        sent = bytes(self._view[: seal(self._line, self._at, self._number)])
         for outbox in self._console.outboxes:
             outbox.offer(sent)
         self._number = self._number + 1 & 4095
         self._at = _FIRST
-        for i in range(self._fields, 2 * self._fields):
-            self._values[i] = 0  # so that each line can be read without the one before
-
-    def _twelve_bits(self, at: int, value: int) -> None:
-        self._line[at] = _DIGITS[value >> 6 & 63]
-        self._line[at + 1] = _DIGITS[value & 63]
+        self._values[:] = self._zeros  # so that each line can be read without the one before
 
 
 def digest(rover: "Rover") -> int:
@@ -124,3 +117,20 @@ def pack(values: object, ranges: int, line: object, at: int) -> int:
         bit <<= 1
         field += 1
     return at
+
+
+@micropython.viper
+def seal(line: object, at: int, number: int) -> int:
+    """Adds the line's number, its checksum and its end. Returns its length."""
+    out = ptr8(line)
+    digits = ptr8(_DIGITS)
+    out[_FIRST - 2] = digits[number >> 6]
+    out[_FIRST - 1] = digits[number & 63]
+    total = 0
+    for i in range(at):
+        total += out[i]
+    out[at] = digits[total >> 6 & 63]
+    out[at + 1] = digits[total & 63]
+    out[at + 2] = 13
+    out[at + 3] = 10
+    return at + 4

@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 from trundle.errors import BadInput
+from trundle.link.conversation import LinkLost
 from trundle.sim.faults import parse_fault
 from trundle.sim.miswiring import miswire
 from trundle.sim.rooms import choose_world
@@ -34,6 +35,7 @@ class SimulatedWire:
         self.session: Session | None = session
         self._session, self._via, self._speed = session, via, speed
         self._due = time.monotonic()
+        self._mid_step = False
 
     def now(self) -> float:
         return self._session.seconds
@@ -44,7 +46,11 @@ class SimulatedWire:
     def read(self, seconds: float) -> bytes:
         output = self._session.port(self._via).output
         if seconds > 0 and not output:
+            if self._mid_step:  # Ctrl-C left the world and the firmware out of step
+                raise LinkLost("the simulation was interrupted")
+            self._mid_step = True
             self._session.advance(STEP_US / 1e6)
+            self._mid_step = False
             if self._speed:
                 # Time that was lost to a slow machine is not made up in a rush.
                 self._due = max(self._due + STEP_US / 1e6 / self._speed, time.monotonic() - 0.2)

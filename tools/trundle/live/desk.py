@@ -1,6 +1,7 @@
 """Sits between a robot and the page: lines go one way, and commands the other."""
 
 import threading
+import time
 from collections.abc import Callable
 
 from trundle.build import mission_names
@@ -77,7 +78,8 @@ class Desk:
     def _reconnect(self, reopen: Callable[[], Link]) -> None:
         self._show_link(False)
         self.link.close()
-        while not self.leaving.wait(_RETRY_S):
+        while not self.leaving.is_set():
+            time.sleep(_RETRY_S)
             try:
                 self._adopt(reopen())
                 return

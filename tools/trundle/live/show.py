@@ -1,8 +1,10 @@
 """Opens the page for a command, and keeps it open until Ctrl-C."""
 
 import contextlib
+import signal
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -39,12 +41,12 @@ def show_robot(
         with PageServer(about, desk.feed, desk.orders, page_port) as server:
             if at_once:
                 link.ask(start)
-            _announce(server, browser, "Ctrl-C stops the robot and ends.")
-            with contextlib.suppress(KeyboardInterrupt):
-                try:
+            try:
+                with _ctrl_c_sets(desk.leaving):
+                    _announce(server, browser, "Ctrl-C stops the robot and ends.")
                     desk.serve()
-                finally:
-                    desk.link.stop()
+            finally:
+                desk.link.stop()
     finally:
         with desk.link if desk else link:
             if journal:
@@ -69,6 +71,16 @@ def show_log(about: dict[str, Any], page_port: int | None, browser: bool) -> Non
         _announce(server, browser, "Ctrl-C ends.")
         while True:
             time.sleep(1)
+
+
+@contextlib.contextmanager
+def _ctrl_c_sets(event: threading.Event) -> Iterator[None]:
+    """So that no line, in the port or in the log, is left half done."""
+    before = signal.signal(signal.SIGINT, lambda *_: event.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def _announce(server: PageServer, browser: bool, hint: str) -> None:
