@@ -49,7 +49,7 @@ def missed(monkeypatch, suite, spoilt_runs, **spoilt):
         (rooms.course, 0, {}, None),
         (rooms.course, 1, {"contacts": 2}, "a contact"),
         (rooms.course, 1, {"end": "timeout"}, "did not end"),
-        (rooms.course, 4, {"coverage": 0.5}, None),
+        (rooms.course, 5, {"coverage": 0.5}, None),
         (rooms.course, 6, {"coverage": 0.5}, "95 % of runs"),
         (rooms.course, 49, {"post_error": None}, None),
         (rooms.course, 51, {"post_error": None}, "worst post"),

@@ -120,8 +120,8 @@ class ChipBoard(Cable):
             assert self.world.now_us < deadline_us, self.world.usb.lines[-12:]
             time.sleep(0.01)
 
-    def said(self, start):
-        return any(line.text.startswith(start) for line in self.world.usb.lines)
+    def said(self, words):
+        return any(words in line.text for line in self.world.usb.lines)
 
     def files(self):
         with self.lock:

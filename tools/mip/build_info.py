@@ -68,6 +68,7 @@
 # file fsm/lap.py
 # file fsm/machine.py
 # file fsm/report.py
+# file fsm/retreat.py
 # file fsm/rover.py
 # file fsm/stroke.py
 # file fsm/travel.py

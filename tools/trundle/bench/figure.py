@@ -1,11 +1,10 @@
 """A measured figure, and a table of them."""
 
 import math
+import statistics
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
-
-import numpy as np
 
 # For each unit that is shown: its SI unit, how many of it make one of those, and its decimals.
 _UNITS = {
@@ -106,10 +105,12 @@ def show(value: float | None, unit: str) -> str:
     return f"{value * scale:.{decimals}f} {unit}".removesuffix("each").rstrip()
 
 
-def percentile(values: Iterable[float | None], share: float = 50) -> float | None:
+def percentile(values: Iterable[float | None], per_cent: int = 50) -> float | None:
     """A run with no value, such as one that mapped no post, counts as the highest of all."""
-    known = [math.inf if value is None else value for value in values]
-    if not known:
+    ranked = sorted(math.inf if value is None else value for value in values)
+    if not ranked:
         return None
-    low, high = (np.percentile(known, share, method=way) for way in ("lower", "higher"))
-    return float(low + high) / 2 if math.isfinite(high) else None
+    # Other than the median, it is a value that the rest of the runs really reached.
+    place = min(len(ranked) * per_cent // 100, len(ranked) - 1)
+    value = statistics.median(ranked) if per_cent == 50 else ranked[place]
+    return value if math.isfinite(value) else None

@@ -152,7 +152,7 @@ def _score(
     world = plan.world.name if isinstance(plan.world, Room) else plan.world
     robot = "worn" if plan.worn else "calibrated"
     method = (
-        f"{plan.mission} in {world}, a new {robot} robot for each of {options.describe(seeds)}; "
+        f"{plan.mission} in {world}, {options.describe(seeds)}, each with a new {robot} robot; "
         "scored from the simulator's ground truth"
     )
     curves = [run.coverage_by_second for run in runs]
