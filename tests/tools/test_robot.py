@@ -110,6 +110,7 @@ def test_settings_travel_from_one_robot_to_another(settings, tmp_path):
         ('{"version": 1, "settings": {"speed": 50}}', "no setting is called speed"),
         ('{"version": 1, "settings": {"pattern": "auto\\nstart"}}', "pattern cannot be"),
         ('{"version": 1, "settings": {"wall_gap_mm": 9, "wall_gap_mm": 10}}', "twice"),
+        ('{"version": 1, "settings": {"wall_gap_mm": NaN}}', "cannot be nan"),
         ('{"version": 2, "settings": {}}', "version is 2"),
         ('{"version": 1,\n"settings": {,}}', "line 2"),
         pytest.param(" " * 70_000, "at most", id="huge"),

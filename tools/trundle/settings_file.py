@@ -79,6 +79,8 @@ def _parse(text: str) -> dict[str, str]:
 def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for key, value in pairs:
-        if values.setdefault(key.strip().lower(), value) != value:
+        name = key.strip().lower()
+        if name in values and values[name] != value:
             raise BadInput(f"{key[:40]!r} is there twice, with different values; keep one")
+        values[name] = value
     return values
