@@ -12,12 +12,13 @@ _PIECE_WORDS = 190  # small, so that they fit round anything that outlives a run
 _MOST_PLUGS = 64  # in one collection
 _pieces: "list[tuple[None, ...] | None]" = [None] * 8
 _plugs: object = None  # a chain of the smallest objects that there are
+_modules: object = None
 _bottom = 0  # the address of the first piece, while a run has them
 
 
 def hold() -> None:
-    global _plugs, _bottom
-    _plugs, _bottom = None, 0
+    global _plugs, _modules, _bottom
+    _plugs, _modules, _bottom = None, None, 0
     gc.collect()
     try:
         for index, piece in enumerate(_pieces):
@@ -27,7 +28,11 @@ def hold() -> None:
 
 
 def release() -> None:
-    global _bottom
+    global _modules, _bottom
+    # Met all at once in sys.modules, they overflow the collector's stack of 64, which doubles its
+    # time. It starts from this module's globals, so it meets them here first, one by one.
+    for module in sys.modules.values():
+        _modules = (_modules, module)
     if sys.implementation.name == "micropython":
         _bottom = min(map(id, _pieces))
     for index in range(len(_pieces)):
