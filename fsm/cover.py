@@ -5,6 +5,7 @@ from control.fixed import atan2, hypot, wrap
 from filters.native import const
 from fsm import machine
 from fsm.lap import CLOSED, CORNER, CRUMB_ASIDE_MM, STUCK, THING, WALL, Lap
+from fsm.retreat import Trail
 from fsm.rover import Rover
 from fsm.stroke import sweep
 from fsm.travel import travel
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _SPIN_MDEG = const(215000)  # the rangers face three ways, so this shows them the whole room
 _WALL_STEP_MM = const(100)
+_RETREATS = const(12)
 _BARREN_TRIES = const(10)  # outings in a row that sweep nothing, before the robot gives up
 
 
@@ -31,14 +33,18 @@ class Cover:
         self.lap = Lap(rover)
         self.lanes = Lanes(rover.map, rover.planner, rover.chassis.width_mm)
         self.laps = self.strokes = self.barren = self.swept = 0
+        self.trail = Trail(rover)
         self.mopping = False
+        self.retreats = self.still = self.x_mm = self.y_mm = 0
 
     def initial_map(self) -> "Steps":
         pilot = self.rover.pilot
         pilot.turret_mdeg = self.rover.chassis.turret_right_mdeg
+        pilot.heed_unseen = False  # the user has left it room to turn
         goal_mdeg = pilot.heading_mdeg - _SPIN_MDEG
         yield from moves.rotate(pilot, -2 * _SPIN_MDEG, lambda: pilot.heading_mdeg < goal_mdeg)
         pilot.turret_mdeg = None
+        pilot.heed_unseen = True
         return "mapped"
 
     def enter_area(self) -> "Steps":
@@ -53,7 +59,9 @@ class Cover:
         pilot, walls = rover.pilot, rover.map.walls
         yield from rover.survey()
         if self._is_barren():
-            return "stuck"
+            return "barren"
+        if self._is_trapped():
+            return "trapped"
         zones = pilot.guard.zones
         if zones and zones.trespass(pilot.x_mm, pilot.y_mm):
             return "outside"
@@ -123,6 +131,15 @@ class Cover:
         yield from sweep(rover, self.lanes, stroke, 90000 if stroke.length_mm < 1200 else 180000)
         return "swept"
 
+    def back_out(self) -> "Steps":
+        rover = self.rover
+        self.retreats += 1
+        x_mm, y_mm = rover.pilot.x_mm, rover.pilot.y_mm
+        yield from self.trail.retreat(300 + 300 * self.barren)
+        yield from rover.planner.clear(TRIED | NO_GO)  # these were judged from inside the trap
+        rover.map.grid.mark(x_mm, y_mm, 170, TRIED)
+        return "out"
+
     def go_home(self) -> "Steps":
         from fsm.errands import home  # only now, as heap is scarce
 
@@ -143,6 +160,16 @@ class Cover:
         self.swept = swept
         return self.barren > _BARREN_TRIES
 
+    def _is_trapped(self) -> bool:
+        """Has an outing failed with the robot hardly stirring?"""
+        pilot = self.rover.pilot
+        still = abs(pilot.x_mm - self.x_mm) + abs(pilot.y_mm - self.y_mm) < 120
+        self.x_mm, self.y_mm = pilot.x_mm, pilot.y_mm
+        shut_in = self.rover.planner.shut_in
+        self.rover.planner.shut_in = False
+        self.still = self.still + 1 if still and self.barren else 0
+        return (shut_in or self.still > 2) and self.retreats < _RETREATS
+
     def _nearest_unlapped(self) -> "Generator[None, None, tuple[int, int]]":
         """A wall's row and a place along it, or a row of -1."""
         rover = self.rover
@@ -157,7 +184,10 @@ class Cover:
                     x_mm, y_mm = walls.place(row, along_mm, stand_mm - CRUMB_ASIDE_MM)
                     fresh = not grid.at(x_mm, y_mm) & (LAPPED | TRIED)
                     x_mm, y_mm = walls.place(row, along_mm, stand_mm + 45)
-                    streak = streak + 1 if fresh and rover.planner.is_open(x_mm, y_mm) else 0
+                    # A wall that the robot has passed close to is left for the mopping up.
+                    fresh = fresh and rover.planner.is_open(x_mm, y_mm)
+                    fresh = fresh and grid.at(*walls.place(row, along_mm, 95)) & 15 != 15
+                    streak = streak + 1 if fresh else 0
                     if streak >= 3:
                         any_left = True
                         start_mm = along_mm - _WALL_STEP_MM
@@ -194,10 +224,12 @@ TRANSITIONS = {
             "found": "FOLLOW_WALL",
             "unreachable": "FIND_WALL",
             "none": "SWEEP_LANE",
-            "stuck": "FINISHED",
+            "barren": "FINISHED",
+            "trapped": "BACK_OUT",
             "outside": "ENTER_AREA",
         },
     ),
+    "BACK_OUT": (Cover.back_out, {"out": "FIND_WALL"}),
     "ENTER_AREA": (Cover.enter_area, {"inside": "FIND_WALL"}),
     "FOLLOW_WALL": (Cover.follow_wall, _LAPPING),
     "AVOID_OBJECT": (Cover.avoid_object, _LAPPING),
@@ -210,6 +242,10 @@ TRANSITIONS = {
 
 def mission(rover: Rover) -> "Mission":
     rover.demands.fan = True
-    yield from machine.run(rover, Cover(rover), TRANSITIONS, "INITIAL_MAP")
+    cover = Cover(rover)
+    for _ in machine.run(rover, cover, TRANSITIONS, "INITIAL_MAP"):
+        if not rover.ticks & 3:
+            cover.trail.lay()
+        yield
     rover.halt()
     return "map=full" if rover.map.grid.is_full() else None

@@ -52,7 +52,7 @@ class Rover:
         self.map.reset()
         self.pilot.reset()
         self._watch.reset()
-        self.pilot.guard.wall_gap_mm = int(options.get("wall_gap_mm", 13))
+        self.pilot.guard.wall_gap_mm = int(options.get("wall_gap_mm", 11))
         self.pilot.guard.object_gap_mm = int(options.get("object_gap_mm", 18))
         self._speed_percent = int(options.get("speed_percent", 100))
         self.state = "IDLE"
@@ -100,4 +100,5 @@ class Rover:
         self.rest()
         self.demands.fan = False
         self.pilot.turret_mdeg = None
+        self.pilot.squeezing = False
         self.pilot.heed_unseen = True

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _STUCK_TICKS = const(70)
-_BLIND_DOUBT_MM = const(22)  # the robot will not back past an object less sure than this
+_BLIND_DOUBT_MM = const(26)  # the robot will not back past an object less sure than this
 _ROUTES = const(4)  # tried before a goal is given up
 _QUARTER_MDEG = const(90000)
 
@@ -124,6 +124,7 @@ def travel(
         if not arriving:
             rover.rest()
             if not (yield from planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
+                yield from planner.write_off()
                 return False
         straightened = False
         aim_x = aim_y = least_mm = idle_ticks = shut_x = shut_y = 0

@@ -15,7 +15,7 @@ ROW = const(3)  # x, y and radius, in mm
 _BIN_MM = const(40)  # a wall needs a dot in nearly every stretch this long
 _LEAST_BINS = const(6)  # longer than any post is wide
 _SHARP_MM = const(17)  # vaguer dots found no wall
-_STALE_MM = const(9)
+_STALE_MM = const(16)
 _PARTNERS = const(5)
 
 
@@ -42,9 +42,9 @@ class Dots:
             table[row + word] = table[self.end + word]
         return place
 
-    def age(self) -> None:
-        """The map shifts a little as it is learned, and old dots do not shift with it."""
-        _age(self.table, self.end)
+    def age(self, variance_mm2: int, dither: int) -> None:
+        """Widen each dot for the robot's drift since. `dither` takes 0 to 15 in turn."""
+        _age(self.table, self.end, variance_mm2, dither)
 
     def see_through(self, ray: Ray, clear_mm: int) -> None:
         """Weaken the dots that the ray passed through, and drop those less certain than it."""
@@ -118,10 +118,15 @@ def _farthest(table: ptr16, end: int, x: int, y: int) -> int:
 
 
 @micropython.viper
-def _age(table: ptr16, end: int) -> object:
+def _age(table: ptr16, end: int, variance: int, dither: int) -> object:
     for row in range(2, end, ROW):
-        if table[row] < _STALE_MM:
-            table[row] += 1
+        radius = table[row]
+        if radius < _STALE_MM:
+            left = variance + (radius * dither >> 3)
+            while left > 2 * radius:
+                left -= 2 * radius + 1
+                radius += 1
+            table[row] = radius
 
 
 @micropython.viper

@@ -18,7 +18,7 @@ _TILES = const(196)  # 51 m², some of it wasted along the walls
 SEEN = const(0x00F0)  # a bit for each quarter
 ROUTE = const(0x0700)  # the way to the planner's goal
 BLOCKED = const(0x0800)  # the robot's centre cannot be here
-EDGE = const(0x1000)  # too close to something to be swept
+EDGE = const(0x1000)  # under something, or too close to it to be swept
 NO_GO = const(0x2000)  # blocked for good
 TRIED = const(0x4000)  # not worth going back for
 LAPPED = const(0x8000)
@@ -104,10 +104,11 @@ def _keep_bits(words: ptr16, first: int, end: int, keep: int) -> object:
 def _see(
     cells: ptr16, tiles: ptr8, tally: ptr32, x0: int, y0: int, cos: int, sin: int, reach: int
 ) -> object:
-    while reach > 0:
-        x = x0 + (reach * cos >> 14)
-        y = y0 + (reach * sin >> 14)
-        reach -= 21
+    along = reach + 84  # what the ray hit needs a tile too, to be marked on
+    while along > 21:
+        along -= 21
+        x = x0 + (along * cos >> 14)
+        y = y0 + (along * sin >> 14)
         slot = y >> 3 & 4032 | x >> 9 & 63
         if tiles[slot] == 0:
             tile = tally[_TILES_USED]
@@ -119,7 +120,7 @@ def _see(
                 cells[at] = 0
         at = tiles[slot] << 6 | y >> 3 & 56 | x >> 6 & 7
         bit = 16 << (y >> 4 & 2 | x >> 5 & 1)
-        if cells[at] & bit == 0:
+        if along <= reach and cells[at] & bit == 0:
             cells[at] |= bit
             tally[_SEEN_QUARTERS] += 1
 
@@ -187,7 +188,7 @@ def _list_unknown(cells: ptr16, tiles: ptr8, x0: int, y0: int, discs: ptr16) -> 
     for y in range((y0 & -64) - 160, (y0 & -64) + 256, 64):
         for x in range((x0 & -64) - 160, (x0 & -64) + 256, 64):
             cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
-            if _UNKNOWN >> (cell >> 4 & 15) & 1:
+            if _UNKNOWN >> (cell >> 4 & 15) & 1 != 0 and cell & EDGE == 0:
                 discs[end] = x
                 discs[end + 1] = y
                 discs[end + 2] = 1

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from nav.zones import Zones
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
-_UNSEEN_GAP_MM = const(8)  # from the centre of an unseen cell
+_UNSEEN_GAP_MM = const(32)  # from the centre of an unseen cell
 
 # The body, as the kernels take it.
 _X = const(0)
@@ -41,7 +41,9 @@ class Guard:
         self._discs = array("H", range(49 * dots.ROW))
         self._sectors = bytearray(20)
 
-    def survey(self, x_mm: int, y_mm: int, cos: int, sin: int, heed_unseen: bool) -> None:
+    def survey(
+        self, x_mm: int, y_mm: int, cos: int, sin: int, heed_unseen: bool, tight: bool
+    ) -> None:
         """Fill `limits` for a body at this pose."""
         mapper, body = self._mapper, self._body
         discs, sectors = self._discs, self._sectors
@@ -56,14 +58,14 @@ class Guard:
             discs[0], discs[1], discs[2] = mapper.echo_x_mm, mapper.echo_y_mm, 1
             end = _add_discs(table, end, sectors, body, discs, 3, 3, self.wall_gap_mm - 6, WALL_END)
         # Each radius allows for its own doubt, which stands in for part of the gap.
-        gap_mm -= 6
+        gap_mm -= 22 if tight else 6
         found = mapper.dots
         end = _add_discs(table, end, sectors, body, found.table, found.end, 3, gap_mm, OBJECT)
         round_ones = mapper.objects
         end = _add_discs(
             table, end, sectors, body, round_ones.table, round_ones.end, objects.ROW, gap_mm, OBJECT
         )
-        if heed_unseen:
+        if heed_unseen and not tight:
             count = mapper.grid.list_unknown(x_mm, y_mm, discs)
             _free(sectors)
             end = _add_discs(table, end, sectors, body, discs, count, 3, _UNSEEN_GAP_MM, UNSEEN)

@@ -28,7 +28,7 @@ _SLICE_STEPS = const(150)  # a tick's work
 
 _LANE_SAMPLES = const(20)  # a run with fewer is left for the mopping up
 _STOP_MM = const(200)  # stopping, choosing and setting off take as long as driving this far
-_WORTH_MM = const(14)  # mop up while each mm driven sweeps at least this many mm²
+_WORTH_MM = const(11)  # mop up while each mm driven sweeps at least this many mm²
 _NEARBY_MM = const(1300)
 
 
@@ -157,6 +157,13 @@ class Lanes:
         grid = self._mapper.grid
         return _scan(grid.cells, grid.tiles, self._runs, x_mm, y_mm, cos, sin, steps, least)
 
+    def _is_near_open(self, x_mm: int, y_mm: int, cos: int, sin: int, along_mm: int) -> bool:
+        self._work += 2
+        x_mm += along_mm * cos >> 14
+        y_mm += along_mm * sin >> 14
+        dx, dy, is_open = sin * 30 >> 14, cos * 30 >> 14, self._planner.is_open
+        return is_open(x_mm - dx, y_mm + dy) or is_open(x_mm + dx, y_mm - dy)
+
     def _weigh(
         self,
         x_mm: int,
@@ -172,7 +179,7 @@ class Lanes:
         """Keep the best run of one line: the nearest, or if `detour_mm` is -1, the richest."""
         x0 = START_MM + (u_low * cos - v * sin >> 14)
         y0 = START_MM + (u_low * sin + v * cos >> 14)
-        steps, runs, is_open = (u_high - u_low) // _STEP_MM, self._runs, self._planner.is_open
+        steps, runs = (u_high - u_low) // _STEP_MM, self._runs
         self._work += steps // 2 + 10
         here_mm = (x_mm - x0) * cos + (y_mm - y0) * sin >> 14
         aside_mm = (y_mm - y0) * cos - (x_mm - x0) * sin >> 14
@@ -195,14 +202,11 @@ class Lanes:
                 continue
             self._work += 10
             length_mm = last_mm - first_mm
-            while first_mm <= last_mm and not is_open(
-                x0 + (first_mm * cos >> 14), y0 + (first_mm * sin >> 14)
-            ):
-                first_mm += 25
-            while first_mm <= last_mm and not is_open(
-                x0 + (last_mm * cos >> 14), y0 + (last_mm * sin >> 14)
-            ):
-                last_mm -= 25
+            # The pilot slides along whatever a line runs too close to.
+            while first_mm <= last_mm and not self._is_near_open(x0, y0, cos, sin, first_mm):
+                first_mm += 30
+            while first_mm <= last_mm and not self._is_near_open(x0, y0, cos, sin, last_mm):
+                last_mm -= 30
             if first_mm > last_mm:
                 continue
             if detour_mm < 0:

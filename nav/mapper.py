@@ -6,7 +6,7 @@ from control.signals import NO_NEWS, NOTHING, Senses
 from filters.native import const
 from nav import objects
 from nav.dots import Dots, first_disc
-from nav.grid import NO_GO, SEEN, Grid
+from nav.grid import EDGE, NO_GO, SEEN, Grid
 from nav.pose import FINE, RANGER_DELAY, TURRET_DELAY, Pose, turn_slope
 from nav.ray import Ray
 from nav.walls import (
@@ -50,9 +50,9 @@ class Mapper:
         self.walls.end = self.dots.end = self.objects.end = 0
         self.conflict = 0  # rises while readings pass through well-known walls
         self.echo_x_mm = self.echo_y_mm = 0  # the sonar's last echo, if it was near
-        self._turret_mdeg = self._ticks = self._seed_x_mm = self._seed_y_mm = 0
+        self._turret_mdeg = self._turret_dps = self._ticks = self._seed_x_mm = self._seed_y_mm = 0
         self._wall_turn = self._rival_turn = 0
-        self._credit_us = self._rested = 0
+        self._credit_us = self._rested = self._driven = 0
         # The robot stands on floor, with room to turn round.
         pose, across_mm = self.pose, hypot(self._chassis.length_mm, self._chassis.width_mm)
         for offset in range(-across_mm // 2, across_mm // 2 + 20, 20):
@@ -62,8 +62,11 @@ class Mapper:
     def update(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         pose, chassis = self.pose, self._chassis
         pose.predict(senses, wheel_mm_s)
-        turret_dps = (senses.turret_mdeg - self._turret_mdeg) // max(1, senses.dt_ms)
+        earlier_dps = self._turret_dps
+        if self._ticks:
+            self._turret_dps = (senses.turret_mdeg - self._turret_mdeg) // max(1, senses.dt_ms)
         self._turret_mdeg = senses.turret_mdeg
+        self._driven += pose.rim_mm_s
         self._ticks = ticks = self._ticks + 1
         # There are more readings than time to learn from them, the more so with many walls.
         self._credit_us = min(1, self._credit_us + _FILTER_US)
@@ -88,7 +91,8 @@ class Mapper:
                 range_mm or ranger.far_mm,
                 senses.ir_age_ms[index],
                 senses.turret_mdeg,
-                turret_dps if ticks > 1 else 0,
+                self._turret_dps,
+                earlier_dps,
             )
             self._look(ranger, range_mm != NOTHING)
         # The upkeep is shared out over the ticks.
@@ -97,8 +101,9 @@ class Mapper:
                 pose.x_mm, pose.y_mm, pose.cos, pose.sin, chassis.length_mm, chassis.width_mm
             )
             self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
-        elif not ticks & 63:
-            self.dots.age()
+        elif not ticks & 15:
+            self.dots.age(pose.drift_mm2(self._driven // 50), (ticks >> 4) * 7 & 15)
+            self._driven = 0
         elif not ticks & 2:
             self._tend_wall()
         elif self._seed_x_mm:
@@ -258,11 +263,13 @@ class Mapper:
             self._forget(x_mm, y_mm)
         dots.add(ray.end_x_mm, ray.end_y_mm, min(radius_mm, _VAGUEST_DOT_MM))
         self.objects.notice(ray)
+        if radius_mm < 12:
+            self.grid.mark(ray.end_x_mm, ray.end_y_mm, 45, EDGE)
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm
 
     def _forget(self, x_mm: int, y_mm: int) -> None:
         """Something here is dropped for want of room. The robot must look again before it nears."""
-        self.grid.mark(x_mm, y_mm, 46, 0, SEEN)
+        self.grid.mark(x_mm, y_mm, 46, 0, SEEN | EDGE)
         self.grid.mark(x_mm, y_mm, self._chassis.width_mm // 2, NO_GO)
 
     def _grow_wall(self) -> None:
@@ -307,6 +314,14 @@ class Mapper:
         dots.absorb(x_mm, y_mm, table[row + NORMAL_X], table[row + NORMAL_Y], half_mm)
         walls.stretch(row, middle_mm + dots.span[0], middle_mm + dots.span[1])
 
+    def _clear_objects(self, row: int) -> None:
+        """What seemed to be objects may be more of this wall."""
+        walls, things = self.walls, self.objects
+        table = walls.table
+        x_mm, y_mm = walls.place(row, table[row + FIRST] + table[row + LAST] >> 1)
+        half_mm = (walls.length_mm(row) >> 1) + 350
+        things.disown(x_mm, y_mm, table[row + NORMAL_X], table[row + NORMAL_Y], half_mm)
+
     def _tend_wall(self) -> None:
         """Look after one wall, taking those near the robot in turn."""
         pose, walls = self.pose, self.walls
@@ -324,6 +339,15 @@ class Mapper:
             walls.remove(row)
             return
         walls.weigh_doubt(row)
+        self._clear_objects(row)
+        # The floor under a wall is never seen, and must not hold the robot back.
+        along_mm = walls.along_mm(row, pose.x_mm, pose.y_mm)
+        first_mm = max(table[row + FIRST], along_mm - 500)
+        length_mm = min(table[row + LAST], along_mm + 500) - first_mm
+        if length_mm > 0:
+            x_mm, y_mm = walls.place(row, first_mm)
+            nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
+            self.grid.mark_line(x_mm, y_mm, -ny, nx, length_mm, 50, EDGE)
         self._absorb(row, 60 if table[row + HITS] > 10 else 0)
         for _ in range(4):
             self._rival_turn = rival = (self._rival_turn + ROW) % walls.end

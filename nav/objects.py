@@ -50,6 +50,10 @@ class Objects:
         table[row + RADIUS] = _USUAL_MM
         table[row + _KEEP_OUT] = table[row + CONFIRMED] = table[row + _STRIKES] = 0
 
+    def disown(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> None:
+        """Doubt each circle that lies just behind the wall `half_mm` each way from here."""
+        _disown(self.table, self.end, x_mm, y_mm, normal_x, normal_y, half_mm)
+
     def doubt_near(self, x_mm: int, y_mm: int, gap_mm: int) -> int:
         """How unsure the outline is of an object within `gap_mm` of the point; 0 if none is."""
         table = self.table
@@ -89,14 +93,14 @@ class Objects:
         way_mm = hypot(dx, dy) or 1
         dx = (dx << 10) // way_mm - x_share
         dy = (dy << 10) // way_mm - y_share - (share * dx >> 10)
-        variance = _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + (sharpest**2 >> 2)
+        variance = _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + sharpest**2 // 4
         strikes = max(0, table[row + _STRIKES] + (2 if misfit > 45 else -1))
         table[row + _STRIKES] = strikes
-        doubt_mm = min(_MOST_DOUBT_MM, isqrt(4 * variance))
+        doubt_mm = min(_MOST_DOUBT_MM - 15 * table[row + CONFIRMED], isqrt(3 * variance))
         table[row + _KEEP_OUT] = radius + doubt_mm if strikes < 12 else 0
         if sides >= 3 and count >= 6 and not strikes:
             table[row + CONFIRMED] = 1
-        twin = _near(table, self.end, table[row], table[row + 1], 0, row)
+        twin = _near(table, self.end, table[row], table[row + 1], radius * 5 // 8, row)
         hidden = twin >= 0 and table[twin + CONFIRMED] >= table[row + CONFIRMED]
         if not count or radius > _MOST_MM or strikes > 30 or hidden:
             self.end -= ROW
@@ -123,6 +127,18 @@ def _near(table: ptr16, end: int, x: int, y: int, gap: int, but: int) -> int:
         if dx * dx + dy * dy < reach * reach and row != but:
             return row
     return -1
+
+
+@micropython.viper
+def _disown(table: ptr16, end: int, x: int, y: int, nx: int, ny: int, half: int) -> object:
+    for row in range(0, end, ROW):
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        height = dx * nx + dy * ny >> 14
+        along = dy * nx - dx * ny >> 14
+        if height < 8 and height > -100 and along < half and along > 0 - half:
+            table[row + _KEEP_OUT] = 0
+            table[row + _STRIKES] = 24
 
 
 @micropython.viper
@@ -168,7 +184,7 @@ def _sum_up(dots: ptr16, end: int, sums: ptr32, x: int, y: int, radius: int) -> 
         if noise < sums[12]:
             sums[12] = noise
         eighth = (4 if dx > 0 else 0) + (2 if dy > 0 else 0) + (1 if dx * dx > dy * dy else 0)
-        if noise < 18 and squared < 64 and eighths >> eighth & 1 == 0:
+        if noise < 20 and squared < 64 and eighths >> eighth & 1 == 0:
             eighths |= 1 << eighth
             sums[11] += 1
     if sums[9]:

@@ -32,6 +32,7 @@ class Pilot(Vehicle):
         self.reset_pids()
         self.gaze.reset()
         self.heed_unseen = True
+        self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven
         self.turret_mdeg: int | None = None  # holds the turret still, if set
         self.nudge_mdps = 0  # added to every turn
         self.bearing_mdeg = 0  # of the motion last asked for
@@ -47,7 +48,9 @@ class Pilot(Vehicle):
         self.y_mm = pose.y_mm + (pose.y_speed * lag_ms + 512 >> 10)
         self.heading_mdeg = heading = pose.heading_mdeg + (pose.turn_mdps * lag_ms >> 10)
         self.cos, self.sin = sin(heading + 90000), sin(heading)
-        self.top_mm_s = full_mm_s * speed_percent // 100
+        self.top_mm_s = (
+            full_mm_s * (min(60, speed_percent) if self.squeezing else speed_percent) // 100
+        )
         self._surveyed = False
 
     def edge(self, x: int, y: int, probe_mm: int, hand: int) -> int:
@@ -89,7 +92,9 @@ class Pilot(Vehicle):
     def _survey(self) -> None:
         if not self._surveyed:
             self._surveyed = True
-            self.guard.survey(self.x_mm, self.y_mm, self.cos, self.sin, self.heed_unseen)
+            self.guard.survey(
+                self.x_mm, self.y_mm, self.cos, self.sin, self.heed_unseen, self.squeezing
+            )
 
     def _look(self, unseen: int) -> None:
         if self._wary_ticks:

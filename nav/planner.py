@@ -29,6 +29,7 @@ class Planner:
         self._grid = mapper.grid
         self._half_width_mm = half_width_mm
         self._queue = array("i", range(_QUEUE + 2))  # then its head and tail
+        self.shut_in = False  # a route failed although its goal had plenty of floor round it
         self.x_mm = self.y_mm = 0  # the point on the route to make for
 
     def survey(self, guard: "Guard") -> "Generator[None, None, None]":
@@ -109,10 +110,11 @@ class Planner:
                 self.x_mm, self.y_mm = found & 0x7FFF, found >> 15
                 return True
             yield
+        self.shut_in = queue[_QUEUE] * 4 > grid.swept_quarters() // 3 + 100
         return False
 
     def write_off(self) -> "Generator[None, None, None]":
-        """After a `route` that failed: all that its wave reached is out of the robot's reach."""
+        """After a `route` that failed: all that its wave reached is not worth trying for."""
         for first in range(0, self._grid.cells_used(), _CLEAR_SLICE):
             _write_off(self._grid.cells, first, min(first + _CLEAR_SLICE, self._grid.cells_used()))
             yield
@@ -176,7 +178,7 @@ def _spread(cells: ptr16, tiles: ptr8, queue: ptr32, goal_x: int, goal_y: int) -
 @micropython.viper
 def _write_off(cells: ptr16, first: int, end: int) -> object:
     route = int(ROUTE)
-    closed = int(NO_GO) | int(TRIED)
+    tried = int(TRIED)
     for at in range(first, end):
         if cells[at] & route:
-            cells[at] |= closed
+            cells[at] |= tried

@@ -123,6 +123,10 @@ class Pose:
         self.ekf.add_noise(Y, (deviation_mm * FINE) ** 2)
         self.ekf.add_noise(HEADING, (deviation_mm * 20) ** 2)
 
+    def drift_mm2(self, way_mm: int) -> int:
+        """A generous square of how far the pose strays in driving this far."""
+        return way_mm * (50 + self.ekf.state_variance(_DEAD_BAND) // 200000) >> 8
+
     def _open_window(self) -> None:
         self._window_ms = self._window_mdeg = 0
         self._x_speed_before, self._y_speed_before = self.x_speed, self.y_speed

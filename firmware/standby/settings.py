@@ -27,7 +27,7 @@ _MOST_POINTS = 16
 
 # fmt: off
 TABLE: "tuple[Setting, ...]" = (
-    ("wall_gap_mm", 13, (8, 100), "mm", "room kept beside a wall"),
+    ("wall_gap_mm", 11, (8, 100), "mm", "room kept beside a wall"),
     ("object_gap_mm", 18, (10, 100), "mm", "room kept beside an object"),
     ("speed_percent", 100, (30, 100), "%", "share of top speed"),
     ("pattern", "auto", ("auto", "spiral", "zigzag"), "", "how the floor is covered"),
