@@ -95,7 +95,7 @@ def test_settings_travel_from_one_robot_to_another(settings, tmp_path):
     mine, copy = tmp_path / "mine.json", tmp_path / "copy.json"
     text = '{"version": 1,\r\n"settings": {"Wall_Gap_mm": "20", "dead_bands_us": [70, 71, 72, 73]}}'
     mine.write_text(text, "utf-16")
-    assert "wall_gap_mm: 13 -> 20" in settings("import", mine)[1]
+    assert " -> 70,71,72,73" in settings("import", mine)[1]
     copy.write_text("precious")
     assert settings("export", copy)[0] == settings("import", copy, flash="other")[0] == 0
     values = json.loads(settings("export", flash="other")[1])["settings"]
