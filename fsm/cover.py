@@ -9,7 +9,7 @@ from fsm.retreat import Trail
 from fsm.rover import Rover
 from fsm.stroke import sweep
 from fsm.travel import travel
-from nav.grid import LAPPED, TRIED
+from nav.grid import LAPPED, NO_GO, TRIED
 from nav.lanes import Lanes
 from nav.walls import FIRST, LAPPED_MM, LAST, NORMAL_X, NORMAL_Y, ROW
 
