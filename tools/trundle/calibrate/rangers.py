@@ -113,7 +113,8 @@ def _face_front_wall(corner: Corner) -> dict[int, Samples]:
 
 
 def _face_left_wall(corner: Corner) -> Samples:
-    geometry, samples = corner.shop.geometry, []
+    geometry = corner.shop.geometry
+    samples: Samples = []
     corner.go(left_mm=300)
     front_zero_deg = corner.zero_deg
     corner.square_up(MEDIUM)  # few corners are quite square

@@ -68,7 +68,8 @@ def measure_slope(corner: Corner, axis: int) -> Slope:
             if axis != ROUND:
                 before, place = place, corner.locate()
                 slant = (before.heading_rad + place.heading_rad) / 2
-                moved = (before[axis] - place[axis]) / math.cos(slant)
+                nearer_mm = before.front_mm - place.front_mm, before.left_mm - place.left_mm
+                moved = nearer_mm[axis] / math.cos(slant)
             expected.append(way * travel.expected)
             true.append(way * moved)
     return fit_slope(axis, expected, true)

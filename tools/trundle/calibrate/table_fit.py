@@ -115,6 +115,8 @@ def _fit(fit: TableFit, all_mm: Floats, all_mv: Floats) -> None:
         raise BadInput(
             "its readings do not fall with distance; check the columns, or measure again"
         )
+    while len(kept) > LEAST_POINTS and mv[kept[-1]] >= mv[kept[-1] - 1]:
+        kept = kept[:-1]  # the far end is lost in noise, and would pass an empty view for a wall
     if peak > fits[0]:
         fit.notes.append(f"nearer than {mm[peak]:.0f} mm the output folds back, and is left out")
     if strays := [f"{mm[i]:.0f}" for i in range(peak, len(mm)) if i not in kept]:

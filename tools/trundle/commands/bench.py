@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from trundle.bench import chip, failsafes, heap, rooms
+from trundle.bench import calibration, chip, failsafes, heap, rooms
 from trundle.bench.figure import Report
 from trundle.bench.options import HELD_OUT_SEED, Options
 from trundle.errors import BadInput
@@ -27,6 +27,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "homes": rooms.homes,
     "awkward": rooms.awkward,
     "failsafes": failsafes.failsafes,
+    "calibration": calibration.calibration,
     "speed": rooms.speed,
     "chip": chip.chip,
     "heap": heap.heap,

@@ -1,0 +1,90 @@
+import io
+import json
+
+import pytest
+
+from trundle.check.procedure import check
+from trundle.check.user import User
+from trundle.check.workshop import Unsure, Workshop
+from trundle.cli import main
+from trundle.link import open_link
+from trundle.sim.miswiring import MISWIRINGS
+from trundle.sim.owner import Owner
+
+
+def faults_of(options):
+    with open_link("sim:" + options) as link:
+        findings = list(check(Workshop(link), User(link, print, yes=True)))
+        assert not link.session.world.body.contacts
+    assert all(each.remedy for each in findings if each.verdict == "fault")
+    return {each.name for each in findings if each.verdict == "fault"}
+
+
+@pytest.fixture
+def trundle(capsys, monkeypatch):
+    def run(*args, typed=""):
+        monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+        with pytest.raises(SystemExit) as end:
+            main(args)
+        return end.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("seed, name", list(enumerate(MISWIRINGS)))
+def test_each_miswiring_is_named_and_nothing_else_is(seed, name):
+    assert faults_of(f"seed={seed},uncalibrated={seed % 2},miswired={name}") == {name}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "seed=1",
+        "seed=2,worn",
+        "seed=3,uncalibrated",
+        "seed=4,worn,uncalibrated,via=uart,board=esp32",
+    ],
+)
+def test_a_sound_robot_raises_no_alarm(options):
+    assert faults_of(options) == set()
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["fl_reversed+fl_rr_swapped+ir2_ir3_swapped+fr_dead", "imu_missing+ir1_unplugged+battery_low"],
+)
+def test_several_faults_are_told_apart(names):
+    assert faults_of(f"uncalibrated,miswired={names}") == set(names.split("+"))
+
+
+@pytest.mark.parametrize("gaps_mm", [(800, 150), (400, 700)])
+def test_a_robot_put_in_the_wrong_place_turns_no_wheel(monkeypatch, gaps_mm):
+    place = Owner.place
+    monkeypatch.setattr(Owner, "place", lambda owner, *_: place(owner, *gaps_mm))
+    with open_link("sim") as link:
+        with pytest.raises(Unsure, match=" cm "):
+            list(check(Workshop(link), User(link, print, yes=True)))
+        assert not link.session.world.body.motors_off_us
+
+
+@pytest.mark.parametrize("typed, says", [("", "--yes"), ("what\nn\n", "at your word")])
+def test_nothing_moves_without_leave(trundle, monkeypatch, typed, says):
+    aims, probe = [], Workshop.probe
+    monkeypatch.setattr(Workshop, "pulse", lambda *_: pytest.fail("a wheel was driven"))
+    monkeypatch.setattr(Workshop, "probe", lambda shop, deg=0: aims.append(deg) or probe(shop, deg))
+    status, _, errors = trundle("check", "--port", "sim", typed=typed)
+    assert (status, aims) == (1, [0]) and says in errors
+
+
+def test_a_mended_motor_stays_mended(trundle, tmp_path):
+    port = f"sim:miswired=rr_reversed,flash={tmp_path}"
+    status, out, _ = trundle("check", "--port", port, "--json", typed="Y\n")
+    records = [json.loads(line) for line in out.splitlines()]
+    assert (status, [r["name"] for r in records if r["name"]]) == (1, ["rr_reversed"])
+    assert trundle("check", "--port", port, "--yes", "--mend")[0] == 0
+    assert trundle("check", "--port", port, "--yes")[0] == 0
+
+
+def test_an_unknown_miswiring_lists_the_known(trundle):
+    status, _, errors = trundle("check", "--port", "sim:miswired=gremlins")
+    assert status == 2 and "rollers_mirrored" in errors
