@@ -138,15 +138,15 @@ def laptop_board(tmp_path_factory):
         pytest.skip("there is no MicroPython for this machine")
     with ExitStack() as boards:
 
-        def plug_in(files=(), program="pass"):
+        def plug_in(files=(), program="pass", until=b">>> "):
             disk = tmp_path_factory.mktemp("disk")
             for name, data in dict(files).items():
                 (disk / name).parent.mkdir(parents=True, exist_ok=True)
                 (disk / name).write_bytes(data)
-            board = LaptopBoard(disk, "print('on')\n" + program)
+            board = LaptopBoard(disk, program)
             boards.callback(board.close)
             deadline = time.monotonic() + 30
-            while b"on" not in board.heard:
+            while until not in board.heard:
                 assert time.monotonic() < deadline
                 time.sleep(0.01)
             return board

@@ -96,7 +96,7 @@ except KeyboardInterrupt:
     time.sleep_ms(200)
     open("stopped", "w").close()
 """
-    board = laptop_board(program=program)
+    board = laptop_board(program=program, until=b"pose")
     assert flash(board.port, root=tree()).image.files | {"stopped": b""} == board.files()
 
 
