@@ -18,6 +18,13 @@ FAULTS = [
     *("ir0_dead", "ir1_dead", "ir2_dead", "ir3_dead", "sonar_dead", "sonar_stuck_high"),
     *("battery_flat", "stall"),
 ]
+# This room traps nothing, so for BACK_OUT the mission is told that a corner was a trap.
+TRAPPED = """
+from fsm import cover
+state, follows = cover.TRANSITIONS["TURN_CORNER"]
+cover.TRANSITIONS["TURN_CORNER"] = state, dict.fromkeys(follows, "BACK_OUT")
+yield from cover.mission(rover)
+"""
 CASES = [
     (state, fault)
     for row, state in enumerate(TRANSITIONS)
@@ -28,10 +35,11 @@ CASES = [
 
 @pytest.mark.parametrize(("state", "fault"), CASES)
 def test_a_fault_stops_the_robot(switch_on, state, fault):
-    robot = switch_on(ROOM, start=(450, 550, 0.3))
+    robot = switch_on(ROOM, start=(450, 550, 0.3), mission=TRAPPED)
     if state == "ENTER_AREA":
         assert robot.ask("area 300 -700 1000 300").startswith("ok")
-    assert robot.ask("start return_home=1").startswith("ok")
+    mission = "bounce" if state == "BACK_OUT" else "cover"
+    assert robot.ask(f"start {mission} return_home=1").startswith("ok")
     robot.wait_for("state name=" + state, 150, "uart")
     robot.check_stops(fault)
 

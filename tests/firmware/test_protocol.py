@@ -5,8 +5,10 @@ import re
 
 import pytest
 
+from firmware.standby.settings import defaults
 from trundle.sim.unit import Unit
 
+GAP_MM = defaults()["wall_gap_mm"]
 LINE = re.compile(r'[a-z]+( [a-z0-9_]+=("[^"]*"|[^ "]*))*')
 
 
@@ -111,7 +113,7 @@ def test_settings_last_over_a_restart_and_start_options_do_not(switch_on, tmp_pa
     robot.wait_for("ok file=settings.json changed=1")
     robot.close()
     robot = switch_on(flash=tmp_path)
-    assert robot.ask("get pattern wall_gap_mm") == "ok pattern=zigzag wall_gap_mm=13"
+    assert robot.ask("get pattern wall_gap_mm") == f"ok pattern=zigzag wall_gap_mm={GAP_MM}"
     assert robot.ask("set pattern=default") == "ok pattern=auto"
 
 
@@ -132,7 +134,7 @@ def test_a_settings_file_on_micropython(switch_on, tmp_path, content, state):
     (tmp_path / "settings.json").write_bytes(content)
     robot = switch_on(flash=tmp_path)
     assert robot.status()["settings"] == state
-    assert robot.ask("get wall_gap_mm").endswith("30" if state == "saved" else "13")
+    assert robot.ask("get wall_gap_mm") == f"ok wall_gap_mm={30 if state == 'saved' else GAP_MM}"
     if state == "damaged":
         assert robot.lines()[1].startswith("warning name=settings_damaged")
         assert (tmp_path / "settings.bad").read_bytes() == content
