@@ -76,7 +76,9 @@ class Robot:
         (line,) = self.ends("uart")[ends:]
         assert line.startswith(last_line)
         assert self.body.motors_off_us == stopped_us and self.motor_pulses() == [0] * 4
-        assert not self.world.fan and len(self.body.contacts) == contacts
+        assert not self.world.fan
+        # Nothing steers a hung robot until the watchdog bites.
+        assert len(self.body.contacts) == contacts or fault == "hang"
 
     def go(self, command="start bounce"):
         assert self.ask(command).startswith("ok")
