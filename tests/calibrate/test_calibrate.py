@@ -95,13 +95,13 @@ def test_ctrl_c_stops_the_wheels_and_puts_the_settings_back():
         link.ask("set compass_field_nt=20000")
         before, body, session = link.ask("get").pairs, link.session.world.body, link.session
 
-        def interrupt(_):
-            if session.seconds > 40 and body.powered:
-                link.on_line.remove(interrupt)
+        def interrupt(message):
+            if session.seconds > 40 and message.text == "ok mission=pulse":
+                session.advance(0.2)
+                assert body.powered
                 raise KeyboardInterrupt
 
         link.on_line.append(interrupt)
-        session.keep_trying(lambda: session.send("status") if body.powered else None)
         with pytest.raises(KeyboardInterrupt):
             list(attempts(link, "gyro"))
         assert not body.powered and link.ask("get").pairs == before

@@ -86,6 +86,13 @@ def test_the_curve_follows_the_ranger_through_a_typing_slip(volts, power, at, sl
     assert parse("ir0_curve", curve_text(fit.curve))
 
 
+@pytest.mark.parametrize("at", [0, 4, 9])
+def test_a_cell_that_is_no_number_is_named_and_is_no_heading(at):
+    rows = [(cm, "about 1" if i == at else v) for i, (cm, v) in enumerate(PAIRS)]
+    (series,) = parse_table(table("cm,V", rows))
+    assert (len(series.pairs), series.reading_unit) == (9, "V") and "about 1" in series.notes[0]
+
+
 def test_thousands_and_units_in_cells():
     rows = [(f"{10 * cm} mm", f'"{round(1000 * v):,}"') for cm, v in PAIRS]
     assert fitted(table("range,mV", rows)).curve == fitted(table("cm,V", PAIRS)).curve

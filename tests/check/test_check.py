@@ -57,6 +57,12 @@ def test_several_faults_are_told_apart(names):
     assert faults_of(f"uncalibrated,miswired={names}") == set(names.split("+"))
 
 
+def test_three_wires_in_a_ring_are_each_given_their_place():
+    rings = "fl_fr_swapped+fl_rl_swapped+ir0_ir2_swapped+ir0_ir3_swapped"
+    parts = "fl", "fr", "rl", "ir0", "ir2", "ir3"
+    assert faults_of("miswired=" + rings) == {f"{part}_misplaced" for part in parts}
+
+
 @pytest.mark.parametrize("gaps_mm", [(800, 150), (400, 700)])
 def test_a_robot_put_in_the_wrong_place_turns_no_wheel(monkeypatch, gaps_mm):
     place = Owner.place

@@ -4,6 +4,8 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +14,10 @@ from trundle.errors import BadInput
 from trundle.text import decode
 
 MOST_BYTES = 1_000_000
+MOST_LINES = 20_000
 MOST_SERIES = 32
 LEAST_POINTS = 4
+_MOST_PASSES = 4  # more than a robot has rangers, and they are repeats
 
 _UNIT_WORDS = {
     "mm": r"mm|millimet(?:er|re)s?",
@@ -78,14 +82,18 @@ def parse_table(raw: bytes, distance: str | None = None) -> list[Series]:
         raise BadInput(f"it is over {MOST_BYTES // 10**6} MB; keep only the ranger's readings")
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise BadInput("this is a workbook; save the sheet as CSV")
-    rows = _rows(decode(raw))
+    text = decode(raw)
+    if text.count("\n") > MOST_LINES:
+        raise BadInput(f"it has over {MOST_LINES} lines; keep only the ranger's readings")
+    rows = _rows(text)
     if _runs_across(rows):
         lines = [_column(f"row {i}", row) for i, row in enumerate(rows, 1)]
     else:
-        width = min(max(map(len, rows), default=0), 8 * MOST_SERIES)
+        width = min([*sorted(map(len, rows))[-LEAST_POINTS:], 8 * MOST_SERIES])
         body = [row for row in rows if not _is_remark(row)]
         cells = [[row[i] if i < len(row) else "" for row in body] for i in range(width)]
-        lines = [_column(f"column {i}", column) for i, column in enumerate(cells, 1)]
+        with_numbers = {i for i, row in enumerate(body) if any(map(_number, row))}
+        lines = [_column(f"column {i}", each, with_numbers) for i, each in enumerate(cells, 1)]
     columns = [line for line in lines if len(line.values) >= LEAST_POINTS]
     if len(columns) < 2:
         raise BadInput(
@@ -104,7 +112,7 @@ def parse_table(raw: bytes, distance: str | None = None) -> list[Series]:
 
 def _rows(text: str) -> list[list[str]]:
     """By the separator that gives the most lines with two numbers. A comma wins no tie."""
-    text = text.replace("\0", "")
+    text = unicodedata.normalize("NFKC", text).replace("\0", "")
     if stated := re.match(r'"?sep=(.)"?[^\n]*\n', text):
         return _split("\n" + text[stated.end() :], stated[1])
 
@@ -144,9 +152,14 @@ def _is_remark(row: list[str]) -> bool:
     return bool(_SUMMARY.match(first)) and any(map(_number, row))
 
 
-def _column(place: str, cells: list[str]) -> _Column:
+def _column(place: str, cells: list[str], with_numbers: Collection[int] = ()) -> _Column:
+    """`with_numbers` are the lines that hold data: a word in one of those is no heading."""
     numbers = {i: number for i, cell in enumerate(cells) if (number := _number(cell))}
     first, last = min(numbers, default=0), max(numbers, default=0)
+    while first - 1 in with_numbers and any(cells[: first - 1]):
+        first -= 1
+    while last + 1 in with_numbers:
+        last += 1
     above = [cell for cell in cells[:first] if cell]
     # A heading may have its unit on a line of its own.
     bare_unit = len(above) > 1 and len(above[-1].strip("()[] ")) <= 6 and _unit_in(above[-1])
@@ -155,7 +168,7 @@ def _column(place: str, cells: list[str]) -> _Column:
     units = {_unit_in(unit) for _, unit in numbers.values() if unit}
     if len(units) > 1:
         raise BadInput(f"{place} mixes units; give all of it in one")
-    unread = [cells[i] for i in range(first, last) if i not in numbers]
+    unread = [cell for i, cell in enumerate(cells[first : last + 1], first) if i not in numbers]
     texts = {i: text for i, (text, _) in numbers.items()}
     values = _values(texts)
     unread += [text for i, text in texts.items() if i not in values]
@@ -252,6 +265,7 @@ def _runs(ruler: _Column) -> list[list[int]]:
     """The lines of each pass, where the same distances are gone through again for another unit."""
     lines, values = list(ruler.values), list(ruler.values.values())
     length = values.index(values[0], 1) if values[0] in values[1:] else len(values)
-    if length >= LEAST_POINTS and values == values[:length] * (len(values) // length):
+    passes = len(values) // length
+    if length >= LEAST_POINTS and passes <= _MOST_PASSES and values == values[:length] * passes:
         return [lines[start : start + length] for start in range(0, len(lines), length)]
     return [lines]

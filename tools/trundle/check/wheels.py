@@ -17,7 +17,7 @@ _SHORT_NAMES = ("fl", "fr", "rl", "rr")
 _OFFSET_US = 280
 _PULSE_MS = 600  # about 30 mm and 9°: the sonar keeps its wall
 _MOVED_MM = 8.0
-_ASIDE_MM = 4.0
+_FELT_MM = 4.0
 _SCRUBBING = 0.3  # turn over travel. Sound wheels give 0.7 to 1.1, and mirrored ones under 0.1
 
 
@@ -36,10 +36,14 @@ def check_wheels(shop: Workshop, left_channel: int) -> list[Finding]:
     nudges = [Nudge(*(np.subtract(out, back) / 2)) for out, back in trips]
     live = [i for i, (out, back) in enumerate(trips) if out.moved and back.moved]
     findings = {i: _dead(i, *trips[i]) for i in range(4) if i not in live}
+    if any(abs(nudges[i].forward_mm) < _FELT_MM for i in live):
+        raise Unsure(
+            "a wheel turned the robot, but the sonar's distance stayed; see that it is clear"
+        )
     scrubbing = [i for i in live if abs(nudges[i].round_mm / nudges[i].forward_mm) < _SCRUBBING]
     if 2 * len(scrubbing) > len(live):
         return [*findings.values(), _not_turning({i: nudges[i] for i in live})]
-    if any(abs(nudges[i].left_mm) < _ASIDE_MM for i in live):
+    if any(abs(nudges[i].left_mm) < _FELT_MM for i in live):
         raise Unsure(
             "a wheel moved the robot, but not sideways as a Mecanum wheel does; "
             "use a hard floor, and check that the rollers spin and that ranger 2 sees the wall"

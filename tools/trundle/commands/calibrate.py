@@ -74,6 +74,8 @@ def command(
             _show_table(fits, results, as_json)
             return _save_table(fits, table, ranger, port)
         with open_link(port) as link:
+            if link.session and "flash=" not in (port or "").lower():
+                _say("This simulated robot forgets its settings. To keep them: sim:flash=DIR")
             return _measure(link, names or list(STEPS), yes, results, as_json)
     finally:
         if results.close():
@@ -115,7 +117,7 @@ def _measure(link: Link, names: list[str], yes: bool, results: Results, as_json:
 def _show_table(fits: dict[int, TableFit], results: Results, as_json: bool) -> None:
     for number, fit in fits.items():
         summary = fit.problem or (
-            f"{fit.curve[0][0]} to {fit.curve[-1][0]} mm, within {fit.scatter:.1%} rms of the table"
+            f"{fit.curve[0][0]} to {fit.curve[-1][0]} mm, within {fit.scatter:.1%} rms of the points kept"
         )
         panels = [fit.panel] if fit.panel else []
         record = {
