@@ -106,6 +106,11 @@ def _edge(
 def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) -> int:
     """Hildreth's method, in 1/16 mm/s. It may stop short, so what it leaves is scaled to fit."""
     pad = int(PAD)
+    # Getting out of a scrape comes first, even over unseen floor.
+    scraping = False
+    for row in range(0, end, ROW):
+        if (table[row + ROOM] << pad >> pad) < -5 and (table[row + SOURCE] << pad >> pad) != UNSEEN:
+            scraping = True
     x <<= 4
     y <<= 4
     held = -1
@@ -122,8 +127,8 @@ def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) 
             unseen = (table[row + SOURCE] << pad >> pad) == UNSEEN
             push = table[row + _PUSH] if sweeps < 7 else 0
             closing = nx * x + ny * y + lever * turn >> 8
-            if room < 0 and unseen:
-                room = 0
+            if unseen and room < (8 if scraping else 0):
+                room = 8 if scraping else 0
             if sweeps:
                 allowed = (room if room > -12 else -12) * _CLOSING_PER_S * 16
                 step = (closing - allowed - (push >> 6)) * (252 - (lever * lever >> 8)) >> 8
@@ -138,7 +143,7 @@ def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) 
             else:
                 allowed = (room + _SLACK_MM + 1) * _CLOSING_PER_S * 16
                 if allowed < 96:
-                    allowed = 96 if room > -8 else 32
+                    allowed = 96 if room > -6 else 16
                 if closing * share > allowed << 8:
                     share = (allowed << 8) // closing
                 if unseen and push > 600:

@@ -64,7 +64,7 @@ def enter_area(rover: Rover) -> "Mission":
         if inside_ticks > 35:
             return None
         helm.steer(
-            x_mm, y_mm, 300 if abs(helm.heading_mdeg - pilot.heading_mdeg) < 40000 else 0, 45
+            x_mm, y_mm, 300 if abs(helm.heading_mdeg - pilot.heading_mdeg) < 40000 else 0, 999
         )
         yield
     raise MissionFault("no_way_to_area", "the area cannot be reached; start the robot nearer to it")

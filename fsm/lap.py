@@ -3,7 +3,7 @@
 from array import array
 
 from control.fixed import atan2, wrap
-from control.limits import ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y
+from control.limits import AT_X, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y, WALL_END
 from filters.native import const
 from fsm.rover import Rover
 from fsm.travel import Progress
@@ -41,6 +41,7 @@ class Lap:
         self._heading_mdeg = pilot.heading_mdeg
         self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
         self._laid = self._backing_ticks = self._thing_ticks = 0
+        self._rounding = False
         self._progress.reset()
 
     def step(self) -> str:
@@ -70,8 +71,14 @@ class Lap:
             along_mdeg = atan2(-self._toward_x, self._toward_y)
             self._heading_mdeg = pilot.heading_mdeg + wrap(along_mdeg - pilot.heading_mdeg)
             self._thing_ticks = 0
+            self._rounding = True
         elif source == OBJECT:
             self._thing_ticks += 1
+        if source == WALL_END and self._rounding and 35000 < pilot.bearing_mdeg < 100000:
+            # Turn round the end of a wall, so that the left rangers see what lies behind it.
+            if table[row + AT_X] < 0 and abs(self._heading_mdeg - pilot.heading_mdeg) < 5000:
+                self._heading_mdeg += 90000
+                self._rounding = False
 
     def _face_the_way(self) -> None:
         """Things are passed without turning, unless that would mean backing up blind."""
@@ -81,7 +88,7 @@ class Lap:
             self._backing_ticks = 0
             return
         self._backing_ticks += 4 if pilot.blind_ticks else 1
-        if self._backing_ticks > 30:
+        if self._backing_ticks > 8:
             self._heading_mdeg += 90000 if self._toward_left() else -90000
 
     def _toward_left(self) -> bool:

@@ -56,7 +56,7 @@ def _drive(
         if left_mm < 6 or astray or progress.idle_ticks() > (_STUCK_TICKS if left_mm > 60 else 30):
             return done_mm
         aim_mm = along_mm + _AIM_MM
-        row = helm.steer(stroke.x_at(aim_mm), stroke.y_at(aim_mm), 330, min(35, left_mm))
+        row = helm.steer(stroke.x_at(aim_mm), stroke.y_at(aim_mm), 330, left_mm)
         if row >= 0 and table[row + SOURCE] >= 0:
             ahead = stroke.cos * pilot.cos + stroke.sin * pilot.sin >> 14
             left = stroke.sin * pilot.cos - stroke.cos * pilot.sin >> 14

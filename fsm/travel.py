@@ -1,6 +1,6 @@
 """Getting from here to there, round whatever is in the way."""
 
-from control.fixed import atan2, hypot, wrap
+from control.fixed import atan2, cos, hypot, sin, wrap
 from control.limits import ENCLOSED, FREE, LEVER, TOWARD_X, TOWARD_Y
 from filters.native import const
 from fsm.rover import Rover
@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _STUCK_TICKS = const(70)
-_BLIND_DOUBT_MM = const(26)  # the robot will not back past an object less sure than this
+_BLIND_MM = const(330)  # the robot turns round this far before a thing, sooner than back past it
+_PROBE_MM = const(40)
 _ROUTES = const(4)  # tried before a goal is given up
 _QUARTER_MDEG = const(90000)
 
@@ -48,10 +49,12 @@ class Helm:
         self.heading_mdeg = pilot.heading_mdeg + wrap(heading_mdeg - pilot.heading_mdeg)
         self.hand = 0  # the side that something is being passed on
         self._free_ticks = 0
+        self._looking = False  # turning to see the way
 
-    def steer(self, x_mm: int, y_mm: int, speed_mm_s: int, probe_mm: int) -> int:
-        """One tick. Returns the row of the limit in the way, if any."""
+    def steer(self, x_mm: int, y_mm: int, speed_mm_s: int, way_mm: int) -> int:
+        """One tick, with `way_mm` still to go. Returns the row of the limit in the way, if any."""
         pilot = self._rover.pilot
+        probe_mm = min(_PROBE_MM, way_mm)
         row = pilot.toward(x_mm, y_mm, probe_mm, self.hand or 1)
         if row == FREE:
             self._free_ticks += 1
@@ -64,22 +67,26 @@ class Helm:
                 row = pilot.toward(x_mm, y_mm, probe_mm, self.hand)
         if row == ENCLOSED:
             pilot.toward(x_mm, y_mm, -99, 1)
-        if abs(self.heading_mdeg - pilot.heading_mdeg) < 15000 and self._blind():
+        if abs(self.heading_mdeg - pilot.heading_mdeg) < 15000 and self._blind(way_mm):
             off_mdeg = wrap(pilot.heading_mdeg + pilot.bearing_mdeg - self.heading_mdeg)
             self.heading_mdeg += (off_mdeg + _QUARTER_MDEG // 2) // _QUARTER_MDEG * _QUARTER_MDEG
+            self._looking = True
+        if abs(self.heading_mdeg - pilot.heading_mdeg) > 15000 and self._looking:
+            speed_mm_s = 0
+        else:
+            self._looking = False
         pilot.follow_edge(speed_mm_s, self.heading_mdeg)
         return row
 
-    def _blind(self) -> bool:
-        """Is the robot backing toward something that it has not had a good look at?"""
+    def _blind(self, way_mm: int) -> bool:
+        """Is the robot backing toward something, or toward floor that it has not seen?"""
         rover = self._rover
-        pilot, pose, objects = rover.pilot, rover.map.pose, rover.map.objects
-        if pilot.gaze.can_see(pilot.bearing_mdeg):
+        pilot = rover.pilot
+        if pilot.gaze.can_see(pilot.bearing_mdeg) or rover.ticks & 1:
             return False
-        if pilot.blind_ticks > 6:
-            return True
-        x_mm, y_mm = pilot.x_mm + (pose.x_speed >> 2), pilot.y_mm + (pose.y_speed >> 2)
-        return objects.doubt_near(x_mm, y_mm, 150) > _BLIND_DOUBT_MM
+        way = pilot.heading_mdeg + pilot.bearing_mdeg
+        thing_mm = rover.map.first_thing_mm(pilot.x_mm, pilot.y_mm, cos(way), sin(way), 125)
+        return pilot.blind_ticks > 6 or 40 < thing_mm < min(_BLIND_MM, way_mm + 135)
 
     def _choose_hand(self, x_mm: int, y_mm: int, probe_mm: int) -> int:
         """1 to pass on the right, -1 on the left: whichever opens up sooner."""
@@ -90,10 +97,10 @@ class Helm:
         pilot.toward(x_mm, y_mm, probe_mm, -1)
         dx, dy = x_mm - pilot.x_mm, y_mm - pilot.y_mm
         way_mm = hypot(dx, dy) or 1
-        cos, sin = (dx << 8) // way_mm, (dy << 8) // way_mm
+        way_x, way_y = (dx << 8) // way_mm, (dy << 8) // way_mm
         ahead, left = (
-            cos * pilot.cos + sin * pilot.sin >> 14,
-            sin * pilot.cos - cos * pilot.sin >> 14,
+            way_x * pilot.cos + way_y * pilot.sin >> 14,
+            way_y * pilot.cos - way_x * pilot.sin >> 14,
         )
         lean = (right_x - way[0]) * ahead + (right_y - way[1]) * left >> 8
         if abs(lean) > 130 or row < 0:
@@ -103,8 +110,8 @@ class Helm:
         first = 1 if (table[row + LEVER] < 0 if head_on else lean > 0) else -1
         for aside_mm in range(50, 350, 40):
             for hand in (first, -first):
-                x = pilot.x_mm + (110 * cos + hand * aside_mm * sin >> 8)
-                y = pilot.y_mm + (110 * sin - hand * aside_mm * cos >> 8)
+                x = pilot.x_mm + (110 * way_x + hand * aside_mm * way_y >> 8)
+                y = pilot.y_mm + (110 * way_y - hand * aside_mm * way_x >> 8)
                 if is_open(x, y):
                     return hand
         return first
@@ -147,7 +154,9 @@ def travel(
                 off_mdeg = atan2(aim_y - pilot.y_mm, aim_x - pilot.x_mm) - helm.heading_mdeg
                 helm.heading_mdeg += wrap(2 * wrap(off_mdeg)) // 2
             # The route knows the way round things, so a slide that leads away is not followed.
-            helm.steer(aim_x, aim_y, 0 if way_mm > least_mm + 50 else 300, 45)
+            helm.steer(
+                aim_x, aim_y, 0 if way_mm > least_mm + 50 else 300, way_mm if arriving else 999
+            )
             yield
         rover.map.grid.mark(shut_x, shut_y, 75, NO_GO)
         helm.hand = 0

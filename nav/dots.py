@@ -12,9 +12,9 @@ from nav.ray import Ray
 _MOST_DOTS = const(400)
 ROW = const(3)  # x, y and radius, in mm
 
-_BIN_MM = const(40)  # a wall needs a dot in nearly every stretch this long
-_LEAST_BINS = const(6)  # longer than any post is wide
-_SHARP_MM = const(17)  # vaguer dots found no wall
+_BIN_MM = const(44)  # a wall needs a dot in nearly every stretch this long
+_LEAST_BINS = const(5)  # longer than any post is wide
+_SHARP_MM = const(21)  # vaguer dots found no wall
 _STALE_MM = const(16)
 _PARTNERS = const(5)
 
@@ -130,8 +130,10 @@ def _age(table: ptr16, end: int, variance: int, dither: int) -> object:
 
 
 @micropython.viper
-def first_disc(table: ptr16, end: int, stride: int, x: int, y: int, cos: int, sin: int) -> int:
-    """About how far along a ray the first disc is that it meets or nearly meets."""
+def first_disc(
+    table: ptr16, end: int, stride: int, x: int, y: int, cos: int, sin: int, half: int
+) -> int:
+    """About how far along a beam, `half` mm to each side, the first disc is."""
     first = 9999
     row = 0
     while row < end:
@@ -139,7 +141,7 @@ def first_disc(table: ptr16, end: int, stride: int, x: int, y: int, cos: int, si
         dy = table[row + 1] - y
         side = dy * cos - dx * sin >> 14
         radius = table[row + 2]
-        if side < radius + 22 and side > -22 - radius:
+        if side < radius + half and side > 0 - half - radius:
             along = dx * cos + dy * sin >> 14
             if along > 0 and along - radius < first:
                 first = along - radius
@@ -233,20 +235,22 @@ def _score_line(table: ptr16, end: int, span: ptr32, x: int, y: int, nx: int, ny
             along = (dy * nx - dx * ny >> 14) + 14 * _BIN_MM
             if along >= 0 and along < 28 * _BIN_MM:
                 filled |= 1 << along // _BIN_MM
-                score += 24 - height
+                score += 26 - height
     bins = 1
+    length = 1
     for way in range(2):
         step = 2 * way - 1
         at = 14
-        gaps = 1
+        gaps = 2
         while at > 1 and at < 27:
             if filled >> at + step & 1:
                 at += step
             elif gaps and filled >> at + 2 * step & 1:
-                gaps = 0
+                gaps -= 1
                 at += 2 * step
             else:
                 break
             bins += 1
         span[way] = (at - 14) * _BIN_MM + _BIN_MM // 2
-    return score if bins > _LEAST_BINS else 0
+        length += (at - 14) * step
+    return score if bins > _LEAST_BINS + (length - bins) else 0

@@ -18,7 +18,7 @@ _TILES = const(196)  # 51 m², some of it wasted along the walls
 SEEN = const(0x00F0)  # a bit for each quarter
 ROUTE = const(0x0700)  # the way to the planner's goal
 BLOCKED = const(0x0800)  # the robot's centre cannot be here
-EDGE = const(0x1000)  # under something, or too close to it to be swept
+EDGE = const(0x1000)  # under a wall, or too close to it to be swept
 NO_GO = const(0x2000)  # blocked for good
 TRIED = const(0x4000)  # not worth going back for
 LAPPED = const(0x8000)
@@ -28,7 +28,7 @@ _TILES_USED = const(0)
 _SEEN_QUARTERS = const(1)
 _SWEPT_QUARTERS = const(2)
 
-_UNKNOWN = const(0x0117)  # bit n is set if n, as a cell's SEEN, has under two quarters
+_UNKNOWN = const(0x153F)  # bit n is set if n, as a cell's SEEN, leaves a whole side unseen
 
 
 class Grid:

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from nav.zones import Zones
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
-_UNSEEN_GAP_MM = const(32)  # from the centre of an unseen cell
 
 # The body, as the kernels take it.
 _X = const(0)
@@ -41,10 +40,8 @@ class Guard:
         self._discs = array("H", range(49 * dots.ROW))
         self._sectors = bytearray(20)
 
-    def survey(
-        self, x_mm: int, y_mm: int, cos: int, sin: int, heed_unseen: bool, tight: bool
-    ) -> None:
-        """Fill `limits` for a body at this pose."""
+    def survey(self, x_mm: int, y_mm: int, cos: int, sin: int, unseen_mm: int, tight: bool) -> None:
+        """Fill `limits` for a body at this pose, `unseen_mm` from unseen cells unless that is 0."""
         mapper, body = self._mapper, self._body
         discs, sectors = self._discs, self._sectors
         body[_X], body[_Y] = x_mm, y_mm
@@ -65,10 +62,10 @@ class Guard:
         end = _add_discs(
             table, end, sectors, body, round_ones.table, round_ones.end, objects.ROW, gap_mm, OBJECT
         )
-        if heed_unseen and not tight:
+        if unseen_mm and not tight:
             count = mapper.grid.list_unknown(x_mm, y_mm, discs)
             _free(sectors)
-            end = _add_discs(table, end, sectors, body, discs, count, 3, _UNSEEN_GAP_MM, UNSEEN)
+            end = _add_discs(table, end, sectors, body, discs, count, 3, unseen_mm, UNSEEN)
         self.limits.end = end
 
     def _add_walls(self, known: "walls.Walls | Zones", end: int) -> int:

@@ -40,7 +40,7 @@ class Mapper:
         self.pose = Pose(chassis, 2 * MOST_WALLS)
         self.walls = Walls(self.pose)
         self.dots = Dots()
-        self.objects = objects.Objects(self.dots)
+        self.objects = objects.Objects(self.dots, self.grid)
         self._ray = Ray()
         self.reset()
 
@@ -120,6 +120,14 @@ class Mapper:
         floor = self.grid.seen_quarters() - edges_mm * 11 // 1024
         return min(1000, self.grid.swept_quarters() * 1000 // max(1, floor))
 
+    def first_thing_mm(self, x_mm: int, y_mm: int, cos: int, sin: int, half_mm: int) -> int:
+        """How far along a beam, `half_mm` to each side, the first dot or object is."""
+        dots, things = self.dots, self.objects
+        return min(
+            first_disc(dots.table, dots.end, 3, x_mm, y_mm, cos, sin, half_mm),
+            first_disc(things.table, things.end, objects.ROW, x_mm, y_mm, cos, sin, half_mm),
+        )
+
     def _look(self, ranger: Ranger, hit: bool) -> None:
         ray, walls = self._ray, self.walls
         found = walls.found
@@ -127,7 +135,8 @@ class Mapper:
         # Nearer than its peak a ranger reads far. Only the map can tell that it has.
         fold_mm = ranger.near_mm + 25
         if fold_mm > 100 and ray.range_mm < 480:
-            if found[CROSSED_MM] < fold_mm or self._first_thing_mm() < fold_mm - 10:
+            thing_mm = self.first_thing_mm(ray.x_mm, ray.y_mm, ray.cos, ray.sin, 22)
+            if found[CROSSED_MM] < fold_mm or thing_mm < fold_mm - 10:
                 return
         on_wall = hit and found[NEAREST] >= 0 and self._match(ranger, found[NEAREST])
         clear_mm = ray.range_mm - 2 * ray.range_noise_mm - 6
@@ -139,13 +148,6 @@ class Mapper:
             self.dots.see_through(ray, clear_mm - 20)
         if hit and not on_wall and ray.range_mm < found[CROSSED_MM] + 60:
             self._add_dot()
-
-    def _first_thing_mm(self) -> int:
-        ray, dots, things = self._ray, self.dots, self.objects
-        return min(
-            first_disc(dots.table, dots.end, 3, ray.x_mm, ray.y_mm, ray.cos, ray.sin),
-            first_disc(things.table, things.end, objects.ROW, ray.x_mm, ray.y_mm, ray.cos, ray.sin),
-        )
 
     def _match(self, ranger: Ranger, row: int) -> bool:
         """Does the ray end on this wall? If so, learn from it."""
@@ -263,8 +265,6 @@ class Mapper:
             self._forget(x_mm, y_mm)
         dots.add(ray.end_x_mm, ray.end_y_mm, min(radius_mm, _VAGUEST_DOT_MM))
         self.objects.notice(ray)
-        if radius_mm < 12:
-            self.grid.mark(ray.end_x_mm, ray.end_y_mm, 45, EDGE)
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm
 
     def _forget(self, x_mm: int, y_mm: int) -> None:

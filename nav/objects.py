@@ -9,6 +9,7 @@ from array import array
 from control.fixed import clamp, hypot, isqrt
 from filters.native import const, micropython, ptr16, ptr32
 from nav.dots import Dots
+from nav.grid import Grid
 from nav.ray import Ray
 
 _MOST_OBJECTS = const(20)
@@ -24,13 +25,13 @@ _USUAL_MM = const(52)
 _LEAST_MM = const(20)
 _MOST_MM = const(90)
 _NEAR_MM = const(40)  # dots this far outside a circle count as its own
-_MOST_DOUBT_MM = const(45)
+_MOST_DOUBT_MM = const(36)
 _WEIGHT = const(25600)  # of a dot with a variance of 1 mm²
 
 
 class Objects:
-    def __init__(self, dots: Dots) -> None:
-        self._dots = dots
+    def __init__(self, dots: Dots, grid: Grid) -> None:
+        self._dots, self._grid = dots, grid
         self.table = array("H", range(_MOST_OBJECTS * ROW))
         self.end = 0  # of the rows in use
         self._sums = array("i", range(13))
@@ -53,12 +54,6 @@ class Objects:
     def disown(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> None:
         """Doubt each circle that lies just behind the wall `half_mm` each way from here."""
         _disown(self.table, self.end, x_mm, y_mm, normal_x, normal_y, half_mm)
-
-    def doubt_near(self, x_mm: int, y_mm: int, gap_mm: int) -> int:
-        """How unsure the outline is of an object within `gap_mm` of the point; 0 if none is."""
-        table = self.table
-        row = _near(table, self.end, x_mm, y_mm, gap_mm, -1)
-        return 0 if row < 0 else table[row + _KEEP_OUT] - table[row + RADIUS]
 
     def tend(self, x_mm: int, y_mm: int, anywhere: bool) -> None:
         """Refit the next object in turn, of those near the robot unless `anywhere`."""
@@ -94,10 +89,13 @@ class Objects:
         dx = (dx << 10) // way_mm - x_share
         dy = (dy << 10) // way_mm - y_share - (share * dx >> 10)
         variance = _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + sharpest**2 // 4
-        strikes = max(0, table[row + _STRIKES] + (2 if misfit > 45 else -1))
+        # A nook fits a circle as well as a post does, but rays reach its middle.
+        x, y = table[row], table[row + 1]
+        hollow = radius > 60 and self._grid.at(x, y) & 16 << (y >> 4 & 2 | x >> 5 & 1)
+        strikes = max(0, table[row + _STRIKES] + (2 if misfit > 45 or hollow else -1))
         table[row + _STRIKES] = strikes
-        doubt_mm = min(_MOST_DOUBT_MM - 15 * table[row + CONFIRMED], isqrt(3 * variance))
-        table[row + _KEEP_OUT] = radius + doubt_mm if strikes < 12 else 0
+        doubt_mm = min(_MOST_DOUBT_MM - 8 * table[row + CONFIRMED], isqrt(3 * variance))
+        table[row + _KEEP_OUT] = radius + doubt_mm if strikes < 12 and count > 1 else 0
         if sides >= 3 and count >= 6 and not strikes:
             table[row + CONFIRMED] = 1
         twin = _near(table, self.end, table[row], table[row + 1], radius * 5 // 8, row)
@@ -136,7 +134,7 @@ def _disown(table: ptr16, end: int, x: int, y: int, nx: int, ny: int, half: int)
         dy = table[row + 1] - y
         height = dx * nx + dy * ny >> 14
         along = dy * nx - dx * ny >> 14
-        if height < 8 and height > -100 and along < half and along > 0 - half:
+        if height < 22 and height > -100 and along < half and along > 0 - half:
             table[row + _KEEP_OUT] = 0
             table[row + _STRIKES] = 24
 

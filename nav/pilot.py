@@ -12,6 +12,7 @@ from nav.guard import Guard
 from nav.mapper import Mapper
 
 _PATIENCE_TICKS = const(40)  # to wait for a look at unseen floor, before steering round it
+_UNSEEN_MM = const(32)  # kept from the centre of an unseen cell
 _WARY_TICKS = const(60)
 
 
@@ -92,9 +93,8 @@ class Pilot(Vehicle):
     def _survey(self) -> None:
         if not self._surveyed:
             self._surveyed = True
-            self.guard.survey(
-                self.x_mm, self.y_mm, self.cos, self.sin, self.heed_unseen, self.squeezing
-            )
+            unseen_mm = (_UNSEEN_MM // 3 if self._wary_ticks else _UNSEEN_MM) * self.heed_unseen
+            self.guard.survey(self.x_mm, self.y_mm, self.cos, self.sin, unseen_mm, self.squeezing)
 
     def _look(self, unseen: int) -> None:
         if self._wary_ticks:
@@ -121,7 +121,7 @@ class Pilot(Vehicle):
         elif self._stare_ticks:
             turret_mdeg = self.gaze.sweep(self._stare_mdeg, 12000)
         else:
-            turret_mdeg = self.gaze.sweep(self.bearing_mdeg, 30000)
+            turret_mdeg = self.gaze.sweep(self.bearing_mdeg - 4000, 36000)
         if self._stare_ticks:
             self._stare_ticks -= 1
         self._demands.turret_mdeg = turret_mdeg

@@ -51,20 +51,19 @@ class Planner:
                 if work_mm > _WALL_SLICE_MM:
                     work_mm = 0
                     yield
+        reach_mm = self._half_width_mm + object_gap_mm + 3
         for things, stride in ((self._mapper.objects, objects.ROW), (self._mapper.dots, dots.ROW)):
             table, row = things.table, 0
             while row < things.end:
-                x_mm, y_mm = table[row], table[row + 1]
                 # The doubt about an object is for the side that faces the robot now.
-                whole = stride == objects.ROW and table[row + 2]
-                radius_mm = table[row + objects.RADIUS] if whole else 0
-                if radius_mm or (stride == dots.ROW and not grid.at(x_mm, y_mm) & EDGE):
-                    radius_mm += object_gap_mm
-                    grid.mark(x_mm, y_mm, radius_mm + self._half_width_mm + 3, BLOCKED)
-                    grid.mark(x_mm, y_mm, radius_mm + 12, EDGE)
-                    work_mm += 200
+                if stride == dots.ROW:
+                    grid.mark(table[row], table[row + 1], reach_mm, BLOCKED)
+                elif table[row + 2]:
+                    radius_mm = table[row + objects.RADIUS]
+                    grid.mark(table[row], table[row + 1], radius_mm + reach_mm, BLOCKED)
+                    grid.mark(table[row], table[row + 1], radius_mm + 25, TRIED)
                 row += stride
-                work_mm += 50
+                work_mm += 160
                 if work_mm > _WALL_SLICE_MM:
                     work_mm = 0
                     yield
