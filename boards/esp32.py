@@ -2,7 +2,8 @@
 
 import machine
 
-from boards.vacuum import Vacuum, kit_chassis, output, pulse_output
+from boards.base import output, pulse_output
+from boards.vacuum import Vacuum, kit_chassis
 from drivers.analog import AnalogInput
 from drivers.watchdog import Watchdog
 

@@ -4,7 +4,7 @@ import sys
 
 import machine
 
-from boards.vacuum import output
+from boards.base import output
 from drivers.watchdog import Watchdog
 
 _IS_RP2350 = "RP2350" in getattr(sys.implementation, "_machine", "")

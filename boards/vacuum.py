@@ -1,20 +1,17 @@
 """The Mecanum vacuum, whichever chip it carries: its geometry and its drivers."""
 
-import sys
 import time
 
-from machine import I2C, PWM, UART, Pin
+from machine import PWM, Pin
 
+from boards.base import Board, output, pulse_output
 from control.chassis import Chassis, Ranger
 from drivers.analog import AnalogInput
 from drivers.battery import Battery
 from drivers.motors import Motors
-from drivers.mpu import Mpu
 from drivers.sharp import Sharp
 from drivers.sonar import Sonar
 from drivers.turret import Turret
-from drivers.uart import UartPort
-from drivers.usb import UsbPort
 from drivers.watchdog import Watchdog
 
 
@@ -39,18 +36,7 @@ def kit_chassis() -> Chassis:
     )
 
 
-def pulse_output(pin: int) -> PWM:
-    """50 Hz, with no pulses yet, whatever the pin was doing before."""
-    pwm = PWM(Pin(pin), freq=50, duty_u16=0)
-    pwm.duty_ns(0)
-    return pwm
-
-
-def output(pin: "int | str") -> Pin:
-    return Pin(pin, Pin.OUT, value=0)
-
-
-class Vacuum:
+class Vacuum(Board):
     """Pins are GPIO numbers. `i2c` is (bus, SDA, SCL) and `uart` is (port, TX, RX)."""
 
     def __init__(
@@ -77,28 +63,17 @@ class Vacuum:
         self.rangers = [Sharp(source) for source in rangers]
         self.battery = Battery(battery)
         self.sonar = Sonar(output(trigger), Pin(echo, Pin.IN), time)
-        self.mpu = Mpu()
-        self.watchdog = watchdog
-        self.i2c_pins, self.sonar_pins, self._uart_pins = i2c, (trigger, echo), uart
-        self.sda_stuck = False
+        self.sonar_pins = trigger, echo
+        super().__init__(i2c, uart, watchdog)
 
-    def open_ports(self, baud: int) -> "list[UsbPort | UartPort]":
-        port, tx, rx = self._uart_pins
-        uart = UART(port, baudrate=baud, tx=Pin(tx), rx=Pin(rx), txbuf=512, rxbuf=1024)
-        return [UsbPort(sys.stdin, sys.stdout), UartPort(uart, baud, time)]
-
-    def connect_imu(self) -> None:
-        bus, sda, scl = self.i2c_pins
-        self.sda_stuck = False
-        if not Pin(sda, Pin.IN, Pin.PULL_UP).value():
-            from boards.i2c_rescue import free_bus
-
-            self.sda_stuck = not free_bus(sda, scl)
-        try:
-            i2c = I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000, timeout=5000)
-        except TypeError:  # this port keeps its own time-out
-            i2c = I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000)
-        self.mpu.connect(i2c, time.sleep_ms)
+    def dead_part(self) -> "str | None":
+        """The name of the fault, if a part is not fit for a run. Asked on every tick of one."""
+        if self.mpu.dead:
+            return "imu_dead"
+        for ranger in self.rangers:
+            if ranger.dead:
+                return "ranger_dead"
+        return "sonar_dead" if self.sonar.dead else None
 
     def shut_down(self) -> None:
         """Leaves everything off, and the chip fit for the REPL."""

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+profile_name = "vacuum"  # main.py sets the board's
+
 
 def load(module: str) -> "Any":
     return __import__(module, None, None, ("",))
@@ -19,6 +21,11 @@ def load(module: str) -> "Any":
 
 def standby(module: str) -> "Any":
     return load("firmware.standby." + module)
+
+
+def profile() -> "Any":
+    """What this kind of robot adds to the firmware. standby/profiles/vacuum.py is the pattern."""
+    return standby("profiles." + profile_name)
 
 
 def drop_standby() -> None:

@@ -4,10 +4,9 @@ import time
 
 from control.signals import TICK_MS
 from filters.native import const
-from firmware import commands, nursery
+from firmware import commands, lazy, nursery
 from firmware.problem import Problem
 from firmware.run import CLOSING, RUNNING, Run
-from firmware.sensing import Sensing
 from firmware.telemetry import Telemetry
 
 TYPE_CHECKING = False
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
 
     from boards.vacuum import Vacuum
     from firmware.console import Console
+    from firmware.sensing import Sensing
     from firmware.standby.settings import Values
     from fsm.rover import Rover
 
@@ -33,8 +33,9 @@ class Firmware:
     ) -> None:
         self.board, self.rover, self.console, self.settings = board, rover, console, settings
         self.identity = self.settings_state = ""  # for `status`
-        self.sensing = Sensing(board, rover.senses)
-        self.telemetry = Telemetry(console, rover)
+        profile = lazy.profile()
+        self.sensing: Sensing = profile.make_sensing(self)
+        self.telemetry = Telemetry(console, rover, profile.map_lines)
         self.run = Run(self)
         self.dt_ms = TICK_MS
         self.longest_tick_ms = 0  # from one to the next, in any run
@@ -87,7 +88,8 @@ class Firmware:
         if running:
             if not run.raw:
                 board.motors.drive(demands.wheel_mm_s)
-                board.turret.aim(demands.turret_mdeg)
+                if board.turret:
+                    board.turret.aim(demands.turret_mdeg)
         elif board.motors.pulsing:
             if run.coast_ms > 900:
                 board.motors.stop()
@@ -145,7 +147,8 @@ class Firmware:
         light = busy_ms <= _LIGHT_TICK_MS
         if self._uncollected_ms >= (_COLLECT_MS if light else 3 * _COLLECT_MS // 2):
             self._uncollected_ms = 0
-            self.board.sonar.expect_pause()
+            if self.board.sonar:
+                self.board.sonar.expect_pause()
             nursery.collect()
 
     def _keep_time(self) -> None:

@@ -6,9 +6,12 @@ import firmware.nursery  # noqa: F401  # it must be first on the heap
 from firmware import lazy
 
 lazy.collect_often(True)
-board = lazy.load("boards." + BOARD).make()
+board_file = lazy.load("boards." + BOARD)
+board = board_file.make()
 try:
-    rover = lazy.load("fsm.rover").Rover(board.chassis)  # its big buffers need unbroken room
+    lazy.profile_name = getattr(board_file, "PROFILE", "vacuum")
+    # The rover comes before the rest, since its big buffers need unbroken room.
+    rover = lazy.load(getattr(board_file, "ROVER", "fsm.rover")).Rover(board.chassis)
     loop = lazy.standby("boot").boot(board, rover, BOARD, BUILD)
     lazy.drop_standby()
     loop.run_forever()

@@ -26,13 +26,4 @@ class Supervisor:
         self._flat_ms = flat_ms = self._flat_ms + dt_ms if mv < self._flat_mv else 0
         if low_ms >= _SAGGING_MS:
             self.battery_low = True
-        return "battery_flat" if flat_ms >= _SAGGING_MS else self.dead_part()
-
-    def dead_part(self) -> "str | None":
-        board = self._board
-        if board.mpu.dead:
-            return "imu_dead"
-        for ranger in board.rangers:
-            if ranger.dead:
-                return "ranger_dead"
-        return "sonar_dead" if board.sonar.dead else None
+        return "battery_flat" if flat_ms >= _SAGGING_MS else self._board.dead_part()

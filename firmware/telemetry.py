@@ -2,11 +2,10 @@
 
 from filters.native import const
 from firmware.console import Console
-from fsm.report import map_lines
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from firmware.xy_stream import XyStream
     from fsm.rover import Rover
@@ -15,9 +14,11 @@ _POSE_MS = const(200)
 
 
 class Telemetry:
-    def __init__(self, console: Console, rover: "Rover") -> None:
+    def __init__(
+        self, console: Console, rover: "Rover", map_lines: "Callable[[Rover], Iterator[str | None]]"
+    ) -> None:
         self.snapshot: Iterator[str | None] | None = None  # the one that is going out
-        self._console, self._rover = console, rover
+        self._console, self._rover, self._map_lines = console, rover, map_lines
         self._xy: XyStream | None = None
         self._state = ""
         self._pose_due_ms = self._snapshot_due_ms = self._snapshot_ms = 0
@@ -34,7 +35,7 @@ class Telemetry:
 
     def take_snapshot(self) -> None:
         """Starts afresh, even if one is half sent."""
-        self.snapshot = map_lines(self._rover)
+        self.snapshot = self._map_lines(self._rover)
 
     def follow(self, state: str, t_ms: int, battery_mv: int) -> None:
         """Each tick of a run."""

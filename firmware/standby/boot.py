@@ -61,5 +61,5 @@ def _warm_up(firmware: Firmware) -> None:
             connect_imu(firmware)
         time.sleep_ms(TICK_MS)
         firmware.sense()
-        if not firmware.run.supervisor.dead_part():
+        if not firmware.board.dead_part():
             return

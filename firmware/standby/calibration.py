@@ -2,6 +2,7 @@
 
 import time
 
+from firmware import lazy
 from firmware.standby.settings import numbers
 
 TYPE_CHECKING = False
@@ -11,24 +12,10 @@ if TYPE_CHECKING:
 
 
 def calibrate(firmware: "Firmware", values: "Values") -> None:
-    board, sensing = firmware.board, firmware.sensing
+    sensing = firmware.sensing
     if values == sensing.calibration:
         return
-    chassis = board.chassis
-    for i, mount in enumerate(chassis.rangers):
-        curve = numbers(values[f"ir{i}_curve"])
-        board.rangers[i].calibrate(curve)
-        mount.near_mm, mount.far_mm = curve[0], curve[-2]
-    board.motors.calibrate(
-        numbers(values["speed_curve"]),
-        numbers(values["dead_bands_us"]),
-        numbers(values["wheel_gains"]),
-        numbers(values["motor_signs"]),
-    )
-    board.turret.calibrate(values["servo_centre_us"])
-    chassis.turret_left_mdeg = board.turret.left_mdeg
-    chassis.turret_right_mdeg = board.turret.right_mdeg
-    chassis.strafe_permille, chassis.turn_permille = values["strafe_gain"], values["turn_gain"]
+    lazy.profile().calibrate(firmware, values)
     sensing.heading.scale_per_10k = values["gyro_scale"]
     sensing.calibration = values.copy()
     _find_compass(firmware)
@@ -41,7 +28,7 @@ def connect_imu(firmware: "Firmware") -> None:
 
 def _find_compass(firmware: "Firmware") -> None:
     sensing, mpu = firmware.sensing, firmware.board.mpu
-    field_nt = sensing.calibration["compass_field_nt"]
+    field_nt = sensing.calibration.get("compass_field_nt")
     sensing.compass = None
     if field_nt and mpu.i2c and not mpu.dead:
         from drivers.compass import Compass

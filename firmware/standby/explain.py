@@ -1,8 +1,9 @@
 """The `help` command."""
 
+from firmware import lazy
 from firmware.problem import Problem, quoted
 from firmware.standby import settings
-from firmware.standby.catalog import COMMANDS, MISSIONS
+from firmware.standby.catalog import COMMANDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,12 +14,13 @@ if TYPE_CHECKING:
 
 def explain(firmware: "Firmware", words: "list[str]") -> "Generator[str, None, str]":
     topic = words[0] if words else ""
-    found = False
-    for name, _, _, arguments, text in COMMANDS:
+    found, profile = False, lazy.profile()
+    commands = COMMANDS + profile.COMMANDS
+    for name, _, _, arguments, text in commands:
         if topic in ("", name):
             found = True
             yield f"command name={name} arguments={quoted(arguments)} help={quoted(text)}"
-    for setting in settings.TABLE:
+    for setting in profile.SETTINGS:
         name, default, _, unit, text = setting
         if topic in ("settings", name):
             found = True
@@ -27,4 +29,4 @@ def explain(firmware: "Firmware", words: "list[str]") -> "Generator[str, None, s
             yield f"{values} unit={quoted(unit)} allowed={allowed} help={quoted(text)}"
     if not found:
         raise Problem("bad_argument", f"no command or setting is called {topic[:30]}", "type help")
-    return f"commands={','.join(row[0] for row in COMMANDS)} missions={','.join(MISSIONS)}"
+    return f"commands={','.join(row[0] for row in commands)} missions={','.join(profile.MISSIONS)}"

@@ -3,6 +3,7 @@
 import io
 import sys
 
+from firmware import lazy
 from firmware.problem import Problem
 
 TYPE_CHECKING = False
@@ -31,16 +32,10 @@ def describe(name: str, board: "Vacuum") -> Problem:
         _, sda, scl = board.i2c_pins
         why = f"no reply from the IMU at I2C 0x68 or 0x69 on SDA {sda}, SCL {scl}"
         remedy = "check its 3V3, GND, SDA and SCL wires"
-    elif name == "ranger_dead":
-        dead = [f"IR ranger {i} reads {r.mv} mV" for i, r in enumerate(board.rangers) if r.dead]
-        why, remedy = ", ".join(dead), "check the plug and the 5 V supply"
-    elif name == "sonar_dead":
-        why = "no echo pulse from the sonar on trigger {}, echo {}".format(*board.sonar_pins)
-        remedy = "check its wires; switch it off and on"
     elif name.startswith("battery"):
         why = f"the battery reads {board.battery.mv} mV"
         remedy = "connect it and switch it on" if board.battery.mv < _NO_BATTERY_MV else "charge it"
-    return Problem(name, why, remedy)
+    return Problem(name, *(lazy.profile().describe(name, board) or (why, remedy)))
 
 
 def crash(error: Exception) -> Problem:

@@ -24,7 +24,7 @@ def launch(
     calibrate(firmware, options)
     run.supervisor.watch_battery(options["battery_low_mv"], options["battery_flat_mv"])
     xy = None
-    if options["xy_stream"]:
+    if options.get("xy_stream"):
         from firmware.xy_stream import XyStream
 
         xy = XyStream(firmware.console, options["xy_origin_cm"])
@@ -37,7 +37,7 @@ def launch(
         if sensing.compass:
             sensing.compass.north.forget()
         run.recorder = None
-        if options["record"]:
+        if options.get("record"):
             run.recorder = lazy.standby("preface").begin_trace(firmware, options)
         rover.reset(options)
         run.has_map = True
@@ -45,7 +45,7 @@ def launch(
         lazy.standby("preface").note_chassis(run.recorder, rover.chassis)
     run.note("job", name)
     rover.trouble = None
-    run.retreat = lazy.load("fsm.errands").home if new_map and options["return_home"] else None
+    run.retreat = lazy.profile().way_home() if new_map and options.get("return_home") else None
     run.begin(name, job)
     return "mission=" + name
 
@@ -56,7 +56,7 @@ def _admit(firmware: "Firmware", options: "Values") -> None:
         connect_imu(firmware)
     # The battery comes first, since the sensors run on it too.
     flat = board.battery.loaded_mv < options["battery_flat_mv"] + _START_MARGIN_MV
-    verdict = "battery_flat" if flat else firmware.run.supervisor.dead_part()
+    verdict = "battery_flat" if flat else board.dead_part()
     if verdict:
         from firmware.standby.faults import describe
 

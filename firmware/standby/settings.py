@@ -1,10 +1,11 @@
-"""Every setting, with its default, range, unit and help.
+"""The vacuum's settings, with default, range, unit and help, and how any robot's are read.
 
 The default shows the kind. A number is a whole number, "1,2,3" is a list of just that length, and
 "1:2,3:4" is a curve of x:y points. A range is (least, most), a curve's is that of x and then of y,
 and a word's is its choices.
 """
 
+from firmware import lazy
 from firmware.problem import Problem
 
 TYPE_CHECKING = False
@@ -58,12 +59,18 @@ TABLE: "tuple[Setting, ...]" = (
 # fmt: on
 
 
+def pick(*names: str) -> "tuple[Setting, ...]":
+    """Those of the vacuum's settings that another robot has too."""
+    return tuple(setting for setting in TABLE if setting[0] in names)
+
+
 def defaults() -> "Values":
-    return {setting[0]: setting[1] for setting in TABLE}
+    return {setting[0]: setting[1] for setting in lazy.profile().SETTINGS}
 
 
 def find(name: str) -> "Setting":
-    for setting in TABLE:
+    table: tuple[Setting, ...] = lazy.profile().SETTINGS
+    for setting in table:
         if setting[0] == name:
             return setting
     raise Problem("unknown_setting", f"no setting is called {name[:30]}", "type help settings")

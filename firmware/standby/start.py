@@ -2,7 +2,6 @@
 
 from firmware import lazy
 from firmware.problem import Problem
-from firmware.standby.catalog import MISSIONS
 from firmware.standby.launch import launch
 from firmware.standby.settings import assignments
 
@@ -12,10 +11,11 @@ if TYPE_CHECKING:
 
 
 def start(firmware: "Firmware", words: "list[str]") -> str:
-    name = words.pop(0) if words and "=" not in words[0] else MISSIONS[0]
-    if name not in MISSIONS:
+    missions = lazy.profile().MISSIONS
+    name = words.pop(0) if words and "=" not in words[0] else missions[0]
+    if name not in missions:
         why = f"no mission is called {name[:30]}"
-        raise Problem("unknown_mission", why, "choose from " + ", ".join(MISSIONS))
+        raise Problem("unknown_mission", why, "choose from " + ", ".join(missions))
     options = firmware.settings.copy()
     options.update(assignments(words))
     return launch(firmware, name, lazy.mission(name), options, new_map=True)

@@ -11,6 +11,7 @@ from firmware.commands import IN_A_RUN
 from firmware.inbox import LONGEST
 from firmware.problem import Problem
 from firmware.standby import catalog, settings, store
+from firmware.standby.profiles import vacuum
 
 DOCS = Path(__file__).parents[2] / "docs"
 NAMES = [setting[0] for setting in settings.TABLE]
@@ -140,4 +141,6 @@ def test_the_manual_lists_every_setting_and_command():
     for name, default, *_ in settings.TABLE:
         assert f"`{name}`" in page and f"`{default}`" in page, name
     page = (DOCS / "serial.md").read_text()
-    assert [row[0] for row in catalog.COMMANDS if f"| `{row[0]}" not in page] == []
+    assert [
+        row[0] for row in catalog.COMMANDS + vacuum.COMMANDS if f"| `{row[0]}" not in page
+    ] == []

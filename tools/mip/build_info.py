@@ -1,4 +1,5 @@
 # Written by trundle.flash.package, format 1.
+# file boards/base.py
 # file boards/i2c_rescue.py
 # file boards/pico.py
 # file boards/rp2.py
@@ -54,6 +55,7 @@
 # file firmware/standby/manual.py
 # file firmware/standby/measure.py
 # file firmware/standby/preface.py
+# file firmware/standby/profiles/vacuum.py
 # file firmware/standby/settings.py
 # file firmware/standby/start.py
 # file firmware/standby/store.py

@@ -17,8 +17,8 @@ _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the robot's folders inside the package; a checkout has them at its root.
 ROBOT_ROOT = _PACKAGE / "robot" if (_PACKAGE / "robot").is_dir() else _PACKAGE.parents[1]
 
-WHOLE_FOLDERS = ("filters", "control", "nav", "fsm", "firmware")
-FOLDERS_ON_DEMAND = ("boards", "drivers")
+FOLDERS = ("boards", "drivers", "filters", "control", "nav", "fsm", "firmware")
+_STANDBY = "firmware.standby."
 BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
 _LISTED = "# file "
@@ -34,7 +34,7 @@ class Image:
 
 def board_names(root: Path = ROBOT_ROOT) -> list[str]:
     """The boards that we ship. A file in boards/ with no ARCH is a part that boards share."""
-    return sorted(p.stem for p in (root / "boards").glob("*.py") if _stated_arch(p))
+    return sorted(p.stem for p in (root / "boards").glob("*.py") if _stated(p, "ARCH"))
 
 
 def mission_names(root: Path = ROBOT_ROOT) -> list[str]:
@@ -61,7 +61,7 @@ def make_image(
 ) -> Image:
     """The image in memory, compiled for `arch` (default: the board's) unless `source` is set."""
     path = board_file(board, root)
-    arch = arch or _stated_arch(path)
+    arch = arch or _stated(path, "ARCH")
     if arch is None:
         raise BadInput(f'{path} states no architecture; add a line such as ARCH = "armv6m"')
     files = _sources(path, root)
@@ -141,24 +141,21 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
 
 
 def _sources(board: Path, root: Path) -> dict[str, bytes]:
-    paths = {
-        path.relative_to(root).as_posix(): path
-        for folder in WHOLE_FOLDERS
-        for path in sorted((root / folder).rglob("*.py"))
-    }
-    if "firmware/main.py" not in paths:
+    """The board's file, main.py, and all that they may come to import."""
+    paths = {"main.py": root / "firmware/main.py", f"boards/{board.name}": board}
+    if not paths["main.py"].is_file():
         raise TrundleError(f"{root} has no firmware/main.py; install Trundle again")
-    paths["main.py"] = paths.pop("firmware/main.py")
-    paths[f"boards/{board.name}"] = board
-    unread = list(paths.values())
-    while unread:
-        for module in _imports(unread.pop()):
-            name = module.replace(".", "/") + ".py"
-            wanted = module.partition(".")[0] in FOLDERS_ON_DEMAND and name not in paths
-            if wanted and (root / name).is_file():
-                paths[name] = root / name
-                unread.append(root / name)
-    return {name: _read(path) for name, path in paths.items()}
+    wanted = [
+        f"{_STANDBY}profiles.{_stated(board, 'PROFILE') or 'vacuum'}",
+        _stated(board, "ROVER") or "fsm.rover",
+        *(module for path in paths.values() for module in _imports(path)),
+    ]
+    while wanted:
+        name = wanted.pop().replace(".", "/") + ".py"
+        if name.partition("/")[0] in FOLDERS and name not in paths and (root / name).is_file():
+            paths[name] = root / name
+            wanted += _imports(root / name)
+    return {name: _read(path) for name, path in sorted(paths.items())}
 
 
 def _read(path: Path) -> bytes:
@@ -184,15 +181,33 @@ def _imports(path: Path) -> Iterator[str]:
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
             nodes += node.orelse
-        elif not isinstance(node, ast.expr):
+        else:
+            yield from _named(node)
             nodes += ast.iter_child_nodes(node)
 
 
-def _stated_arch(board: Path) -> str | None:
+def _named(node: ast.AST) -> list[str]:
+    """The modules that firmware/lazy.py is given by name."""
+    match node:
+        case ast.Call(ast.Attribute(ast.Name("lazy"), "load"), [ast.Constant(str(name))]):
+            return [name]
+        case ast.Call(ast.Attribute(ast.Name("lazy"), "standby"), [ast.Constant(str(name))]):
+            return [_STANDBY + name]
+        case ast.Assign([ast.Name(table)], rows) | ast.AnnAssign(
+            ast.Name(table), _, ast.expr() as rows
+        ) if table in ("MISSIONS", "COMMANDS"):
+            folder = "fsm." if table == "MISSIONS" else _STANDBY
+            words = [str(part.value) for part in ast.walk(rows) if isinstance(part, ast.Constant)]
+            return [folder + word for word in words if word.isidentifier()]
+    return []
+
+
+def _stated(board: Path, name: str) -> str | None:
+    """The text that a board's file gives to this name."""
     for node in _parse(board).body:
         match node:
-            case ast.Assign([ast.Name("ARCH")], ast.Constant(str(arch))) | ast.AnnAssign(
-                ast.Name("ARCH"), _, ast.Constant(str(arch))
-            ):
-                return arch
+            case ast.Assign([ast.Name(given)], ast.Constant(str(text))) | ast.AnnAssign(
+                ast.Name(given), _, ast.Constant(str(text))
+            ) if given == name:
+                return text
     return None

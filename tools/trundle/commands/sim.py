@@ -11,20 +11,21 @@ import click
 from trundle.errors import BadInput
 from trundle.live.options import page_options
 from trundle.logbook.start import start_command
-from trundle.sim.batch import describe, simulate_many, summarise
+from trundle.sim.batch import simulate_many
 from trundle.sim.faults import FAULTS, parse_fault
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
-from trundle.sim.rooms import WORLDS, choose_world
+from trundle.sim.rooms import all_worlds, choose_world
 from trundle.sim.run import Plan, Result
+from trundle.sim.stages import stage_for
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
-@click.command("sim", epilog=f"Worlds: {', '.join(WORLDS)}.\n\nFaults: {', '.join(FAULTS)}.")
+@click.command("sim", epilog=f"Worlds: {', '.join(all_worlds())}.\n\nFaults: {', '.join(FAULTS)}.")
 @click.argument("mission", default="cover")
-@click.option("--board", default="pico", metavar="NAME|FILE", help="Default: pico.")
-@click.option("--world", default="course", metavar="NAME|FILE", help="Default: course.")
+@click.option("--board", default="", metavar="NAME|FILE", help="Default: the mission's own.")
+@click.option("--world", default="", metavar="NAME|FILE", help="Default: the mission's own.")
 @click.option("--scale", type=float, metavar="METRES", help="Of one pixel of a bare image.")
 @click.option("--seed", default=0, type=click.IntRange(0), metavar="N", help="The first run's.")
 @click.option("--runs", default=1, type=click.IntRange(1, 10**6), metavar="N", help="Default: 1.")
@@ -63,11 +64,13 @@ def command(
         raise BadInput("--timeout takes simulated seconds: more than 0, and 86400 at most")
     if live and (runs > 1 or as_json or timeout):
         raise BadInput("--live shows one run until Ctrl-C; leave out --runs, --json and --timeout")
-    if out or not chip:  # the trace shifts the timing, and --out must not change a seed's run
+    stage = stage_for(mission.lower())
+    # The trace shifts the timing, and --out must not change a seed's run.
+    if stage.records and (out or not chip):
         settings = ("record=1", *settings)
     plan = Plan(
         mission=mission.lower(),
-        world=choose_world(world, scale, _warn),
+        world=choose_world(world or stage.world, scale, _warn),
         board=board,
         worn=worn,
         settings=settings,
@@ -97,9 +100,9 @@ def command(
             if as_json:
                 print(json.dumps(run.result), flush=True)
             elif runs <= 10:
-                print(describe(run.result), flush=True)
+                print(stage.describe(run.result), flush=True)
     if runs > 1:
-        click.echo("\n".join(summarise(results)), err=as_json)
+        click.echo("\n".join(stage.summarise(results)), err=as_json)
     if out:
         click.echo(f"Pictures and logs are in {out}", err=as_json)
     # With a fault injected, stopping is the right thing to do.

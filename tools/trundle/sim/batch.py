@@ -12,7 +12,7 @@ import numpy as np
 
 from trundle.sim.run import Plan, Result, Run, simulate
 
-_plan = Plan()  # in a worker: the batch's
+_plan: Plan  # in a worker: the batch's
 _interrupted = threading.Event()
 
 

@@ -73,7 +73,7 @@ class LaptopBackend:
         self._folder.cleanup()
 
     def _boot(self) -> None:
-        wiring = self._world.wiring
+        wiring, device = self._world.wiring, self._world.device
         config: dict[str, object] = {
             "boot_us": self._world.now_us,
             "boot_takes_us": BOOT_US,
@@ -89,6 +89,7 @@ class LaptopBackend:
             "imu_address": wiring.imu_address,
             "uart": wiring.uart,
             "uart_baud": wiring.uart_baud,
+            "device_baud": device.baud if device else 0,
         }
         self._process = Process(self._interpreter, self._home, self.flash, config)
         self._watchdog_us = _NEVER
@@ -164,7 +165,9 @@ class LaptopBackend:
         if kind == wire.SERIAL:
             port = world.uart if subject == wire.UART else world.usb
             data = self._attached(value)
-            if not port.deaf:
+            if subject == wire.DEVICE and world.device:
+                world.device.put(data, t_us)
+            elif not port.deaf:
                 port.put(data, t_us)
         elif kind == wire.I2C:
             try:
@@ -197,6 +200,7 @@ class LaptopBackend:
         fifo = world.bus.fifo_copy(t_us, wire.MOST_BYTES)
         uart = world.uart.take(t_us, wire.MOST_BYTES) if world.uart.waiting else b""
         usb = self._type(t_us) if world.usb.waiting else b""
+        device = world.device.take(t_us, wire.MOST_DEVICE_BYTES) if world.device else b""
         header = _pack_answer(
             *world.channel_counts(),
             self._alarm,
@@ -208,9 +212,10 @@ class LaptopBackend:
             len(uart),
             len(usb),
             len(data),
+            len(device),
         )
         self._alarm = self._stall_us = 0
-        self._exchange(b"".join((header, fifo or b"", uart, usb, data)))
+        self._exchange(b"".join((header, fifo or b"", uart, usb, data, device)))
 
     def _type(self, t_us: int) -> bytes:
         """Passes on what the host sent over USB. Returns what must ride in the answer."""

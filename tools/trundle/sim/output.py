@@ -2,18 +2,15 @@
 
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 from trundle.logbook.folder import RunFolder
 from trundle.logbook.log import Entry
-from trundle.sim.picture import draw
 from trundle.sim.port import Line
 from trundle.sim.run import Record, Result
-from trundle.sim.sweep import Sweep
-from trundle.sim.transcript import Transcript
 
 
-def save_run(
-    out: Path, record: Record, transcript: Transcript, sweep: Sweep, result: Result
-) -> None:
+def save_run(out: Path, record: Record, result: Result, picture: Figure) -> None:
     """Times count from `start`. In serial.log, `! contact` marks a true contact."""
     world = record.world
     folder = RunFolder(out, f"{world.room.name.partition('.')[0]}-{world.seed}")
@@ -27,7 +24,7 @@ def save_run(
         else:
             folder.add(Entry(seconds, text, kind == "typed"))
     folder.close()
-    folder.report(result).save(draw(record, transcript, sweep, result))
+    folder.report(result).save(picture)
 
 
 def _heard(record: Record) -> list[Line]:

@@ -13,6 +13,7 @@ from shapely import affinity
 from trundle.errors import BadInput
 from trundle.sim.chance import stream
 from trundle.sim.room import TURNING_RADIUS_MM, Pose, Post, Room, Shape
+from trundle.sim.stages import stage_for, stage_names
 
 START_SPACE_MM = TURNING_RADIUS_MM + 30
 
@@ -137,17 +138,23 @@ WORLDS: dict[str, Callable[[Generator], Room]] = {
 }
 
 
+def all_worlds() -> dict[str, Callable[[Generator], Room]]:
+    """With those that the missions bring."""
+    stages = map(stage_for, stage_names())
+    return WORLDS | {name: make for stage in stages for name, make in stage.worlds.items()}
+
+
 def choose_world(
     name: str, scale_m: float | None = None, warn: Callable[[str], None] = warnings.warn
 ) -> str | Room:
     """A named world stays a name, for each seed to draw. A floor plan is read now."""
-    if name in WORLDS:
+    if name in WORLDS or name in all_worlds():
         if scale_m is not None:
             raise BadInput(f"--scale is for a bare image, not for the world {name}")
         return name
     if not os.path.isfile(name):
         raise BadInput(
-            f"no world {name!r}; choose from {', '.join(WORLDS)}, or give a floor plan's file"
+            f"no world {name!r}; choose from {', '.join(all_worlds())}, or give a floor plan's file"
         )
     from trundle.sim.floorplan import room_of
     from trundle.sim.mapfile import read_grid
@@ -162,7 +169,7 @@ def make_room(name: str, seed: int) -> Room:
     chosen = choose_world(name)
     if isinstance(chosen, Room):
         return chosen
-    room = WORLDS[name](stream(seed, "room"))
+    room = (WORLDS.get(name) or all_worlds()[name])(stream(seed, "room"))
     room.name = name
     return room
 

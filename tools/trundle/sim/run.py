@@ -1,33 +1,28 @@
 """One whole run: switch on, type `start`, wait for the end, and score it from the truth."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from trundle.build import Image
 from trundle.errors import BadInput, TrundleError
-from trundle.sim import score
-from trundle.sim.ceiling import ceiling
 from trundle.sim.faults import Fault
 from trundle.sim.port import Line
-from trundle.sim.room import HALF_WIDTH_MM, Pose, Room
+from trundle.sim.room import Pose, Room
 from trundle.sim.session import NoSuchLine, Session, image_for, open_session
-from trundle.sim.sweep import Sweep
+from trundle.sim.stages import Result, stage_for
 from trundle.sim.transcript import ENDINGS, Transcript, first_traceback, pairs, word
 from trundle.sim.unit import Wiring
 from trundle.sim.world import World
 
-BEST_MM2_S = 2 * HALF_WIDTH_MM * 286  # the body's width at top speed
 READY_S = 10
 _STEP_US = 100_000
 _SETTLE_S = 0.7  # after the last line: long enough to coast to rest, or for the watchdog to bite
 # Runs that end with no `fault` line, by the first word of the line that shows it.
 _UNNAMED_FAULTS = {"error": "refused", "ready": "reset", "Traceback": "crash"}
 
-Result = dict[str, Any]
+__all__ = ["FirmwareFailed", "Plan", "Record", "Result", "Run", "drive", "simulate"]
 
 
 @dataclass(frozen=True)
@@ -35,8 +30,8 @@ class Plan:
     """All that the runs of a batch share."""
 
     mission: str = "cover"
-    world: str | Room = "course"
-    board: str = "pico"
+    world: str | Room = ""  # default: the mission's own
+    board: str = ""  # default: the mission's own
     image: Image | None = None  # default: built from `board`
     worn: bool = False
     settings: tuple[str, ...] = ()  # key=value pairs for `start`
@@ -45,6 +40,12 @@ class Plan:
     chip: Path | None = None
     wiring: Wiring | None = None
     out: Path | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.world and self.board):
+            stage = stage_for(self.mission)
+            object.__setattr__(self, "world", self.world or stage.world)
+            object.__setattr__(self, "board", self.board or stage.board)
 
     def built_image(self) -> Image:
         return self.image or image_for(self.board, on_chip=self.chip is not None)
@@ -81,10 +82,6 @@ class Record:
         return self.world.body.poses_between(self.start_us, self.end_us)
 
 
-def default_timeout_s(room: Room) -> float:
-    return min(float(120 + 6 * room.floor.area / BEST_MM2_S), 7200.0)
-
-
 def simulate(plan: Plan, seed: int, show: Callable[[float], None] | None = None) -> Run:
     """`show` is told the simulated seconds now and then."""
     with open_session(
@@ -96,14 +93,13 @@ def simulate(plan: Plan, seed: int, show: Callable[[float], None] | None = None)
         chip=plan.chip,
     ) as session:
         record = drive(session, plan, show)
-    transcript = Transcript(record.lines)
-    sweep = Sweep(record.world.room, record.path())
-    result = _result(record, transcript, sweep)
+    scores = stage_for(plan.mission).score(record, Transcript(record.lines))
+    result = _result(record, scores.keys)
     if plan.out:
         from trundle.sim.output import save_run
 
-        save_run(plan.out, record, transcript, sweep, result)
-    return Run(result, sweep.by_second, record.traceback)
+        save_run(plan.out, record, result, scores.draw(result))
+    return Run(result, scores.coverage_by_second, record.traceback)
 
 
 def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = None) -> Record:
@@ -111,7 +107,8 @@ def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = N
     start_us, answer = _start(session, plan)
     if word(answer) == "error":
         return Record(world, session.typed, world.usb.lines, start_us, start_us, answer, None)
-    deadline_us = start_us + round((plan.timeout_s or default_timeout_s(world.room)) * 1e6)
+    timeout_s = plan.timeout_s or stage_for(plan.mission).timeout_s(world.room)
+    deadline_us = start_us + round(timeout_s * 1e6)
     faults = sorted((start_us + round(f.seconds * 1e6), f.name) for f in plan.faults)
     # A host that stops reading USB still learns the end over the UART.
     deaf = any(name == "host_deaf" for _, name in faults)
@@ -156,7 +153,8 @@ def _start(session: Session, plan: Plan) -> tuple[int, str]:
     try:
         session.wait_for("ready", READY_S)
         mission = () if plan.mission == "cover" else (plan.mission,)
-        session.send(" ".join(("start", *mission, *plan.settings)))
+        own = stage_for(plan.mission).prepare(session)
+        session.send(" ".join(("start", *mission, *own, *plan.settings)))
         answer = session.wait_for(("ok", "error")).text
     except NoSuchLine as error:
         said = first_traceback(session.world.usb.lines)
@@ -174,34 +172,17 @@ class FirmwareFailed(TrundleError):
     keeps_lines = True
 
 
-def _result(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
-    world, origin, start_us = record.world, record.origin, record.start_us
-    room, body, snapshot = world.room, world.body, transcript.map
+def _result(record: Record, scores: Result) -> Result:
     end = word(record.ending) if record.ending else "timeout"
     said = pairs(record.ending or "")
     if end not in (*ENDINGS, "timeout"):
         end, said = "fault", {**said, "name": _UNNAMED_FAULTS[end]}
-    contact_us = body.contacts[0][0] if body.contacts else None
     result: Result = {
-        "seed": world.seed,
+        "seed": record.world.seed,
         "end": end,
-        "seconds": (record.end_us - start_us) / 1e6,
-        "contacts": len(body.contacts),
-        "coverage": sweep.coverage,
-        "ceiling": ceiling(room, origin),
-        "limit_seconds": sweep.coverage * room.floor.area / BEST_MM2_S,
-        "claimed": _claimed(said, transcript),
-        "pose_error": score.pose_error(
-            transcript.poses,
-            origin,
-            lambda ms: body.pose_at(min(start_us + ms * 1000, world.now_us)),
-        ),
-        "post_error": score.post_error(room, snapshot, origin),
-        "false_objects": score.false_objects(room, snapshot, origin),
-        "side_error": score.side_error(room, snapshot, origin),
-        "least_gap": body.least_gap_mm / 1000,
-        "contact_seconds": None if contact_us is None else (contact_us - start_us) / 1e6,
-        "contact_state": None if contact_us is None else transcript.state_at(contact_us),
+        "seconds": (record.end_us - record.start_us) / 1e6,
+        "contacts": len(record.world.body.contacts),
+        **scores,
         "fault": said.get("name") if end == "fault" else None,
         "why": said.get("why") if end == "fault" else None,
     }
@@ -212,12 +193,3 @@ def _result(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
         )
     result |= record.extras
     return {k: round(v, 4) if isinstance(v, float) else v for k, v in result.items()}
-
-
-def _claimed(said: dict[str, str], transcript: Transcript) -> float | None:
-    try:
-        share = float(said["coverage"])
-    except (KeyError, ValueError):
-        permille = transcript.map.coverage_permille
-        return None if permille is None else permille / 1000
-    return share if math.isfinite(share) else None

@@ -19,6 +19,7 @@ from trundle.sim.backend import Backend
 from trundle.sim.interpreter import laptop_image
 from trundle.sim.laptop import LaptopBackend
 from trundle.sim.port import Line, Port
+from trundle.sim.robots import world_for
 from trundle.sim.room import Pose, Room
 from trundle.sim.rooms import make_room
 from trundle.sim.unit import Unit, Wiring, draw_unit, wiring_for
@@ -129,7 +130,7 @@ def open_session(
     be the robot's file system, which then outlives the session.
     """
     image = image or image_for(board, on_chip=chip is not None)
-    outside = World(
+    outside = world_for(image.board)(
         make_room(world, seed) if isinstance(world, str) else world,
         seed,
         start=start,

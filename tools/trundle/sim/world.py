@@ -1,6 +1,7 @@
 """Everything outside the microcontroller, seen through its pins."""
 
 from collections import deque
+from typing import Protocol
 
 from trundle.sim.analog import COUNTS_PER_VOLT, MOUNTS, Ranger, sample_noise
 from trundle.sim.body import Body
@@ -14,6 +15,18 @@ from trundle.sim.unit import Unit, Wiring, draw_unit
 
 USB_BYTES_PER_S = 256_000
 SETTLED_US = 24  # after the analog switch moves, what is left of the old level halves every 2 µs
+
+
+class Device(Protocol):
+    """Something that talks on UART1. At another baud rate, neither side hears the other."""
+
+    baud: int
+
+    def take(self, now_us: int, most: int) -> bytes:
+        """Up to `most` of the bytes that have reached the chip by now."""
+
+    def put(self, data: bytes, now_us: int) -> None:
+        """Bytes from the chip."""
 
 
 class World:
@@ -52,7 +65,8 @@ class World:
         self.unit = unit or draw_unit(seed)
         self.wiring = wiring or Wiring()
         self.now_us = 0
-        self.body = Body(room, self.start, self.unit, self.wiring, seed)
+        self.body = self.make_body(room)
+        self.device: Device | None = None
         self.rangers = [Ranger(i, self.body, seed) for i in range(len(MOUNTS))]
         self.sonar = Sonar(self.body, seed)
         self.echo_edges: deque[tuple[int, int]] = self.sonar.edges
@@ -65,6 +79,9 @@ class World:
         self._noise: list[int] = []
         self._channel = self._old_channel = 0
         self._switched_us = -SETTLED_US
+
+    def make_body(self, room: Room) -> Body:
+        return Body(room, self.start, self.unit, self.wiring, self.seed)
 
     @property
     def room(self) -> Room:

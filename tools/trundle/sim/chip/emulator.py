@@ -51,6 +51,7 @@ class Emulator:
             "i2c_stop": wire.stop,
             "usb": lambda data: world.usb.put(bytes.fromhex(data), world.now_us),
             "uart": lambda data: world.uart.put(bytes.fromhex(data), world.now_us),
+            "device": self._to_device,
             "reset": self._reset,
         }
         node, emulator, flash = find_node(), find_emulator(), firmware.flash_with(files)
@@ -68,7 +69,8 @@ class Emulator:
             "flash": str(self._flash_file),
             "fast": fast,
             "wiring": {
-                "motor": min(wiring.motor_pins),
+                "motor": min(wiring.motor_pins, default=None),  # with none, they are on UART1
+                "deviceBaud": world.device.baud if world.device else 0,
                 "answering": [wiring.trigger_pin, wiring.sda_pin, wiring.scl_pin],
                 "inputs": [wiring.echo_pin, wiring.sda_pin, wiring.scl_pin],
             },
@@ -86,7 +88,8 @@ class Emulator:
             until_us = min(t_us, now_us + (_TYPING_SLICE_US if typing else SLICE_US))
             usb, uart = world.usb.take(now_us, self._usb_room), world.uart.take(now_us, 64)
             order = ["run", until_us, usb.hex(), uart.hex(), world.usb.deaf, self._edges()]
-            self._usb_room = self._exchange(order)
+            device = world.device.take(now_us, 1024) if world.device else b""
+            self._usb_room = self._exchange([*order, device.hex()])
 
     def start_profiling(self) -> None:
         """From power-on. It slows the emulator a little, and the chip not at all."""
@@ -144,6 +147,10 @@ class Emulator:
                         "UF2 is whole, and that no viper kernel leaves its buffer"
                     )
                 message = handlers[name](*values)
+
+    def _to_device(self, data: str) -> None:
+        if self.world.device:
+            self.world.device.put(bytes.fromhex(data), self.world.now_us)
 
     def _probe(self, pin: int, level: int | None) -> list[Edge]:
         """A change on a pin that the world may answer on another."""

@@ -4,7 +4,7 @@ import io
 
 import link
 import wire
-from fake_pins import Pin, number
+from fake_pins import Pin, number, raise_alarm
 
 _IMU_ADDRESS = link.config["imu_address"]
 _FIFO_COUNT, _FIFO_DATA = 0x72, 0x74
@@ -127,8 +127,12 @@ class UART(io.IOBase):
     """Never waits, as with the default time-out of 0: a read or a write may come up short."""
 
     def __init__(self, id, baudrate=115200, *args, rxbuf=256, txbuf=256, **settings):
-        self._wired = id == link.config["uart"] and baudrate == link.config["uart_baud"]
-        self._inbox = Inbox(wire.UART if self._wired else None, rxbuf)
+        self._port = None
+        if id == link.config["uart"] and baudrate == link.config["uart_baud"]:
+            self._port = wire.UART
+        elif id == 1 and baudrate == link.config["device_baud"]:
+            self._port = wire.DEVICE
+        self._inbox = Inbox(self._port, rxbuf)
         self._byte_ns = 10_000_000_000 // baudrate
         self._holds = txbuf + 32  # the hardware's FIFO too
         self._idle_ns = 0
@@ -136,6 +140,8 @@ class UART(io.IOBase):
     def any(self):
         link.spend(2)
         link.refresh()
+        if link.alarm and self._port == wire.DEVICE:
+            raise_alarm()
         return self._inbox.count
 
     def readinto(self, into, most=None):
@@ -151,8 +157,8 @@ class UART(io.IOBase):
         size = link.stage(data)
         count = min(size if most is None else most, size, self._room())
         self._idle_ns = max(self._idle_ns, link.now * 1000) + count * self._byte_ns
-        if self._wired:
-            link.transmit(wire.UART, count)
+        if self._port is not None:
+            link.transmit(self._port, count)
         link.spend(5)
         return count if count or not size else None
 

@@ -183,7 +183,7 @@ class ADC:
         if now > link.fresh_until:
             link.refresh()
         if link.alarm:
-            _raise_alarm()
+            raise_alarm()
         if not _noise_left:
             link.ask(wire.NOISE, 0, 0, _noise)
             _noise_left = wire.NOISE_SAMPLES
@@ -207,7 +207,7 @@ class ADC:
             return (self.read_u16() >> 4) * 3300 // 4096 * 1000
 
 
-def _raise_alarm():
+def raise_alarm():
     alarm, link.alarm = link.alarm, 0
     if alarm == wire.MEMORY_ERROR:
         raise MemoryError("injected by the simulator")

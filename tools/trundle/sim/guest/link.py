@@ -19,7 +19,7 @@ config = {}
 now = 0  # µs since power-on
 due = 0  # `service` has work from this time on
 fresh_until = -1
-alarm = 0  # a fault that the next ADC read raises
+alarm = 0  # a fault that the next read of the ADC or of UART1 raises
 answer = array("i", [0] * wire.ANSWER_WORDS)
 fifo = bytearray(wire.MOST_BYTES)
 fifo_at = 0
@@ -27,12 +27,12 @@ fifo_end = -1
 echo_level = 0
 echo_pin = None
 pinged = False  # the sonar was triggered, and its edges are yet to be fetched
-receivers = [None, None]  # by port: called with a buffer and a count
+receivers = [None, None, None]  # by port: called with a buffer and a count
 
 _reader = _writer = None
 _batch = bytearray(2048)
 _size = 2
-_incoming = bytearray(wire.MOST_BYTES)
+_incoming = bytearray(wire.MOST_DEVICE_BYTES)
 _piece = bytearray(512)
 _scratch = io.BytesIO()
 _edges = []
@@ -111,6 +111,8 @@ def exchange(into):
         _receive(wire.USB, answer[wire.USB_BYTES])
     if answer[wire.DATA_BYTES]:
         _reader.readinto(into, answer[wire.DATA_BYTES])
+    if answer[wire.DEVICE_BYTES]:
+        _receive(wire.DEVICE, answer[wire.DEVICE_BYTES])
     for i in range(answer[wire.EDGES]):
         _edges.append((now << 1) + answer[wire.EDGE_A + i])
     pinged = False

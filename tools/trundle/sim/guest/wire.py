@@ -25,9 +25,10 @@ RESET = 10
 
 UART = 0
 USB = 1  # only under CPython: MicroPython's USB port is its real stdin and stdout
+DEVICE = 2  # UART1
 
 # The answer's words. The first eight are the levels on the analog switch's channels.
-ANSWER_WORDS = 18
+ANSWER_WORDS = 19
 ALARM = 8
 STALL_US = 9  # time lost to a write that the host did not read
 EDGE_A = 10  # an echo edge: µs from the question's time << 1 | level
@@ -38,6 +39,7 @@ FIFO_BYTES = 14  # -1: there is no copy, so ask
 UART_BYTES = 15
 USB_BYTES = 16
 DATA_BYTES = 17
+DEVICE_BYTES = 18
 
 CTRL_C = 1
 EXCEPTION = 2
@@ -45,3 +47,4 @@ MEMORY_ERROR = 3
 
 NOISE_SAMPLES = 2048
 MOST_BYTES = 256  # of the FIFO's copy, and from a serial port, in one answer
+MOST_DEVICE_BYTES = 1024

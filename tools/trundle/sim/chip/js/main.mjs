@@ -33,16 +33,17 @@ function reset(cause) {
 }
 
 const orders = {
-  run(untilMicros, usb, uart, deaf, edges) {
+  run(untilMicros, usb, uart, deaf, edges, device) {
     board.usb.deaf = deaf;
     board.usb.send(Buffer.from(usb, 'hex'));
     board.uart.send(Buffer.from(uart, 'hex'));
+    board.device.send(Buffer.from(device, 'hex'));
     board.play(edges);
     while (board.nowNs < untilMicros * 1000 && !board.resetting) {
       board.runUntil(Math.min(untilMicros * 1000, board.nowNs + HEAP_SAMPLE_NS), setup.fast);
       meter.sampleHeap();
     }
-    for (const port of ['usb', 'uart']) {
+    for (const port of ['usb', 'uart', 'device']) {
       const { received } = board[port];
       if (received.length) board.tell(port, Buffer.from(received.splice(0)).toString('hex'));
     }

@@ -38,7 +38,7 @@ export function wirePins(board, wiring, onMotorUpdate) {
     for (const pin of mcu.gpio) {
       if (register >= PWM_ENABLE_ALL || ((pin.index >> 1) & 7) === slice) report(pin);
     }
-    if (register === motorCompare) onMotorUpdate();
+    if (register === motorCompare && wiring.motor !== null) onMotorUpdate();
   };
 }
 

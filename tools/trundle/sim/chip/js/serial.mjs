@@ -1,4 +1,4 @@
-// The far ends of the chip's USB port and of UART0, with the waits that real ones cause.
+// The far ends of the chip's USB port and of its UARTs, with the waits that real ones cause.
 
 const UART_FLAGS = 0x18;
 const [TX_EMPTY, TX_FULL, BUSY] = [1 << 7, 1 << 5, 1 << 3];
@@ -47,8 +47,12 @@ export class UartPeer {
   #arriving = [];
   received = [];
 
-  constructor(mcu) {
-    const uart = (this.uart = mcu.uart[0]);
+  onBurst = () => {};
+
+  /** With a `baud`, nothing passes unless the chip's rate is within 3 % of it. */
+  constructor(mcu, index, baud = 0) {
+    const uart = (this.uart = mcu.uart[index]);
+    this.inTune = () => !baud || Math.abs(uart.baudRate / baud - 1) < 0.03;
     const sending = this.#sending;
     const read = uart.readUint32.bind(uart);
     uart.readUint32 = (register) => {
@@ -58,7 +62,8 @@ export class UartPeer {
     uart.checkInterrupts = () =>
       mcu.setInterrupt(uart.irq, !!(uart.interruptStatus & uart.interruptMask));
     const sent = mcu.clock.createAlarm(() => {
-      this.received.push(sending.shift());
+      const value = sending.shift();
+      if (this.inTune()) this.received.push(value);
       if (sending.length) sent.schedule(this.#byteNs);
       if (sending.length === FIFO_LOW_BYTES) {
         uart.interruptStatus |= TX_INTERRUPT;
@@ -66,7 +71,9 @@ export class UartPeer {
       }
     });
     uart.onByte = (value) => {
-      if (sending.push(value) === 1) sent.schedule(this.#byteNs);
+      if (sending.push(value) > 1) return;
+      sent.schedule(this.#byteNs);
+      this.onBurst();
     };
     this.arrived = mcu.clock.createAlarm(() => {
       uart.feedByte(this.#arriving.shift());
@@ -79,7 +86,7 @@ export class UartPeer {
   }
 
   send(data) {
-    if (data.length === 0 || !this.uart.enabled) return;
+    if (data.length === 0 || !this.uart.enabled || !this.inTune()) return;
     if (this.#arriving.length === 0) this.arrived.schedule(this.#byteNs);
     this.#arriving.push(...data);
   }

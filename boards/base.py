@@ -1,0 +1,56 @@
+"""What every robot has: an IMU, a watchdog, and a console on USB and on a UART."""
+
+import sys
+import time
+
+from machine import I2C, PWM, UART, Pin
+
+from drivers.mpu import Mpu
+from drivers.uart import UartPort
+from drivers.usb import UsbPort
+from drivers.watchdog import Watchdog
+
+
+def pulse_output(pin: int) -> PWM:
+    """50 Hz, with no pulses yet, whatever the pin was doing before."""
+    pwm = PWM(Pin(pin), freq=50, duty_u16=0)
+    pwm.duty_ns(0)
+    return pwm
+
+
+def output(pin: "int | str") -> Pin:
+    return Pin(pin, Pin.OUT, value=0)
+
+
+class Board:
+    """`i2c` is (bus, SDA, SCL) and `uart` is (port, TX, RX).
+
+    A robot adds `chassis`, `motors`, `battery`, `fan`, `buzzer`, `led`, `turret` and `sonar` (those
+    two may be None), `dead_part` and `shut_down`, as boards/vacuum.py does.
+    """
+
+    def __init__(
+        self, i2c: "tuple[int, int, int]", uart: "tuple[int, int, int]", watchdog: Watchdog
+    ) -> None:
+        self.mpu = Mpu()
+        self.watchdog = watchdog
+        self.i2c_pins, self._uart_pins = i2c, uart
+        self.sda_stuck = False
+
+    def open_ports(self, baud: int) -> "list[UsbPort | UartPort]":
+        port, tx, rx = self._uart_pins
+        uart = UART(port, baudrate=baud, tx=Pin(tx), rx=Pin(rx), txbuf=512, rxbuf=1024)
+        return [UsbPort(sys.stdin, sys.stdout), UartPort(uart, baud, time)]
+
+    def connect_imu(self) -> None:
+        bus, sda, scl = self.i2c_pins
+        self.sda_stuck = False
+        if not Pin(sda, Pin.IN, Pin.PULL_UP).value():
+            from boards.i2c_rescue import free_bus
+
+            self.sda_stuck = not free_bus(sda, scl)
+        try:
+            i2c = I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000, timeout=5000)
+        except TypeError:  # this port keeps its own time-out
+            i2c = I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000)
+        self.mpu.connect(i2c, time.sleep_ms)

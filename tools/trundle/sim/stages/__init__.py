@@ -1,0 +1,59 @@
+"""How the simulator sets up and scores each mission: stages/MISSION.py holds its STAGE."""
+
+import importlib
+import pkgutil
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from numpy.random import Generator
+
+    from trundle.sim.room import Room
+    from trundle.sim.run import Record
+    from trundle.sim.session import Session
+    from trundle.sim.transcript import Transcript
+
+Result = dict[str, Any]
+
+
+class Scores(NamedTuple):
+    keys: Result  # beside seed, end, seconds, contacts, fault and why
+    draw: Callable[[Result], "Figure"]
+    coverage_by_second: list[float] = []
+
+
+class Stage(ABC):
+    board = "pico"
+    world = "course"
+    worlds: Mapping[str, Callable[["Generator"], "Room"]] = {}  # beside those of rooms.py
+    records = True  # its robot has the setting `record`
+
+    def prepare(self, session: "Session") -> Sequence[str]:
+        """Called between `ready` and `start`. Returns KEY=VALUE words for `start`."""
+        return ()
+
+    @abstractmethod
+    def timeout_s(self, room: "Room") -> float: ...
+
+    @abstractmethod
+    def score(self, record: "Record", transcript: "Transcript") -> Scores: ...
+
+    @abstractmethod
+    def describe(self, result: Result) -> str:
+        """One run, in one line."""
+
+    @abstractmethod
+    def summarise(self, results: Sequence[Result]) -> list[str]: ...
+
+
+def stage_names() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__)]
+
+
+def stage_for(mission: str) -> Stage:
+    """A mission with no stage of its own is scored as `cover`."""
+    name = mission if mission in stage_names() else "cover"
+    stage: Stage = importlib.import_module(f"{__name__}.{name}").STAGE
+    return stage
