@@ -117,7 +117,7 @@ def _measure(link: Link, names: list[str], yes: bool, results: Results, as_json:
 def _show_table(fits: dict[int, TableFit], results: Results, as_json: bool) -> None:
     for number, fit in fits.items():
         summary = fit.problem or (
-            f"{fit.curve[0][0]} to {fit.curve[-1][0]} mm, within {fit.scatter:.1%} rms of the points kept"
+            f"{fit.curve[0][0]} to {fit.curve[-1][0]} mm, missing by {fit.scatter:.1%} rms"
         )
         panels = [fit.panel] if fit.panel else []
         record = {
