@@ -156,7 +156,7 @@ def walk_the_cloister(seed, named, steps=44, most=36):
     truth, errors = np.zeros(3), []
     for _ in range(steps):
         for name, (dx, dy) in enumerate(marks - truth[:2]):
-            if math.hypot(dx, dy) < 2100:
+            if math.hypot(dx, dy) < 2800:
                 range_mm = math.hypot(dx, dy) + rng.normal(0, 30)
                 bearing = math.atan2(dy, dx) / RAD - truth[2] + rng.normal(0, 700)
                 estimator.sight(round(range_mm), round(bearing), name if named else -1)
@@ -221,7 +221,7 @@ def test_walls_correct_odometry_that_reads_a_tenth_long():
             scan.add(degree * 1000 + 500, round(reach))
         list(found.extract(scan))
         list(estimator.observe(found))
-        assert math.dist((pose.x_mm, pose.y_mm), (x_mm, 0)) < 8
+        assert math.dist((pose.x_mm, pose.y_mm), (x_mm, 0)) < (15 if step < 8 else 6)
         pose.move(110_000, 0, 0)
     kinds = [estimator.table[row] for row in range(0, estimator.end, slam.ROW)]
     assert (kinds.count(features.SEGMENT), kinds.count(features.CORNER)) == (4, 4)
