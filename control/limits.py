@@ -8,7 +8,7 @@ from array import array
 
 from filters.native import PAD, const, micropython, ptr32
 
-MOST_LIMITS = const(48)
+MOST_LIMITS = const(40)
 
 # A row of the table.
 TOWARD_X = const(0)
@@ -32,6 +32,7 @@ ENCLOSED = const(-2)
 
 _CLOSING_PER_S = const(6)  # the speed allowed toward a thing, for each mm of room
 _SLACK_MM = const(3)  # room that may be borrowed to get through a tight place
+_PADDING_MM = const(9)  # a thing's doubt can grow under the body; this much pushes it nowhere
 _BRUSHING_MM = const(22)  # the probe for things that `edge` comes upon from the side
 
 
@@ -106,13 +107,15 @@ def _edge(
 def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) -> int:
     """Hildreth's method, in 1/16 mm/s. It may stop short, so what it leaves is scaled to fit."""
     pad = int(PAD)
-    # Getting out of a scrape comes first, even over unseen floor.
+    # Getting off a wall comes first, even over unseen floor.
     scraping = False
     for row in range(0, end, ROW):
-        if (table[row + ROOM] << pad >> pad) < -5 and (table[row + SOURCE] << pad >> pad) != UNSEEN:
+        if (table[row + ROOM] << pad >> pad) < -4 and table[row + SOURCE] == WALL:
             scraping = True
-    x <<= 4
-    y <<= 4
+    x <<= 3 if scraping else 4
+    y <<= 3 if scraping else 4
+    if scraping:
+        turn >>= 2
     held = -1
     share = 256
     sweeps = 8
@@ -124,11 +127,13 @@ def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) 
             ny = table[row + TOWARD_Y] << pad >> pad
             lever = table[row + LEVER] << pad >> pad
             room = table[row + ROOM] << pad >> pad
-            unseen = (table[row + SOURCE] << pad >> pad) == UNSEEN
+            source = table[row + SOURCE] << pad >> pad
             push = table[row + _PUSH] if sweeps < 7 else 0
             closing = nx * x + ny * y + lever * turn >> 8
-            if unseen and room < (8 if scraping else 0):
+            if source == UNSEEN and room < (8 if scraping else 0):
                 room = 8 if scraping else 0
+            elif source != WALL and room < 0 and sweeps != 0:
+                room = room + _PADDING_MM if room < 0 - _PADDING_MM else 0
             if sweeps:
                 allowed = (room if room > -12 else -12) * _CLOSING_PER_S * 16
                 step = (closing - allowed - (push >> 6)) * (252 - (lever * lever >> 8)) >> 8
@@ -146,7 +151,7 @@ def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) 
                     allowed = 96 if room > -6 else 16
                 if closing * share > allowed << 8:
                     share = (allowed << 8) // closing
-                if unseen and push > 600:
+                if source == UNSEEN and push > 600:
                     held = row
         if settled and sweeps > 1:
             sweeps = 1

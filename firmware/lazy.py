@@ -37,9 +37,9 @@ def drop_standby() -> None:
     gc.collect()
 
 
-def collect_often(often: bool) -> None:
+def collect_often(often: bool, garbage_bytes: int = 2048) -> None:
     """Otherwise an import's garbage fills the heap, and what is kept lies scattered all over it."""
-    gc.threshold(8192 if often else -1)
+    gc.threshold(garbage_bytes if often else -1)
 
 
 def mission(name: str) -> "Callable[[Any], Any]":

@@ -5,7 +5,7 @@ from build_info import BOARD, BUILD
 import firmware.nursery  # noqa: F401  # it must be first on the heap
 from firmware import lazy
 
-lazy.collect_often(True)
+lazy.collect_often(True, 8192)  # more often would slow the boot
 board_file = lazy.load("boards." + BOARD)
 board = board_file.make()
 try:
@@ -14,6 +14,7 @@ try:
     rover = lazy.load(getattr(board_file, "ROVER", "fsm.rover")).Rover(board.chassis)
     loop = lazy.standby("boot").boot(board, rover, BOARD, BUILD)
     lazy.drop_standby()
+    lazy.collect_often(True)
     loop.run_forever()
 finally:
     board.shut_down()

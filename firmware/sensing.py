@@ -1,6 +1,6 @@
 """Turns what the drivers read into the tick's Senses."""
 
-from control.signals import Senses
+from control.signals import NO_NEWS, Senses
 from drivers.mpu import DELAY_MS
 from filters.heading import Heading
 from filters.native import const
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from firmware.standby.settings import Values
 
 _REST_MS = const(1500)  # for slow motors to coast to less than the gyro's noise
+_REST_TICKS = const(3)
+_TURNING_MDPS = const(30000)
 
 
 class Sensing:
@@ -20,6 +22,9 @@ class Sensing:
         self.compass: CompassAid | None = None
         self._board, self._senses = board, senses
         self._unpowered_ms = _REST_MS
+        self._turn = 0
+        self._unread_ms = [0] * len(board.rangers)
+        self._swept = sum(each.on_turret << i for i, each in enumerate(board.chassis.rangers))
         self.calibration: Values = {}  # the settings that the drivers were last given
 
     def settled(self) -> bool:
@@ -45,10 +50,18 @@ class Sensing:
         senses.heading_mdeg = heading.mdeg + heading.turn_mdps * (DELAY_MS + mpu.silent_ms) // 1000
         senses.turret_mdeg = board.turret.advance(dt_ms)
 
-        i = 0
+        # A ranger that is fixed to the body sees little new until that turns, so it may rest.
+        turning = not motors.powered or not -_TURNING_MDPS < heading.turn_mdps < _TURNING_MDPS
+        self._turn = turn = (self._turn + 1) % _REST_TICKS
+        i, unread_ms = 0, self._unread_ms
         for ranger in board.rangers:
-            senses.ir_mm[i] = ranger.read_mm(dt_ms)
-            senses.ir_age_ms[i] = ranger.age_ms
+            if turning or self._swept >> i & 1 or i % _REST_TICKS == turn:
+                senses.ir_mm[i] = ranger.read_mm(unread_ms[i] + dt_ms)
+                senses.ir_age_ms[i] = ranger.age_ms
+                unread_ms[i] = 0
+            else:
+                senses.ir_mm[i] = NO_NEWS
+                unread_ms[i] += dt_ms
             i += 1
         senses.sonar_mm = board.sonar.read_mm(dt_ms)
         senses.sonar_age_ms = board.sonar.age_ms

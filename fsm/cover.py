@@ -37,6 +37,16 @@ class Cover:
         self.mopping = False
         self.retreats = self.still = self.x_mm = self.y_mm = 0
 
+    def run(self) -> "Mission":
+        rover = self.rover
+        rover.demands.fan = True
+        for _ in machine.run(rover, self, TRANSITIONS, "INITIAL_MAP"):
+            if not rover.ticks & 3:
+                self.trail.lay()
+            yield
+        rover.halt()
+        return "map=full" if rover.map.grid.is_full() else None
+
     def initial_map(self) -> "Steps":
         pilot = self.rover.pilot
         pilot.turret_mdeg = self.rover.chassis.turret_right_mdeg
@@ -241,11 +251,4 @@ TRANSITIONS = {
 
 
 def mission(rover: Rover) -> "Mission":
-    rover.demands.fan = True
-    cover = Cover(rover)
-    for _ in machine.run(rover, cover, TRANSITIONS, "INITIAL_MAP"):
-        if not rover.ticks & 3:
-            cover.trail.lay()
-        yield
-    rover.halt()
-    return "map=full" if rover.map.grid.is_full() else None
+    return Cover(rover).run()  # made now, with the wheels off, and not in the first tick

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-_DOTS_A_LINE = 8
+_DOTS_A_LINE = 6
 _CORNER_REACH_MM = 160  # from the ends of two walls to where their lines cross
 
 
@@ -38,10 +38,10 @@ def map_lines(rover: Rover) -> "Generator[str | None, None, None]":
         row += objects.ROW
     row, table = 0, known.dots.table
     while row < known.dots.end:
-        rows = range(row, min(known.dots.end, row + _DOTS_A_LINE * dots.ROW), dots.ROW)
-        yield "dots mm=" + ";".join(
-            f"{table[r] - START_MM},{table[r + 1] - START_MM}" for r in rows
-        )
+        line = "dots mm="
+        for at in range(row, min(known.dots.end, row + _DOTS_A_LINE * dots.ROW), dots.ROW):
+            line += "%d,%d;" % (table[at] - START_MM, table[at + 1] - START_MM)
+        yield line[:-1]
         row += _DOTS_A_LINE * dots.ROW
     zones = rover.pilot.guard.zones
     for kind, x0, y0, x1, y1 in zones.rects if zones else ():

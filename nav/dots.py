@@ -9,11 +9,11 @@ from control.fixed import hypot
 from filters.native import const, micropython, ptr16, ptr32
 from nav.ray import Ray
 
-_MOST_DOTS = const(400)
+_MOST_DOTS = const(340)
 ROW = const(3)  # x, y and radius, in mm
 
 _BIN_MM = const(44)  # a wall needs a dot in nearly every stretch this long
-_LEAST_BINS = const(5)  # longer than any post is wide
+_LEAST_BINS = const(6)  # longer than two posts side by side
 _SHARP_MM = const(21)  # vaguer dots found no wall
 _STALE_MM = const(16)
 _PARTNERS = const(5)
@@ -186,7 +186,7 @@ def _absorb(
         dy = table[row + 1] - y
         height = dx * nx + dy * ny >> 14
         radius = table[row + 2]
-        if height < 2 * radius + 2 and height > -2 * radius - 12:
+        if height < 2 * radius + 2 and height > 0 - radius - 12:
             along = dy * nx - dx * ny >> 14
             if along < half and along > 0 - half:
                 if along < first:

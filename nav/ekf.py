@@ -30,14 +30,20 @@ class Ekf:
         index = self.size
         self.size += 1
         self.state[index] = value
-        _clear_row(self._covariance, index)
+        row = index * (index + 1) >> 1
+        for at in range(row, row + self.size):
+            self._covariance[at] = 0
         self.add_noise(index, deviation * deviation)
 
     def remove(self, index: int) -> None:
         """Forget a state. The last one takes its place."""
         self.size -= 1
         self.state[index] = self.state[self.size]
-        _move_last(self._covariance, self.size, index)
+        covariance, last = self._covariance, self.size
+        source, at = last * (last + 1) >> 1, index * (index + 1) >> 1
+        for other in range(last):
+            covariance[at] = covariance[source + (last if other == index else other)]
+            at += 1 if other < index else other + 1
 
     def state_variance(self, index: int) -> int:
         return self._covariance[index * (index + 3) >> 1]
@@ -139,19 +145,4 @@ def _add_row(covariance: ptr32, size: int, j: int, row: ptr32) -> object:
     at = j * (j + 1) >> 1
     for i in range(size):
         covariance[at] += row[i]
-        at += 1 if i < j else i + 1
-
-
-@micropython.viper
-def _clear_row(covariance: ptr32, j: int) -> object:
-    for i in range(j + 1):
-        covariance[(j * (j + 1) >> 1) + i] = 0
-
-
-@micropython.viper
-def _move_last(covariance: ptr32, last: int, j: int) -> object:
-    source = last * (last + 1) >> 1
-    at = j * (j + 1) >> 1
-    for i in range(last):
-        covariance[at] = covariance[source + (last if i == j else i)]
         at += 1 if i < j else i + 1

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from nav.zones import Zones
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
+_END_MM = const(18)  # a wall may run this far past its last hit
 
 # The body, as the kernels take it.
 _X = const(0)
@@ -25,9 +26,9 @@ _HALF_WIDTH = const(5)
 
 # Viper needs these as literals.
 _LIMIT_ROW = const(8)
-_LIMITS_END = const(48 * 8)
+_LIMITS_END = const(40 * 8)
 _WALL_ROW = const(13)
-assert (_limits.ROW, _limits.MOST_LIMITS, walls.ROW) == (_LIMIT_ROW, 48, _WALL_ROW)
+assert (_limits.ROW, _limits.MOST_LIMITS, walls.ROW) == (_LIMIT_ROW, 40, _WALL_ROW)
 
 
 class Guard:
@@ -73,7 +74,7 @@ class Guard:
         end = _add_walls(table, end, body, known.table, known.end, gap_mm)
         count = _list_ends(known.table, known.end, self._discs)
         return _add_discs(
-            table, end, self._sectors, body, self._discs, count, 3, self.object_gap_mm - 2, WALL_END
+            table, end, self._sectors, body, self._discs, count, 3, self.object_gap_mm - 5, WALL_END
         )
 
 
@@ -126,12 +127,12 @@ def _list_ends(table: ptr32, rows: int, discs: ptr16) -> int:
     for row in range(0, rows, _WALL_ROW):
         nx = table[row + 2] << pad >> pad
         ny = table[row + 3] << pad >> pad
-        offset = table[row + 4] << pad >> pad >> 6
+        offset = (table[row + 4] << pad >> pad >> 6) - _END_MM
         for which in range(2):
             along = table[row + 5 + which] << pad >> pad
             discs[end] = table[row] + (offset * nx - along * ny >> 14)
             discs[end + 1] = table[row + 1] + (offset * ny + along * nx >> 14)
-            discs[end + 2] = table[row + 7] + 1
+            discs[end + 2] = table[row + 7] + _END_MM
             end += 3
     return end
 

@@ -52,7 +52,7 @@ class Mapper:
         self.echo_x_mm = self.echo_y_mm = 0  # the sonar's last echo, if it was near
         self._turret_mdeg = self._turret_dps = self._ticks = self._seed_x_mm = self._seed_y_mm = 0
         self._wall_turn = self._rival_turn = 0
-        self._credit_us = self._rested = self._driven = 0
+        self._credit_us = self._pings = self._driven = 0
         # The robot stands on floor, with room to turn round.
         pose, across_mm = self.pose, hypot(self._chassis.length_mm, self._chassis.width_mm)
         for offset in range(-across_mm // 2, across_mm // 2 + 20, 20):
@@ -79,11 +79,6 @@ class Mapper:
             if range_mm == NO_NEWS:
                 continue
             ranger = chassis.rangers[index]
-            # Unless the body turns, a fixed ranger sees much the same twice running.
-            if not ranger.on_turret and -30000 < senses.turn_mdps < 30000:
-                self._rested ^= 1 << index
-                if self._rested >> index & 1:
-                    continue
             self._ray.aim(
                 pose,
                 index,
@@ -238,8 +233,8 @@ class Mapper:
         if range_mm < 200:
             self.echo_x_mm = x_mm + (range_mm * pose.cos >> 14)
             self.echo_y_mm = y_mm + (range_mm * pose.sin >> 14)
-        self._rested ^= 1 << 8
-        if self._rested >> 8 and range_mm > 300:
+        self._pings += 1
+        if self._pings & 1 and range_mm > 300:
             return  # leave the rangers some of the filter's time
         walls.trace(x_mm, y_mm, pose.cos, pose.sin, range_mm)
         row = walls.found[NEAREST]

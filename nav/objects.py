@@ -91,7 +91,7 @@ class Objects:
         variance = _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + sharpest**2 // 4
         # A nook fits a circle as well as a post does, but rays reach its middle.
         x, y = table[row], table[row + 1]
-        hollow = radius > 60 and self._grid.at(x, y) & 16 << (y >> 4 & 2 | x >> 5 & 1)
+        hollow = radius > 46 and self._grid.at(x, y) & 16 << (y >> 4 & 2 | x >> 5 & 1)
         strikes = max(0, table[row + _STRIKES] + (2 if misfit > 45 or hollow else -1))
         table[row + _STRIKES] = strikes
         doubt_mm = min(_MOST_DOUBT_MM - 8 * table[row + CONFIRMED], isqrt(3 * variance))

@@ -120,7 +120,7 @@ def compile_module(name: str, text: bytes, arch: str) -> tuple[str, bytes]:
     import mpy_cross
 
     compiler = os.stat(mpy_cross.mpy_cross)
-    key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} {name}\0".encode() + text
+    key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} -O {name}\0".encode() + text
     return name.removesuffix(".py") + ".mpy", cached(key, lambda: _compile(name, text, arch))
 
 
@@ -130,7 +130,9 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         source, compiled = Path(folder, "in.py"), Path(folder, "out.mpy")
         source.write_bytes(text)
-        arguments = (f"-march={arch}", "-s", name, "-o", str(compiled), str(source))
+        # Line numbers would take 5 kB of a chip's heap. A replay of its log gives the line.
+        level = "-O0" if arch in ("x64", "x86") else "-O3"
+        arguments = (f"-march={arch}", level, "-s", name, "-o", str(compiled), str(source))
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         said = process.communicate()[0].decode(errors="replace").replace(str(source), name)
         if process.returncode:
