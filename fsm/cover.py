@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 _SPIN_MDEG = const(215000)  # the rangers face three ways, so this shows them the whole room
 _WALL_STEP_MM = const(100)
+_SHIFT_TICKS = const(1400)
+_REST_TICKS = const(150)
 _RETREATS = const(12)
 _BARREN_TRIES = const(10)  # outings in a row that sweep nothing, before the robot gives up
 
@@ -40,10 +42,17 @@ class Cover:
     def run(self) -> "Mission":
         rover = self.rover
         rover.demands.fan = True
+        rest_at = _SHIFT_TICKS
         for _ in machine.run(rover, self, TRANSITIONS, "INITIAL_MAP"):
             if not rover.ticks & 3:
                 self.trail.lay()
             yield
+            # Rough walls cannot hold the heading, so the gyro must: it is re-zeroed at rest.
+            if rover.map.roughness_mm and rover.ticks > rest_at:
+                rover.rest()
+                for _ in range(_REST_TICKS):
+                    yield
+                rest_at = rover.ticks + _SHIFT_TICKS
         rover.halt()
         return "map=full" if rover.map.grid.is_full() else None
 
@@ -83,7 +92,9 @@ class Cover:
         else:
             toward_x, toward_y = -walls.table[row + NORMAL_X], -walls.table[row + NORMAL_Y]
             heading_mdeg = atan2(-toward_x, toward_y)
-            stand_mm = rover.chassis.width_mm // 2 + pilot.guard.wall_gap_mm
+            stand_mm = (
+                rover.chassis.width_mm // 2 + pilot.guard.wall_gap_mm + 2 * rover.map.roughness_mm
+            )
             crumb = walls.place(row, along_mm, stand_mm - CRUMB_ASIDE_MM)
             x_mm, y_mm = walls.place(row, along_mm, stand_mm + 45)
             far = hypot(x_mm - pilot.x_mm, y_mm - pilot.y_mm) > 700
@@ -118,7 +129,9 @@ class Cover:
         rover, lanes = self.rover, self.lanes
         pilot = rover.pilot
         if not self.strokes:
-            lanes.lay_out(rover.chassis.width_mm + pilot.guard.wall_gap_mm)
+            lanes.lay_out(
+                rover.chassis.width_mm + pilot.guard.wall_gap_mm + 2 * rover.map.roughness_mm
+            )
         stroke = None
         if rover.options.get("pattern") == "spiral":
             stroke = yield from lanes.next_ring(pilot.x_mm, pilot.y_mm, self.strokes)
@@ -184,7 +197,9 @@ class Cover:
         """A wall's row and a place along it, or a row of -1."""
         rover = self.rover
         pilot, walls, grid = rover.pilot, rover.map.walls, rover.map.grid
-        stand_mm = rover.chassis.width_mm // 2 + pilot.guard.wall_gap_mm
+        stand_mm = (
+            rover.chassis.width_mm // 2 + pilot.guard.wall_gap_mm + 2 * rover.map.roughness_mm
+        )
         best, least_mm, row = (-1, 0), 1 << 20, 0
         while row < walls.end:
             length_mm = walls.length_mm(row)

@@ -27,17 +27,19 @@ class Progress:
     def reset(self) -> None:
         pilot = self._rover.pilot
         self._x_mm, self._y_mm, self._heading_mdeg = pilot.x_mm, pilot.y_mm, pilot.heading_mdeg
-        self._tick = self._rover.ticks
+        self._ticks = 0
         self._turned = False
 
     def idle_ticks(self) -> int:
+        """Call this once in each tick that the robot tries to move."""
         pilot = self._rover.pilot
         if abs(pilot.x_mm - self._x_mm) + abs(pilot.y_mm - self._y_mm) > 70:
             self.reset()
         elif abs(pilot.heading_mdeg - self._heading_mdeg) > 60000 and not self._turned:
             self.reset()
             self._turned = True  # only once, or swinging to and fro would pass for progress
-        return self._rover.ticks - self._tick
+        self._ticks += 1
+        return self._ticks
 
 
 class Helm:

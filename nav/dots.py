@@ -31,7 +31,11 @@ class Dots:
 
     def add(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
         """A sharp dot replaces vaguer ones about it, and a vague one adds nothing to a sharp."""
-        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm)
+        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, 1)
+
+    def outdo(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
+        """A hit on a wall replaces the vaguer dots about it too."""
+        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, 0)
 
     def remove_farthest(self, x_mm: int, y_mm: int) -> "tuple[int, int]":
         table = self.table
@@ -79,9 +83,8 @@ class Dots:
 
 
 @micropython.viper
-def _add(table: ptr16, end: int, x: int, y: int, radius: int) -> int:
+def _add(table: ptr16, end: int, x: int, y: int, radius: int, wanted: int) -> int:
     row = 0
-    wanted = True
     while row < end:
         dx = table[row] - x
         dy = table[row + 1] - y
@@ -94,9 +97,9 @@ def _add(table: ptr16, end: int, x: int, y: int, radius: int) -> int:
             table[row + 2] = table[end + 2]
             continue
         if other < radius and apart < 80 + (radius - other) * radius * 4:
-            wanted = False
+            wanted = 0
         row += ROW
-    if wanted and end < _MOST_DOTS * ROW:
+    if wanted != 0 and end < _MOST_DOTS * ROW:
         table[end] = x
         table[end + 1] = y
         table[end + 2] = radius
@@ -186,7 +189,8 @@ def _absorb(
         dy = table[row + 1] - y
         height = dx * nx + dy * ny >> 14
         radius = table[row + 2]
-        if height < 2 * radius + 2 and height > 0 - radius - 12:
+        # A dot that was sharp once may be a real bump on the wall.
+        if height < (2 * radius if radius > _STALE_MM else 9) and height > 0 - radius - 12:
             along = dy * nx - dx * ny >> 14
             if along < half and along > 0 - half:
                 if along < first:

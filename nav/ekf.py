@@ -29,10 +29,15 @@ class Ekf:
         """Add a state that is independent of all the others."""
         index = self.size
         self.size += 1
+        self.restart(index, value, deviation)
+
+    def restart(self, index: int, value: int, deviation: int) -> None:
+        """Give a state a new value that owes nothing to the others."""
         self.state[index] = value
-        row = index * (index + 1) >> 1
-        for at in range(row, row + self.size):
+        at = index * (index + 1) >> 1
+        for other in range(self.size):
             self._covariance[at] = 0
+            at += 1 if other < index else other + 1
         self.add_noise(index, deviation * deviation)
 
     def remove(self, index: int) -> None:

@@ -47,7 +47,7 @@ class Guard:
         discs, sectors = self._discs, self._sectors
         body[_X], body[_Y] = x_mm, y_mm
         body[_COS], body[_SIN] = cos, sin
-        table, gap_mm = self.limits.table, self.object_gap_mm
+        table, gap_mm = self.limits.table, self.object_gap_mm + mapper.roughness_mm
         _free(sectors)
         end = self._add_walls(mapper.walls, 0)
         if self.zones is not None:
@@ -70,11 +70,19 @@ class Guard:
         self.limits.end = end
 
     def _add_walls(self, known: "walls.Walls | Zones", end: int) -> int:
-        table, body, gap_mm = self.limits.table, self._body, self.wall_gap_mm
-        end = _add_walls(table, end, body, known.table, known.end, gap_mm)
+        table, body, rough_mm = self.limits.table, self._body, 2 * self._mapper.roughness_mm
+        end = _add_walls(table, end, body, known.table, known.end, self.wall_gap_mm + rough_mm)
         count = _list_ends(known.table, known.end, self._discs)
         return _add_discs(
-            table, end, self._sectors, body, self._discs, count, 3, self.object_gap_mm - 5, WALL_END
+            table,
+            end,
+            self._sectors,
+            body,
+            self._discs,
+            count,
+            3,
+            self.object_gap_mm - 5 + rough_mm,
+            WALL_END,
         )
 
 

@@ -29,6 +29,7 @@ from nav.walls import (
 _TRUSTED_MM = const(700)  # beyond this a ray is too vague to call the floor free
 _VAGUEST_DOT_MM = const(24)
 _FILTER_US = const(900)  # of each tick, on the chip
+_ROUGH_MM = const(16)  # how far the walls of a cluttered room stray from straight
 _PROVEN_HITS = const(40)
 _SQUARE_ON = const(16083)  # cos 11°: within every sonar's cone, the echo is the wall's distance
 
@@ -48,6 +49,7 @@ class Mapper:
         self.pose.reset()
         self.grid.reset()
         self.walls.end = self.dots.end = self.objects.end = 0
+        self.roughness_mm = self._dents = 0
         self.conflict = 0  # rises while readings pass through well-known walls
         self.echo_x_mm = self.echo_y_mm = 0  # the sonar's last echo, if it was near
         self._turret_mdeg = self._turret_dps = self._ticks = self._seed_x_mm = self._seed_y_mm = 0
@@ -141,6 +143,8 @@ class Mapper:
         self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm)
         if self.dots.end:
             self.dots.see_through(ray, clear_mm - 20)
+            if on_wall and ray.range_mm < 450 and not self.roughness_mm:
+                self.dots.outdo(ray.end_x_mm, ray.end_y_mm, ray.side_noise_mm + 4)
         if hit and not on_wall and ray.range_mm < found[CROSSED_MM] + 60:
             self._add_dot()
 
@@ -154,9 +158,14 @@ class Mapper:
         height = walls.height(row, ray.end_x_mm, ray.end_y_mm)
         noise = (ray.range_noise_mm * facing >> 8) ** 2 + (ray.side_noise_mm * sliding >> 8) ** 2
         noise += 2 * FINE * FINE
+        if ray.range_mm < 400 and table[row + HITS] > 8:
+            self._feel(row, height, noise)
+        # Every hit on a rough wall is off its line, and those that stand proud must be kept.
+        proud = self.roughness_mm and height > 8 * FINE
+        noise += (self.roughness_mm * FINE) ** 2
         if self._credit_us <= 0 and height * height < 6 * noise:
             self._claim(row, walls.along_mm(row, ray.end_x_mm, ray.end_y_mm), facing)
-            return True
+            return not proud
         along_mm = walls.describe(row, ray.end_x_mm, ray.end_y_mm)
         terms, slopes = ekf.terms, ekf.slopes
         swing = turn_slope(ray.range_mm * sliding >> 14)
@@ -175,8 +184,19 @@ class Mapper:
         inside = table[row + FIRST] - 40 < along_mm < table[row + LAST] + 40
         usable = ranger.near_mm + 25 < ray.range_mm < ranger.far_mm * 7 >> 3 and facing < -4000
         if self._credit_us > 0 and alone and inside and usable:
-            self._correct(9, height, variance)
-        return True
+            self._correct(9, height, variance + (self.roughness_mm * 2 * FINE) ** 2)
+        return not proud
+
+    def _feel(self, row: int, height: int, noise: int) -> None:
+        """Judge how rough the room's walls are. A post is only ever in front of one."""
+        ray, table = self._ray, self.walls.table
+        dent = -70 * FINE < height < -8 * FINE and height * height > 9 * noise
+        if dent:
+            along_mm = self.walls.along_mm(row, ray.end_x_mm, ray.end_y_mm)
+            dent = table[row + FIRST] + 30 < along_mm < table[row + LAST] - 30
+        self._dents += (1000 * dent) - (self._dents >> (10 if self.roughness_mm else 7))
+        self._dents = min(self._dents, 60000)
+        self.roughness_mm = _ROUGH_MM if self._dents > (4000 if self.roughness_mm else 12000) else 0
 
     def _claim(self, row: int, along_mm: int, facing: int) -> None:
         """The wall is borne out, and reaches at least this far."""
@@ -203,7 +223,10 @@ class Mapper:
         ray, walls = self._ray, self.walls
         table = walls.table
         facing = -table[row + NORMAL_X] * ray.cos - table[row + NORMAL_Y] * ray.sin >> 14
-        if distance_mm > _TRUSTED_MM or (clear_mm - distance_mm) * facing >> 14 < 25:
+        if (
+            distance_mm > _TRUSTED_MM
+            or (clear_mm - distance_mm) * facing >> 14 < 25 + 3 * self.roughness_mm
+        ):
             return
         x_mm = ray.x_mm + (distance_mm * ray.cos >> 14)
         y_mm = ray.y_mm + (distance_mm * ray.sin >> 14)
@@ -246,6 +269,7 @@ class Mapper:
         height = walls.height(row, x_mm, y_mm) - range_mm * FINE
         along_mm = walls.describe(row, x_mm, y_mm)
         variance = pose.ekf.variance(5) + (3 * FINE + (range_mm >> 3)) ** 2
+        variance += (self.roughness_mm * 3 * FINE) ** 2
         inside = table[row + FIRST] - REACH_MM < along_mm < table[row + LAST] + REACH_MM
         if inside and height * height < 9 * variance:
             self._correct(5, height, variance)

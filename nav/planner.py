@@ -35,6 +35,8 @@ class Planner:
     def survey(self, guard: "Guard") -> "Generator[None, None, None]":
         """Mark where the robot's centre cannot go, and the floor that it can never reach."""
         grid, wall_gap_mm, object_gap_mm = self._grid, guard.wall_gap_mm, guard.object_gap_mm
+        wall_gap_mm += 2 * self._mapper.roughness_mm
+        object_gap_mm += self._mapper.roughness_mm
         yield from self.clear(BLOCKED | EDGE)
         work_mm = 0
         for walls in (self._mapper.walls, guard.zones):

@@ -33,6 +33,7 @@ _CRAWLED = const(12)
 _SPEED = const(16)  # the best guess of the true rim speed; 1/16 mm/s
 
 _SPREAD_MS = const(160)  # uncertainty grows in steps this long, which saves most of the work
+_RELEARNED_MS = const(1800)  # at rest this long, the firmware has measured the gyro's bias anew
 _LOST_VARIANCE = const((220 * 64) ** 2)
 
 
@@ -67,7 +68,7 @@ class Pose:
         self.lag_ms = self._chassis.lag_ms
         self.lost = False
         self._gyro_mdeg: int | None = None
-        self._scale_carry = self._bias_carry = 0
+        self._scale_carry = self._bias_carry = self._rest_ms = 0
         self._open_window()
         self.refresh()
 
@@ -94,6 +95,9 @@ class Pose:
         state[HEADING] += turned + (scale >> 20) + bias // 64000
 
         self.rim_mm_s = _roll(wheels, state, wheel_mm_s, dt_ms, self.lag_ms)
+        self._rest_ms = 0 if self.rim_mm_s else self._rest_ms + dt_ms
+        if _RELEARNED_MS <= self._rest_ms < _RELEARNED_MS + dt_ms:
+            self.ekf.restart(_GYRO_BIAS, 0, 700)
         rising = wheels[_SPEED + 1] + wheels[_SPEED + 2]
         falling = wheels[_SPEED] + wheels[_SPEED + 3]
         forward = rising + falling >> 2
@@ -165,7 +169,8 @@ class Pose:
         if ekf.state_variance(HEADING) < 4000**2:
             ekf.spread(HEADING, 2)
             ekf.add_noise(HEADING, 4 * window_ms + (abs(self._window_mdeg) >> 4))
-            ekf.add_noise(_GYRO_BIAS, 150 * window_ms)
+            if self._rest_ms < _RELEARNED_MS:
+                ekf.add_noise(_GYRO_BIAS, 150 * window_ms)
         self.lost = max(ekf.state_variance(X), ekf.state_variance(Y)) > _LOST_VARIANCE
         self.lag_ms = clamp(ekf.state[_LAG] >> 7, 30, 300)
         self._open_window()
