@@ -10,7 +10,7 @@ A caller describes one linear combination of states at a time: it writes their i
 from array import array
 
 from control.fixed import isqrt
-from filters.native import PAD, const, micropython, ptr8, ptr32
+from filters.native import PAD, const, micropython, ptr16, ptr32
 
 SLOPE_ONE = const(4096)
 _MOST_TERMS = const(12)
@@ -20,7 +20,7 @@ class Ekf:
     def __init__(self, capacity: int) -> None:
         self.size = 0
         self.state = array("i", range(capacity))
-        self.terms = bytearray(_MOST_TERMS)
+        self.terms = array("H", range(_MOST_TERMS))
         self.slopes = array("i", range(_MOST_TERMS))
         self._covariance = array("i", range(capacity * (capacity + 1) // 2))
         self._shared = array("i", range(capacity))  # covariance of each state with a combination
@@ -78,7 +78,7 @@ class Ekf:
 
 
 @micropython.viper
-def _variance(covariance: ptr32, terms: ptr8, slopes: ptr32, count: int) -> int:
+def _variance(covariance: ptr32, terms: ptr16, slopes: ptr32, count: int) -> int:
     pad = int(PAD)
     total = 0
     for a in range(count):
@@ -98,7 +98,7 @@ def _variance(covariance: ptr32, terms: ptr8, slopes: ptr32, count: int) -> int:
 
 @micropython.viper
 def _share(
-    covariance: ptr32, size: int, terms: ptr8, slopes: ptr32, count: int, shared: ptr32
+    covariance: ptr32, size: int, terms: ptr16, slopes: ptr32, count: int, shared: ptr32
 ) -> object:
     pad = int(PAD)
     for i in range(size):

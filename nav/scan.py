@@ -34,6 +34,7 @@ class Sensor:
         self.reach_mm = 350  # a landmark farther off than these is not even tried
         self.reach_mdeg = 15000
         self.join_mm = 200  # the gap across which a wall may grow
+        self.trial_scans = 8  # a landmark that is not proven is dropped when unseen for so long
         self.most_corrections = 8  # features of one scan that correct the filter
 
 

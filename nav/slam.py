@@ -8,7 +8,7 @@ after the other, so no matrix is ever inverted. The pose's own class makes the p
 from array import array
 
 from control.fixed import atan2, cos, hypot, isqrt, sin, wrap
-from filters.native import PAD, const, micropython, ptr8, ptr32
+from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav import features as seen
 from nav.ekf import SLOPE_ONE
 from nav.features import CORNER, POST, SEGMENT
@@ -50,7 +50,6 @@ ROW = const(11)
 
 _HEADING = const(2)
 PROVEN_HITS = const(4)
-_TRIAL_UPDATES = const(8)  # a landmark that is not proven is dropped when unseen for so long
 _IN_SIGHT_UPDATES = const(3)  # one seen so lately is never dropped
 
 
@@ -58,7 +57,7 @@ class Slam:
     def __init__(self, pose: "Carrier", sensor: "Sensor", most_landmarks: int) -> None:
         self.table = array("i", range(most_landmarks * ROW))
         self._pose, self._sensor = pose, sensor
-        self._near = bytearray(most_landmarks)
+        self._near = array("H", range(most_landmarks))
         self.reset()
 
     def reset(self) -> None:
@@ -94,7 +93,7 @@ class Slam:
         rest = self.matched // self._sensor.most_corrections
         matched = missed = corrections = work = 0
         for index in range(rows):
-            at = (index + 5 * self.updates) % rows * seen.ROW
+            at = (index + (5 * self.updates if rest else 0)) % rows * seen.ROW
             self._take(features, at)
             row = self._associate()
             if row == self.end:
@@ -384,14 +383,14 @@ class Slam:
     def _prune(self) -> None:
         table = self.table
         for row in range(0, self.end, ROW):
-            unseen = self.updates - table[row + _SEEN_AT] > _TRIAL_UPDATES
+            unseen = self.updates - table[row + _SEEN_AT] > self._sensor.trial_scans
             if unseen and table[row + HITS] < PROVEN_HITS and table[row + NAME] < 0:
                 self.remove(row)
                 return
 
 
 @micropython.viper
-def _list_near(table: ptr32, end: int, state: ptr32, at: int, ask: ptr32, near: ptr8) -> int:
+def _list_near(table: ptr32, end: int, state: ptr32, at: int, ask: ptr32, near: ptr16) -> int:
     """The landmarks that are roughly where a sighting is, by number. Returns how many."""
     pad = int(PAD)
     x = ask[1] << pad >> pad

@@ -21,6 +21,7 @@ COMMANDS = {
     "run": "Open the live map of a robot, to start, stop and drive it.",
     "settings": "Export a robot's settings to a file, or import them.",
     "sim": "Run the firmware in a simulated room, and score it.",
+    "slam": "Run the robot's SLAM on a recorded log, and write its path and map.",
 }
 
 

@@ -42,18 +42,8 @@ class Grid:
         self.cells[solid] = OCCUPIED
 
     def save(self, folder: Path) -> None:
-        Image.fromarray(self.cells[::-1]).save(folder / "map.pgm")
-        description = {
-            "image": "map.pgm",
-            "mode": "trinary",
-            "resolution": CELL_MM / 1000,
-            "origin": [self.origin_mm[0] / 1000, self.origin_mm[1] / 1000, 0.0],
-            "negate": 0,
-            "occupied_thresh": 0.65,
-            "free_thresh": 0.196,
-        }
-        text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None)
-        (folder / "map.yaml").write_text(text, encoding="utf-8")
+        left_mm, bottom_mm = self.origin_mm
+        save_ros_map(folder, self.cells, (left_mm / 1000, bottom_mm / 1000), CELL_MM / 1000)
 
     def _cell(self, x_mm: float, y_mm: float) -> tuple[float, float]:
         return (x_mm - self.origin_mm[0]) // CELL_MM, (y_mm - self.origin_mm[1]) // CELL_MM
@@ -76,6 +66,24 @@ class Grid:
         for pose in scene.path:
             pen.polygon([self._cell(x, y) for x, y in footprint(pose, scene.body_mm)], 1)
         return np.array(image)
+
+
+def save_ros_map(
+    folder: Path, cells: "np.ndarray", origin_m: tuple[float, float], cell_m: float
+) -> None:
+    """Row 0 of `cells` has the least y."""
+    Image.fromarray(cells[::-1]).save(folder / "map.pgm")
+    description = {
+        "image": "map.pgm",
+        "mode": "trinary",
+        "resolution": cell_m,
+        "origin": [*origin_m, 0.0],
+        "negate": 0,
+        "occupied_thresh": 0.65,
+        "free_thresh": 0.196,
+    }
+    text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None)
+    (folder / "map.yaml").write_text(text, encoding="utf-8")
 
 
 def _enclosed(solid: "np.ndarray", swept: "np.ndarray") -> "np.ndarray":

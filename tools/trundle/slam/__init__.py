@@ -1,0 +1,1 @@
+"""Runs the robot's SLAM estimator on recorded logs."""

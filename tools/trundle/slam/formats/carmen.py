@@ -1,0 +1,168 @@
+"""CARMEN logs of a SICK laser, and the same scans as JSON."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from trundle.errors import BadInput
+from trundle.slam import sensors
+from trundle.slam.lines import MOST_BEAMS, Line, check_moves, read_text, split_lines
+from trundle.slam.poses import Floats, moves
+from trundle.slam.recording import Choices, Log, Recording, Scan, Step, Truth
+
+MESSAGES = {"PARAM", "SYNC", "ODOM", "FLASER", "RLASER", "ROBOTLASER1", "RAWLASER1", "TRUEPOS"}
+_NAME = re.compile(r"[A-Z][A-Z0-9_-]{2,}")
+_NO_RETURN_M = 50.0
+_FARTHEST_M = 1e7
+
+
+class _Entry(NamedTuple):
+    line: Line
+    seconds: float
+    scan: Scan
+    odometry: list[float]
+    pose: list[float]  # of the laser: from the odometry in a raw log, else from another's SLAM
+
+
+def read(path: Path, choices: Choices) -> Log:
+    entries, corrected = _read_entries(path)
+    odometry = np.array([entry.odometry for entry in entries])
+    check_moves([entry.line for entry in entries], odometry[:, :2])
+    seconds, notes = np.array([entry.seconds for entry in entries]), []
+    if len(np.unique(seconds)) <= len(seconds) / 2:
+        seconds = np.arange(len(entries), dtype=float)
+        notes.append("the log's times do not advance, so scans are numbered from 0 in their place")
+    if corrected and all(entry.pose == entry.odometry for entry in entries):
+        notes.append("this log's odometry was already corrected by another SLAM, so it is no test")
+    steps = [Step(t, entry.scan) for t, entry in zip(seconds.tolist(), entries)]
+    recording = Recording("CARMEN", sensors.SICK, steps, odometry, notes)
+    return Log(recording, partial(_find_truth, path, entries, recording))
+
+
+def _read_entries(path: Path) -> tuple[list[_Entry], bool]:
+    """And whether GMapping wrote them, which leaves NEFF lines."""
+    text = read_text(path)
+    is_json = text.lstrip().startswith("{")
+    entries = list(_json_entries(path, text)) if is_json else _log_entries(path, text)
+    if not entries:
+        raise BadInput(f"{path} holds no scans (FLASER or ROBOTLASER1); give a log that does")
+    return entries, "\nNEFF " in text
+
+
+def _log_entries(path: Path, text: str) -> list[_Entry]:
+    old, new, ahead_m = [], [], 0.0
+    for line in split_lines(path, text):
+        match line.words:
+            case ["FLASER", *_]:
+                old.append(_front_laser(line, ahead_m))
+            case ["ROBOTLASER1", *_]:
+                new.append(_robot_laser(line, ahead_m))
+            case ["PARAM", "robot_frontlaser_offset", _, *_]:
+                ahead_m = line.value(2, 10)
+            case ["ODOM", *_]:  # scans carry their own, so this is only checked
+                line.expect(7, 10, "an ODOM line")
+                _pose(line, 1)
+            case [name, *_] if not _NAME.fullmatch(name):
+                raise line.damaged(f"it begins with {name[:20]!r}, which is no CARMEN message")
+    return old if len(old) >= len(new) else new  # some logs have each scan in both forms
+
+
+def _front_laser(line: Line, ahead_m: float) -> _Entry:
+    beams = line.count(1)
+    line.expect(beams + 11, beams + 11, f"a FLASER line of {beams} beams")
+    scan = _scan(_half_turn(beams), line.ranges(2, beams), ahead_m)
+    at = 2 + beams
+    return _Entry(line, line.value(at + 6), scan, _pose(line, at + 3), _pose(line, at))
+
+
+def _robot_laser(line: Line, ahead_m: float) -> _Entry:
+    beams = line.count(8)
+    at = 10 + beams + line.count(9 + beams, least=0)  # past the remissions
+    line.expect(at + 14, at + 14, f"a ROBOTLASER1 line of {beams} beams")
+    angles = line.value(2, math.tau) + line.value(4, 1) * np.arange(beams, dtype=float)
+    scan = _scan(angles, line.ranges(9, beams), ahead_m, min(line.value(5), _NO_RETURN_M))
+    return _Entry(line, line.value(at + 11), scan, _pose(line, at + 3), _pose(line, at))
+
+
+def _pose(line: Line, at: int) -> list[float]:
+    return [line.value(at + offset, _FARTHEST_M) for offset in range(3)]
+
+
+def _scan(angles: Floats, ranges_m: Floats, ahead_m: float, reach_m: float = _NO_RETURN_M) -> Scan:
+    return Scan(angles, np.where((ranges_m > 0) & (ranges_m < reach_m), ranges_m, 0), ahead_m)
+
+
+@cache
+def _half_turn(beams: int) -> Floats:
+    """A log of 180 or 360 beams has left out the last."""
+    return np.linspace(-math.pi / 2, math.pi / 2, beams, endpoint=beams % 2 == 1)
+
+
+def _json_entries(path: Path, text: str) -> Iterator[_Entry]:
+    """`{"map": {TIME: {"x", "y", "theta", "range"}}}`, in any order."""
+    try:
+        scans = json.loads(text, parse_int=float).get("map")
+    except json.JSONDecodeError as error:
+        raise Line(path, error.lineno, []).damaged(f"not JSON ({error.msg})") from error
+    except RecursionError:
+        scans = None
+    if not isinstance(scans, dict):
+        raise Line(path, 1, []).damaged('this JSON has no "map" of scans')
+    entries, at, number = [], 0, 1
+    for key, scan in scans.items():
+        found = max(text.find(json.dumps(key), at), at)
+        at, number = found, number + text.count("\n", at, found)
+        entries.append(_json_entry(Line(path, number, [key]), scan))
+    yield from sorted(entries, key=lambda entry: entry.seconds)
+
+
+def _json_entry(line: Line, scan: Any) -> _Entry:
+    seconds = line.value(0)
+    fields = scan if isinstance(scan, dict) else {}
+    pose = [fields.get(name, math.nan) for name in ("x", "y", "theta")]
+    if not all(isinstance(value, float) and abs(value) < _FARTHEST_M for value in pose):
+        raise line.damaged(f"the scan at {line.words[0]} needs a number for x, y and theta")
+    ranges = fields.get("range")
+    if not (
+        isinstance(ranges, list)
+        and 2 <= len(ranges) <= MOST_BEAMS
+        and all(isinstance(value, float) for value in ranges)
+    ):
+        raise line.damaged(f"the scan at {line.words[0]} needs 2 to {MOST_BEAMS} numbers in range")
+    return _Entry(line, seconds, _scan(_half_turn(len(ranges)), np.array(ranges), 0), pose, pose)
+
+
+def _find_truth(path: Path, entries: list[_Entry], recording: Recording) -> Truth | None:
+    """The log's own corrected poses, or those of a corrected log of the same scans beside it."""
+    poses = np.array([entry.pose for entry in entries])
+    if not np.allclose(moves(poses)[:, 2], moves(recording.odometry)[:, 2], atol=1e-3):
+        return matching_truth(path, recording)
+    for other in sorted(path.parent.glob("*corrected*")):
+        if other.is_file() and not other.samefile(path):
+            if truth := matching_truth(other, recording):
+                return truth
+    return None
+
+
+def matching_truth(path: Path, recording: Recording) -> Truth | None:
+    """Pairs scans by their ranges, since corrected logs have clocks of their own."""
+    places = {_fingerprint(entry.scan): entry.pose[:2] for entry in _read_entries(path)[0]}
+    rows = sorted(
+        [step.seconds, *place]
+        for step in recording.steps
+        if step.scan and (place := places.get(_fingerprint(step.scan)))
+    )
+    if len(rows) <= min(len(places), len(recording.steps)) / 2:
+        return None
+    table = np.array(rows)
+    return Truth(path, table[:, 0], table[:, 1:], by_step=True)
+
+
+def _fingerprint(scan: Scan) -> bytes:
+    return scan.ranges_m.round(2).tobytes()

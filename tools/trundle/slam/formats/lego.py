@@ -1,0 +1,108 @@
+"""The Lego robot of Claus Brenner's SLAM course: `M` lines of wheel ticks, `S` lines of ranges."""
+
+import math
+import re
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from trundle.errors import BadInput
+from trundle.slam import sensors
+from trundle.slam.formats.folder import choose_robot, find_file, need_file, robots_in
+from trundle.slam.lines import Line, check_moves, read_lines, steady_clock
+from trundle.slam.poses import Floats, from_wheels, resample
+from trundle.slam.recording import Choices, Log, Recording, Scan, Step, Truth
+
+_TRACK_M = 0.170
+_TICK_M = 0.000349
+_LONGEST_MOVE_M = 1.0
+_BEAM_RAD = math.tau / 1024
+_MOUNT_RAD = math.radians(-4)
+_AHEAD_M = 0.030
+_NEAREST_MM = 20
+
+# Both are found by comparing the scans with the wheels.
+_SCAN_DELAY_S = 0.45
+_RANGE_GAIN = 1.065
+
+_UNUSED = set("PLIFDWE")  # the reference, and what the course's own programs write
+
+
+def robots(folder: Path) -> set[int]:
+    return robots_in(folder, r"(motors|scan)\.txt")
+
+
+def read(path: Path, choices: Choices) -> Log:
+    motors_path, scans_path, truth_path = _files(path, choices.robot)
+    motors_s, poses = _read_motors(motors_path, choices.track_m or _TRACK_M)
+    lines = _lines_of("S", scans_path)
+    scans = [_scan(line) for line in lines]
+    stamps_s = _seconds(lines)
+    steps = [Step(stamp) for stamp in stamps_s.tolist()]
+    steps += [Step(t - _SCAN_DELAY_S, scan, reported=False) for t, scan in zip(stamps_s, scans)]
+    steps.sort(key=lambda step: step.seconds)
+    odometry = resample(np.array([step.seconds for step in steps]), motors_s, poses)
+    recording = Recording("Lego", sensors.LEGO, steps, odometry)
+    return Log(recording, partial(_find_truth, truth_path))
+
+
+def _files(path: Path, robot: int | None) -> tuple[Path, Path, Path | None]:
+    """Of motors, scans and reference. One file may hold all three."""
+    folder = path if path.is_dir() else path.parent
+    if path.is_dir():
+        stem = f"robot{choose_robot(path, robots(folder), robot)}_"
+    elif named := re.match(r"(.*)(motors|scan|reference)\.txt", path.name, re.IGNORECASE):
+        stem = named[1]
+        if robot is not None:
+            choose_robot(path, set(), robot)
+    elif robots(folder) and "landmarks" in path.name:
+        return _files(folder, robot)
+    else:
+        return path, path, path
+    reference = find_file(folder, re.escape(stem + "reference.txt"))
+    return need_file(folder, stem + "motors.txt"), need_file(folder, stem + "scan.txt"), reference
+
+
+def _lines_of(letter: str, path: Path) -> list[Line]:
+    lines = []
+    for line in read_lines(path):
+        if line.words[0] == letter:
+            lines.append(line)
+        elif line.words[0] not in {"M", "S", *_UNUSED}:
+            raise line.damaged(f"it begins with {line.words[0][:20]!r}, not {letter}")
+    if not lines and letter != "P":
+        raise BadInput(
+            f"{path} has no {letter} lines; keep NAME_motors.txt and NAME_scan.txt in one folder"
+        )
+    return lines
+
+
+def _seconds(lines: list[Line]) -> Floats:
+    return steady_clock(lines, np.array([line.value(1) for line in lines]) / 1000)
+
+
+def _read_motors(path: Path, track_m: float) -> tuple[Floats, Floats]:
+    lines = _lines_of("M", path)
+    for line in lines:
+        line.expect(14, 14, "an M line")
+    rolled_m = np.array([line.values(*range(2, 14)) for line in lines])[:, [0, 4]] * _TICK_M
+    check_moves(lines, rolled_m, _LONGEST_MOVE_M)
+    return _seconds(lines), from_wheels(rolled_m[:, 0], rolled_m[:, 1], track_m)
+
+
+def _scan(line: Line) -> Scan:
+    beams = line.count(2)
+    line.expect(3 + beams, 3 + beams, f"a scan of {beams} beams")
+    ranges_mm = line.ranges(3, beams)
+    angles = (np.arange(beams) - beams / 2) * _BEAM_RAD + _MOUNT_RAD
+    ranges_m = np.where(ranges_mm > _NEAREST_MM, ranges_mm / 1000 * _RANGE_GAIN, 0)
+    return Scan(angles, ranges_m, _AHEAD_M)
+
+
+def _find_truth(path: Path | None) -> Truth | None:
+    if not path or not (lines := _lines_of("P", path)):
+        return None
+    for line in lines:
+        line.expect(4, 4, "a P line")
+    return Truth(path, _seconds(lines), np.array([line.values(2, 3) for line in lines]) / 1000)

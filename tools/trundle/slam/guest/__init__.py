@@ -1,0 +1,1 @@
+"""Runs on MicroPython, beside the robot's folders."""

@@ -1,0 +1,80 @@
+"""Feeds the robot's estimator, and prints its pose after each step and its landmarks at the end.
+
+Each line of the input is JSON: the tuning, and then a step to a line.
+"""
+
+import json
+import sys
+
+sys.path.insert(0, sys.argv[1])  # the robot's folders
+
+from nav import features, slam
+from nav.features import CORNER, POST, SEGMENT, Features
+from nav.odometer import Drift, Odometer
+from nav.scan import Scan, Sensor
+
+_MOST_FEATURES = 200
+
+
+def _configured(made, values):
+    for name, value in values.items():
+        getattr(made, name)  # a misspelt name must not pass
+        setattr(made, name, value)
+    return made
+
+
+def _rank(found, kinds):
+    """Long walls go first: they are the hardest to mistake, and narrow the gates for the rest."""
+    rows = [found.table[at : at + features.ROW] for at in range(0, found.end, features.ROW)]
+    rows = [row for row in rows if row[features.KIND] in kinds]
+    rows.sort(key=lambda row: -(row[features.SIZE] ** 2) * row[features.POINTS])
+    found.end = 0
+    for row in rows:
+        found.table[found.end : found.end + features.ROW] = row
+        found.end += features.ROW
+
+
+class Feed:
+    def __init__(self, tuning, most_beams):
+        sensor, most = _configured(Sensor(), tuning["sensor"]), tuning["most_landmarks"]
+        self.pose = Odometer(_configured(Drift(), tuning["drift"]), most, tuning["fine_bits"])
+        self.slam = slam.Slam(self.pose, sensor, most)
+        self._scan, self._features = Scan(most_beams), Features(sensor, _MOST_FEATURES)
+        self._kinds = (SEGMENT,) if tuning["walls_only"] else (SEGMENT, CORNER, POST)
+
+    def step(self, move, sightings, ahead_mm, angles_mdeg, ranges_mm):
+        """Returns how many things were seen, and how many of them were known landmarks."""
+        if any(move):
+            self.pose.move(*move)
+        if not ranges_mm:
+            return len(sightings), sum(self.slam.sight(*seen) >= 0 for seen in sightings)
+        self._scan.clear()
+        for angle_mdeg, range_mm in zip(angles_mdeg, ranges_mm):
+            self._scan.add(angle_mdeg, range_mm)
+        list(self._features.extract(self._scan))
+        _rank(self._features, self._kinds)
+        self._features.frame.x = -ahead_mm * 64
+        list(self.slam.observe(self._features))
+        return self.slam.matched + self.slam.missed, self.slam.matched
+
+    def landmarks(self):
+        table, place = self.slam.table, self.slam.place
+        for row in range(0, self.slam.end, slam.ROW):
+            kind, first, last = (table[row + word] for word in (slam.KIND, slam.FIRST, slam.LAST))
+            ends = place(row, first) + place(row, last)
+            size_mm = 0 if kind == SEGMENT else last
+            yield (kind, table[row + slam.NAME], table[row + slam.HITS], size_mm) + ends
+
+
+def main(path):
+    with open(path) as lines:
+        feed = Feed(*json.loads(lines.readline()))
+        pose = feed.pose
+        for line in lines:
+            counts = feed.step(*json.loads(line))
+            print("pose", pose.x_mm, pose.y_mm, pose.heading_mdeg, *counts)
+    for landmark in feed.landmarks():
+        print("landmark", *landmark)
+
+
+main(sys.argv[2])

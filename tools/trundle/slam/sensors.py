@@ -1,0 +1,82 @@
+"""The estimator's parameters: one set for each sensor, whatever the log."""
+
+from typing import NamedTuple
+
+
+class Sensor(NamedTuple):
+    """The two tables hold only what differs from the robot's own lidar and wheels."""
+
+    sensor: dict[str, int]  # attributes of nav.scan.Sensor
+    drift: dict[str, int]  # of nav.odometer.Drift
+    most_landmarks: int
+    walls_only: bool = False
+    fine_bits: int = 2  # holds deviations of up to 4 m
+
+
+# On real floors these errors come and go, and a filter that learns them as fixed is too sure.
+_UNLEARNED = {"way_gain_permille": 0, "turn_gain_permille": 0, "veer_mdeg_m": 0}
+_EVERY_FEATURE = {"most_corrections": 1000}  # a laptop has the time
+
+MRCLAM = Sensor(
+    {"range_mm": 20, "range_permille": 20, "bearing_mdeg": 860, "point_mm": 0, "new_gate": 25},
+    {"way_mm": 40, "pivot_mm": 20, "veer_mdeg": 4600, "turn_mdeg": 5700, **_UNLEARNED},
+    most_landmarks=60,
+)
+
+LEGO = Sensor(
+    {
+        "range_mm": 30,
+        "range_permille": 10,
+        "bearing_mdeg": 2000,
+        "wall_mdeg": 3000,
+        "point_mm": 40,
+        "step_mdeg": 352,
+        "bend_mm": 40,
+        "shortest_mm": 400,
+        "fewest_points": 12,
+        "reach_mdeg": 25000,
+        **_EVERY_FEATURE,
+    },
+    {"way_mm": 80, "pivot_mm": 20, "veer_mdeg": 5700, "turn_mdeg": 11000, **_UNLEARNED},
+    most_landmarks=40,
+)
+
+MINES = Sensor(
+    {
+        "range_mm": 30,
+        "range_permille": 5,
+        "wall_mdeg": 1400,
+        "point_mm": 50,
+        "step_mdeg": 352,
+        "bend_mm": 35,
+        "shortest_mm": 400,
+        "fewest_points": 10,
+        "reach_mm": 700,
+        **_EVERY_FEATURE,
+    },
+    {"way_mm": 50, "pivot_mm": 30, "veer_mdeg": 3000, "turn_mdeg": 5000, **_UNLEARNED},
+    most_landmarks=200,
+)
+
+SICK = Sensor(
+    {
+        "range_mm": 30,
+        "range_permille": 0,
+        "wall_mdeg": 1400,
+        "step_mdeg": 1000,
+        "gap_mm": 150,
+        "bend_mm": 35,
+        "shortest_mm": 500,
+        "farthest_mm": 16000,
+        "match_gate": 9,
+        "new_gate": 12,
+        "reach_mm": 1500,
+        "reach_mdeg": 23000,
+        "join_mm": -200,  # they must overlap, or the walls of a corridor's rooms become one
+        "trial_scans": 1 << 20,  # with a metre between scans, one sighting may be all there is
+        **_EVERY_FEATURE,
+    },
+    {"way_mm": 60, "pivot_mm": 80, "veer_mdeg": 4600, "turn_mdeg": 3400, **_UNLEARNED},
+    most_landmarks=400,
+    walls_only=True,
+)
