@@ -86,6 +86,7 @@
 # file nav/planner.py
 # file nav/pose.py
 # file nav/ray.py
+# file nav/search.py
 # file nav/walls.py
 # file nav/watch.py
 # file nav/zones.py
