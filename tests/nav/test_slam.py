@@ -156,7 +156,7 @@ def walk_the_cloister(seed, named, steps=44, most=36):
     truth, errors = np.zeros(3), []
     for _ in range(steps):
         for name, (dx, dy) in enumerate(marks - truth[:2]):
-            if math.hypot(dx, dy) < 2800:
+            if math.hypot(dx, dy) < 3000:
                 range_mm = math.hypot(dx, dy) + rng.normal(0, 30)
                 bearing = math.atan2(dy, dx) / RAD - truth[2] + rng.normal(0, 700)
                 estimator.sight(round(range_mm), round(bearing), name if named else -1)
