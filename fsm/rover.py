@@ -2,7 +2,6 @@
 
 from control.chassis import Chassis
 from control.signals import Demands, Senses
-from nav.mapper import Mapper
 from nav.pilot import Pilot
 from nav.planner import Planner
 from nav.pose import START_MM, Pose
@@ -37,14 +36,20 @@ class PoseFromStart:
 class Rover:
     def __init__(self, chassis: Chassis) -> None:
         self.chassis = chassis
-        self.senses = Senses(len(chassis.rangers))
         self.demands = Demands()
+        self._equip(chassis)
+        self.pose = PoseFromStart(self.map.pose)
+        self.reset({})
+
+    def _equip(self, chassis: Chassis) -> None:
+        """The parts that depend on the sensors. A robot with others never loads these."""
+        from nav.mapper import Mapper
+
+        self.senses = Senses(len(chassis.rangers))
         self.map = Mapper(chassis)
         self.pilot = Pilot(chassis, self.map, self.demands)
         self.planner = Planner(self.map, chassis.width_mm // 2)
-        self.pose = PoseFromStart(self.map.pose)
         self._watch = Watch(chassis, self.map, self.pilot)
-        self.reset({})
 
     def reset(self, options: "dict[str, int | str]") -> None:
         """Forget the map, and call this place the start."""

@@ -7,10 +7,10 @@ from control.chassis import Chassis
 from control.limits import OBJECT, UNSEEN, WALL_END, Limits
 from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
 from nav import dots, objects, walls
-from nav.mapper import Mapper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from nav.mapper import Mapper
     from nav.zones import Zones
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
@@ -32,7 +32,7 @@ assert (_limits.ROW, _limits.MOST_LIMITS, walls.ROW) == (_LIMIT_ROW, 40, _WALL_R
 
 
 class Guard:
-    def __init__(self, chassis: Chassis, mapper: Mapper) -> None:
+    def __init__(self, chassis: Chassis, mapper: "Mapper") -> None:
         self._mapper = mapper
         self.limits = Limits()
         self.wall_gap_mm = self.object_gap_mm = 20

@@ -9,7 +9,6 @@ from array import array
 from control.fixed import atan2, hypot
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 from nav.grid import BLOCKED, EDGE, NO_GO, TRIED
-from nav.mapper import Mapper
 from nav.planner import Planner
 from nav.pose import START_MM
 from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y
@@ -17,6 +16,8 @@ from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+
+    from nav.mapper import Mapper
 
     Choice = Generator[None, None, "Stroke | None"]
 
@@ -46,7 +47,7 @@ class Stroke:
 
 
 class Lanes:
-    def __init__(self, mapper: Mapper, planner: Planner, width_mm: int) -> None:
+    def __init__(self, mapper: "Mapper", planner: Planner, width_mm: int) -> None:
         self._mapper, self._planner, self._width_mm = mapper, planner, width_mm
         self._runs = array("i", range(3 * _MOST_RUNS))  # first step, last step, samples
         self._bounds = array("i", range(4))

@@ -9,7 +9,10 @@ from control.signals import Demands
 from control.vehicle import Vehicle
 from filters.native import const
 from nav.guard import Guard
-from nav.mapper import Mapper
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from nav.mapper import Mapper
 
 _PATIENCE_TICKS = const(40)  # to wait for a look at unseen floor, before steering round it
 _UNSEEN_MM = const(32)  # kept from the centre of an unseen cell
@@ -17,7 +20,7 @@ _WARY_TICKS = const(60)
 
 
 class Pilot(Vehicle):
-    def __init__(self, chassis: Chassis, mapper: Mapper, demands: Demands) -> None:
+    def __init__(self, chassis: Chassis, mapper: "Mapper", demands: Demands) -> None:
         super().__init__()
         self._pose = mapper.pose
         self._demands = demands

@@ -4,7 +4,6 @@ from control.fixed import hypot
 from filters.native import const, micropython, ptr8, ptr16
 from nav import dots, objects
 from nav.grid import BLOCKED, EDGE, NO_GO, ROUTE, SEEN, TRIED
-from nav.mapper import Mapper
 from nav.search import Search
 from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW, place
 
@@ -13,6 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from nav.guard import Guard
+    from nav.mapper import Mapper
 
 _MOST_OPEN = const(256)
 _SEARCH_SLICE = const(90)  # cells a tick
@@ -21,7 +21,7 @@ _WALL_SLICE_MM = const(4000)
 
 
 class Planner(Search):
-    def __init__(self, mapper: Mapper, half_width_mm: int) -> None:
+    def __init__(self, mapper: "Mapper", half_width_mm: int) -> None:
         super().__init__(mapper.grid, _MOST_OPEN)
         self._mapper = mapper
         self._half_width_mm = half_width_mm

@@ -3,8 +3,11 @@
 from control.chassis import Chassis
 from control.signals import Senses
 from filters.native import const
-from nav.mapper import Mapper
 from nav.pilot import Pilot
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from nav.mapper import Mapper
 
 _SUSPECT_MS = const(600)  # of driving with nothing changing
 _STALLED_MS = const(1300)
@@ -14,7 +17,7 @@ _LOST = const(150)
 
 
 class Watch:
-    def __init__(self, chassis: Chassis, mapper: Mapper, pilot: Pilot) -> None:
+    def __init__(self, chassis: Chassis, mapper: "Mapper", pilot: Pilot) -> None:
         self._mapper, self._pilot = mapper, pilot
         self._fixed = [i for i, ranger in enumerate(chassis.rangers) if not ranger.on_turret]
         self._ranges_mm = [0] * len(chassis.rangers)
