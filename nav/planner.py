@@ -2,10 +2,8 @@
 
 from control.fixed import hypot
 from filters.native import const, micropython, ptr8, ptr16
-from nav import dots, objects
 from nav.grid import BLOCKED, EDGE, NO_GO, ROUTE, SEEN, TRIED
 from nav.search import Search
-from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW, place
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,6 +27,9 @@ class Planner(Search):
 
     def survey(self, guard: "Guard") -> "Generator[None, None, None]":
         """Mark where the robot's centre cannot go, and the floor that it can never reach."""
+        from nav import dots, objects  # here, as a robot with a lidar has neither
+        from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW, place
+
         grid, wall_gap_mm, object_gap_mm = self._grid, guard.wall_gap_mm, guard.object_gap_mm
         wall_gap_mm += 2 * self._mapper.roughness_mm
         object_gap_mm += self._mapper.roughness_mm

@@ -65,6 +65,7 @@ class Slam:
         self.end = 0  # of the rows in use
         self.updates = 0  # scans taken in; a caller of `sight` may count its own rounds here
         self.matched = self.missed = 0  # features of the last scan
+        self.familiar = 0  # of those matched, to landmarks of long standing
         # The sighting in hand, from the robot along the map's axes, and its deviations.
         self._kind = self._x_mm = self._y_mm = self._normal_mdeg = self._size_mm = 0
         self._first_noise = self._second_noise = 0
@@ -91,7 +92,7 @@ class Slam:
         table, rows = self.table, features.end // seen.ROW
         # With more in sight than there is time for, the landmarks take turns.
         rest = self.matched // self._sensor.most_corrections
-        matched = missed = corrections = work = 0
+        matched = familiar = missed = corrections = work = 0
         for index in range(rows):
             at = (index + (5 * self.updates if rest else 0)) % rows * seen.ROW
             self._take(features, at)
@@ -101,6 +102,7 @@ class Slam:
                 work += 1 + 2 * (self._found(-1) >= 0)
             elif row >= 0:
                 matched += 1
+                familiar += table[row + HITS] > 2 * PROVEN_HITS
                 work += 1
                 due = self.updates - table[row + _USED_AT] > rest
                 if due and corrections < self._sensor.most_corrections:
@@ -117,7 +119,7 @@ class Slam:
             if work >= 4:
                 work = 0
                 yield
-        self.matched, self.missed = matched, missed
+        self.matched, self.familiar, self.missed = matched, familiar, missed
         self.updates += 1
         self._prune()
 

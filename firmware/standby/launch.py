@@ -37,7 +37,7 @@ def launch(
         if sensing.compass:
             sensing.compass.north.forget()
         run.recorder = None
-        if options.get("record"):
+        if options.get("record") and getattr(lazy.profile(), "TRACES", True):
             run.recorder = lazy.standby("preface").begin_trace(firmware, options)
         rover.reset(options)
         run.has_map = True

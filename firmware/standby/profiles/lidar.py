@@ -1,0 +1,83 @@
+"""What the vacuum with a lidar adds to the firmware that all robots share."""
+
+from firmware import lazy
+from firmware.lidar_sensing import LidarSensing
+from firmware.standby.settings import numbers, pick
+from fsm import lidar_report
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from boards.pico_lidar import LidarVacuum
+    from firmware.run import Job
+    from firmware.standby.settings import Values
+
+MISSIONS = ("explore",)  # each is fsm/NAME.py; the first is the default
+TRACES = False  # the lidar sends more than the link could carry, so a run cannot be replayed
+SETTINGS = (
+    pick("wall_gap_mm", "object_gap_mm", "speed_percent", "pattern", "return_home")
+    + pick("battery_low_mv", "battery_flat_mv", "snapshot_s", "uart_baud")
+    + pick("gyro_scale", "accel_offsets_mg", "motor_signs", "dead_bands_us", "wheel_gains")
+    + pick("speed_curve", "strafe_gain", "turn_gain")
+    + (
+        ("record", 0, (0, 1), "", "1: send scans, for the live map and trundle slam"),
+        ("lidar_view_deg", 180, (60, 180), "deg", "each side of ahead; the rest is ignored"),
+        ("lidar_gain", 10000, (8500, 11500), "1/10000", "true range over measured range"),
+        ("lidar_offset_mm", 0, (-100, 100), "mm", "added to each range"),
+        ("lidar_aim_mdeg", 0, (-180000, 180000), "mdeg", "the lidar's zero, left of ahead"),
+    )
+)
+# Beside those of standby/catalog.py, and in their form.
+COMMANDS = (
+    ("move", "manual", "move", "MM", "go forward; negative is back"),
+    ("strafe", "manual", "strafe", "MM", "go left; negative is right"),
+    ("turn", "manual", "turn", "DEGREES", "turn left; negative is right"),
+    ("scan", "manual", "scan", "", "look round, and add to the map"),
+    ("home", "manual", "home", "", "return to where the map began"),
+    ("drive", "manual", "drive", "FORWARD LEFT TURN", "for 300 ms, in mm/s and deg/s"),
+    ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this rectangle"),
+    ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
+    ("zones", "zones", "zones", "[clear]", "list the zones, or forget them"),
+    ("lidar", "lidar", "lidar", "[TURNS]", "its health; with TURNS, their samples too"),
+)
+
+map_lines = lidar_report.map_lines
+
+
+def make_sensing(firmware: "Any") -> LidarSensing:
+    return LidarSensing(firmware, firmware.board, firmware.rover)
+
+
+def calibrate(firmware: "Any", values: "Values") -> None:
+    """Hands the settings to the drivers."""
+    board: LidarVacuum = firmware.board
+    board.motors.calibrate(
+        numbers(values["speed_curve"]),
+        numbers(values["dead_bands_us"]),
+        numbers(values["wheel_gains"]),
+        numbers(values["motor_signs"]),
+    )
+    board.chassis.strafe_permille = values["strafe_gain"]
+    board.chassis.turn_permille = values["turn_gain"]
+    board.lidar.decoder.calibrate(
+        values["lidar_gain"], values["lidar_offset_mm"], values["lidar_aim_mdeg"]
+    )
+
+
+def describe(fault: str, board: "LidarVacuum") -> "tuple[str, str] | None":
+    """The cause and the remedy, unless standby/faults.py has them."""
+    if fault != "lidar_dead":
+        return None
+    if board.lidar.trouble == "unhealthy":
+        why = f"the lidar reports error {board.lidar.health_code}"
+        return why, "free its head; switch it off and on"
+    if board.lidar.trouble == "still":
+        return "the lidar answers, but does not turn", "check its belt, motor supply and MOTOCTL"
+    return "the lidar is silent on UART1", "check its 5 V supply, and that its TX goes to our RX"
+
+
+def way_home() -> "Job":
+    """Needed only with the setting `return_home`."""
+    home: Job = lazy.load("fsm.errands").home
+    return home

@@ -1,0 +1,86 @@
+"""The rover of the vacuum with a lidar. Missions drive it as they do the one with IR rangers."""
+
+from control import signals
+from control.chassis import Chassis
+from fsm import rover
+from nav.lidar_mapper import LidarMapper
+from nav.lidar_planner import LidarPlanner
+from nav.pilot import Pilot
+from nav.sweep import LidarSenses
+from nav.watch import Watch
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import Any
+
+    from fsm.scan_lines import ScanLines
+
+
+class Senses(signals.Senses, LidarSenses):
+    pass
+
+
+class _View:
+    """Stands in for the turret's `Gaze`: there is nothing to aim."""
+
+    half_mdeg = 180000
+
+    def reset(self) -> None:
+        pass
+
+    def can_see(self, bearing_mdeg: int) -> bool:
+        return self.half_mdeg == 180000 or abs(bearing_mdeg) < self.half_mdeg - 25000
+
+    def sweep(self, _bearing_mdeg: int, _half_mdeg: int) -> int:
+        return 0
+
+    def hold(self, _turret_mdeg: int) -> int:
+        return 0
+
+
+class _Watch(Watch):
+    _mapper: "Any"
+    _update = _x_mm = _y_mm = 0
+
+    def _moved(self, senses: signals.Senses) -> bool:
+        """By the gyro, or by a pose that a scan has borne out."""
+        slam, pose = self._mapper.slam, self._mapper.pose
+        if slam.updates != self._update:
+            self._update = slam.updates
+            way_mm = abs(pose.x_mm - self._x_mm) + abs(pose.y_mm - self._y_mm)
+            if way_mm > 30 and 5 * slam.missed <= slam.matched:
+                self._x_mm, self._y_mm = pose.x_mm, pose.y_mm
+                return True
+        return abs(senses.heading_mdeg - self._heading_mdeg) > 500
+
+
+class Rover(rover.Rover):
+    senses: Senses
+    map: "Any"  # a LidarMapper, which has what the pilot and the planner need of a Mapper
+    planner: LidarPlanner
+
+    def _equip(self, chassis: Chassis) -> None:
+        self.senses = Senses(0)
+        self.map = LidarMapper(chassis)
+        self.pilot = Pilot(chassis, self.map, self.demands)
+        self.pilot.gaze = self._view = _View()  # type: ignore[assignment]
+        self.planner = LidarPlanner(self.map, chassis.width_mm // 2)
+        self._watch = _Watch(chassis, self.map, self.pilot)
+
+    def reset(self, options: "dict[str, int | str]") -> None:
+        self.map.view_mdeg = self._view.half_mdeg = 1000 * int(options.get("lidar_view_deg", 180))
+        self.planner.clearance_mm = LidarPlanner.clearance_mm
+        self.extra_lines: Callable[[], Iterator[str | None]] | None = None  # for each snapshot
+        self.scan_line = b""  # for the firmware to send
+        self._scan_lines: ScanLines | None = None
+        if options.get("record"):
+            from fsm.scan_lines import ScanLines
+
+            self._scan_lines = ScanLines(self.map)
+        super().reset(options)
+
+    def estimate(self) -> None:
+        super().estimate()
+        if self._scan_lines:
+            self.scan_line = self._scan_lines.follow(self.senses.dt_ms)

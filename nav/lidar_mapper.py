@@ -1,0 +1,154 @@
+"""Turns a lidar's samples into a corrected pose and a map. It stands in for `Mapper`.
+
+Each turn renews the near points and the grid. The filter takes the newest turn whenever it has
+finished with the one before. All of it is done a slice a tick.
+"""
+
+from array import array
+
+from control.chassis import Chassis
+from control.fixed import cos, sin
+from filters.native import const
+from nav import occupancy
+from nav.features import Features
+from nav.nearby import Nearby
+from nav.occupancy import Occupancy
+from nav.pose import TURRET_DELAY, Pose
+from nav.scan import Sensor
+from nav.slam import Slam
+from nav.sweep import Sweep
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from fsm.lidar_rover import Senses
+
+MOST_LANDMARKS = const(28)
+_RAYS_A_TICK = const(28)
+_STAND_MM = const(170)  # the robot starts on floor, with room to turn round
+
+
+class LidarPose(Pose):
+    """Without the states of the turret and the rangers."""
+
+    fine_bits = 6
+
+    def reset(self) -> None:
+        super().reset()
+        self.ekf.size = self.first_landmark = TURRET_DELAY
+
+
+class _Nothing:
+    """An empty table of things for the guard."""
+
+    table = array("i")
+    end = 0
+
+
+class LidarMapper:
+    echo_x_mm = roughness_mm = 0
+    objects = _Nothing
+
+    def __init__(self, chassis: Chassis) -> None:
+        self._chassis = chassis
+        lidar, sensor = chassis.rangers[0], Sensor()
+        sensor.most_corrections = 6
+        self.grid = Occupancy()
+        self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - 4)  # the spare states make up the rest
+        self.sweep = Sweep(self.pose, lidar.near_mm - 10, lidar.far_mm)
+        self.dots = Nearby(lidar.near_mm)
+        self.features = Features(sensor)
+        self.slam = Slam(self.pose, sensor, MOST_LANDMARKS)
+        self.placing = array("i", range(occupancy.PLACING))
+        self.view_mdeg = 180000
+
+    def reset(self) -> None:
+        pose = self.pose
+        pose.reset()
+        self.grid.reset()
+        self.slam.reset()
+        self.sweep.reset(self.view_mdeg)
+        self.dots.reset(self.view_mdeg)
+        self.walls = _Nothing
+        self.features.end = 0
+        self.turns = 0
+        self.conflict = 0  # rises while scans do not fit the landmarks
+        self._traced = -1  # the scan's next row to draw on the grid
+        self._ticks = 0
+        self._locating = self._locate()
+        for mdeg in range(0, 360000, 6000):
+            self.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), _STAND_MM)
+
+    def update(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
+        pose, sweep = self.pose, self.sweep
+        self._predict(senses, wheel_mm_s)
+        self._ticks += 1
+        if sweep.take(senses):
+            self.turns += 1
+            self._place()
+            self.dots.renew(sweep.scan, self.placing, pose)
+            self._traced = 3 * (self.turns & 1)
+        elif self._traced >= sweep.scan.end:
+            self.grid.strike(sweep.scan, self.placing)
+            self._traced = -1
+        elif self._traced >= 0:
+            self.grid.trace(sweep.scan, self.placing, self._traced, _RAYS_A_TICK)
+            self._traced += 6 * _RAYS_A_TICK
+        next(self._locating)
+        if not self._ticks % 3:
+            body = self._chassis
+            self.grid.sweep(pose.x_mm, pose.y_mm, pose.cos, pose.sin, body.length_mm, body.width_mm)
+
+    def range_mm(self, mdeg: int) -> int:
+        """The last turn's nearest return in the 3° about a direction on the map; 0 if none."""
+        return self.sweep.sectors[mdeg % 360000 // 3000]
+
+    def first_thing_mm(self, _x_mm: int, _y_mm: int, _cos: int, _sin: int, _aside_mm: int) -> int:
+        """Nothing needs a second look: what is out of view is remembered, or unseen."""
+        return 9999
+
+    def coverage_permille(self) -> int:
+        """The swept share of the floor that has been seen."""
+        return min(1000, self.grid.swept_quarters() * 1000 // max(1, self.grid.seen_quarters()))
+
+    def _predict(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
+        """The frames follow dead reckoning alone, so that a correction never bends a scan."""
+        state = self.pose.ekf.state
+        x, y, heading_mdeg = state[0], state[1], state[2]
+        self.pose.predict(senses, wheel_mm_s)
+        x, y, heading_mdeg = state[0] - x, state[1] - y, state[2] - heading_mdeg
+        self.sweep.filling.frame.move(x, y, heading_mdeg)
+        self.sweep.scan.frame.move(x, y, heading_mdeg)
+        self.features.frame.move(x, y, heading_mdeg)
+
+    def _place(self) -> None:
+        pose, placing, frame = self.pose, self.placing, self.sweep.scan.frame
+        turn_mdeg = pose.heading_mdeg - frame.heading_mdeg
+        placing[occupancy.COS] = c = cos(turn_mdeg)
+        placing[occupancy.SIN] = s = sin(turn_mdeg)
+        placing[occupancy.X] = pose.x_mm - ((frame.x >> 4) * c - (frame.y >> 4) * s + 32768 >> 16)
+        placing[occupancy.Y] = pose.y_mm - ((frame.x >> 4) * s + (frame.y >> 4) * c + 32768 >> 16)
+        placing[occupancy.EYE_X] = placing[occupancy.X] + pose.x_mm >> 1
+        placing[occupancy.EYE_Y] = placing[occupancy.Y] + pose.y_mm >> 1
+
+    def _locate(self) -> "Iterator[None]":
+        slam, sweep, taken = self.slam, self.sweep, 0
+        while True:
+            # The scan must outlast the search for its features.
+            while taken == self.turns or sweep.filling.end > sweep.scan.end * 2 // 3:
+                yield
+            taken = self.turns
+            yield from self.features.extract(sweep.scan)
+            yield
+            yield from slam.observe(self.features)
+            self._judge()
+
+    def _judge(self) -> None:
+        """A scan that is suddenly all new means a shove, or worse if no old landmark comes back."""
+        slam = self.slam
+        if slam.updates > 8 and slam.missed >= 4 and slam.missed > 2 * slam.matched:
+            self.conflict += 50
+            self.pose.doubt(60)
+        elif self.conflict:
+            self.conflict = 0 if slam.familiar > 1 else self.conflict + 25

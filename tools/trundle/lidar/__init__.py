@@ -1,0 +1,1 @@
+"""The lidar on the laptop: its lines, its captures, and its calibration."""

@@ -1,0 +1,25 @@
+"""The Mecanum vacuum with a lidar above its centre, on UART1."""
+
+from typing import Any
+
+from trundle.sim.lidar import Lidar, draw_lidar
+from trundle.sim.room import Room
+from trundle.sim.world import World
+
+MOTOR_PIN = 22
+_CALIBRATED_SLIP = 0.03
+
+
+class LidarWorld(World):
+    def __init__(self, room: Room, seed: int, **parts: Any) -> None:
+        super().__init__(room, seed, **parts)
+        wear = self.unit.slip_rms / _CALIBRATED_SLIP
+        self.device = self.lidar = Lidar(self.body, seed, draw_lidar(seed, wear))
+
+    def write_pin(self, pin: int, level: int | None) -> None:
+        super().write_pin(pin, level)
+        if pin == MOTOR_PIN:
+            self.lidar.motor(level == 1, self.now_us)
+
+
+WORLD = LidarWorld

@@ -1,0 +1,127 @@
+"""Scores a run by how much of the floor it mapped, and how well it knew where it was."""
+
+import math
+import statistics
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from trundle.lidar import lines
+from trundle.sim import score
+from trundle.sim.room import HALF_WIDTH_MM, Pose, Room
+from trundle.sim.run import Record
+from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.transcript import Transcript, pairs, word
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PASSAGE_MM = HALF_WIDTH_MM + 45  # half of the narrowest gap that counts as a way through
+_SAMPLE_MM = 25
+_BLUR_MM = 50.0  # floor this near a real thing may be mapped as occupied
+
+
+class Explore(Stage):
+    board = "pico_lidar"
+    world = "furnished"
+
+    def timeout_s(self, room: Room) -> float:
+        return float(120 + 15 * room.floor.area / 1e6)
+
+    def score(self, record: Record, transcript: Transcript) -> Scores:
+        world, origin = record.world, record.origin
+        tiles, last = _last_snapshot(record)
+        squares, corner = lines.raster(tiles)
+
+        def truth(ms: int) -> Pose:
+            return world.body.pose_at(min(record.start_us + ms * 1000, world.now_us))
+
+        seconds = (record.end_us - record.start_us) / 1e6
+        keys = {
+            "mapped": mapped_share(world.room, origin, squares, corner),
+            "pose_error": aligned_error(transcript.poses, truth),
+            "start_pose_error": score.pose_error(transcript.poses, origin, truth),
+            "landmarks": int(last.get("landmarks", 0)),
+            "updates_per_second": int(last.get("updates", 0)) / max(seconds, 0.001),
+            "least_gap": world.body.least_gap_mm / 1000,
+        }
+
+        def draw(result: Result) -> "Figure":
+            from trundle.lidar.picture import draw_run
+
+            title = f"{world.room.name}, {self.describe(result)}"
+            return draw_run(record, transcript, squares, corner, title)
+
+        return Scores(keys, draw)
+
+    def describe(self, result: Result) -> str:
+        end = f"fault {result['fault']}" if result["fault"] else result["end"]
+        return (
+            f"seed {result['seed']}: {end} after {result['seconds']:.1f} s, mapped "
+            f"{result['mapped']:.1%}, contacts {result['contacts']}, pose error "
+            f"{(result['pose_error'] or 0) * 1000:.0f} mm, {result['landmarks']} landmarks"
+        )
+
+    def summarise(self, results: Sequence[Result]) -> list[str]:
+        mapped = [result["mapped"] for result in results]
+        errors_mm = [(result["pose_error"] or 0) * 1000 for result in results]
+        return [
+            f"{sum(result['end'] == 'done' for result in results)} of {len(results)} runs done, "
+            f"{sum(result['contacts'] > 0 for result in results)} with a contact, in a median of "
+            f"{statistics.median(result['seconds'] for result in results):.0f} s",
+            f"mapped: median {statistics.median(mapped):.1%}, least {min(mapped):.1%}",
+            f"pose error: median {statistics.median(errors_mm):.0f} mm, most {max(errors_mm):.0f} mm",
+        ]
+
+
+def mapped_share(
+    room: Room, origin: Pose, squares: NDArray[np.uint8], corner: tuple[int, int]
+) -> float:
+    """Of the floor that a disc of PASSAGE_MM can roll over from the start."""
+    parts = shapely.get_parts(room.floor.buffer(-PASSAGE_MM))
+    if not len(parts):
+        return 0.0
+    reachable = min(parts, key=shapely.Point(origin[:2]).distance).buffer(PASSAGE_MM)
+    left, bottom, right, top = reachable.bounds
+    x, y = np.mgrid[left:right:_SAMPLE_MM, bottom:top:_SAMPLE_MM].reshape(2, -1) + _SAMPLE_MM / 2
+    inside = shapely.contains_xy(reachable, x, y)
+    x, y = x[inside], y[inside]
+    cos, sin = math.cos(origin[2]), math.sin(origin[2])
+    dx, dy = x - origin[0], y - origin[1]
+    at = np.array([dy * cos - dx * sin - corner[1], dx * cos + dy * sin - corner[0]])
+    rows, columns = (at // lines.QUARTER_MM).astype(int) + 1
+    padded = np.pad(squares, 1)
+    said = padded[rows.clip(0, padded.shape[0] - 1), columns.clip(0, padded.shape[1] - 1)]
+    beside = ~shapely.contains_xy(room.floor.buffer(-_BLUR_MM), x, y)
+    return float(np.mean((said == lines.FREE) | ((said == lines.OCCUPIED) & beside)))
+
+
+def aligned_error(poses: Sequence[tuple[int, ...]], truth: Callable[[int], Pose]) -> float | None:
+    """Root mean square in metres, after the turn and shift that fit the path best."""
+    if not poses:
+        return None
+    believed = np.array([complex(*pose[1:3]) for pose in poses])
+    true = np.array([complex(*truth(pose[0])[:2]) for pose in poses])
+    believed, true = believed - believed.mean(), true - true.mean()
+    turn = np.exp(1j * np.angle(np.vdot(believed, true)))
+    return float(np.sqrt(np.mean(abs(believed * turn - true) ** 2))) / 1000
+
+
+def _last_snapshot(record: Record) -> tuple[list[lines.Tile], dict[str, str]]:
+    """The tiles of the last whole one, and the pairs of its last line."""
+    whole: tuple[list[lines.Tile], dict[str, str]] = [], {}
+    tiles: list[lines.Tile] = []
+    for _, text in record.lines:
+        if word(text) == "map":
+            tiles = []
+        elif word(text) == "mapped":
+            whole = tiles, pairs(text)
+        elif tile := lines.parse_tile(text):
+            tiles.append(tile)
+    return whole
+
+
+STAGE = Explore()
