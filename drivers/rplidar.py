@@ -38,7 +38,7 @@ class Rplidar:
         self.trouble: str | None = "silent"  # or "unhealthy", or "still"
         self.model = self.firmware = self.health_code = 0  # firmware 1.29 is 129
         self.age_ms = 0  # of the newest sample
-        self.decoded = 0  # samples since the scan began
+        self.decoded = 0  # samples since power-on
         self._uart, self._motor = uart, motor
         self._dt_ms = self._end = 0
         self._steps = self._run()
@@ -82,7 +82,7 @@ class Rplidar:
     def _stream(self) -> "Iterator[None]":
         uart, decoder = self._uart, self.decoder
         decoder.restart()
-        self.decoded, quiet_ms = 0, _SILENT_MS - _SPIN_UP_MS  # it holds back until it spins evenly
+        quiet_ms = _SILENT_MS - _SPIN_UP_MS  # it holds back until it spins evenly
         while self.wanted:
             waiting = uart.any()  # a read for more than this would block
             if waiting:

@@ -30,12 +30,12 @@ def lidar(firmware: "Any", words: "list[str]") -> "Generator[str | None, None, s
             pairs = range(at, min(len(samples), at + 2 * _SAMPLES_A_LINE), 2)
             text = ";".join(f"{samples[i] * 125 // 8},{samples[i + 1]}" for i in pairs)
             yield f"samples turn={turn} mdeg_mm={text}"
-    if device.trouble:
+    if turns and device.trouble:
         raise describe("lidar_dead", firmware.board)
-    return "model=%d firmware=%d.%02d scanning=%d decoded=%d skipped_bytes=%d" % (
-        (device.model,)
-        + divmod(device.firmware, 100)
-        + (device.scanning, device.decoded, device.decoder.skipped_bytes())
+    major, minor = divmod(device.firmware, 100)
+    return (
+        f"health={device.trouble or 'good'} model={device.model} firmware={major}.{minor:02} "
+        + f"decoded={device.decoded} skipped_bytes={device.decoder.skipped_bytes()}"
     )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from trundle.bench import calibration, chip, failsafes, heap, rooms
+from trundle.bench import calibration, chip, explore, failsafes, heap, rooms
 from trundle.bench.figure import Report
 from trundle.bench.options import HELD_OUT_SEED, Options
 from trundle.errors import BadInput
@@ -28,6 +28,8 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "awkward": rooms.awkward,
     "failsafes": failsafes.failsafes,
     "calibration": calibration.calibration,
+    "explore": explore.explore,
+    "explore_chip": explore.explore_chip,
     "speed": rooms.speed,
     "chip": chip.chip,
     "heap": heap.heap,
@@ -103,7 +105,7 @@ def command(
 
 
 def _choose(asked: tuple[str, ...], has_chip: bool, has_homes: bool, plotting: bool) -> list[str]:
-    lacking = {} if has_chip else dict.fromkeys(_ON_CHIP, "--chip FILE.uf2")
+    lacking = {} if has_chip else dict.fromkeys((*_ON_CHIP, "explore_chip"), "--chip FILE.uf2")
     if not has_homes:
         lacking["homes"] = "--home FILE, a floor plan"
     names = [name.lower() for name in asked]
@@ -114,7 +116,7 @@ def _choose(asked: tuple[str, ...], has_chip: bool, has_homes: bool, plotting: b
             raise BadInput(f"the suite {name} needs {lacking[name]}")
     if "all" in names or not (names or has_chip):
         names = [name for name in SUITES if name not in lacking]
-    if has_chip and not set(names) & set(_ON_CHIP):
+    if has_chip and not set(names) & {*_ON_CHIP, "explore_chip"}:
         names += _ON_CHIP
     return list(dict.fromkeys([*names, *["homes"] * has_homes, *_PLOTTED * plotting]))
 

@@ -52,7 +52,7 @@ class Lidar:
         self.dead = self.jammed = False
         self.error_code = 0  # until it is reset
         self.damage = 0.0  # share of bytes lost on the wire, and as many again changed
-        self.sent = 0  # samples since the scan began
+        self.sent = 0  # samples
         self._body, self._rng = body, stream(seed, "lidar")
         self._motor_us: int | None = None
         self._scan_us: int | None = None  # the time of the next sample
@@ -108,7 +108,7 @@ class Lidar:
             self._reply(0x06, bytes((status,)) + self.error_code.to_bytes(2, "little"), now_us)
         elif command == 0x20 and not self.error_code:
             self._nodes += b"\xa5\x5a\x05\x00\x00\x40\x81"
-            self._scan_us, self.sent = now_us + 7 * _BYTE_US, 0
+            self._scan_us = now_us + 7 * _BYTE_US
         elif command == 0x40:
             self.error_code = 0
             self._replies[:] = _BANNER
