@@ -46,9 +46,13 @@ class Dots:
             table[row + word] = table[self.end + word]
         return place
 
-    def age(self, variance_mm2: int, dither: int) -> None:
-        """Widen each dot for the robot's drift since. `dither` takes 0 to 15 in turn."""
-        _age(self.table, self.end, variance_mm2, dither)
+    def age(self, stray: int, variance_mm2: int, dither: int) -> None:
+        """Widen each dot for the robot's drift: `stray` 1/16 mm of it steady, the rest random.
+
+        `dither` takes 0 to 15 in turn, so that rounding evens out.
+        """
+        most_mm = min(_STALE_MM - 3 + (stray >> 3), 28)
+        _age(self.table, self.end, most_mm, stray + dither >> 4, variance_mm2, dither)
 
     def see_through(self, ray: Ray, clear_mm: int) -> None:
         """Weaken the dots that the ray passed through, and drop those less certain than it."""
@@ -121,15 +125,15 @@ def _farthest(table: ptr16, end: int, x: int, y: int) -> int:
 
 
 @micropython.viper
-def _age(table: ptr16, end: int, variance: int, dither: int) -> object:
+def _age(table: ptr16, end: int, most: int, stray: int, variance: int, dither: int) -> object:
     for row in range(2, end, ROW):
         radius = table[row]
-        if radius < _STALE_MM:
+        if radius < most:
             left = variance + (radius * dither >> 3)
             while left > 2 * radius:
                 left -= 2 * radius + 1
                 radius += 1
-            table[row] = radius
+            table[row] = radius + stray
 
 
 @micropython.viper

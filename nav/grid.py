@@ -60,6 +60,16 @@ class Grid:
         """The bits of the cell that holds this point."""
         return self.cells[self.tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
 
+    def unsee(self, x: int, y: int) -> bool:
+        """Doubt that the quarter cell at this point is floor. True if a ray had crossed it."""
+        at = self.tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
+        quarter = y >> 4 & 2 | x >> 5 & 1
+        bits = self.cells[at] >> quarter & 17
+        if bits == 16:  # but not swept, which is beyond doubt
+            self.cells[at] ^= 16 << quarter
+            self._tally[_SEEN_QUARTERS] -= 1
+        return bits > 0
+
     def see(self, x_mm: int, y_mm: int, cos: int, sin: int, clear_mm: int) -> None:
         """A ray found nothing in its first `clear_mm`."""
         _see(self.cells, self.tiles, self._tally, x_mm, y_mm, cos, sin, clear_mm)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from nav.zones import Zones
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
+_BLIND_MM = const(8)
 _END_MM = const(18)  # a wall may run this far past its last hit
 
 # The body, as the kernels take it.
@@ -47,7 +48,10 @@ class Guard:
         discs, sectors = self._discs, self._sectors
         body[_X], body[_Y] = x_mm, y_mm
         body[_COS], body[_SIN] = cos, sin
-        table, gap_mm = self.limits.table, self.object_gap_mm + mapper.roughness_mm
+        table, gap_mm = (
+            self.limits.table,
+            self.object_gap_mm + mapper.roughness_mm + mapper.pose.wear_mm,
+        )
         _free(sectors)
         end = self._add_walls(mapper.walls, 0)
         if self.zones is not None:
@@ -198,6 +202,10 @@ def _add_discs(
             lever = x * sign_x
             sector = 4
         room = distance - discs[row + 2] - gap
+        if kind == -1:  # no ranger watches an OBJECT from the back or the right
+            room -= (nx * _BLIND_MM >> 8 if sign_x < 0 else 0) + (
+                ny * _BLIND_MM >> 9 if sign_y < 0 else 0
+            )
         if room >= _REACH_MM or distance < -30:
             continue
         sector = sector * 4 + sign_x + 1 + (sign_y + 1 >> 1)

@@ -99,8 +99,11 @@ class Mapper:
             )
             self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
         elif not ticks & 15:
-            self.dots.age(pose.drift_mm2(self._driven // 50), (ticks >> 4) * 7 & 15)
-            self._driven = 0
+            slip_mm2 = self._driven * (4 + 2 * pose.wear_mm) // 1400
+            self.dots.age(pose.strayed // 6, slip_mm2, (ticks >> 4) * 7 & 15)
+            self._driven = pose.strayed = 0
+            if not ticks & 63:
+                pose.weigh_wear()
         elif not ticks & 2:
             self._tend_wall()
         elif self._seed_x_mm:
@@ -284,6 +287,8 @@ class Mapper:
             self._forget(x_mm, y_mm)
         dots.add(ray.end_x_mm, ray.end_y_mm, min(radius_mm, _VAGUEST_DOT_MM))
         self.objects.notice(ray)
+        if radius_mm < 12:
+            self.grid.unsee(ray.end_x_mm + (ray.cos >> 9), ray.end_y_mm + (ray.sin >> 9))
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm
 
     def _forget(self, x_mm: int, y_mm: int) -> None:

@@ -25,7 +25,7 @@ _USUAL_MM = const(52)
 _LEAST_MM = const(20)
 _MOST_MM = const(90)
 _NEAR_MM = const(40)  # dots this far outside a circle count as its own
-_MOST_DOUBT_MM = const(36)
+_MOST_DOUBT_MM = const(40)
 _WEIGHT = const(25600)  # of a dot with a variance of 1 mm²
 
 
@@ -88,15 +88,16 @@ class Objects:
         way_mm = hypot(dx, dy) or 1
         dx = (dx << 10) // way_mm - x_share
         dy = (dy << 10) // way_mm - y_share - (share * dx >> 10)
-        variance = _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + sharpest**2 // 4
+        variance = (
+            _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + sharpest**2 // 3 + misfit // 2
+        )
         # A nook fits a circle as well as a post does, but rays reach its middle.
-        x, y = table[row], table[row + 1]
-        hollow = radius > 46 and self._grid.at(x, y) & 16 << (y >> 4 & 2 | x >> 5 & 1)
-        strikes = max(0, table[row + _STRIKES] + (2 if misfit > 45 or hollow else -1))
+        hollow = radius > 40 and self._grid.unsee(table[row], table[row + 1])
+        strikes = max(0, table[row + _STRIKES] + (5 if hollow else -1))
         table[row + _STRIKES] = strikes
-        doubt_mm = min(_MOST_DOUBT_MM - 8 * table[row + CONFIRMED], isqrt(3 * variance))
-        table[row + _KEEP_OUT] = radius + doubt_mm if strikes < 12 and count > 1 else 0
-        if sides >= 3 and count >= 6 and not strikes:
+        doubt_mm = min(_MOST_DOUBT_MM, isqrt(3 * variance))
+        table[row + _KEEP_OUT] = radius + doubt_mm if strikes < 14 and count > 1 else 0
+        if sides >= 3 and count >= 6 and not strikes and misfit < 45:
             table[row + CONFIRMED] = 1
         twin = _near(table, self.end, table[row], table[row + 1], radius * 5 // 8, row)
         hidden = twin >= 0 and table[twin + CONFIRMED] >= table[row + CONFIRMED]
@@ -182,7 +183,7 @@ def _sum_up(dots: ptr16, end: int, sums: ptr32, x: int, y: int, radius: int) -> 
         if noise < sums[12]:
             sums[12] = noise
         eighth = (4 if dx > 0 else 0) + (2 if dy > 0 else 0) + (1 if dx * dx > dy * dy else 0)
-        if noise < 20 and squared < 64 and eighths >> eighth & 1 == 0:
+        if noise < 24 and squared < 64 and eighths >> eighth & 1 == 0:
             eighths |= 1 << eighth
             sums[11] += 1
     if sums[9]:

@@ -3,7 +3,7 @@
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import clamp, cos, sin
+from control.fixed import clamp, cos, isqrt, sin
 from control.signals import Senses
 from filters.native import PAD, const, micropython, ptr32
 from nav.ekf import Ekf
@@ -67,6 +67,8 @@ class Pose:
         self.x_speed = self.y_speed = self.turn_mdps = self.rim_mm_s = 0  # speeds in mm/s
         self.lag_ms = self._chassis.lag_ms
         self.lost = False
+        self.wear_mm = 0  # to add to every gap
+        self.strayed = 0  # how far the wheels' unknown errors may have carried it; fine
         self._gyro_mdeg: int | None = None
         self._scale_carry = self._bias_carry = self._rest_ms = 0
         self._open_window()
@@ -127,9 +129,16 @@ class Pose:
         self.ekf.add_noise(Y, (deviation_mm * FINE) ** 2)
         self.ekf.add_noise(HEADING, (deviation_mm * 20) ** 2)
 
-    def drift_mm2(self, way_mm: int) -> int:
-        """A generous square of how far the pose strays in driving this far."""
-        return way_mm * (50 + self.ekf.state_variance(_DEAD_BAND) // 200000) >> 8
+    def weigh_wear(self) -> None:
+        """A robot whose parts are far off their nominal values slips more too."""
+        state, score = self.ekf.state, 0
+        for wheel in range(4):
+            score += (state[_WHEEL_GAIN + wheel] // 230) ** 2 + (
+                state[_DEAD_BAND + wheel] // 380
+            ) ** 2
+        for gain in range(RANGERS, self.first_landmark, 2):
+            score += (state[gain] // 76) ** 2 + (state[gain + 1] // 58) ** 2
+        self.wear_mm = clamp(score // 400 - 4, 0, 6)
 
     def _open_window(self) -> None:
         self._window_ms = self._window_mdeg = 0
@@ -150,6 +159,8 @@ class Pose:
             # Wheel slip, the dead band's kink, and motors that lag unequally.
             slip = (self.rim_mm_s**2 // 600 + 24) * window_ms
             slip += (x_change * x_change + y_change * y_change) * 2
+            slip += slip * self.wear_mm >> 2
+            steady = 0
             for axis in (X, Y):
                 _wheel_slopes(self._wheels, slopes, c, -s * strafe // 1000)
                 for term in range(10):
@@ -158,9 +169,11 @@ class Pose:
                 terms[10] = HEADING
                 across = self.x_speed if axis else -self.y_speed
                 slopes[10] = turn_slope(across * window_ms // 1000)
+                steady += ekf.variance(10)
                 ekf.spread(axis, 11)
                 ekf.add_noise(axis, slip)
                 c, s = s, -c
+            self.strayed += isqrt(steady)
             for wheel in range(4):
                 ekf.add_noise(_WHEEL_GAIN + wheel, 300)
                 ekf.add_noise(_DEAD_BAND + wheel, 1000)

@@ -137,8 +137,10 @@ class Walls:
 
     def weigh_doubt(self, row: int) -> None:
         pose = self._pose
-        self.describe(row, pose.x_mm, pose.y_mm)
-        self.table[row + _DOUBT] = min(40, max(0, (isqrt(pose.ekf.variance(5)) >> 5) - 4))
+        self.describe(row, pose.x_mm + (pose.x_speed * 3 >> 2), pose.y_mm + (pose.y_speed * 3 >> 2))
+        self.table[row + _DOUBT] = min(
+            40, max(0, (isqrt(pose.ekf.variance(5)) >> 5) - 5) + pose.wear_mm
+        )
 
     def merge(self, keep: int, spare: int) -> bool:
         """Make two rows one, if they are the same wall. That closes the loop between them."""
