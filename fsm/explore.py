@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from fsm.machine import Mission, Steps
 
 _GAP_MM = const(26)  # kept from everything, unless the settings ask for more
-_LOOK_TURNS = const(6)
+_LOOK_TURNS = const(9)
 _ARRIVED_MM = const(120)
 _NONE = const(1 << 29)
 

@@ -1,7 +1,7 @@
 """The lidar robot's map as lines of text, in mm from the start. See docs/lidar.md."""
 
 from control.fixed import isqrt
-from filters.native import micropython, ptr8, ptr16
+from filters.native import const, micropython, ptr8, ptr16
 from nav import slam
 from nav.features import POST, SEGMENT
 from nav.pose import START_MM, turn_slope
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
     from fsm.lidar_rover import Rover
     from nav.ekf import Ekf
+
+_TILE_PAUSE_TICKS = const(5)  # sending is the dearest work of all
 
 
 def map_lines(rover: "Rover") -> "Generator[str | None, None, None]":
@@ -28,6 +30,8 @@ def map_lines(rover: "Rover") -> "Generator[str | None, None, None]":
     while slot:
         x_mm, y_mm = (slot & 63) * 512 - START_MM, (slot >> 6) * 512 - START_MM
         yield "tile x_mm=%d y_mm=%d cells=%s" % (x_mm, y_mm, str(text, "ascii"))
+        for _ in range(_TILE_PAUSE_TICKS):
+            yield None
         slot = _spell_next(grid.cells, grid.tiles, slot, text)
     zones = rover.pilot.guard.zones
     for rect in zones.rects if zones else ():

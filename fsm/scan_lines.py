@@ -1,4 +1,4 @@
-"""Every second scan as a line of text, for the live map and `trundle slam`. See docs/lidar.md."""
+"""A scan each second as a line of text, for the live map and `trundle slam`. See docs/lidar.md."""
 
 from control.fixed import cos, sin
 from filters.native import const, micropython, ptr8, ptr16
@@ -9,7 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from nav.lidar_mapper import LidarMapper
 
-_MOST_POINTS = const(300)
+_EVERY_TURNS = const(6)
+_MOST_POINTS = const(150)  # in a run, USB carries 2 kB a second
 
 
 class ScanLines:
@@ -27,7 +28,7 @@ class ScanLines:
         if mapper.turns == self._turns:
             return b""
         self._turns = mapper.turns
-        line = self._line() if self._turns & 1 else b""
+        line = self._line() if self._turns % _EVERY_TURNS == 1 else b""
         frame, drift_mdeg = mapper.sweep.scan.frame, self._heading_mdeg - self._map_mdeg
         c, s = cos(drift_mdeg), sin(drift_mdeg)
         self._x += (frame.x + 8 >> 4) * c - (frame.y + 8 >> 4) * s + 8192 >> 14
@@ -53,9 +54,9 @@ class ScanLines:
 
 @micropython.viper
 def _spell(points: ptr16, rows: int, cos: int, sin: int, text: ptr8) -> int:
-    """Ahead and then left, in steps of 3 mm from -6144, each as two digits from "0" to "o"."""
+    """Every second point: ahead and left, in 3 mm from -6144, as two digits from "0" to "o"."""
     at = 0
-    for row in range(0, rows, 3):
+    for row in range(0, rows, 6):
         dx = points[row] - 32768
         dy = points[row + 1] - 32768
         ahead = ((dx * cos + dy * sin + 8192 >> 14) + 6145) * 21846 >> 16

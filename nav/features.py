@@ -30,7 +30,7 @@ ROW = const(6)
 _POINT = const(3)  # a row of the scan
 _PROUD_MM = const(70)  # a post stands this far before what is seen on each side of it
 _CORNER_REACH_MM = const(130)  # from the ends of two segments to where their lines cross
-_PIECES_A_SLICE = const(6)
+_SLICE = const(12)  # of work: a cluster or a piece is one, and a segment three
 
 
 class Features:
@@ -62,7 +62,7 @@ class Features:
                     pieces += 2
                 first = bend
                 pieces += 1
-                if pieces >= 3 * _PIECES_A_SLICE:
+                if pieces >= _SLICE:
                     pieces = 0
                     yield
             first = last + _POINT

@@ -1,7 +1,7 @@
 """Turns a lidar's samples into a corrected pose and a map. It stands in for `Mapper`.
 
-Each turn renews the near points and the grid. The filter takes the newest turn whenever it has
-finished with the one before. All of it is done a slice a tick.
+Each turn renews the near points and the grid. The filter takes the newest turn two or three
+times a second. All of it is done a slice a tick.
 """
 
 from array import array
@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from fsm.lidar_rover import Senses
 
 MOST_LANDMARKS = const(28)
-_RAYS_A_TICK = const(28)
+_RAYS_A_TICK = const(18)
+_UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least
 _STAND_MM = const(170)  # the robot starts on floor, with room to turn round
 
 
@@ -53,7 +54,7 @@ class LidarMapper:
     def __init__(self, chassis: Chassis) -> None:
         self._chassis = chassis
         lidar, sensor = chassis.rangers[0], Sensor()
-        sensor.most_corrections = 6
+        sensor.most_corrections = 4
         self.grid = Occupancy()
         self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - 4)  # the spare states make up the rest
         self.sweep = Sweep(self.pose, lidar.near_mm - 10, lidar.far_mm)
@@ -88,13 +89,13 @@ class LidarMapper:
             self.turns += 1
             self._place()
             self.dots.renew(sweep.scan, self.placing, pose)
-            self._traced = 3 * (self.turns & 1)
+            self._traced = self.turns % 3 * 3
         elif self._traced >= sweep.scan.end:
             self.grid.strike(sweep.scan, self.placing)
             self._traced = -1
         elif self._traced >= 0:
             self.grid.trace(sweep.scan, self.placing, self._traced, _RAYS_A_TICK)
-            self._traced += 6 * _RAYS_A_TICK
+            self._traced += 9 * _RAYS_A_TICK
         next(self._locating)
         if not self._ticks % 3:
             body = self._chassis
@@ -133,12 +134,14 @@ class LidarMapper:
         placing[occupancy.EYE_Y] = placing[occupancy.Y] + pose.y_mm >> 1
 
     def _locate(self) -> "Iterator[None]":
-        slam, sweep, taken = self.slam, self.sweep, 0
+        slam, sweep, due = self.slam, self.sweep, 0
         while True:
             # The scan must outlast the search for its features.
-            while taken == self.turns or sweep.filling.end > sweep.scan.end * 2 // 3:
+            while (
+                not self.turns or self._ticks < due or sweep.filling.end > sweep.scan.end * 2 // 3
+            ):
                 yield
-            taken = self.turns
+            due = self._ticks + _UPDATE_TICKS
             yield from self.features.extract(sweep.scan)
             yield
             yield from slam.observe(self.features)

@@ -39,7 +39,8 @@ class Nearby:
 
     def renew(self, scan: Scan, placing: "array[int]", pose: Pose) -> None:
         words, old = self._words, self.table
-        words[_X], words[_Y], words[_COS], words[_SIN] = pose.x_mm, pose.y_mm, pose.cos, pose.sin
+        words[_X], words[_Y] = pose.x_mm, pose.y_mm
+        words[_COS], words[_SIN] = pose.cos, pose.sin
         self.table, self._spare = self._spare, old
         end = _add_new(self.table, self._taken, placing, scan.points, scan.end)
         self.end = _keep_old(self.table, end, self._taken, words, old, self.end)

@@ -39,8 +39,8 @@ PLACING = const(6)
 
 class Occupancy(Grid):
     def trace(self, scan: Scan, placing: "array[int]", first: int, count: int) -> None:
-        """Mark the floor under `count` rays: every second one, from the row `first`."""
-        end = min(scan.end, first + 6 * count)
+        """Mark the floor under `count` rays: every third one, from the row `first`."""
+        end = min(scan.end, first + 9 * count)
         _trace(self.cells, self.tiles, self._tally, placing, scan.points, first, end)
 
     def strike(self, scan: Scan, placing: "array[int]") -> None:
@@ -76,7 +76,7 @@ def _trace(
         dx = points[row] - 32768
         dy = points[row + 1] - 32768
         left = points[row + 2]
-        row += 6
+        row += 9
         x = placing[EYE_X]
         y = placing[EYE_Y]
         x_step = (placing[X] - x + (dx * cos - dy * sin >> 14)) * (_STEP_MM << 8) // left

@@ -99,7 +99,7 @@ class Slam:
             row = self._associate()
             if row == self.end:
                 missed += 1
-                work += 1 + 2 * (self._found(-1) >= 0)
+                work += 1 + 3 * (self._found(-1) >= 0)
             elif row >= 0:
                 matched += 1
                 familiar += table[row + HITS] > 2 * PROVEN_HITS
@@ -108,7 +108,10 @@ class Slam:
                 if due and corrections < self._sensor.most_corrections:
                     corrections += 1
                     table[row + _USED_AT] = self.updates
-                    for axis in (1, 0):
+                    if work > 1:
+                        yield
+                        self._take(features, at)
+                    for axis in range(1, -1, -1):
                         self._correct(row, axis)
                         yield
                         self._take(features, at)
@@ -116,7 +119,7 @@ class Slam:
                 self._credit(row)
                 if self._twin >= 0:
                     self._merge(row, self._twin)
-            if work >= 4:
+            if work >= 3:
                 work = 0
                 yield
         self.matched, self.familiar, self.missed = matched, familiar, missed
@@ -216,7 +219,8 @@ class Slam:
         if axis:
             c, s = -s, c
         slopes[0] = -self._lever(range_mm) if axis else 0
-        slopes[1], slopes[2], slopes[3], slopes[4] = -c, -s, c, s
+        slopes[1], slopes[2] = -c, -s
+        slopes[3], slopes[4] = c, s
         if axis:
             return -slopes[0] * wrap(atan2(self._y_mm, self._x_mm) - atan2(dy, dx)) >> 12
         return hypot(self._x_mm, self._y_mm) - range_mm << bits
@@ -238,7 +242,7 @@ class Slam:
     def _surprise(self, row: int) -> int:
         """Sixteen times the squared distance of the sighting from a landmark, in deviations."""
         total = 0
-        for axis in (0, 1):
+        for axis in range(2):
             residual = self._residual(row, axis)
             total += min(abs(residual) * 16 // (isqrt(self._variance) + 1), 1000) ** 2 >> 4
             if total > 16 * self._sensor.new_gate:
@@ -248,12 +252,14 @@ class Slam:
     def _associate(self) -> int:
         """The row that the sighting is of; `end` if it is new; -1 if that is unclear."""
         sensor = self._sensor
-        best, least, second, self._twin = -1, 1 << 20, 1 << 20, -1
+        best = self._twin = -1
+        least = second = 1 << 20
         for index in range(self._list_near()):
             row = self._near[index] * ROW
             surprise = self._surprise(row)
             if surprise < least:
-                self._twin, second, best, least = best, least, row, surprise
+                self._twin, second = best, least
+                best, least = row, surprise
             elif surprise < second:
                 self._twin, second = row, surprise
         if second > 16 * sensor.match_gate:
