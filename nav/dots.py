@@ -196,10 +196,12 @@ def _absorb(
         # A dot that was sharp once may be a real bump on the wall.
         if height < (2 * radius if radius > _STALE_MM else 9) and height > 0 - radius - 12:
             along = dy * nx - dx * ny >> 14
-            if along < half and along > 0 - half:
-                if along < first:
+            # A vague dot further along may be this wall too, and is better seen again from nearby.
+            beyond = (along if along > 0 else 0 - along) - half
+            if beyond < (300 if radius > _STALE_MM + 2 else 0):
+                if along < first and beyond < 0:
                     first = along
-                if along > last:
+                if along > last and beyond < 0:
                     last = along
                 end -= ROW
                 table[row] = table[end]

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from nav.zones import Zones
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
-_BLIND_MM = const(8)
+_BLIND_MM = const(4)
 _END_MM = const(18)  # a wall may run this far past its last hit
 
 # The body, as the kernels take it.
@@ -37,6 +37,7 @@ class Guard:
         self._mapper = mapper
         self.limits = Limits()
         self.wall_gap_mm = self.object_gap_mm = 20
+        self.swing_mm = 0  # more, while the body turns: its corners outrun the estimate
         self.zones: Zones | None = None
         self._body = array("i", (0, 0, 0, 0, chassis.length_mm // 2, chassis.width_mm // 2))
         self._discs = array("H", range(49 * dots.ROW))
@@ -50,7 +51,7 @@ class Guard:
         body[_COS], body[_SIN] = cos, sin
         table, gap_mm = (
             self.limits.table,
-            self.object_gap_mm + mapper.roughness_mm + mapper.pose.wear_mm,
+            self.object_gap_mm + mapper.roughness_mm + mapper.pose.wear_mm + (self.swing_mm >> 1),
         )
         _free(sectors)
         end = self._add_walls(mapper.walls, 0)
@@ -74,7 +75,11 @@ class Guard:
         self.limits.end = end
 
     def _add_walls(self, known: "walls.Walls | Zones", end: int) -> int:
-        table, body, rough_mm = self.limits.table, self._body, 2 * self._mapper.roughness_mm
+        table, body, rough_mm = (
+            self.limits.table,
+            self._body,
+            2 * self._mapper.roughness_mm + self.swing_mm,
+        )
         end = _add_walls(table, end, body, known.table, known.end, self.wall_gap_mm + rough_mm)
         count = _list_ends(known.table, known.end, self._discs)
         return _add_discs(

@@ -30,6 +30,7 @@ _TRUSTED_MM = const(700)  # beyond this a ray is too vague to call the floor fre
 _VAGUEST_DOT_MM = const(24)
 _FILTER_US = const(900)  # of each tick, on the chip
 _ROUGH_MM = const(16)  # how far the walls of a cluttered room stray from straight
+_SURE_MM = const(400)
 _PROVEN_HITS = const(40)
 _SQUARE_ON = const(16083)  # cos 11°: within every sonar's cone, the echo is the wall's distance
 
@@ -148,7 +149,11 @@ class Mapper:
             self.dots.see_through(ray, clear_mm - 20)
             if on_wall and ray.range_mm < 450 and not self.roughness_mm:
                 self.dots.outdo(ray.end_x_mm, ray.end_y_mm, ray.side_noise_mm + 4)
-        if hit and not on_wall and ray.range_mm < found[CROSSED_MM] + 60:
+        # A short wall may turn out to be posts in a row, so its hits are kept as dots too.
+        if on_wall and walls.length_mm(found[NEAREST]) < _SURE_MM:
+            self._add_dot()
+            self._seed_x_mm = 0
+        elif hit and not on_wall and ray.range_mm < found[CROSSED_MM] + 60:
             self._add_dot()
 
     def _match(self, ranger: Ranger, row: int) -> bool:
@@ -313,9 +318,12 @@ class Mapper:
             return  # seen edge on, so either side may be the room
         if height_mm < 0:
             nx, ny = -nx, -ny
+        walls.trace(x_mm + (nx >> 8), y_mm + (ny >> 8), -nx, -ny, 64)
+        if walls.found[CROSSED_MM] < 100:
+            return  # it is known already
         if walls.end == MOST_WALLS * ROW:
             self._drop_wall()
-        self._absorb(walls.add(x_mm, y_mm, nx, ny, half_mm), 20)
+        walls.add(x_mm, y_mm, nx, ny, half_mm)
 
     def _drop_wall(self) -> None:
         pose, walls = self.pose, self.walls
@@ -329,22 +337,16 @@ class Mapper:
             self._forget(*walls.place(worst, along_mm))
         walls.remove(worst)
 
-    def _absorb(self, row: int, reach_mm: int) -> None:
+    def _absorb(self, row: int) -> None:
+        """What seemed to be dots and objects may be more of this wall."""
         walls, dots = self.walls, self.dots
         table = walls.table
         middle_mm = table[row + FIRST] + table[row + LAST] >> 1
         x_mm, y_mm = walls.place(row, middle_mm)
-        half_mm = (walls.length_mm(row) >> 1) + reach_mm
+        half_mm = (walls.length_mm(row) >> 1) + 80
         dots.absorb(x_mm, y_mm, table[row + NORMAL_X], table[row + NORMAL_Y], half_mm)
+        self.objects.disown(x_mm, y_mm, table[row + NORMAL_X], table[row + NORMAL_Y], half_mm + 270)
         walls.stretch(row, middle_mm + dots.span[0], middle_mm + dots.span[1])
-
-    def _clear_objects(self, row: int) -> None:
-        """What seemed to be objects may be more of this wall."""
-        walls, things = self.walls, self.objects
-        table = walls.table
-        x_mm, y_mm = walls.place(row, table[row + FIRST] + table[row + LAST] >> 1)
-        half_mm = (walls.length_mm(row) >> 1) + 350
-        things.disown(x_mm, y_mm, table[row + NORMAL_X], table[row + NORMAL_Y], half_mm)
 
     def _tend_wall(self) -> None:
         """Look after one wall, taking those near the robot in turn."""
@@ -359,11 +361,10 @@ class Mapper:
         if not walls.end:
             return
         row = self._wall_turn
-        if walls.length_mm(row) < 100:
+        if walls.length_mm(row) < 200:
             walls.remove(row)
             return
         walls.weigh_doubt(row)
-        self._clear_objects(row)
         # The floor under a wall is never seen, and must not hold the robot back.
         along_mm = walls.along_mm(row, pose.x_mm, pose.y_mm)
         first_mm = max(table[row + FIRST], along_mm - 500)
@@ -372,7 +373,8 @@ class Mapper:
             x_mm, y_mm = walls.place(row, first_mm)
             nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
             self.grid.mark_line(x_mm, y_mm, -ny, nx, length_mm, 50, EDGE)
-        self._absorb(row, 60 if table[row + HITS] > 10 else 0)
+        if walls.length_mm(row) >= _SURE_MM:
+            self._absorb(row)
         for _ in range(4):
             self._rival_turn = rival = (self._rival_turn + ROW) % walls.end
             if rival != row:

@@ -67,7 +67,10 @@ class Objects:
     def _refit(self, row: int, x_mm: int, y_mm: int) -> None:
         """Move a circle onto its dots, or drop it if they make none."""
         table, dots, sums = self.table, self._dots, self._sums
-        _sum_up(dots.table, dots.end, sums, table[row], table[row + 1], table[row + RADIUS])
+        x, y = table[row], table[row + 1]
+        way_mm = hypot(x_mm - x, y_mm - y) or 1
+        dx, dy = (x_mm - x << 10) // way_mm, (y_mm - y << 10) // way_mm
+        _sum_up(dots.table, dots.end, sums, x, y, table[row + RADIUS], dx, dy)
         xx, xy, yy, xr, yr, rr, bx, by, br, count, misfit, sides, sharpest = sums
         # One Gauss-Newton step, by elimination: first the radius, then x. Shares are of 1024.
         x_share, y_share, step = (xr << 10) // rr, (yr << 10) // rr, br // rr
@@ -84,12 +87,10 @@ class Objects:
         table[row + RADIUS] = radius = max(_LEAST_MM, table[row + RADIUS] + (step + 8 >> 4))
 
         # The variance of the outline where it faces the robot.
-        dx, dy = x_mm - table[row], y_mm - table[row + 1]
-        way_mm = hypot(dx, dy) or 1
-        dx = (dx << 10) // way_mm - x_share
-        dy = (dy << 10) // way_mm - y_share - (share * dx >> 10)
+        dx -= x_share
+        dy -= y_share + (share * dx >> 10)
         variance = (
-            _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + sharpest**2 // 3 + misfit // 2
+            _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + sharpest**2 // 4 + misfit // 2
         )
         # A nook fits a circle as well as a post does, but rays reach its middle.
         hollow = radius > 40 and self._grid.unsee(table[row], table[row + 1])
@@ -141,18 +142,20 @@ def _disown(table: ptr16, end: int, x: int, y: int, nx: int, ny: int, half: int)
 
 
 @micropython.viper
-def _sum_up(dots: ptr16, end: int, sums: ptr32, x: int, y: int, radius: int) -> object:
+def _sum_up(
+    dots: ptr16, end: int, sums: ptr32, x: int, y: int, radius: int, face_x: int, face_y: int
+) -> object:
     """Fill `sums` with the normal equations of the circle's fit, in 1/16 mm.
 
     Then come the count of dots, their mean squared miss in sixteenths of their variance, how many
-    eighths of the circle hold a good one, and the least of their deviations.
+    eighths of the circle hold a good one, and the least deviation on the side that faces that way.
     """
     for at in range(12):
         sums[at] = 0
     sums[0] = sums[2] = 16
     sums[5] = 80  # a pull to the usual radius
     sums[8] = 80 * 16 * (_USUAL_MM - radius)
-    sums[12] = 99
+    sums[12] = 20
     eighths = 0
     reach = radius + _NEAR_MM
     for row in range(0, end, 3):
@@ -180,7 +183,7 @@ def _sum_up(dots: ptr16, end: int, sums: ptr32, x: int, y: int, radius: int) -> 
         sums[8] += weight * miss
         sums[9] += 1
         sums[10] += squared if squared < 100 else 100
-        if noise < sums[12]:
+        if noise < sums[12] and nx * face_x + ny * face_y > 45 * 1024:
             sums[12] = noise
         eighth = (4 if dx > 0 else 0) + (2 if dy > 0 else 0) + (1 if dx * dx > dy * dy else 0)
         if noise < 24 and squared < 64 and eighths >> eighth & 1 == 0:

@@ -35,6 +35,7 @@ class Pilot(Vehicle):
         self._mecanum = Mecanum(self._chassis)  # a calibration may have changed it
         self.reset_pids()
         self.gaze.reset()
+        self.guard.swing_mm = 0
         self.heed_unseen = True
         self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven
         self.turret_mdeg: int | None = None  # holds the turret still, if set
@@ -79,6 +80,7 @@ class Pilot(Vehicle):
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         self._survey()
         top_mm_s, limits = self.top_mm_s, self.limits
+        self.guard.swing_mm = min(6, abs(turn_mdps) // 9000)
         # Share the wheels out first, so that the limits judge the motion that would result.
         load = abs(forward_mm_s) + (abs(left_mm_s) * 19 >> 4) + abs(turn_mdps) // 297
         if load > top_mm_s:

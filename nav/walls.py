@@ -29,7 +29,7 @@ _BORN_X = const(11)  # the normal that its angle's state is measured from
 _BORN_Y = const(12)
 ROW = const(13)
 
-REACH_MM = const(110)  # a hit this far past an end still belongs to the wall; no robot fits between
+REACH_MM = const(180)  # a hit this far past an end still belongs to the wall; no robot fits between
 
 # What `trace` finds.
 NEAREST = const(0)  # the row of the wall nearest to the ray's end, or -1
