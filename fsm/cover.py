@@ -9,21 +9,18 @@ from fsm.retreat import Trail
 from fsm.rover import Rover
 from fsm.stroke import sweep
 from fsm.travel import travel
-from nav.grid import LAPPED, NO_GO, TRIED
+from nav.grid import NO_GO, TRIED
 from nav.lanes import Lanes
-from nav.walls import FIRST, LAPPED_MM, LAST, NORMAL_X, NORMAL_Y, ROW
+from nav.walls import NORMAL_X, NORMAL_Y
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
-
     from fsm.machine import Mission, Steps
 
 _SPIN_MDEG = const(215000)  # the rangers face three ways, so this shows them the whole room
-_WALL_STEP_MM = const(100)
-_SHIFT_TICKS = const(1400)
+_SHIFT_TICKS = const(1400)  # between rests, in a rough room
 _REST_TICKS = const(150)
-_RETREATS = const(12)
+_RETREATS = const(12)  # in one run
 _BARREN_TRIES = const(10)  # outings in a row that sweep nothing, before the robot gives up
 
 
@@ -37,6 +34,8 @@ class Cover:
         self.laps = self.strokes = self.barren = self.swept = 0
         self.trail = Trail(rover)
         self.mopping = False
+        if rover.pilot.guard.zones or rover.options.get("return_home"):
+            __import__("fsm.errands")  # only if needed, as heap is scarce; and now, as it is slow
         self.retreats = self.still = self.x_mm = self.y_mm = 0
 
     def run(self) -> "Mission":
@@ -67,7 +66,7 @@ class Cover:
         return "mapped"
 
     def enter_area(self) -> "Steps":
-        from fsm.errands import enter_area  # only now, as heap is scarce
+        from fsm.errands import enter_area
 
         yield from enter_area(self.rover)
         return "inside"
@@ -84,7 +83,7 @@ class Cover:
         zones = pilot.guard.zones
         if zones and zones.trespass(pilot.x_mm, pilot.y_mm):
             return "outside"
-        row, along_mm = yield from self._nearest_unlapped()
+        row, along_mm = yield from self.lap.nearest_unlapped(not self.laps)
         if row < 0:
             if self.laps:
                 return "none"
@@ -92,9 +91,7 @@ class Cover:
         else:
             toward_x, toward_y = -walls.table[row + NORMAL_X], -walls.table[row + NORMAL_Y]
             heading_mdeg = atan2(-toward_x, toward_y)
-            stand_mm = (
-                rover.chassis.width_mm // 2 + pilot.guard.wall_gap_mm + 2 * rover.map.roughness_mm
-            )
+            stand_mm = self.lap.stand_mm()
             crumb = walls.place(row, along_mm, stand_mm - CRUMB_ASIDE_MM)
             x_mm, y_mm = walls.place(row, along_mm, stand_mm + 45)
             far = hypot(x_mm - pilot.x_mm, y_mm - pilot.y_mm) > 700
@@ -129,9 +126,7 @@ class Cover:
         rover, lanes = self.rover, self.lanes
         pilot = rover.pilot
         if not self.strokes:
-            lanes.lay_out(
-                rover.chassis.width_mm + pilot.guard.wall_gap_mm + 2 * rover.map.roughness_mm
-            )
+            lanes.lay_out(rover.chassis.width_mm // 2 + self.lap.stand_mm())
         stroke = None
         if rover.options.get("pattern") == "spiral":
             stroke = yield from lanes.next_ring(pilot.x_mm, pilot.y_mm, self.strokes)
@@ -164,7 +159,7 @@ class Cover:
         return "out"
 
     def go_home(self) -> "Steps":
-        from fsm.errands import home  # only now, as heap is scarce
+        from fsm.errands import home
 
         self.rover.demands.fan = False
         yield from home(self.rover)
@@ -192,46 +187,6 @@ class Cover:
         self.rover.planner.shut_in = False
         self.still = self.still + 1 if still and self.barren else 0
         return (shut_in or self.still > 2) and self.retreats < _RETREATS
-
-    def _nearest_unlapped(self) -> "Generator[None, None, tuple[int, int]]":
-        """A wall's row and a place along it, or a row of -1."""
-        rover = self.rover
-        pilot, walls, grid = rover.pilot, rover.map.walls, rover.map.grid
-        stand_mm = (
-            rover.chassis.width_mm // 2 + pilot.guard.wall_gap_mm + 2 * rover.map.roughness_mm
-        )
-        best, least_mm, row = (-1, 0), 1 << 20, 0
-        while row < walls.end:
-            length_mm = walls.length_mm(row)
-            if abs(length_mm - walls.table[row + LAPPED_MM]) > _WALL_STEP_MM:
-                along_mm, streak, any_left = walls.table[row + FIRST] + 10, 0, False
-                while row < walls.end and along_mm < walls.table[row + LAST]:
-                    x_mm, y_mm = walls.place(row, along_mm, stand_mm - CRUMB_ASIDE_MM)
-                    fresh = not grid.at(x_mm, y_mm) & (LAPPED | TRIED)
-                    x_mm, y_mm = walls.place(row, along_mm, stand_mm + 45)
-                    # A wall that the robot has passed close to is left for the mopping up.
-                    fresh = fresh and rover.planner.is_open(x_mm, y_mm)
-                    fresh = fresh and grid.at(*walls.place(row, along_mm, 95)) & 15 != 15
-                    streak = streak + 1 if fresh else 0
-                    if streak >= 3:
-                        any_left = True
-                        start_mm = along_mm - _WALL_STEP_MM
-                        way_mm = hypot(x_mm - pilot.x_mm, y_mm - pilot.y_mm)
-                        way_mm += self._turn_cost_mm(row)
-                        if way_mm < least_mm:
-                            best, least_mm = (row, start_mm), way_mm
-                    along_mm += _WALL_STEP_MM
-                    if along_mm % 800 < _WALL_STEP_MM:
-                        yield
-                if row < walls.end and not any_left and self.laps:
-                    walls.table[row + LAPPED_MM] = length_mm
-            row += ROW
-        return best if best[0] < walls.end else (-1, 0)
-
-    def _turn_cost_mm(self, row: int) -> int:
-        table = self.rover.map.walls.table
-        along_mdeg = atan2(table[row + NORMAL_X], -table[row + NORMAL_Y])
-        return abs(wrap(along_mdeg - self.rover.pilot.heading_mdeg)) // 300
 
 
 _LAPPING = {

@@ -2,12 +2,17 @@
 
 from array import array
 
-from control.fixed import atan2, wrap
+from control.fixed import atan2, hypot, wrap
 from control.limits import AT_X, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y, WALL_END
 from filters.native import const
 from fsm.rover import Rover
 from fsm.travel import Progress
-from nav.grid import LAPPED
+from nav.grid import LAPPED, TRIED
+from nav.walls import FIRST, LAPPED_MM, LAST, NORMAL_X, NORMAL_Y, ROW
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
 
 # What a step finds.
 WALL = "wall"
@@ -22,6 +27,7 @@ CRUMB_ASIDE_MM = const(60)
 _CRUMB_MM = const(55)
 _CRUMBS_HELD = const(10)  # dropped this many cells late, well behind the robot
 
+_WALL_STEP_MM = const(100)
 _PROBE_MM = const(60)
 _CORNER_MDEG = const(20000)
 _STUCK_TICKS = const(200)
@@ -44,6 +50,40 @@ class Lap:
         self._rounding = False
         self._progress.reset()
 
+    def stand_mm(self) -> int:
+        """How far the robot's centre runs from a wall."""
+        rover = self._rover
+        gap_mm = rover.pilot.guard.wall_gap_mm + 2 * rover.map.roughness_mm
+        return rover.chassis.width_mm // 2 + gap_mm
+
+    def nearest_unlapped(self, first_lap: bool) -> "Generator[None, None, tuple[int, int]]":
+        """Where to start the next lap: a wall's row and a place along it, or a row of -1."""
+        pilot, walls = self._rover.pilot, self._rover.map.walls
+        table = walls.table
+        best, least_mm, row = (-1, 0), 1 << 20, 0
+        while row < walls.end:  # the walls may change at each yield
+            length_mm = walls.length_mm(row)
+            if abs(length_mm - table[row + LAPPED_MM]) > _WALL_STEP_MM:
+                along_mdeg = atan2(table[row + NORMAL_X], -table[row + NORMAL_Y])
+                turn_mm = abs(wrap(along_mdeg - pilot.heading_mdeg)) // 300
+                along_mm, streak, any_left = table[row + FIRST] + 10, 0, first_lap
+                while row < walls.end and along_mm < table[row + LAST]:
+                    streak = streak + 1 if self._is_unlapped(row, along_mm) else 0
+                    # A later lap ends where the last began, so it must start at a stretch's start.
+                    if streak == 3 or (streak > 3 and first_lap):
+                        any_left = True
+                        x_mm, y_mm = walls.place(row, along_mm - _WALL_STEP_MM)
+                        way_mm = hypot(x_mm - pilot.x_mm, y_mm - pilot.y_mm) + turn_mm
+                        if way_mm < least_mm:
+                            best, least_mm = (row, along_mm - _WALL_STEP_MM), way_mm
+                    along_mm += _WALL_STEP_MM
+                    if along_mm % 600 < _WALL_STEP_MM:
+                        yield
+                if row < walls.end and not any_left:
+                    table[row + LAPPED_MM] = length_mm
+            row += ROW
+        return best if best[0] < walls.end else (-1, 0)
+
     def step(self) -> str:
         """Drive for one tick, and say what is being followed."""
         pilot = self._rover.pilot
@@ -60,6 +100,17 @@ class Lap:
         speed_mm_s = 0 if row == ENCLOSED else max(50, 330 - off_mdeg // 110)
         pilot.follow_edge(speed_mm_s, self._heading_mdeg)
         return CORNER if off_mdeg > _CORNER_MDEG else THING if self._thing_ticks > 4 else WALL
+
+    def _is_unlapped(self, row: int, along_mm: int) -> bool:
+        known, stand_mm = self._rover.map, self.stand_mm()
+        x_mm, y_mm = known.walls.place(row, along_mm, stand_mm - CRUMB_ASIDE_MM)
+        nx, ny = known.walls.table[row + NORMAL_X], known.walls.table[row + NORMAL_Y]
+        return (
+            not known.grid.at(x_mm, y_mm) & (LAPPED | TRIED)
+            # A wall that the robot has passed close to is left for the mopping up.
+            and known.grid.at(x_mm + (40 * nx >> 14), y_mm + (40 * ny >> 14)) & 15 != 15
+            and self._rover.planner.is_open(x_mm + (105 * nx >> 14), y_mm + (105 * ny >> 14))
+        )
 
     def _take_up(self, row: int) -> None:
         pilot = self._rover.pilot
@@ -89,10 +140,7 @@ class Lap:
             return
         self._backing_ticks += 4 if pilot.blind_ticks else 1
         if self._backing_ticks > 8:
-            self._heading_mdeg += 90000 if self._toward_left() else -90000
-
-    def _toward_left(self) -> bool:
-        return 0 < self._rover.pilot.bearing_mdeg < 170000
+            self._heading_mdeg += 90000 if 0 < pilot.bearing_mdeg < 170000 else -90000
 
     def _lay_crumb(self) -> bool:
         """True if the trail has met an old one."""

@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable, Generator, Mapping
     from typing import TypeVar
 
     from fsm.rover import Rover
@@ -23,7 +23,7 @@ class MissionFault(Exception):
 def run(
     rover: "Rover",
     context: "Context",
-    table: "dict[str, tuple[Callable[[Context], Steps], dict[str, str]]]",
+    table: "Mapping[str, tuple[Callable[[Context], Steps], dict[str, str]]]",
     name: str,
 ) -> "Generator[None, None, None]":
     """Go from the named state to one that is not in the table.

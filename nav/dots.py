@@ -22,8 +22,11 @@ _PARTNERS = const(5)
 class Dots:
     def __init__(self) -> None:
         self.table = array("H", range(_MOST_DOTS * ROW))
-        self.end = 0  # of the rows in use
         self.span = array("i", range(2))  # first and last mm along a line, as last measured
+        self.reset()
+
+    def reset(self) -> None:
+        self.end = 0  # of the rows in use
         self._cursor = 0
 
     def is_full(self) -> bool:

@@ -33,8 +33,11 @@ class Objects:
     def __init__(self, dots: Dots, grid: Grid) -> None:
         self._dots, self._grid = dots, grid
         self.table = array("H", range(_MOST_OBJECTS * ROW))
-        self.end = 0  # of the rows in use
         self._sums = array("i", range(13))
+        self.reset()
+
+    def reset(self) -> None:
+        self.end = 0  # of the rows in use
         self._turn = 0
 
     def notice(self, ray: Ray) -> None:

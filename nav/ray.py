@@ -3,7 +3,10 @@
 from control.chassis import Ranger
 from control.fixed import sin
 from control.signals import TICK_MS
+from filters.native import const
 from nav.pose import RANGER_DELAY, RANGERS, TURRET_DELAY, Pose
+
+TRUSTED_MM = const(700)  # beyond this a ray is too vague to call the floor free
 
 
 class Ray:

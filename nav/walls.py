@@ -29,6 +29,7 @@ _BORN_X = const(11)  # the normal that its angle's state is measured from
 _BORN_Y = const(12)
 ROW = const(13)
 
+SURE_MM = const(400)  # a shorter wall may yet turn out to be posts in a row
 REACH_MM = const(180)  # a hit this far past an end still belongs to the wall; no robot fits between
 
 # What `trace` finds.

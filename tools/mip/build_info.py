@@ -81,12 +81,14 @@
 # file nav/guard.py
 # file nav/lanes.py
 # file nav/mapper.py
+# file nav/matching.py
 # file nav/objects.py
 # file nav/pilot.py
 # file nav/planner.py
 # file nav/pose.py
 # file nav/ray.py
 # file nav/search.py
+# file nav/upkeep.py
 # file nav/walls.py
 # file nav/watch.py
 # file nav/zones.py

@@ -1,0 +1,155 @@
+"""Holds readings against the walls: a hit corrects the filter, and a miss counts against them."""
+
+from control.chassis import Ranger
+from control.fixed import isqrt
+from filters.native import const
+from nav.pose import FINE, RANGER_DELAY, TURRET_DELAY, turn_slope
+from nav.ray import TRUSTED_MM, Ray
+from nav.walls import FIRST, HITS, LAST, NEAREST, NORMAL_X, NORMAL_Y, REACH_MM, RIVAL_MM, STRIKES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from nav.mapper import Mapper
+
+_FILTER_US = const(800)  # of each tick, on the chip
+_ROUGH_MM = const(16)  # how far the walls of a cluttered room stray from straight
+_PROVEN_HITS = const(40)
+_SQUARE_ON = const(16083)  # cos 11°: within every sonar's cone, the echo is the wall's distance
+
+
+class Matcher:
+    """Keeps the mapper's `conflict` and `roughness_mm` up to date."""
+
+    def __init__(self, mapper: "Mapper", ray: Ray) -> None:
+        self._mapper, self._ray = mapper, ray
+        self._pose, self._walls = mapper.pose, mapper.walls
+        self.reset()
+
+    def reset(self) -> None:
+        self._credit_us = self._pings = self._dents = 0
+        self._in_dent = False
+
+    def tick(self) -> None:
+        """There are more readings than time to learn from them, the more so with many walls."""
+        self._credit_us = min(1, self._credit_us + _FILTER_US)
+
+    def match(self, ranger: Ranger, row: int) -> bool:
+        """Does the ray end on this wall? If so, learn from it."""
+        ray, walls, ekf = self._ray, self._walls, self._pose.ekf
+        table = walls.table
+        nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
+        facing = nx * ray.cos + ny * ray.sin >> 14
+        sliding = ny * ray.cos - nx * ray.sin >> 14
+        height = walls.height(row, ray.end_x_mm, ray.end_y_mm)
+        noise = (ray.range_noise_mm * facing >> 8) ** 2 + (ray.side_noise_mm * sliding >> 8) ** 2
+        noise += 2 * FINE * FINE
+        if ray.range_mm < 400 and table[row + HITS] > 8:
+            self._feel(row, height, noise)
+        # Every hit on a rough wall is off its line, and those that stand proud must be kept.
+        proud = self._mapper.roughness_mm and height > 8 * FINE
+        noise += (self._mapper.roughness_mm * FINE) ** 2
+        if self._credit_us <= 0 and height * height < 6 * noise:
+            self._claim(row, walls.along_mm(row, ray.end_x_mm, ray.end_y_mm), facing)
+            return not proud
+        along_mm = walls.describe(row, ray.end_x_mm, ray.end_y_mm)
+        terms, slopes = ekf.terms, ekf.slopes
+        swing = turn_slope(ray.range_mm * sliding >> 14)
+        terms[5], slopes[5] = ray.gain_state, ray.range_mm * facing >> 12
+        terms[6], slopes[6] = ray.gain_state + 1, swing
+        terms[7], slopes[7] = RANGER_DELAY, -swing * ray.swing_dps >> 7
+        terms[8], slopes[8] = TURRET_DELAY, -swing * ray.turret_dps >> 7
+        variance = ekf.variance(9) + noise
+        gate = 3 * isqrt(variance)
+        if abs(height) > gate + 2 * FINE:
+            return False
+        if gate < 60 * FINE:
+            self._claim(row, along_mm, facing)
+        # Near a corner or an end, the hit may be on something else.
+        alone = walls.found[RIVAL_MM] * FINE > gate
+        inside = table[row + FIRST] - 40 < along_mm < table[row + LAST] + 40
+        usable = ranger.near_mm + 25 < ray.range_mm < ranger.far_mm * 7 >> 3 and facing < -4000
+        if self._credit_us > 0 and alone and inside and usable:
+            self._correct(9, height, variance + (self._mapper.roughness_mm * 2 * FINE) ** 2)
+        return not proud
+
+    def _feel(self, row: int, height: int, noise: int) -> None:
+        """Judge how rough the room's walls are. A post is only ever in front of one."""
+        ray, table = self._ray, self._walls.table
+        dent = -70 * FINE < height < -8 * FINE and height * height > 9 * noise
+        # A pose that has drifted makes one long dent; a rough wall makes many.
+        dents = self._dents - (self._dents >> (10 if self._mapper.roughness_mm else 7))
+        if dent and not self._in_dent:
+            along_mm = self._walls.along_mm(row, ray.end_x_mm, ray.end_y_mm)
+            dents += 1000 * (table[row + FIRST] + 30 < along_mm < table[row + LAST] - 30)
+        self._in_dent = dent or (self._in_dent and height < -2 * FINE)
+        self._dents = dents = min(dents, 30000)
+        rough = dents > (3000 if self._mapper.roughness_mm else 5500)
+        self._mapper.roughness_mm = _ROUGH_MM * rough
+
+    def _claim(self, row: int, along_mm: int, facing: int) -> None:
+        """The wall is borne out, and reaches at least this far."""
+        ray, table = self._ray, self._walls.table
+        table[row + HITS] += 1
+        if table[row + STRIKES]:
+            table[row + STRIKES] -= 1
+        if self._mapper.conflict:
+            self._mapper.conflict -= 1
+        if ray.range_mm < 1000 and not table[row + FIRST] < along_mm < table[row + LAST]:
+            blur_mm = (ray.side_noise_mm << 14) // -facing + ray.range_noise_mm
+            self._walls.stretch(row, along_mm + blur_mm, along_mm - blur_mm)
+
+    def _correct(self, count: int, height: int, variance: int) -> None:
+        size = self._pose.ekf.size
+        self._credit_us -= 550 + 9 * size + size * size * 2 // 5
+        # A large miss is likelier an outlier than noise, and gets less weight.
+        self._pose.ekf.correct(count, -height, max(variance, height * height // 3))
+        self._pose.refresh()
+        self._walls.refresh()
+
+    def pierce(self, row: int, distance_mm: int, clear_mm: int) -> None:
+        """The ray went through a wall: the wall ends sooner, or is not there, or we are lost."""
+        ray, walls = self._ray, self._walls
+        table = walls.table
+        facing = -table[row + NORMAL_X] * ray.cos - table[row + NORMAL_Y] * ray.sin >> 14
+        if (
+            distance_mm > TRUSTED_MM
+            or (clear_mm - distance_mm) * facing >> 14 < 25 + 3 * self._mapper.roughness_mm
+        ):
+            return
+        x_mm = ray.x_mm + (distance_mm * ray.cos >> 14)
+        y_mm = ray.y_mm + (distance_mm * ray.sin >> 14)
+        along_mm = walls.along_mm(row, x_mm, y_mm)
+        blur_mm = (2 * ray.side_noise_mm * distance_mm // ray.range_mm + 3 << 14) // facing
+        from_first, from_last = along_mm - table[row + FIRST], table[row + LAST] - along_mm
+        if min(from_first, from_last) > REACH_MM + blur_mm:
+            table[row + STRIKES] += 4
+            if table[row + HITS] > _PROVEN_HITS:
+                self._mapper.conflict += 6
+            if table[row + STRIKES] < min(table[row + HITS], 200):
+                return
+            table[row + STRIKES] = 0
+        if from_first < from_last:
+            table[row + FIRST] += max(0, from_first - blur_mm)
+        else:
+            table[row + LAST] -= max(0, from_last - blur_mm)
+
+    def hear(self, x_mm: int, y_mm: int, range_mm: int) -> None:
+        """Learn from an echo heard at this point, if it is from a wall square ahead."""
+        pose, walls = self._pose, self._walls
+        self._pings += 1
+        if self._pings & 1 and range_mm > 300:
+            return  # leave the rangers some of the filter's time
+        walls.trace(x_mm, y_mm, pose.cos, pose.sin, range_mm)
+        row = walls.found[NEAREST]
+        if row < 0 or not 25 < range_mm < 3000:
+            return
+        table = walls.table
+        if -table[row + NORMAL_X] * pose.cos - table[row + NORMAL_Y] * pose.sin >> 14 < _SQUARE_ON:
+            return
+        height = walls.height(row, x_mm, y_mm) - range_mm * FINE
+        along_mm = walls.describe(row, x_mm, y_mm)
+        variance = pose.ekf.variance(5) + (3 * FINE + (range_mm >> 3)) ** 2
+        variance += (self._mapper.roughness_mm * 3 * FINE) ** 2
+        inside = table[row + FIRST] - REACH_MM < along_mm < table[row + LAST] + REACH_MM
+        if inside and height * height < 9 * variance:
+            self._correct(5, height, variance)
