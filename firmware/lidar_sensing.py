@@ -44,6 +44,8 @@ class LidarSensing:
             heading.update(mpu.turned_udeg, mpu.span_ms, self._unpowered_ms >= _REST_MS)
         elif mpu.dead:
             heading.turn_mdps = 0
+        if self.compass:
+            self.compass.steer(heading, dt_ms)
         senses.turn_mdps = heading.turn_mdps
         senses.heading_mdeg = heading.mdeg + heading.turn_mdps * (DELAY_MS + mpu.silent_ms) // 1000
 

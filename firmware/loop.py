@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from firmware.standby.settings import Values
     from fsm.rover import Rover
 
-_COLLECT_MS = const(600)
 _LIGHT_TICK_MS = const(18)  # a collection takes most of a tick, so it waits for a light one
 _COMMAND_GARBAGE_MS = const(150)  # an answer makes as much garbage as this much of a run
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
@@ -145,7 +144,7 @@ class Firmware:
         """Collects garbage when we choose, so that it never happens between sensing and output."""
         self._uncollected_ms += self.dt_ms
         light = busy_ms <= _LIGHT_TICK_MS
-        if self._uncollected_ms >= (_COLLECT_MS if light else 3 * _COLLECT_MS // 2):
+        if self._uncollected_ms >= self.board.collect_ms * (2 if light else 3) // 2:
             self._uncollected_ms = 0
             if self.board.sonar:
                 self.board.sonar.expect_pause()

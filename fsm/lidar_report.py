@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fsm.lidar_rover import Rover
     from nav.ekf import Ekf
 
-_TILE_PAUSE_TICKS = const(5)  # sending is the dearest work of all
+_PAUSE_TICKS = const(4)  # after each line: they are dear, in time and in garbage
 
 
 def map_lines(rover: "Rover") -> "Generator[str | None, None, None]":
@@ -24,13 +24,15 @@ def map_lines(rover: "Rover") -> "Generator[str | None, None, None]":
     while row < known.end:
         if known.table[row + slam.HITS] >= slam.PROVEN_HITS:
             yield _landmark(known, rover.map.pose.ekf, row)
+            for _ in range(_PAUSE_TICKS):
+                yield None
         row += slam.ROW
     text = bytearray(64)
     slot = _spell_next(grid.cells, grid.tiles, 0, text)
     while slot:
         x_mm, y_mm = (slot & 63) * 512 - START_MM, (slot >> 6) * 512 - START_MM
         yield "tile x_mm=%d y_mm=%d cells=%s" % (x_mm, y_mm, str(text, "ascii"))
-        for _ in range(_TILE_PAUSE_TICKS):
+        for _ in range(_PAUSE_TICKS):
             yield None
         slot = _spell_next(grid.cells, grid.tiles, slot, text)
     zones = rover.pilot.guard.zones

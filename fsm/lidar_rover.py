@@ -79,6 +79,10 @@ class Rover(rover.Rover):
 
             self._scan_lines = ScanLines(self.map)
         super().reset(options)
+        if options.get("mission") == "cover":
+            from nav.lidar_walls import LidarWalls
+
+            self.map.walls = LidarWalls(self.map.pose, self.map.slam)
 
     def estimate(self) -> None:
         super().estimate()

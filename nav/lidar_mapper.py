@@ -21,6 +21,7 @@ from nav.sweep import Sweep
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Any
 
     from fsm.lidar_rover import Senses
 
@@ -71,7 +72,7 @@ class LidarMapper:
         self.slam.reset()
         self.sweep.reset(self.view_mdeg)
         self.dots.reset(self.view_mdeg)
-        self.walls = _Nothing
+        self.walls: Any = _Nothing  # only `cover` has any
         self.features.end = 0
         self.turns = 0
         self.conflict = 0  # rises while scans do not fit the landmarks
@@ -89,6 +90,8 @@ class LidarMapper:
             self.turns += 1
             self._place()
             self.dots.renew(sweep.scan, self.placing, pose)
+            if self.walls.end:
+                self.walls.absorb(self.dots)
             self._traced = self.turns % 3 * 3
         elif self._traced >= sweep.scan.end:
             self.grid.strike(sweep.scan, self.placing)
@@ -111,7 +114,11 @@ class LidarMapper:
 
     def coverage_permille(self) -> int:
         """The swept share of the floor that has been seen."""
-        return min(1000, self.grid.swept_quarters() * 1000 // max(1, self.grid.seen_quarters()))
+        # The quarters under a wall are never seen, though half of each is floor.
+        floor = self.grid.seen_quarters()
+        for row in self.walls.rows() if self.walls.end else ():
+            floor += self.walls.length_mm(row) >> 6
+        return min(1000, self.grid.swept_quarters() * 1000 // max(1, floor))
 
     def _predict(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
         """The frames follow dead reckoning alone, so that a correction never bends a scan."""
@@ -146,6 +153,8 @@ class LidarMapper:
             yield
             yield from slam.observe(self.features)
             self._judge()
+            if self.walls is not _Nothing:
+                yield from self.walls.copy()
 
     def _judge(self) -> None:
         """A scan that is suddenly all new means a shove, or worse if no old landmark comes back."""

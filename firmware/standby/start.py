@@ -18,4 +18,5 @@ def start(firmware: "Firmware", words: "list[str]") -> str:
         raise Problem("unknown_mission", why, "choose from " + ", ".join(missions))
     options = firmware.settings.copy()
     options.update(assignments(words))
+    options["mission"] = name  # for a rover that equips itself to suit
     return launch(firmware, name, lazy.mission(name), options, new_map=True)

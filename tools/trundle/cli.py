@@ -20,6 +20,7 @@ COMMANDS = {
     "plan": "Solve Moving AI benchmarks with the robot's own planner.",
     "replay": "Scrub through a run's log, and check that the logic repeats it exactly.",
     "run": "Open the live map of a robot, to start, stop and drive it.",
+    "scan": "Find segments, corners and posts in a lidar capture, and draw them.",
     "settings": "Export a robot's settings to a file, or import them.",
     "sim": "Run the firmware in a simulated room, and score it.",
     "slam": "Run the robot's SLAM on a recorded log, and write its path and map.",

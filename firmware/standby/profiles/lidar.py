@@ -2,7 +2,7 @@
 
 from firmware import lazy
 from firmware.lidar_sensing import LidarSensing
-from firmware.standby.settings import numbers, pick
+from firmware.standby.settings import TABLE, numbers
 from fsm import lidar_report
 
 TYPE_CHECKING = False
@@ -13,13 +13,14 @@ if TYPE_CHECKING:
     from firmware.run import Job
     from firmware.standby.settings import Values
 
-MISSIONS = ("explore",)  # each is fsm/NAME.py; the first is the default
+MISSIONS = (
+    "cover",
+    "explore",
+)  # each is fsm/NAME.py; the first is the default
 TRACES = False  # the lidar sends more than the link could carry, so a run cannot be replayed
 SETTINGS = (
-    pick("wall_gap_mm", "object_gap_mm", "speed_percent", "pattern", "return_home")
-    + pick("battery_low_mv", "battery_flat_mv", "snapshot_s", "uart_baud")
-    + pick("gyro_scale", "accel_offsets_mg", "motor_signs", "dead_bands_us", "wheel_gains")
-    + pick("speed_curve", "strafe_gain", "turn_gain")
+    # With those of the rangers, so that a file saved on board `pico` holds good here.
+    tuple(setting for setting in TABLE if setting[0] != "record")
     + (
         ("record", 0, (0, 1), "", "1: send scans, for the live map and trundle slam"),
         ("lidar_view_deg", 180, (60, 180), "deg", "each side of ahead; the rest is ignored"),

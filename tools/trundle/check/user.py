@@ -48,6 +48,17 @@ class User:
             then,
         )
 
+    def place_by_tape(self, front_mm: int) -> None:
+        self.say(
+            "\nPush the robot's left side flat against a wall, with the middle of its nose\n"
+            f"{front_mm} mm from the wall ahead. Measure that with a tape."
+        )
+        if self._owner:
+            self._owner.place(front_mm, 0, taped=True)
+            self.say("(A simulated user has done that.)")
+        elif not self._ask("Stand back. Ready?"):
+            raise Declined("stopped at your word")
+
     def hears(self, part: str, sound: Callable[[], object]) -> bool | None:
         """Whether `sound` made the part heard. None if nobody is there to say."""
         if self._owner:

@@ -60,6 +60,8 @@ class Workshop:
     def __init__(self, link: Link) -> None:
         self.link = link
         self.settings = dict(link.ask("get").pairs)
+        if "lidar_gain" in self.settings:
+            raise TrundleError("the check needs the IR rangers: flash --board pico for it")
         try:
             self.geometry = _geometry(link.ask("chassis"))
         except Refused as error:

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from trundle.calibrate.fit import Fit, curve_text
+from trundle.calibrate.lidar import calibrate_lidar
 from trundle.calibrate.procedure import STEPS, Calibration
 from trundle.calibrate.results import Results
 from trundle.calibrate.table import read_table
@@ -19,6 +20,7 @@ from trundle.link import Link, open_link, port_option
 _say = partial(click.echo, err=True)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _EPILOG = "\b\nSteps, in order:\n" + "\n".join(f"  {k:9}{step.about}" for k, step in STEPS.items())
+_EPILOG += "\n\nOn board pico_lidar the one step is lidar: its range and angle."
 
 
 @click.command("calibrate", epilog=_EPILOG)
@@ -55,8 +57,8 @@ def command(
     """
     names = [step.lower() for step in steps]
     for name in names:
-        if name not in STEPS:
-            raise BadInput(f"no step {name!r}; choose from {', '.join(STEPS)}")
+        if name not in (*STEPS, "lidar"):
+            raise BadInput(f"no step {name!r}; choose from {', '.join(STEPS)}, lidar")
     if table and set(names) - {"ir"}:
         raise BadInput("--table goes with the step ir alone: trundle calibrate ir --table FILE")
     if not table and {distance, distance_unit, reading_unit, series, ranger} != {None}:
@@ -76,6 +78,8 @@ def command(
         with open_link(port) as link:
             if link.session and "flash=" not in (port or "").lower():
                 _say("This simulated robot forgets its settings. To keep them: sim:flash=DIR")
+            if link.status.get("board") == "pico_lidar" or "lidar" in names:
+                return _measure_lidar(link, names, yes, results, as_json)
             return _measure(link, names or list(STEPS), yes, results, as_json)
     finally:
         if results.close():
@@ -87,24 +91,7 @@ def _measure(link: Link, names: list[str], yes: bool, results: Results, as_json:
     before, accepted = dict(shop.settings), {}
     for name, fit in Calibration(shop, User(link, _say, yes)).run(names):
         accepted[name] = not fit.problem
-        record = {
-            "version": 1,
-            "step": name,
-            "accepted": not fit.problem,
-            "why": fit.problem or fit.summary,
-            "settings": fit.settings,
-            "before": {key: before[key] for key in fit.settings},
-            "seconds": round(link.now() - began_s, 1),
-            "plot": results.plot(name, fit),
-        }
-        results.keep(record)
-        if as_json:
-            click.echo(json.dumps(record))
-        elif fit.problem:
-            click.echo(f"  REJECTED: {fit.problem}")
-        else:
-            click.echo(f"  {fit.summary}")
-            click.echo("".join(f"  saved {k}={v}\n" for k, v in fit.settings.items()), nl=False)
+        _show_step(name, fit, before, link.now() - began_s, results, as_json)
     left = [name for name in STEPS if name in names and not accepted.get(name)]
     _say(f"\nThat took the robot {(link.now() - began_s) / 60:.1f} minutes.")
     if left:
@@ -112,6 +99,46 @@ def _measure(link: Link, names: list[str], yes: bool, results: Results, as_json:
     else:
         _say("All is saved on the robot. Next: trundle run")
     return int(not accepted or not all(accepted.values()))
+
+
+def _measure_lidar(link: Link, names: list[str], yes: bool, results: Results, as_json: bool) -> int:
+    before, began_s = link.ask("get").pairs, link.now()
+    if "lidar_gain" not in before:
+        raise BadInput("this robot has no lidar; flash it with --board pico_lidar")
+    if set(names) - {"lidar"}:
+        raise BadInput("this board has only the step lidar; for the others, flash --board pico")
+    user = User(link, _say, yes)
+    if not user.has_hands:
+        raise BadInput("the step lidar needs someone to move the robot; leave out --yes")
+    fit = calibrate_lidar(link, user)
+    if not fit.problem:
+        link.ask("set " + " ".join(f"{name}={value}" for name, value in fit.settings.items()))
+        link.ask("save")
+    _show_step("lidar", fit, before, link.now() - began_s, results, as_json)
+    return int(bool(fit.problem))
+
+
+def _show_step(
+    name: str, fit: Fit, before: dict[str, str], seconds: float, results: Results, as_json: bool
+) -> None:
+    record = {
+        "version": 1,
+        "step": name,
+        "accepted": not fit.problem,
+        "why": fit.problem or fit.summary,
+        "settings": fit.settings,
+        "before": {key: before[key] for key in fit.settings},
+        "seconds": round(seconds, 1),
+        "plot": results.plot(name, fit),
+    }
+    results.keep(record)
+    if as_json:
+        click.echo(json.dumps(record))
+    elif fit.problem:
+        click.echo(f"  REJECTED: {fit.problem}")
+    else:
+        click.echo(f"  {fit.summary}")
+        click.echo("".join(f"  saved {k}={v}\n" for k, v in fit.settings.items()), nl=False)
 
 
 def _show_table(fits: dict[int, TableFit], results: Results, as_json: bool) -> None:

@@ -10,7 +10,7 @@ from trundle.logbook.scene import Event
 
 _MOST_POSES = 100_000  # five and a half hours
 _MOST_BEHIND = 5000
-_OF_ONE_MAP = ("map", "coverage")
+_OF_ONE_MAP = ("map", "scan", "coverage")
 
 
 class Reader:

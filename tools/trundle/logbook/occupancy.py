@@ -8,6 +8,7 @@ import yaml
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
+from trundle.lidar import lines
 from trundle.logbook.scene import Pose, Scene
 
 CELL_MM = 20
@@ -32,11 +33,18 @@ class Grid:
         points = [[0, 0], *known.dots, *([pose.x_mm, pose.y_mm] for pose in scene.path)]
         points += [wall[at : at + 2] for wall in known.walls for at in (0, 2)]
         points += [[x + d, y + d] for x, y, radius, _ in known.objects for d in (-radius, radius)]
+        points += [
+            [x + d, y + d] for x, y, _ in known.tiles for d in (_MARGIN_MM, 512 - _MARGIN_MM)
+        ]
         low = (np.min(points, axis=0) - _MARGIN_MM) // CELL_MM
         high = (np.max(points, axis=0) + _MARGIN_MM) // CELL_MM + 1
         self.origin_mm = int(low[0]) * CELL_MM, int(low[1]) * CELL_MM
         self.size = int(high[0] - low[0]), int(high[1] - low[1])
-        solid, self.swept = self._solid(scene), self._swept(scene)
+        self.swept = self._swept(scene)
+        if known.tiles:
+            self.cells = self._from_tiles(known.tiles)
+            return
+        solid = self._solid(scene)
         self.cells = np.full(solid.shape, UNKNOWN, np.uint8)  # row 0 has the least y
         self.cells[self.swept | _enclosed(solid, self.swept)] = FREE
         self.cells[solid] = OCCUPIED
@@ -47,6 +55,17 @@ class Grid:
 
     def _cell(self, x_mm: float, y_mm: float) -> tuple[float, float]:
         return (x_mm - self.origin_mm[0]) // CELL_MM, (y_mm - self.origin_mm[1]) // CELL_MM
+
+    def _from_tiles(self, tiles: list[lines.Tile]) -> "np.ndarray":
+        """A robot with a lidar sends its own grid."""
+        squares, corner_mm = lines.raster(tiles)
+        squares = np.pad(squares, 1)
+        columns, rows = (
+            (origin - corner + CELL_MM * np.arange(size) + CELL_MM // 2) // lines.QUARTER_MM + 1
+            for origin, corner, size in zip(self.origin_mm, corner_mm, self.size)
+        )
+        at = np.ix_(rows.clip(0, squares.shape[0] - 1), columns.clip(0, squares.shape[1] - 1))
+        return np.asarray(np.array([UNKNOWN, FREE, OCCUPIED], np.uint8)[squares[at]])
 
     def _solid(self, scene: Scene) -> "np.ndarray":
         image = Image.new("1", self.size)

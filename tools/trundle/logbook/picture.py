@@ -5,7 +5,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from trundle.logbook.occupancy import CELL_MM, UNKNOWN, Grid, footprint
+from trundle.logbook.occupancy import CELL_MM, OCCUPIED, UNKNOWN, Grid, footprint
 from trundle.logbook.scene import Scene
 
 _INK, _PATH, _SWEPT, _OBJECT = "#1f2933", "#0f766e", "#c4ebe2", "#d97706"
@@ -19,10 +19,10 @@ def draw(scene: Scene, grid: Grid, title: str) -> Figure:
     figure = Figure((9, min(max(8 * rows / columns, 3), 11) + 0.8), dpi=110, layout="constrained")
     axes = figure.add_subplot()
     axes.imshow(
-        grid.cells == UNKNOWN,
-        cmap=ListedColormap(["white", "#eceff2"]),
+        (grid.cells == UNKNOWN) + 2 * (grid.cells == OCCUPIED) * bool(scene.map.tiles),
+        cmap=ListedColormap(["white", "#eceff2", "#9aa5b1"]),
         vmin=0,
-        vmax=1,
+        vmax=2,
         origin="lower",
         extent=(left, right, bottom, top),
     )

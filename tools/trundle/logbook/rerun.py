@@ -41,7 +41,7 @@ class Verdict:
         if self.outcome == "no_trace":
             return (
                 "This log has no trace, so the logic cannot be run again. "
-                "Start from trundle run, or with record=1."
+                "Start from trundle run, or with record=1. A robot with a lidar sends none."
             )
         words = f"Exact match: all {self.ticks} ticks gave the same outputs."
         if self.outcome == "differs":

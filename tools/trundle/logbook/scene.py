@@ -4,6 +4,7 @@ import re
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
+from trundle.lidar.lines import Tile, parse_scan, parse_tile
 from trundle.link.message import ENDINGS, Message
 from trundle.logbook.rays import Rays
 from trundle.logbook.trace import begins_trace
@@ -41,6 +42,8 @@ class Map:
     corners: list[list[int]] = field(default_factory=list)
     objects: list[list[int]] = field(default_factory=list)  # x, y, radius, confirmed
     dots: list[list[int]] = field(default_factory=list)
+    tiles: list[Tile] = field(default_factory=list)  # a lidar's grid
+    doubts: list[list[int]] = field(default_factory=list)  # x, y, and the covariance: xx, xy, yy
 
 
 class Scene:
@@ -86,6 +89,9 @@ class Scene:
         word, pairs = message.word, message.pairs
         if word == "trace":
             return self._trace(message)
+        if word == "scan":
+            scan = parse_scan(message.text)
+            return [{"type": "scan", "points": scan.on_map()}] if scan else []
         if word == "pose":
             return self._pose(message, seconds)
         if word == "state":
@@ -173,6 +179,11 @@ class Scene:
             self._draft_zones = [*self._draft_zones[-64:], zone]
         elif draft and word in _SHAPES:
             _add(getattr(draft, word + "s"), message.numbers(*_SHAPES[word]))
+            for doubt in _doubts(message):
+                _add(draft.doubts, doubt)
+        elif draft and (tile := parse_tile(message.text)) and len(draft.tiles) < _MOST_ITEMS:
+            if _within_reach([*tile[:2]]):
+                draft.tiles.append(tile)
         elif draft and word == "dots":
             for x, y in _DOT.findall(message.text):
                 _add(draft.dots, [int(x), int(y)])
@@ -193,6 +204,23 @@ class Scene:
 
 def note(level: str, text: str) -> Event:
     return {"type": "note", "level": level, "text": text[:400]}
+
+
+def _doubts(message: Message) -> list[list[int]]:
+    """A point's ellipse; or one at each end of a wall, flat across it."""
+    ends, place = message.numbers(*_CORNERS), message.numbers("x_mm", "y_mm")
+    spread = message.pairs.get("cov_mm2") or message.pairs.get("sd_mm", "")
+    numbers = [int(number) for number in re.findall(r"-?[0-9]{1,9}", spread)]
+    if place and len(numbers) == 3:
+        return [place + numbers]
+    if not ends or len(numbers) != 2:
+        return []
+    x, y = ends[1] - ends[3], ends[2] - ends[0]
+    shape = [part / (x * x + y * y or 1) for part in (x * x, x * y, y * y)]
+    return [
+        [*end, *(round(part * sd * sd) for part in shape)]
+        for end, sd in zip((ends[:2], ends[2:]), numbers)
+    ]
 
 
 def _within_reach(numbers: list[int]) -> bool:

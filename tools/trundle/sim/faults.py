@@ -51,6 +51,12 @@ def _kill_ranger(index: int, session: "Session") -> None:
     session.world.rangers[index].dead = True
 
 
+def _spoil_lidar(name: str, value: float, session: "Session") -> None:
+    if not hasattr(session.world.device, name):
+        raise BadInput("that fault needs a lidar; add --board pico_lidar")
+    setattr(session.world.device, name, value)
+
+
 def _push(session: "Session") -> None:
     """A foot slides the robot 150 mm in 0.3 s, towards open floor."""
     body, rng = session.world.body, stream(session.world.seed, "push")
@@ -112,6 +118,9 @@ FAULTS: dict[str, Callable[["Session"], None]] = {
     **{f"ir{index}_dead": partial(_kill_ranger, index) for index in range(4)},
     "sonar_dead": lambda s: setattr(s.world.sonar, "dead", True),
     "sonar_stuck_high": lambda s: s.world.sonar.stick_high(s.world.now_us),
+    "lidar_dead": partial(_spoil_lidar, "unplugged", True),
+    "lidar_jammed": partial(_spoil_lidar, "jammed", True),
+    "lidar_noisy": partial(_spoil_lidar, "damage", 0.002),
     "stall": lambda s: setattr(s.world.body, "stalled", True),
     "battery_flat": lambda s: setattr(s.world.body, "resting_v", FLAT_V),
     "push": _push,

@@ -49,7 +49,7 @@ class Lidar:
 
     def __init__(self, body: Body, seed: int, unit: LidarUnit) -> None:
         self.unit = unit
-        self.dead = self.jammed = False
+        self.unplugged = self.jammed = False
         self.error_code = 0  # until it is reset
         self.damage = 0.0  # share of bytes lost on the wire, and as many again changed
         self.sent = 0  # samples
@@ -96,7 +96,7 @@ class Lidar:
             luck = self._rng.random(len(sent))
             sent[luck < self.damage] ^= 1 << int(self._rng.integers(8))
             data = sent[luck < 1 - self.damage].tobytes()
-        return b"" if self.dead else data
+        return b"" if self.unplugged else data
 
     def _obey(self, command: int, now_us: int) -> None:
         """Any request ends a scan."""

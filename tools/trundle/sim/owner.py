@@ -9,6 +9,7 @@ from trundle.sim.room import HALF_LENGTH_MM, HALF_WIDTH_MM, Room
 from trundle.sim.session import Session
 
 _SLOPPY_MM = 30.0
+_TAPED_MM = 1.5
 _SLOPPY_RAD = math.radians(4)
 _FLUSH_RAD = math.radians(0.3)
 _OUT_OF_SQUARE_RAD = math.radians(1.5)
@@ -25,7 +26,7 @@ class Owner:
         self._corner = Room("corner", shapely.Polygon(outline))
         self._seen: set[str] = set()
 
-    def place(self, front_mm: float, left_mm: float) -> None:
+    def place(self, front_mm: float, left_mm: float, taped: bool = False) -> None:
         """Gaps from the nose and from the left side. With none on the left, the wall squares it."""
         if left_mm:
             heading = self._off_by(_SLOPPY_RAD)
@@ -33,7 +34,8 @@ class Owner:
         else:
             heading = self._off_by(_FLUSH_RAD)
             y = -(HALF_WIDTH_MM + HALF_LENGTH_MM * abs(heading) + 0.5)
-        x = y * self._lean - (HALF_LENGTH_MM + front_mm + self._off_by(_SLOPPY_MM))
+        x = y * self._lean - (HALF_LENGTH_MM + front_mm)
+        x -= self._off_by(_TAPED_MM if taped else _SLOPPY_MM)
         body = self._session.world.body
         body.refurnish(self._corner)
         body.place((x, y, heading))

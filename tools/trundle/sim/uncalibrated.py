@@ -8,6 +8,7 @@ from trundle.sim.unit import Unit, draw_unit
 SPREAD = 3
 SERVO_OFFSET_DEG = 7.0  # half a tooth of the horn's spline
 ACCEL_OFFSET_G = 0.08
+LIDAR_SPREAD = 8
 
 
 def uncalibrated(unit: Unit, seed: int) -> Unit:
@@ -21,6 +22,7 @@ def uncalibrated(unit: Unit, seed: int) -> Unit:
         turn_efficiency=wide.turn_efficiency,
         ir_gains=wide.ir_gains,
         gyro_scale=wide.gyro_scale,
+        lidar_spread=LIDAR_SPREAD,
         servo_offset_deg=rng.uniform(-SERVO_OFFSET_DEG, SERVO_OFFSET_DEG),
         accel_offsets_g=tuple(rng.uniform(-ACCEL_OFFSET_G, ACCEL_OFFSET_G, 3).tolist()),
     )

@@ -81,6 +81,7 @@ class Unit:
     north_rad: float = 0.0
     hard_iron_ut: tuple[float, ...] = (0.0, 0.0, 0.0)
     motor_field_rad: float = 0.0
+    lidar_spread: float = 1.0  # of its errors of range and aim, over a calibrated one's
 
 
 def draw_unit(seed: int, spread: float = 1.0) -> Unit:
@@ -114,4 +115,5 @@ def draw_unit(seed: int, spread: float = 1.0) -> Unit:
         north_rad=one(0, math.pi),
         hard_iron_ut=several(3, 0, 20),
         motor_field_rad=one(0, math.pi),
+        lidar_spread=spread,
     )

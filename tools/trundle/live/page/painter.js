@@ -24,10 +24,14 @@ export class Painter {
     for (const name of COLOURS) this.#colour[name] = style.getPropertyValue(`--${name}`);
     this.#wipe(this.#pen);
     this.#grid();
+    this.#tiles(scene.map.tiles);
     this.#swept(scene);
     this.#path(scene.path);
     for (const zone of draft ? [...scene.zones, draft] : scene.zones) this.#zone(zone);
     this.#map(scene.map);
+    this.#doubts(scene.map.doubts);
+    this.#circles(scene.idle ? [] : scene.scan, this.#px(1.8));
+    this.#fill("ir");
     this.#robot(scene.pose ?? { x: 0, y: 0, heading: 0, rays: [] }, scene.body, !scene.idle);
     this.#ruler();
   }
@@ -130,6 +134,38 @@ export class Painter {
     this.#pen.resetTransform();
     this.#pen.drawImage(floor.pen.canvas, 0, 0);
     this.#view.aim(this.#pen);
+  }
+
+  // A letter for each cell: its seen quarters count up from "a", or from "A" if the rest are solid.
+  #tiles(tiles) {
+    const pen = this.#pen;
+    for (const [colour, opacity, seen] of [["accent", 0.08, 1], ["faint", 0.6, 0]]) {
+      pen.beginPath();
+      for (const [x, y, letters] of tiles) {
+        for (let cell = 0; cell < 64; cell++) {
+          const code = letters.charCodeAt(cell);
+          const [left, bottom] = [x + (cell & 7) * 64, y + (cell >> 3) * 64];
+          if (seen && letters[cell] === "p") pen.rect(left, bottom, 64, 64);
+          else if (seen || code < 97) {
+            for (const quarter of [0, 1, 2, 3].filter((bit) => (((code - 1) >> bit) & 1) === seen)) {
+              pen.rect(left + (quarter & 1) * 32, bottom + (quarter >> 1) * 32, 32, 32);
+            }
+          }
+        }
+      }
+      this.#fill(colour, opacity);
+    }
+  }
+
+  // The ellipse of each covariance, at three deviations.
+  #doubts(doubts) {
+    for (const [x, y, xx, xy, yy] of doubts) {
+      const spread = Math.hypot((xx - yy) / 2, xy);
+      const [long, short] = [spread, -spread].map((s) => 3 * Math.sqrt(Math.max((xx + yy) / 2 + s, 1)));
+      this.#pen.beginPath();
+      this.#pen.ellipse(x, y, long, short, Math.atan2(2 * xy, xx - yy) / 2, 0, 2 * Math.PI);
+      this.#stroke("sonar", 1.5);
+    }
   }
 
   #path(path) {

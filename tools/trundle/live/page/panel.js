@@ -34,6 +34,10 @@ export function showPanel(scene, trouble) {
   const degrees = pose && ((Math.round(pose.heading / 1000) % 360) + 360) % 360;
   say("position", pose && `${metres(pose.x)}, ${metres(pose.y)} m, ${degrees}°`);
 
+  for (const key of document.querySelectorAll("[data-lidar]")) {
+    key.hidden = key.dataset.lidar !== String(scene.hasLidar);
+  }
+
   if (scene.notes !== shownNotes) {
     shownNotes = scene.notes;
     element("messages").hidden = !shownNotes.length;

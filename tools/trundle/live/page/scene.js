@@ -22,6 +22,10 @@ export class Scene {
     return this.path.at(-1);
   }
 
+  get hasLidar() {
+    return this.scan.length + this.map.tiles.length > 0;
+  }
+
   get idle() {
     return this.state === "IDLE";
   }
@@ -37,6 +41,7 @@ export class Scene {
       case "reset": return this.#forgetMap();
       case "pose": this.path.push(event); break;
       case "map": this.map = event; break;
+      case "scan": this.scan = event.points; break;
       case "coverage": this.share = event.share; break;
       case "battery": this.batteryMv = event.mv; break;
       case "body": this.body = event; break;
@@ -59,7 +64,8 @@ export class Scene {
       box[3] = Math.max(box[3], y + reach);
     };
     for (const { x, y } of this.path) take(x, y, this.body.length * 0.7);
-    for (const [x, y] of this.map.dots) take(x, y);
+    for (const [x, y] of [...this.map.dots, ...this.scan]) take(x, y);
+    for (const [x, y] of this.map.tiles) take(x + 256, y + 256, 128);
     for (const [x, y, radius] of this.map.objects) take(x, y, radius);
     for (const [x0, y0, x1, y1] of [...this.map.walls, ...this.zones.map((z) => z.slice(1))]) {
       take(x0, y0);
@@ -70,7 +76,8 @@ export class Scene {
 
   #forgetMap() {
     this.path = [];
-    this.map = { walls: [], corners: [], objects: [], dots: [] };
+    this.map = { walls: [], corners: [], objects: [], dots: [], tiles: [], doubts: [] };
+    this.scan = [];
     this.share = null;
   }
 }

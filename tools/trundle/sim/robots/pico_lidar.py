@@ -7,14 +7,12 @@ from trundle.sim.room import Room
 from trundle.sim.world import World
 
 MOTOR_PIN = 22
-_CALIBRATED_SLIP = 0.03
 
 
 class LidarWorld(World):
     def __init__(self, room: Room, seed: int, **parts: Any) -> None:
         super().__init__(room, seed, **parts)
-        wear = self.unit.slip_rms / _CALIBRATED_SLIP
-        self.device = self.lidar = Lidar(self.body, seed, draw_lidar(seed, wear))
+        self.device = self.lidar = Lidar(self.body, seed, draw_lidar(seed, self.unit.lidar_spread))
 
     def write_pin(self, pin: int, level: int | None) -> None:
         super().write_pin(pin, level)

@@ -1,0 +1,101 @@
+"""The lidar's range and angle, from a wall beside the robot and one at taped distances ahead.
+
+Nothing in a scan shows its own scale, so this is the one calibration that needs a tape.
+"""
+
+import math
+import re
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from trundle.calibrate.fit import Fit, Floats, Panel, Trace, rms
+from trundle.check.user import User
+from trundle.link import Link
+
+GAPS_MM = (300, 800, 1400)  # from the nose to the wall ahead
+_HALF_LENGTH_MM, _HALF_WIDTH_MM = 115, 105
+_TURNS = 4
+_RAW = {"lidar_gain": "10000", "lidar_offset_mm": "0", "lidar_aim_mdeg": "0"}
+_FEWEST_POINTS = 15  # on each wall, at each place
+_MOST_MISS_MM = 4.0  # of a wall's mean distance at one place
+
+
+def calibrate_lidar(link: Link, user: User) -> Fit:
+    """The robot's settings are as they were when this returns."""
+    before = link.ask("get " + " ".join(_RAW)).pairs
+    rows = []
+    try:
+        _set(link, _RAW)
+        for gap_mm in GAPS_MM:
+            user.place_by_tape(gap_mm)
+            for line in link.ask_all(f"lidar {_TURNS}", 30):
+                for mdeg, mm in re.findall(r"(\d{1,6}),(\d{1,5})", line.pairs.get("mdeg_mm", "")):
+                    rows.append((math.radians(int(mdeg) / 1000), int(mm), gap_mm + _HALF_LENGTH_MM))
+    finally:
+        _set(link, before)
+    return fit_lidar(*np.array(rows, float).reshape(-1, 3).T)
+
+
+def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats) -> Fit:
+    """Each sample comes with the true distance from the lidar to the wall ahead."""
+
+    def place(errors: Floats) -> tuple[Floats, Floats]:
+        reach = ranges * errors[0] + errors[1]
+        return reach * np.cos(angles + errors[2]), reach * np.sin(angles + errors[2])
+
+    def misses(errors: Floats) -> tuple[Floats, Floats]:
+        """From the left wall, and from the front one, which need not be square to it."""
+        x, y = place(errors)
+        return y - _HALF_WIDTH_MM, x - fronts - errors[3] * y
+
+    # The left wall is the one thing so near, whichever way round the lidar is mounted.
+    aims = np.radians(np.arange(-180, 180.0))
+    near = ranges < 400
+    votes = abs(ranges[near] * np.sin(angles[near] + aims[:, None]) - _HALF_WIDTH_MM) < 30
+    errors = np.array([1, 0, aims[votes.sum(axis=1).argmax()], 0])
+    for band in (0.15, 0.05, 0.015):
+        (x, y), (off_left, off_front) = place(errors), misses(errors)
+        left = (abs(off_left) < 8 + band * ranges) & (x < fronts - 150) & (ranges < 700)
+        front = (abs(off_front) < band * (ranges + 300)) & (-450 < y) & (y < 30)
+        places = [wall & (fronts == mm) for mm in np.unique(fronts) for wall in (left, front)]
+        if len(places) < 2 * len(GAPS_MM) or min(map(np.sum, places)) < _FEWEST_POINTS:
+            problem = "the lidar did not see both walls; use a bare, matt corner, and try again"
+            return Fit("", {}, problem=problem)
+
+        def residuals(errors: Floats, left: Floats = left, front: Floats = front) -> Floats:
+            off_left, off_front = misses(errors)
+            return np.concatenate([off_left[left], off_front[front]])
+
+        errors = least_squares(residuals, errors, loss="soft_l1", f_scale=4).x
+    off = np.where(left, *misses(errors))
+    worst_mm = max(abs(np.median(off[each])) for each in places)
+    gain, offset_mm, aim_deg = errors[0], errors[1], (math.degrees(errors[2]) + 180) % 360 - 180
+    summary = (
+        f"range × {gain:.4f} {offset_mm:+.0f} mm, zero {aim_deg:+.2f}° to the left; "
+        f"{rms(off[left | front]):.1f} mm rms"
+    )
+    values = gain * 10000, offset_mm, aim_deg * 1000
+    (x, y), used = place(errors), left | front
+    traces = [
+        Trace("points", "left wall", (x - fronts)[left], y[left]),
+        Trace("points", "front wall", (x - fronts)[front], y[front]),
+    ]
+    panels = [
+        Panel("The corner, from all three places", "ahead, mm", "left, mm", traces, square=True),
+        Panel(
+            "What is left", "range, mm", "mm", [Trace("points", "miss", ranges[used], off[used])]
+        ),
+    ]
+    fit = Fit(summary, {name: str(round(value)) for name, value in zip(_RAW, values)}, panels)
+    if worst_mm > _MOST_MISS_MM:
+        fit.problem = (
+            f"one place is {worst_mm:.0f} mm out; measure each gap with care, and try again"
+        )
+    elif not (0.85 < gain < 1.15 and abs(offset_mm) < 100):
+        fit.problem = f"{summary} is too far out to be believed; check the gaps"
+    return fit
+
+
+def _set(link: Link, values: dict[str, str]) -> None:
+    link.ask("set " + " ".join(f"{name}={value}" for name, value in values.items()))
