@@ -6,11 +6,11 @@ from control import limits as _limits
 from control.chassis import Chassis
 from control.limits import OBJECT, UNSEEN, WALL_END, Limits
 from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
-from nav import dots, objects, walls
-from nav.mapper import Mapper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from nav import walls
+    from nav.mapper import Mapper
     from nav.zones import Zones
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
@@ -29,18 +29,19 @@ _HALF_WIDTH = const(5)
 _LIMIT_ROW = const(8)
 _LIMITS_END = const(40 * 8)
 _WALL_ROW = const(13)
-assert (_limits.ROW, _limits.MOST_LIMITS, walls.ROW) == (_LIMIT_ROW, 40, _WALL_ROW)
+_OBJECT_ROW = const(6)
+assert (_limits.ROW, _limits.MOST_LIMITS) == (_LIMIT_ROW, 40)
 
 
 class Guard:
-    def __init__(self, chassis: Chassis, mapper: Mapper) -> None:
+    def __init__(self, chassis: Chassis, mapper: "Mapper") -> None:
         self._mapper = mapper
         self.limits = Limits()
         self.wall_gap_mm = self.object_gap_mm = 20
         self.swing_mm = 0  # more, while the body turns: its corners outrun the estimate
         self.zones: Zones | None = None
         self._body = array("i", (0, 0, 0, 0, chassis.length_mm // 2, chassis.width_mm // 2))
-        self._discs = array("H", range(49 * dots.ROW))
+        self._discs = array("H", range(49 * 3))
         self._sectors = bytearray(20)
 
     def survey(self, x_mm: int, y_mm: int, cos: int, sin: int, unseen_mm: int, tight: bool) -> None:
@@ -66,7 +67,7 @@ class Guard:
         end = _add_discs(table, end, sectors, body, found.table, found.end, 3, gap_mm, OBJECT)
         round_ones = mapper.objects
         end = _add_discs(
-            table, end, sectors, body, round_ones.table, round_ones.end, objects.ROW, gap_mm, OBJECT
+            table, end, sectors, body, round_ones.table, round_ones.end, _OBJECT_ROW, gap_mm, OBJECT
         )
         if unseen_mm and not tight:
             count = mapper.grid.list_unknown(x_mm, y_mm, discs)
