@@ -15,6 +15,8 @@ _WAY_GAIN = const(3)  # 2**-16
 _TURN_GAIN = const(4)  # 2**-16
 _VEER = const(5)  # mdeg for each metre forward
 
+_MOST_VARIANCE = const(1 << 28)
+
 
 class Drift:
     """Standard deviations of the odometry's errors."""
@@ -72,19 +74,30 @@ class Odometer:
         for axis, along, across in ((_X, dx, -dy), (_Y, dy, dx)):
             terms[0], slopes[0] = _HEADING, _divide(across * 4096, 57296)
             terms[1], slopes[1] = _WAY_GAIN, _divide(along << 12 + bits, gain)
-            ekf.spread(axis, 2)
-            ekf.add_noise(axis, way_variance)
+            self._grow(axis, 2, way_variance)
             state[axis] += along
         self._turn_half(forward_um, turn_mdeg, turn_variance)
         state[_HEADING] += turned
         self.refresh()
 
+    def doubt(self, deviation_mm: int, deviation_mdeg: int) -> None:
+        """Allow that the robot has been moved by about this much."""
+        self._grow(_X, 0, (deviation_mm << self.fine_bits) ** 2)
+        self._grow(_Y, 0, (deviation_mm << self.fine_bits) ** 2)
+        self._grow(_HEADING, 0, deviation_mdeg**2)
+
     def _turn_half(self, forward_um: int, turn_mdeg: int, variance: int) -> None:
         ekf = self.ekf
         ekf.terms[0], ekf.slopes[0] = _TURN_GAIN, _divide(turn_mdeg, 32)
         ekf.terms[1], ekf.slopes[1] = _VEER, _divide(forward_um * 2048, 1000000)
-        ekf.spread(_HEADING, 2)
-        ekf.add_noise(_HEADING, variance + 1 >> 1)
+        self._grow(_HEADING, 2, variance + 1 >> 1)
+
+    def _grow(self, index: int, terms: int, variance: int) -> None:
+        """A robot that is long without a landmark stays as unsure as the filter can hold."""
+        ekf = self.ekf
+        if ekf.state_variance(index) < _MOST_VARIANCE:
+            ekf.spread(index, terms)
+            ekf.add_noise(index, min(variance, _MOST_VARIANCE))
 
 
 def _divide(value: int, by: int) -> int:

@@ -118,12 +118,15 @@ def read_log(path: Path) -> Log:
         path = found[-1]  # folders are named by their time
     if path.stat().st_size > MOST_BYTES:
         raise BadInput(f"{path} is over {MOST_BYTES // 10**6} MB, which is more than a log can be")
-    with path.open("rb") as file:
-        is_mcap = file.read(len(_MAGIC)) == _MAGIC
-    log = _read_mcap(path) if is_mcap else _read_text(path)
+    log = _read_mcap(path) if is_mcap(path) else _read_text(path)
     if not any(Message(entry.text).word in ("pose", "trace") for entry in log.entries):
         raise BadInput(f"{path} holds no run of a Trundle; give the log.mcap of a run's folder")
     return log
+
+
+def is_mcap(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_MAGIC)) == _MAGIC
 
 
 def _read_mcap(path: Path) -> Log:

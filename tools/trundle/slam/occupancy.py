@@ -15,6 +15,7 @@ _FARTHEST_M = 12.0  # beyond this, a small error of heading smears the map
 _SMALL_PLACE_M = 12.0
 _MOST_CELLS = 3000  # along a side
 _WIDEST_GAP_RAD = math.radians(4)  # between two returns, for the floor between to count as seen
+_SAME_SURFACE_M = 0.14
 _SOLID_SHARE = 0.25  # of the scans that reached a cell, how many must have ended in it
 
 
@@ -57,8 +58,13 @@ def _view(scan: Scan, pose: Floats) -> tuple[Floats, Floats]:
     gaps = np.flatnonzero(abs(np.angle(np.exp(1j * np.diff(angles)))) > _WIDEST_GAP_RAD) + 1
     outline = np.concatenate([[0], np.insert(ends, gaps, 0), [0]])
 
+    # Between two returns from one surface there is surface too.
+    strides = np.diff(ends)
+    joined = abs(strides) < _SAME_SURFACE_M
+    between = ends[:-1][joined, None] + strides[joined, None] * np.arange(1, 8) / 8
+
     def on_the_map(points: NDArray[np.complex128]) -> Floats:
         turned = (points + scan.ahead_m) * np.exp(1j * pose[2])
         return np.asarray(np.column_stack([turned.real, turned.imag]) + pose[:2])
 
-    return on_the_map(ends), on_the_map(outline)
+    return on_the_map(np.append(ends, between)), on_the_map(outline)

@@ -28,7 +28,7 @@ def draw(result: Estimate, grid: Occupancy | None, error: Score | None, title: s
             interpolation_stage="rgba",
         )
     if error:
-        axes.plot(*error.truth_m.T, color=_TRUTH, linewidth=1.2, label="truth, aligned")
+        axes.plot(*error.truth_m.T, color=_TRUTH, linewidth=1.2, label="reference, aligned")
     axes.plot(*result.poses[:, :2].T, color=_PATH, linewidth=1, label="estimate")
     axes.plot(*result.poses[0, :2], "o", color=_PATH, markerfacecolor="white", label="start")
     walls = [(mark.start_m, mark.end_m) for mark in result.landmarks if mark.kind == "wall"]

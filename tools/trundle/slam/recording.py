@@ -42,7 +42,7 @@ class Recording:
 
 
 class Truth(NamedTuple):
-    source: Path
+    source: Path | str
     seconds: Floats  # on the recording's clock, never falling
     places_m: Floats
     by_step: bool = False  # known at these times only, and not between them

@@ -17,9 +17,18 @@ class Sensor(NamedTuple):
 _UNLEARNED = {"way_gain_permille": 0, "turn_gain_permille": 0, "veer_mdeg_m": 0}
 _EVERY_FEATURE = {"most_corrections": 1000}  # a laptop has the time
 
+# Logs hold every second point, and the robot's dead reckoning has its gyro.
+RPLIDAR = Sensor(
+    {"step_mdeg": 2300, "fewest_points": 5, **_EVERY_FEATURE},
+    {"way_mm": 30, "pivot_mm": 10, "veer_mdeg": 700, "turn_mdeg": 1000, **_UNLEARNED},
+    most_landmarks=150,
+    fine_bits=4,
+)
+
 MRCLAM = Sensor(
-    {"range_mm": 20, "range_permille": 20, "bearing_mdeg": 860, "point_mm": 0, "new_gate": 25},
-    {"way_mm": 40, "pivot_mm": 20, "veer_mdeg": 4600, "turn_mdeg": 5700, **_UNLEARNED},
+    # Ranges scatter by 1 %, but those of one landmark err alike, so each is believed less.
+    {"range_mm": 40, "range_permille": 40, "bearing_mdeg": 860, "point_mm": 0, "new_gate": 25},
+    {"way_mm": 30, "pivot_mm": 20, "veer_mdeg": 4000, "turn_mdeg": 5000, **_UNLEARNED},
     most_landmarks=60,
 )
 

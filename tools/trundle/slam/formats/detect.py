@@ -6,7 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from trundle.errors import BadInput
-from trundle.slam.formats import breezy, carmen, lego, mrclam
+from trundle.logbook.log import is_mcap
+from trundle.slam.formats import breezy, carmen, lego, mrclam, own
 from trundle.slam.lines import read_text, split_lines
 from trundle.slam.recording import Choices, Log
 
@@ -34,6 +35,8 @@ def _of_folder(folder: Path) -> Reader:
         return mrclam.read
     if lego.robots(folder):
         return lego.read
+    if any(folder.glob("log.mcap")) or any(folder.glob("*/log.mcap")):
+        return own.read
     inside = sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
     hint = f"name one of {', '.join(inside[:6])}, or " if inside else ""
     raise BadInput(f"{folder} is not the folder of one log; {hint}{_KINDS}")
@@ -42,6 +45,8 @@ def _of_folder(folder: Path) -> Reader:
 def _of_file(path: Path) -> Reader:
     if _MRCLAM_FILE.fullmatch(path.name):
         return mrclam.read
+    if is_mcap(path):
+        return own.read
     head = read_text(path, head_only=True)
     if head.lstrip().startswith("{"):
         return carmen.read
@@ -49,12 +54,14 @@ def _of_file(path: Path) -> Reader:
     lines = zip(range(_LINES_TRIED), split_lines(path, head))
     votes = Counter(reader for _, line in lines if (reader := _of_line(line.words)))
     if not votes:
-        problem = "is no log of a kind that I know" if head.strip() else "is empty"
+        problem = "begins like no known kind of log" if head.strip() else "is empty"
         raise BadInput(f"{path}, line 1: the file {problem}; {_KINDS}")
     return votes.most_common(1)[0][0]
 
 
 def _of_line(words: list[str]) -> Reader | None:
+    if own.WORDS.intersection(words[:2]):  # a time may come first
+        return own.read
     if words[0] in carmen.MESSAGES:
         return carmen.read
     if words[0] in ("M", "S", "P", "L") and len(words) > 3:

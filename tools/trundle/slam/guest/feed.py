@@ -14,6 +14,7 @@ from nav.odometer import Drift, Odometer
 from nav.scan import Scan, Sensor
 
 _MOST_FEATURES = 200
+_MOST_REFUSALS = 12  # in a row; misreadings come up to five at a time
 
 
 def _configured(made, values):
@@ -40,6 +41,8 @@ class Feed:
         self.pose = Odometer(_configured(Drift(), tuning["drift"]), most, tuning["fine_bits"])
         self.slam = slam.Slam(self.pose, sensor, most)
         self._scan, self._features = Scan(most_beams), Features(sensor, _MOST_FEATURES)
+        self._refusals = {}  # by name
+        self._refused = 0
         self._kinds = (SEGMENT,) if tuning["walls_only"] else (SEGMENT, CORNER, POST)
 
     def step(self, move, sightings, ahead_mm, angles_mdeg, ranges_mm):
@@ -47,7 +50,7 @@ class Feed:
         if any(move):
             self.pose.move(*move)
         if not ranges_mm:
-            return len(sightings), sum(self.slam.sight(*seen) >= 0 for seen in sightings)
+            return len(sightings), sum(self._sight(*seen) for seen in sightings)
         self._scan.clear()
         for angle_mdeg, range_mm in zip(angles_mdeg, ranges_mm):
             self._scan.add(angle_mdeg, range_mm)
@@ -56,6 +59,23 @@ class Feed:
         self._features.frame.x = -ahead_mm * 64
         list(self.slam.observe(self._features))
         return self.slam.matched + self.slam.missed, self.slam.matched
+
+    def _sight(self, range_mm, bearing_mdeg, name):
+        """When the gate keeps refusing, it is the estimate that is wrong, not the sightings."""
+        used = self.slam.sight(range_mm, bearing_mdeg, name) >= 0
+        self._refused = 0 if used else self._refused + 1
+        self._refusals[name] = refusals = 0 if used else self._refusals.get(name, 0) + 1
+        table = self.slam.table
+        for row in range(0, self.slam.end, slam.ROW) if refusals else ():
+            if (
+                table[row + slam.NAME] == name
+                and table[row + slam.HITS] < refusals < _MOST_REFUSALS
+            ):
+                self.slam.remove(row)  # it was founded on a misreading
+                break
+        if self._refused >= _MOST_REFUSALS:
+            self.pose.doubt(100, 5000)
+        return used
 
     def landmarks(self):
         table, place = self.slam.table, self.slam.place
