@@ -2,6 +2,7 @@
 
 from control import signals
 from control.chassis import Chassis
+from filters.native import const
 from fsm import rover
 from nav.lidar_mapper import LidarMapper
 from nav.lidar_planner import LidarPlanner
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from fsm.scan_lines import ScanLines
+
+_STIRRED_MM = const(11)  # in a turn of the lidar; noise alone gives less
 
 
 class Senses(signals.Senses, LidarSenses):
@@ -41,18 +44,10 @@ class _View:
 
 class _Watch(Watch):
     _mapper: "Any"
-    _update = _x_mm = _y_mm = 0
 
     def _moved(self, senses: signals.Senses) -> bool:
-        """By the gyro, or by a pose that a scan has borne out."""
-        slam, pose = self._mapper.slam, self._mapper.pose
-        if slam.updates != self._update:
-            self._update = slam.updates
-            way_mm = abs(pose.x_mm - self._x_mm) + abs(pose.y_mm - self._y_mm)
-            if way_mm > 30 and 5 * slam.missed <= slam.matched:
-                self._x_mm, self._y_mm = pose.x_mm, pose.y_mm
-                return True
-        return abs(senses.heading_mdeg - self._heading_mdeg) > 500
+        turned = abs(senses.heading_mdeg - self._heading_mdeg) > 500
+        return turned or self._mapper.sweep.shift_mm > _STIRRED_MM
 
 
 class Rover(rover.Rover):

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 MOST_LANDMARKS = const(28)
 _RAYS_A_TICK = const(18)
 _UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least
+_UPHEAVAL_PERCENT = const(35)
 _STAND_MM = const(170)  # the robot starts on floor, with room to turn round
 
 
@@ -77,7 +78,7 @@ class LidarMapper:
         self.turns = 0
         self.conflict = 0  # rises while scans do not fit the landmarks
         self._traced = -1  # the scan's next row to draw on the grid
-        self._ticks = 0
+        self._ticks = self._suspect_until = 0
         self._locating = self._locate()
         for mdeg in range(0, 360000, 6000):
             self.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), _STAND_MM)
@@ -88,6 +89,8 @@ class LidarMapper:
         self._ticks += 1
         if sweep.take(senses):
             self.turns += 1
+            if sweep.upheaval_percent > _UPHEAVAL_PERCENT:
+                self._suspect_until = self._ticks + 6 * _UPDATE_TICKS
             self._place()
             self.dots.renew(sweep.scan, self.placing, pose)
             if self.walls.end:
@@ -157,10 +160,12 @@ class LidarMapper:
                 yield from self.walls.copy()
 
     def _judge(self) -> None:
-        """A scan that is suddenly all new means a shove, or worse if no old landmark comes back."""
+        """A scan that is mostly new may mean a shove. If the whole view has leapt, and no familiar
+        landmark comes back, the robot has been carried off."""
         slam = self.slam
         if slam.updates > 8 and slam.missed >= 4 and slam.missed > 2 * slam.matched:
-            self.conflict += 50
             self.pose.doubt(60)
-        elif self.conflict:
-            self.conflict = 0 if slam.familiar > 1 else self.conflict + 25
+        if self._ticks < self._suspect_until and slam.updates > 12 and not slam.familiar:
+            self.conflict += 55
+        else:
+            self.conflict = 0

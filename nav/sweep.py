@@ -37,7 +37,11 @@ class LidarSenses:
 
 
 class Sweep:
-    """`scan` is the last whole turn. Its frame has the map's axes and the lidar's place then."""
+    """`scan` is the last whole turn. Its frame has the map's axes and the lidar's place then.
+
+    From that turn's ranges and the one before, with no help from the map: `shift_mm` is roughly how
+    far the robot moved, and `upheaval_percent` the share that changed past all reason.
+    """
 
     def __init__(self, pose: "Pose", near_mm: int, far_mm: int) -> None:
         self.scan, self.filling = Scan(_MOST_POINTS), Scan(_MOST_POINTS)
@@ -87,6 +91,8 @@ class Sweep:
     def _swap(self) -> None:
         self.scan, self.filling = self.filling, self.scan
         self.sectors, self._sectors = self._sectors, self.sectors
+        change = _compare(self.sectors, self._sectors, self._sines)
+        self.shift_mm, self.upheaval_percent = change >> 8, change & 255
         self.filling.clear(self._pose.heading_mdeg)
         _clear(self._sectors)
 
@@ -95,6 +101,29 @@ class Sweep:
 def _clear(sectors: ptr16) -> object:
     for sector in range(_SECTORS):
         sectors[sector] = 0
+
+
+@micropython.viper
+def _compare(sectors: ptr16, before: ptr16, sines: ptr16) -> int:
+    """The shift, above eight bits of upheaval."""
+    count = 1
+    leaps = 0
+    x = 0
+    y = 0
+    for sector in range(_SECTORS):
+        if sectors[sector] != 0 and before[sector] != 0:
+            count += 1
+            change = sectors[sector] - before[sector]
+            size = change if change > 0 else 0 - change
+            if size > 100 + (before[sector] >> 3):
+                leaps += 1
+            else:
+                change = change if size < 40 else 40 if change > 0 else -40
+                x += change * (sines[3 * sector + 91] - 16384)
+                y += change * (sines[3 * sector + 1] - 16384)
+    return (
+        (x if x > 0 else 0 - x) + (y if y > 0 else 0 - y) >> 13
+    ) // count << 8 | 100 * leaps // count
 
 
 @micropython.viper
