@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from fsm.scan_lines import ScanLines
 
-_STIRRED_MM = const(11)  # in a turn of the lidar; noise alone gives less
+_STIRRED_MM = const(14)  # in a turn of the lidar; noise alone gives less
 
 
 class Senses(signals.Senses, LidarSenses):
