@@ -109,7 +109,7 @@ class Lap:
             not known.grid.at(x_mm, y_mm) & (LAPPED | TRIED)
             # A wall that the robot has passed close to is left for the mopping up.
             and known.grid.at(x_mm + (40 * nx >> 14), y_mm + (40 * ny >> 14)) & 15 != 15
-            and self._rover.planner.is_open(x_mm + (105 * nx >> 14), y_mm + (105 * ny >> 14))
+            and self._rover.planner.is_wanted(x_mm + (105 * nx >> 14), y_mm + (105 * ny >> 14))
         )
 
     def _take_up(self, row: int) -> None:

@@ -97,13 +97,13 @@ def _add(table: ptr16, end: int, x: int, y: int, radius: int, wanted: int) -> in
         dy = table[row + 1] - y
         other = table[row + 2]
         apart = dx * dx + dy * dy
-        if other >= radius and apart < 80 + (other - radius) * other * 3:
+        if other > radius + 1 and apart < 80 + (other - radius) * other * 3:
             end -= ROW
             table[row] = table[end]
             table[row + 1] = table[end + 1]
             table[row + 2] = table[end + 2]
             continue
-        if other < radius and apart < 80 + (radius - other) * radius * 4:
+        if other <= radius + 1 and apart < 80 + (radius + 1 - other) * (radius - 1) * 4:
             wanted = 0
         row += ROW
     if wanted != 0 and end < _MOST_DOTS * ROW:

@@ -135,7 +135,7 @@ class Lanes:
         if self._scan(x_mm, y_mm, stroke.cos, stroke.sin, 12, 3) and self._runs[0] < 2:
             along_mm += self._runs[1] * _STEP_MM - 80
             while along_mm > stroke.length_mm:
-                if self._planner.is_open(stroke.x_at(along_mm), stroke.y_at(along_mm)):
+                if self._planner.is_wanted(stroke.x_at(along_mm), stroke.y_at(along_mm)):
                     stroke.length_mm = along_mm
                 along_mm -= _STEP_MM
 
@@ -162,8 +162,8 @@ class Lanes:
         self._work += 2
         x_mm += along_mm * cos >> 14
         y_mm += along_mm * sin >> 14
-        dx, dy, is_open = sin * 30 >> 14, cos * 30 >> 14, self._planner.is_open
-        return is_open(x_mm - dx, y_mm + dy) or is_open(x_mm + dx, y_mm - dy)
+        dx, dy, is_wanted = sin * 30 >> 14, cos * 30 >> 14, self._planner.is_wanted
+        return is_wanted(x_mm - dx, y_mm + dy) or is_wanted(x_mm + dx, y_mm - dy)
 
     def _weigh(
         self,

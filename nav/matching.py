@@ -5,7 +5,19 @@ from control.fixed import isqrt
 from filters.native import const
 from nav.pose import FINE, RANGER_DELAY, TURRET_DELAY, turn_slope
 from nav.ray import TRUSTED_MM, Ray
-from nav.walls import FIRST, HITS, LAST, NEAREST, NORMAL_X, NORMAL_Y, REACH_MM, RIVAL_MM, STRIKES
+from nav.walls import (
+    CROSSED,
+    CROSSED_MM,
+    FIRST,
+    HITS,
+    LAST,
+    NEAREST,
+    NORMAL_X,
+    NORMAL_Y,
+    REACH_MM,
+    RIVAL_MM,
+    STRIKES,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,7 +55,8 @@ class Matcher:
         height = walls.height(row, ray.end_x_mm, ray.end_y_mm)
         noise = (ray.range_noise_mm * facing >> 8) ** 2 + (ray.side_noise_mm * sliding >> 8) ** 2
         noise += 2 * FINE * FINE
-        if ray.range_mm < 400 and table[row + HITS] > 8:
+        near = ranger.near_mm < 100 < ray.range_mm < 400  # and no chance of a fold-back
+        if near and facing < -10000 and table[row + HITS] > 8 and abs(self._pose.turn_mdps) < 25000:
             self._feel(row, height, noise)
         # Every hit on a rough wall is off its line, and those that stand proud must be kept.
         proud = self._mapper.roughness_mm and height > 8 * FINE
@@ -111,10 +124,8 @@ class Matcher:
         ray, walls = self._ray, self._walls
         table = walls.table
         facing = -table[row + NORMAL_X] * ray.cos - table[row + NORMAL_Y] * ray.sin >> 14
-        if (
-            distance_mm > TRUSTED_MM
-            or (clear_mm - distance_mm) * facing >> 14 < 25 + 3 * self._mapper.roughness_mm
-        ):
+        beyond_mm = (clear_mm - distance_mm) * facing >> 14
+        if distance_mm > TRUSTED_MM or beyond_mm < 25 + 3 * self._mapper.roughness_mm:
             return
         x_mm = ray.x_mm + (distance_mm * ray.cos >> 14)
         y_mm = ray.y_mm + (distance_mm * ray.sin >> 14)
@@ -123,8 +134,7 @@ class Matcher:
         from_first, from_last = along_mm - table[row + FIRST], table[row + LAST] - along_mm
         if min(from_first, from_last) > REACH_MM + blur_mm:
             table[row + STRIKES] += 4
-            if table[row + HITS] > _PROVEN_HITS:
-                self._mapper.conflict += 6
+            self._contradict(row, 10)
             if table[row + STRIKES] < min(table[row + HITS], 200):
                 return
             table[row + STRIKES] = 0
@@ -133,6 +143,16 @@ class Matcher:
         else:
             table[row + LAST] -= max(0, from_last - blur_mm)
 
+    def _is_square_on(self, row: int) -> bool:
+        pose, table = self._pose, self._walls.table
+        return (
+            -table[row + NORMAL_X] * pose.cos - table[row + NORMAL_Y] * pose.sin >> 14 > _SQUARE_ON
+        )
+
+    def _contradict(self, row: int, weight: int) -> None:
+        if self._walls.table[row + HITS] > _PROVEN_HITS and not self._mapper.roughness_mm:
+            self._mapper.conflict += weight
+
     def hear(self, x_mm: int, y_mm: int, range_mm: int) -> None:
         """Learn from an echo heard at this point, if it is from a wall square ahead."""
         pose, walls = self._pose, self._walls
@@ -140,11 +160,16 @@ class Matcher:
         if self._pings & 1 and range_mm > 300:
             return  # leave the rangers some of the filter's time
         walls.trace(x_mm, y_mm, pose.cos, pose.sin, range_mm)
+        row, wall_mm = walls.found[CROSSED], walls.found[CROSSED_MM]
+        if row >= 0 and wall_mm + 80 < range_mm and self._is_square_on(row):
+            along_mm = walls.along_mm(row, x_mm, y_mm)
+            if walls.table[row + FIRST] + 100 < along_mm < walls.table[row + LAST] - 100:
+                self._contradict(row, 20)
         row = walls.found[NEAREST]
         if row < 0 or not 25 < range_mm < 3000:
             return
         table = walls.table
-        if -table[row + NORMAL_X] * pose.cos - table[row + NORMAL_Y] * pose.sin >> 14 < _SQUARE_ON:
+        if not self._is_square_on(row):
             return
         height = walls.height(row, x_mm, y_mm) - range_mm * FINE
         along_mm = walls.describe(row, x_mm, y_mm)

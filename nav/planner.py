@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from nav.guard import Guard
     from nav.mapper import Mapper
+    from nav.zones import Zones
 
 _MOST_OPEN = const(256)
 _SEARCH_SLICE = const(90)  # cells a tick
@@ -23,6 +24,7 @@ class Planner(Search):
         super().__init__(mapper.grid, _MOST_OPEN)
         self._mapper = mapper
         self._half_width_mm = half_width_mm
+        self._zones: Zones | None = None
         self.shut_in = False  # a route failed although its goal had plenty of floor round it
 
     def survey(self, guard: "Guard") -> "Generator[None, None, None]":
@@ -31,6 +33,7 @@ class Planner(Search):
         from nav.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW, place
 
         grid, wall_gap_mm, object_gap_mm = self._grid, guard.wall_gap_mm, guard.object_gap_mm
+        self._zones = guard.zones
         wall_gap_mm += 2 * self._mapper.roughness_mm
         object_gap_mm += self._mapper.roughness_mm
         yield from self.clear(BLOCKED | EDGE)
@@ -65,6 +68,10 @@ class Planner(Search):
                 if work_mm > _WALL_SLICE_MM:
                     work_mm = 0
                     yield
+
+    def is_wanted(self, x_mm: int, y_mm: int) -> bool:
+        """Is the point open, and not ruled out by a zone?"""
+        return self.is_open(x_mm, y_mm) and not (self._zones and self._zones.trespass(x_mm, y_mm))
 
     def in_sight(self, x0_mm: int, y0_mm: int, x1_mm: int, y1_mm: int) -> bool:
         """Is the straight way open? The robot may be tight to a wall, so it starts a cell out."""

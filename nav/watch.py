@@ -9,8 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from nav.mapper import Mapper
 
-_SUSPECT_MS = const(600)  # of driving with nothing changing
-_STALLED_MS = const(1300)
+_SUSPECT_MS = const(500)  # of driving with nothing changing
+_STALLED_MS = const(1150)
 _NUDGE_MDPS = const(30000)
 _SHOVED = const(45)  # levels of the mapper's `conflict`
 _LOST = const(150)
@@ -30,10 +30,10 @@ class Watch:
     def check(self, senses: Senses) -> "str | None":
         """The name of the trouble, if there is any."""
         mapper = self._mapper
-        if mapper.pose.rim_mm_s < 50 or self._moved(senses):
+        if self._moved(senses):
             self._still_ms = 0
             self._heading_mdeg = senses.heading_mdeg
-        else:
+        elif mapper.pose.rim_mm_s >= 50:
             self._still_ms += senses.dt_ms
         # Driving straight down a long room can look like standing still. Turning never does.
         self._pilot.nudge_mdps = _NUDGE_MDPS if self._still_ms > _SUSPECT_MS else 0
