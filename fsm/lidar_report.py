@@ -70,7 +70,7 @@ def _landmark(known: slam.Slam, ekf: "Ekf", row: int) -> str:
 
 @micropython.viper
 def _spell_next(cells: ptr16, tiles: ptr8, slot: int, text: ptr8) -> int:
-    """The next tile after `slot`, or 0. A cell's seen quarters count up from "a", or "A" at an edge."""
+    """The tile after `slot`, or 0. A cell's seen quarters count from "a", or "A" at an edge."""
     while slot < 4095:
         slot += 1
         first = tiles[slot] << 6

@@ -70,9 +70,9 @@ class Rover(rover.Rover):
         self.scan_line = b""  # for the firmware to send
         self._scan_lines: ScanLines | None = None
         if options.get("record"):
-            from fsm.scan_lines import ScanLines
+            from fsm import scan_lines
 
-            self._scan_lines = ScanLines(self.map)
+            self._scan_lines = scan_lines.ScanLines(self.map)
         super().reset(options)
         if options.get("mission") == "cover":
             from nav.lidar_walls import LidarWalls

@@ -137,7 +137,7 @@ def _add(
     points: ptr16,
     sectors: ptr16,
 ) -> int:
-    """Places each sample from where the robot was then. Returns where a new turn begins, or `end`."""
+    """Places each sample from where the robot was then. Returns where it had to stop."""
     pad = int(PAD)
     row = words[_END]
     while at < end and samples[at] & stop_flag == 0 and row < 3 * _MOST_POINTS:

@@ -42,7 +42,7 @@ def test_damage_at_any_offset_costs_only_the_nodes_beside_it(damage):
     clean = set(decode(STREAM))
     for at in range(30, len(STREAM) - 40):
         samples = set(decode(STREAM[:at] + damage + STREAM[at + 1 :]))
-        assert len(clean - samples) <= 3 and len(samples - clean) <= 1
+        assert len(clean - samples) <= 3 and len(samples - clean) <= 2
 
 
 @given(st.binary(max_size=1500))

@@ -7,6 +7,7 @@ import math
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from trundle.calibrate.fit import Fit, Floats, Panel, Trace, rms
@@ -49,6 +50,9 @@ def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats) -> Fit:
         x, y = place(errors)
         return y - _HALF_WIDTH_MM, x - fronts - errors[3] * y
 
+    def residuals(errors: Floats, *chosen: NDArray[np.bool_]) -> Floats:
+        return np.concatenate([off[wall] for off, wall in zip(misses(errors), chosen)])
+
     # The left wall is the one thing so near, whichever way round the lidar is mounted.
     aims = np.radians(np.arange(-180, 180.0))
     near = ranges < 400
@@ -63,11 +67,7 @@ def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats) -> Fit:
             problem = "the lidar did not see both walls; use a bare, matt corner, and try again"
             return Fit("", {}, problem=problem)
 
-        def residuals(errors: Floats, left: Floats = left, front: Floats = front) -> Floats:
-            off_left, off_front = misses(errors)
-            return np.concatenate([off_left[left], off_front[front]])
-
-        errors = least_squares(residuals, errors, loss="soft_l1", f_scale=4).x
+        errors = least_squares(residuals, errors, loss="soft_l1", f_scale=4, args=(left, front)).x
     off = np.where(left, *misses(errors))
     worst_mm = max(abs(np.median(off[each])) for each in places)
     gain, offset_mm, aim_deg = errors[0], errors[1], (math.degrees(errors[2]) + 180) % 360 - 180

@@ -125,7 +125,7 @@ def _check(names: list[str], seconds: float | None, world: str | None, plot: Pat
     if seconds is not None and not 0 < seconds <= 86_400:
         raise BadInput("--seconds takes simulated seconds: more than 0, and 86400 at most")
     if world and not {"chip", "explore_chip"} & set(names):
-        raise BadInput("--world is for the suites chip and explore_chip; others have their own rooms")
+        raise BadInput("--world is for the suites chip and explore_chip; the rest have their own")
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise BadInput(f"--plot takes a .png, .svg or .pdf file, not {plot}")
     if plot and (plot.is_dir() or not plot.parent.is_dir()):

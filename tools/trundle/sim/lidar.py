@@ -156,7 +156,7 @@ class Lidar:
         return nodes.tobytes()
 
     def _draw_errors(self, first_us: int) -> Floats:
-        """For each sample: its share of a turn, range noise, angle noise, and whether it is lost."""
+        """For each sample: its share of a turn, range noise, angle noise, and 1 if it is lost."""
         rng, unit = self._rng, self.unit
         seconds = (first_us + SAMPLE_US * np.arange(_BLOCK)) / 1e6
         wobble = 0.012 * np.sin(seconds * 1.3) + 0.03 * np.sin(seconds * 41)

@@ -73,7 +73,8 @@ class Explore(Stage):
             f"{sum(result['contacts'] > 0 for result in results)} with a contact, in a median of "
             f"{statistics.median(result['seconds'] for result in results):.0f} s",
             f"mapped: median {statistics.median(mapped):.1%}, least {min(mapped):.1%}",
-            f"pose error: median {statistics.median(errors_mm):.0f} mm, most {max(errors_mm):.0f} mm",
+            f"pose error: median {statistics.median(errors_mm):.0f} mm, "
+            f"most {max(errors_mm):.0f} mm",
         ]
 
 
