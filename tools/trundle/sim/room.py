@@ -2,11 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
+
+if TYPE_CHECKING:
+    from trundle.sim.world import World
 
 HALF_LENGTH_MM = 115.0
 HALF_WIDTH_MM = 105.0
@@ -63,6 +66,10 @@ class Room:
         self._tree = shapely.STRtree(shapely.linestrings(ends.reshape(-1, 2, 2)))
         self._crossing: dict[tuple[int, int], list[Edge]] = {}
         self._near: dict[tuple[int, int], list[Edge]] = {}
+
+    def animate(self, world: "World") -> Callable[[], None] | None:
+        """What to call after each of the body's frames, if something in the room moves."""
+        return None
 
     def ray(self, x: float, y: float, angle: float, reach: float) -> float:
         """The distance to the first thing in that direction, or `reach` if that is nearer."""

@@ -158,7 +158,12 @@ def choose_world(
         )
     from trundle.sim.floorplan import room_of
     from trundle.sim.mapfile import read_grid
+    from trundle.sim.maze.micromouse import looks_like_maze, read_maze
 
+    if looks_like_maze(Path(name)):
+        if scale_m is not None:
+            raise BadInput("--scale is for a bare image; a maze's cells are 0.6 m")
+        return read_maze(Path(name))
     grid = read_grid(Path(name), scale_m)
     if grid.note:
         warn(grid.note)

@@ -79,6 +79,7 @@ class World:
         self._noise: list[int] = []
         self._channel = self._old_channel = 0
         self._switched_us = -SETTLED_US
+        self._each_frame = room.animate(self)
 
     def make_body(self, room: Room) -> Body:
         return Body(room, self.start, self.unit, self.wiring, self.seed)
@@ -102,6 +103,8 @@ class World:
             if self.bus.mpu:
                 self.bus.mpu.sample_until(body.until_us)
             body.step()
+            if self._each_frame:
+                self._each_frame()
         if t_us > self.now_us:
             self.now_us = t_us
 

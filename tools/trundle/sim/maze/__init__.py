@@ -1,0 +1,1 @@
+"""Mazes: where they come from, their doors, and how an escape is judged."""
