@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 MISSIONS = (
     "cover",
     "explore",
+    "maze",
 )  # each is fsm/NAME.py; the first is the default
 TRACES = False  # the lidar sends more than the link could carry, so a run cannot be replayed
 SETTINGS = (
@@ -27,6 +28,11 @@ SETTINGS = (
         ("lidar_gain", 10000, (8500, 11500), "1/10000", "true range over measured range"),
         ("lidar_offset_mm", 0, (-100, 100), "mm", "added to each range"),
         ("lidar_aim_mdeg", 0, (-180000, 180000), "mdeg", "the lidar's zero, left of ahead"),
+        ("doors", 1, (0, 1), "", "maze: 0 never asks for a door"),
+        ("open_mm", 2500, (1000, 5500), "mm", "maze: so much room on one side means outside"),
+        ("goal_ahead_mm", 0, (-12000, 12000), "mm", "maze: a goal to reach, from the start"),
+        ("goal_left_mm", 0, (-12000, 12000), "mm", "maze: its other coordinate"),
+        ("goal_radius_mm", 0, (0, 1000), "mm", "maze: how near to get; 0: find the way out"),
     )
 )
 # Beside those of standby/catalog.py, and in their form.

@@ -19,6 +19,7 @@ _SHAPES = {
     "corner": ("x_mm", "y_mm"),
     "object": ("x_mm", "y_mm", "radius_mm", "confirmed"),
 }
+_PLACES = ("junction", "dead_end", "alcove", "door_shut", "door_open")
 _DOT = re.compile(r"(-?[0-9]{1,9}),(-?[0-9]{1,9})")
 
 Event = dict[str, Any]
@@ -44,6 +45,7 @@ class Map:
     dots: list[list[int]] = field(default_factory=list)
     tiles: list[Tile] = field(default_factory=list)  # a lidar's grid
     doubts: list[list[int]] = field(default_factory=list)  # x, y, and the covariance: xx, xy, yy
+    places: list[tuple[str, int, int]] = field(default_factory=list)  # in a maze: kind, x, y
 
 
 class Scene:
@@ -184,6 +186,10 @@ class Scene:
         elif draft and (tile := parse_tile(message.text)) and len(draft.tiles) < _MOST_ITEMS:
             if _within_reach([*tile[:2]]):
                 draft.tiles.append(tile)
+        elif draft and word == "place" and (kind := message.pairs.get("kind")) in _PLACES:
+            point = message.numbers("x_mm", "y_mm")
+            if point and _within_reach(point) and len(draft.places) < _MOST_ITEMS:
+                draft.places.append((kind, point[0], point[1]))
         elif draft and word == "dots":
             for x, y in _DOT.findall(message.text):
                 _add(draft.dots, [int(x), int(y)])

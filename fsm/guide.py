@@ -1,0 +1,171 @@
+"""Does the thinking in a maze while the robot drives: what is known, where to go, and how."""
+
+from control.fixed import atan2, cos, hypot, sin, wrap
+from filters.native import const
+from nav import slam
+from nav.features import SEGMENT
+from nav.horizon import Horizon
+from nav.places import COST, KNOWN, OPEN, PASSED, POCKET, STATE, STRIKING, Places
+from nav.pose import START_MM
+from nav.recycle import forget_far_tile
+from nav.scout import Scout
+from nav.shapes import Shapes
+from nav.sight import Sight
+from nav.track import Track
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from fsm.lidar_rover import Rover
+
+_SPARE_CELLS = const(14 * 64)  # of the grid, for what comes into sight
+_LEG_MM = const(1500)  # the planner routes this far along the graph
+
+# What a target's distance is weighed against, in mm.
+_KEEP_ON_MM = const(700)  # for being at or by the last one
+_PASSED_MM = const(2500)  # against one that has had a close look already
+_NOT_YET_MM = const(30000)
+
+
+class Guide:
+    def __init__(self, rover: "Rover") -> None:
+        grid, options = rover.map.grid, rover.options
+        self._rover = rover
+        self.places = Places()
+        self.sight = Sight(grid)
+        self.shapes = Shapes(self.places, self.sight)
+        self.scout = Scout(grid, self.places, self.sight, self.shapes)
+        self.horizon = Horizon(rover.map, self.sight, int(options["open_mm"]))
+        self.track = Track(rover.pilot, rover.planner, self.sight)
+        self.goal_x_mm = START_MM + int(options["goal_ahead_mm"])
+        self.goal_y_mm = START_MM + int(options["goal_left_mm"])
+        self.goal_radius_mm = int(options["goal_radius_mm"])  # 0: there is no goal
+        self.target = -1  # the row of the place to go to
+        self._kinds = 1 << OPEN | 1 << PASSED | int(options["doors"]) << POCKET
+        self._here = self.places.add(START_MM, START_MM, OPEN, -1)
+        self._last = self._here  # the target before
+        self._first_corridor = not self.goal_radius_mm
+
+    def think(self) -> "Iterator[None]":
+        """Ends when there is nowhere left to go."""
+        rover, pilot, table = self._rover, self._rover.pilot, self.places.table
+        grid, doubts = rover.map.grid, 0
+        while doubts < 2:
+            while len(grid.cells) - grid.cells_used() < _SPARE_CELLS:
+                forget_far_tile(grid, pilot.x_mm, pilot.y_mm)
+                yield
+            yield from self.horizon.fill()
+            yield from rover.planner.survey(pilot.guard)
+            self._find_axis()
+            yield from self.scout.update(pilot.x_mm, pilot.y_mm, self.target)
+            yield from self._note_junction()
+            self._locate()
+            yield from self.places.spread(self._here)
+            self.target = yield from self._choose()
+            doubts = doubts + 1 if self.target < 0 else 0
+            if doubts:
+                self.track.forget()
+                continue
+            self._last = self.target
+            row = self.places.back(self.target, _LEG_MM >> 4)
+            self.sight.centre(table[row], table[row + 1])
+            x_mm, y_mm = self.sight.x_mm, self.sight.y_mm
+            yield
+            if (yield from rover.planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
+                yield from self.track.lay()
+            else:
+                yield from self._detour(row)
+
+    def way_mm(self, row: int) -> int:
+        table, pilot = self.places.table, self._rover.pilot
+        return hypot(table[row] - pilot.x_mm, table[row + 1] - pilot.y_mm)
+
+    def in_sight(self, row: int) -> bool:
+        table, pilot = self.places.table, self._rover.pilot
+        return self.sight.is_clear(pilot.x_mm, pilot.y_mm, table[row], table[row + 1])
+
+    def reopen(self, x_mm: int, y_mm: int, reach_mm: int) -> None:
+        """The places round a point need another look."""
+        places, row = self.places, -1
+        while (row := places.near(row, x_mm, y_mm, reach_mm)) >= 0:
+            if places.kind(row) <= KNOWN:
+                places.set_kind(row, OPEN)
+
+    def _detour(self, row: int) -> "Iterator[None]":
+        """No route leads to this place. Try those before it, and cut the link that fails."""
+        places, table, pilot = self.places, self.places.table, self._rover.pilot
+        while row != self._here:
+            before = places.back(row, table[row + COST] - 1)
+            x_mm, y_mm = table[before], table[before + 1]
+            if (yield from self._rover.planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
+                if self.way_mm(before) < 300:  # from afar, the way may just be out of sight
+                    places.cut(row, before)
+                yield from self.track.lay()
+                return
+            row = before
+        self.track.forget()
+
+    def _find_axis(self) -> None:
+        """From the longest wall in the filter."""
+        known, longest_mm, shapes = self._rover.map.slam, 400, self.shapes
+        table, best = known.table, -1
+        for row in range(0, known.end, slam.ROW):
+            length_mm = table[row + slam.LAST] - table[row + slam.FIRST]
+            if length_mm > longest_mm and table[row + slam.KIND] == SEGMENT:
+                longest_mm, best = length_mm, row
+        if best >= 0:
+            x0, y0 = known.place(best, 0)
+            x1, y1 = known.place(best, 2000)
+            shapes.axis_mdeg += wrap(4 * (atan2(y1 - y0, x1 - x0) - shapes.axis_mdeg)) >> 2
+
+    def _locate(self) -> None:
+        places, pilot, row, least_mm = self.places, self._rover.pilot, -1, 800
+        while (row := places.near(row, pilot.x_mm, pilot.y_mm, least_mm)) >= 0:
+            if places.kind(row) <= KNOWN and self.in_sight(row):
+                self._here, least_mm = row, self.way_mm(row)
+        if least_mm == 800 and (row := places.add(pilot.x_mm, pilot.y_mm, OPEN, self._here)) >= 0:
+            self._here = row
+
+    def _note_junction(self) -> "Iterator[None]":
+        places, table, pilot = self.places, self.places.table, self._rover.pilot
+        x_mm, y_mm, row = pilot.x_mm, pilot.y_mm, -1
+        while (row := places.near(row, x_mm, y_mm, 560)) >= 0:
+            if table[row + STATE] & STRIKING and places.kind(row) <= KNOWN:
+                return
+        if (yield from self.shapes.is_junction(x_mm, y_mm)):
+            self._locate()
+            if hypot(table[self._here] - x_mm, table[self._here + 1] - y_mm) < 200:
+                table[self._here + STATE] |= STRIKING
+            else:
+                places.add(x_mm, y_mm, KNOWN | STRIKING, self._here)
+
+    def _choose(self) -> "Generator[None, None, int]":
+        places, best, least_mm = self.places, -1, 1 << 29
+        row, count = places.of_kind(-1, self._kinds), 0
+        while row >= 0:
+            cost_mm = self._weigh(row)
+            if cost_mm < least_mm:
+                best, least_mm = row, cost_mm
+            row, count = places.of_kind(row, self._kinds), count + 1
+            if not count & 7:
+                yield
+        if least_mm >= _NOT_YET_MM or abs(self._rover.pose.y_mm) > 2500:
+            self._first_corridor = False
+        return best
+
+    def _weigh(self, row: int) -> int:
+        table, kind = self.places.table, self.places.kind(row)
+        x_mm, y_mm, cost_mm = table[row], table[row + 1], table[row + COST] << 4
+        if hypot(x_mm - table[self._last], y_mm - table[self._last + 1]) < _KEEP_ON_MM:
+            cost_mm -= _KEEP_ON_MM
+        if kind == PASSED:
+            cost_mm += _PASSED_MM
+        if self.goal_radius_mm:
+            cost_mm += abs(x_mm - self.goal_x_mm) + abs(y_mm - self.goal_y_mm)
+        elif self._first_corridor:
+            # Go forward, and take the turnings in the order that they come.
+            mdeg = self.shapes.axis_mdeg
+            along_mm = (x_mm - START_MM) * cos(mdeg) + (y_mm - START_MM) * sin(mdeg) >> 14
+            cost_mm += 3 * along_mm if along_mm > 0 and kind == OPEN else 2 * _NOT_YET_MM
+        return cost_mm

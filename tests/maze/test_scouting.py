@@ -1,0 +1,149 @@
+"""The graph of places and the shapes, on grids filled by noisy scans of drawn mazes."""
+
+import math
+import random
+from array import array
+
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse.csgraph import dijkstra
+from shapely import affinity
+
+from nav import places as graph
+from nav.occupancy import Occupancy
+from nav.places import COST, OPEN, POCKET, STATE, STRIKING, Places
+from nav.pose import START_MM
+from nav.recycle import forget_far_tile
+from nav.scan import Scan
+from nav.scout import Scout
+from nav.shapes import Shapes
+from nav.sight import Sight
+from trundle.sim.room import Room
+
+
+def finish(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+class Survey:
+    """Of a floor made of boxes, turned and shifted at random on the grid. It starts at 0, 0."""
+
+    def __init__(self, seed, boxes, eyes=((0, 0),)):
+        rng = random.Random(seed)
+        self._degrees, self._shift = rng.uniform(-45, 45), (rng.uniform(0, 64), rng.uniform(0, 64))
+        room = Room("", self._lay(shapely.union_all([shapely.box(*box) for box in boxes])))
+        self.grid, self.places = Occupancy(), Places()
+        sight = Sight(self.grid)
+        self.shapes = Shapes(self.places, sight)
+        self.shapes.axis_mdeg = round(1000 * self._degrees + rng.uniform(-700, 700))
+        for x, y in [self.at(*eye) for eye in eyes] * 2:
+            scan, placing = Scan(400), array("i", (16384, 0, x, y, x, y))
+            for mdeg in range(rng.randrange(1100), 360000, 1100):
+                range_mm = room.ray(x, y, math.radians(mdeg / 1000), 6000)
+                scan.add(mdeg, round(range_mm + rng.gauss(0, 7)))
+            self.grid.trace(scan, placing, 3 * rng.randrange(2), 400)
+            self.grid.strike(scan, placing)
+        slot = 0
+        while slot := self.grid.block(slot, 165):
+            pass
+        scout = Scout(self.grid, self.places, sight, self.shapes)
+        self.places.add(*self.at(0, 0), OPEN, -1)
+        row = 0
+        while row < self.places.end:
+            if self.places.kind(row) < POCKET:
+                finish(scout.probe(row, True, False))
+            row += graph.ROW
+        self.rows = range(0, self.places.end, graph.ROW)
+        self.pockets = [row for row in self.rows if self.places.kind(row) == POCKET]
+
+    def at(self, x, y):
+        return tuple(map(round, self._lay(shapely.Point(x, y)).coords[0]))
+
+    def _lay(self, shape):
+        turned = affinity.rotate(shape, self._degrees, (0, 0))
+        return affinity.translate(turned, *(START_MM + mm for mm in self._shift))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_alcove_and_the_corridors_two_ends_may_be_doors_and_nothing_else_is(seed):
+    rng = random.Random(seed)
+    half, length = rng.choice((250, 400, 750)), (500, 800, 1100, 1500)[seed % 4]
+    depth = rng.choice((250, 300, 350))
+    boxes = [(-1600, -half, 1600, half), (-length / 2, 0, length / 2, half + depth)]
+    survey = Survey(seed, boxes, [(-900, 0), (0, 0), (900, 0)])
+    found = {survey.shapes.facing_mdeg(row) // 1000: row for row in survey.pockets}
+    assert len(survey.pockets) == 3
+    ahead, alcove, behind = (found[degrees] for degrees in sorted(found))
+    for row, middle in ((ahead, (1600, 0)), (alcove, (0, half + depth)), (behind, (-1600, 0))):
+        assert math.dist(survey.shapes.wall(row), survey.at(*middle)) < 100
+        assert bool(survey.places.table[row + STATE] & STRIKING) == (row != alcove)
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("half", [250, 700])
+def test_a_fork_is_a_junction_and_a_bend_is_not(seed, half):
+    west, east = (-2000, -half, half, half), (0, -half, 2000, half)
+    north = -half, 0, half, 2000
+    for boxes, expected in (
+        ([west, east, north], True),
+        ([west, north], False),
+        ([west, east], False),
+    ):
+        survey = Survey(seed, boxes)
+        assert finish(survey.shapes.is_junction(*survey.at(0, 0))) == expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_places_stay_open_only_where_floor_is_unseen_and_never_cross_a_wall(seed):
+    # A U-turn round a thin wall, seen from one arm only.
+    boxes = [(-600, -250, 1500, 250), (1000, 0, 1500, 770), (-600, 270, 1500, 770)]
+    survey = Survey(seed, boxes, [(0, 0), (600, 0)])
+    table = survey.places.table
+    still_open = [row for row in survey.rows if survey.places.kind(row) == OPEN]
+    assert still_open
+    for row in still_open:
+        assert math.dist(table[row : row + 2], survey.at(1250, 400)) < 800
+    assert survey.places.near(-1, *survey.at(0, 520), 400) < 0
+
+
+@given(st.data())
+def test_costs_are_the_shortest_ways_and_lead_back_to_the_start(data):
+    places, spot = Places(), st.integers(8000, 12000)
+    points = data.draw(st.lists(st.tuples(spot, spot), min_size=2, max_size=12, unique=True))
+    rows = [places.add(x, y, OPEN, -1) for x, y in points]
+    index = st.integers(0, len(rows) - 1)
+    lengths = [[0.0] * len(rows) for _ in rows]
+    for a, b in data.draw(st.lists(st.tuples(index, index), max_size=20)):
+        places.link(rows[a], rows[b])
+        lengths[a][b] = math.dist(points[a], points[b])
+    finish(places.spread(0))
+    for row, mm in zip(rows, dijkstra(lengths, directed=False, indices=0)):
+        assert (places.of_kind(row - 1, 1 << OPEN) == row) == math.isfinite(mm)
+        if math.isfinite(mm):
+            assert places.table[row + COST] * 16 == pytest.approx(mm, rel=0.08, abs=200)
+            assert places.back(row, 0) == 0
+
+
+def test_a_full_table_says_so():
+    places = Places()
+    while places.add(9000, 9000, OPEN, places.end - graph.ROW) >= 0:
+        assert not places.full
+    assert places.full
+
+
+def test_the_grid_forgets_the_far_end_of_a_long_way_and_keeps_the_rest():
+    grid = Occupancy()
+    grid.see(8000, 9000, 16384, 0, 6000)
+    used = grid.cells_used()
+    forget_far_tile(grid, 14000, 9000)
+    forget_far_tile(grid, 14000, 9000)
+    assert grid.cells_used() == used - 128
+    assert [x for x in range(8050, 14000, 50) if not grid.at(x, 9000)] == list(
+        range(8050, 8704, 50)
+    )

@@ -1,0 +1,145 @@
+"""Scores a run by whether it got out of its maze, and how."""
+
+import collections
+import functools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from trundle.errors import BadInput
+from trundle.sim import score
+from trundle.sim.maze import generate
+from trundle.sim.maze.room import Maze
+from trundle.sim.room import Pose, Room
+from trundle.sim.run import Record
+from trundle.sim.session import Session
+from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.transcript import Transcript, pairs
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LIMIT_S = 420
+_LIMIT_MM2 = 36e6  # a larger maze is given more time
+_STIRRED_MM = 50  # any less is standing still; so is turning on the spot
+_GOAL_MARGIN_MM = 130  # for the robot's drift
+
+
+class MazeStage(Stage):
+    board = "pico_lidar"
+    world = "maze"
+    worlds = {
+        "maze": generate.maze,
+        "maze_sealed": functools.partial(generate.maze, sealed=True),
+        "corridor": generate.corridor,
+    }
+    records = False
+
+    def prepare(self, session: Session) -> Sequence[str]:
+        """As in a contest, the robot is told where the goal is, and that there are no doors."""
+        layout = _maze(session.world.room).layout
+        if not layout.goal:
+            return ()
+        x, y, heading = session.world.start
+        dx, dy = layout.goal[0] - x, layout.goal[1] - y
+        cos, sin = math.cos(heading), math.sin(heading)
+        radius_mm = layout.finish.boundary.distance(shapely.Point(layout.goal)) - _GOAL_MARGIN_MM
+        return (
+            f"goal_ahead_mm={round(dx * cos + dy * sin)}",
+            f"goal_left_mm={round(dy * cos - dx * sin)}",
+            f"goal_radius_mm={min(max(round(radius_mm), 150), 1000)}",
+            "doors=0",
+        )
+
+    def timeout_s(self, room: Room) -> float:
+        layout = _maze(room).layout
+        area_mm2 = layout.walls.envelope.area
+        hard = area_mm2 > _LIMIT_MM2 or layout.shortest_mm is None
+        return 3600.0 if hard else LIMIT_S
+
+    def score(self, record: Record, transcript: Transcript) -> Scores:
+        body, path = record.world.body, record.path()
+        layout, points = _maze(body.room).layout, np.array(path)[:, :2]
+        strayed = shapely.contains_xy(layout.forbidden, *points.T).any()
+        arrived = layout.finish.contains(shapely.Point(points[-1]))
+        keys = {
+            "escaped": bool(arrived and not strayed),
+            "longest_still": longest_still_s(path),
+            "distance": float(np.hypot(*np.diff(points, axis=0).T).sum()) / 1000,
+            "shortest": layout.shortest_mm and layout.shortest_mm / 1000,
+            "follower": layout.follower_mm and layout.follower_mm / 1000,
+            "doors_asked": sum(pairs(line.text).get("name") == "ASK" for line in record.lines),
+            "least_gap": body.least_gap_mm / 1000,
+            "pose_error": score.pose_error(
+                transcript.poses,
+                record.origin,
+                lambda ms: body.pose_at(min(record.start_us + ms * 1000, record.world.now_us)),
+            ),
+        }
+
+        def draw(result: Result) -> "Figure":
+            from trundle.sim.maze import picture
+
+            return picture.draw(record, layout, self.describe(result))
+
+        return Scores(keys, draw)
+
+    def describe(self, result: Result) -> str:
+        end = f"fault {result['fault']}" if result["fault"] else result["end"]
+        way = f"drove {result['distance']:.1f} m"
+        if result["shortest"] is not None:
+            way += f" (shortest {result['shortest']:.1f} m)"
+        parts = [
+            f"seed {result['seed']}: {end} after {result['seconds']:.1f} s",
+            "escaped" if result["escaped"] else "not escaped",
+            way,
+            f"asked at {result['doors_asked']} doors",
+            f"contacts {result['contacts']}",
+            f"longest still {result['longest_still']:.1f} s",
+        ]
+        parts += [f"{k} {result[k]}" for k in ("cpu", "worst_tick", "min_free_heap") if k in result]
+        return ", ".join(parts)
+
+    def summarise(self, results: Sequence[Result]) -> list[str]:
+        lines = [f"{len(results)} runs".ljust(24) + "   least  median    most"]
+        for name, key, scale in (
+            ("time, s", "seconds", 1),
+            ("distance, m", "distance", 1),
+            ("doors asked", "doors_asked", 1),
+            ("longest still, s", "longest_still", 1),
+            ("least gap, mm", "least_gap", 1000),
+        ):
+            figures = np.percentile([r[key] for r in results], (0, 50, 100)) * scale
+            lines.append(f"{name:24}" + "".join(f"{figure:8.1f}" for figure in figures))
+        ends = collections.Counter(r["fault"] or r["end"] for r in results)
+        lines.append("ends: " + ", ".join(f"{end} {count}" for end, count in ends.items()))
+        for name, seeds in (
+            ("not escaped", [r["seed"] for r in results if not r["escaped"]]),
+            ("runs with a contact", [r["seed"] for r in results if r["contacts"]]),
+        ):
+            named = f" (seeds {' '.join(map(str, seeds[:12]))})" if seeds else ""
+            lines.append(f"{name}: {len(seeds)}{named}")
+        return lines
+
+
+def longest_still_s(path: Sequence[Pose]) -> float:
+    """`path` has a pose every 20 ms."""
+    longest = since = 0
+    for index, pose in enumerate(path):
+        longest = max(longest, index - since)
+        if math.dist(pose[:2], path[since][:2]) > _STIRRED_MM:
+            since = index
+    return longest * 0.02
+
+
+def _maze(room: Room) -> Maze:
+    if not isinstance(room, Maze):
+        worlds = ", ".join(MazeStage.worlds)
+        raise BadInput(f"{room.name} is no maze; choose from {worlds}, or give a micromouse file")
+    return room
+
+
+STAGE = MazeStage()
