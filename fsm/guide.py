@@ -4,8 +4,9 @@ from control.fixed import atan2, cos, hypot, sin, wrap
 from filters.native import const
 from nav import slam
 from nav.features import SEGMENT
+from nav.grid import EDGE, SEEN
 from nav.horizon import Horizon
-from nav.places import COST, KNOWN, OPEN, PASSED, POCKET, STATE, STRIKING, Places
+from nav.places import COST, KNOWN, OPEN, OPENED, PASSED, POCKET, STATE, STRIKING, Places
 from nav.pose import START_MM
 from nav.recycle import forget_far_tile
 from nav.scout import Scout
@@ -20,11 +21,13 @@ if TYPE_CHECKING:
     from fsm.lidar_rover import Rover
 
 _SPARE_CELLS = const(14 * 64)  # of the grid, for what comes into sight
+_PATIENCE_TICKS = const(20 * 50)
 _LEG_MM = const(1500)  # the planner routes this far along the graph
 
 # What a target's distance is weighed against, in mm.
-_KEEP_ON_MM = const(700)  # for being at or by the last one
+_KEEP_ON_MM = const(1000)  # for being within so much of the last one
 _PASSED_MM = const(2500)  # against one that has had a close look already
+_SECOND_DOOR_MM = const(3000)  # against asking, once a door has opened
 _NOT_YET_MM = const(30000)
 
 
@@ -45,6 +48,8 @@ class Guide:
         self._kinds = 1 << OPEN | 1 << PASSED | int(options["doors"]) << POCKET
         self._here = self.places.add(START_MM, START_MM, OPEN, -1)
         self._last = self._here  # the target before
+        self._doubted = -1  # the last place to which no route led
+        self._changes = self._due = 0
         self._first_corridor = not self.goal_radius_mm
 
     def think(self) -> "Iterator[None]":
@@ -69,13 +74,9 @@ class Guide:
                 continue
             self._last = self.target
             row = self.places.back(self.target, _LEG_MM >> 4)
-            self.sight.centre(table[row], table[row + 1])
-            x_mm, y_mm = self.sight.x_mm, self.sight.y_mm
-            yield
-            if (yield from rover.planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
-                yield from self.track.lay()
-            else:
+            if not (yield from self.track.lay(table[row], table[row + 1])):
                 yield from self._detour(row)
+            self._keep_time()
 
     def way_mm(self, row: int) -> int:
         table, pilot = self.places.table, self._rover.pilot
@@ -92,19 +93,34 @@ class Guide:
             if places.kind(row) <= KNOWN:
                 places.set_kind(row, OPEN)
 
+    def _keep_time(self) -> None:
+        """Give a target up if nothing has been learnt for longer than the way there can take."""
+        places, ticks = self.places, self._rover.ticks
+        if places.changes != self._changes:
+            self._changes = places.changes
+            self._due = ticks + _PATIENCE_TICKS + 7 * places.table[self.target + COST]
+        elif ticks > self._due:
+            places.set_kind(self.target, KNOWN)
+
     def _detour(self, row: int) -> "Iterator[None]":
-        """No route leads to this place. Try those before it, and cut the link that fails."""
-        places, table, pilot = self.places, self.places.table, self._rover.pilot
-        while row != self._here:
-            before = places.back(row, table[row + COST] - 1)
-            x_mm, y_mm = table[before], table[before + 1]
-            if (yield from self._rover.planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
-                if self.way_mm(before) < 300:  # from afar, the way may just be out of sight
-                    places.cut(row, before)
-                yield from self.track.lay()
-                return
-            row = before
+        """No route leads to this place. Go as far toward it as one does, and find out why."""
+        places, table, rover = self.places, self.places.table, self._rover
+        before = row
+        while before != self._here:
+            row, before = before, places.back(before, table[before + COST] - 1)
+            if (yield from self.track.lay(table[before], table[before + 1])):
+                if self.way_mm(before) > 300:  # from afar, the way may just be out of sight
+                    return
+                break
         self.track.forget()
+        if self._doubted == row:
+            places.cut(row, before)
+            return
+        # Walls mapped on an earlier visit may have drifted into the corridor: see them afresh.
+        self._doubted = row
+        rover.map.grid.mark(table[row], table[row + 1], 900, 0, EDGE | SEEN)
+        for _ in range(50):
+            yield
 
     def _find_axis(self) -> None:
         """From the longest wall in the filter."""
@@ -161,6 +177,8 @@ class Guide:
             cost_mm -= _KEEP_ON_MM
         if kind == PASSED:
             cost_mm += _PASSED_MM
+        elif kind == POCKET and self.places.of_kind(-1, 1 << OPENED) >= 0:
+            cost_mm += _SECOND_DOOR_MM
         if self.goal_radius_mm:
             cost_mm += abs(x_mm - self.goal_x_mm) + abs(y_mm - self.goal_y_mm)
         elif self._first_corridor:

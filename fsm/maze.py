@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from fsm.machine import Mission, Steps
 
 _GAP_MM = const(40)  # kept from everything, unless the settings ask for more
-_CLEARANCE_MM = const(165)  # of a route; more would shut a corridor of 0.5 m on the grid
+_CLEARANCE_MM = const(145)  # of a route, which is then moved to the corridor's middle
 _LOOK_TICKS = const(45)
 
 _ASK_MM = const(400)  # from a pocket's place

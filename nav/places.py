@@ -40,6 +40,7 @@ class Places:
     def __init__(self) -> None:
         self.table = array("H", range(_MOST_PLACES * ROW))
         self.end = 0  # of the rows in use
+        self.changes = 0  # counts up with all that is learnt
         self.full = False  # something has been left out
         self._links = array("H", range(_MOST_LINKS * 2))
         self._links_end = 0
@@ -52,6 +53,7 @@ class Places:
             return -1
         table[row], table[row + Y], table[row + COST], table[row + STATE] = x_mm, y_mm, _FAR, state
         self.end += ROW
+        self.changes += 1
         if beside >= 0:
             self.link(row, beside)
         return row
@@ -61,6 +63,7 @@ class Places:
 
     def set_kind(self, row: int, kind: int) -> None:
         self.table[row + STATE] += kind - self.kind(row)
+        self.changes += 1
 
     def link(self, a: int, b: int) -> None:
         links, end = self._links, self._links_end

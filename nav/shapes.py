@@ -54,23 +54,28 @@ class Shapes:
         sight, mdeg = self._sight, self.axis_mdeg + way * _QUARTER_MDEG
         left_mdeg = mdeg + _QUARTER_MDEG
         ahead_mm = 500
-        for aside_mm in (-40, 0, 40):
+        for aside_mm in (-30, 0, 30):
             sight.step(x_mm, y_mm, left_mdeg, aside_mm)
             ahead_mm = min(ahead_mm, sight.run(sight.x_mm, sight.y_mm, mdeg, 500))
         sight.step(x_mm, y_mm, mdeg, ahead_mm - _SKIM_MM)
         x_mm, y_mm = sight.x_mm, sight.y_mm
-        left_mm = sight.run(x_mm, y_mm, left_mdeg, _WIDEST_MM)
-        width_mm = left_mm + sight.run(x_mm, y_mm, mdeg - _QUARTER_MDEG, _WIDEST_MM - left_mm)
-        if ahead_mm == 500 or width_mm < _NARROWEST_MM:
+        if ahead_mm == 500:
             return 0
+        # Two lines, as dropouts leave holes in walls.
+        sight.step(x_mm, y_mm, mdeg, -56)
+        left_mm = self._flank_mm(x_mm, y_mm, left_mdeg)
+        width_mm = left_mm + self._flank_mm(x_mm, y_mm, mdeg - _QUARTER_MDEG)
         if width_mm >= _WIDEST_MM:
             seen_mm = sight.run(x_mm, y_mm, left_mdeg, _WIDEST_MM, True)
             seen_mm += sight.run(x_mm, y_mm, mdeg - _QUARTER_MDEG, _WIDEST_MM, True)
             self.unsure |= seen_mm < _WIDEST_MM
+        if not _NARROWEST_MM <= width_mm < _WIDEST_MM:
             return 0
-        for aside_mm in range(left_mm - 100, left_mm - width_mm + 50, -200):
+        holes = 0
+        for aside_mm in range(left_mm - 70, left_mm - width_mm + 40, -130):
             sight.step(x_mm, y_mm, left_mdeg, aside_mm)
-            if sight.run(sight.x_mm, sight.y_mm, mdeg, 260) == 260:
+            holes = holes + 1 if sight.run(sight.x_mm, sight.y_mm, mdeg, 260) == 260 else 0
+            if holes > 1:
                 return 0
         sight.step(x_mm, y_mm, left_mdeg, left_mm - (width_mm >> 1))
         sight.step(sight.x_mm, sight.y_mm, mdeg, _SKIM_MM - _STAND_OFF_MM)
@@ -94,6 +99,11 @@ class Shapes:
             if missing > 1:
                 return False
         return True
+
+    def _flank_mm(self, x_mm: int, y_mm: int, mdeg: int) -> int:
+        """The nearer wall on two parallel lines: from this point, and from the one in `sight`."""
+        sight = self._sight
+        return sight.run(sight.x_mm, sight.y_mm, mdeg, sight.run(x_mm, y_mm, mdeg, _WIDEST_MM))
 
     def _across_mm(self, mdeg: int, along_mm: int) -> int:
         """From wall to wall, some way on from the point in `sight`, which stays."""

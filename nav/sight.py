@@ -2,7 +2,7 @@
 
 from control.fixed import atan2, cos, hypot, sin
 from filters.native import const, micropython, ptr8, ptr16
-from nav.grid import BLOCKED, EDGE, SEEN, Grid
+from nav.grid import EDGE, SEEN, Grid
 
 _ROOMY_MM = const(330)  # a point this far from every wall is left where it is
 
@@ -13,10 +13,7 @@ class Sight:
         self.x_mm = self.y_mm = 0  # what `step` and `centre` give
 
     def run(self, x_mm: int, y_mm: int, mdeg: int, most_mm: int, wary: bool = False) -> int:
-        """How far it is to a wall, or to a hole that dropouts left in one.
-
-        If `wary`, any unseen floor counts as a wall.
-        """
+        """How far it is to a wall. If `wary`, unseen floor counts as one."""
         grid = self._grid
         return _run(grid.cells, grid.tiles, x_mm, y_mm, cos(mdeg), sin(mdeg), most_mm, int(wary))
 
@@ -40,7 +37,6 @@ def _run(
     cells: ptr16, tiles: ptr8, x0: int, y0: int, cos: int, sin: int, most: int, wary: int
 ) -> int:
     """Takes x and y in turn, so as not to slip between two cells that meet at a corner."""
-    blocked = int(BLOCKED)
     edge = int(EDGE)
     seen = int(SEEN)
     x = x0
@@ -52,7 +48,7 @@ def _run(
         else:
             y = y0 + (along * sin >> 14)
         cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
-        if cell & edge != 0 or (cell & seen == 0 and cell & blocked | wary != 0):
+        if cell & edge != 0 or (cell & seen == 0 and wary != 0):
             return along
         along += 16
     return most

@@ -10,9 +10,10 @@ from nav.sight import Sight
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator
 
 _MOST_POINTS = const(9)
+_MOST_STEPS = const(50)  # of a route, in cells
 _AIM_MM = const(210)  # the robot makes for the first point that is this far off
 _FULL_MM_S = const(330)
 _SIDEWAYS_MDEG = const(62000)  # with a cut view, it turns for a way further round than this
@@ -31,21 +32,32 @@ class Track:
         self._at = self._end = 0
         self._heading_mdeg = self._pilot.heading_mdeg
 
-    def lay(self) -> "Iterator[None]":
-        """Along the route that the planner has just found."""
+    def lay(self, x_mm: int, y_mm: int) -> "Generator[None, None, bool]":
+        """Toward a point nearby. False if there is no route, or only a roundabout one."""
         planner, sight, points = self._planner, self._sight, self._laying
-        end, arrived = 0, False
-        while end < len(points) and not arrived:
+        sight.centre(x_mm, y_mm)
+        x_mm, y_mm = sight.x_mm, sight.y_mm
+        yield
+        if not (yield from planner.route(self._pilot.x_mm, self._pilot.y_mm, x_mm, y_mm)):
+            return False
+        end = 0
+        for _ in range(_MOST_STEPS // 2):
             arrived = not (planner.step() and planner.step())
-            sight.centre(planner.x_mm, planner.y_mm)
-            points[end], points[end + 1] = sight.x_mm, sight.y_mm
-            end += 2
-            yield
+            if end < len(points):
+                sight.centre(planner.x_mm, planner.y_mm)
+                points[end], points[end + 1] = sight.x_mm, sight.y_mm
+                end += 2
+                yield
+            if arrived:
+                break
+        else:
+            return False
         self._points, self._laying = points, self._points
         self._at, self._end = 0, end
         # The robot has moved on meanwhile.
         while self._at + 2 < end and self._way_mm(self._at + 2) < self._way_mm(self._at):
             self._at += 2
+        return True
 
     def drive(self, axis_mdeg: int) -> None:
         """One tick. The body stays square to the walls, and turns only to see where it goes."""

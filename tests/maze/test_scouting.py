@@ -50,7 +50,7 @@ class Survey:
             self.grid.trace(scan, placing, 3 * rng.randrange(2), 400)
             self.grid.strike(scan, placing)
         slot = 0
-        while slot := self.grid.block(slot, 165):
+        while slot := self.grid.block(slot, 145):
             pass
         scout = Scout(self.grid, self.places, sight, self.shapes)
         self.places.add(*self.at(0, 0), OPEN, -1)

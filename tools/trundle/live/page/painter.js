@@ -4,6 +4,14 @@ const COLOURS = [
   "card", "grid", "line", "ink", "faint", "accent", "swept", "object", "ir", "sonar", "danger", "area",
 ];
 const SONAR_HALF_RAD = 0.26;
+// In a maze: each kind's sign and colour, as in the legend.
+const PLACES = {
+  junction: ["+", "area"],
+  dead_end: ["⊥", "object"],
+  alcove: ["⊔", "faint"],
+  door_shut: ["✕", "danger"],
+  door_open: ["✓", "accent"],
+};
 const radians = (mdeg) => (mdeg * Math.PI) / 180000;
 
 export class Painter {
@@ -30,6 +38,7 @@ export class Painter {
     for (const zone of draft ? [...scene.zones, draft] : scene.zones) this.#zone(zone);
     this.#map(scene.map);
     this.#doubts(scene.map.doubts);
+    this.#places(scene.map.places);
     this.#circles(scene.idle ? [] : scene.scan, this.#px(1.8));
     this.#fill("ir");
     this.#robot(scene.pose ?? { x: 0, y: 0, heading: 0, rays: [] }, scene.body, !scene.idle);
@@ -79,12 +88,13 @@ export class Painter {
     }
   }
 
-  #label(text, px, py, colour) {
+  #label(text, px, py, colour, align = "start") {
     const pen = this.#pen;
     pen.save();
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.font = "600 12px system-ui, sans-serif";
     pen.fillStyle = this.#colour[colour];
+    pen.textAlign = align;
     pen.fillText(text, px, py);
     pen.restore();
   }
@@ -199,6 +209,17 @@ export class Painter {
       this.#circles([[x, y]], Math.max(radius, this.#px(3)));
       this.#fill("object", confirmed ? 0.85 : 0.12);
       this.#stroke("object", 1.5, confirmed ? 0 : 2);
+    }
+  }
+
+  #places(places) {
+    for (const [kind, x, y] of places) {
+      const [sign, colour] = PLACES[kind];
+      this.#circles([[x, y]], this.#px(9));
+      this.#fill("card");
+      this.#stroke(colour, 1.5);
+      const [px, py] = this.#view.toScreen(x, y);
+      this.#label(sign, px, py + 4, colour, "center");
     }
   }
 

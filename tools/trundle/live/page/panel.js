@@ -38,6 +38,8 @@ export function showPanel(scene, trouble) {
     key.hidden = key.dataset.lidar !== String(scene.hasLidar);
   }
 
+  for (const key of document.querySelectorAll("#legend .place")) key.hidden = !scene.map.places.length;
+
   if (scene.notes !== shownNotes) {
     shownNotes = scene.notes;
     element("messages").hidden = !shownNotes.length;

@@ -76,7 +76,7 @@ export class Scene {
 
   #forgetMap() {
     this.path = [];
-    this.map = { walls: [], corners: [], objects: [], dots: [], tiles: [], doubts: [] };
+    this.map = { walls: [], corners: [], objects: [], dots: [], tiles: [], doubts: [], places: [] };
     this.scan = [];
     this.share = null;
   }
