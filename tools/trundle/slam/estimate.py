@@ -89,13 +89,17 @@ def _run_guest(recording: Recording) -> Iterator[str]:
 def _script(recording: Recording) -> Iterator[object]:
     """In the robot's units."""
     yield recording.sensor._asdict(), MOST_BEAMS
+    moved = math.inf  # since the last scan that was used
     for step, move in zip(recording.steps, _whole_moves(recording.odometry)):
+        moved += math.hypot(*move[:2]) / 1e6 + abs(move[2]) / _MDEG
         sightings = [
             (round(seen.range_m * 1000), round(seen.bearing_rad * _MDEG), seen.name)
             for seen in step.sightings
         ]
         ahead_mm, angles, ranges = 0, [], []
-        if scan := step.scan:
+        # Scans from one spot repeat their errors, which the filter would take for agreement.
+        if (scan := step.scan) and moved >= recording.sensor.stride:
+            moved = 0
             returned = (scan.ranges_m > 0) & (scan.ranges_m <= _FARTHEST_M)
             angles = np.rint(scan.angles_rad[returned] * _MDEG).astype(int).tolist()
             ranges = np.rint(scan.ranges_m[returned] * 1000).astype(int).tolist()

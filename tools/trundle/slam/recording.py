@@ -32,6 +32,12 @@ class Step(NamedTuple):
     reported: bool = True  # has a line in the trajectory
 
 
+def late_scans(stamps_s: Floats, scans: list[Scan], delay_s: float) -> list[Step]:
+    """Each scan is taken in when it was really made, and the pose is reported at its stamp."""
+    steps = [Step(t - delay_s, scan, reported=False) for t, scan in zip(stamps_s.tolist(), scans)]
+    return sorted(steps + [Step(t) for t in stamps_s.tolist()], key=lambda step: step.seconds)
+
+
 @dataclass
 class Recording:
     kind: str

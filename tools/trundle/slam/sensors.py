@@ -10,10 +10,11 @@ class Sensor(NamedTuple):
     drift: dict[str, int]  # of nav.odometer.Drift
     most_landmarks: int
     walls_only: bool = False
+    stride: float = 0.0  # metres plus radians between the scans that are used
     fine_bits: int = 2  # holds deviations of up to 4 m
 
 
-# On real floors these errors come and go, and a filter that learns them as fixed is too sure.
+# Where these errors come and go, a filter that learns them as fixed becomes too sure.
 _UNLEARNED = {"way_gain_permille": 0, "turn_gain_permille": 0, "veer_mdeg_m": 0}
 _EVERY_FEATURE = {"most_corrections": 1000}  # a laptop has the time
 
@@ -55,15 +56,17 @@ MINES = Sensor(
         "range_mm": 30,
         "range_permille": 5,
         "wall_mdeg": 1400,
-        "point_mm": 50,
+        "point_mm": 80,
         "step_mdeg": 352,
         "bend_mm": 35,
         "shortest_mm": 400,
         "fewest_points": 10,
         "reach_mm": 700,
+        "reach_mdeg": 25000,
+        "trial_scans": 15,
         **_EVERY_FEATURE,
     },
-    {"way_mm": 50, "pivot_mm": 30, "veer_mdeg": 3000, "turn_mdeg": 5000, **_UNLEARNED},
+    {"way_mm": 30, "pivot_mm": 30, "veer_mdeg": 1500, "turn_mdeg": 6000, "way_gain_permille": 0},
     most_landmarks=200,
 )
 
@@ -85,7 +88,15 @@ SICK = Sensor(
         "trial_scans": 1 << 20,  # with a metre between scans, one sighting may be all there is
         **_EVERY_FEATURE,
     },
-    {"way_mm": 60, "pivot_mm": 80, "veer_mdeg": 4600, "turn_mdeg": 3400, **_UNLEARNED},
+    {
+        "way_mm": 60,
+        "pivot_mm": 80,
+        "veer_mdeg": 3400,
+        "turn_mdeg": 3400,
+        "turn_gain_permille": 0,
+        "veer_mdeg_m": 3000,
+    },
     most_landmarks=400,
     walls_only=True,
+    stride=0.25,
 )

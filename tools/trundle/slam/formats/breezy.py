@@ -7,8 +7,8 @@ import numpy as np
 
 from trundle.slam import sensors
 from trundle.slam.lines import check_moves, read_lines, steady_clock
-from trundle.slam.poses import from_wheels
-from trundle.slam.recording import Choices, Log, Recording, Scan, Step
+from trundle.slam.poses import from_wheels, resample
+from trundle.slam.recording import Choices, Log, Recording, Scan, late_scans
 
 _FIRST_RANGE, _BEAMS = 24, 682
 FIELDS = _FIRST_RANGE + _BEAMS  # and one more may follow
@@ -18,6 +18,7 @@ _NEAREST_MM = 20  # smaller values are error codes
 _AHEAD_M = 0.145
 _TICK_M = math.tau * 0.077 / 2000
 _TRACK_M = 0.330
+_SCAN_DELAY_S = 0.13  # found by comparing the scans with the wheels
 
 
 def read(path: Path, choices: Choices) -> Log:
@@ -33,6 +34,7 @@ def read(path: Path, choices: Choices) -> Log:
     seconds = steady_clock(lines, table[:, 0] / 1e6)
     rolled_m = table[:, 1:] * _TICK_M
     check_moves(lines, rolled_m)
-    odometry = from_wheels(rolled_m[:, 0], rolled_m[:, 1], choices.track_m or _TRACK_M)
-    steps = [Step(t, scan) for t, scan in zip(seconds.tolist(), scans)]
+    poses = from_wheels(rolled_m[:, 0], rolled_m[:, 1], choices.track_m or _TRACK_M)
+    steps = late_scans(seconds, scans, _SCAN_DELAY_S)
+    odometry = resample(np.array([step.seconds for step in steps]), seconds, poses)
     return Log(Recording("BreezySLAM", sensors.MINES, steps, odometry), lambda: None)

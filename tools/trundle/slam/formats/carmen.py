@@ -142,15 +142,15 @@ def _find_truth(path: Path, entries: list[_Entry], recording: Recording) -> Trut
     """The log's own corrected poses, or those of a corrected log of the same scans beside it."""
     poses = np.array([entry.pose for entry in entries])
     if not np.allclose(moves(poses)[:, 2], moves(recording.odometry)[:, 2], atol=1e-3):
-        return matching_truth(path, recording)
+        return _matching_truth(path, recording)
     for other in sorted(path.parent.glob("*corrected*")):
         if other.is_file() and not other.samefile(path):
-            if truth := matching_truth(other, recording):
+            if truth := _matching_truth(other, recording):
                 return truth
     return None
 
 
-def matching_truth(path: Path, recording: Recording) -> Truth | None:
+def _matching_truth(path: Path, recording: Recording) -> Truth | None:
     """Pairs scans by their ranges, since corrected logs have clocks of their own."""
     places = {_fingerprint(entry.scan): entry.pose[:2] for entry in _read_entries(path)[0]}
     rows = sorted(

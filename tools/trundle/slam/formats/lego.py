@@ -12,7 +12,7 @@ from trundle.slam import sensors
 from trundle.slam.formats.folder import choose_robot, find_file, need_file, robots_in
 from trundle.slam.lines import Line, check_moves, read_lines, steady_clock
 from trundle.slam.poses import Floats, from_wheels, resample
-from trundle.slam.recording import Choices, Log, Recording, Scan, Step, Truth
+from trundle.slam.recording import Choices, Log, Recording, Scan, Truth, late_scans
 
 _TRACK_M = 0.170
 _TICK_M = 0.000349
@@ -38,10 +38,7 @@ def read(path: Path, choices: Choices) -> Log:
     motors_s, poses = _read_motors(motors_path, choices.track_m or _TRACK_M)
     lines = _lines_of("S", scans_path)
     scans = [_scan(line) for line in lines]
-    stamps_s = _seconds(lines)
-    steps = [Step(stamp) for stamp in stamps_s.tolist()]
-    steps += [Step(t - _SCAN_DELAY_S, scan, reported=False) for t, scan in zip(stamps_s, scans)]
-    steps.sort(key=lambda step: step.seconds)
+    steps = late_scans(_seconds(lines), scans, _SCAN_DELAY_S)
     odometry = resample(np.array([step.seconds for step in steps]), motors_s, poses)
     recording = Recording("Lego", sensors.LEGO, steps, odometry)
     return Log(recording, partial(_find_truth, truth_path))
