@@ -21,6 +21,7 @@ class Options:
     chip: Path | None = None
     world: str | Room = "course"  # of the chip's runs
     homes: tuple[Room, ...] = ()
+    logs: tuple[Path, ...] = ()
     functions: int = 25  # rows in the profile
     progress: Callable[[int, int], None] = lambda finished, total: None
 

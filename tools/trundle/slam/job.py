@@ -4,8 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from trundle.errors import BadInput
 from trundle.logbook.occupancy import save_ros_map
 from trundle.slam import output
@@ -21,9 +19,7 @@ _POORLY_MATCHED = 0.6
 def finish(log: Log, result: Estimate, out: Path, warn: Callable[[str], None]) -> dict[str, Any]:
     """Writes the estimate, and only then looks for the truth. Returns the summary."""
     recording = log.recording
-    reported = [step.reported for step in recording.steps]
-    seconds = np.array([step.seconds for step in recording.steps])[reported]
-    poses = result.poses[reported]
+    seconds, poses = recording.trajectory(result.poses)
     output.clear_folder(out)
     output.write_trajectory(out, seconds, poses)
     output.write_landmarks(out, result.landmarks)
@@ -47,7 +43,7 @@ def finish(log: Log, result: Estimate, out: Path, warn: Callable[[str], None]) -
     try:
         if truth := log.find_truth():
             error = score(seconds, poses[:, :2], truth)
-            unaided = score(seconds, recording.odometry[reported, :2], truth)
+            unaided = score(seconds, recording.trajectory(recording.odometry)[1][:, :2], truth)
             title += f": {error.rms_m:.3f} m rms"
             summary |= {
                 "truth": str(truth.source),

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from trundle.slam.poses import Floats
 from trundle.slam.sensors import Sensor
 
@@ -45,6 +47,11 @@ class Recording:
     steps: list[Step]
     odometry: Floats  # a pose for each step
     notes: list[str] = field(default_factory=list)
+
+    def trajectory(self, poses: Floats) -> tuple[Floats, Floats]:
+        """The times and poses of the steps that are reported."""
+        reported = [step.reported for step in self.steps]
+        return np.array([step.seconds for step in self.steps])[reported], poses[reported]
 
 
 class Truth(NamedTuple):
