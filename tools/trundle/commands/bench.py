@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from trundle.bench import calibration, chip, explore, failsafes, heap, rooms
+from trundle.bench import calibration, chip, explore, failsafes, heap, rooms, slam
 from trundle.bench.figure import Report
 from trundle.bench.options import HELD_OUT_SEED, Options
 from trundle.errors import BadInput
@@ -30,12 +30,14 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "calibration": calibration.calibration,
     "explore": explore.explore,
     "explore_chip": explore.explore_chip,
+    "slam": slam.slam,
     "speed": rooms.speed,
     "chip": chip.chip,
     "heap": heap.heap,
 }
 _ON_CHIP = ("chip", "heap")
 _PLOTTED = ("course", "bounce")
+_LOG = click.Path(exists=True, path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
@@ -49,6 +51,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--world", metavar="NAME|FILE", help="For the chip's runs. Default: course.")
 @click.option("--functions", default=25, type=click.IntRange(1), metavar="N", help="To profile.")
 @click.option("--home", "homes", type=_FILE, multiple=True, metavar="FILE", help="A floor plan.")
+@click.option("--log", "logs", type=_LOG, multiple=True, metavar="LOG", help="For the suite slam.")
 @click.option("--plot", type=Path, metavar="FILE", help="Draw coverage against time.")
 @click.option("--check", is_flag=True, help="Exit with status 1 if a target is missed.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each figure.")
@@ -62,6 +65,7 @@ def command(
     world: str | None,
     functions: int,
     homes: tuple[Path, ...],
+    logs: tuple[Path, ...],
     plot: Path | None,
     check: bool,
     as_json: bool,
@@ -71,7 +75,7 @@ def command(
     With no SUITE, every one that needs no other option is run: over a thousand runs. With --chip
     and no SUITE, chip and heap are.
     """
-    names = _choose(suites, uf2 is not None, bool(homes), plot is not None)
+    names = _choose(suites, uf2 is not None, bool(homes), plot is not None, bool(logs))
     _check(names, seconds, world, plot)
     if uf2:
         read_uf2(uf2)  # refused now, not after the other suites
@@ -86,6 +90,7 @@ def command(
         chip=uf2,
         world=choose_world(world or "course", warn=_warn),
         homes=tuple(plan for plan in plans if isinstance(plan, Room)),
+        logs=logs,
         functions=functions,
     )
     reports = []
@@ -104,8 +109,12 @@ def command(
     return int(check and not all(verdicts))
 
 
-def _choose(asked: tuple[str, ...], has_chip: bool, has_homes: bool, plotting: bool) -> list[str]:
+def _choose(
+    asked: tuple[str, ...], has_chip: bool, has_homes: bool, plotting: bool, has_logs: bool
+) -> list[str]:
     lacking = {} if has_chip else dict.fromkeys((*_ON_CHIP, "explore_chip"), "--chip FILE.uf2")
+    if not has_logs:
+        lacking["slam"] = "--log LOG, a recorded log that has its truth"
     if not has_homes:
         lacking["homes"] = "--home FILE, a floor plan"
     names = [name.lower() for name in asked]
@@ -118,7 +127,9 @@ def _choose(asked: tuple[str, ...], has_chip: bool, has_homes: bool, plotting: b
         names = [name for name in SUITES if name not in lacking]
     if has_chip and not set(names) & {*_ON_CHIP, "explore_chip"}:
         names += _ON_CHIP
-    return list(dict.fromkeys([*names, *["homes"] * has_homes, *_PLOTTED * plotting]))
+    return list(
+        dict.fromkeys([*names, *["homes"] * has_homes, *["slam"] * has_logs, *_PLOTTED * plotting])
+    )
 
 
 def _check(names: list[str], seconds: float | None, world: str | None, plot: Path | None) -> None:

@@ -11,16 +11,18 @@ from trundle.slam.occupancy import Occupancy
 from trundle.slam.score import Score
 
 _INK, _PATH, _TRUTH, _LANDMARK = "#1f2933", "#0f766e", "#a78bfa", "#d97706"
+_UNSEEN = "#e3e7eb"
 
 
 def draw(result: Estimate, grid: Occupancy | None, error: Score | None, title: str) -> Figure:
     figure = Figure((9, 8.5), dpi=110, layout="constrained")
     axes = figure.add_subplot()
     if grid:
+        axes.set_facecolor(_UNSEEN)
         (left, bottom), (rows, columns) = grid.origin_m, grid.cells.shape
         axes.imshow(
             (grid.cells == FREE) + 2 * (grid.cells == OCCUPIED),
-            cmap=ListedColormap(["#e3e7eb", "white", _INK]),
+            cmap=ListedColormap([_UNSEEN, "white", _INK]),
             vmin=0,
             vmax=2,
             origin="lower",
