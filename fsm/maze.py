@@ -4,16 +4,14 @@ from control import moves
 from control.fixed import hypot, wrap
 from filters.native import const
 from fsm import machine
-from fsm.doors import Doors
-from fsm.guide import Guide
 from fsm.machine import MissionFault
-from nav.places import KNOWN, PASSED, POCKET, ROW, STATE, STRIKING
+from fsm.maze_doors import Doors
+from fsm.maze_guide import Guide
+from nav.places import KNOWN, PASSED, POCKET
 from nav.pose import START_MM
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from fsm.lidar_rover import Rover
     from fsm.machine import Mission, Steps
 
@@ -26,8 +24,6 @@ _NEARLY_OUT_MDEG = const(150000)  # of open horizon
 _OUT_MDEG = const(186000)
 _STUCK_TICKS = const(5 * 50)
 _GIVE_UP_TICKS = const(28 * 50)
-
-_NAMES = ("junction", "junction", "junction", "dead_end", "door_shut", "door_open")  # by kind
 
 
 class Escape:
@@ -99,21 +95,6 @@ class Escape:
         yield
         return "reopened"
 
-    def lines(self) -> "Iterator[str | None]":
-        """For each snapshot of the map."""
-        guide = self.guide
-        table = guide.places.table
-        for row in range(0, guide.places.end, ROW):
-            kind, striking = table[row + STATE] & 7, table[row + STATE] & STRIKING
-            if striking or kind >= POCKET:
-                name = _NAMES[kind] if striking or kind > POCKET else "alcove"
-                x_mm, y_mm = table[row], table[row + 1]
-                if kind > POCKET:
-                    x_mm, y_mm = guide.shapes.wall(row)
-                yield f"place kind={name} x_mm={x_mm - START_MM} y_mm={y_mm - START_MM}"
-            elif not row & 127:
-                yield None
-
     def _news(self, began: int) -> "str | None":
         """What ends the exploring, if anything does."""
         rover, guide = self.rover, self.guide
@@ -158,11 +139,16 @@ TRANSITIONS = {
 
 
 def mission(rover: "Rover") -> "Mission":
+    """What lasts is made now, before the run is given the bottom of the heap."""
     guard = rover.pilot.guard
     guard.object_gap_mm = max(guard.object_gap_mm, _GAP_MM)
     rover.planner.clearance_mm = _CLEARANCE_MM + guard.object_gap_mm - _GAP_MM
     escape = Escape(rover)
-    rover.extra_lines = escape.lines
+    rover.extra_lines = escape.guide.places.lines
+    return _run(rover, escape)
+
+
+def _run(rover: "Rover", escape: Escape) -> "Mission":
     for _ in machine.run(rover, escape, TRANSITIONS, "LOOK"):
         escape.guide.horizon.update()
         yield

@@ -27,6 +27,7 @@ LAPPED = const(0x8000)
 _TILES_USED = const(0)
 _SEEN_QUARTERS = const(1)
 _SWEPT_QUARTERS = const(2)
+_TILES_MOST = const(3)  # nav/recycle.py may lower it
 
 _UNKNOWN = const(0x153F)  # bit n is set if n, as a cell's SEEN, leaves a whole side unseen
 
@@ -35,20 +36,21 @@ class Grid:
     def __init__(self) -> None:
         self.cells = array("H", range(_TILES * 64))
         self.tiles = bytearray(64 * 64)
-        self._tally = array("i", range(3))
+        self._tally = array("i", range(4))
         self.reset()
 
     def reset(self) -> None:
         _forget_tiles(self.tiles)
         _keep_bits(self.cells, 0, 64, 0)
         self._tally[_TILES_USED] = 1
+        self._tally[_TILES_MOST] = _TILES
         self._tally[_SEEN_QUARTERS] = self._tally[_SWEPT_QUARTERS] = 0
 
     def cells_used(self) -> int:
         return self._tally[_TILES_USED] * 64
 
     def is_full(self) -> bool:
-        return self._tally[_TILES_USED] == _TILES
+        return self._tally[_TILES_USED] == self._tally[_TILES_MOST]
 
     def swept_quarters(self) -> int:
         return self._tally[_SWEPT_QUARTERS]
@@ -122,7 +124,7 @@ def _see(
         slot = y >> 3 & 4032 | x >> 9 & 63
         if tiles[slot] == 0:
             tile = tally[_TILES_USED]
-            if tile == _TILES or x < 4096 or y < 4096 or x > 28672 or y > 28672:
+            if tile == tally[_TILES_MOST] or x < 4096 or y < 4096 or x > 28672 or y > 28672:
                 continue
             tally[_TILES_USED] = tile + 1
             tiles[slot] = tile

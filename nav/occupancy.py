@@ -13,7 +13,6 @@ from nav.grid import Grid
 from nav.scan import Scan
 
 # Viper needs these as literals.
-_TILES = const(196)
 _SEEN = const(0x00F0)
 _BLOCKED = const(0x0800)
 _EDGE = const(0x1000)
@@ -91,7 +90,7 @@ def _trace(
             at = tiles[slot]
             if at == 0:
                 at = tally[0]
-                if at == _TILES or (x >> 20) * (7 - (x >> 20)) * (y >> 20) * (7 - (y >> 20)) == 0:
+                if at == tally[3] or (x >> 20) * (7 - (x >> 20)) * (y >> 20) * (7 - (y >> 20)) == 0:
                     break
                 tally[0] = at + 1
                 tiles[slot] = at

@@ -3,16 +3,17 @@
 It holds far more floor than the grid does, and a little drift does it no harm.
 """
 
-from array import array
-
 from filters.native import const, micropython, ptr16
+from nav.grid import Grid
+from nav.pose import START_MM
+from nav.recycle import borrow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-_MOST_PLACES = const(640)
-_MOST_LINKS = const(1100)
+_MOST_PLACES = const(560)
+_MOST_LINKS = const(960)
 
 # A row of the table.
 X = const(0)
@@ -32,17 +33,19 @@ KIND = const(7)
 # Above them. A pocket also has its direction, in quarter turns << 4, and its width in mm << 3.
 STRIKING = const(8)  # a junction; or of a pocket, a dead end rather than an alcove
 
+_NAMES = ("junction", "junction", "junction", "dead_end", "door_shut", "door_open")  # by kind
 _FAR = const(0xFFFF)
 _LINKS_A_SLICE = const(300)
 
 
 class Places:
-    def __init__(self) -> None:
-        self.table = array("H", range(_MOST_PLACES * ROW))
+    def __init__(self, grid: Grid) -> None:
+        """The chip has no heap for these tables, so they take a third of the grid's tiles."""
+        self.table = borrow(grid, _MOST_PLACES * ROW)
         self.end = 0  # of the rows in use
         self.changes = 0  # counts up with all that is learnt
         self.full = False  # something has been left out
-        self._links = array("H", range(_MOST_LINKS * 2))
+        self._links = borrow(grid, _MOST_LINKS * 2)
         self._links_end = 0
 
     def add(self, x_mm: int, y_mm: int, state: int, beside: int) -> int:
@@ -107,6 +110,18 @@ class Places:
     def back(self, row: int, cost: int) -> int:
         """The first place that costs no more than `cost`, going back from `row` to the start."""
         return _back(self.table, self._links, self._links_end, row, cost)
+
+    def lines(self) -> "Iterator[str | None]":
+        """For each snapshot of the map."""
+        table = self.table
+        for row in range(0, self.end, ROW):
+            kind, striking = table[row + STATE] & KIND, table[row + STATE] & STRIKING
+            if striking or kind >= POCKET:
+                name = _NAMES[kind] if striking or kind > POCKET else "alcove"
+                x_mm, y_mm = table[row] - START_MM, table[row + Y] - START_MM
+                yield f"place kind={name} x_mm={x_mm} y_mm={y_mm}"
+            elif not row & 127:
+                yield None
 
 
 @micropython.viper

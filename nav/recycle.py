@@ -1,14 +1,32 @@
 """Lets the grid roll along with a robot that roams more floor than it holds."""
 
-from filters.native import micropython, ptr8, ptr16
+from filters.native import const, micropython, ptr8, ptr16
 from nav.grid import Grid
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
 
-def forget_far_tile(grid: Grid, x_mm: int, y_mm: int) -> None:
-    """Free the tile that is farthest from a point. No route may be in use."""
-    last = grid.cells_used() // 64 - 1
-    _replace_farthest(grid.cells, grid.tiles, last, x_mm - 256 >> 9, y_mm - 256 >> 9)
-    grid._tally[0] = last  # not a method of the grid, which every robot must hold
+# The grid's tally. These are no methods of the grid, as every robot must hold those.
+_USED = const(0)
+_MOST = const(3)
+
+
+def borrow(grid: Grid, words: int) -> "Any":
+    """Spare tiles as a table of 16-bit words, until the grid's next reset. Borrow them early."""
+    grid._tally[_MOST] -= words + 63 >> 6
+    first = grid._tally[_MOST] << 6
+    return memoryview(grid.cells)[first : first + words]
+
+
+def make_room(grid: Grid, tiles: int, x_mm: int, y_mm: int) -> "Iterator[None]":
+    """Forget the tiles farthest from a point, until so many are free. It spoils any route."""
+    tally = grid._tally
+    for _ in range(tiles + tally[_USED] - tally[_MOST]):
+        tally[_USED] -= 1
+        _replace_farthest(grid.cells, grid.tiles, tally[_USED], x_mm - 256 >> 9, y_mm - 256 >> 9)
+        yield
 
 
 @micropython.viper

@@ -5,12 +5,11 @@ a patch's rim is close to no place, a new one goes. A patch that borders no unse
 and the robot need never go there.
 """
 
-from array import array
-
 from control.fixed import cos, hypot, sin
 from filters.native import const, micropython, ptr8, ptr16
 from nav.grid import BLOCKED, EDGE, SEEN, Grid
 from nav.places import KNOWN, OPEN, PASSED, POCKET, Places
+from nav.recycle import borrow
 from nav.shapes import Shapes
 from nav.sight import Sight
 
@@ -39,8 +38,8 @@ _HEAD = const(2)
 class Scout:
     def __init__(self, grid: Grid, places: Places, sight: Sight, shapes: Shapes) -> None:
         self._grid, self._places, self._sight, self._shapes = grid, places, sight, shapes
-        self._marks = bytearray(32 * 32)
-        self._queue = array("H", range(_HEAD + 280))
+        self._marks = borrow(grid, 32 * 32)
+        self._queue = borrow(grid, _HEAD + 254)
         self._stamp = 0
         self._row = -1  # the last to have had its turn
 
@@ -147,13 +146,13 @@ def _unwrap(index: int, near_mm: int) -> int:
 
 
 @micropython.viper
-def _wipe(marks: ptr8) -> object:
+def _wipe(marks: ptr16) -> object:
     for at in range(32 * 32):
         marks[at] = 0
 
 
 @micropython.viper
-def _take_rim(marks: ptr8) -> int:
+def _take_rim(marks: ptr16) -> int:
     for at in range(32 * 32):
         if marks[at] & _RIM:
             marks[at] ^= _RIM
@@ -163,7 +162,7 @@ def _take_rim(marks: ptr8) -> int:
 
 @micropython.viper
 def _flood(
-    cells: ptr16, tiles: ptr8, marks: ptr8, queue: ptr16, x0: int, y0: int, radius: int, stamp: int
+    cells: ptr16, tiles: ptr8, marks: ptr16, queue: ptr16, x0: int, y0: int, radius: int, stamp: int
 ) -> int:
     blocked = int(BLOCKED)
     edge = int(EDGE)

@@ -19,4 +19,5 @@ def start(firmware: "Firmware", words: "list[str]") -> str:
     options = firmware.settings.copy()
     options.update(assignments(words))
     options["mission"] = name  # for a rover that equips itself to suit
-    return launch(firmware, name, lazy.mission(name), options, new_map=True)
+    job = getattr(lazy.profile(), "mission_job", lazy.mission)(name)
+    return launch(firmware, name, job, options, new_map=True)

@@ -15,12 +15,14 @@ from nav import places as graph
 from nav.occupancy import Occupancy
 from nav.places import COST, OPEN, POCKET, STATE, STRIKING, Places
 from nav.pose import START_MM
-from nav.recycle import forget_far_tile
+from nav.recycle import borrow, make_room
 from nav.scan import Scan
 from nav.scout import Scout
 from nav.shapes import Shapes
 from nav.sight import Sight
 from trundle.sim.room import Room
+
+GRID = Occupancy()
 
 
 def finish(steps):
@@ -38,7 +40,8 @@ class Survey:
         rng = random.Random(seed)
         self._degrees, self._shift = rng.uniform(-45, 45), (rng.uniform(0, 64), rng.uniform(0, 64))
         room = Room("", self._lay(shapely.union_all([shapely.box(*box) for box in boxes])))
-        self.grid, self.places = Occupancy(), Places()
+        self.grid = Occupancy()
+        self.places = Places(self.grid)
         sight = Sight(self.grid)
         self.shapes = Shapes(self.places, sight)
         self.shapes.axis_mdeg = round(1000 * self._degrees + rng.uniform(-700, 700))
@@ -114,7 +117,8 @@ def test_places_stay_open_only_where_floor_is_unseen_and_never_cross_a_wall(seed
 
 @given(st.data())
 def test_costs_are_the_shortest_ways_and_lead_back_to_the_start(data):
-    places, spot = Places(), st.integers(8000, 12000)
+    GRID.reset()
+    places, spot = Places(GRID), st.integers(8000, 12000)
     points = data.draw(st.lists(st.tuples(spot, spot), min_size=2, max_size=12, unique=True))
     rows = [places.add(x, y, OPEN, -1) for x, y in points]
     index = st.integers(0, len(rows) - 1)
@@ -131,7 +135,7 @@ def test_costs_are_the_shortest_ways_and_lead_back_to_the_start(data):
 
 
 def test_a_full_table_says_so():
-    places = Places()
+    places = Places(Occupancy())
     while places.add(9000, 9000, OPEN, places.end - graph.ROW) >= 0:
         assert not places.full
     assert places.full
@@ -141,8 +145,11 @@ def test_the_grid_forgets_the_far_end_of_a_long_way_and_keeps_the_rest():
     grid = Occupancy()
     grid.see(8000, 9000, 16384, 0, 6000)
     used = grid.cells_used()
-    forget_far_tile(grid, 14000, 9000)
-    forget_far_tile(grid, 14000, 9000)
+    table = borrow(grid, len(grid.cells) - used)
+    table[0] = 12345
+    grid.see(8000, 20000, 16384, 0, 600)
+    assert (grid.is_full(), grid.cells_used(), table[0]) == (True, used, 12345)
+    finish(make_room(grid, 2, 14000, 9000))
     assert grid.cells_used() == used - 128
     assert [x for x in range(8050, 14000, 50) if not grid.at(x, 9000)] == list(
         range(8050, 8704, 50)

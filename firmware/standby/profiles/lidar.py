@@ -88,3 +88,10 @@ def way_home() -> "Job":
     """Needed only with the setting `return_home`."""
     home: Job = lazy.load("fsm.errands").home
     return home
+
+
+def mission_job(name: str) -> "Job":
+    if name != "maze":
+        return lazy.mission(name)
+    job: Job = lazy.load("firmware.transient").mission(name)
+    return job

@@ -8,7 +8,7 @@ from nav.grid import EDGE, SEEN
 from nav.horizon import Horizon
 from nav.places import COST, KNOWN, OPEN, OPENED, PASSED, POCKET, STATE, STRIKING, Places
 from nav.pose import START_MM
-from nav.recycle import forget_far_tile
+from nav.recycle import make_room
 from nav.scout import Scout
 from nav.shapes import Shapes
 from nav.sight import Sight
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from fsm.lidar_rover import Rover
 
-_SPARE_CELLS = const(14 * 64)  # of the grid, for what comes into sight
+_SPARE_TILES = const(12)  # of the grid, for what comes into sight
 _PATIENCE_TICKS = const(20 * 50)
 _LEG_MM = const(1500)  # the planner routes this far along the graph
 
@@ -35,7 +35,7 @@ class Guide:
     def __init__(self, rover: "Rover") -> None:
         grid, options = rover.map.grid, rover.options
         self._rover = rover
-        self.places = Places()
+        self.places = Places(grid)
         self.sight = Sight(grid)
         self.shapes = Shapes(self.places, self.sight)
         self.scout = Scout(grid, self.places, self.sight, self.shapes)
@@ -57,9 +57,7 @@ class Guide:
         rover, pilot, table = self._rover, self._rover.pilot, self.places.table
         grid, doubts = rover.map.grid, 0
         while doubts < 2:
-            while len(grid.cells) - grid.cells_used() < _SPARE_CELLS:
-                forget_far_tile(grid, pilot.x_mm, pilot.y_mm)
-                yield
+            yield from make_room(grid, _SPARE_TILES, pilot.x_mm, pilot.y_mm)
             yield from self.horizon.fill()
             yield from rover.planner.survey(pilot.guard)
             self._find_axis()
@@ -109,7 +107,7 @@ class Guide:
         while before != self._here:
             row, before = before, places.back(before, table[before + COST] - 1)
             if (yield from self.track.lay(table[before], table[before + 1])):
-                if self.way_mm(before) > 300:  # from afar, the way may just be out of sight
+                if self.way_mm(before) > 200:  # from afar, the way may just be out of sight
                     return
                 break
         self.track.forget()

@@ -10,8 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from fsm.guide import Guide
     from fsm.lidar_rover import Rover
+    from fsm.maze_guide import Guide
 
 _REST_TICKS = const(40)  # for the wheels to stop
 _BUZZ_TICKS = const(20)
