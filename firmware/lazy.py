@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 profile_name = "vacuum"  # main.py sets the board's
+lasting: "list[str]" = []  # the modules that were loaded at boot; a mission's come and go
 
 
 def load(module: str) -> "Any":
@@ -42,6 +43,6 @@ def collect_often(often: bool, garbage_bytes: int = 2048) -> None:
     gc.threshold(garbage_bytes if often else -1)
 
 
-def mission(name: str) -> "Callable[[Any], Any]":
+def mission(name: str, *more: object) -> "Callable[[Any], Any]":
     """A job that imports its mission when it is called, which is after standby has made way."""
-    return lambda rover: load("fsm." + name).mission(rover)
+    return lambda rover: load("fsm." + name).mission(rover, *more)

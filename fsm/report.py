@@ -14,6 +14,9 @@ _CORNER_REACH_MM = 160  # from the ends of two walls to where their lines cross
 
 def map_lines(rover: Rover) -> "Generator[str | None, None, None]":
     """One snapshot. The map may change between lines; None is a tick's work with nothing to say."""
+    if rover.reporter:
+        yield from rover.reporter()
+        return
     known = rover.map
     yield "map version=1"
     row = 0

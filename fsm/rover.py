@@ -9,8 +9,9 @@ from nav.watch import Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator, Iterator
 
+    from fsm.goto_report import MapPose
     from nav.zones import Zones
 
 
@@ -54,6 +55,10 @@ class Rover:
     def reset(self, options: "dict[str, int | str]") -> None:
         """Forget the map, and call this place the start."""
         self.options = options
+        # A mission on a known map brings its own pose, and what keeps and reports that.
+        self.pose: PoseFromStart | MapPose = PoseFromStart(self.map.pose)
+        self.estimator: Callable[[], None] | None = None
+        self.reporter: Callable[[], Iterator[str]] | None = None
         self.map.reset()
         self.pilot.reset()
         self._watch.reset()
@@ -68,6 +73,9 @@ class Rover:
     def estimate(self) -> None:
         """Take in this tick's senses."""
         self.ticks += 1
+        if self.estimator:
+            self.estimator()
+            return
         self.map.update(self.senses, self.demands.wheel_mm_s)
         # Clutter needs a longer look.
         percent = min(self._speed_percent, 75) if self.map.roughness_mm else self._speed_percent

@@ -49,6 +49,9 @@ class Grid:
     def cells_used(self) -> int:
         return self._tally[_TILES_USED] * 64
 
+    def use_tiles(self, count: int) -> None:
+        self._tally[_TILES_USED] = count
+
     def is_full(self) -> bool:
         return self._tally[_TILES_USED] == self._tally[_TILES_MOST]
 

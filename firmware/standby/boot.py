@@ -1,9 +1,11 @@
 """From the settings file to the `ready` line."""
 
 import os
+import sys
 import time
 
 from control.signals import TICK_MS
+from firmware import lazy
 from firmware.console import Console
 from firmware.loop import Firmware
 from firmware.problem import Problem
@@ -26,6 +28,7 @@ def boot(board: "Vacuum", rover: "Rover", board_name: str, build: str) -> Firmwa
     firmware.settings_state = state
     calibrate(firmware, values)
     _warm_up(firmware)
+    lazy.lasting = [name for name in sys.modules if name[:4] in ("fsm.", "nav.")]
 
     say, mpu = firmware.console.say, board.mpu
     say("ready " + firmware.identity)

@@ -16,7 +16,7 @@ def calibrate(firmware: "Firmware", values: "Values") -> None:
     if values == sensing.calibration:
         return
     lazy.profile().calibrate(firmware, values)
-    sensing.heading.scale_per_10k = values["gyro_scale"]
+    sensing.heading.scale_per_10k = values.get("gyro_scale", 10000)
     sensing.calibration = values.copy()
     _find_compass(firmware)
 

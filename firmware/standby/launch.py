@@ -1,5 +1,7 @@
 """Begins a run, if the robot is fit for one."""
 
+import sys
+
 from firmware import lazy
 from firmware.problem import Problem
 from firmware.standby.calibration import calibrate, connect_imu
@@ -32,7 +34,7 @@ def launch(
     run.raw = raw
     if raw:
         run.has_map = False
-    elif new_map or not run.has_map:
+    elif new_map or not run.has_map or getattr(rover, "estimator", None):
         sensing.heading.mdeg = rover.senses.heading_mdeg = 0
         if sensing.compass:
             sensing.compass.north.forget()
@@ -50,6 +52,15 @@ def launch(
     return "mission=" + name
 
 
+def make_way(mission: str) -> None:
+    """Drops the code of other missions, as the heap holds only one."""
+    if "fsm." + mission not in sys.modules:
+        for name in list(sys.modules):
+            if name[:4] in ("fsm.", "nav.") and name not in lazy.lasting:
+                del sys.modules[name]
+                delattr(sys.modules[name[:3]], name[4:])
+
+
 def _admit(firmware: "Firmware", options: "Values") -> None:
     board = firmware.board
     if board.mpu.dead:
@@ -64,7 +75,7 @@ def _admit(firmware: "Firmware", options: "Values") -> None:
         if verdict == "imu_dead":
             problem.why += "; " + _scan(firmware)
         raise problem
-    gravity = board.mpu.acceleration_mg(numbers(options["accel_offsets_mg"]))
+    gravity = board.mpu.acceleration_mg(numbers(options.get("accel_offsets_mg", "0,0,0")))
     if gravity and max(abs(gravity[0]), abs(gravity[1]), -gravity[2]) > _TILT_MG:
         why = "the IMU is tilted or upside down: it reads {},{},{} mg".format(*gravity)
         raise Problem("not_level", why, "stand the robot on the floor; mount the IMU face up")

@@ -117,7 +117,7 @@ def allowed(setting: "Setting") -> str:
         trend = "both rising from 0:0" if name == "speed_curve" else "mm rising and mV falling"
         ranges = "{}..{}:{}..{}".format(*limits)
         return f"2 to {_MOST_POINTS} points {unit} in {ranges}, {trend}"
-    each = "1 or -1" if name == "motor_signs" else f"{limits[0]}..{limits[1]} {unit}".strip()
+    each = "1 or -1" if name[-6:] == "_signs" else f"{limits[0]}..{limits[1]} {unit}".strip()
     return each if isinstance(default, int) else f"{default.count(',') + 1} numbers, each {each}"
 
 
@@ -136,7 +136,7 @@ def _checked(setting: "Setting", text: str) -> "int | str":
     else:
         values = [whole(part) for part in text.split(",")]
         fits = limits[0] <= min(values) and max(values) <= limits[1]
-        if fits and len(values) == len(numbers(default)) and (name != "motor_signs" or all(values)):
+        if fits and len(values) == len(numbers(default)) and (name[-6:] != "_signs" or all(values)):
             return ",".join(str(value) for value in values)
     raise ValueError(text)
 

@@ -17,6 +17,7 @@ COMMANDS = {
     "calibrate": "Measure a robot's own errors, and save them in its settings.",
     "check": "Test every part of a robot, and say how to mend what is wrong.",
     "flash": "Copy the firmware to a robot over USB, and restart it.",
+    "map": "Send a robot the map that the mission goto finds its way on.",
     "plan": "Solve Moving AI benchmarks with the robot's own planner.",
     "replay": "Scrub through a run's log, and check that the logic repeats it exactly.",
     "run": "Open the live map of a robot, to start, stop and drive it.",

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from firmware.run import Job
     from firmware.standby.settings import Values
 
-MISSIONS = ("cover", "bounce")  # each is fsm/NAME.py; the first is the default
+MISSIONS = ("cover", "bounce", "goto")  # each is fsm/NAME.py; the first is the default
 SETTINGS = TABLE
 # Beside those of standby/catalog.py, and in their form.
 COMMANDS = (
@@ -29,6 +29,8 @@ COMMANDS = (
     ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this rectangle"),
     ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
     ("zones", "zones", "zones", "[clear]", "list the zones, or forget them"),
+    ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),
+    ("chart", "chart", "chart", "[show | begin BYTES | data AT HEX | end]", "the map for goto"),
     ("measure", "measure", "measure", "", "steady readings of every sensor"),
     ("probe", "workshop", "probe", "[DEGREES]", "aim the turret; raw readings"),
     ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
@@ -72,6 +74,11 @@ def describe(fault: str, board: "Vacuum") -> "tuple[str, str] | None":
         why = "no echo pulse from the sonar on trigger {}, echo {}".format(*board.sonar_pins)
         return why, "check its wires; switch it off and on"
     return None
+
+
+def carrier() -> object:
+    """The class that `goto` drives."""
+    return lazy.load("fsm.mecanum_carrier").MecanumCarrier
 
 
 def way_home() -> "Job":

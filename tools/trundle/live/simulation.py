@@ -6,6 +6,7 @@ from trundle.link.simulated import SimulatedWire, plant
 from trundle.live.show import show_robot
 from trundle.sim.run import Plan
 from trundle.sim.session import open_session
+from trundle.sim.stages import stage_for
 
 
 def show_simulation(
@@ -16,6 +17,8 @@ def show_simulation(
     session = open_session(plan.world, seed, image=image, worn=plan.worn, chip=plan.chip)
     with Link(SimulatedWire(session, speed=1)) as link:
         greet(link)
+        words = start.split()
+        start = " ".join((*words[:2], *stage_for(plan.mission).prepare(session), *words[2:]))
         for fault in plan.faults:
             plant(session, fault.name, session.seconds + fault.seconds)
         show_robot(link, start, at_once=True, out=plan.out, page_port=page_port, browser=browser)

@@ -38,7 +38,9 @@ def room_of(grid: Grid, name: str) -> Room:
     floor = affinity.translate(floor, x_m * 1000, y_m * 1000)
     parts = shapely.get_parts(floor.buffer(-_PASSAGE_MM, 4))
     zone = max(parts, key=lambda part: part.area, default=floor)
-    return Room(name, floor, start_zone=zone.buffer(_PASSAGE_MM - START_SPACE_MM, 4))
+    room = Room(name, floor, start_zone=zone.buffer(_PASSAGE_MM - START_SPACE_MM, 4))
+    room.pixel_mm = pixel_mm
+    return room
 
 
 def _main_floor(free: Mask, name: str) -> tuple[Mask, int, int]:

@@ -49,6 +49,7 @@ class Room:
         self.start = start  # None: anywhere in the zone that has space to turn round
         self.start_zone = outline if start_zone is None else start_zone
         self.outline = outline
+        self.pixel_mm = 0.0  # of the picture that it was made from, if any
         self.posts = list(posts)
         self.edges: list[Edge] = []
         for part in shapely.get_parts(outline):
@@ -105,10 +106,7 @@ class Room:
             dx, dy = post_x - x, post_y - y
             if math.hypot(dx, dy) - radius - TURNING_RADIUS_MM < least:
                 least = min(least, _to_body(dx * cos + dy * sin, dy * cos - dx * sin) - radius)
-        cell = int(x // _CELL_MM), int(y // _CELL_MM)
-        for x0, y0, along_x, along_y, length in self._edges_by(
-            self._near, *cell, TURNING_RADIUS_MM + FAR_GAP_MM
-        ):
+        for x0, y0, along_x, along_y, length in self.edges_near(x, y):
             dx, dy = x0 - x, y0 - y
             ux, uy = along_x * cos + along_y * sin, along_y * cos - along_x * sin
             extent = HALF_LENGTH_MM * abs(uy) + HALF_WIDTH_MM * abs(ux)
@@ -122,6 +120,11 @@ class Room:
                 start = dx * cos + dy * sin, dy * cos - dx * sin
                 least = min(least, _edge_to_body(*start, ux, uy, length, to_line <= 0))
         return max(least, 0.0)
+
+    def edges_near(self, x: float, y: float) -> list[Edge]:
+        """All that could bear on the clearance of a body here."""
+        cell = int(x // _CELL_MM), int(y // _CELL_MM)
+        return self._edges_by(self._near, *cell, TURNING_RADIUS_MM + FAR_GAP_MM)
 
     def has_space(self, x: float, y: float, radius: float) -> bool:
         """Whether a disc stands wholly on free floor."""

@@ -156,6 +156,10 @@ def choose_world(
         raise BadInput(
             f"no world {name!r}; choose from {', '.join(all_worlds())}, or give a floor plan's file"
         )
+    if name.lower().endswith(".json") and scale_m is None:
+        from trundle.sim.polygon import read_polygon
+
+        return Room(Path(name).name, read_polygon(Path(name)))
     from trundle.sim.floorplan import room_of
     from trundle.sim.mapfile import read_grid
     from trundle.sim.maze.micromouse import looks_like_maze, read_maze

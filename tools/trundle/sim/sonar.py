@@ -17,10 +17,12 @@ NO_ECHO_US = 38_000
 _GRACE_RAD = math.radians(5)  # a wall still echoes when slanted this far beyond the cone
 
 
-def echo_mm(room: Room, x: float, y: float, aim: float, cone: float) -> float | None:
+def echo_mm(
+    room: Room, x: float, y: float, aim: float, cone: float, grace: float = _GRACE_RAD
+) -> float | None:
     """The distance of the nearest corner, post or square-enough wall in sight within the cone."""
     dx, dy = math.cos(aim), math.sin(aim)
-    in_cone, square_enough = math.cos(cone), math.cos(cone + _GRACE_RAD)
+    in_cone, square_enough = math.cos(cone), math.cos(cone + grace)
     echoes = []  # distance, direction
     edges = room.edges if room.is_simple else _likely_edges(room, x, y, aim, cone)
     for x0, y0, along_x, along_y, length in edges:
@@ -88,6 +90,15 @@ class Sonar:
         self._fall_us = 1 << 62
         self.edges.append((self._rise_us, 1))
 
+    def nearest_mm(self, now_us: int) -> float | None:
+        body = self._body
+        x, y, heading = body.pose_at(now_us)
+        x, y = x + MOUNT_X_MM * math.cos(heading), y + MOUNT_X_MM * math.sin(heading)
+        return echo_mm(body.room, x, y, heading, body.unit.sonar_cone_rad)
+
+    def pulse_us(self, mm: float) -> int:
+        return round(mm * US_PER_MM)
+
     def trigger(self, level: int, now_us: int) -> None:
         if level:
             self._raised_us = now_us if self._raised_us is None else self._raised_us
@@ -95,14 +106,11 @@ class Sonar:
         raised_us, self._raised_us = self._raised_us, None
         if raised_us is None or now_us - raised_us < 10 or now_us < self._fall_us or self.dead:
             return
-        body = self._body
-        x, y, heading = body.pose_at(now_us)
-        x, y = x + MOUNT_X_MM * math.cos(heading), y + MOUNT_X_MM * math.sin(heading)
-        mm = echo_mm(body.room, x, y, heading, body.unit.sonar_cone_rad)
+        body, mm = self._body, self.nearest_mm(now_us)
         if mm is None or self._rng.random() < 0.02:
             width_us = NO_ECHO_US
         else:
-            width_us = round((max(mm, NEAREST_MM) + 2 * self._rng.standard_normal()) * US_PER_MM)
+            width_us = self.pulse_us(max(mm, NEAREST_MM) + 2 * self._rng.standard_normal())
         self._rise_us = now_us + body.unit.sonar_delay_us
         self._fall_us = self._rise_us + width_us
         self.edges += (self._rise_us, 1), (self._fall_us, 0)

@@ -1,0 +1,115 @@
+"""Sends the robot the room's map and a goal, and scores where it stops and how it got there."""
+
+import collections
+import itertools
+import math
+import statistics
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from trundle.chart import make_chart, send_chart
+from trundle.errors import TrundleError
+from trundle.sim.arena import arena, draw_goal, rectangle, shortest_mm
+from trundle.sim.chance import stream
+from trundle.sim.room import Room
+from trundle.sim.run import Record
+from trundle.sim.session import Session
+from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.transcript import Transcript, pairs
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_HALF_WIDTH_MM = 100  # of the narrowest robot, for which the shortest path is worked out
+_CARRIED_MM = 50  # in one frame
+_LOCALISED = ("PLAN", "FOLLOW", "ARRIVED")
+
+
+class Goto(Stage):
+    world = "arena"
+    worlds = {"arena": arena, "rectangle": rectangle}
+    records = False
+
+    def prepare(self, session: Session) -> Sequence[str]:
+        world = session.world
+        answer = send_chart(make_chart(world.room), session.ask)
+        if not answer.startswith("ok"):
+            raise TrundleError(f"the robot did not take the map: {answer}")
+        x_mm, y_mm = draw_goal(world.room, world.start, stream(world.seed, "goal"))
+        return f"x_mm={x_mm}", f"y_mm={y_mm}"
+
+    def timeout_s(self, room: Room) -> float:
+        return float(240 + 10 * room.floor.area / 1e6)
+
+    def score(self, record: Record, transcript: Transcript) -> Scores:
+        body = record.world.body
+        asked = pairs(next(x.text for x in record.typed if x.text.startswith("start")))
+        goal = int(asked["x_mm"]), int(asked["y_mm"])
+        states = transcript.states
+        sure_us = next((x.t_us for x in states if x.text in _LOCALISED), None)
+        ratio = None
+        if sure_us is not None and (record.ending or "").startswith("done"):
+            path = body.poses_between(sure_us, record.end_us)
+            steps = [math.dist(a[:2], b[:2]) for a, b in itertools.pairwise(path)]
+            if max(steps, default=0) < _CARRIED_MM:
+                least_mm = shortest_mm(body.room, path[0], goal, _HALF_WIDTH_MM)
+                ratio = sum(steps) / least_mm if least_mm else None
+        keys: Result = {
+            "goal_error": math.dist(body.trail[-1][:2], goal) / 1000,
+            "path_ratio": ratio,
+            "localise_seconds": None if sure_us is None else (sure_us - record.start_us) / 1e6,
+            "looks": sum(line.text == "LOOK" for line in states),
+            "least_gap": body.least_gap_mm / 1000,
+        }
+        return Scores(keys, partial(self._draw, record, transcript, goal))
+
+    def describe(self, result: Result) -> str:
+        parts = [
+            f"seed {result['seed']}: {_end(result)} after {result['seconds']:.1f} s",
+            f"{result['goal_error'] * 1000:.0f} mm from the goal",
+            f"contacts {result['contacts']}",
+        ]
+        if result["localise_seconds"] is not None:
+            parts.append(f"localised in {result['localise_seconds']:.1f} s")
+        if result["path_ratio"] is not None:
+            parts.append(f"path {result['path_ratio']:.2f} times the shortest")
+        parts += [f"{k} {result[k]}" for k in ("cpu", "worst_tick", "min_free_heap") if k in result]
+        return ", ".join(parts)
+
+    def summarise(self, results: Sequence[Result]) -> list[str]:
+        done = [r for r in results if r["end"] == "done"]
+        lines = [f"{len(results)} runs".ljust(24) + "   least  median    most"]
+        for name, key, scale, runs in (
+            ("goal error if done, mm", "goal_error", 1000, done),
+            ("path / shortest, %", "path_ratio", 100, done),
+            ("localising, s", "localise_seconds", 1, results),
+            ("time, s", "seconds", 1, results),
+            ("least gap, mm", "least_gap", 1000, results),
+        ):
+            if values := [r[key] * scale for r in runs if r[key] is not None]:
+                figures = min(values), statistics.median(values), max(values)
+                lines.append(f"{name:24}" + "".join(f"{figure:8.1f}" for figure in figures))
+        groups = collections.defaultdict(list)
+        for r in results:
+            missed = r["end"] == "done" and r["goal_error"] > 0.05
+            groups["done, over 50 mm away" if missed else _end(r)].append(r["seed"])
+        groups["with a contact"] = [r["seed"] for r in results if r["contacts"]]
+        for name, seeds in groups.items():
+            named = f" (seeds {' '.join(map(str, seeds[:12]))})" if seeds and name != "done" else ""
+            lines.append(f"{name}: {len(seeds)}{named}")
+        return lines
+
+    def _draw(
+        self, record: Record, transcript: Transcript, goal: tuple[int, int], result: Result
+    ) -> "Figure":
+        from trundle.sim.goto_picture import draw
+
+        return draw(record, transcript, goal, self.describe(result))
+
+
+def _end(result: Result) -> str:
+    return f"fault {result['fault']}" if result["fault"] else str(result["end"])
+
+
+STAGE = Goto()
