@@ -34,7 +34,7 @@ class Goto:
         self.guide, self.goal, self.course = guide, goal, Course(guide.chart)
         self.visited: list[tuple[int, int]] = []  # where it has looked since it was last sure
         self.losses = self.idle_looks = self.failed_plans = self.driven_mm = self.near_looks = 0
-        self.least_mm = 1 << 20
+        self.least_mm, self.doubted = 1 << 20, False
 
     def look(self) -> "Steps":
         if not (yield from self.guide.look()):
@@ -60,7 +60,9 @@ class Goto:
         off_mm = hypot(self.goal[0] - guide.x_mm, self.goal[1] - guide.y_mm)
         # Readings can disagree by more than a small step mends, so it grows less fussy.
         if off_mm <= _ARRIVED_MM + 6 * min(self.near_looks, 4):
-            return "arrived"
+            # The robot may have been carried off halfway through a look that fits only loosely.
+            self.doubted = not (guide.particles.snug or self.doubted)
+            return "doubtful" if self.doubted else "arrived"
         self.near_looks += off_mm < 100
         yield from guide.mark_things()
         return "sure"
@@ -146,7 +148,10 @@ class Goto:
 
 TRANSITIONS = {
     "LOOK": (Goto.look, {"seen": "LOCALISE"}),
-    "LOCALISE": (Goto.localise, {"unsure": "EXPLORE", "sure": "PLAN", "arrived": "ARRIVED"}),
+    "LOCALISE": (
+        Goto.localise,
+        {"unsure": "EXPLORE", "sure": "PLAN", "doubtful": "LOOK", "arrived": "ARRIVED"},
+    ),
     "EXPLORE": (Goto.explore, {"moved": "LOOK"}),
     "PLAN": (Goto.plan, {"planned": "FOLLOW", "none": "LOOK"}),
     "FOLLOW": (Goto.follow, dict.fromkeys(("there", "far", "surprised", "strayed"), "LOOK")),

@@ -21,6 +21,7 @@ _FOLDED_MM = const(270)  # the long ranger reads up to this far when something i
 
 class MecanumCarrier(Carrier):
     sonar_reach_mm = 4100
+    sonar_slant_mdeg = 12000
     leg_mm = 2500
     swing = 64
 
@@ -48,6 +49,8 @@ class MecanumCarrier(Carrier):
         self._turret_dps = (senses.turret_mdeg - self._turret_mdeg) // senses.dt_ms
         self._turret_mdeg = senses.turret_mdeg
         self._demands.turret_mdeg = 0 if self._spinning else self._gaze.sweep(0, 40000)
+        if guide.is_busy():
+            return
         if senses.sonar_mm != NO_NEWS:
             age_ms = senses.sonar_age_ms
             guide.hear(
@@ -56,8 +59,10 @@ class MecanumCarrier(Carrier):
                 pose.heading_mdeg - (pose.turn_mdps * age_ms >> 10),
                 senses.sonar_mm and senses.sonar_mm + chassis.sonar_x_mm,
             )
-        for index in range(len(chassis.rangers)):
-            ranger, mm = chassis.rangers[index], senses.ir_mm[index]
+        index = -1
+        for ranger in chassis.rangers:
+            index += 1  # `enumerate` would make garbage
+            mm = senses.ir_mm[index]
             if mm == NO_NEWS or (ranger.near_mm > 100 and 0 < mm < _FOLDED_MM):
                 continue
             hit = 0 < mm < ranger.far_mm * 7 >> 3

@@ -22,6 +22,7 @@ _GLANCE_MDEG = const(28000)  # to each side, while driving
 
 class SonarCarrier(Carrier):
     sonar_reach_mm = 2000
+    sonar_slant_mdeg = 25000
     leg_mm = 550
     swing = 256
 

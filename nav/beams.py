@@ -14,10 +14,16 @@ MASKED = const(4)  # the nearest point of a wall or corner, half hidden by a nea
 ECHO = const(5)  # the same, with a good bearing
 
 # A row. The first four words have 16384 added.
+# For SILENT, the deviation is the cosine of the greatest slant at which a wall would have echoed.
 ROW = const(7)  # x, y, cosine, sine, range, deviation, kind
 RANGE = const(4)
 KIND = const(6)
 _MOST_BEAMS = const(72)
+
+# Words of a pose, after those that `fit` describes.
+BLUR_MM = const(5)  # added to each beam's deviation
+LIMIT = const(6)  # a cost at which to give up
+WORK_US = const(7)  # counts the time that the chip has taken, roughly
 
 NAT = const(16)  # costs are negative log likelihoods, in these to the nat
 _STRAY = const(56)  # the cost of a reading that nothing on the chart explains
@@ -72,6 +78,8 @@ def fit(
     s = pose[3] << pad >> pad
     total = 0
     for row in range(first, end, ROW):
+        if total > pose[LIMIT]:
+            break
         kind = beams[row + KIND]
         if gate != 0 and (kind == CLEAR or kind == SILENT):
             continue
@@ -96,6 +104,7 @@ def fit(
             if along == reach or cell & _FLOOR == 0:
                 break
             along += 72
+        pose[WORK_US] += 16 if gate else 14 + (along >> 5)
         if cell & 255 == 0:
             total += _STRAY
             continue
@@ -104,7 +113,7 @@ def fit(
         ny = walls[wall + 2] - 16384
         facing = 0 - nx * cos - ny * sin >> 14
         if kind == CLEAR or kind == SILENT or along < reach:
-            if along < reach and facing > (16000 if kind == SILENT else 5000):
+            if along < reach and facing > (beams[row + 5] if kind == SILENT else 5000):
                 total += _THROUGH if kind == CLEAR or kind == SILENT else _STRAY + NAT
             elif kind != CLEAR and kind != SILENT:
                 total += _THROUGH
@@ -115,7 +124,7 @@ def fit(
         miss = dx * nx + dy * ny >> 14
         along = dx * ny - dy * nx >> 14
         length = walls[wall + 4]
-        noise = beams[row + 5]
+        noise = beams[row + 5] + pose[BLUR_MM]
         slant = nx * sin - ny * cos >> 14
         beside = along > -60 and along < length + 60
         cost = twist = 0

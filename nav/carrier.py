@@ -14,6 +14,7 @@ class Carrier(Vehicle):
     """Its pose is that of the odometry alone."""
 
     sonar_reach_mm = 0
+    sonar_slant_mdeg = 0  # up to which a wall is sure to echo, with a bearing some degrees out
     leg_mm = 0  # how far it may drive between looks
     swing = 0  # how far readings may overrule the odometry's heading; 256 is wholly
 

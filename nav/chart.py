@@ -6,7 +6,7 @@ seen, and any distance is one look-up and exact. Walls have the floor on their l
 
 from array import array
 
-from control.fixed import hypot, isqrt
+from control.fixed import isqrt
 from filters.native import const, micropython, ptr8, ptr16
 
 TYPE_CHECKING = False
@@ -30,6 +30,7 @@ class Chart:
         self, grid: "Grid", walls: "array[int]", shift: "tuple[int, int]", rough_mm: int
     ) -> None:
         self.grid, self.walls, self.shift = grid, walls, shift
+        self.length_mm = sum(walls[row + 4] for row in range(0, len(walls), WALL_ROW))
         self.rough_mm = rough_mm  # how far the true walls may be from these
         self.things = array("H", range(2 * _MOST_THINGS + 1))  # x, y, ..., and last their end
         self.things[-1] = 0
@@ -49,17 +50,10 @@ class Chart:
 
     def is_clear(self, x0_mm: int, y0_mm: int, x1_mm: int, y1_mm: int, need_mm: int) -> bool:
         """Does the straight way keep its distance? From an end that is nearer, it must draw off."""
-        dx, dy = x1_mm - x0_mm, y1_mm - y0_mm
-        way_mm = hypot(dx, dy)
-        first_mm, last_mm = self.gap_mm(x0_mm, y0_mm), self.gap_mm(x1_mm, y1_mm)
-        along_mm = 0
-        while along_mm < way_mm:
-            gap_mm = self.gap_mm(x0_mm + dx * along_mm // way_mm, y0_mm + dy * along_mm // way_mm)
-            ramp_mm = min(first_mm + along_mm // 5, last_mm + (way_mm - along_mm) // 5) - 12
-            if gap_mm < min(need_mm, max(ramp_mm, 1)):
-                return False
-            along_mm += max(40, gap_mm - need_mm - 40)
-        return True
+        grid, walls = self.grid, self.walls
+        return _is_clear(
+            grid.cells, grid.tiles, walls, self.things, x0_mm, y0_mm, x1_mm, y1_mm, need_mm
+        )
 
     def add_thing(self, x_mm: int, y_mm: int) -> None:
         things, end = self.things, self.things[-1]
@@ -124,3 +118,22 @@ def _block(  # type: ignore[no-untyped-def]
         y = slot >> 6 << 9 | at >> 3 << 6 | 32
         gap = int(_gap(grid_cells, grid_tiles, walls, things, x, y))
         cells[first + at] = cells[first + at] & 0xF7FF | (_BLOCKED if gap < clearance else 0)
+
+
+@micropython.viper
+def _is_clear(  # type: ignore[no-untyped-def]
+    cells, tiles, walls, things, x0: int, y0: int, x1: int, y1: int, need: int
+) -> bool:
+    way = int(isqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0)))
+    first = int(_gap(cells, tiles, walls, things, x0, y0))
+    last = int(_gap(cells, tiles, walls, things, x1, y1))
+    along = 0
+    while along < way:
+        x = x0 + (x1 - x0) * along // way
+        y = y0 + (y1 - y0) * along // way
+        gap = int(_gap(cells, tiles, walls, things, x, y))
+        if gap < need:
+            if gap == 0 or (gap + 12 < first + along // 5 and gap + 12 < last + (way - along) // 5):
+                return False
+        along += gap - need - 40 if gap > need + 80 else 40
+    return True

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     Point = tuple[int, int]
 
 _MOST_OPEN = const(512)
-_SEARCH_SLICE = const(230)  # cells a tick
+_SEARCH_SLICE = const(290)  # cells a tick
 _SLACK_MM = const(15)  # by which a straight line may pass nearer than the cells that it joins
-_STRIDE = const(3)  # cells between tries of a longer line
+_STRIDE = const(4)  # cells between tries of a longer line
 
 
 class Course(Search):
@@ -57,7 +57,7 @@ class Course(Search):
                 points.append(reached[:2])
                 reached, stride = (self.x_mm, self.y_mm, self.way), _STRIDE
             self._work_mm += abs(self.x_mm - x_mm) + abs(self.y_mm - y_mm) + 300
-            if self._work_mm > 6000:
+            if self._work_mm > 16000:
                 self._work_mm = 0
                 yield
         if not chart.is_clear(x_mm, y_mm, goal[0], goal[1], need_mm):

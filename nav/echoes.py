@@ -21,9 +21,9 @@ _SILENT_MM = const(2400)
 
 
 class Echoes:
-    def __init__(self, reach_mm: int) -> None:
+    def __init__(self, reach_mm: int, slant_mdeg: int) -> None:
         self.count = 0
-        self._reach_mm = reach_mm
+        self._reach_mm, self._least_facing = reach_mm, sin(90000 - slant_mdeg)
         self._bearings = array("i", range(_MOST_PINGS))
         self._ranges = array("H", range(_MOST_PINGS))
         self._taken = bytearray(_MOST_PINGS)
@@ -50,8 +50,8 @@ class Echoes:
                 ranges[at] = max(before, after)  # one ping was lost
         yield
         first = beams.end
-        for at in sorted(range(count), key=lambda at: ranges[at]):
-            mm = ranges[at]
+        for key in sorted([ranges[at] << 7 | at for at in range(count)]):
+            mm, at = key >> 7, key & 127
             if taken[at] or mm > self._reach_mm or beams.end - first == _MOST_ECHOES * ROW:
                 continue
             taken[at], kind, ends = 1, ECHO, [at, at]
@@ -68,14 +68,15 @@ class Echoes:
                 half_mdeg = wrap(bearings[ends[1]] - bearings[ends[0]]) // 2
                 kind = MASKED if abs(half_mdeg) < 7000 else kind
                 self._add(beams, kind, bearings[ends[0]] + half_mdeg, mm + 2, noise_mm + mm // 150)
-                yield
+                if beams.end // ROW % 3 == 0:
+                    yield
         end, last_mdeg = beams.end, 1 << 28
         for at in range(count):
             if abs(bearings[at] - last_mdeg) >= _SILENT_MDEG:
                 last_mdeg = bearings[at]
                 mm = min(ranges[at], ranges[(at + 1) % count], self._reach_mm, _SILENT_MM)
-                self._add(beams, SILENT, last_mdeg, mm, noise_mm)
-            if at & 15 == 15:
+                self._add(beams, SILENT, last_mdeg, mm, self._least_facing)
+            if at == count // 2:
                 yield
         return first, end
 

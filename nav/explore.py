@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _STEP_MDEG = const(20000)
-_FARTHEST_MM = const(900)
+_FARTHEST_MM = const(750)
 _MARGIN_MM = const(70)
 
 

@@ -35,7 +35,7 @@ class Guide:
         self.heading_mdeg = 0
         self.room_mm = FAR_MM  # that this tick's readings leave straight ahead
         self.surprises = 0  # readings that the map does not explain, less those that it does
-        self._echoes = Echoes(carrier.sonar_reach_mm)
+        self._echoes = Echoes(carrier.sonar_reach_mm, carrier.sonar_slant_mdeg)
         self._phase = _WEIGHING
         self._sectors = [0, 0]
         self._way_mm = 0
@@ -95,6 +95,10 @@ class Guide:
             beams[row] - 16384 + ((beams[row + 2] - 16384) * mm >> 14),
             beams[row + 1] - 16384 + ((beams[row + 3] - 16384) * mm >> 14),
         )
+
+    def is_busy(self) -> bool:
+        """Readings are of no use just now."""
+        return self._phase == _WEIGHING
 
     def set_off(self) -> None:
         """The look's beams are used up."""

@@ -10,7 +10,7 @@ from array import array
 
 from control.fixed import atan2, sin
 from filters.native import const, micropython, ptr16
-from nav.beams import ECHO, HIT, KIND, MASKED, NAT, RANGE, ROW, Beams, fit
+from nav.beams import BLUR_MM, HIT, KIND, LIMIT, NAT, PING, RANGE, ROW, WORK_US, Beams, fit
 from nav.chart import WALL_ROW, Chart
 
 TYPE_CHECKING = False
@@ -18,17 +18,21 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _MOST_DRAWN = const(2000)
-_MOST_KEPT = const(200)
+_MOST_KEPT = const(128)
 _ANCHORS = const(3)  # echoes that fresh particles are drawn from; some are corners or furniture
 _SPACING_MM = const(80)
+_SHORTEST_MM = const(100)  # of a wall to draw from
 
 # Costs, over that of the best particle.
 _SURE = const(9 * 16)  # no other place is within this
 _FRESH = const(14 * 16)  # of having been carried
 _DROPPED = const(20 * 16)
+_UNHEARD = const(15 * 16)  # the same, by the sonar alone
 _FORGIVEN = const(24)  # each look, so that noise never adds up to a choice between twins
 
-_WORK = const(330)  # a tick's share, in about the time that one beam takes to fit
+_SLICE_US = const(11500)  # of each tick, on the chip
+_MOST_TICKS = const(36)
+_FLOOR = const(0x8000)
 _UNKNOWN = const(60000)
 
 
@@ -40,16 +44,17 @@ class Particles:
         # Rows of x, y, heading in 1/100 degree, and cost. The best is first.
         self.table = array("H", range(4 * _MOST_KEPT))
         self._next = array("H", range(4 * _MOST_KEPT))
-        self._pose = array("i", range(5))
+        self._pose = array("i", range(8))
         self.end = self.drawn = 0
         self.fits = self.sure = False  # the best explains the last look; and no other place does
+        self.snug = False  # it explains nearly every reading
         self._seed = 1
-        self._hits_end = self._echoes_end = self._kept = self._work = self._heading_mdeg = 0
+        self._hits_end = self._echoes_end = self._kept = self._ticks = self._heading_mdeg = 0
         self._least = self._least_heard = self._misfit = 0
 
     def move(self, forward_mm: int, left_mm: int, turn_mdeg: int) -> "Generator[None, None, None]":
         for row in range(0, self.end, 4):
-            if row & 63 == 60:
+            if row & 127 == 124:
                 yield
             self.move_one(row, forward_mm, left_mm, turn_mdeg)
 
@@ -64,6 +69,7 @@ class Particles:
         """Pull the best particle onto the walls. Returns the mean cost of a beam."""
         table, end, pose = self.table, self._beams.end, self._pose
         self._place(table[0], table[1], table[2] * 10)
+        pose[WORK_US] = 0
         cost = self._fit(0, end, 70, swing)
         table[0], table[1], table[2] = pose[0] + 4 >> 3, pose[1] + 4 >> 3, self._heading()
         return cost * ROW // end
@@ -72,74 +78,102 @@ class Particles:
         self, hits_end: int, echoes_end: int, way_mm: int, swing: int
     ) -> "Generator[None, None, None]":
         """Weigh a look, taken `way_mm` after the last. Its beams are infrared, echoes, silences."""
-        table, beams = self.table, self._beams.table
+        table, pose = self.table, self._pose
         self._hits_end, self._echoes_end = hits_end, echoes_end
         self._least = self._least_heard = self._misfit = _UNKNOWN
-        self._kept = self._work = self.drawn = 0
+        self._kept = self._ticks = self.drawn = pose[WORK_US] = 0
         spread_mm = 20 + min(way_mm, 3000) // 12
         for row in range(0, self.end, 4):
             prior = max(0, table[row + 3] - _FORGIVEN)
-            for child in range(max(1, min(12, 200 // self.end))):
+            for child in range(max(1, min(6, 96 // self.end))):
                 spread = spread_mm if child > 1 else 0
                 x, y = table[row] + self._noise(spread), table[row + 1] + self._noise(spread)
                 self._place(x, y, table[row + 2] * 10 + self._noise(spread * swing // 3))
-                gate = 2 * spread_mm if child or self.end > 100 else 40
-                self._weigh(prior, gate, swing, row, spread_mm)
-                if self._work > _WORK:
-                    self._work = 0
-                    yield
-        echoes = range(hits_end, echoes_end, ROW)
-        anchors = sorted(echoes, key=lambda row: row - 999 * (beams[row + KIND] == ECHO))
-        walls, anchors = self._chart.walls, anchors[: _ANCHORS + (self._chart.rough_mm > 10)]
-        prior = _FRESH if self.end else 0
-        length_mm = sum(walls[row + 4] for row in range(0, len(walls), WALL_ROW)) * len(anchors)
-        room = _MOST_DRAWN - self.drawn - len(walls) // WALL_ROW * len(anchors)
-        spacing_mm = max(_SPACING_MM, length_mm // room + 1)
-        for echo in anchors:
-            mm, bearing_mdeg = (
-                beams[echo + RANGE],
-                atan2(beams[echo + 3] - 16384, beams[echo + 2] - 16384),
-            )
-            for row in range(0, len(walls), WALL_ROW):
-                c, s, count = (
-                    walls[row + 2] - 16384,
-                    walls[row + 3] - 16384,
-                    walls[row + 4] // spacing_mm + 1,
+                self._weigh(
+                    prior, 2 * spread_mm if child or self.end > 48 else 40, swing, row, spread_mm
                 )
-                heading_mdeg = atan2(-c, s) - bearing_mdeg
-                for step in range(count):
-                    along_mm = walls[row + 4] * (2 * step + 1) // (2 * count)
-                    x = walls[row] + (along_mm * c - mm * s >> 14)
-                    y = walls[row + 1] + (along_mm * s + mm * c >> 14)
-                    self._work += 6
-                    if self._chart.gap_mm(x, y) > self._radius_mm - 50:
-                        self._place(x, y, heading_mdeg)
-                        self._weigh(prior, 170, 256, -1, 0)
-                    if self._work > _WORK:
-                        self._work = 0
-                        yield
+                self.drawn += 1
+                if self._is_spent():
+                    yield
+        prior = _FRESH if self.end else 0
+        yield from self._draw_fresh()
+        # The likeliest go first, so that those left when time is up are the least loss.
+        left_cost, self._ticks = _UNKNOWN, min(self._ticks, _MOST_TICKS - 6)
+        while self.end:
+            self.end = row = _take_best(table, self.end)
+            cost = prior + table[row + 3]
+            if cost > self._least_heard + _UNHEARD:
+                break
+            if self._ticks > _MOST_TICKS:
+                left_cost = cost
+                break
+            self._place(table[row], table[row + 1], table[row + 2] * 10)
+            self._weigh(prior, 170, 256, -1, 0)
+            if self._is_spent():
+                yield
         yield from self._select()
+        if not prior and left_cost < self._least_heard + _SURE // 2:
+            self.sure = False
+        if self.sure:
+            self.end = 4
+
+    def _draw_fresh(self) -> "Generator[None, None, None]":
+        """Fill the table with the best of the poses from which an echo came square off a wall."""
+        chart, beams, pose = self._chart, self._beams.table, self._pose
+        walls, grid, first, end = chart.walls, chart.grid, self._hits_end, self._echoes_end
+        anchors = sorted(range(first, end, ROW), key=lambda row: row - 999 * beams[row + KIND])
+        anchors = anchors[:_ANCHORS]
+        room = _MOST_DRAWN - self.drawn - len(walls) // WALL_ROW * len(anchors)
+        spacing_mm = max(_SPACING_MM, chart.length_mm * len(anchors) // room + 1)
+        self.end, least = 0, _UNKNOWN
+        for echo in anchors:
+            bearing_mdeg = atan2(beams[echo + 3] - 16384, beams[echo + 2] - 16384)
+            for row in range(0, len(walls), WALL_ROW):
+                c, s, length_mm = walls[row + 2] - 16384, walls[row + 3] - 16384, walls[row + 4]
+                if length_mm < _SHORTEST_MM:
+                    continue
+                self._place(0, 0, atan2(-c, s) - bearing_mdeg)
+                heading, count = self._heading(), length_mm // spacing_mm + 1
+                x0 = (walls[row] << 14) - beams[echo + RANGE] * s
+                y0 = (walls[row + 1] << 14) + beams[echo + RANGE] * c
+                dx, dy = length_mm * c // count, length_mm * s // count
+                x, y = x0 + dx // 2 >> 11, y0 + dy // 2 >> 11
+                pose[BLUR_MM] = spacing_mm // 3
+                pose[WORK_US] += 250 + 45 * count
+                self.drawn += count
+                for _ in range(count):
+                    if grid.at(x >> 3, y >> 3) & _FLOOR:
+                        pose[0], pose[1], pose[LIMIT] = x, y, least + _SURE
+                        cost = fit(grid.cells, grid.tiles, walls, beams, first, end, pose, 1, 0)
+                        if cost <= least + _SURE:
+                            least = min(least, cost)
+                            pose[WORK_US] += 60 + self.end // 3
+                            self.end = _keep(self.table, self.end, x >> 3, y >> 3, heading, cost)
+                        if pose[WORK_US] > _SLICE_US and self._is_spent():
+                            yield
+                    x += dx >> 11
+                    y += dy >> 11
 
     def _weigh(self, cost: int, gate: int, swing: int, parent: int, spread_mm: int) -> None:
         hits_end, echoes_end, pose = self._hits_end, self._echoes_end, self._pose
-        self.drawn += 1
-        self._work += 22 + 3 * (echoes_end - hits_end) // ROW
+        pose[WORK_US] += 500
         self._fit(hits_end, echoes_end, gate, swing)
         self._fit(hits_end, echoes_end, gate * 2 // 3, swing)
-        # Most are ruled out here, by the few beams that say the most.
-        heard = cost + self._fit(hits_end, echoes_end, 1, 0)
-        self._least_heard = min(heard, self._least_heard)
-        if heard > self._least + _DROPPED or (
-            parent < 0 and heard > min(self._least_heard, _UNKNOWN) + _FRESH // 2 + cost
-        ):
+        self._fit(hits_end, echoes_end, 40, 0)
+        # Most are ruled out by the sonar alone.
+        pose[LIMIT] = max(0, self._least_heard + _UNHEARD - cost)
+        misfit = self._fit(hits_end, self._beams.end, 0, 0)
+        if misfit > pose[LIMIT]:
             return
-        self._work += 25 + 3 * self._beams.end // ROW
+        self._least_heard = min(cost + misfit, self._least_heard)
+        pose[LIMIT] = _UNKNOWN
+        pose[WORK_US] += 400
         if hits_end:
             self._fit(0, hits_end, gate, swing)
             self._fit(0, hits_end, 60, swing)
-        self._fit(hits_end, echoes_end, 50, 0)
-        self._fit(hits_end, echoes_end, 30, 0)
-        misfit = self._fit(0, self._beams.end, 0, 0)
+            self._fit(hits_end, echoes_end, 50, 0)
+            self._fit(hits_end, echoes_end, 30, 0)
+            misfit = self._fit(0, self._beams.end, 0, 0)
         x, y = pose[0] + 4 >> 3, pose[1] + 4 >> 3
         if parent >= 0:
             off = (x - self.table[parent]) ** 2 + (y - self.table[parent + 1]) ** 2
@@ -149,6 +183,14 @@ class Particles:
             self._least, self._misfit = cost, misfit
         if cost < self._least + _DROPPED:
             self._kept = _keep(self._next, self._kept, x, y, self._heading(), cost)
+
+    def _is_spent(self) -> bool:
+        """Has this tick had its share of the work?"""
+        if self._pose[WORK_US] < _SLICE_US:
+            return False
+        self._pose[WORK_US] = 0
+        self._ticks += 1
+        return True
 
     def _select(self) -> "Generator[None, None, None]":
         """Take the likely particles, with the best first, and judge them."""
@@ -162,25 +204,27 @@ class Particles:
                     table[at + word] = kept[row + word]
                 table[at + 3] -= least
                 end += 4
-            if row & 127 == 124:
+            if row & 255 == 252:
                 yield
-        beams = self._beams
-        telling = sum(
-            beams.table[row + KIND] in (HIT, MASKED, ECHO) for row in range(0, beams.end, ROW)
-        )
-        self.sure = self.fits = telling > 1 and self._misfit < 4 * NAT + 28 * telling
+        beams, telling = self._beams.table, 0
+        for row in range(KIND, self._beams.end, ROW):
+            telling += beams[row] == HIT or beams[row] > PING
+        self.snug = self._misfit < 3 * NAT + 14 * telling
+        self.fits = self._misfit < 4 * NAT + 28 * telling
+        self.sure = self.fits and (telling > 1 or self.sure)
         for row in range(4, end, 4):
             if table[row + 3] < _SURE:
                 apart_mm = abs(table[row] - table[0]) + abs(table[row + 1] - table[1])
                 if apart_mm > 220 or 1500 < abs(table[row + 2] - table[2]) < 34500:
                     self.sure = False
                     break
-        self.end = 4 if self.sure else end
+        self.end = end
 
     def _place(self, x_mm: int, y_mm: int, heading_mdeg: int) -> None:
         pose = self._pose
         pose[0], pose[1], pose[4] = max(x_mm, 2000) << 3, max(y_mm, 2000) << 3, 0
         pose[2], pose[3] = sin(heading_mdeg + 90000), sin(heading_mdeg)
+        pose[BLUR_MM], pose[LIMIT] = 0, _UNKNOWN
         self._heading_mdeg = heading_mdeg
 
     def _heading(self) -> int:
@@ -233,3 +277,17 @@ def _keep(table: ptr16, end: int, x: int, y: int, heading: int, cost: int) -> in
     table[at + 2] = heading
     table[at + 3] = cost
     return end
+
+
+@micropython.viper
+def _take_best(table: ptr16, end: int) -> int:
+    """Moves the best particle to the last row, and returns that row."""
+    best = 0
+    for row in range(0, end, 4):
+        if table[row + 3] < table[best + 3]:
+            best = row
+    for word in range(4):
+        row = table[best + word]
+        table[best + word] = table[end - 4 + word]
+        table[end - 4 + word] = row
+    return end - 4

@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 
 from trundle.build import make_image
+from trundle.sim.stages import stage_for
 
 # World, seed, commands. A kernel that nothing reaches fails the test: add a run, or a drill.
 RUNS = (("course", 3, ("start record=1", "home")), ("furnished", 1, ("start",)))
@@ -36,6 +37,13 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
                 session.wait_for(("done", "fault"), 600)
 
         log = harness.record(tmp_path / str(number), script, world, seed, log)
+
+    def go_to_a_goal(session):
+        session.wait_for("ready")
+        assert session.ask("goto " + " ".join(stage_for("goto").prepare(session))).startswith("ok")
+        assert session.wait_for(("done", "fault"), 200).text.startswith("done")
+
+    log = harness.record(tmp_path / "goto", go_to_a_goal, "arena", 4, log)
 
     sources = make_image("pico", source=True).files
     log, traceback = harness.drill(tmp_path / "drill", DRILL, sources, log)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from trundle.bench import calibration, chip, explore, failsafes, heap, rooms, slam
+from trundle.bench import calibration, chip, explore, failsafes, goto, heap, rooms, slam
 from trundle.bench.figure import Report
 from trundle.bench.options import HELD_OUT_SEED, Options
 from trundle.errors import BadInput
@@ -31,11 +31,15 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "explore": explore.explore,
     "explore_chip": explore.explore_chip,
     "slam": slam.slam,
+    "goto": goto.arenas,
+    "goto_upsets": goto.upsets,
+    "goto_homes": goto.homes,
+    "goto_chip": goto.chip,
     "speed": rooms.speed,
     "chip": chip.chip,
     "heap": heap.heap,
 }
-_ON_CHIP = ("chip", "heap")
+_ON_CHIP = ("goto_chip", "chip", "heap")
 _PLOTTED = ("course", "bounce")
 _LOG = click.Path(exists=True, path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
