@@ -1,4 +1,4 @@
-"""The map that `goto` uses: its file, and the command that receives it. docs/goto.md has the format.
+"""The map that `goto` uses: its file, and the command that receives it. See docs/goto.md.
 
 A transfer goes to a draft, which is renamed only once its checksum holds.
 """

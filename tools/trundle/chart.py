@@ -89,7 +89,7 @@ def _simplify(room: Room) -> tuple[Shape, NDArray[np.float64], int]:
             return simple, walls, round(tolerance_mm * 0.6) - 3
         if (tolerance_mm := tolerance_mm * 1.15) > _LOOSEST_MM:
             raise BadInput(
-                f"{room.name} needs over {MOST_WALLS} straight walls; crop it, or clean up its speckle"
+                f"{room.name} needs over {MOST_WALLS} straight walls; crop it, or clean it up"
             )
     raise BadInput(f"{room.name} has no floor wide enough for a robot; check its scale")
 

@@ -10,6 +10,8 @@ from trundle.calibrate.fit import Fit, curve_text
 from trundle.calibrate.lidar import calibrate_lidar
 from trundle.calibrate.procedure import STEPS, Calibration
 from trundle.calibrate.results import Results
+from trundle.calibrate.round import STEPS as ROUND_STEPS
+from trundle.calibrate.round import calibrate_round
 from trundle.calibrate.table import read_table
 from trundle.calibrate.table_fit import MM_PER_UNIT, READING_UNITS, TableFit, fit_series
 from trundle.check.user import User
@@ -21,6 +23,7 @@ _say = partial(click.echo, err=True)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _EPILOG = "\b\nSteps, in order:\n" + "\n".join(f"  {k:9}{step.about}" for k, step in STEPS.items())
 _EPILOG += "\n\nOn board pico_lidar the one step is lidar: its range and angle."
+_EPILOG += f" On pico_sonar they are {', '.join(ROUND_STEPS)}, and you judge each by eye."
 
 
 @click.command("calibrate", epilog=_EPILOG)
@@ -57,7 +60,7 @@ def command(
     """
     names = [step.lower() for step in steps]
     for name in names:
-        if name not in (*STEPS, "lidar"):
+        if name not in (*STEPS, *ROUND_STEPS, "lidar"):
             raise BadInput(f"no step {name!r}; choose from {', '.join(STEPS)}, lidar")
     if table and set(names) - {"ir"}:
         raise BadInput("--table goes with the step ir alone: trundle calibrate ir --table FILE")
@@ -78,6 +81,10 @@ def command(
         with open_link(port) as link:
             if link.session and "flash=" not in (port or "").lower():
                 _say("This simulated robot forgets its settings. To keep them: sim:flash=DIR")
+            if link.status.get("board") == "pico_sonar":
+                return _measure_round(link, names or list(ROUND_STEPS), yes, results, as_json)
+            if strange := set(names) - {*STEPS, "lidar"}:
+                raise BadInput(f"only board pico_sonar has the step {min(strange)}")
             if link.status.get("board") == "pico_lidar" or "lidar" in names:
                 return _measure_lidar(link, names, yes, results, as_json)
             return _measure(link, names or list(STEPS), yes, results, as_json)
@@ -116,6 +123,18 @@ def _measure_lidar(link: Link, names: list[str], yes: bool, results: Results, as
         link.ask("save")
     _show_step("lidar", fit, before, link.now() - began_s, results, as_json)
     return int(bool(fit.problem))
+
+
+def _measure_round(link: Link, names: list[str], yes: bool, results: Results, as_json: bool) -> int:
+    if set(names) - set(ROUND_STEPS):
+        raise BadInput(f"this board's steps are {', '.join(ROUND_STEPS)}")
+    if not User(link, _say, yes).has_hands:
+        raise BadInput("this calibration needs someone to watch the robot; leave out --yes")
+    before, began_s, failed = link.ask("get").pairs, link.now(), False
+    for name, fit in calibrate_round(link, names, _say):
+        _show_step(name, fit, before, link.now() - began_s, results, as_json)
+        before, failed = before | fit.settings, failed or bool(fit.problem)
+    return int(failed)
 
 
 def _show_step(

@@ -6,6 +6,7 @@ from functools import partial
 import click
 
 from trundle.check.procedure import check
+from trundle.check.round import check_round
 from trundle.check.user import User
 from trundle.check.workshop import Workshop
 from trundle.link import open_link, port_option
@@ -24,7 +25,11 @@ def command(port: str | None, yes: bool, mend: bool, as_json: bool) -> int:
     say = partial(click.echo, err=True)
     verdicts = []
     with open_link(port) as link:
-        for finding in check(Workshop(link), User(link, say, yes), mend):
+        user = User(link, say, yes)
+        is_round = link.status.get("board") == "pico_sonar"
+        for finding in (
+            check_round(link, user, mend) if is_round else check(Workshop(link), user, mend)
+        ):
             verdicts.append(finding.verdict)
             click.echo(json.dumps(finding.record()) if as_json else "\n".join(finding.lines()))
     if "fault" in verdicts:

@@ -1,5 +1,6 @@
 """Sits between a robot and the page: lines go one way, and commands the other."""
 
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -32,6 +33,8 @@ class Desk:
         self.leaving = threading.Event()
         self._start, self._journal, self._reopen = start, journal, reopen
         self._scene = Scene()
+        self._to_goals = start.split()[1:2] == ["goto"]
+        self.feed.publish({"type": "goals", "wanted": self._to_goals})
         self._linked: bool | None = None
         self._heard_s = self._polled_s = 0.0
         self._adopt(link)
@@ -51,6 +54,10 @@ class Desk:
     def _turn(self) -> None:
         link = self.link
         for command in self.orders.take():
+            if command.startswith("goto") and self._to_goals:
+                self._start = re.sub(" [xy]_mm=[^ ]*", "", self._start)
+                self._start += " x_mm={} y_mm={}".format(*command.split()[1:])
+                command = "start"
             link.send(self._start if command == "start" else command)
         message = link.read(0.02)
         if message and message.word == "ready" and self._journal:
@@ -70,7 +77,7 @@ class Desk:
             self._journal.follow(link)
         status = link.ask("status").pairs
         if status.get("state") == "IDLE":
-            link.send("zones")
+            link.send("chart show" if self._to_goals else "zones")
         if status.get("mission") in mission_names():
             link.send("map")
         self._show_link(True)

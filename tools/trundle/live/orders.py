@@ -10,6 +10,7 @@ _OTHERS_FRESH_S = 2.0
 _NUMBER = "-?[0-9]{1,6}"
 _ALLOWED = re.compile(
     "start|pause|resume|stop|home|scan|zones clear"
+    f"|goto {_NUMBER} {_NUMBER}"
     f"|drive {_NUMBER} {_NUMBER} {_NUMBER}"
     f"|(keepout|area) x0_mm={_NUMBER} y0_mm={_NUMBER} x1_mm={_NUMBER} y1_mm={_NUMBER}"
 )

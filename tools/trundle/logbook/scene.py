@@ -16,11 +16,13 @@ _MOST_ITEMS = 5000  # of one kind in a snapshot
 _CORNERS = ("x0_mm", "y0_mm", "x1_mm", "y1_mm")
 _SHAPES = {
     "wall": _CORNERS,
+    "goal": ("x_mm", "y_mm"),
     "corner": ("x_mm", "y_mm"),
     "object": ("x_mm", "y_mm", "radius_mm", "confirmed"),
 }
 _PLACES = ("junction", "dead_end", "alcove", "door_shut", "door_open")
 _DOT = re.compile(r"(-?[0-9]{1,9}),(-?[0-9]{1,9})")
+_LISTS = {"plan": _DOT, "particles": re.compile(_DOT.pattern + ",[0-9]{1,3}")}
 
 Event = dict[str, Any]
 Zone = tuple[str, int, int, int, int]
@@ -45,6 +47,9 @@ class Map:
     dots: list[list[int]] = field(default_factory=list)
     tiles: list[Tile] = field(default_factory=list)  # a lidar's grid
     doubts: list[list[int]] = field(default_factory=list)  # x, y, and the covariance: xx, xy, yy
+    particles: list[list[int]] = field(default_factory=list)  # of goto: x, y, degrees
+    plan: list[list[int]] = field(default_factory=list)
+    goals: list[list[int]] = field(default_factory=list)
     places: list[tuple[str, int, int]] = field(default_factory=list)  # in a maze: kind, x, y
 
 
@@ -190,6 +195,10 @@ class Scene:
             point = message.numbers("x_mm", "y_mm")
             if point and _within_reach(point) and len(draft.places) < _MOST_ITEMS:
                 draft.places.append((kind, point[0], point[1]))
+        elif draft and word in _LISTS:
+            for item in message.pairs.get("mm", "").split(";"):
+                if _LISTS[word].fullmatch(item):
+                    _add(getattr(draft, word), [int(number) for number in item.split(",")])
         elif draft and word == "dots":
             for x, y in _DOT.findall(message.text):
                 _add(draft.dots, [int(x), int(y)])

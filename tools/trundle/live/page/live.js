@@ -53,7 +53,7 @@ export function goLive(scene, map) {
     const free = !trouble() && scene.drivable;
     const paused = scene.state === "PAUSED";
     if (!free) map.tool = null;
-    driver.enabled = free;
+    driver.enabled = free && !scene.wantsGoals;
     element("start").disabled = !free;
     element("home").disabled = Boolean(trouble()) || !scene.path.length;
     element("pause").disabled = Boolean(trouble()) || scene.drivable;
@@ -98,6 +98,7 @@ export function goLive(scene, map) {
       show();
     };
   }
+  map.onClick = (x, y) => scene.wantsGoals && !trouble() && begin(`goto ${x} ${y}`);
   map.onZone = ([kind, x0, y0, x1, y1]) => {
     const word = kind === "area" ? "area" : "keepout";
     map.tool = null;

@@ -7,6 +7,7 @@ const LEAST_DRAG_PX = 6;
 
 export class FloorMap {
   onZone = () => {}; // is given [kind, x0, y0, x1, y1]
+  onClick = () => {}; // is given x and y
   #canvas = document.getElementById("map");
   #view = new View();
   #painter = new Painter(this.#canvas, this.#view);
@@ -79,8 +80,10 @@ export class FloorMap {
 
   #release() {
     const zone = this.#draft();
+    const drag = this.#drag;
     this.#drag = null;
     if (zone) this.onZone(zone);
+    else if (drag && !drag.moved) this.onClick(...this.#view.toFloor(...drag.from).map(Math.round));
   }
 
   #draft() {

@@ -33,15 +33,18 @@ export class Painter {
     this.#wipe(this.#pen);
     this.#grid();
     this.#tiles(scene.map.tiles);
-    this.#swept(scene);
-    this.#path(scene.path);
+    if (!scene.goesToGoals) this.#swept(scene);
+    this.#path(scene.path, scene.goesToGoals);
     for (const zone of draft ? [...scene.zones, draft] : scene.zones) this.#zone(zone);
     this.#map(scene.map);
     this.#doubts(scene.map.doubts);
     this.#places(scene.map.places);
     this.#circles(scene.idle ? [] : scene.scan, this.#px(1.8));
     this.#fill("ir");
-    this.#robot(scene.pose ?? { x: 0, y: 0, heading: 0, rays: [] }, scene.body, !scene.idle);
+    if (!scene.goesToGoals || scene.map.particles.length) {
+      this.#robot(scene.pose ?? { x: 0, y: 0, heading: 0, rays: [] }, scene.body, !scene.idle);
+    }
+    this.#voyage(scene.map);
     this.#ruler();
   }
 
@@ -178,10 +181,33 @@ export class Painter {
     }
   }
 
-  #path(path) {
+  #voyage({ particles, plan, goals }) {
     this.#pen.beginPath();
-    for (const { x, y } of path) this.#pen.lineTo(x, y);
+    for (const [x, y] of plan) this.#pen.lineTo(x, y);
+    this.#stroke("area", 2, 5);
+    const reach = this.#px(11) / 2;
+    const nose = ([x, y, degrees]) => {
+      const angle = radians(degrees * 1000);
+      return [x, y, x + 2 * reach * Math.cos(angle), y + 2 * reach * Math.sin(angle)];
+    };
+    this.#lines(particles.map(nose));
+    this.#stroke("ir", 1.25);
+    this.#circles(particles, this.#px(3));
+    this.#fill("ir");
+    this.#circles(goals, this.#px(8));
+    this.#fill("area", 0.25);
+    this.#stroke("area", 2.5);
+  }
+
+  // On a known map the pose leaps when the robot changes its mind, and the origin is no start.
+  #path(path, leaps) {
+    this.#pen.beginPath();
+    path.forEach(({ x, y }, i) => {
+      const leapt = leaps && i && Math.hypot(x - path[i - 1].x, y - path[i - 1].y) > 150;
+      this.#pen[leapt ? "moveTo" : "lineTo"](x, y);
+    });
     this.#stroke("accent", 1.25);
+    if (leaps) return;
     this.#circles([[0, 0]], this.#px(5));
     this.#fill("card");
     this.#stroke("accent", 2);

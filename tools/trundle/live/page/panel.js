@@ -40,6 +40,8 @@ export function showPanel(scene, trouble) {
 
   for (const key of document.querySelectorAll("#legend .place")) key.hidden = !scene.map.places.length;
 
+  document.body.classList.toggle("goto", scene.goesToGoals);
+
   if (scene.notes !== shownNotes) {
     shownNotes = scene.notes;
     element("messages").hidden = !shownNotes.length;

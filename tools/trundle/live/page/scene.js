@@ -14,6 +14,7 @@ export class Scene {
     this.batteryMv = null;
     this.body = { length: 230, width: 210 };
     this.zones = [];
+    this.wantsGoals = false;
     this.notes = [];
     this.#forgetMap();
   }
@@ -24,6 +25,10 @@ export class Scene {
 
   get hasLidar() {
     return this.scan.length + this.map.tiles.length > 0;
+  }
+
+  get goesToGoals() {
+    return this.wantsGoals || this.mission === "goto";
   }
 
   get idle() {
@@ -46,6 +51,7 @@ export class Scene {
       case "battery": this.batteryMv = event.mv; break;
       case "body": this.body = event; break;
       case "zones": this.zones = event.zones; break;
+      case "goals": this.wantsGoals = event.wanted; break;
       case "link": this.linked = event.up; break;
       case "note": this.notes = [event, ...this.notes].slice(0, MOST_NOTES); break;
       case "state":
@@ -77,6 +83,7 @@ export class Scene {
   #forgetMap() {
     this.path = [];
     this.map = { walls: [], corners: [], objects: [], dots: [], tiles: [], doubts: [], places: [] };
+    Object.assign(this.map, { particles: [], plan: [], goals: [] });
     this.scan = [];
     this.share = null;
   }
