@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from trundle.build import ROBOT_ROOT, Image, make_image, write_image
+from trundle.build import ROBOT_ROOT, Image, board_names, make_image, write_image
 from trundle.sim.interpreter import CPYTHON, find_interpreter, laptop_image
 from trundle.sim.session import open_session
 
@@ -48,9 +48,9 @@ class Harness:
         return files
 
     @classmethod
-    def record(cls, folder, script, world, seed, log=None):
+    def record(cls, folder, script, world, seed, log=None, board="pico"):
         """`script` is given a session on the watched firmware."""
-        image = make_image("pico", source=True)
+        image = make_image(board, source=True)
         image = dataclasses.replace(image, files=cls.watched(image.files))
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("trundle.sim.laptop.find_interpreter", lambda: CPYTHON)
@@ -70,7 +70,7 @@ class Harness:
     def replay_on_laptop(folder, calls, files=None):
         if find_interpreter() == CPYTHON:
             pytest.skip("there is no MicroPython for this machine")
-        files = (files or laptop_image("pico").files) | _replay_files(calls)
+        files = (files or _of_every_board(laptop_image)) | _replay_files(calls)
         write_image(Image("pico", "", None, files), folder)
         command = (*find_interpreter().command, "main.py")
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300)
@@ -79,11 +79,16 @@ class Harness:
     @staticmethod
     def replay_on_chip(uf2, calls):
         image = make_image("pico")
-        files = image.files | _replay_files(calls)
+        files = _of_every_board(make_image) | _replay_files(calls)
         files["main.py"] = b"import time\ntime.sleep_ms(200)\n" + files["main.py"]  # for USB
         with open_session(image=dataclasses.replace(image, files=files), chip=uf2) as session:
             session.wait_for(("finished", "MicroPython"), 300)
             return _verdicts(session.lines())
+
+
+def _of_every_board(image_of):
+    boards = [name for name in board_names() if name.startswith("pico")]
+    return {path: data for name in boards for path, data in image_of(name).files.items()}
 
 
 def _module(path):

@@ -48,6 +48,8 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
     sources = make_image("pico", source=True).files
     log, traceback = harness.drill(tmp_path / "drill", DRILL, sources, log)
 
+    log = harness.record(tmp_path / "lidar", _explore_and_cover, "furnished", 2, log, "pico_lidar")
+
     assert (dict(log.breaches), traceback) == ({}, "")
     _assert_same(harness.replay_on_laptop(tmp_path / "replay", log.calls), log.calls)
     if uf2 := os.environ.get("TRUNDLE_UF2"):
@@ -59,6 +61,14 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
     assert kernels
     unreached = [name for name in kernels if name not in log.calls]
     assert not unreached, f"no run calls {unreached}"
+
+
+def _explore_and_cover(session):
+    session.wait_for("ready")
+    assert session.ask("start explore record=1").startswith("ok")
+    assert session.wait_for(("done", "fault"), 100).text.startswith("done")
+    assert session.ask("start cover").startswith("ok")
+    session.advance(7)
 
 
 def _assert_same(verdicts, calls):
