@@ -45,13 +45,18 @@ class LidarPose(Pose):
 class _Nothing:
     """An empty table of things for the guard."""
 
-    table = array("i")
     end = 0
+
+    def __init__(self, typecode: str) -> None:
+        self.table = array(typecode)
+
+
+_NO_WALLS = _Nothing("i")
 
 
 class LidarMapper:
     echo_x_mm = roughness_mm = 0
-    objects = _Nothing
+    objects = _Nothing("H")
 
     def __init__(self, chassis: Chassis) -> None:
         self._chassis = chassis
@@ -73,7 +78,7 @@ class LidarMapper:
         self.slam.reset()
         self.sweep.reset(self.view_mdeg)
         self.dots.reset(self.view_mdeg)
-        self.walls: Any = _Nothing  # only `cover` has any
+        self.walls: Any = _NO_WALLS  # only `cover` has any
         self.features.end = 0
         self.turns = 0
         self.conflict = 0  # rises while scans do not fit the landmarks
@@ -156,7 +161,7 @@ class LidarMapper:
             yield
             yield from slam.observe(self.features)
             self._judge()
-            if self.walls is not _Nothing:
+            if self.walls is not _NO_WALLS:
                 yield from self.walls.copy()
 
     def _judge(self) -> None:
