@@ -20,6 +20,7 @@ class Options:
     jobs: int | None = None
     chip: Path | None = None
     world: str | Room = "course"  # of the chip's runs
+    mazes: tuple[Room, ...] = ()
     homes: tuple[Room, ...] = ()
     logs: tuple[Path, ...] = ()
     functions: int = 25  # rows in the profile

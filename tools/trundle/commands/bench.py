@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from trundle.bench import calibration, chip, explore, failsafes, goto, heap, rooms, slam
+from trundle.bench import calibration, chip, explore, failsafes, goto, heap, maze, rooms, slam
 from trundle.bench.figure import Report
 from trundle.bench.options import HELD_OUT_SEED, Options
 from trundle.errors import BadInput
@@ -35,6 +35,10 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "goto_upsets": goto.upsets,
     "goto_homes": goto.homes,
     "goto_chip": goto.chip,
+    "maze": partial(maze.mazes, 180),
+    "maze_view": partial(maze.mazes, 114),
+    "corridor": maze.corridors,
+    "contest": maze.contests,
     "speed": rooms.speed,
     "chip": chip.chip,
     "heap": heap.heap,
@@ -42,6 +46,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
 _ON_CHIP = ("goto_chip", "chip", "heap")
 _PLOTTED = ("course", "bounce")
 _LOG = click.Path(exists=True, path_type=Path)
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
@@ -55,6 +60,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--world", metavar="NAME|FILE", help="For the chip's runs. Default: course.")
 @click.option("--functions", default=25, type=click.IntRange(1), metavar="N", help="To profile.")
 @click.option("--home", "homes", type=_FILE, multiple=True, metavar="FILE", help="A floor plan.")
+@click.option("--mazes", type=_FOLDER, metavar="DIR", help="Micromouse files, for contest.")
 @click.option("--log", "logs", type=_LOG, multiple=True, metavar="LOG", help="For the suite slam.")
 @click.option("--plot", type=Path, metavar="FILE", help="Draw coverage against time.")
 @click.option("--check", is_flag=True, help="Exit with status 1 if a target is missed.")
@@ -69,6 +75,7 @@ def command(
     world: str | None,
     functions: int,
     homes: tuple[Path, ...],
+    mazes: Path | None,
     logs: tuple[Path, ...],
     plot: Path | None,
     check: bool,
@@ -80,6 +87,10 @@ def command(
     and no SUITE, chip and heap are.
     """
     names = _choose(suites, uf2 is not None, bool(homes), plot is not None, bool(logs))
+    contests = maze.read_folder(mazes) if mazes else ()
+    if "contest" in map(str.lower, suites) and not contests:
+        raise BadInput("the suite contest needs --mazes DIR, a folder of micromouse .txt files")
+    names = [name for name in names if name != "contest"] + ["contest"] * bool(contests)
     _check(names, seconds, world, plot)
     if uf2:
         read_uf2(uf2)  # refused now, not after the other suites
@@ -94,6 +105,7 @@ def command(
         chip=uf2,
         world=choose_world(world or "course", warn=_warn),
         homes=tuple(plan for plan in plans if isinstance(plan, Room)),
+        mazes=contests,
         logs=logs,
         functions=functions,
     )
