@@ -12,7 +12,7 @@ from trundle.errors import BadInput
 from trundle.live.options import page_options
 from trundle.logbook.start import start_command
 from trundle.sim.batch import simulate_many
-from trundle.sim.faults import FAULTS, parse_fault
+from trundle.sim.faults import all_faults, parse_fault
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
 from trundle.sim.rooms import all_worlds, choose_world
 from trundle.sim.run import Plan, Result
@@ -22,7 +22,9 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
-@click.command("sim", epilog=f"Worlds: {', '.join(all_worlds())}.\n\nFaults: {', '.join(FAULTS)}.")
+@click.command(
+    "sim", epilog=f"Worlds: {', '.join(all_worlds())}.\n\nFaults: {', '.join(all_faults())}."
+)
 @click.argument("mission", default="cover")
 @click.option("--board", default="", metavar="NAME|FILE", help="Default: the mission's own.")
 @click.option("--world", default="", metavar="NAME|FILE", help="Default: the mission's own.")

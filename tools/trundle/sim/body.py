@@ -34,6 +34,8 @@ class Body:
     the clock, and `pose_at` gives any moment before that.
     """
 
+    up_g = 1.0  # gravity along its upright axis
+
     def __init__(self, room: Room, start: Pose, unit: Unit, wiring: Wiring, seed: int) -> None:
         self.room, self.unit, self.wiring = room, unit, wiring
         self.motor_pulses_us = [0.0] * 4  # 0: no pulses

@@ -9,6 +9,7 @@ from trundle.errors import BadInput
 from trundle.sim.chance import stream
 from trundle.sim.room import HALF_LENGTH_MM, Post, Room
 from trundle.sim.rooms import free_pose
+from trundle.sim.stages import stage_for, stage_names
 
 if TYPE_CHECKING:
     from trundle.sim.session import Session
@@ -37,14 +38,22 @@ def parse_fault(text: str) -> Fault:
     return Fault(name, seconds)
 
 
+def all_faults() -> dict[str, Callable[["Session"], None]]:
+    """With those that the missions bring."""
+    stages = map(stage_for, stage_names())
+    return FAULTS | {name: fault for stage in stages for name, fault in stage.faults.items()}
+
+
 def inject(session: "Session", name: str) -> None:
     _check_name(name)
-    FAULTS[name](session)
+    if name.startswith(session.world.spared):
+        raise BadInput(f"the fault {name} is not modelled on this robot; choose another")
+    all_faults()[name](session)
 
 
 def _check_name(name: str) -> None:
-    if name not in FAULTS:
-        raise BadInput(f"no fault {name!r}; choose from {', '.join(FAULTS)}")
+    if name not in all_faults():
+        raise BadInput(f"no fault {name!r}; choose from {', '.join(all_faults())}")
 
 
 def _kill_ranger(index: int, session: "Session") -> None:

@@ -89,6 +89,7 @@ class LaptopBackend:
             "imu_address": wiring.imu_address,
             "uart": wiring.uart,
             "uart_baud": wiring.uart_baud,
+            "tilts": self._world.tilts,
             "device_baud": device.baud if device else 0,
         }
         self._process = Process(self._interpreter, self._home, self.flash, config)
@@ -213,6 +214,7 @@ class LaptopBackend:
             len(usb),
             len(data),
             len(device),
+            world.bus.mpu.tilt_word() if world.tilts and world.bus.mpu and fifo is not None else 0,
         )
         self._alarm = self._stall_us = 0
         self._exchange(b"".join((header, fifo or b"", uart, usb, data, device)))

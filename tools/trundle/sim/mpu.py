@@ -125,6 +125,13 @@ class Mpu:
         self._pointer = (start + plain) & 0x7F
         return bytes(data).ljust(count, b"\0")
 
+    def tilt_word(self) -> int:
+        """What a read of the accelerometer's X and Y would give now."""
+        if self._stale:
+            self.registers[DATA : DATA + 14] = self._data()
+            self._stale = False
+        return int.from_bytes(self.registers[DATA : DATA + 4], "big", signed=True)
+
     def _reset(self, now_us: int) -> None:
         self.registers = bytearray(128)
         self.registers[PWR_MGMT_1] = 0x01 if self.model.is_6500 else 0x40
@@ -152,7 +159,7 @@ class Mpu:
         noise_g, noise_dps = (0.05, 0.5) if body.driving else (0.004, 0.05)
         per_g = 16384 >> (self.registers[ACCEL_CONFIG] >> 3 & 3)
         forward, left = body.acceleration_mm_s2()
-        felt = zip((forward / 9807, up * left / 9807, up), body.unit.accel_offsets_g)
+        felt = zip((forward / 9807, up * left / 9807, up * body.up_g), body.unit.accel_offsets_g)
         values = [(g + offset_g + noise_g * normal()) * per_g for g, offset_g in felt]
         values.append((25 - 21) * 333.87 if self.model.is_6500 else (25 - 36.53) * 340)
         values += [

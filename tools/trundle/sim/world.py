@@ -51,6 +51,9 @@ class World:
     The ground truth is in `pose`, `body`, `room` and `unit`.
     """
 
+    tilts = False  # its firmware reads the accelerometer in every tick
+    spared: tuple[str, ...] = ()  # how the names start of the faults that it cannot have
+
     def __init__(
         self,
         room: Room,

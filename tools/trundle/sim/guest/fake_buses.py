@@ -7,7 +7,8 @@ import wire
 from fake_pins import Pin, number, raise_alarm
 
 _IMU_ADDRESS = link.config["imu_address"]
-_FIFO_COUNT, _FIFO_DATA = 0x72, 0x74
+_TILT_IS_COPIED = link.config["tilts"]
+_ACCEL, _FIFO_COUNT, _FIFO_DATA = 0x3B, 0x72, 0x74
 _EIO, _ENODEV, _ETIMEDOUT = 5, 19, 110
 _NO_ANSWER = _EIO if link.config["port"] == "rp2" else _ENODEV
 _POLL, _POLLIN, _POLLOUT = 3, 1, 4
@@ -65,6 +66,9 @@ class I2C:
             return False
         if register == _FIFO_COUNT and count == 2:
             into[0], into[1] = held >> 8, held & 255
+        elif register == _ACCEL and count == 4 and _TILT_IS_COPIED:
+            for i in range(4):
+                into[i] = link.answer[wire.TILT] >> 24 - 8 * i & 255
         elif register == _FIFO_DATA and count <= held:
             fifo = link.fifo
             for i in range(count):

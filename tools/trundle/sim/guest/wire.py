@@ -28,7 +28,7 @@ USB = 1  # only under CPython: MicroPython's USB port is its real stdin and stdo
 DEVICE = 2  # UART1
 
 # The answer's words. The first eight are the levels on the analog switch's channels.
-ANSWER_WORDS = 19
+ANSWER_WORDS = 20
 ALARM = 8
 STALL_US = 9  # time lost to a write that the host did not read
 EDGE_A = 10  # an echo edge: µs from the question's time << 1 | level
@@ -40,6 +40,7 @@ UART_BYTES = 15
 USB_BYTES = 16
 DATA_BYTES = 17
 DEVICE_BYTES = 18
+TILT = 19  # the accelerometer's X and Y registers, on a robot that reads them every tick
 
 CTRL_C = 1
 EXCEPTION = 2

@@ -28,11 +28,15 @@ class Stage(ABC):
     board = "pico"
     world = "course"
     worlds: Mapping[str, Callable[["Generator"], "Room"]] = {}  # beside those of rooms.py
+    faults: Mapping[str, Callable[["Session"], None]] = {}  # beside those of faults.py
     records = True  # its robot has the setting `record`
 
     def prepare(self, session: "Session") -> Sequence[str]:
         """Called between `ready` and `start`. Returns KEY=VALUE words for `start`."""
         return ()
+
+    def succeeded(self, result: Result) -> bool:
+        return bool(result["end"] == "done" and not result["contacts"])
 
     @abstractmethod
     def timeout_s(self, room: "Room") -> float: ...

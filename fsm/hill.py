@@ -1,0 +1,25 @@
+"""Mission `hill`: find a hill, climb to the middle of its top, and come back down."""
+
+from fsm import machine
+from fsm.climb import Climber
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+STATES: "dict[str, Any]" = {
+    "LEVEL": (Climber.level, {"known": "CHOOSE"}),
+    "CHOOSE": (Climber.choose, {"chosen": "SEARCH", "nothing": "RELOCATE"}),
+    "SEARCH": (Climber.drive, {"ended": "CHOOSE", "tilted": "CONFIRM"}),
+    "RELOCATE": (Climber.relocate, {"ended": "CHOOSE", "tilted": "CONFIRM"}),
+    "CONFIRM": (Climber.confirm, {"slope": "CLIMB", "flat": "CHOOSE"}),
+    "CLIMB": (Climber.climb, {"level": "SUMMIT", "lost": "CHOOSE"}),
+    "SUMMIT": (Climber.summit, {"centred": "DESCEND"}),
+    "DESCEND": (Climber.descend, {"down": "DONE"}),
+}
+
+
+def mission(rover: "Any") -> "machine.Mission":
+    hill = Climber(rover)
+    yield from machine.run(rover, hill, STATES, "LEVEL")
+    return "top_x_mm=%d top_y_mm=%d" % hill.top

@@ -1,0 +1,1 @@
+"""An iRobot Create, and the hills that it climbs."""
