@@ -9,14 +9,19 @@ from pathlib import Path
 
 import click
 
-from trundle.bench import calibration, chip, explore, failsafes, goto, heap, maze, rooms, slam
+from trundle.bench import calibration, chip, explore, failsafes, goto, heap, hill, maze, rooms, slam
 from trundle.bench.figure import Report
 from trundle.bench.options import HELD_OUT_SEED, Options
+from trundle.bench.sweep import USUAL_RUNS, Sweep, parse_sweep, run_sweep
+from trundle.bench.sweep_report import SweepReport
 from trundle.errors import BadInput
+from trundle.logbook.start import start_command
 from trundle.sim.chip.uf2 import read_uf2
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
 from trundle.sim.room import Room
 from trundle.sim.rooms import choose_world
+from trundle.sim.run import Plan
+from trundle.sim.stages import stage_for
 
 SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "course": rooms.course,
@@ -39,6 +44,8 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "maze_view": partial(maze.mazes, 114),
     "corridor": maze.corridors,
     "contest": maze.contests,
+    "hill": hill.hill,
+    "hill_faults": hill.hill_faults,
     "speed": rooms.speed,
     "chip": chip.chip,
     "heap": heap.heap,
@@ -48,6 +55,7 @@ _PLOTTED = ("course", "bounce")
 _LOG = click.Path(exists=True, path_type=Path)
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_OUT = click.Path(file_okay=False, path_type=Path)
 
 
 @click.command("bench", epilog=f"Suites: {', '.join(SUITES)}, or all.")
@@ -57,12 +65,18 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--seconds", type=float, metavar="N", help="Cut each run short.")
 @click.option("--jobs", type=click.IntRange(1, 256), metavar="N", help="Default: every core.")
 @click.option("--chip", "uf2", type=_FILE, metavar="UF2", help="Profile on an emulated RP2040.")
-@click.option("--world", metavar="NAME|FILE", help="For the chip's runs. Default: course.")
+@click.option("--world", metavar="NAME|FILE", help="For the chip's runs, or a sweep's.")
 @click.option("--functions", default=25, type=click.IntRange(1), metavar="N", help="To profile.")
 @click.option("--home", "homes", type=_FILE, multiple=True, metavar="FILE", help="A floor plan.")
 @click.option("--mazes", type=_FOLDER, metavar="DIR", help="Micromouse files, for contest.")
 @click.option("--log", "logs", type=_LOG, multiple=True, metavar="LOG", help="For the suite slam.")
 @click.option("--plot", type=Path, metavar="FILE", help="Draw coverage against time.")
+@click.option("--sweep", metavar="NAME=A,B,C", help="Run a mission over a setting's values.")
+@click.option("--mission", metavar="NAME", help="To sweep. Default: cover.")
+@click.option("--board", metavar="NAME|FILE", help="To sweep. Default: the mission's own.")
+@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Held in a sweep.")
+@click.option("--score", metavar="KEY", help="What a sweep compares. Default: seconds.")
+@click.option("--out", type=_OUT, metavar="DIR", help="Default: sweeps/MISSION-NAME.")
 @click.option("--check", is_flag=True, help="Exit with status 1 if a target is missed.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each figure.")
 def command(
@@ -78,14 +92,34 @@ def command(
     mazes: Path | None,
     logs: tuple[Path, ...],
     plot: Path | None,
+    sweep: str | None,
+    mission: str | None,
+    board: str | None,
+    settings: tuple[str, ...],
+    score: str | None,
+    out: Path | None,
     check: bool,
     as_json: bool,
 ) -> int:
     """Measure the headline figures, and print each with its method and target.
 
     With no SUITE, every one that needs no other option is run: over a thousand runs. With --chip
-    and no SUITE, chip and heap are.
+    and no SUITE, chip and heap are. A --sweep runs no suite, and resumes where it was stopped.
     """
+    if sweep is not None:
+        if uf2 or homes or logs or mazes or check or len(suites) > (mission is None):
+            raise BadInput("--sweep takes one mission, and none of the options of suites")
+        _check([], seconds, None, plot)
+        mission = (mission or (*suites, "cover")[0]).lower()
+        start_command(mission, settings)
+        room = choose_world(world, warn=_warn) if world else ""
+        plan = Plan(mission, room, board or "", settings=settings)
+        first = HELD_OUT_SEED if seed is None else seed
+        options = Options(first, runs, seconds, jobs, progress=partial(_progress, "sweep"))
+        _sweep(plan, parse_sweep(sweep), options, score or "seconds", out, plot, as_json)
+        return 0
+    if mission or board or settings or score or out:
+        raise BadInput("--mission, --board, --set, --score and --out go with --sweep NAME=A,B,C")
     names = _choose(suites, uf2 is not None, bool(homes), plot is not None, bool(logs))
     contests = maze.read_folder(mazes) if mazes else ()
     if "contest" in map(str.lower, suites) and not contests:
@@ -123,6 +157,26 @@ def command(
     if verdicts:
         click.echo(f"{sum(verdicts)} of {len(verdicts)} targets met", err=as_json)
     return int(check and not all(verdicts))
+
+
+def _sweep(
+    plan: Plan,
+    sweep: Sweep,
+    options: Options,
+    score: str,
+    out: Path | None,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    folder = out or Path("sweeps", f"{plan.mission}-{sweep.name}")
+    results = run_sweep(plan, sweep, options, folder)
+    world = plan.world if isinstance(plan.world, str) else plan.world.name
+    seeds = options.describe(options.seeds(USUAL_RUNS))
+    method = ", ".join((f"{plan.mission} in {world}", *plan.settings, seeds))
+    report = SweepReport(sweep.name, score, method, results, stage_for(plan.mission).succeeded)
+    click.echo("\n".join(map(json.dumps, report.records()) if as_json else report.lines()))
+    report.save(folder, plot)
+    click.echo(f"The tables{'' if plot else ' and the plot'} are in {folder}", err=as_json)
 
 
 def _choose(
