@@ -77,6 +77,8 @@ class Cover:
         pilot, walls = rover.pilot, rover.map.walls
         yield from rover.survey()
         if self._is_barren():
+            if self.still and rover.coverage_permille < 500:
+                raise machine.MissionFault("trapped", "the robot finds no way out; carry it clear")
             return "barren"
         if self._is_trapped():
             return "trapped"
@@ -152,6 +154,7 @@ class Cover:
     def back_out(self) -> "Steps":
         rover = self.rover
         self.retreats += 1
+        rover.map.objects.drop_suspects()
         x_mm, y_mm = rover.pilot.x_mm, rover.pilot.y_mm
         yield from self.trail.retreat(300 + 300 * self.barren)
         yield from rover.planner.clear(TRIED | NO_GO)  # these were judged from inside the trap

@@ -62,7 +62,7 @@ class Guard:
             discs[0], discs[1], discs[2] = mapper.echo_x_mm, mapper.echo_y_mm, 1
             end = _add_discs(table, end, sectors, body, discs, 3, 3, self.wall_gap_mm - 6, WALL_END)
         # Each radius allows for its own doubt, which stands in for part of the gap.
-        gap_mm -= 22 if tight else 6
+        gap_mm -= 16 if tight else 6
         found = mapper.dots
         end = _add_discs(table, end, sectors, body, found.table, found.end, 3, gap_mm, OBJECT)
         round_ones = mapper.objects

@@ -40,10 +40,11 @@ class Matcher:
     def reset(self) -> None:
         self._credit_us = self._pings = self._dents = 0
         self._in_dent = False
+        self._last_x = self._last_y = self._last_ranger = 0  # of the last correction
 
     def tick(self) -> None:
         """There are more readings than time to learn from them, the more so with many walls."""
-        self._credit_us = min(1, self._credit_us + _FILTER_US)
+        self._credit_us = min(2 * _FILTER_US, self._credit_us + _FILTER_US)
 
     def match(self, ranger: Ranger, row: int) -> bool:
         """Does the ray end on this wall? If so, learn from it."""
@@ -61,7 +62,14 @@ class Matcher:
         # Every hit on a rough wall is off its line, and those that stand proud must be kept.
         proud = self._mapper.roughness_mm and height > 8 * FINE
         noise += (self._mapper.roughness_mm * FINE) ** 2
-        if self._credit_us <= 0 and height * height < 6 * noise:
+        # Time goes first to a surprise, then to another direction, then to another ranger.
+        wait_us = -_FILTER_US if height * height > 4 * noise else 0
+        if not -12000 < nx * self._last_x + ny * self._last_y >> 14 < 12000:
+            wait_us += (
+                _FILTER_US // 2 if ray.gain_state != self._last_ranger else 3 * _FILTER_US // 2
+            )
+        due = self._credit_us > wait_us
+        if not due and height * height < 6 * noise:
             self._claim(row, walls.along_mm(row, ray.end_x_mm, ray.end_y_mm), facing)
             return not proud
         along_mm = walls.describe(row, ray.end_x_mm, ray.end_y_mm)
@@ -81,7 +89,8 @@ class Matcher:
         alone = walls.found[RIVAL_MM] * FINE > gate
         inside = table[row + FIRST] - 40 < along_mm < table[row + LAST] + 40
         usable = ranger.near_mm + 25 < ray.range_mm < ranger.far_mm * 7 >> 3 and facing < -4000
-        if self._credit_us > 0 and alone and inside and usable:
+        if due and alone and inside and usable:
+            self._last_x, self._last_y, self._last_ranger = nx, ny, ray.gain_state
             self._correct(9, height, variance + (self._mapper.roughness_mm * 2 * FINE) ** 2)
         return not proud
 
@@ -157,7 +166,7 @@ class Matcher:
         """Learn from an echo heard at this point, if it is from a wall square ahead."""
         pose, walls = self._pose, self._walls
         self._pings += 1
-        if self._pings & 1 and range_mm > 300:
+        if self._credit_us < -_FILTER_US or (self._pings & 1 and range_mm > 300):
             return  # leave the rangers some of the filter's time
         walls.trace(x_mm, y_mm, pose.cos, pose.sin, range_mm)
         row, wall_mm = walls.found[CROSSED], walls.found[CROSSED_MM]

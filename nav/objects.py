@@ -58,6 +58,12 @@ class Objects:
         """Doubt each circle that lies just behind the wall `half_mm` each way from here."""
         _disown(self.table, self.end, x_mm, y_mm, normal_x, normal_y, half_mm)
 
+    def drop_suspects(self) -> None:
+        """Drop the unconfirmed circles at their next fit. Their dots stay."""
+        for row in range(0, self.end, ROW):
+            if not self.table[row + CONFIRMED]:
+                self.table[row + _KEEP_OUT], self.table[row + _STRIKES] = 0, 60
+
     def tend(self, x_mm: int, y_mm: int, anywhere: bool) -> None:
         """Refit the next object in turn, of those near the robot unless `anywhere`."""
         table = self.table
