@@ -95,7 +95,7 @@ class Particles:
                 self.drawn += 1
                 if self._is_spent():
                     yield
-        prior = _FRESH if self.end else 0
+        prior = _FRESH + 4 * self._chart.rough_mm if self.end else 0  # rough walls mislead more
         yield from self._draw_fresh()
         # The likeliest go first, so that those left when time is up are the least loss.
         left_cost, self._ticks = _UNKNOWN, min(self._ticks, _MOST_TICKS - 6)
@@ -210,7 +210,7 @@ class Particles:
         for row in range(KIND, self._beams.end, ROW):
             telling += beams[row] == HIT or beams[row] > PING
         self.snug = self._misfit < 3 * NAT + 14 * telling
-        self.fits = self._misfit < 4 * NAT + 28 * telling
+        self.fits = self._misfit < 4 * NAT + (28 + self._chart.rough_mm // 2) * telling
         self.sure = self.fits and (telling > 1 or self.sure)
         for row in range(4, end, 4):
             if table[row + 3] < _SURE:
