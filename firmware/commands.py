@@ -28,6 +28,10 @@ def obey(firmware: "Firmware", line: str) -> "Answer":
         if words and name not in ("get", "stop"):  # when in doubt, stop
             raise Problem("bad_argument", name + " takes no arguments", "type " + name)
     elif not run.active:
+        if getattr(firmware.rover, "estimator", None):  # `goto` leaves standby no room
+            firmware.rover.reset({})
+            run.has_map = False
+            lazy.make_way("")
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]
     elif name == run.name and run.again:
         command = run.again

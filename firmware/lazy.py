@@ -38,6 +38,15 @@ def drop_standby() -> None:
     gc.collect()
 
 
+def make_way(mission: str) -> None:
+    """Drops the code of other missions, as the heap holds only one."""
+    if "fsm." + mission not in sys.modules:
+        for name in list(sys.modules):
+            if name[:4] in ("fsm.", "nav.") and name not in lasting:
+                del sys.modules[name]
+                delattr(sys.modules[name[:3]], name[4:])
+
+
 def collect_often(often: bool, garbage_bytes: int = 2048) -> None:
     """Otherwise an import's garbage fills the heap, and what is kept lies scattered all over it."""
     gc.threshold(garbage_bytes if often else -1)

@@ -39,7 +39,6 @@ class Rover:
         self.chassis = chassis
         self.demands = Demands()
         self._equip(chassis)
-        self.pose = PoseFromStart(self.map.pose)
         self.reset({})
 
     def _equip(self, chassis: Chassis) -> None:

@@ -133,7 +133,7 @@ def _expand(
             if step == 8:
                 heap[end] += 1
                 if left <= near:
-                    return best & 0x3FFFFF
+                    return best & 0x3FFFFF  # type: ignore[no-any-return]
                 spent = (best >> 22) - left
                 # Go straight on. A diagonal fans out, and so does a step that has passed a corner.
                 x = ways >> came ^ 255

@@ -5,7 +5,7 @@ from array import array
 from firmware import lazy
 from firmware.problem import Problem
 from firmware.standby.chart import FILE, TILE_BYTES, read_header, read_walls, verify
-from firmware.standby.launch import launch, make_way
+from firmware.standby.launch import launch
 from firmware.standby.settings import assignments, whole
 
 TYPE_CHECKING = False
@@ -21,7 +21,7 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
     options = firmware.settings.copy()
     options.update(assignments(rest))
     options["record"] = options["return_home"] = 0  # a trace has no map to be replayed on
-    make_way("goto")
+    lazy.make_way("goto")
     rover, carrier = firmware.rover, lazy.profile().carrier()
     _judge(x_mm, y_mm, carrier.radius_of(rover.chassis) + _SPARE_MM)
     with open(FILE, "rb") as file:

@@ -1,7 +1,5 @@
 """Begins a run, if the robot is fit for one."""
 
-import sys
-
 from firmware import lazy
 from firmware.problem import Problem
 from firmware.standby.calibration import calibrate, connect_imu
@@ -34,7 +32,7 @@ def launch(
     run.raw = raw
     if raw:
         run.has_map = False
-    elif new_map or not run.has_map or getattr(rover, "estimator", None):
+    elif new_map or not run.has_map:
         sensing.heading.mdeg = rover.senses.heading_mdeg = 0
         if sensing.compass:
             sensing.compass.north.forget()
@@ -50,15 +48,6 @@ def launch(
     run.retreat = lazy.profile().way_home() if new_map and options.get("return_home") else None
     run.begin(name, job)
     return "mission=" + name
-
-
-def make_way(mission: str) -> None:
-    """Drops the code of other missions, as the heap holds only one."""
-    if "fsm." + mission not in sys.modules:
-        for name in list(sys.modules):
-            if name[:4] in ("fsm.", "nav.") and name not in lazy.lasting:
-                del sys.modules[name]
-                delattr(sys.modules[name[:3]], name[4:])
 
 
 def _admit(firmware: "Firmware", options: "Values") -> None:

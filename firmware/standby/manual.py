@@ -44,7 +44,7 @@ def scan(firmware: "Firmware", _words: "list[str]") -> str:
 
 
 def home(firmware: "Firmware", _words: "list[str]") -> str:
-    if not firmware.run.has_map or firmware.run.fault == "pose_lost" or firmware.run.name == "goto":
+    if not firmware.run.has_map or firmware.run.fault == "pose_lost":
         raise Problem("no_map", "the robot does not know where it started", "carry it back")
     return _begin(firmware, "home", errands.home)
 

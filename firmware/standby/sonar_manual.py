@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator
     from typing import Any
 
-    from fsm.sonar_rover import Rover
-
 _STOP_MM = 70  # ahead of the body
 _COAST_TICKS = 30
 _PROBE_TICKS = 18
@@ -53,7 +51,7 @@ def probe(firmware: "Any", words: "list[str]") -> "Generator[None, None, str]":
 
 
 def _begin(firmware: "Any", name: str, start: "Callable[..., moves.Move]", amount: int) -> str:
-    def job(rover: "Rover") -> "Generator[None, None, str]":
+    def job(rover: "Any") -> "Generator[None, None, str]":
         rover.state, rover.demands.turret_mdeg = name.upper(), 0
         while rover.senses.turret_mdeg:
             yield

@@ -2,7 +2,7 @@
 
 from firmware import lazy
 from firmware.problem import Problem
-from firmware.standby.launch import launch, make_way
+from firmware.standby.launch import launch
 from firmware.standby.settings import assignments
 
 TYPE_CHECKING = False
@@ -21,6 +21,6 @@ def start(firmware: "Firmware", words: "list[str]") -> str:
     options = firmware.settings.copy()
     options.update(assignments(words))
     options["mission"] = name  # for a rover that equips itself to suit
-    make_way(name)
+    lazy.make_way(name)
     job = getattr(lazy.profile(), "mission_job", lazy.mission)(name)
     return launch(firmware, name, job, options, new_map=True)

@@ -16,29 +16,29 @@ def faults(link, mend=False):
 
 
 @pytest.mark.parametrize(
-    ("miswired", "world", "names"),
+    ("miswired", "right_encoder", "names"),
     [
         ("", {}, set()),
         ("fl_fr_swapped", {}, {"wheels_swapped"}),
-        ("fl_dead", {"encoder_signs": [1, 0]}, {"left_dead", "right_magnet_missing"}),
+        ("fl_dead", {"sign": 0}, {"left_dead", "right_magnet_missing"}),
         ("servo_dead", {}, {"servo_dead"}),
         (
             "sonar_unplugged",
-            {"encoders": [0x40, 0]},
+            {"address": 0},
             {"sonar_unplugged", "right_encoder_unplugged"},
         ),
     ],
 )
-def test_check_names_each_fault(miswired, world, names):
+def test_check_names_each_fault(miswired, right_encoder, names):
     with open_link(f"sim:board=pico_sonar,miswired={miswired}") as link:
-        vars(link.session.world).update(world)
+        vars(link.session.world.bus.encoders[1]).update(right_encoder)
         link.sleep(0.3)
         assert faults(link) == names
 
 
 def test_check_mends_what_is_reversed():
     with open_link("sim:board=pico_sonar,miswired=fr_reversed") as link:
-        link.session.world.encoder_signs[0] = -1
+        link.session.world.bus.encoders[0].sign = -1
         assert faults(link) == {"right_motor_reversed", "left_encoder_reversed"}
         assert faults(link, mend=True) == faults(link) == set()
 

@@ -77,7 +77,7 @@ def on_chip(plan: Plan, seed: int, functions: int, what: str) -> Report:
         assert isinstance(backend, ChipBackend)
         backend.emulator.start_profiling()
         record = drive(session, plan)
-        measured, extras = backend.measure()["profile"], backend.extras()
+        measured, extras = backend.measure()["profile"], record.extras
     measured["busiest"] |= {"seed": seed, "startNs": record.start_us * 1000}
     transcript = Transcript(record.lines)
     scores = stage_for("goto").score(record, transcript).keys

@@ -198,7 +198,14 @@ def _choose(
     if has_chip and not set(names) & {*_ON_CHIP, "explore_chip"}:
         names += _ON_CHIP
     return list(
-        dict.fromkeys([*names, *["homes"] * has_homes, *["slam"] * has_logs, *_PLOTTED * plotting])
+        dict.fromkeys(
+            [
+                *names,
+                *["homes"] * (has_homes and "goto_homes" not in names),
+                *["slam"] * has_logs,
+                *_PLOTTED * plotting,
+            ]
+        )
     )
 
 

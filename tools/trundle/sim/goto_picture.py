@@ -44,4 +44,4 @@ def _first(record: Record, word: str) -> NDArray[np.float64]:
             points += re.findall(r"[=;](-?[0-9]+),(-?[0-9]+)", text)
         elif points and text.startswith("mapped"):
             break
-    return np.array(points, float).reshape(-1, 2) / 1000
+    return np.asarray(np.array(points, float).reshape(-1, 2) / 1000)

@@ -6,7 +6,7 @@ from typing import Any
 
 from trundle.sim.analog import COUNTS_PER_VOLT
 from trundle.sim.body import FRAME_S, Body
-from trundle.sim.bus import NO_ANSWER, STUCK, BusError
+from trundle.sim.bus import NO_ANSWER, STUCK, Bus, BusError
 from trundle.sim.chance import stream
 from trundle.sim.room import FAR_GAP_MM, Pose, Room
 from trundle.sim.sonar import US_PER_MM, Sonar, echo_mm
@@ -104,6 +104,41 @@ class TurretSonar(Sonar):
         return round(round(mm, -1) * US_PER_MM)
 
 
+class Encoder:
+    """An AS5048B has the top 8 bits of its angle in register 0xFE, and 6 more in 0xFF."""
+
+    def __init__(self, body: RoundBody, wheel: int, seed: int) -> None:
+        self.address = ENCODERS[wheel]
+        self.sign = -1 if wheel else 1  # the right one faces the other way; 0 has lost its magnet
+        self._body, self._wheel, self._rng = body, wheel, stream(seed, f"encoder {wheel}")
+        self._register = self._angle = 0
+
+    def write(self, data: bytes, now_us: int) -> None:
+        turns = self.sign * self._body.turns_at(self._wheel, now_us)
+        self._register = data[0]
+        self._angle = round(turns * 16384 + 4 * self._rng.random() - 2) % 16384
+
+    def read(self, count: int, now_us: int) -> bytes:
+        values = {0xFE: self._angle >> 6, 0xFF: self._angle & 63}
+        self._register += count
+        return bytes(values.get(at, 0) for at in range(self._register - count, self._register))
+
+
+class EncoderBus(Bus):
+    def __init__(self, body: RoundBody, seed: int) -> None:
+        super().__init__(body, seed)
+        self.encoders = [Encoder(body, wheel, seed) for wheel in (0, 1)]
+
+    def device(self, address: int, now_us: int) -> Any:
+        if self.clocks_to_free:
+            raise BusError(STUCK)
+        lost = self.dead or (self.failure_rate and self._rng.random() < self.failure_rate)
+        for encoder in self.encoders:
+            if encoder.address == address and not lost:
+                return encoder
+        raise BusError(NO_ANSWER)
+
+
 class RoundWorld(World):
     body: RoundBody
 
@@ -114,32 +149,13 @@ class RoundWorld(World):
         super().__init__(room, seed, wiring=wiring, **rest)
         self.sonar = TurretSonar(self.body, seed)
         self.echo_edges = self.sonar.edges
-        self.encoder_signs = [1, -1]  # the right one faces the other way; 0 has lost its magnet
-        self.encoders = list(ENCODERS)
-        self._registers = [0, 0]
-        self._bus_rng = stream(seed, "encoders")
+        self.bus = EncoderBus(self.body, seed)
 
     def make_body(self, room: Room) -> Body:
         return RoundBody(room, self.start, self.unit, self.wiring, self.seed)
 
     def channel_counts(self) -> list[int]:
         return [int(self.body.battery_v / 3 * COUNTS_PER_VOLT)] + [0] * 7
-
-    def i2c_transfer(self, address: int, data: bytes, count: int) -> bytes:
-        """An AS5048B has the top 8 bits of its angle in register 0xFE, and 6 more in 0xFF."""
-        bus = self.bus
-        if bus.clocks_to_free:
-            raise BusError(STUCK)
-        lost = bus.dead or (bus.failure_rate and self._bus_rng.random() < bus.failure_rate)
-        if lost or address not in self.encoders:
-            raise BusError(NO_ANSWER)
-        wheel = self.encoders.index(address)
-        if data:
-            self._registers[wheel] = data[0]
-        turns = self.encoder_signs[wheel] * self.body.turns_at(wheel, self.now_us)
-        angle = (int(turns * 16384) + int(self._bus_rng.integers(-2, 3))) % 16384
-        values, first = {0xFE: angle >> 6, 0xFF: angle & 63}, self._registers[wheel]
-        return bytes(values.get(first + i, 0) for i in range(count))
 
 
 WORLD = RoundWorld
