@@ -10,6 +10,7 @@ from nav.recycle import borrow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from collections.abc import Iterator
 
 _MOST_PLACES = const(560)
@@ -41,7 +42,7 @@ _LINKS_A_SLICE = const(300)
 class Places:
     def __init__(self, grid: Grid) -> None:
         """The chip has no heap for these tables, so they take a third of the grid's tiles."""
-        self.table = borrow(grid, _MOST_PLACES * ROW)
+        self.table: array[int] = borrow(grid, _MOST_PLACES * ROW)
         self.end = 0  # of the rows in use
         self.changes = 0  # counts up with all that is learnt
         self.full = False  # something has been left out

@@ -20,6 +20,11 @@ def borrow(grid: Grid, words: int) -> "Any":
     return memoryview(grid.cells)[first : first + words]
 
 
+def kept(grid: Grid) -> "Any":
+    """The cells that are not lent, for a kernel that writes to a borrowed table too."""
+    return memoryview(grid.cells)[: grid._tally[_MOST] << 6]
+
+
 def make_room(grid: Grid, tiles: int, x_mm: int, y_mm: int) -> "Iterator[None]":
     """Forget the tiles farthest from a point, until so many are free. It spoils any route."""
     tally = grid._tally

@@ -9,7 +9,7 @@ from control.fixed import cos, hypot, sin
 from filters.native import const, micropython, ptr8, ptr16
 from nav.grid import BLOCKED, EDGE, SEEN, Grid
 from nav.places import KNOWN, OPEN, PASSED, POCKET, Places
-from nav.recycle import borrow
+from nav.recycle import borrow, kept
 from nav.shapes import Shapes
 from nav.sight import Sight
 
@@ -40,6 +40,7 @@ class Scout:
         self._grid, self._places, self._sight, self._shapes = grid, places, sight, shapes
         self._marks = borrow(grid, 32 * 32)
         self._queue = borrow(grid, _HEAD + 254)
+        self._cells = kept(grid)
         self._stamp = 0
         self._row = -1  # the last to have had its turn
 
@@ -134,10 +135,8 @@ class Scout:
     def _flood(self, x_mm: int, y_mm: int, radius: int) -> int:
         """The first after a wipe makes the patch. A later one returns the cells they share."""
         self._stamp = self._stamp % 62 + 1
-        grid = self._grid
-        return _flood(
-            grid.cells, grid.tiles, self._marks, self._queue, x_mm, y_mm, radius, self._stamp
-        )
+        cells, tiles = self._cells, self._grid.tiles
+        return _flood(cells, tiles, self._marks, self._queue, x_mm, y_mm, radius, self._stamp)
 
 
 def _unwrap(index: int, near_mm: int) -> int:

@@ -24,6 +24,14 @@ for _ in range(1000):
         dots.remove_farthest(x_mm, y_mm)
     dots.add(x_mm, y_mm, 10)
 """
+RECYCLE = """
+from nav.grid import Grid
+from nav.recycle import make_room
+
+grid = Grid()
+grid.see(5000, 28000, 11585, -11585, 30000)
+list(make_room(grid, 150, 28000, 5000))
+"""
 
 
 def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tmp_path):
@@ -49,6 +57,10 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
     log, traceback = harness.drill(tmp_path / "drill", DRILL, sources, log)
 
     log = harness.record(tmp_path / "lidar", _explore_and_cover, "furnished", 2, log, "pico_lidar")
+    log = harness.record(tmp_path / "maze", _begin_a_maze, "barn", 2, log, "pico_lidar")
+    sources = make_image("pico_lidar", source=True).files
+    log, more = harness.drill(tmp_path / "recycle", RECYCLE, sources, log)
+    traceback += more
 
     assert (dict(log.breaches), traceback) == ({}, "")
     _assert_same(harness.replay_on_laptop(tmp_path / "replay", log.calls), log.calls)
@@ -69,6 +81,12 @@ def _explore_and_cover(session):
     assert session.wait_for(("done", "fault"), 100).text.startswith("done")
     assert session.ask("start cover").startswith("ok")
     session.advance(7)
+
+
+def _begin_a_maze(session):
+    session.wait_for("ready")
+    assert session.ask("start maze open_mm=5500").startswith("ok")
+    session.advance(5)
 
 
 def _assert_same(verdicts, calls):

@@ -195,4 +195,4 @@ def _depth_mm(lattice: Lattice, cell: Cell, way: int) -> float:
 
 
 def _pick(rng: Generator, items: Sequence[Item]) -> Item:
-    return items[rng.integers(len(items))]
+    return items[int(rng.integers(len(items)))]
