@@ -124,6 +124,7 @@ class Run:
         word = "warning " if self.phase is IDLE else "fault "
         self._halt()
         nursery.hold()  # before the words are imported
+        lazy.collect_often(True)
         problem = self.explain(cause)
         if self.phase is not IDLE:
             self.fault, self.beep_ms = problem.name, 4 * _BEEP_MS
@@ -182,7 +183,6 @@ class Run:
         self._rover.halt()
         self.mark("~")
         self._board.watchdog.loosen()
-        lazy.collect_often(True)
 
     def _end(self, line: str) -> None:
         self.phase = IDLE
@@ -192,6 +192,7 @@ class Run:
         self._console.say(line)
         self._console.flush(0, False)
         nursery.hold()
+        lazy.collect_often(True)
 
     def _score(self) -> str:
         share, t_ms = self._rover.coverage_permille, self.t_ms

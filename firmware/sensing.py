@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from firmware.standby.settings import Values
 
 _REST_MS = const(1500)  # for slow motors to coast to less than the gyro's noise
-_REST_TICKS = const(3)
+_REST_TICKS = const(4)
 _TURNING_MDPS = const(30000)
 
 

@@ -50,10 +50,9 @@ class Guard:
         discs, sectors = self._discs, self._sectors
         body[_X], body[_Y] = x_mm, y_mm
         body[_COS], body[_SIN] = cos, sin
-        table, gap_mm = (
-            self.limits.table,
-            self.object_gap_mm + mapper.roughness_mm + mapper.pose.wear_mm + (self.swing_mm >> 1),
-        )
+        table = self.limits.table
+        gap_mm = self.object_gap_mm + mapper.roughness_mm + mapper.pose.wear_mm
+        gap_mm += self.swing_mm >> 1
         _free(sectors)
         end = self._add_walls(mapper.walls, 0)
         if self.zones is not None:
@@ -76,24 +75,11 @@ class Guard:
         self.limits.end = end
 
     def _add_walls(self, known: "walls.Walls | Zones", end: int) -> int:
-        table, body, rough_mm = (
-            self.limits.table,
-            self._body,
-            2 * self._mapper.roughness_mm + self.swing_mm,
-        )
-        end = _add_walls(table, end, body, known.table, known.end, self.wall_gap_mm + rough_mm)
-        count = _list_ends(known.table, known.end, self._discs)
-        return _add_discs(
-            table,
-            end,
-            self._sectors,
-            body,
-            self._discs,
-            count,
-            3,
-            self.object_gap_mm - 5 + rough_mm,
-            WALL_END,
-        )
+        table, body, discs = self.limits.table, self._body, self._discs
+        extra_mm = 2 * self._mapper.roughness_mm + self.swing_mm
+        end = _add_walls(table, end, body, known.table, known.end, self.wall_gap_mm + extra_mm)
+        count, gap_mm = _list_ends(known.table, known.end, discs), self.object_gap_mm - 5 + extra_mm
+        return _add_discs(table, end, self._sectors, body, discs, count, 3, gap_mm, WALL_END)
 
 
 @micropython.viper

@@ -36,6 +36,7 @@ class Pilot(Vehicle):
         self.reset_pids()
         self.gaze.reset()
         self.guard.swing_mm = 0
+        self._skipped = True
         self.heed_unseen = True
         self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven
         self.turret_mdeg: int | None = None  # holds the turret still, if set
@@ -98,6 +99,10 @@ class Pilot(Vehicle):
     def _survey(self) -> None:
         if not self._surveyed:
             self._surveyed = True
+            # Nothing that was out of reach a tick ago can matter yet.
+            self._skipped = not (self._skipped or self.limits.end)
+            if self._skipped:
+                return
             unseen_mm = (_UNSEEN_MM // 3 if self._wary_ticks else _UNSEEN_MM) * self.heed_unseen
             self.guard.survey(self.x_mm, self.y_mm, self.cos, self.sin, unseen_mm, self.squeezing)
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from trundle.cache import cached
 from trundle.errors import BadInput, TrundleError
+from trundle.shrink import shrink
 from trundle.text import decode
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -21,6 +22,7 @@ FOLDERS = ("boards", "drivers", "filters", "control", "nav", "fsm", "firmware")
 _STANDBY = "firmware.standby."
 BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
+_LAPTOPS = ("x64", "x86")
 _LISTED = "# file "
 
 
@@ -70,6 +72,7 @@ def make_image(
         digest.update(b"%s\0%s\0" % (name.encode(), text))
     build_id = digest.hexdigest()[:10]
     if not source:
+        files = files if arch in _LAPTOPS else shrink(files)
         files = dict(compile_module(name, text, arch) for name, text in files.items())
     listing = "".join(f"{_LISTED}{name}\n" for name in sorted(files))
     files[BUILD_INFO] = (
@@ -131,7 +134,7 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
         source, compiled = Path(folder, "in.py"), Path(folder, "out.mpy")
         source.write_bytes(text)
         # Line numbers would take 5 kB of a chip's heap. A replay of its log gives the line.
-        level = "-O0" if arch in ("x64", "x86") else "-O3"
+        level = "-O0" if arch in _LAPTOPS else "-O3"
         arguments = (f"-march={arch}", level, "-s", name, "-o", str(compiled), str(source))
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         said = process.communicate()[0].decode(errors="replace").replace(str(source), name)
