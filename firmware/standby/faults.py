@@ -45,7 +45,14 @@ def crash(error: Exception) -> Problem:
         trace = io.StringIO()
         sys.print_exception(error, trace)
         frames = [line.split(",") for line in trace.getvalue().split("\n") if "File " in line]
-        places = [frame[0].strip()[6:-1] + ":" + frame[1][6:] for frame in frames if frame[1:]]
+        # A chip's image has no line numbers, and calls every line 1; the function must do.
+        places = [
+            frame[0].strip()[6:-1]
+            + ":"
+            + (frame[-1][4:] if frame[1] == " line 1" else frame[1][6:])
+            for frame in frames
+            if frame[1:]
+        ]
         why += " at " + " < ".join(reversed(places[-_MOST_FRAMES:]))
     if isinstance(error, MemoryError):
         return Problem("memory", why, "restart the robot")

@@ -29,3 +29,26 @@ def test_the_laptop_s_shims_go():
         "pass\npass\nif (0):\n    import typing\n@micropython.viper\ndef f(a: ptr32) -> int:\n"
         "    \n    return a[0] >> 6\n"
     )
+
+
+PRIVATE = """
+class A:
+    def __init__(self, size):
+        self._size, self._seen = size, 0
+    def _grow(self, step, by):
+        return self._size + step * by + self._seen
+    def run(self, other):
+        return self._grow(2, by=3) + other._seen
+"""
+
+
+def test_private_names_are_shortened_unless_reached_some_other_way():
+    text, scope = shrunk(PRIVATE), {}
+    exec(text, scope)
+    assert scope["A"](4).run(scope["A"](0)) == 10
+    assert "_size" not in text and "step" not in text
+    assert all(name in text for name in ("_seen", "by", "size", "other", "_grow"))
+
+
+def test_a_class_with_heirs_keeps_its_fields():
+    assert "self._size" in shrunk(PRIVATE, heir="from nav.user import A\nclass B(A):\n    pass\n")

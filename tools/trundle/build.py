@@ -123,7 +123,7 @@ def compile_module(name: str, text: bytes, arch: str) -> tuple[str, bytes]:
     import mpy_cross
 
     compiler = os.stat(mpy_cross.mpy_cross)
-    key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} -O {name}\0".encode() + text
+    key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} -Os {name}\0".encode() + text
     return name.removesuffix(".py") + ".mpy", cached(key, lambda: _compile(name, text, arch))
 
 
@@ -134,8 +134,10 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
         source, compiled = Path(folder, "in.py"), Path(folder, "out.mpy")
         source.write_bytes(text)
         # Line numbers would take 5 kB of a chip's heap. A replay of its log gives the line.
-        level = "-O0" if arch in _LAPTOPS else "-O3"
-        arguments = (f"-march={arch}", level, "-s", name, "-o", str(compiled), str(source))
+        # And the module's name is on the heap already, where its path would be one more.
+        module = name.removesuffix(".py").replace("/", ".")
+        level, shown = ("-O0", name) if arch in _LAPTOPS else ("-O3", module)
+        arguments = (f"-march={arch}", level, "-s", shown, "-o", str(compiled), str(source))
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         said = process.communicate()[0].decode(errors="replace").replace(str(source), name)
         if process.returncode:
