@@ -1,8 +1,12 @@
 """Turns what the lidar robot's drivers read into the tick's Senses."""
 
+import gc
+import sys
+
 from drivers.mpu import DELAY_MS
 from filters.heading import Heading
 from filters.native import const
+from firmware import lazy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +17,7 @@ if TYPE_CHECKING:
     from fsm.lidar_rover import Rover
 
 _REST_MS = const(1500)  # for slow motors to coast to less than the gyro's noise
+_STANDBY_BYTES = const(32000)
 _LINGER_MS = const(15000)  # the lidar spins on for so long, as another command may follow
 
 
@@ -25,6 +30,7 @@ class LidarSensing:
         self._unpowered_ms = _REST_MS
         self._spin_ms = 0
         rover.senses.lidar = board.lidar.decoder.samples
+        lazy.make_room = self._make_room
 
     def settled(self) -> bool:
         return self.heading.bias.known and self._board.lidar.scanning
@@ -60,3 +66,15 @@ class LidarSensing:
             for outbox in self._firmware.console.outboxes:
                 outbox.offer(self._rover.scan_line)
             self._rover.scan_line = b""
+
+    def _make_room(self) -> None:
+        """Drops the mission that has ended, if standby would not fit beside it."""
+        if self._firmware.run.active or not hasattr(gc, "mem_free"):
+            return
+        gc.collect()
+        if gc.mem_free() < _STANDBY_BYTES:
+            self._rover.release()
+            for name in list(sys.modules):
+                if name[:4] in ("fsm.", "nav.") and name not in lazy.lasting:
+                    del sys.modules[name]
+                    delattr(sys.modules[name[:3]], name[4:])

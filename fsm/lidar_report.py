@@ -2,8 +2,6 @@
 
 from control.fixed import isqrt
 from filters.native import const, micropython, ptr8, ptr16
-from nav import slam
-from nav.features import POST, SEGMENT
 from nav.pose import START_MM, turn_slope
 
 TYPE_CHECKING = False
@@ -12,12 +10,18 @@ if TYPE_CHECKING:
 
     from fsm.lidar_rover import Rover
     from nav.ekf import Ekf
+    from nav.slam import Slam
 
 _PAUSE_TICKS = const(4)  # after each line: they are dear, in time and in garbage
 
 
 def map_lines(rover: "Rover") -> "Generator[str | None, None, None]":
     """One snapshot. The map may change between lines; None is a tick's work with nothing to say."""
+    if rover.reporter:
+        yield from rover.reporter()
+        return
+    from nav import slam  # not at the top, as `goto` runs without it
+
     known, grid = rover.map.slam, rover.map.grid
     yield "map version=1"
     row = 0
@@ -47,12 +51,14 @@ def map_lines(rover: "Rover") -> "Generator[str | None, None, None]":
     )
 
 
-def _landmark(known: slam.Slam, ekf: "Ekf", row: int) -> str:
+def _landmark(known: "Slam", ekf: "Ekf", row: int) -> str:
+    from nav import features, slam
+
     table, at = known.table, known.state_of(row)
     ekf.terms[0], ekf.terms[1], ekf.slopes[0] = at, at + 1, 4096
     x0, y0 = known.place(row, table[row + slam.FIRST])
     x0, y0 = x0 - START_MM, y0 - START_MM
-    if table[row + slam.KIND] == SEGMENT:
+    if table[row + slam.KIND] == features.SEGMENT:
         x1, y1 = known.place(row, table[row + slam.LAST])
         ekf.slopes[1] = -turn_slope(table[row + slam.FIRST])
         first_mm = isqrt(ekf.variance(2)) + 32 >> 6
@@ -62,7 +68,7 @@ def _landmark(known: slam.Slam, ekf: "Ekf", row: int) -> str:
     ekf.slopes[1] = 4096
     xx, yy = ekf.state_variance(at), ekf.state_variance(at + 1)
     spread = "cov_mm2=%d,%d,%d" % (xx >> 12, ekf.variance(2) - xx - yy >> 13, yy >> 12)
-    if table[row + slam.KIND] == POST:
+    if table[row + slam.KIND] == features.POST:
         post = x0, y0, table[row + slam.LAST], spread
         return "object x_mm=%d y_mm=%d radius_mm=%d confirmed=1 %s" % post
     return "corner x_mm=%d y_mm=%d %s" % (x0, y0, spread)

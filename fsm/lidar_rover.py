@@ -1,5 +1,7 @@
 """The rover of the vacuum with a lidar. Missions drive it as they do the one with IR rangers."""
 
+from array import array
+
 from control import signals
 from control.chassis import Chassis
 from filters.native import const
@@ -7,7 +9,6 @@ from fsm import rover
 from nav.lidar_mapper import LidarMapper
 from nav.lidar_planner import LidarPlanner
 from nav.pilot import Pilot
-from nav.sweep import LidarSenses
 from nav.watch import Watch
 
 TYPE_CHECKING = False
@@ -20,8 +21,11 @@ if TYPE_CHECKING:
 _STIRRED_MM = const(14)  # in a turn of the lidar; noise alone gives less
 
 
-class Senses(signals.Senses, LidarSenses):
-    pass
+class Senses(signals.Senses):
+    """drivers/rplidar_nodes.py describes the samples."""
+
+    lidar = array("H")
+    lidar_end = lidar_age_ms = 0
 
 
 class _View:
@@ -54,6 +58,7 @@ class Rover(rover.Rover):
     senses: Senses
     map: "Any"  # a LidarMapper, which has what the pilot and the planner need of a Mapper
     planner: LidarPlanner
+    has_shed = False
 
     def _equip(self, chassis: Chassis) -> None:
         self.senses = Senses(0)
@@ -78,6 +83,21 @@ class Rover(rover.Rover):
             from nav.lidar_walls import LidarWalls
 
             self.map.walls = LidarWalls(self.map.pose, self.map.slam)
+
+    def shed(self) -> None:
+        """Forget the map and all that makes it, until a restart: `goto` needs the heap."""
+        if not self.has_shed:
+            self.has_shed = True
+            self.map.shed()
+        self.release()
+
+    def release(self) -> None:
+        """Let go of all that a mission left here, so that its code can be dropped."""
+        self._scan_lines = self.extra_lines = None
+        self.map.forget_walls()
+        if self.has_shed:
+            self.pose = rover.PoseFromStart(self.map.pose)
+            self.estimator, self.reporter = self.rest, lambda: iter(())
 
     def estimate(self) -> None:
         super().estimate()

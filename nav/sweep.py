@@ -8,6 +8,7 @@ from nav.scan import Scan
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fsm.lidar_rover import Senses
     from nav.pose import Pose
 
 _MOST_POINTS = const(420)  # a whole turn at 4.8 Hz
@@ -26,14 +27,6 @@ _VIEW = const(7)
 _NEAR = const(8)  # mm
 _FAR = const(9)
 _END = const(10)  # of the scan's rows
-
-
-class LidarSenses:
-    """What the lidar adds to `Senses`. drivers/rplidar_nodes.py describes the samples."""
-
-    lidar = array("H")
-    lidar_end = 0
-    lidar_age_ms = 0
 
 
 class Sweep:
@@ -56,7 +49,7 @@ class Sweep:
         self._swap()
         self.turns = -1  # the first is never whole
 
-    def take(self, senses: LidarSenses) -> bool:
+    def take(self, senses: "Senses") -> bool:
         """Take in this tick's samples. True if they ended a turn."""
         pose, words = self._pose, self._words
         words[_X_RATE] = pose.x_speed * 8389 >> 10
@@ -71,7 +64,7 @@ class Sweep:
         self.turns += 1
         return self.turns > 0
 
-    def _add(self, senses: LidarSenses, at: int, stop_flag: int) -> int:
+    def _add(self, senses: "Senses", at: int, stop_flag: int) -> int:
         scan, words = self.filling, self._words
         words[_X], words[_Y], words[_END] = scan.frame.x, scan.frame.y, scan.end
         words[_HEADING] = scan.frame.heading_mdeg % 360000 * 8 // 125

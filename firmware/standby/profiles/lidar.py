@@ -13,11 +13,7 @@ if TYPE_CHECKING:
     from firmware.run import Job
     from firmware.standby.settings import Values
 
-MISSIONS = (
-    "cover",
-    "explore",
-    "maze",
-)  # each is fsm/NAME.py; the first is the default
+MISSIONS = ("cover", "explore", "goto", "maze")  # each is fsm/NAME.py; the first is the default
 TRACES = False  # the lidar sends more than the link could carry, so a run cannot be replayed
 SETTINGS = (
     # With those of the rangers, so that a file saved on board `pico` holds good here.
@@ -46,6 +42,8 @@ COMMANDS = (
     ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this rectangle"),
     ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
     ("zones", "zones", "zones", "[clear]", "list the zones, or forget them"),
+    ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),
+    ("chart", "chart", "chart", "[show | begin BYTES | data AT HEX | end]", "the map for goto"),
     ("lidar", "lidar", "lidar", "[TURNS]", "its health; with TURNS, their samples too"),
 )
 
@@ -82,6 +80,11 @@ def describe(fault: str, board: "LidarVacuum") -> "tuple[str, str] | None":
     if board.lidar.trouble == "still":
         return "the lidar answers, but does not turn", "check its belt, motor supply and MOTOCTL"
     return "the lidar is silent on UART1", "check its 5 V supply, and that its TX goes to our RX"
+
+
+def carrier() -> object:
+    """The class that `goto` drives."""
+    return lazy.load("fsm.lidar_carrier").LidarCarrier
 
 
 def way_home() -> "Job":
