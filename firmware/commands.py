@@ -32,6 +32,8 @@ def obey(firmware: "Firmware", line: str) -> "Answer":
             firmware.rover.reset({})
             run.has_map = False
             lazy.make_way("")
+        elif hasattr(firmware.sensing, "make_room"):
+            firmware.sensing.make_room()
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]
     elif name == run.name and run.again:
         command = run.again

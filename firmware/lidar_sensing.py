@@ -30,7 +30,6 @@ class LidarSensing:
         self._unpowered_ms = _REST_MS
         self._spin_ms = 0
         rover.senses.lidar = board.lidar.decoder.samples
-        lazy.make_room = self._make_room
 
     def settled(self) -> bool:
         return self.heading.bias.known and self._board.lidar.scanning
@@ -67,14 +66,11 @@ class LidarSensing:
                 outbox.offer(self._rover.scan_line)
             self._rover.scan_line = b""
 
-    def _make_room(self) -> None:
+    def make_room(self) -> None:
         """Drops the mission that has ended, if standby would not fit beside it."""
-        if self._firmware.run.active or not hasattr(gc, "mem_free"):
+        if "firmware.standby" in sys.modules or not hasattr(gc, "mem_free"):
             return
         gc.collect()
         if gc.mem_free() < _STANDBY_BYTES:
             self._rover.release()
-            for name in list(sys.modules):
-                if name[:4] in ("fsm.", "nav.") and name not in lazy.lasting:
-                    del sys.modules[name]
-                    delattr(sys.modules[name[:3]], name[4:])
+            lazy.make_way("")

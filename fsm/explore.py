@@ -1,11 +1,10 @@
 """Maps an unknown place: makes for the nearest edge of the unknown, until none can be reached."""
 
-from array import array
-
 from control.fixed import atan2, wrap
 from filters.native import const
 from fsm import machine
 from fsm.travel import travel
+from nav import frontier
 from nav.grid import NO_GO, TRIED
 
 TYPE_CHECKING = False
@@ -16,7 +15,6 @@ if TYPE_CHECKING:
 _GAP_MM = const(26)  # kept from everything, unless the settings ask for more
 _LOOK_TURNS = const(9)
 _ARRIVED_MM = const(120)
-_NONE = const(1 << 29)
 
 
 class Explore:
@@ -24,7 +22,7 @@ class Explore:
 
     def __init__(self, rover: "Rover") -> None:
         self.rover = rover
-        self.goal = array("i", range(3))  # as `Occupancy.frontier` leaves it
+        self.goal = 0, 0
         self.checked = False  # the frontiers that were given up on have had a second try
 
     def look(self) -> "Steps":
@@ -37,18 +35,15 @@ class Explore:
         return "looked"
 
     def choose(self) -> "Steps":
-        rover, goal = self.rover, self.goal
-        pilot, grid = rover.pilot, rover.map.grid
+        rover = self.rover
+        pilot = rover.pilot
         yield from rover.survey()
         # From a little way ahead, so that the robot keeps to its course.
         x_mm = pilot.x_mm + rover.map.pose.x_speed
         y_mm = pilot.y_mm + rover.map.pose.y_speed
-        goal[0] = _NONE
-        slot = grid.frontier(0, x_mm, y_mm, goal)
-        while slot:
-            yield
-            slot = grid.frontier(slot, x_mm, y_mm, goal)
-        if goal[0] != _NONE:
+        goal = yield from frontier.nearest(rover.map.grid, x_mm, y_mm)
+        if goal:
+            self.goal = goal
             return "found"
         if not self.checked:
             self.checked = True
@@ -60,13 +55,13 @@ class Explore:
         """Drive toward the frontier for as long as it is one."""
         rover = self.rover
         pilot, grid = rover.pilot, rover.map.grid
-        _, x_mm, y_mm = self.goal
+        x_mm, y_mm = self.goal
         off_mdeg = wrap(atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm) - pilot.heading_mdeg)
         if pilot.gaze.can_see(180000):
             off_mdeg = wrap(2 * off_mdeg) // 2  # backwards is as good
         for _ in travel(rover, x_mm, y_mm, pilot.heading_mdeg + off_mdeg, _ARRIVED_MM):
             yield
-            if not rover.ticks & 7 and not grid.is_frontier(x_mm, y_mm):
+            if not rover.ticks & 7 and not frontier.is_frontier(grid, x_mm, y_mm):
                 return "seen"
         grid.mark(x_mm, y_mm, 100, TRIED)
         return "ended"

@@ -79,7 +79,9 @@ class Rover(rover.Rover):
 
             self._scan_lines = scan_lines.ScanLines(self.map)
         super().reset(options)
-        if options.get("mission") == "cover":
+        if self.has_shed:
+            self.release()  # the wheels may be coasting, and there is no map to follow them
+        elif options.get("mission") == "cover":
             from nav.lidar_walls import LidarWalls
 
             self.map.walls = LidarWalls(self.map.pose, self.map.slam)

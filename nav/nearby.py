@@ -11,7 +11,7 @@ from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
 from nav.pose import Pose
 from nav.scan import Scan
 
-_MOST_DOTS = const(260)
+_MOST_DOTS = const(220)
 _REACH_MM = const(400)
 _NEW_MM = const(4)  # a dot's radius
 _OLD_MM = const(8)

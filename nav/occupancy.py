@@ -16,10 +16,7 @@ from nav.scan import Scan
 _SEEN = const(0x00F0)
 _BLOCKED = const(0x0800)
 _EDGE = const(0x1000)
-_NO_GO = const(0x2000)
-_TRIED = const(0x4000)
 assert (grid.SEEN, grid.BLOCKED, grid.EDGE) == (_SEEN, _BLOCKED, _EDGE)
-assert (grid.NO_GO, grid.TRIED) == (_NO_GO, _TRIED)
 
 _STEP_MM = const(30)
 _REACH_MM = const(3000)
@@ -49,19 +46,6 @@ class Occupancy(Grid):
     def block(self, slot: int, reach_mm: int) -> int:
         """Mark as BLOCKED what is so near an EDGE, in a few tiles. Returns the next slot, or 0."""
         return _block(self.cells, self.tiles, slot, reach_mm)
-
-    def frontier(self, slot: int, x_mm: int, y_mm: int, best: "array[int]") -> int:
-        """Search a few tiles for an open, untried cell beside unknown floor.
-
-        `best` keeps the nearest: its squared distance, x and y. Returns the next slot, or 0.
-        """
-        return _frontier(self.cells, self.tiles, slot, x_mm, y_mm, best)
-
-    def is_frontier(self, x_mm: int, y_mm: int) -> bool:
-        for dx, dy in ((64, 0), (-64, 0), (0, 64), (0, -64)):
-            if not self.at(x_mm + dx, y_mm + dy) & (_SEEN | _EDGE):
-                return True
-        return False
 
 
 @micropython.viper
@@ -154,33 +138,5 @@ def _block(cells: ptr16, tiles: ptr8, slot: int, reach: int) -> int:
                         at = tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
                         if at >= 64 and (x - x0) * (x - x0) <= room:
                             cells[at] |= _BLOCKED
-        slot += 1
-    return slot & 4095
-
-
-@micropython.viper
-def _frontier(cells: ptr16, tiles: ptr8, slot: int, x0: int, y0: int, best: ptr32) -> int:
-    work = 0
-    while slot < 4096 and work < 16:
-        first = tiles[slot] << 6
-        if first:
-            work += 1
-            for index in range(64):
-                cell = cells[first + index]
-                if cell & _SEEN == 0 or cell & (_BLOCKED | _NO_GO | _TRIED) != 0:
-                    continue
-                here_x = (slot & 63) << 9 | (index & 7) << 6 | 32
-                here_y = (slot >> 6) << 9 | (index >> 3) << 6 | 32
-                square = (here_x - x0) * (here_x - x0) + (here_y - y0) * (here_y - y0)
-                side = 4 if square < best[0] else 0
-                while side:
-                    side -= 1
-                    x = here_x + (0 if side & 2 else (side & 1) * 128 - 64)
-                    y = here_y + ((side & 1) * 128 - 64 if side & 2 else 0)
-                    at = tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
-                    if cells[at] & (_SEEN | _EDGE) == 0:
-                        best[0] = square
-                        best[1] = here_x
-                        best[2] = here_y
         slot += 1
     return slot & 4095

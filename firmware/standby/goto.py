@@ -22,7 +22,11 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
     options.update(assignments(rest))
     options["record"] = options["return_home"] = 0  # a trace has no map to be replayed on
     lazy.make_way("goto")
-    rover, carrier = firmware.rover, lazy.profile().carrier()
+    rover = firmware.rover
+    if hasattr(rover, "shed"):
+        _judge(x_mm, y_mm, rover.chassis.width_mm // 2 + _SPARE_MM)  # before its map is lost
+        rover.shed()
+    carrier = lazy.profile().carrier()
     _judge(x_mm, y_mm, carrier.radius_of(rover.chassis) + _SPARE_MM)
     with open(FILE, "rb") as file:
         count, tiles, dx, dy, rough_mm = read_header(file)

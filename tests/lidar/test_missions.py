@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from trundle.calibrate.lidar import fit_lidar
+from trundle.chart import make_chart, send_chart
 from trundle.cli import main
 from trundle.lidar.lines import parse_scan
 from trundle.link import Message
@@ -21,13 +22,24 @@ from trundle.sim.score import to_room
 from trundle.sim.session import open_session
 
 
-def test_explore_maps_a_room_and_saves_it_as_a_ros_map(tmp_path):
+def test_explore_maps_a_room_and_goto_uses_the_map_that_it_saved(tmp_path):
     result = simulate(Plan("explore", out=tmp_path), 4).result
     assert (result["end"], result["contacts"]) == ("done", 0)
     assert result["mapped"] > 0.97 and result["pose_error"] < 0.02
     (saved,) = tmp_path.glob("*/map.yaml")
-    area = choose_world(str(saved)).floor.area
-    assert area == pytest.approx(make_room("furnished", 4).floor.area, rel=0.1)
+    mapped = choose_world(str(saved))
+    assert mapped.floor.area == pytest.approx(make_room("furnished", 4).floor.area, rel=0.1)
+
+    goal = shapely.maximum_inscribed_circle(mapped.floor).coords[0]
+    with open_session("furnished", 4, board="pico_lidar") as session:
+        session.wait_for("ready")
+        assert send_chart(make_chart(mapped), session.ask).startswith("ok")
+        assert session.ask("goto {:.0f} {:.0f}".format(*goal)).startswith("ok")
+        assert session.wait_for(("done", "fault"), 120).text.startswith("done")
+        world = session.world
+        assert math.dist(world.pose[:2], to_room(goal, world.start)[0]) < 70
+        assert not world.body.contacts
+        assert "needs_restart" in session.ask("start explore")
 
 
 def test_a_run_cut_short_is_not_scored_as_mapped():
@@ -40,7 +52,7 @@ def test_explore_works_with_a_cut_view():
 
 
 def test_cover_runs_on_the_lidar():
-    result = simulate(Plan(board="pico_lidar"), 1).result
+    result = simulate(Plan(board="pico_lidar", settings=("snapshot_s=0",)), 1).result
     assert (result["end"], result["contacts"]) == ("done", 0)
     assert result["coverage"] > 0.95 * result["ceiling"]
 

@@ -17,8 +17,9 @@ MISSIONS = ("cover", "explore", "goto", "maze")  # each is fsm/NAME.py; the firs
 TRACES = False  # the lidar sends more than the link could carry, so a run cannot be replayed
 SETTINGS = (
     # With those of the rangers, so that a file saved on board `pico` holds good here.
-    tuple(setting for setting in TABLE if setting[0] != "record")
+    tuple(setting for setting in TABLE if setting[0] not in ("record", "snapshot_s"))
     + (
+        ("snapshot_s", 2, (0, 600), "s", "between maps in a run; 0: at the end only"),
         ("record", 0, (0, 1), "", "1: send scans, for the live map and trundle slam"),
         ("lidar_view_deg", 180, (60, 180), "deg", "each side of ahead; the rest is ignored"),
         ("lidar_gain", 10000, (8500, 11500), "1/10000", "true range over measured range"),
