@@ -201,7 +201,7 @@ def _choose(
         dict.fromkeys(
             [
                 *names,
-                *["homes"] * (has_homes and "goto_homes" not in names),
+                *["homes"] * (has_homes and not {"goto_homes", "explore"} & set(names)),
                 *["slam"] * has_logs,
                 *_PLOTTED * plotting,
             ]
