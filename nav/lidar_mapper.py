@@ -47,6 +47,9 @@ class _Nothing:
     def __init__(self, typecode: str) -> None:
         self.table = array(typecode)
 
+    def drop_suspects(self) -> None:
+        pass
+
 
 _NO_WALLS = _Nothing("i")
 
