@@ -26,6 +26,9 @@ if TYPE_CHECKING:
         @staticmethod
         def viper(function: Function) -> Function: ...
 
+        @staticmethod
+        def native(function: Function) -> Function: ...
+
     def const(value: int) -> int: ...
 
 else:
@@ -36,4 +39,4 @@ else:
     ptr8 = ptr16 = ptr32 = const
 
     class micropython:
-        viper = staticmethod(const)
+        viper = native = staticmethod(const)

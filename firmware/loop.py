@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _LIGHT_TICK_MS = const(18)  # a collection takes most of a tick, so it waits for a light one
 _COMMAND_GARBAGE_MS = const(150)  # an answer makes as much garbage as this much of a run
+_MAP_GARBAGE_MS = const(30)  # and a tick of a snapshot, this much
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
 _FLOOD_MS = const(500)  # between commands, in a run, once they come too fast
 _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
@@ -94,8 +95,9 @@ class Firmware:
                 board.motors.stop()
             else:
                 board.motors.off()
-        board.fan.value(running and demands.fan and not run.paused)
-        board.buzzer.value(run.beep_ms > 0 or (running and demands.buzzer and not run.paused))
+        working = running and not run.paused
+        board.fan.value(working and demands.fan)
+        board.buzzer.value(run.beep_ms > 0 or (working and demands.buzzer))
         if run.beep_ms > 0:
             run.beep_ms -= self.dt_ms
         lit = running or self._uncollected_ms < 100  # steady in a run, else a heartbeat
@@ -111,6 +113,7 @@ class Firmware:
             telemetry.follow(run.state(), run.t_ms, self.board.battery.mv)
         if telemetry.snapshot:
             telemetry.send_map(1 if hurried else 8)
+            self._uncollected_ms += _MAP_GARBAGE_MS
         self.console.flush(self.dt_ms, hurried)
 
     def listen(self) -> None:

@@ -8,7 +8,7 @@ holds the bottom while lasting things are made, and a run gets it for its frames
 import gc
 import sys
 
-_PIECE_WORDS = 222  # small, so that they fit round anything that outlives a run
+_PIECE_WORDS = 254  # small, so that they fit round anything that outlives a run
 _MOST_PLUGS = 64  # in one collection
 _pieces: "list[tuple[None, ...] | None]" = [None] * 8
 _plugs: object = None  # a chain of the smallest objects that there are

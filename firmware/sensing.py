@@ -51,16 +51,17 @@ class Sensing:
         senses.turret_mdeg = board.turret.advance(dt_ms)
 
         # A ranger that is fixed to the body sees little new until that turns, so it may rest.
-        turning = not motors.powered or not -_TURNING_MDPS < heading.turn_mdps < _TURNING_MDPS
         self._turn = turn = (self._turn + 1) % _REST_TICKS
-        i, unread_ms = 0, self._unread_ms
+        resting = motors.powered and -_TURNING_MDPS < heading.turn_mdps < _TURNING_MDPS
+        due = self._swept | 1 << turn | 1 << turn + _REST_TICKS if resting else -1
+        i, ranges_mm, unread_ms = 0, senses.ir_mm, self._unread_ms
         for ranger in board.rangers:
-            if turning or self._swept >> i & 1 or i % _REST_TICKS == turn:
-                senses.ir_mm[i] = ranger.read_mm(unread_ms[i] + dt_ms)
+            if due >> i & 1:
+                ranges_mm[i] = ranger.read_mm(unread_ms[i] + dt_ms)
                 senses.ir_age_ms[i] = ranger.age_ms
                 unread_ms[i] = 0
             else:
-                senses.ir_mm[i] = NO_NEWS
+                ranges_mm[i] = NO_NEWS
                 unread_ms[i] += dt_ms
             i += 1
         senses.sonar_mm = board.sonar.read_mm(dt_ms)

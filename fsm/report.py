@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _DOTS_A_LINE = 6
+_DOTS_LINE = "dots mm=" + ";".join(["{},{}"] * _DOTS_A_LINE)
 _CORNER_REACH_MM = 160  # from the ends of two walls to where their lines cross
 
 
@@ -39,12 +40,12 @@ def map_lines(rover: Rover) -> "Generator[str | None, None, None]":
             confirmed = table[row + objects.CONFIRMED]
             yield f"object x_mm={x} y_mm={y} radius_mm={radius} confirmed={confirmed}"
         row += objects.ROW
-    row, table = 0, known.dots.table
+    row, table, numbers = 0, known.dots.table, [0] * (2 * _DOTS_A_LINE)
     while row < known.dots.end:
-        line = "dots mm="
-        for at in range(row, min(known.dots.end, row + _DOTS_A_LINE * dots.ROW), dots.ROW):
-            line += "%d,%d;" % (table[at] - START_MM, table[at + 1] - START_MM)
-        yield line[:-1]
+        count = min(_DOTS_A_LINE, (known.dots.end - row) // dots.ROW)
+        for at in range(2 * count):
+            numbers[at] = table[row + (at >> 1) * dots.ROW + (at & 1)] - START_MM
+        yield _DOTS_LINE[: 7 + 6 * count].format(*numbers)
         row += _DOTS_A_LINE * dots.ROW
     zones = rover.pilot.guard.zones
     for kind, x0, y0, x1, y1 in zones.rects if zones else ():

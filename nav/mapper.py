@@ -67,6 +67,9 @@ class Mapper:
             if range_mm == NO_NEWS:
                 continue
             ranger = chassis.rangers[index]
+            # There is no time for every reading, and the side ranger's far ones matter least.
+            if ranger.on_turret and ranger.aim_mdeg and ticks % 3 == 0 and range_mm > 300:
+                continue
             self._ray.aim(
                 pose,
                 index,
@@ -80,9 +83,10 @@ class Mapper:
             self._look(ranger, range_mm != NOTHING)
         # The upkeep is shared out over the ticks.
         if ticks & 1:
-            self.grid.sweep(
-                pose.x_mm, pose.y_mm, pose.cos, pose.sin, chassis.length_mm, chassis.width_mm
-            )
+            if ticks & 2:
+                self.grid.sweep(
+                    pose.x_mm, pose.y_mm, pose.cos, pose.sin, chassis.length_mm, chassis.width_mm
+                )
             self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
         elif not ticks & 15:
             slip_mm2 = self._driven * (4 + 2 * pose.wear_mm) // 1400
@@ -131,7 +135,7 @@ class Mapper:
             self._matcher.pierce(found[CROSSED], found[CROSSED_MM], clear_mm)
         clear_mm = min(clear_mm, found[CROSSED_MM] - 8, TRUSTED_MM)
         self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm)
-        if self.dots.end:
+        if self.dots.end and self._ticks & 2:  # half of the rays weed out the dots well enough
             self.dots.see_through(ray, clear_mm - 20)
             if on_wall and ray.range_mm < 450 and not self.roughness_mm:
                 self.dots.outdo(ray.end_x_mm, ray.end_y_mm, ray.side_noise_mm + 4)

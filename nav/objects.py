@@ -99,7 +99,10 @@ class Objects:
         dx -= x_share
         dy -= y_share + (share * dx >> 10)
         variance = (
-            _WEIGHT // rr + (dx * dx // xx + dy * dy // yy) // 41 + sharpest**2 // 4 + misfit // 2
+            _WEIGHT // rr
+            + (dx * dx // xx + dy * dy // yy) // 41
+            + sharpest * sharpest * sharpest // 44
+            + misfit // 2
         )
         # A nook fits a circle as well as a post does, but rays reach its middle.
         hollow = radius > 40 and self._grid.unsee(table[row], table[row + 1])
@@ -164,7 +167,7 @@ def _sum_up(
     sums[0] = sums[2] = 16
     sums[5] = 80  # a pull to the usual radius
     sums[8] = 80 * 16 * (_USUAL_MM - radius)
-    sums[12] = 20
+    sums[12] = 22
     eighths = 0
     reach = radius + _NEAR_MM
     for row in range(0, end, 3):

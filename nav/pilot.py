@@ -99,8 +99,8 @@ class Pilot(Vehicle):
     def _survey(self) -> None:
         if not self._surveyed:
             self._surveyed = True
-            # Nothing that was out of reach a tick ago can matter yet.
-            self._skipped = not (self._skipped or self.limits.end)
+            # Unless the body is turning, last tick's limits are near enough.
+            self._skipped = not self._skipped and self.guard.swing_mm < 2
             if self._skipped:
                 return
             unseen_mm = (_UNSEEN_MM // 3 if self._wary_ticks else _UNSEEN_MM) * self.heed_unseen

@@ -32,8 +32,9 @@ _ROLLED = const(8)  # the two above, summed over milliseconds
 _CRAWLED = const(12)
 _SPEED = const(16)  # the best guess of the true rim speed; 1/16 mm/s
 
-_SPREAD_MS = const(160)  # uncertainty grows in steps this long, which saves most of the work
+_SPREAD_MS = const(220)  # uncertainty grows in steps this long, which saves most of the work
 _RELEARNED_MS = const(1800)  # at rest this long, the firmware has measured the gyro's bias anew
+_UNLEARNED_VARIANCE = const(3600**2)
 _LOST_VARIANCE = const((220 * 64) ** 2)
 
 
@@ -138,7 +139,8 @@ class Pose:
             ) ** 2
         for gain in range(RANGERS, self.first_landmark, 2):
             score += (state[gain] // 76) ** 2 + (state[gain + 1] // 58) ** 2
-        self.wear_mm = clamp(score // 400 - 4, 0, 6)
+        unlearned = self.ekf.state_variance(_DEAD_BAND) > _UNLEARNED_VARIANCE
+        self.wear_mm = clamp(score // 400 - 4, 2 * unlearned, 6)
 
     def _open_window(self) -> None:
         self._window_ms = self._window_mdeg = 0

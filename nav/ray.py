@@ -3,7 +3,7 @@
 from control.chassis import Ranger
 from control.fixed import sin
 from control.signals import TICK_MS
-from filters.native import const
+from filters.native import const, micropython
 from nav.pose import RANGER_DELAY, RANGERS, TURRET_DELAY, Pose
 
 TRUSTED_MM = const(700)  # beyond this a ray is too vague to call the floor free
@@ -21,6 +21,7 @@ class Ray:
         self.gain_state = 0  # the ranger's place in the filter; its aim is next
         self.swing_dps = self.turret_dps = 0
 
+    @micropython.native  # it runs twice a tick, and is all arithmetic
     def aim(
         self,
         pose: Pose,
