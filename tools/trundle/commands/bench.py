@@ -186,7 +186,7 @@ def _choose(
     if not has_logs:
         lacking["slam"] = "--log LOG, a recorded log that has its truth"
     if not has_homes:
-        lacking["homes"] = "--home FILE, a floor plan"
+        lacking["homes"] = lacking["goto_homes"] = "--home FILE, a floor plan"
     names = [name.lower() for name in asked]
     for name in names:
         if name not in (*SUITES, "all"):
