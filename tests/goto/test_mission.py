@@ -38,8 +38,14 @@ def switch_on(room, board="pico", chart=None, **options):
 
 @pytest.mark.parametrize("board", BOARDS)
 def test_it_goes_round_a_post_that_is_not_on_the_map(board):
-    with switch_on(Room("", FLOOR, [Post(1200, 500, 50)]), board, FLOOR) as session:
-        assert drive(session, (2000, 500)).startswith("done")
+    with switch_on(Room("", FLOOR), board, FLOOR) as session:
+        body = session.world.body
+        session.ask("goto 2000 500")
+        session.wait_for("state name=FOLLOW", 100)
+        x, y, _ = session.world.pose
+        body.refurnish(Room("", FLOOR, [Post((x + 2000) / 2, (y + 500) / 2, 50)]))
+        assert session.wait_for(("done", "fault"), 200).text.startswith("done")
+        assert not body.contacts
         assert math.dist(session.world.pose[:2], (2000, 500)) < 50
         assert any(line.startswith("object") for line in session.lines())
 
