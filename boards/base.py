@@ -29,7 +29,7 @@ class Board:
     two may be None), `dead_part` and `shut_down`, as boards/vacuum.py does.
     """
 
-    collect_ms = 900  # between collections, in which a run's garbage must fit the nursery
+    collect_ms = 1200  # between collections, in which a run's garbage must fit the nursery
 
     def __init__(
         self, i2c: "tuple[int, int, int]", uart: "tuple[int, int, int]", watchdog: Watchdog

@@ -52,8 +52,12 @@ class Sensing:
 
         # A ranger that is fixed to the body sees little new until that turns, so it may rest.
         self._turn = turn = (self._turn + 1) % _REST_TICKS
-        resting = motors.powered and -_TURNING_MDPS < heading.turn_mdps < _TURNING_MDPS
-        due = self._swept | 1 << turn | 1 << turn + _REST_TICKS if resting else -1
+        resting = -_TURNING_MDPS < heading.turn_mdps < _TURNING_MDPS
+        due = (
+            self._swept | (0x11 << turn if resting else 0x55 << (turn & 1))
+            if motors.powered
+            else -1
+        )
         i, ranges_mm, unread_ms = 0, senses.ir_mm, self._unread_ms
         for ranger in board.rangers:
             if due >> i & 1:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from firmware.xy_stream import XyStream
     from fsm.rover import Rover
 
-_POSE_MS = const(250)
+_POSE_MS = const(333)
 
 
 class Telemetry:

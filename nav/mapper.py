@@ -60,15 +60,14 @@ class Mapper:
         self._matcher.tick()
         if senses.sonar_mm != NO_NEWS:
             self._hear(senses.sonar_mm, senses.sonar_age_ms)
-        count = len(chassis.rangers)
-        for turn in range(count):
-            index = (turn + ticks // 3) % count
-            range_mm = senses.ir_mm[index]
+        index = -1
+        for range_mm in senses.ir_mm:
+            index += 1
             if range_mm == NO_NEWS:
                 continue
             ranger = chassis.rangers[index]
             # There is no time for every reading, and the side ranger's far ones matter least.
-            if ranger.on_turret and ranger.aim_mdeg and ticks % 3 == 0 and range_mm > 300:
+            if ranger.on_turret and ranger.aim_mdeg and ticks % 5 < 2 and not 0 < range_mm < 300:
                 continue
             self._ray.aim(
                 pose,

@@ -23,7 +23,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from nav.mapper import Mapper
 
-_FILTER_US = const(580)  # of each tick, on the chip
+_FILTER_US = const(540)  # of each tick, on the chip
 _ROUGH_MM = const(16)  # how far the walls of a cluttered room stray from straight
 _PROVEN_HITS = const(40)
 _SQUARE_ON = const(16083)  # cos 11°: within every sonar's cone, the echo is the wall's distance
