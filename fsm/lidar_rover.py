@@ -1,9 +1,8 @@
 """The rover of the vacuum with a lidar. Missions drive it as they do the one with IR rangers."""
 
-from array import array
 
-from control import signals
 from control.chassis import Chassis
+from control.lidar_signals import Senses
 from filters.native import const
 from fsm import rover
 from nav.lidar_mapper import LidarMapper
@@ -16,16 +15,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
+    from control import signals
     from fsm.scan_lines import ScanLines
 
 _STIRRED_MM = const(14)  # in a turn of the lidar; noise alone gives less
-
-
-class Senses(signals.Senses):
-    """drivers/rplidar_nodes.py describes the samples."""
-
-    lidar = array("H")
-    lidar_end = lidar_age_ms = 0
 
 
 class _View:
@@ -49,7 +42,7 @@ class _View:
 class _Watch(Watch):
     _mapper: "Any"
 
-    def _moved(self, senses: signals.Senses) -> bool:
+    def _moved(self, senses: "signals.Senses") -> bool:
         turned = abs(senses.heading_mdeg - self._heading_mdeg) > 500
         return turned or self._mapper.sweep.shift_mm > _STIRRED_MM
 

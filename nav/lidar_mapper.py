@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from fsm.lidar_rover import Senses
+    from control.lidar_signals import Senses
 
 MOST_LANDMARKS = const(28)
 _RAYS_A_TICK = const(18)

@@ -8,7 +8,7 @@ from nav.scan import Scan
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fsm.lidar_rover import Senses
+    from control.lidar_signals import Senses
     from nav.pose import Pose
 
 _MOST_POINTS = const(420)  # a whole turn at 4.8 Hz
