@@ -1,6 +1,5 @@
 """The rover of the vacuum with a lidar. Missions drive it as they do the one with IR rangers."""
 
-
 from control.chassis import Chassis
 from control.lidar_signals import Senses
 from filters.native import const
