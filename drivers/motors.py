@@ -5,7 +5,7 @@ Speed is far from linear in the pulse, starts only beyond a dead band, and follo
 
 from array import array
 
-from filters.native import const
+from filters.native import const, micropython
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,6 +62,7 @@ class Motors:
         for i in range(4):
             self._scales_q12[i] = supply_q12 * 1000 // self._gains_permille[i]
 
+    @micropython.native
     def drive(self, rims_mm_s: "list[int]") -> None:
         self.pulsing = True
         self.powered = rims_mm_s != _STILL

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _LIGHT_TICK_MS = const(18)  # a collection takes most of a tick, so it waits for a light one
 _COMMAND_GARBAGE_MS = const(150)  # an answer makes as much garbage as this much of a run
-_MAP_GARBAGE_MS = const(30)  # and a tick of a snapshot, this much
+_MAP_GARBAGE_MS = const(70)  # and a tick of a snapshot, this much
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
 _FLOOD_MS = const(500)  # between commands, in a run, once they come too fast
 _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback

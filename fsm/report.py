@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _DOTS_A_LINE = 6
-_DOTS_LINE = "dots mm=" + ";".join(["{},{}"] * _DOTS_A_LINE)
+_DOTS_LINE = "dots mm=" + ";".join(["%d,%d"] * _DOTS_A_LINE)
 _CORNER_REACH_MM = 160  # from the ends of two walls to where their lines cross
 
 
@@ -45,7 +45,7 @@ def map_lines(rover: Rover) -> "Generator[str | None, None, None]":
         count = min(_DOTS_A_LINE, (known.dots.end - row) // dots.ROW)
         for at in range(2 * count):
             numbers[at] = table[row + (at >> 1) * dots.ROW + (at & 1)] - START_MM
-        yield _DOTS_LINE[: 7 + 6 * count].format(*numbers)
+        yield _DOTS_LINE[: 7 + 6 * count] % tuple(numbers[: 2 * count])
         row += _DOTS_A_LINE * dots.ROW
     zones = rover.pilot.guard.zones
     for kind, x0, y0, x1, y1 in zones.rects if zones else ():

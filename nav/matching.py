@@ -141,7 +141,9 @@ class Matcher:
         along_mm = walls.along_mm(row, x_mm, y_mm)
         blur_mm = (2 * ray.side_noise_mm * distance_mm // ray.range_mm + 3 << 14) // facing
         from_first, from_last = along_mm - table[row + FIRST], table[row + LAST] - along_mm
-        if min(from_first, from_last) > REACH_MM + blur_mm:
+        # Just past the end of a wall is where its reach was guessed, unless it is well known.
+        guessed_mm = 40 if table[row + HITS] > 2 * _PROVEN_HITS and distance_mm < 300 else REACH_MM
+        if min(from_first, from_last) > guessed_mm + blur_mm:
             table[row + STRIKES] += 4
             self._contradict(row, 10)
             if table[row + STRIKES] < min(table[row + HITS], 200):

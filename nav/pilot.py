@@ -7,7 +7,7 @@ from control.limits import AT_X, AT_Y
 from control.mecanum import Mecanum
 from control.signals import Demands
 from control.vehicle import Vehicle
-from filters.native import const
+from filters.native import const, micropython
 from nav.guard import Guard
 
 TYPE_CHECKING = False
@@ -78,6 +78,7 @@ class Pilot(Vehicle):
         way_mm = hypot(dx, dy) or 1
         return self.edge((dx << 14) // way_mm, (dy << 14) // way_mm, min(probe_mm, way_mm), hand)
 
+    @micropython.native
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         self._survey()
         top_mm_s, limits = self.top_mm_s, self.limits

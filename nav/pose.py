@@ -84,6 +84,7 @@ class Pose:
         self.cos = sin(heading + 90000)
         self.sin = sin(heading)
 
+    @micropython.native
     def predict(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         """Move on by one tick, in which the wheels were asked for these speeds."""
         state, wheels = self.ekf.state, self._wheels

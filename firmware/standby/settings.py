@@ -35,7 +35,7 @@ TABLE: "tuple[Setting, ...]" = (
     ("return_home", 0, (0, 1), "", "1: return when done or low on battery"),
     ("battery_low_mv", 7200, (6000, 8400), "mV", "under load: warn, or return home"),
     ("battery_flat_mv", 7000, (6000, 8400), "mV", "under load: stop"),
-    ("snapshot_s", 8, (0, 600), "s", "between maps in a run; 0: at the end only"),
+    ("snapshot_s", 12, (0, 600), "s", "between maps in a run; 0: at the end only"),
     ("record", 0, (0, 1), "", "1: send the trace that trundle replay needs"),
     ("xy_stream", 0, (0, 1), "", "1: also send the x:..y:..# map stream"),
     ("xy_origin_cm", 120, (0, 900), "cm", "x and y of the start in that stream"),

@@ -91,7 +91,7 @@ def test_real_runs_give_the_simulators_own_figures_and_a_plot(capsys, tmp_path):
         ("chip", "--chip"),
         ("homes", "--home"),
         ("course --seconds nan", "more than 0"),
-        ("course --world ell", "suite chip"),
+        ("course --world ell", "suites chip"),
         ("course --plot plot.txt", ".png"),
         ("course --plot no/such/plot.png", "folder that exists"),
         (f"--chip {__file__}", "RPI_PICO"),

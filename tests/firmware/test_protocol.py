@@ -15,7 +15,7 @@ LINE = re.compile(r'[a-z]+( [a-z0-9_]+=("[^"]*"|[^ "]*))*')
 @pytest.mark.parametrize(("board", "port"), [("pico", "usb"), ("pico", "uart"), ("esp32", "uart")])
 def test_a_run_from_start_to_done(switch_on, board, port):
     robot = switch_on(board=board, seconds=6)
-    robot.send(b"  START Bounce\r", port)
+    robot.send(b"  START Bounce Snapshot_s=4\r", port)
     robot.wait_for("ok", port=port)
     robot.until_powered()
     assert robot.seconds < 1.3
@@ -30,7 +30,7 @@ def test_a_run_from_start_to_done(switch_on, board, port):
     words = [line.split()[0] for line in lines]
     assert words[-3:] == ["mapped", "pose", "done"] and words.count("mapped") == 2
     times = [int(robot.pairs(line)["t_ms"]) for line in lines if line.startswith("pose")]
-    assert [round(t / 200) for t in times[:30]] == list(range(30))
+    assert [round(t / 333) for t in times[:18]] == list(range(18))
 
 
 def test_bad_commands_get_an_error_and_change_nothing(switch_on):

@@ -174,9 +174,11 @@ def tree(tmp_path_factory):
 
     def make(**modules):
         root = tmp_path_factory.mktemp("tree")
+        # An image holds only what may be imported. Each tree names them all, to keep main.py as is.
+        imported = "nav.old, control.new, fsm.gone, fsm.same, fsm.new, fsm.a, fsm.b, fsm.c"
         texts = {
             "boards/pico": 'ARCH = "armv6m"',
-            "firmware/main": TINY_MAIN,
+            "firmware/main": f"{TINY_MAIN}\ndef later():\n    import {imported}",
             **{name.replace("_", "/"): text for name, text in modules.items()},
         }
         for name, text in texts.items():
