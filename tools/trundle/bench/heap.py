@@ -11,6 +11,11 @@ from trundle.build import NEVER_COMPILED, make_image
 from trundle.sim.session import open_session
 from trundle.sim.transcript import pairs
 
+# These and what they import. The whole image does not fit at once, and never has to.
+_IN_A_RUN = (
+    *("boards.pico", "firmware.console", "firmware.loop", "firmware.sensing"),
+    *("fsm.cover", "fsm.report", "fsm.rover", "nav.mapper"),
+)
 _SCRIPT = """
 import gc, time
 def free():
@@ -34,7 +39,8 @@ print("ended free=%d" % free())
 
 
 def heap(options: Options) -> Iterator[Report]:
-    image, modules = make_image("pico"), import_order(make_image("pico", source=True).files)
+    image = make_image("pico")
+    modules = import_order(make_image("pico", source=True).files, _IN_A_RUN)
     script = f"MODULES = {tuple(modules)!r}{_SCRIPT}".encode()
     image = dataclasses.replace(image, files=image.files | {"main.py": script})
     with open_session(image=image, chip=options.chip) as session:
@@ -46,19 +52,19 @@ def heap(options: Options) -> Iterator[Report]:
     ]
     figures = [
         Figure("free before the first import", int(began["free"]), "kB"),
-        Figure("free with every module, the board and the rover", int(ended["free"]), "kB"),
+        Figure("free with these modules, the board and the rover", int(ended["free"]), "kB"),
         Figure("size of the image", sum(map(len, make_image("pico").files.values())), "kB"),
     ]
     columns = Column("bytes", "heap", "B"), Column("seconds", "time", "ms")
     method = (
-        "each module of board pico is imported on the chip after those that it needs, "
-        "between two collections; a run loads only some of them"
+        "each module that a run of cover holds is imported on the chip after those that it needs, "
+        "between two collections"
     )
     yield Report("heap", method, figures, [Table("modules", "Each module", columns, rows)])
 
 
-def import_order(sources: dict[str, bytes]) -> list[str]:
-    """Every module, after those that it imports at its top level."""
+def import_order(sources: dict[str, bytes], roots: tuple[str, ...] = ()) -> list[str]:
+    """Every module, or all that `roots` need, after those that it imports at its top level."""
     texts = {
         name.removesuffix(".py").replace("/", "."): text
         for name, text in sources.items()
@@ -73,4 +79,8 @@ def import_order(sources: dict[str, bytes]) -> list[str]:
             elif isinstance(node, ast.ImportFrom):
                 named |= {str(node.module), *(f"{node.module}.{a.name}" for a in node.names)}
         needs[module] = sorted(named & texts.keys())
-    return list(graphlib.TopologicalSorter(needs).static_order())
+    order = list(graphlib.TopologicalSorter(needs).static_order())
+    wanted = set(roots or order)
+    for module in reversed(order):
+        wanted.update(needs[module] if module in wanted else ())
+    return [module for module in order if module in wanted]
