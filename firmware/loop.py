@@ -147,7 +147,10 @@ class Firmware:
         """Collects garbage when we choose, so that it never happens between sensing and output."""
         self._uncollected_ms += self.dt_ms
         light = busy_ms <= _LIGHT_TICK_MS
-        if self._uncollected_ms >= self.board.collect_ms * (2 if light else 3) // 2:
+        due = self._uncollected_ms >= self.board.collect_ms * (2 if light else 3) // 2
+        if due or (
+            light and self._uncollected_ms > 300 and nursery.is_filling(self.run.t_ms // TICK_MS)
+        ):
             self._uncollected_ms = 0
             if self.board.sonar:
                 self.board.sonar.expect_pause()

@@ -14,6 +14,7 @@ _pieces: "list[tuple[None, ...] | None]" = [None] * 8
 _plugs: object = None  # a chain of the smallest objects that there are
 _modules: object = None
 _bottom = 0  # the address of the first piece, while a run has them
+_high_water = 0  # garbage past here leaves too little room for frames; known on a chip alone
 
 
 def hold() -> None:
@@ -28,16 +29,23 @@ def hold() -> None:
 
 
 def release() -> None:
-    global _modules, _bottom
+    global _modules, _bottom, _high_water
     # Met all at once in sys.modules, they overflow the collector's stack of 64, which doubles its
     # time. It starts from this module's globals, so it meets them here first, one by one.
     for module in sys.modules.values():
         _modules = (_modules, module)
     if sys.implementation.name == "micropython":
-        _bottom = min(map(id, _pieces))
+        addresses = sorted(map(id, _pieces))
+        _bottom = addresses[0]
+        _high_water = 0 if sys.maxsize >> 32 else addresses[-3]
     for index in range(len(_pieces)):
         _pieces[index] = None
     collect()
+
+
+def is_filling(tick: int) -> bool:
+    """Every fourth tick, looks where a small object lands."""
+    return bool(_high_water and _bottom) and not tick & 3 and id((tick,) * 5) > _high_water
 
 
 def collect() -> None:
