@@ -29,6 +29,7 @@ class Board:
     two may be None), `dead_part` and `shut_down`, as boards/vacuum.py does.
     """
 
+    map_line_ms = 0  # between the lines of a snapshot in a run, each of which makes garbage
     collect_ms = 1200  # between collections, in which a run's garbage must fit the nursery
 
     def __init__(

@@ -39,6 +39,8 @@ def kit_chassis() -> Chassis:
 class Vacuum(Board):
     """Pins are GPIO numbers. `i2c` is (bus, SDA, SCL) and `uart` is (port, TX, RX)."""
 
+    map_line_ms = 75
+
     def __init__(
         self,
         *,

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _LIGHT_TICK_MS = const(18)  # a collection takes most of a tick, so it waits for a light one
 _COMMAND_GARBAGE_MS = const(150)  # an answer makes as much garbage as this much of a run
-_MAP_GARBAGE_MS = const(70)  # and a tick of a snapshot, this much
+_MAP_GARBAGE_MS = const(70)  # and a line of a snapshot, this much
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
 _FLOOD_MS = const(500)  # between commands, in a run, once they come too fast
 _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
@@ -40,7 +40,7 @@ class Firmware:
         self.dt_ms = TICK_MS
         self.longest_tick_ms = 0  # from one to the next, in any run
         self._answer: Iterator[str | None] | None = None
-        self._uncollected_ms = 0
+        self._uncollected_ms = self._map_ms = 0
         self._lit = False
 
     def run_forever(self) -> None:
@@ -112,8 +112,11 @@ class Firmware:
         if hurried and not run.raw:
             telemetry.follow(run.state(), run.t_ms, self.board.battery.mv)
         if telemetry.snapshot:
-            telemetry.send_map(1 if hurried else 8)
-            self._uncollected_ms += _MAP_GARBAGE_MS
+            self._map_ms += self.dt_ms
+            if not hurried or self._map_ms >= self.board.map_line_ms:
+                telemetry.send_map(1 if hurried else 8)
+                self._uncollected_ms += _MAP_GARBAGE_MS + self.board.map_line_ms
+                self._map_ms = 0
         self.console.flush(self.dt_ms, hurried)
 
     def listen(self) -> None:
