@@ -23,7 +23,6 @@ ROVER = "fsm.lidar_rover"
 class LidarVacuum(Board):
     turret = sonar = None
     collect_ms = 360
-    map_line_ms = 0
 
     def __init__(self) -> None:
         self.motors = Motors([pulse_output(pin) for pin in (2, 3, 4, 5)])  # first: they may be on
