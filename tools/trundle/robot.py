@@ -161,6 +161,9 @@ class Robot:
     def stop(self) -> None:
         self.link.ask("stop")
         self.link.ask("status")  # by its answer, the run's last line has come
+        with contextlib.suppress(TrundleError):  # there may be no map, and the stop stands
+            self.link.ask("map")  # for the run's folder: the next start forgets it
+            self.link.wait_for("mapped", 3)
 
     @property
     def pose(self) -> Pose:
