@@ -54,7 +54,7 @@ def is_the_floor(room):
         YAML.encode("utf-16"),
         YAML.encode("utf-16-le"),
         (YAML + "# café").encode("cp1252"),
-        gzip.compress(YAML.encode()),
+        gzip.compress(YAML.encode(), mtime=0),
         YAML.replace(": ", ":\t"),
         YAML.replace("0.1", "1e-1 # metres"),
         YAML.replace("negate: 0", "negate: false\ntype: indoor"),
@@ -85,7 +85,7 @@ def test_kinds_of_image(tmp_path, image):
 
 
 def test_negated_raw_zipped_and_renamed(tmp_path):
-    assert is_the_floor(choose_world(plan(tmp_path, YAML, gzip.compress(PGM), "a.pgm.gz")))
+    assert is_the_floor(choose_world(plan(tmp_path, YAML, gzip.compress(PGM, mtime=0), "a.pgm.gz")))
     negated = YAML.replace("negate: 0", "negate: 1")
     assert is_the_floor(choose_world(plan(tmp_path, negated, png(255 - GREYS))))
     per_cent = np.select([GREYS == 254, GREYS == 0], [0, 100], 255).astype(np.uint8)
@@ -137,7 +137,7 @@ SPECKLE[1::3, 1::3] = 0
         (YAML.replace("a.pgm", "b.pgm"), PGM, "'b.pgm', which is missing"),
         (YAML, PGM[:-9], "cut short"),
         (YAML, png(GREYS)[:-30], "cut short"),
-        (YAML, gzip.compress(PGM)[:-9], "damaged gzip"),
+        (YAML, gzip.compress(PGM, mtime=0)[:-9], "damaged gzip"),
         (YAML, b"<html>", "not a PGM"),
         (YAML, b"P5 6000 6000 255\n", "25,000,000 pixels"),
         (YAML, b"P5 900000 900000 255\n", "25,000,000 pixels"),

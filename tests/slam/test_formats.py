@@ -23,7 +23,7 @@ KINDS = {
     "own": "Trundle",
 }
 SAVED_AS = {
-    "gzip": lambda text: gzip.compress(text.encode()),
+    "gzip": lambda text: gzip.compress(text.encode(), mtime=0),
     "windows": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "loose": lambda text: ("\n" + text.replace(" ", " \t").replace("\n", " \n\n")).encode(),
@@ -137,14 +137,14 @@ def test_damage_is_reported_with_its_line(make, tmp_path, kind, name, number, ch
 
 def test_a_gzip_file_that_is_cut_short_is_refused(make, tmp_path):
     path = make("carmen", tmp_path)
-    path.write_bytes(gzip.compress(path.read_bytes())[:-900])
+    path.write_bytes(gzip.compress(path.read_bytes(), mtime=0)[:-900])
     with pytest.raises(BadInput, match=r"line \d\d: the gzip data is cut short"):
         read(path)
 
 
 def test_a_log_that_unpacks_past_the_limit_is_refused(make, tmp_path, monkeypatch):
     path = make("carmen", tmp_path)
-    path.write_bytes(gzip.compress(path.read_bytes()))
+    path.write_bytes(gzip.compress(path.read_bytes(), mtime=0))
     monkeypatch.setattr(lines, "MOST_BYTES", 40_000)
     with pytest.raises(BadInput, match="shorter logs"):
         read(path)
