@@ -13,8 +13,9 @@ from trundle.cli import main
 from trundle.lidar.lines import parse_scan
 from trundle.link import Message
 from trundle.logbook.scene import Scene
+from trundle.sim.fan import Fan
 from trundle.sim.faults import Fault
-from trundle.sim.lidar import cast, draw_lidar
+from trundle.sim.lidar import draw_lidar
 from trundle.sim.room import Post, Room
 from trundle.sim.rooms import choose_world, make_room
 from trundle.sim.run import Plan, simulate
@@ -109,7 +110,7 @@ def test_a_lidar_mounted_backwards_is_found_and_a_misread_tape_refused(slip_mm, 
     )
     for front_mm in (415, 915, 1515):
         x = np.full(len(angles), -front_mm - slip_mm * (front_mm == 915.0))
-        ranges = cast(room, x, 0 * x, angles + math.pi)[0]
+        ranges = Fan(room).cast(x, 0 * x, angles + math.pi)[0]
         rows += [(angle, mm, front_mm) for angle, mm in zip(angles, ranges) if mm > 150]
     fit = fit_lidar(*np.array(rows).T)
     assert (fit.problem is None) == accepted

@@ -66,6 +66,8 @@ class Ranger:
         self._volts = 0.0
 
     def volts(self, now_us: int) -> float:
+        if self.dead:
+            return 0.0
         if now_us >= self._next_us:
             measured_us = self._next_us
             while now_us >= self._next_us:
@@ -73,7 +75,7 @@ class Ranger:
                 self._next_us += self._period_us + 300 * self._normal()
             self._volts = self._curve(self.distance_mm(measured_us) * self._gain)
             self._volts += HELD_NOISE_V * self._normal()
-        return 0.0 if self.dead else self._volts
+        return self._volts
 
     def distance_mm(self, t_us: float) -> float:
         """The truth along the beam."""

@@ -1,5 +1,6 @@
 """An RPLIDAR A1, byte by byte. Its errors follow captures of real ones: see docs/lidar.md."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
-from trundle.sim.room import Room
+from trundle.sim.fan import Fan, Floats
 
 SAMPLE_US = 500
 NEAR_MM, FAR_MM = 150.0, 6000.0
@@ -19,9 +20,7 @@ _GRAZING = math.cos(math.radians(80))
 _NO_RETURN_AHEAD_DEG = 7.0  # only a return has its angle corrected for the optics
 _BLOCK = 4000  # samples whose errors are drawn at once
 _BANNER = b"RP LIDAR System.\r\nFirmware Ver 1.29 - rc9, HW Ver 7\r\nModel: 18\r\n"
-_NODE = np.dtype([("flags", "u1"), ("angle", "<u2"), ("range", "<u2")])
-
-Floats = NDArray[np.float64]
+_QUALITY = 15  # of every return
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,10 @@ class Lidar:
         self._heard = bytearray()
         self._replies = bytearray()
         self._nodes = bytearray()
-        self._turned = self._rng.uniform(0, 1)  # in turns, clockwise
-        self._errors = np.zeros((4, 0))
+        self._fan = Fan(body.room)
+        self._turned = self._rng.uniform(0, 1, 1)  # at each sample of the block; clockwise turns
+        self._blank: NDArray[np.int64] = np.zeros(0, np.int64)
+        self._used = 0  # of the block's samples
 
     @property
     def scanning(self) -> bool:
@@ -134,73 +135,50 @@ class Lidar:
             self.sent += count
 
     def _measure(self, first_us: int, count: int) -> bytes:
-        unit = self.unit
-        if self._errors.shape[1] < count:
-            self._errors = self._draw_errors(first_us)
-        (steps, noise, jitter, lost), self._errors = np.hsplit(self._errors, [count])
-        turned = self._turned + np.cumsum(steps)
-        starts = turned // 1 != (turned - steps) // 1
-        self._turned = turned[-1] % 1
-        first = np.array(self._body.pose_at(first_us))
-        last = np.array(self._body.pose_at(first_us + count * SAMPLE_US))
-        x, y, heading = first[:, None] + (last - first)[:, None] * (np.arange(count) / count)
-        angles = heading + math.radians(unit.aim_deg) - turned * math.tau
-        true_mm, facing = cast(self._body.room, x, y, angles)
-        back = (lost == 0) & (true_mm > NEAR_MM) & (true_mm < FAR_MM) & (facing > _GRAZING)
-        range_mm = true_mm * unit.gain + unit.offset_mm + noise * (2 + true_mm**2 * 1e-6)
-        nodes = np.empty(count, _NODE)
-        nodes["flags"] = back * (15 << 2) + 2 - starts
-        degrees = (turned * 360 + jitter + ~back * _NO_RETURN_AHEAD_DEG) % 360
-        nodes["angle"] = (degrees * 64).astype(int) * 2 + 1
-        nodes["range"] = back * range_mm * 4
-        return nodes.tobytes()
+        unit, body = self.unit, self._body
+        if self._used + count > len(self._blank):
+            self._draw_block(first_us)
+        if self._fan.room is not body.room:
+            self._fan = Fan(body.room)
+        these = slice(self._used, self._used + count)
+        self._used += count
+        ends = np.array((body.pose_at(first_us), body.pose_at(first_us + count * SAMPLE_US)))
+        x, y, heading = np.dot(ends.T, _blend(count))
+        true_mm, facing = self._fan.cast(x, y, heading + self._bearings[these])
+        back = (true_mm > NEAR_MM) & (true_mm < FAR_MM) & (facing > self._least_facing[these])
+        noise = self._noise[these] * (2 + true_mm * true_mm * 1e-6)
+        quarters = (back * (true_mm * unit.gain + unit.offset_mm + noise) * 4).astype(np.int64)
+        nodes = np.where(back, self._returned[these] | quarters << 24, self._blank[these])
+        return nodes.astype("<i8").view(np.uint8).reshape(-1, 8)[:, :5].tobytes()
 
-    def _draw_errors(self, first_us: int) -> Floats:
-        """For each sample: its share of a turn, range noise, angle noise, and 1 if it is lost."""
+    def _draw_block(self, first_us: int) -> None:
+        """Works out all that does not depend on the room, for the next samples."""
         rng, unit = self._rng, self.unit
         seconds = (first_us + SAMPLE_US * np.arange(_BLOCK)) / 1e6
         wobble = 0.012 * np.sin(seconds * 1.3) + 0.03 * np.sin(seconds * 41)
-        lost = np.zeros(_BLOCK)
+        self._least_facing = np.full(_BLOCK, _GRAZING)
         for share, mean in ((unit.flicker, 2.5), (unit.blackout, 20.0)):
-            for at in rng.integers(0, _BLOCK, rng.poisson(-math.log1p(-share) * _BLOCK / mean)):
-                lost[at : at + rng.geometric(1 / mean)] = 1
+            firsts = rng.integers(0, _BLOCK, rng.poisson(-math.log1p(-share) * _BLOCK / mean))
+            for at, count in zip(firsts, rng.geometric(1 / mean, len(firsts)), strict=True):
+                self._least_facing[at : at + count] = math.inf  # lost, whatever it meets
         steps = (1 + wobble) / unit.samples_a_turn
-        return np.array([steps, rng.normal(0, 1, _BLOCK), rng.normal(0, 0.06, _BLOCK), lost])
+        self._turned = turned = self._turned[self._used - 1] % 1 + np.cumsum(steps)
+        self._bearings = math.radians(unit.aim_deg) - turned * math.tau
+        self._noise = rng.normal(0, 1, _BLOCK)
+        degrees = turned * 360 + rng.normal(0, 0.06, _BLOCK)
+        flags = 2 - (turned // 1 != (turned - steps) // 1)
+        # The first three bytes of each node, with a return and without.
+        self._returned = _angle_bits(degrees) | flags | _QUALITY << 2
+        self._blank = _angle_bits(degrees + _NO_RETURN_AHEAD_DEG) | flags
+        self._used = 0
 
 
-def cast(room: Room, x: Floats, y: Floats, angles: Floats) -> tuple[Floats, Floats]:
-    """For a fan of rays: how far each goes, and the cosine of its angle to what it meets."""
-    dx, dy = np.cos(angles), np.sin(angles)
-    edges = room.edge_table
-    if not room.is_simple:
-        edges = edges[:, _may_cross(edges, x[0], y[0], dx, dy)]
-    x0, y0, along_x, along_y, length = edges[:, :, None]
-    to_x, to_y = x0 - x, y0 - y
-    facing = dx * along_y - dy * along_x
-    safe = np.maximum(facing, 1e-9)
-    reach = (to_x * along_y - to_y * along_x) / safe
-    along = (to_x * dy - to_y * dx) / safe
-    reach[(facing <= 0) | (reach < 0) | (along < -1e-6) | (along > length + 1e-6)] = 2 * FAR_MM
-    if room.posts:
-        post_x, post_y, radius = np.array(room.posts).T[:, :, None]
-        to_x, to_y = post_x - x, post_y - y
-        ahead = to_x * dx + to_y * dy
-        depth = np.sqrt(np.maximum(radius**2 - (to_y * dx - to_x * dy) ** 2, 0))
-        reach = np.vstack([reach, np.where((depth > 0) & (ahead > 0), ahead - depth, 2 * FAR_MM)])
-        facing = np.vstack([facing, depth / radius])
-    if not len(reach):
-        return np.full(len(x), 2 * FAR_MM), np.zeros(len(x))
-    nearest = reach.argmin(axis=0), np.arange(len(x))
-    return reach[nearest], facing[nearest]
+def _angle_bits(degrees: Floats) -> NDArray[np.int64]:
+    return (degrees % 360 * 64).astype(np.int64) << 9 | 1 << 8
 
 
-def _may_cross(edges: Floats, x: float, y: float, dx: Floats, dy: Floats) -> NDArray[np.bool_]:
-    """The edges that face a clockwise fan of under 180°, and are not wholly to one side of it."""
-    x0, y0, along_x, along_y, length = edges
-    to_x, to_y = x0 - x, y0 - y
-    end_x, end_y = to_x + along_x * length, to_y + along_y * length
-    slack_mm = 30  # for the robot's motion meanwhile
-    keep: NDArray[np.bool_] = to_x * along_y - to_y * along_x > -slack_mm
-    keep &= np.minimum(dx[0] * to_y - dy[0] * to_x, dx[0] * end_y - dy[0] * end_x) < slack_mm
-    keep &= np.maximum(dx[-1] * to_y - dy[-1] * to_x, dx[-1] * end_y - dy[-1] * end_x) > -slack_mm
-    return keep
+@functools.cache
+def _blend(count: int) -> Floats:
+    """For each sample, the weights of the poses at the first and after the last."""
+    share = np.arange(count) / count
+    return np.array([1 - share, share])

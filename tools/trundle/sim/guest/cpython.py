@@ -81,6 +81,8 @@ def connect_usb():
 
     inbox, stage = Inbox(wire.USB, 4096), link.stage
     link.stage = lambda data: stage(data.encode() if isinstance(data, str) else data)
+    link.read_some = lambda stream, into, count: _Pipe(stream).readinto(into, count)
+    link.write_some = lambda stream, data, count: _Pipe(stream).write(data, count)
 
     class Usb(io.IOBase):
         def __init__(self, buffer=None):

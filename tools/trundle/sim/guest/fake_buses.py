@@ -103,27 +103,36 @@ class I2C:
 
 
 class Inbox:
-    """A serial port's receive buffer. What does not fit is lost."""
+    """A serial port's receive buffer. What does not fit is lost.
+
+    It is a stream, since only a stream can copy part of a buffer with no loop and no garbage.
+    """
 
     def __init__(self, port, size):
         self.count = 0
-        self._ring = bytearray(size)
-        self._at = 0
+        self._size = size
+        self._spare = bytearray(size)
+        self._held = io.BytesIO()
+        self._held.write(self._spare)
         if port is not None:
             link.receivers[port] = self._put
 
     def _put(self, data, count):
-        ring = self._ring
-        for i in range(min(count, len(ring) - self.count)):
-            ring[(self._at + self.count) % len(ring)] = data[i]
-            self.count += 1
+        count = min(count, self._size - self.count)
+        self._held.seek(self.count)
+        link.write_some(self._held, data, count)
+        self.count += count
 
     def take(self, into, most):
-        count, ring = min(most, self.count), self._ring
-        for i in range(count):
-            into[i] = ring[(self._at + i) % len(ring)]
-        self._at = (self._at + count) % len(ring)
-        self.count -= count
+        count, held = min(most, self.count), self._held
+        if count:
+            self.count -= count
+            held.seek(0)
+            link.read_some(held, into, count)
+            if self.count:
+                link.read_some(held, self._spare, self.count)
+                held.seek(0)
+                link.write_some(held, self._spare, self.count)
         return count
 
 

@@ -47,6 +47,14 @@ def connect(reader, writer, settings):
     now = settings["boot_us"]
 
 
+def read_some(stream, into, count):
+    stream.readinto(into, count)
+
+
+def write_some(stream, data, count):
+    stream.write(data, count)
+
+
 def tell(kind, subject, value):
     global _size
     pack_into(wire.RECORD, _batch, _size, kind, subject, now, value)
