@@ -13,6 +13,7 @@ from trundle.cache import cached
 from trundle.errors import BadInput, TrundleError
 from trundle.shrink import shrink
 from trundle.text import decode
+from trundle.tighten import RECIPE, tighten
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the robot's folders inside the package; a checkout has them at its root.
@@ -123,7 +124,7 @@ def compile_module(name: str, text: bytes, arch: str) -> tuple[str, bytes]:
     import mpy_cross
 
     compiler = os.stat(mpy_cross.mpy_cross)
-    key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} -Os {name}\0".encode() + text
+    key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} {name}\0".encode() + RECIPE + text
     return name.removesuffix(".py") + ".mpy", cached(key, lambda: _compile(name, text, arch))
 
 
@@ -144,7 +145,7 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
             if "usage:" in said or "unrecognised arch" in said:
                 raise BadInput(f"mpy-cross knows no architecture {arch!r}; a Pico's is armv6m")
             raise BadInput(f"{name} does not compile for MicroPython: {said}")
-        return compiled.read_bytes()
+        return tighten(compiled.read_bytes()) if arch == "armv6m" else compiled.read_bytes()
 
 
 def _sources(board: Path, root: Path) -> dict[str, bytes]:
