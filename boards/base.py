@@ -3,12 +3,20 @@
 import sys
 import time
 
+import machine
 from machine import I2C, PWM, UART, Pin
 
 from drivers.mpu import Mpu
 from drivers.uart import UartPort
 from drivers.usb import UsbPort
 from drivers.watchdog import Watchdog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_RP2_SERIAL_IN = 0x50100090  # the USB controller's buffer control for endpoint 2
+_DATA_PID = 1 << 13
 
 
 def pulse_output(pin: int) -> PWM:
@@ -20,6 +28,14 @@ def pulse_output(pin: int) -> PWM:
 
 def output(pin: "int | str") -> Pin:
     return Pin(pin, Pin.OUT, value=0)
+
+
+def _usb_toggle() -> "Callable[[], int] | None":
+    """USB packets are DATA0 and DATA1 in turn, and a Pico's controller shows which is next."""
+    if sys.platform != "rp2":
+        return None
+    memory, address = machine.mem32, _RP2_SERIAL_IN
+    return lambda: memory[address] & _DATA_PID
 
 
 class Board:
@@ -43,7 +59,7 @@ class Board:
     def open_ports(self, baud: int) -> "list[UsbPort | UartPort]":
         port, tx, rx = self._uart_pins
         uart = UART(port, baudrate=baud, tx=Pin(tx), rx=Pin(rx), txbuf=512, rxbuf=1024)
-        return [UsbPort(sys.stdin, sys.stdout), UartPort(uart, baud, time)]
+        return [UsbPort(sys.stdin, sys.stdout, _usb_toggle()), UartPort(uart, baud, time)]
 
     def connect_imu(self) -> None:
         bus, sda, scl = self.i2c_pins

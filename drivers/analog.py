@@ -1,6 +1,8 @@
 """Analog inputs, read in bursts so that the spikes from the IR rangers' LEDs fall out."""
 
-from filters.enhanced_mode import EnhancedMode
+from array import array
+
+from filters.enhanced_mode import SIZE_BITS, largest_group
 from filters.native import const, micropython, ptr32
 
 TYPE_CHECKING = False
@@ -14,7 +16,7 @@ _BURST = const(7)
 _CONVINCING = const(6)
 _LONG_BURST = const(15)
 _SETTLE_US = const(24)  # twice what 12 bits need from a 10 kΩ source
-_mode = EnhancedMode(_LONG_BURST)
+_samples = array("i", range(_LONG_BURST))
 
 
 class AnalogSwitch:
@@ -44,27 +46,26 @@ class AnalogInput:
     ) -> None:
         self._read = read
         self._mv_q16 = mv_q16
-        self._switch = switch
+        self._select = switch and switch.select
         self._channel = channel
 
     def millivolts(self, tolerance_mv: int) -> int:
         """The level that most of a burst agrees on, within `tolerance_mv`."""
-        mode = _mode
-        if self._switch:
-            self._switch.select(self._channel)
-        sample(self._read, mode.samples, 0, _BURST)
-        tolerance = (tolerance_mv << 16) // self._mv_q16
-        level = mode.value(_BURST, tolerance)
-        if mode.support < _CONVINCING:
-            sample(self._read, mode.samples, _BURST, _LONG_BURST)
-            level = mode.value(_LONG_BURST, tolerance)
-        return (level * self._mv_q16 + 32768) >> 16
+        if self._select:
+            self._select(self._channel)
+        mv_q16 = self._mv_q16
+        return burst(self._read, _samples, (tolerance_mv << 16) // mv_q16) * mv_q16 + 32768 >> 16
 
 
 @micropython.viper
-def sample(read: object, samples: object, at: int, stop: int) -> int:
+def burst(read: object, samples: object, tolerance: int) -> int:
     words = ptr32(samples)
-    while at < stop:
-        words[at] = int(read())  # type: ignore[operator]
-        at += 1
-    return at
+    count = group = 0
+    while count < _LONG_BURST:
+        words[count] = int(read())  # type: ignore[operator]
+        count += 1
+        if count == _BURST or count == _LONG_BURST:
+            group = int(largest_group(samples, count, tolerance))
+            if group & (1 << int(SIZE_BITS)) - 1 >= _CONVINCING:
+                break
+    return group >> int(SIZE_BITS)

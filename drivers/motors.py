@@ -5,16 +5,21 @@ Speed is far from linear in the pulse, starts only beyond a dead band, and follo
 
 from array import array
 
-from filters.native import const, micropython
+from filters.native import const, micropython, ptr16
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import PWM
 
-_NEUTRAL_NS = const(1_500_000)
+_NEUTRAL_US = const(1500)
 _FULL_US = const(500)
 _CURVE_MV = const(8000)  # the supply at which the speed curve holds
 _STILL = [0, 0, 0, 0]
+# The columns of the table of wheels, each four long.
+_PULSE = const(0)
+_DEAD_BAND = const(4)
+_SCALE = const(8)
+_REVERSED = const(12)
 
 
 class Motors:
@@ -28,7 +33,7 @@ class Motors:
         self._supply_mv = _CURVE_MV
         self._curve_top_mm_s = 0
         self._us_by_speed = array("H", [0])
-        self._dead_bands_us = self._signs = self._scales_q12 = [0, 0, 0, 0]
+        self._wheels = array("H", bytes(32))
         self._gains_permille = [1000] * 4
 
     def calibrate(
@@ -46,8 +51,10 @@ class Motors:
             for step in range(1, rise + 1):
                 table.append(us + ((next_us - us) * step + rise // 2) // rise)
         self._us_by_speed = table
-        self._dead_bands_us, self._gains_permille = dead_bands_us, gains_permille
-        self._signs, self._scales_q12 = signs, [0, 0, 0, 0]
+        self._gains_permille = gains_permille
+        for i in range(4):
+            self._wheels[_DEAD_BAND + i] = dead_bands_us[i]
+            self._wheels[_REVERSED + i] = signs[i] < 0
         self._curve_top_mm_s = min(
             self._fastest_mm_s(_FULL_US - dead_bands_us[i]) * gains_permille[i] // 1000
             for i in range(4)
@@ -60,34 +67,30 @@ class Motors:
         self.top_mm_s = self._curve_top_mm_s * supply_mv // _CURVE_MV
         supply_q12 = (_CURVE_MV << 12) // supply_mv
         for i in range(4):
-            self._scales_q12[i] = supply_q12 * 1000 // self._gains_permille[i]
+            self._wheels[_SCALE + i] = supply_q12 * 1000 // self._gains_permille[i]
 
-    @micropython.native
     def drive(self, rims_mm_s: "list[int]") -> None:
         self.pulsing = True
         self.powered = rims_mm_s != _STILL
-        table, fastest = self._us_by_speed, len(self._us_by_speed) - 1
-        for i in (0, 1, 2, 3):
-            mm_s = rims_mm_s[i] * self._signs[i]
-            us = 0
-            if mm_s:
-                speed = ((mm_s if mm_s > 0 else -mm_s) * self._scales_q12[i] + 2048) >> 12
-                us = self._dead_bands_us[i] + table[speed if speed < fastest else fastest]
-                us = us if us < _FULL_US else _FULL_US
-            self._pwms[i].duty_ns(_NEUTRAL_NS + us * (1000 if mm_s > 0 else -1000))
+        wheels, pwms = self._wheels, self._pwms
+        find_pulses(wheels, self._us_by_speed, len(self._us_by_speed) - 1, rims_mm_s)
+        pwms[0].duty_ns(wheels[_PULSE] * 1000)
+        pwms[1].duty_ns(wheels[_PULSE + 1] * 1000)
+        pwms[2].duty_ns(wheels[_PULSE + 2] * 1000)
+        pwms[3].duty_ns(wheels[_PULSE + 3] * 1000)
 
     def pulse(self, offsets_us: "list[int]") -> None:
         """From neutral, with no calibration."""
         self.pulsing, self.powered = True, any(offsets_us)
         for pwm, offset_us in zip(self._pwms, offsets_us):
-            pwm.duty_ns(_NEUTRAL_NS + offset_us * 1000)
+            pwm.duty_ns((_NEUTRAL_US + offset_us) * 1000)
 
     def stop(self) -> None:
         """A neutral pulse acts within a frame. Missing pulses take longer to be noticed."""
         self.powered = False
         if self.pulsing:
             for pwm in self._pwms:
-                pwm.duty_ns(_NEUTRAL_NS)
+                pwm.duty_ns(_NEUTRAL_US * 1000)
 
     def off(self) -> None:
         """No pulses. Never `deinit`: that can freeze a pin high."""
@@ -100,3 +103,18 @@ class Motors:
         while self._us_by_speed[speed] > us:
             speed -= 1
         return speed
+
+
+@micropython.viper
+def find_pulses(wheels: ptr16, us_by_speed: ptr16, fastest: int, rims_mm_s: object) -> object:
+    for i in range(4):
+        mm_s = int(rims_mm_s[i])  # type: ignore[index]
+        if wheels[_REVERSED + i]:
+            mm_s = 0 - mm_s
+        us = 0
+        if mm_s:
+            speed = mm_s if mm_s > 0 else 0 - mm_s
+            speed = (speed if speed < 4096 else 4096) * wheels[_SCALE + i] + 2048 >> 12
+            us = wheels[_DEAD_BAND + i] + us_by_speed[speed if speed < fastest else fastest]
+            us = us if us < _FULL_US else _FULL_US
+        wheels[_PULSE + i] = _NEUTRAL_US + (us if mm_s > 0 else 0 - us)

@@ -5,9 +5,11 @@ then folds back, so that very near reads as far. One reading cannot tell the two
 gives the far one, and the map decides.
 """
 
+from array import array
+
 from control.signals import NO_NEWS, NOTHING
 from drivers.analog import AnalogInput
-from filters.native import const
+from filters.native import const, micropython, ptr32
 
 _NOISE_MV = const(32)  # four sigma, and well short of a spike
 _CHANGE_MV = const(14)  # between bursts; more than this is a new measurement
@@ -25,13 +27,12 @@ class Sharp:
         self.dead = True  # until it shows a sign of life
         self._source = source
         self._since_ms = self._silent_ms = 0
-        self._curve_mv: list[int] = []
-        self._curve_inverse: list[int] = []
+        self._curve = array("i", [0, 0])
 
     def calibrate(self, curve: "list[int]") -> None:
         """`curve` is mm, mV, mm, mV and so on, from the peak out to the farthest believed."""
-        self._curve_inverse = [_ONE // curve[i] for i in range(0, len(curve), 2)]
-        self._curve_mv = [curve[i] for i in range(1, len(curve), 2)]
+        points = [number if i & 1 else _ONE // number for i, number in enumerate(curve)]
+        self._curve = array("i", points + [0, 0])
 
     def read_mm(self, dt_ms: int) -> int:
         """A distance, NOTHING, or NO_NEWS. A ranger that has failed never reports a clear view."""
@@ -52,18 +53,22 @@ class Sharp:
             self._since_ms += dt_ms
             return NO_NEWS
         self._since_ms = 0
-        return self.distance_mm(mv)
+        return look_up(self._curve, mv)
 
     def distance_mm(self, mv: int) -> int:
-        """Between the curve's points, volts run straight against 1/distance."""
-        levels, inverses = self._curve_mv, self._curve_inverse
-        if mv < levels[-1]:
-            return NOTHING
-        inverse = inverses[0]
-        if mv < levels[0]:
-            far = 1
-            while mv < levels[far]:
-                far += 1
-            inverse, low = inverses[far], levels[far]
-            inverse += (inverses[far - 1] - inverse) * (mv - low) // (levels[far - 1] - low)
-        return (_ONE + (inverse >> 1)) // inverse
+        return look_up(self._curve, mv)
+
+
+@micropython.viper
+def look_up(curve: ptr32, mv: int) -> int:
+    """`curve` is 1/distance, mV and so on, and ends with 0, 0. Volts run straight against those."""
+    at = 0
+    while mv < curve[at + 1]:
+        at += 2
+    inverse = int(curve[at])
+    if inverse == 0:
+        return int(NOTHING)
+    if at:
+        low = curve[at + 1]
+        inverse += (curve[at - 2] - inverse) * (mv - low) // (curve[at - 1] - low)
+    return (_ONE + (inverse >> 1)) // inverse

@@ -54,8 +54,9 @@ class Sonar:
                 self.age_ms = (since_us - (width_us >> 1) + 500) // 1000
                 self._silent_ms = 0
                 self.dead = False
-        self._since_ms = min(self._since_ms + dt_ms, _PERIOD_MS)
-        if self._since_ms == _PERIOD_MS and not self._echo.value():
+        if self._since_ms < _PERIOD_MS:
+            self._since_ms += dt_ms
+        if self._since_ms >= _PERIOD_MS and not self._echo.value():
             self._since_ms = self._edges = 0
             self._trigger.value(1)
             clock.sleep_us(12)

@@ -1,6 +1,7 @@
 """The turret's hobby servo. It gives no feedback, so a model says where it points."""
 
-from filters.native import const
+from control.fixed import clamp
+from filters.native import const, micropython
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,22 +38,26 @@ class Turret:
         """Where it points, `dt_ms` after the last call."""
         if self.unsure_ms > 0:
             self.unsure_ms -= dt_ms
-        if self._old_goal_mdeg != self._goal_mdeg:
-            early_ms = min(dt_ms, _LATENCY_MS)
-            self._slew(self._old_goal_mdeg, early_ms)
-            self._old_goal_mdeg = self._goal_mdeg
+        goal_mdeg, mdeg = self._goal_mdeg, self.mdeg
+        if self._old_goal_mdeg != goal_mdeg:
+            early_ms = dt_ms if dt_ms < _LATENCY_MS else _LATENCY_MS
+            mdeg = _slew(mdeg, self._old_goal_mdeg, early_ms)
+            self._old_goal_mdeg = goal_mdeg
             dt_ms -= early_ms
-        if self.mdeg != self._goal_mdeg:
-            self._slew(self._goal_mdeg, dt_ms)
-        return self.mdeg
+        self.mdeg = mdeg = _slew(mdeg, goal_mdeg, dt_ms)
+        return mdeg
 
     def off(self) -> None:
         self._pwm.duty_ns(0)
 
     def _send(self, mdeg: int) -> None:
-        self._goal_mdeg = max(self.right_mdeg, min(self.left_mdeg, mdeg))
-        self._pwm.duty_ns(self._centre_ns - self._goal_mdeg * 464 // 45)
+        self._goal_mdeg = mdeg = clamp(mdeg, self.right_mdeg, self.left_mdeg)
+        self._pwm.duty_ns(self._centre_ns - mdeg * 464 // 45)
 
-    def _slew(self, goal_mdeg: int, ms: int) -> None:
-        most = _SLEW_MDEG_PER_MS * ms
-        self.mdeg += max(-most, min(most, goal_mdeg - self.mdeg))
+
+@micropython.viper
+def _slew(mdeg: int, goal_mdeg: int, ms: int) -> int:
+    most = _SLEW_MDEG_PER_MS * ms
+    if goal_mdeg > mdeg + most:
+        return mdeg + most
+    return goal_mdeg if goal_mdeg > mdeg - most else mdeg - most

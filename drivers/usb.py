@@ -1,7 +1,8 @@
 """The USB serial port, which is the REPL's stdin and stdout.
 
 A write that does not fit waits up to 500 ms for the host, and polling promises room for one byte
-only. So while the loop is hurried, which is whenever a wheel may turn, bytes go out one by one.
+only. So while the loop is hurried, which is whenever a wheel may turn, bytes go out one by one,
+unless the board can show that a packet has left the queue and made room for more.
 """
 
 import select
@@ -13,23 +14,28 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-_HURRIED_BYTES = const(40)  # in one tick
+_HURRIED_BYTES = const(128)  # in one tick
+_SINGLE_BYTES = const(40)  # of those, one by one
 _HURRIED_READ_BYTES = const(20)
 _LEISURELY_BYTES = const(1024)
-_PACKET_BYTES = const(64)
+_BLOCK_BYTES = const(32)  # half a packet: the last block may have taken the other half
 
 
 class UsbPort:
-    def __init__(self, stdin: "Any", stdout: "Any") -> None:
+    def __init__(self, stdin: "Any", stdout: "Any", toggle: "Callable[[], int] | None") -> None:
+        """What `toggle` returns changes only when a packet leaves the queue."""
         self._readable = _poller(stdin, select.POLLIN)
         self._writable = _poller(stdout, select.POLLOUT)
         self._read_into = getattr(stdin, "buffer", stdin).readinto
         self._write = getattr(stdout, "buffer", stdout).write
         self._byte = bytearray(1)
+        self._toggle = toggle
+        self._toggled = toggle and toggle()
+        self._singles = 0
 
     def read_into(self, buffer: bytearray, hurried: bool) -> int:
         count = 0
-        while count < (_HURRIED_READ_BYTES if hurried else len(buffer)) and any(self._readable(0)):
+        while any(self._readable(0)) and count < (_HURRIED_READ_BYTES if hurried else len(buffer)):
             if not self._read_into(self._byte):
                 break
             buffer[count] = self._byte[0]
@@ -37,23 +43,30 @@ class UsbPort:
         return count
 
     def room(self, hurried: bool) -> int:
+        """Once a tick, before the writes."""
+        self._singles = _SINGLE_BYTES
         return _HURRIED_BYTES if hurried else _LEISURELY_BYTES
 
     def write(self, data: bytes, start: int, stop: int, hurried: bool) -> int:
         """How many of those bytes were taken."""
-        byte, writable, write = self._byte, self._writable, self._write
-        at = start
+        at, toggle = start, self._toggle
         try:
             while at < stop:
-                for _ in writable(0):
+                before, self._toggled = self._toggled, toggle and toggle()
+                if not any(self._writable(0)):
                     break
+                size = stop - at if stop - at < _BLOCK_BYTES else _BLOCK_BYTES
+                if self._toggled != before:
+                    self._singles = 0  # the next tick will bring more blocks
+                    taken = self._write(data, at, size)
+                elif not hurried:
+                    taken = self._write(data[at : at + size])
+                elif self._singles:
+                    self._singles -= 1
+                    self._byte[0] = data[at]
+                    taken = self._write(self._byte)
                 else:
                     break
-                if hurried:
-                    byte[0] = data[at]
-                    taken = write(byte)
-                else:
-                    taken = write(data[at : min(at + _PACKET_BYTES, stop)])
                 if not taken:
                     break
                 at += taken

@@ -39,6 +39,12 @@ class Console:
             if not outbox.missed_map or text.startswith("map "):
                 outbox.missed_map = not outbox.offer(line)
 
+    def tell_trace(self, line: bytes) -> None:
+        """With its line end. Only for a port with a host, since it costs time on any."""
+        for outbox in self.outboxes:
+            if outbox.spoken:
+                outbox.offer(line)
+
     def has_room(self, most_bytes: int = _NEARLY_EMPTY_BYTES) -> bool:
         """Whether every port that is being read has nearly caught up."""
         for outbox in self.outboxes:
@@ -58,6 +64,7 @@ class Console:
         while i:
             i -= 1
             if self._inboxes[i].fill(dt_ms, hurried):
+                self.outboxes[i].spoken = True
                 self._take(self._inboxes[i], hurried)
 
     def _take(self, inbox: Inbox, hurried: bool) -> None:

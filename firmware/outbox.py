@@ -19,6 +19,7 @@ class Outbox:
         self.dropped = 0
         self.deaf = False  # the host has stopped reading
         self.missed_map = False  # a line of this snapshot was dropped
+        self.spoken = False  # something was typed on this port, so it is worth a trace
         self._port = port
         self._lines: list[bytes] = []
         self._sent = self._stuck_ms = 0
@@ -51,7 +52,7 @@ class Outbox:
             self._stuck_ms += dt_ms
         while lines and room > 0:
             line, start = lines[0], self._sent
-            stop = min(len(line), start + room)
+            stop = len(line) if len(line) < start + room else start + room
             taken = self._port.write(line, start, stop, hurried)
             if taken:
                 self._stuck_ms = 0

@@ -19,8 +19,7 @@ class Recorder:
 
     def __init__(self, console: "Console", rover: "Rover") -> None:
         self._console, self._rover = console, rover
-        self._ranges = len(rover.senses.ir_mm) + 1
-        fields = 2 * self._ranges + 6
+        fields = 2 * len(rover.senses.ir_mm) + 8
         self._values = array("i", bytes(8 * fields))  # this tick's, then those last sent
         self._zeros = array("i", self._values)
         self._line = bytearray(b"trace d=" + bytes(_FULL + 8 * fields))
@@ -43,20 +42,20 @@ class Recorder:
 
     def tick(self) -> None:
         """The outcome of the last tick, and the senses of this one."""
-        senses, values, ranges = self._rover.senses, self._values, self._ranges
-        ir_mm, ir_age_ms = senses.ir_mm, senses.ir_age_ms
-        for i in range(ranges - 1):
-            values[i] = ir_mm[i]
-            values[ranges + i] = ir_age_ms[i]
-        values[ranges - 1] = senses.sonar_mm
-        i = 2 * ranges
-        values[i - 1] = senses.sonar_age_ms
-        values[i] = senses.dt_ms
-        values[i + 1] = senses.heading_mdeg
-        values[i + 2] = senses.turn_mdps
-        values[i + 3] = senses.turret_mdeg
-        values[i + 4] = senses.top_mm_s
-        values[i + 5] = digest(self._rover)
+        senses, values = self._rover.senses, self._values
+        ranges = lay_out(
+            values,
+            senses.ir_mm,
+            senses.sonar_mm,
+            senses.ir_age_ms,
+            senses.sonar_age_ms,
+            senses.dt_ms,
+            senses.heading_mdeg,
+            senses.turn_mdps,
+            senses.turret_mdeg,
+            senses.top_mm_s,
+            digest(self._rover),
+        )
         self._at = pack(values, ranges, self._line, self._at)
         if self._at > _FULL:
             self.flush()
@@ -65,8 +64,7 @@ class Recorder:
         if self._at == _FIRST:
             return
         sent = bytes(self._view[: seal(self._line, self._at, self._number)])
-        for outbox in self._console.outboxes:
-            outbox.offer(sent)
+        self._console.tell_trace(sent)
         self._number = self._number + 1 & 4095
         self._at = _FIRST
         self._values[:] = self._zeros  # so that each line can be read without the one before
@@ -79,6 +77,37 @@ def digest(rover: "Rover") -> int:
     total = 3 * a + 17 * b + 61 * c + 149 * d + 211 * demands.fan + 307 * demands.buzzer
     total += 7 * demands.turret_mdeg + 29 * pose.x_mm + 97 * pose.y_mm + pose.heading_mdeg
     return total % 509
+
+
+@micropython.viper
+def lay_out(
+    values: ptr32,
+    ir_mm: object,
+    sonar_mm: int,
+    ir_age_ms: object,
+    sonar_age_ms: int,
+    dt_ms: int,
+    heading_mdeg: int,
+    turn_mdps: int,
+    turret_mdeg: int,
+    top_mm_s: int,
+    outcome: int,
+) -> int:
+    """Puts the fields in their order, and returns how many are ranges."""
+    ranges = int(len(ir_mm)) + 1  # type: ignore[arg-type]
+    for i in range(ranges - 1):
+        values[i] = int(ir_mm[i])  # type: ignore[index]
+        values[ranges + i] = int(ir_age_ms[i])  # type: ignore[index]
+    values[ranges - 1] = sonar_mm
+    i = 2 * ranges
+    values[i - 1] = sonar_age_ms
+    values[i] = dt_ms
+    values[i + 1] = heading_mdeg
+    values[i + 2] = turn_mdps
+    values[i + 3] = turret_mdeg
+    values[i + 4] = top_mm_s
+    values[i + 5] = outcome
+    return ranges
 
 
 @micropython.viper

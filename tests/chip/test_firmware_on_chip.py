@@ -5,6 +5,7 @@ import json
 import pytest
 
 from trundle.cli import main
+from trundle.sim.session import open_session
 
 
 def run(capsys, *arguments):
@@ -36,3 +37,30 @@ def test_the_profile_has_each_part_of_the_tick(uf2, capsys):
 def test_a_board_with_another_chip_is_refused(uf2, capsys):
     status, _, err = run(capsys, "sim", "--chip", uf2, "--board", "esp32")
     assert status == 2 and "--board pico" in err
+
+
+def test_a_held_bus_is_clocked_free_or_else_ends_the_run(uf2):
+    with open_session(chip=uf2) as robot:
+        robot.wait_for("ready")
+        robot.ask("start")
+        robot.advance(1.5)
+        robot.inject("sda_stuck")
+        robot.advance(0.3)
+        assert "fault=none" in (status := robot.ask("status")) and "i2c_errors=1" in status
+        robot.world.bus.clocks_to_free = 10**6
+        robot.advance(0.2)
+        assert not robot.world.body.powered
+        assert "name=imu_dead" in robot.wait_for("fault").text
+
+
+def test_the_trace_flows_in_blocks_and_a_deaf_host_never_delays_a_tick(uf2):
+    with open_session(chip=uf2) as robot:
+        robot.wait_for("ready")
+        robot.ask("start record=1")
+        robot.advance(2)
+        assert "dropped_lines=0" in robot.ask("status")
+        for deaf in (True, False) * 3:
+            robot.world.usb.deaf = deaf
+            robot.advance(1 if deaf else 0.3)
+        assert "dropped_lines=0" not in robot.ask("status")
+        assert robot.backend.extras()["worst_tick"] < 0.04

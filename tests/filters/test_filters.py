@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from filters.average import Average
-from filters.enhanced_mode import EnhancedMode
+from filters.enhanced_mode import SIZE_BITS, largest_group
 from filters.kalman import Kalman
 from filters.mode import mode
 from filters.rolling import RollingAverage
@@ -18,9 +18,7 @@ REPEATS = Path(__file__).parents[3] / "shared/data/ir/ir_repeats_long_and_short.
 
 
 def enhanced(samples, tolerance):
-    burst = EnhancedMode(len(samples))
-    burst.samples[:] = array("i", samples)
-    return burst.value(len(samples), tolerance), burst.support
+    return divmod(largest_group(array("i", samples), len(samples), tolerance), 1 << SIZE_BITS)
 
 
 @given(st.lists(st.integers(0, 8), min_size=1, max_size=25))

@@ -24,7 +24,7 @@ def make_rover():
 
 def record(ticks):
     lines, rover = [], make_rover()
-    recorder = Recorder(SimpleNamespace(outboxes=[SimpleNamespace(offer=lines.append)]), rover)
+    recorder = Recorder(SimpleNamespace(tell_trace=lines.append), rover)
     recorder.event("chassis", *range(9))
     for _ in range(2):
         recorder.event("ranger", *range(6))

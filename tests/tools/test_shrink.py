@@ -16,7 +16,18 @@ def test_constants_become_values_and_lines_keep_their_numbers():
 
 def test_a_name_that_is_rebound_or_passed_on_stays():
     text = "from nav.table import DOWN, ROW\ndef f(DOWN):\n    return DOWN + ROW\n"
-    assert shrunk(text, third="from nav.user import ROW\n") == text
+    assert shrunk(text, third="from nav.user import ROW\nf(DOWN=1)\n") == text
+
+
+def test_a_constant_goes_unless_something_may_look_it_up():
+    text = (
+        "from nav import table\nA = 1\nB = 2\nC = 3\nD = 4\nD += 1\n"
+        "x = A + table.ROW, f'{B}', getattr(x, 'C'), D\n"
+    )
+    assert shrunk(text) == (
+        "from nav import table\npass\nB = 2\nC = 3\nD = 4\nD += 1\n"
+        "x = (1) + (3), f'{B}', getattr(x, 'C'), D\n"
+    )
 
 
 def test_the_laptop_s_shims_go():
@@ -26,8 +37,8 @@ def test_the_laptop_s_shims_go():
         "    pad = int(PAD)\n    return a[0] << pad >> pad >> 6\n"
     )
     assert shrunk(text) == (
-        "pass\npass\nif (0):\n    import typing\n@micropython.viper\ndef f(a: ptr32) -> int:\n"
-        "    \n    return a[0] >> 6\n"
+        "pass\npass\nif (0):\n    import typing\n@micropython.viper\ndef f(_0: ptr32) -> int:\n"
+        "    \n    return _0[0] >> 6\n"
     )
 
 
@@ -46,8 +57,8 @@ def test_private_names_are_shortened_unless_reached_some_other_way():
     text, scope = shrunk(PRIVATE), {}
     exec(text, scope)
     assert scope["A"](4).run(scope["A"](0)) == 10
-    assert "_size" not in text and "step" not in text
-    assert all(name in text for name in ("_seen", "by", "size", "other", "_grow"))
+    assert not any(name in text for name in ("size", "step", "other"))
+    assert all(name in text for name in ("_seen", "by", "run", "_grow"))
 
 
 def test_a_class_with_heirs_keeps_its_fields():

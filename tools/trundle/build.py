@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import json
 import os
 import subprocess
 import tempfile
@@ -73,7 +74,7 @@ def make_image(
         digest.update(b"%s\0%s\0" % (name.encode(), text))
     build_id = digest.hexdigest()[:10]
     if not source:
-        files = files if arch in _LAPTOPS else shrink(files)
+        files = files if arch in _LAPTOPS else _shrunk(files, digest.digest())
         files = dict(compile_module(name, text, arch) for name, text in files.items())
     listing = "".join(f"{_LISTED}{name}\n" for name in sorted(files))
     files[BUILD_INFO] = (
@@ -126,6 +127,14 @@ def compile_module(name: str, text: bytes, arch: str) -> tuple[str, bytes]:
     compiler = os.stat(mpy_cross.mpy_cross)
     key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} {name}\0".encode() + RECIPE + text
     return name.removesuffix(".py") + ".mpy", cached(key, lambda: _compile(name, text, arch))
+
+
+def _shrunk(files: dict[str, bytes], digest: bytes) -> dict[str, bytes]:
+    def make() -> bytes:
+        return json.dumps({name: text.decode() for name, text in shrink(files).items()}).encode()
+
+    texts = json.loads(cached(digest + (_PACKAGE / "shrink.py").read_bytes(), make))
+    return {name: text.encode() for name, text in texts.items()}
 
 
 def _compile(name: str, text: bytes, arch: str) -> bytes:

@@ -1,44 +1,71 @@
 """Takes out of a chip's image what only a laptop needs, as the chip's heap holds all of the code.
 
 - `<< pad >> pad` shifts by nothing on a 32-bit chip.
-- A constant that is imported becomes its value, which MicroPython does only within one module.
+- A whole number in capitals is a constant. Each use becomes its value, in any module, and the
+  global goes unless something may still look it up.
 - Names that the compiler knows by their spelling, and `TYPE_CHECKING`, need no global.
-- Private fields and the arguments of private functions share a few short names. Each distinct name
-  costs about 20 bytes, and past a thousand or so MicroPython doubles its table of them.
+- Private fields and the arguments of functions share a few short names. Each distinct name costs
+  about 20 bytes, and past a thousand or so MicroPython doubles its table of them.
+- `min` and its like become globals, or each call would first search all the globals in vain.
 
 Every edit stays within its lines, and the result behaves as the source does.
 """
 
 import ast
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 _SHIMS = "filters.native"
+_BUSY_BUILT_INS = ("abs", "len", "max", "min")
 _Edit = tuple[int, int, int, int, str]  # first line and column, last line and column, new text
+_Constants = dict[str, dict[str, int]]  # by module and name
 
 
 def shrink(sources: dict[str, bytes]) -> dict[str, bytes]:
     """`sources` are by path, and hold every module that may import from another."""
-    trees = {path: ast.parse(text) for path, text in sources.items() if path.endswith(".py")}
+    return _shorten_names(_drop_constants(_inline_constants(sources)))
+
+
+def _trees(sources: dict[str, bytes]) -> dict[str, ast.Module]:
+    paths = [path for path in sources if path.endswith(".py") and _module(path) != _SHIMS]
+    return {path: ast.parse(sources[path]) for path in paths}
+
+
+def _inline_constants(sources: dict[str, bytes]) -> dict[str, bytes]:
+    trees, shrunk = _trees(sources), dict(sources)
     constants = {_module(path): _constants(tree) for path, tree in trees.items()}
     constants[_SHIMS] = {"PAD": 0}
-    wanted = {
-        (node.module, alias.name)
-        for tree in trees.values()
-        for node in ast.walk(tree)
-        if isinstance(node, ast.ImportFrom)
-        for alias in node.names
-    }
-    fixed, bases = _names_to_keep(list(trees.values()))
-    shrunk = dict(sources)
+    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+    imports = [node for node in nodes if isinstance(node, ast.ImportFrom)]
     for path, tree in trees.items():
-        if _module(path) != _SHIMS:
-            passed_on = {name for module, name in wanted if module == _module(path)}
-            edits = [*_inline(tree, constants, passed_on), *_rename_arguments(tree, fixed)]
-            text = _apply(sources[path], [*edits, *_rename_fields(tree, fixed, bases)])
-            shrunk[path] = re.sub(
-                rb" << pad >> pad\b|(?<= )pad = int\(\(0\)\)$", b"", text, flags=re.M
-            )
+        passed_on = {a.name for n in imports if n.module == _module(path) for a in n.names}
+        edits = _inline(tree, constants, constants[_module(path)], passed_on)
+        text = _apply(sources[path], list(edits))
+        shrunk[path] = re.sub(rb" << pad >> pad\b|(?<= )pad = int\(\(0\)\)$", b"", text, flags=re.M)
+    return shrunk
+
+
+def _drop_constants(sources: dict[str, bytes]) -> dict[str, bytes]:
+    trees, shrunk = _trees(sources), dict(sources)
+    nodes = {path: list(ast.walk(tree)) for path, tree in trees.items()}
+    wanted = {_name_sought(node) for each in nodes.values() for node in each}
+    for path, tree in trees.items():
+        unused = _constants(tree).keys() - wanted - _loaded(nodes[path])
+        lines = [node for node in tree.body if _defined(node) in unused]
+        shrunk[path] = _apply(sources[path], [_over(node, "pass") for node in lines])
+    return shrunk
+
+
+def _shorten_names(sources: dict[str, bytes]) -> dict[str, bytes]:
+    trees, shrunk = _trees(sources), dict(sources)
+    fixed, bases = _names_to_keep(list(trees.values()))
+    for path, tree in trees.items():
+        edits = [*_rename_arguments(tree, fixed), *_rename_fields(tree, fixed, bases)]
+        functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+        used = _loaded([node for function in functions for node in ast.walk(function)])
+        aliases = "".join(f"\n{name} = {name}" for name in _BUSY_BUILT_INS if name in used)
+        shrunk[path] = _apply(sources[path], edits) + aliases.encode()
     return shrunk
 
 
@@ -47,44 +74,72 @@ def _module(path: str) -> str:
 
 
 def _constants(tree: ast.Module) -> dict[str, int]:
-    found = {}
+    found, bindings = {}, _bindings(tree)
     for node in tree.body:
-        match node:
-            case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"), [value])):
-                match value:
-                    case ast.Constant(int(number)):
-                        found[name] = number
-                    case ast.UnaryOp(ast.USub(), ast.Constant(int(number))):
-                        found[name] = -number
+        if isinstance(node, ast.Assign) and (name := _defined(node)).isupper():
+            number = re.fullmatch(r"(?:const)?\(?(-?\d+)\)?", ast.unparse(node.value))
+            if number and bindings[name] == 1:
+                found[name] = int(number[1])
     return found
 
 
+def _defined(node: ast.stmt) -> str:
+    match node:
+        case ast.Assign([ast.Name(name)]):
+            return name
+    return ""
+
+
+def _bindings(tree: ast.Module) -> Counter[str]:
+    """How often each name is given a value, other than by an import."""
+    nodes = list(ast.walk(tree))
+    stored = [n.id for n in nodes if isinstance(n, ast.Name) and not isinstance(n.ctx, ast.Load)]
+    return Counter(stored + [n.arg for n in nodes if isinstance(n, ast.arg)])
+
+
+def _loaded(nodes: list[ast.AST]) -> set[str]:
+    return {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)}
+
+
+def _name_sought(node: ast.AST) -> str:
+    """What this may look up in another module."""
+    match node:
+        case ast.Attribute(_, name) | ast.alias(name) | ast.Constant(str(name)):
+            return name
+    return ""
+
+
 def _inline(
-    tree: ast.Module, constants: dict[str, dict[str, int]], passed_on: set[str]
+    tree: ast.Module, constants: _Constants, own: dict[str, int], passed_on: set[str]
 ) -> Iterator[_Edit]:
     nodes = list(ast.walk(tree))
-    bound = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
-    bound |= {n.arg for n in nodes if isinstance(n, ast.arg)} | passed_on
-    bound |= _in_f_strings(nodes)
-    values: dict[str, int] = {}
+    quoted = _in_f_strings(nodes)
+    bindings = _bindings(tree)
+    bound = bindings.keys() | passed_on | quoted
+    values = {name: value for name, value in own.items() if name not in quoted}  # by spelling
     for node in tree.body:
         match node:
-            case ast.ImportFrom(str(module), names) if module in constants:
-                known = constants[module]
-                kept = []
+            case ast.ImportFrom(str(module), names):
+                known, kept = constants.get(module, {}), []
                 for alias in names:
                     name = alias.asname or alias.name
                     if alias.name in known and name not in bound:
                         values[name] = known[alias.name]
                     elif module != _SHIMS or alias.asname or name in bound:
                         kept.append(ast.unparse(alias))
+                    if name not in bindings:
+                        inside = constants.get(f"{module}.{alias.name}", {})
+                        values |= {f"{name}.{k}": v for k, v in inside.items() if k not in quoted}
                 yield _over(node, f"from {module} import {', '.join(kept)}" if kept else "pass")
             case ast.Assign([ast.Name("TYPE_CHECKING")], ast.Constant(False)):
                 values["TYPE_CHECKING"] = 0
                 yield _over(node, "pass")
     for each in nodes:
-        if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Load) and each.id in values:
-            yield _over(each, f"({values[each.id]})")
+        match each:
+            case ast.Name(name, ast.Load()) if name in values:
+                yield _over(each, f"({values[name]})")
+            case ast.Attribute(ast.Name(owner), name, ast.Load()) if f"{owner}.{name}" in values:
+                yield _over(each, f"({values[f'{owner}.{name}']})")
 
 
 def _in_f_strings(nodes: list[ast.AST]) -> set[str]:
@@ -96,7 +151,7 @@ def _in_f_strings(nodes: list[ast.AST]) -> set[str]:
 def _names_to_keep(trees: list[ast.Module]) -> tuple[set[str], set[str]]:
     """Names that are reached by more than `self.name` or by position; and classes derived from."""
     nodes = [node for tree in trees for node in ast.walk(tree)]
-    fixed, bases = _in_f_strings(nodes), set()
+    fixed, bases = _in_f_strings(nodes) | {"self"}, set()
     for node in nodes:
         match node:
             case ast.Attribute(ast.Name("self")):
@@ -129,8 +184,8 @@ def _rename_fields(tree: ast.Module, fixed: set[str], bases: set[str]) -> Iterat
 def _rename_arguments(tree: ast.Module, fixed: set[str]) -> Iterator[_Edit]:
     members = [line for kind in tree.body if isinstance(kind, ast.ClassDef) for line in kind.body]
     for function in (*tree.body, *members):
-        if isinstance(function, ast.FunctionDef) and re.match("_[a-z]", function.name):
-            names = [each.arg for each in function.args.args if each.arg not in {"self", *fixed}]
+        if isinstance(function, ast.FunctionDef):
+            names = [each.arg for each in function.args.args if each.arg not in fixed]
             short = {name: f"_{index}" for index, name in enumerate(names)}
             for node in (*function.args.args, *(n for b in function.body for n in ast.walk(b))):
                 if isinstance(node, ast.Name | ast.arg):

@@ -17,19 +17,23 @@ from trundle.sim.session import open_session
 from trundle.sim.sweep import Sweep
 from trundle.sim.transcript import word
 
+_TRACE = ("record=1",)  # as `trundle run` sets it
+
 
 def chip(options: Options) -> Iterator[Report]:
     assert options.chip
     version, seeds = read_uf2(options.chip).version, options.seeds(5)
     find_node(), find_emulator()  # before the workers, so that it is installed once
-    plan = Plan(world=options.world, chip=options.chip, timeout_s=options.seconds)
+    plan = Plan(world=options.world, chip=options.chip, settings=_TRACE, timeout_s=options.seconds)
     plan = dataclasses.replace(plan, image=plan.built_image())
     results = []
     with ProcessPoolExecutor(min(options.jobs or cores(), len(seeds))) as pool:
         for result in pool.map(partial(profiled_run, plan), seeds):
             results.append(result)
             options.progress(len(results), len(seeds))
-    twins = [run.result for run in options.simulate(Plan(world=options.world), seeds)]
+    twins = [
+        run.result for run in options.simulate(Plan(world=options.world, settings=_TRACE), seeds)
+    ]
 
     def worst(key: str) -> float | None:
         return percentile((result[key] for result in results), 100)
@@ -49,7 +53,7 @@ def chip(options: Options) -> Iterator[Report]:
     ]
     world = options.world if isinstance(options.world, str) else options.world.name
     method = (
-        f"cover in {world}, {options.describe(seeds)}, on MicroPython {version} and "
+        f"cover with record=1 in {world}, {options.describe(seeds)}, on MicroPython {version} and "
         f"rp2040js {EMULATOR_VERSION} at 125 MHz; the same seeds on the laptop for comparison"
     )
     tables = profile.tables([result["profile"] for result in results], options.functions)

@@ -34,13 +34,22 @@ class Unsupported(Exception):
 _SHIFTS = {"lsl": 0x0000, "lsr": 0x0800, "asr": 0x1000}
 _SUMS = {"add": (0x1800, 0x1C00, 0x3000), "sub": (0x1A00, 0x1E00, 0x3800)}  # register, 3, 8 bits
 _IN_PLACE = {
-    "and": 0x4000, "eor": 0x4040, "lsl": 0x4080, "lsr": 0x40C0,
-    "asr": 0x4100, "orr": 0x4300, "mul": 0x4340,
+    "and": 0x4000,
+    "eor": 0x4040,
+    "lsl": 0x4080,
+    "lsr": 0x40C0,
+    "asr": 0x4100,
+    "orr": 0x4300,
+    "mul": 0x4340,
 }
 _UNARY = {"neg": 0x4240, "mvn": 0x43C0}
 _ACCESSES = {  # offset in a register, offset as a number, bytes
-    "str": (0x5000, 0x6000, 4), "strh": (0x5200, 0x8000, 2), "strb": (0x5400, 0x7000, 1),
-    "ldr": (0x5800, 0x6800, 4), "ldrh": (0x5A00, 0x8800, 2), "ldrb": (0x5C00, 0x7800, 1),
+    "str": (0x5000, 0x6000, 4),
+    "strh": (0x5200, 0x8000, 2),
+    "strb": (0x5400, 0x7000, 1),
+    "ldr": (0x5800, 0x6800, 4),
+    "ldrh": (0x5A00, 0x8800, 2),
+    "ldrb": (0x5C00, 0x7800, 1),
 }
 _COMMUTING = ("add", "and", "eor", "orr", "mul")
 LOADS, STORES = ("ldr", "ldrh", "ldrb"), ("str", "strh", "strb")
