@@ -14,6 +14,7 @@ from drivers.watchdog import Watchdog
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
 _RP2_SERIAL_IN = 0x50100090  # the USB controller's buffer control for endpoint 2
 _DATA_PID = 1 << 13
@@ -42,11 +43,12 @@ class Board:
     """`i2c` is (bus, SDA, SCL) and `uart` is (port, TX, RX).
 
     A robot adds `chassis`, `motors`, `battery`, `fan`, `buzzer`, `led`, `turret` and `sonar` (those
-    two may be None), `dead_part` and `shut_down`, as boards/vacuum.py does.
+    two may be None), and `dead_part`, as boards/vacuum.py does.
     """
 
     map_line_ms = 0  # between the lines of a snapshot in a run, each of which makes garbage
     collect_ms = 1200  # between collections, in which a run's garbage must fit the nursery
+    keeps_mission = True  # in memory after its run; False if the commands would not fit beside it
 
     def __init__(
         self, i2c: "tuple[int, int, int]", uart: "tuple[int, int, int]", watchdog: Watchdog
@@ -62,6 +64,9 @@ class Board:
         return [UsbPort(sys.stdin, sys.stdout, _usb_toggle()), UartPort(uart, baud, time)]
 
     def connect_imu(self) -> None:
+        self.mpu.connect(self.open_i2c(), time.sleep_ms)
+
+    def open_i2c(self) -> I2C:
         bus, sda, scl = self.i2c_pins
         self.sda_stuck = False
         if not Pin(sda, Pin.IN, Pin.PULL_UP).value():
@@ -69,7 +74,22 @@ class Board:
 
             self.sda_stuck = not free_bus(sda, scl)
         try:
-            i2c = I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000, timeout=5000)
+            return I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000, timeout=5000)
         except TypeError:  # this port keeps its own time-out
-            i2c = I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000)
-        self.mpu.connect(i2c, time.sleep_ms)
+            return I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000)
+
+    def shut_down(self: "Any") -> None:
+        """Leaves everything off, and the chip fit for the REPL."""
+        try:
+            if self.motors.pulsing:
+                self.motors.stop()
+                time.sleep_ms(25)  # one neutral frame
+        finally:
+            self.motors.off()
+            if self.turret:
+                self.turret.off()
+            for pin in (self.fan, self.buzzer, self.led):
+                pin.value(0)
+            self.watchdog.release()
+            if self.sonar:
+                self.sonar.close()

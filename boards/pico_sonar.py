@@ -2,7 +2,7 @@
 
 import time
 
-from machine import ADC, I2C, Pin
+from machine import ADC, Pin
 
 from boards import rp2
 from boards.base import Board, output, pulse_output
@@ -34,12 +34,7 @@ class SonarBoard(Board):
 
     def connect_imu(self) -> None:
         """It has none: the encoders are what hangs on the bus."""
-        bus, sda, scl = self.i2c_pins
-        if not Pin(sda, Pin.IN, Pin.PULL_UP).value():
-            from boards.i2c_rescue import free_bus
-
-            self.sda_stuck = not free_bus(sda, scl)
-        i2c = I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400_000, timeout=5000)
+        i2c = self.open_i2c()
         for encoder in self.encoders:
             encoder.connect(i2c)
 
@@ -47,20 +42,6 @@ class SonarBoard(Board):
         if self.encoders[0].dead or self.encoders[1].dead:
             return "encoder_dead"
         return "sonar_dead" if self.sonar.dead else None
-
-    def shut_down(self) -> None:
-        """Leaves everything off, and the chip fit for the REPL."""
-        try:
-            if self.motors.pulsing:
-                self.motors.stop()
-                time.sleep_ms(25)  # one neutral frame
-        finally:
-            self.motors.off()
-            self.turret.off()
-            for pin in (self.fan, self.buzzer, self.led):
-                pin.value(0)
-            self.watchdog.release()
-            self.sonar.close()
 
 
 def make() -> SonarBoard:

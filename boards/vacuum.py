@@ -76,17 +76,3 @@ class Vacuum(Board):
             if ranger.dead:
                 return "ranger_dead"
         return "sonar_dead" if self.sonar.dead else None
-
-    def shut_down(self) -> None:
-        """Leaves everything off, and the chip fit for the REPL."""
-        try:
-            if self.motors.pulsing:
-                self.motors.stop()
-                time.sleep_ms(25)  # one neutral frame
-        finally:
-            self.motors.off()
-            self.turret.off()
-            for pin in (self.fan, self.buzzer, self.led):
-                pin.value(0)
-            self.watchdog.release()
-            self.sonar.close()

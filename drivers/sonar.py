@@ -42,7 +42,8 @@ class Sonar:
         clock = self._clock
         mm = NO_NEWS
         if self._silent_ms < _DEAD_MS:
-            self._silent_ms += dt_ms
+            # A long tick, such as one that writes to flash, held just one ping.
+            self._silent_ms += dt_ms if dt_ms < _PERIOD_MS else _PERIOD_MS
         else:
             self.dead = True
         if self._edges == 2:

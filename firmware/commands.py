@@ -31,7 +31,7 @@ def obey(firmware: "Firmware", line: str) -> "Answer":
         if getattr(firmware.rover, "estimator", None):  # `goto` leaves standby no room
             firmware.rover.reset({})
             run.has_map = False
-            lazy.make_way("")
+            lazy.drop_mission()
         elif hasattr(firmware.sensing, "make_room"):
             firmware.sensing.make_room()
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]

@@ -1,27 +1,24 @@
 """Turns what a Create and its IMU read into the tick's senses, and obeys the play button."""
 
-from drivers.mpu import DELAY_MS, add_words
-from filters.heading import Heading
+from drivers.mpu import add_words
 from filters.native import const
+from firmware.gyro_sensing import GyroSensing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from boards.pico_create import CreateBoard
     from control.touch import TouchSenses
     from firmware.loop import Firmware
-    from firmware.standby.settings import Values
 
-_REST_MS = const(400)  # for the wheels to stop
 _ACCELERATION = const(0x3B)
 
 
-class CreateSensing:
+class CreateSensing(GyroSensing):
+    rest_ms = 400  # for the wheels to stop
+
     def __init__(self, firmware: "Firmware", board: "CreateBoard", senses: "TouchSenses") -> None:
-        self.heading = Heading()
-        self.compass = None
-        self.calibration: Values = {}
+        super().__init__(board.mpu)
         self._firmware, self._board, self._senses = firmware, board, senses
-        self._unpowered_ms = _REST_MS
         self._raw = bytearray(4)
         self._second = memoryview(self._raw)[2:]
 
@@ -29,20 +26,11 @@ class CreateSensing:
         return self.heading.bias.known
 
     def read(self, dt_ms: int) -> None:
-        create, mpu, senses, heading = (
-            self._board.motors,
-            self._board.mpu,
-            self._senses,
-            self.heading,
-        )
+        create, senses = self._board.motors, self._senses
         create.poll(dt_ms)
-        senses.dt_ms, senses.touch, senses.travel_um = dt_ms, create.touch, create.travel_um
-        self._unpowered_ms = 0 if create.powered else min(self._unpowered_ms + dt_ms, _REST_MS)
-        if mpu.poll(dt_ms):
-            heading.update(mpu.turned_udeg, mpu.span_ms, self._unpowered_ms == _REST_MS)
+        senses.touch, senses.travel_um = create.touch, create.travel_um
+        if self.read_heading(senses, dt_ms, create.powered):
             self._read_acceleration()
-        senses.turn_mdps = heading.turn_mdps
-        senses.heading_mdeg = heading.mdeg + heading.turn_mdps * (DELAY_MS + mpu.silent_ms) // 1000
         if create.played:
             run = self._firmware.run
             command = "resume" if run.paused else "pause" if run.active else "start"

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-profile_name = "vacuum"  # main.py sets the board's
+profile_name = "vacuum"  # main.py sets the board's: one of ours, or a module's whole name
 lasting: "list[str]" = []  # the modules that were loaded at boot; a mission's come and go
 
 
@@ -26,7 +26,7 @@ def standby(module: str) -> "Any":
 
 def profile() -> "Any":
     """What this kind of robot adds to the firmware. standby/profiles/vacuum.py is the pattern."""
-    return standby("profiles." + profile_name)
+    return load(profile_name) if "." in profile_name else standby("profiles." + profile_name)
 
 
 def drop_standby() -> None:
@@ -38,13 +38,17 @@ def drop_standby() -> None:
     gc.collect()
 
 
-def make_way(mission: str) -> None:
-    """Drops the code of other missions, as the heap holds only one."""
-    if "fsm." + mission not in sys.modules:
-        for name in list(sys.modules):
-            if name[:4] in ("fsm.", "nav.") and name not in lasting:
-                del sys.modules[name]
-                delattr(sys.modules[name[:3]], name[4:])
+def logic() -> "list[str]":
+    return [name for name in sys.modules if name.startswith(("fsm.", "nav.", "control."))]
+
+
+def drop_mission(unless: str = "") -> None:
+    """Its code goes once nothing holds it, as the heap has room for only one."""
+    for name in () if "fsm." + unless in sys.modules else logic():
+        if name not in lasting:
+            package, module = name.split(".")
+            del sys.modules[name]
+            delattr(sys.modules[package], module)
 
 
 def collect_often(often: bool, garbage_bytes: int = 2048) -> None:

@@ -183,6 +183,8 @@ class Run:
         self._rover.halt()
         self.mark("~")
         self._board.watchdog.loosen()
+        if not self._board.keeps_mission:
+            lazy.drop_mission()
 
     def _end(self, line: str) -> None:
         self.phase = IDLE

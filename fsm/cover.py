@@ -223,5 +223,8 @@ TRANSITIONS = {
 }
 
 
+PROFILES = "vacuum", "lidar"
+
+
 def mission(rover: Rover) -> "Mission":
     return Cover(rover).run()  # made now, with the wheels off, and not in the first tick

@@ -84,6 +84,9 @@ TRANSITIONS = {
 }
 
 
+PROFILES = ("lidar",)
+
+
 def mission(rover: "Rover") -> "Mission":
     guard = rover.pilot.guard
     guard.object_gap_mm = max(guard.object_gap_mm, _GAP_MM)

@@ -158,6 +158,9 @@ TRANSITIONS = {
 }
 
 
+PROFILES = "vacuum", "lidar", "sonar"
+
+
 def mission(rover: "Rover", chart: Chart, kind: "type[Carrier]", x_mm: int, y_mm: int) -> "Mission":
     """The goal is in the map's own frame. All that lasts is made before the first tick."""
     carrier = kind(rover)

@@ -19,6 +19,9 @@ STATES: "dict[str, Any]" = {
 }
 
 
+PROFILES = ("create",)
+
+
 def mission(rover: "Any") -> "machine.Mission":
     hill = Climber(rover)
     yield from machine.run(rover, hill, STATES, "LEVEL")

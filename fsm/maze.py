@@ -138,6 +138,9 @@ TRANSITIONS = {
 }
 
 
+PROFILES = ("lidar",)
+
+
 def mission(rover: "Rover") -> "Mission":
     """What lasts is made now, before the run is given the bottom of the heap."""
     guard = rover.pilot.guard

@@ -1,7 +1,6 @@
 """From the settings file to the `ready` line."""
 
 import os
-import sys
 import time
 
 from control.signals import TICK_MS
@@ -24,11 +23,11 @@ _KNOWN_IMUS = (0x68, 0x70, 0x71, 0x73)
 def boot(board: "Vacuum", rover: "Rover", board_name: str, build: str) -> Firmware:
     values, state, damage = _load_settings()
     firmware = Firmware(board, rover, Console(board.open_ports(values["uart_baud"])), values)
-    firmware.identity = f"board={board_name} build={build}"
+    firmware.identity = f"board={board_name} build={build} profile={lazy.profile_name}"
     firmware.settings_state = state
     calibrate(firmware, values)
     _warm_up(firmware)
-    lazy.lasting = [name for name in sys.modules if name[:4] in ("fsm.", "nav.")]
+    lazy.lasting = lazy.logic()
 
     say, mpu = firmware.console.say, board.mpu
     say("ready " + firmware.identity)

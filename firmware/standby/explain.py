@@ -1,5 +1,7 @@
 """The `help` command."""
 
+from build_info import MISSIONS
+
 from firmware import lazy
 from firmware.problem import Problem, quoted
 from firmware.standby import settings
@@ -29,4 +31,4 @@ def explain(firmware: "Firmware", words: "list[str]") -> "Generator[str, None, s
             yield f"{values} unit={quoted(unit)} allowed={allowed} help={quoted(text)}"
     if not found:
         raise Problem("bad_argument", f"no command or setting is called {topic[:30]}", "type help")
-    return f"commands={','.join(row[0] for row in commands)} missions={','.join(profile.MISSIONS)}"
+    return f"commands={','.join(row[0] for row in commands)} missions={','.join(MISSIONS)}"

@@ -32,6 +32,9 @@ def describe(name: str, board: "Vacuum") -> Problem:
         _, sda, scl = board.i2c_pins
         why = f"no reply from the IMU at I2C 0x68 or 0x69 on SDA {sda}, SCL {scl}"
         remedy = "check its 3V3, GND, SDA and SCL wires"
+    elif name == "sonar_dead":
+        why = "no echo pulse from the sonar on trigger {}, echo {}".format(*board.sonar_pins)
+        remedy = "check its wires; switch it off and on"
     elif name.startswith("battery"):
         why = f"the battery reads {board.battery.mv} mV"
         remedy = "connect it and switch it on" if board.battery.mv < _NO_BATTERY_MV else "charge it"

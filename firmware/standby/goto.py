@@ -21,7 +21,7 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
     options = firmware.settings.copy()
     options.update(assignments(rest))
     options["record"] = options["return_home"] = 0  # a trace has no map to be replayed on
-    lazy.make_way("goto")
+    lazy.drop_mission(unless="goto")
     rover = firmware.rover
     if hasattr(rover, "shed"):
         _judge(x_mm, y_mm, rover.chassis.width_mm // 2 + _SPARE_MM)  # before its map is lost

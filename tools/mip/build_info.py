@@ -36,6 +36,7 @@
 # file firmware/commands.py
 # file firmware/compass_aid.py
 # file firmware/console.py
+# file firmware/gyro_sensing.py
 # file firmware/inbox.py
 # file firmware/lazy.py
 # file firmware/loop.py
@@ -57,6 +58,8 @@
 # file firmware/standby/manual.py
 # file firmware/standby/measure.py
 # file firmware/standby/preface.py
+# file firmware/standby/profiles/charted.py
+# file firmware/standby/profiles/mecanum.py
 # file firmware/standby/profiles/vacuum.py
 # file firmware/standby/settings.py
 # file firmware/standby/start.py
@@ -107,3 +110,4 @@
 # file nav/zones.py
 BOARD = "pico"
 BUILD = "source"
+MISSIONS = ["bounce", "cover", "goto"]

@@ -26,6 +26,7 @@ BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
 _LAPTOPS = ("x64", "x86")
 _LISTED = "# file "
+_USUAL = "vacuum"  # the profile of a board or a mission that names none
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Image:
     build: str  # a hash of the sources, the same whether or not they were compiled
     arch: str | None  # None: the modules are source
     files: dict[str, bytes]  # by path on the robot
+    profile: str = _USUAL  # the kind of robot
 
 
 def board_names(root: Path = ROBOT_ROOT) -> list[str]:
@@ -45,6 +47,18 @@ def mission_names(root: Path = ROBOT_ROOT) -> list[str]:
     """A mission is a module of fsm/ with a function `mission`."""
     paths = (root / "fsm").glob("*.py")
     return sorted(path.stem for path in paths if b"\ndef mission(" in b"\n" + _read(path))
+
+
+def missions_for(board: Path, root: Path = ROBOT_ROOT) -> list[str]:
+    """Those that name the board's profile in PROFILES, and those that it names in MISSIONS."""
+    profile, asked = _stated(board, "PROFILE") or _USUAL, _listed(board, "MISSIONS")
+    if unknown := set(asked) - set(mission_names(root)):
+        raise BadInput(f"{board}: no mission is called {min(unknown)}; each is a file in fsm/")
+    return [
+        name
+        for name in mission_names(root)
+        if name in asked or profile in (_listed(root / f"fsm/{name}.py", "PROFILES") or [_USUAL])
+    ]
 
 
 def board_file(board: str, root: Path = ROBOT_ROOT) -> Path:
@@ -68,7 +82,8 @@ def make_image(
     arch = arch or _stated(path, "ARCH")
     if arch is None:
         raise BadInput(f'{path} states no architecture; add a line such as ARCH = "armv6m"')
-    files = _sources(path, root)
+    profile, missions = _stated(path, "PROFILE") or _USUAL, missions_for(path, root)
+    files = _sources(path, profile, missions, root)
     digest = hashlib.sha256()
     for name, text in sorted(files.items()):
         digest.update(b"%s\0%s\0" % (name.encode(), text))
@@ -79,9 +94,9 @@ def make_image(
     listing = "".join(f"{_LISTED}{name}\n" for name in sorted(files))
     files[BUILD_INFO] = (
         f"# Written by trundle build, format 1.\n{listing}"
-        f'BOARD = "{path.stem}"\nBUILD = "{build_id}"\n'
+        f'BOARD = "{path.stem}"\nBUILD = "{build_id}"\nMISSIONS = {json.dumps(missions)}\n'
     ).encode()
-    return Image(path.stem, build_id, None if source else arch, files)
+    return Image(path.stem, build_id, None if source else arch, files, profile)
 
 
 def listed_files(build_info: str) -> set[str]:
@@ -157,13 +172,14 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
         return tighten(compiled.read_bytes()) if arch == "armv6m" else compiled.read_bytes()
 
 
-def _sources(board: Path, root: Path) -> dict[str, bytes]:
+def _sources(board: Path, profile: str, missions: list[str], root: Path) -> dict[str, bytes]:
     """The board's file, main.py, and all that they may come to import."""
     paths = {"main.py": root / "firmware/main.py", f"boards/{board.name}": board}
     if not paths["main.py"].is_file():
         raise TrundleError(f"{root} has no firmware/main.py; install Trundle again")
     wanted = [
-        f"{_STANDBY}profiles.{_stated(board, 'PROFILE') or 'vacuum'}",
+        f"{_STANDBY}profiles.{profile}",  # unless it is the board's own file
+        *(f"fsm.{name}" for name in missions),
         _stated(board, "ROVER") or "fsm.rover",
         *(module for path in paths.values() for module in _imports(path)),
     ]
@@ -210,21 +226,22 @@ def _named(node: ast.AST) -> list[str]:
             return [name]
         case ast.Call(ast.Attribute(ast.Name("lazy"), "standby"), [ast.Constant(str(name))]):
             return [_STANDBY + name]
-        case ast.Assign([ast.Name(table)], rows) | ast.AnnAssign(
-            ast.Name(table), _, ast.expr() as rows
-        ) if table in ("MISSIONS", "COMMANDS"):
-            folder = "fsm." if table == "MISSIONS" else _STANDBY
+        case ast.Assign([ast.Name("COMMANDS")], rows):
             words = [str(part.value) for part in ast.walk(rows) if isinstance(part, ast.Constant)]
-            return [folder + word for word in words if word.isidentifier()]
+            return [_STANDBY + word for word in words if word.isidentifier()]
     return []
 
 
-def _stated(board: Path, name: str) -> str | None:
-    """The text that a board's file gives to this name."""
-    for node in _parse(board).body:
+def _stated(path: Path, name: str) -> str | None:
+    return next(iter(_listed(path, name)), None)
+
+
+def _listed(path: Path, name: str) -> list[str]:
+    """The texts that a file gives to this name."""
+    for node in _parse(path).body:
         match node:
-            case ast.Assign([ast.Name(given)], ast.Constant(str(text))) | ast.AnnAssign(
-                ast.Name(given), _, ast.Constant(str(text))
+            case ast.Assign([ast.Name(given)], value) | ast.AnnAssign(
+                ast.Name(given), _, ast.expr() as value
             ) if given == name:
-                return text
-    return None
+                return [str(n.value) for n in ast.walk(value) if isinstance(n, ast.Constant)]
+    return []

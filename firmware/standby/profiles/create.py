@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from firmware.standby.settings import Values
 
-MISSIONS = ("hill",)
+DEFAULT_MISSION = "hill"
 COMMANDS = ()
 SETTINGS = (
     ("speed_mm_s", 300, (20, 400), "mm/s", "on the floor; on the hill, 200 at most"),

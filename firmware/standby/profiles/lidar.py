@@ -2,7 +2,8 @@
 
 from firmware import lazy
 from firmware.lidar_sensing import LidarSensing
-from firmware.standby.settings import TABLE, numbers
+from firmware.standby.profiles import mecanum
+from firmware.standby.settings import TABLE
 from fsm import lidar_report
 
 TYPE_CHECKING = False
@@ -10,10 +11,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from boards.pico_lidar import LidarVacuum
-    from firmware.run import Job
     from firmware.standby.settings import Values
 
-MISSIONS = ("cover", "explore", "goto", "maze")  # each is fsm/NAME.py; the first is the default
+DEFAULT_MISSION = "cover"
 TRACES = False  # the lidar sends more than the link could carry, so a run cannot be replayed
 SETTINGS = (
     # With those of the rangers, so that a file saved on board `pico` holds good here.
@@ -33,22 +33,12 @@ SETTINGS = (
     )
 )
 # Beside those of standby/catalog.py, and in their form.
-COMMANDS = (
-    ("move", "manual", "move", "MM", "go forward; negative is back"),
-    ("strafe", "manual", "strafe", "MM", "go left; negative is right"),
-    ("turn", "manual", "turn", "DEGREES", "turn left; negative is right"),
-    ("scan", "manual", "scan", "", "look round, and add to the map"),
-    ("home", "manual", "home", "", "return to where the map began"),
-    ("drive", "manual", "drive", "FORWARD LEFT TURN", "for 300 ms, in mm/s and deg/s"),
-    ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this rectangle"),
-    ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
-    ("zones", "zones", "zones", "[clear]", "list the zones, or forget them"),
-    ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),
-    ("chart", "chart", "chart", "[show | begin BYTES | data AT HEX | end]", "the map for goto"),
+COMMANDS = mecanum.COMMANDS + (
     ("lidar", "lidar", "lidar", "[TURNS]", "its health; with TURNS, their samples too"),
 )
 
 map_lines = lidar_report.map_lines
+way_home = mecanum.way_home
 
 
 def make_sensing(firmware: "Any") -> LidarSensing:
@@ -58,14 +48,7 @@ def make_sensing(firmware: "Any") -> LidarSensing:
 def calibrate(firmware: "Any", values: "Values") -> None:
     """Hands the settings to the drivers."""
     board: LidarVacuum = firmware.board
-    board.motors.calibrate(
-        numbers(values["speed_curve"]),
-        numbers(values["dead_bands_us"]),
-        numbers(values["wheel_gains"]),
-        numbers(values["motor_signs"]),
-    )
-    board.chassis.strafe_permille = values["strafe_gain"]
-    board.chassis.turn_permille = values["turn_gain"]
+    mecanum.calibrate_wheels(board, values)
     board.lidar.decoder.calibrate(
         values["lidar_gain"], values["lidar_offset_mm"], values["lidar_aim_mdeg"]
     )
@@ -86,16 +69,3 @@ def describe(fault: str, board: "LidarVacuum") -> "tuple[str, str] | None":
 def carrier() -> object:
     """The class that `goto` drives."""
     return lazy.load("fsm.lidar_carrier").LidarCarrier
-
-
-def way_home() -> "Job":
-    """Needed only with the setting `return_home`."""
-    home: Job = lazy.load("fsm.errands").home
-    return home
-
-
-def mission_job(name: str) -> "Job":
-    if name != "maze":
-        return lazy.mission(name)
-    job: Job = lazy.load("firmware.transient").mission(name)
-    return job

@@ -1,6 +1,7 @@
 """What the round robot with the sonar turret adds to the firmware that all robots share."""
 
 from firmware import lazy
+from firmware.standby.profiles import charted
 from firmware.standby.settings import numbers, pick
 from firmware.wheel_sensing import WheelSensing
 from fsm import sonar_rover
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from boards.pico_sonar import SonarBoard
     from firmware.standby.settings import Values
 
-MISSIONS = ("goto",)
+DEFAULT_MISSION = "goto"
 SETTINGS = pick("speed_percent", "battery_low_mv", "battery_flat_mv", "snapshot_s", "uart_baud") + (
     ("servo_centre_us", 1451, (1300, 1600), "us", "pulse that points the turret ahead"),
     ("motor_signs", "1,-1", (-1, 1), "", "side of 1500 us that drives each forward"),
@@ -20,9 +21,7 @@ SETTINGS = pick("speed_percent", "battery_low_mv", "battery_flat_mv", "snapshot_
     ("wheels_um", "175929,175929", (60000, 400000), "um", "rolled in one turn of each wheel"),
     ("track_um", 160000, (60000, 400000), "um", "between the wheels"),
 )
-COMMANDS = (
-    ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),
-    ("chart", "chart", "chart", "[show | begin BYTES | data AT HEX | end]", "the map for goto"),
+COMMANDS = charted.COMMANDS + (
     ("move", "sonar_manual", "move", "MM", "go forward; negative is back"),
     ("turn", "sonar_manual", "turn", "DEGREES", "turn left; negative is right"),
     ("probe", "sonar_manual", "probe", "DEGREES", "aim the turret; raw readings"),
@@ -52,9 +51,6 @@ def describe(fault: str, board: "SonarBoard") -> "tuple[str, str] | None":
         dead = " and ".join(hex(encoder.address) for encoder in board.encoders if encoder.dead)
         why = "no reply from the encoder at I2C {3} on bus {0}, SDA {1}, SCL {2}"
         return why.format(*board.i2c_pins + (dead,)), "check its wires and its address pins"
-    if fault == "sonar_dead":
-        why = "no echo pulse from the sonar on trigger {}, echo {}".format(*board.sonar_pins)
-        return why, "check its wires; switch it off and on"
     return None
 
 

@@ -8,6 +8,7 @@ import shapely
 from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.options import Options
+from trundle.errors import TrundleError
 from trundle.sim.chip import ChipBackend
 from trundle.sim.faults import Fault
 from trundle.sim.room import Room
@@ -77,6 +78,8 @@ def on_chip(plan: Plan, seed: int, functions: int, what: str) -> Report:
         assert isinstance(backend, ChipBackend)
         backend.emulator.start_profiling()
         record = drive(session, plan)
+        if word(record.ending or "") == "error":
+            raise TrundleError(f"the robot refused to start: {record.ending}")
         measured, extras = backend.measure()["profile"], record.extras
     measured["busiest"] |= {"seed": seed, "startNs": record.start_us * 1000}
     transcript = Transcript(record.lines)

@@ -81,11 +81,11 @@ def command(
         with open_link(port) as link:
             if link.session and "flash=" not in (port or "").lower():
                 _say("This simulated robot forgets its settings. To keep them: sim:flash=DIR")
-            if link.status.get("board") == "pico_sonar":
+            if link.status.get("profile") == "sonar":
                 return _measure_round(link, names or list(ROUND_STEPS), yes, results, as_json)
             if strange := set(names) - {*STEPS, "lidar"}:
                 raise BadInput(f"only board pico_sonar has the step {min(strange)}")
-            if link.status.get("board") == "pico_lidar" or "lidar" in names:
+            if link.status.get("profile") == "lidar" or "lidar" in names:
                 return _measure_lidar(link, names, yes, results, as_json)
             return _measure(link, names or list(STEPS), yes, results, as_json)
     finally:

@@ -26,7 +26,7 @@ def command(port: str | None, yes: bool, mend: bool, as_json: bool) -> int:
     verdicts = []
     with open_link(port) as link:
         user = User(link, say, yes)
-        is_round = link.status.get("board") == "pico_sonar"
+        is_round = link.status.get("profile") == "sonar"
         for finding in (
             check_round(link, user, mend) if is_round else check(Workshop(link), user, mend)
         ):

@@ -130,7 +130,7 @@ def open_session(
     be the robot's file system, which then outlives the session.
     """
     image = image or image_for(board, on_chip=chip is not None)
-    outside = world_for(image.board)(
+    outside = world_for(image.profile)(
         make_room(world, seed) if isinstance(world, str) else world,
         seed,
         start=start,
