@@ -138,6 +138,8 @@ class Goto:
                 aimed = abs(off_mdeg) < (25000 if aimed else 5000)
                 if aimed and guide.room_mm < min(left_mm - 10, _BRAKING_MM):
                     return "surprised"
+                if not aimed and body.is_cramped():
+                    return "surprised"
                 speed_mm_s = min(body.top_mm_s, 40 + 3 * left_mm) if aimed else 0
                 body.drive(speed_mm_s, 0, clamp(5 * off_mdeg, -100000, 100000))
                 yield

@@ -3,12 +3,10 @@
 from array import array
 
 from control import moves
-from control.chassis import Chassis
-from control.fixed import cos, hypot, isqrt, sin
-from control.mecanum import Mecanum
-from filters.native import const
+from control.fixed import cos, isqrt, sin
+from filters.native import const, micropython, ptr16
 from nav.beams import HIT
-from nav.carrier import Carrier
+from nav.slider import Slider
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,17 +25,13 @@ _MEMORY_TICKS = const(30)
 _NO_ROOM = const(9999)
 
 
-class LidarCarrier(Carrier):
+class LidarCarrier(Slider):
     sonar_reach_mm = 5000
     sonar_slant_mdeg = 60000
     leg_mm = 4000
-    swing = 64
 
     def __init__(self, rover: "Rover") -> None:
         super().__init__(rover)
-        self._pose = rover.map.pose
-        self.x_mm, self.y_mm = self._pose.x_mm, self._pose.y_mm
-        self._mecanum = Mecanum(rover.chassis)
         self._view_mdeg: int = rover.map.view_mdeg
         # A look: the nearest return in each sector of the odometry's frame.
         self._ranges, self._bearings = array("H", range(_SECTORS)), array("i", range(_SECTORS))
@@ -45,51 +39,36 @@ class LidarCarrier(Carrier):
         self._thing_x = self._thing_y = self._thing_ticks = 0  # what is most in the way
         self._ray: Any = _Ray()
 
-    @staticmethod
-    def radius_of(chassis: Chassis) -> int:
-        return hypot(chassis.length_mm, chassis.width_mm) // 2 + 1
-
     def update(self, guide: "Guide") -> None:
         pose, senses = self._pose, self._senses
-        pose.predict(senses, self._demands.wheel_mm_s)
-        self.x_mm = pose.x_mm + (pose.x_speed * pose.lag_ms >> 10)
-        self.y_mm = pose.y_mm + (pose.y_speed * pose.lag_ms >> 10)
-        self.heading_mdeg = heading = pose.heading_mdeg + (pose.turn_mdps * pose.lag_ms >> 10)
-        self.cos, self.sin = cos(heading), sin(heading)
-        self.top_mm_s = senses.top_mm_s * self._speed_percent // 100
+        self.reckon()
         self._thing_ticks = max(0, self._thing_ticks - 1)
         if guide.is_busy():
             return
+        samples, end, view_mdeg = senses.lidar, senses.lidar_end, self._view_mdeg
+        turn_mdeg = pose.heading_mdeg - self.heading_mdeg
+        at = _most_in_way(samples, end, view_mdeg, turn_mdeg, self.radius_mm + 8)
         room_mm = self._room_mm(self._thing_x, self._thing_y) if self._thing_ticks else _NO_ROOM
-        tracked = False
-        for at in range(0, senses.lidar_end, 2):
-            mm, mdeg = senses.lidar[at + 1], (senses.lidar[at] & 0x7FFF) * 125 >> 3
-            if (
-                not 100 < mm < self.sonar_reach_mm
-                or self._view_mdeg < mdeg < 360000 - self._view_mdeg
-            ):
-                continue
-            if self._looking:
+        if at >= 0 and not self._looking:
+            ray = self._aim(at)
+            new_mm = self._room_mm(ray.end_x_mm, ray.end_y_mm)
+            if new_mm < room_mm:
+                self._thing_x, self._thing_y, room_mm = ray.end_x_mm, ray.end_y_mm, new_mm
+                self._thing_ticks = _MEMORY_TICKS
+        for at in range(0, end, 2):
+            mm, mdeg = samples[at + 1], (samples[at] & 0x7FFF) * 125 >> 3
+            if 100 < mm < self.sonar_reach_mm and not view_mdeg < mdeg < 360000 - view_mdeg:
+                if not self._looking:
+                    guide.see(self._aim(at), 0, True)
+                    break  # one reading a tick is plenty to hold the pose
                 self._note(pose.heading_mdeg + mdeg, mm)
-            elif mm < _WATCH_MM and not 80000 < mdeg < 280000:
-                ray = self._aim(at, mdeg, mm)
-                if self._room_mm(ray.end_x_mm, ray.end_y_mm) < room_mm:
-                    self._thing_x, self._thing_y = ray.end_x_mm, ray.end_y_mm
-                    self._thing_ticks = _MEMORY_TICKS
-                    room_mm = self._room_mm(ray.end_x_mm, ray.end_y_mm)
-            if not (self._looking or tracked):
-                tracked = True  # one reading a tick is plenty to hold the pose
-                guide.see(self._aim(at, mdeg, mm), 0, True)
         guide.room_mm = min(guide.room_mm, room_mm)
-
-    def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
-        wheels = self._demands.wheel_mm_s
-        self._mecanum.wheels(forward_mm_s, left_mm_s, turn_mdps, self.top_mm_s, wheels)
 
     def sweep(self, guide: "Guide") -> "Generator[None, None, bool]":
         self.drive(0, 0, 0)
         for _ in range(20):
             yield
+        yield from self.make_room()
         guide.begin_look()
         for sector in range(_SECTORS):
             self._ranges[sector] = 0
@@ -103,9 +82,6 @@ class LidarCarrier(Carrier):
             self._thing_ticks = 0
         yield from self._tell(guide)
         return True
-
-    def true_pose(self) -> "tuple[int, int, int]":
-        return self._pose.x_mm, self._pose.y_mm, self._pose.heading_mdeg
 
     def _note(self, bearing_mdeg: int, mm: int) -> None:
         sector = bearing_mdeg // _SECTOR_MDEG % _SECTORS
@@ -125,13 +101,17 @@ class LidarCarrier(Carrier):
                 at = sector - (0 < ranges[sector - 1] < (ranges[sector] or _NO_ROOM))
                 mm, mdeg = ranges[at], self._bearings[at]
                 if mm:
+                    self.feel(
+                        pose.x_mm + (mm * cos(mdeg) >> 14), pose.y_mm + (mm * sin(mdeg) >> 14)
+                    )
                     noise_mm = 16 + mm // 40 + guide.chart.rough_mm
                     guide.beams.add(HIT, pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), mm, noise_mm)
             if sector & 7 == 7:
                 yield
 
-    def _aim(self, at: int, mdeg: int, mm: int) -> "Any":
-        pose, ray = self._pose, self._ray
+    def _aim(self, at: int) -> "Any":
+        pose, ray, samples = self._pose, self._ray, self._senses.lidar
+        mm, mdeg = samples[at + 1], (samples[at] & 0x7FFF) * 125 >> 3
         age_ms = self._senses.lidar_age_ms + (self._senses.lidar_end - at >> 2)
         mdeg += pose.heading_mdeg - (pose.turn_mdps * age_ms >> 10)
         ray.x_mm, ray.y_mm, ray.range_mm = pose.x_mm, pose.y_mm, mm
@@ -146,6 +126,25 @@ class LidarCarrier(Carrier):
         ahead = x_mm * self.cos + y_mm * self.sin >> 14
         reach = (self.radius_mm + 8) ** 2 - (y_mm * self.cos - x_mm * self.sin >> 14) ** 2
         return ahead - isqrt(reach) if ahead > 0 and reach > 0 else _NO_ROOM
+
+
+@micropython.viper
+def _most_in_way(samples: ptr16, end: int, view_mdeg: int, turn_mdeg: int, radius_mm: int) -> int:
+    """The sample that a circle would meet first on its way ahead, or -1."""
+    found = -1
+    least_mm = _NO_ROOM
+    for at in range(0, end, 2):
+        mm = samples[at + 1]
+        mdeg = (samples[at] & 0x7FFF) * 125 >> 3
+        aside_mdeg = mdeg if mdeg < 180000 else 360000 - mdeg
+        if mm > 100 and mm < _WATCH_MM and aside_mdeg <= 80000 and aside_mdeg <= view_mdeg:
+            left_mm = mm * int(sin(mdeg + turn_mdeg)) >> 14
+            reach = radius_mm * radius_mm - left_mm * left_mm
+            room_mm = (mm * int(sin(mdeg + turn_mdeg + 90000)) >> 14) - int(isqrt(reach))
+            if reach > 0 and room_mm < least_mm:
+                found = at
+                least_mm = room_mm
+    return found
 
 
 class _Ray:

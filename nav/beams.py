@@ -104,7 +104,7 @@ def fit(
             if along == reach or cell & _FLOOR == 0:
                 break
             along += 72
-        pose[WORK_US] += 16 if gate else 14 + (along >> 5)
+        pose[WORK_US] += 9 if gate else 8 + (along >> 6)
         if cell & 255 == 0:
             total += _STRAY
             continue

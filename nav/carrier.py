@@ -37,6 +37,10 @@ class Carrier(Vehicle):
         """Stop, call `guide.begin_look`, and turn the sonar once round. False if it could not."""
         raise NotImplementedError
 
+    def is_cramped(self) -> bool:
+        """Might it touch something if it turned here? `sweep` mends that first."""
+        return False
+
     def true_pose(self) -> "tuple[int, int, int]":
         """Where the body is now, rather than where it would come to rest."""
         return self.x_mm, self.y_mm, self.heading_mdeg

@@ -57,7 +57,15 @@ class Guide:
         return turned
 
     def begin_look(self) -> None:
-        self._moved = self._rebase()
+        """A look that was broken off begins again."""
+        forward_mm, left_mm, turn_mdeg = self._rebase()
+        if self._phase == _LOOKING:
+            x_mm, y_mm, mdeg = self._moved
+            c, s = sin(mdeg + 90000), sin(mdeg)
+            x_mm += forward_mm * c - left_mm * s >> 14
+            y_mm += forward_mm * s + left_mm * c >> 14
+            forward_mm, left_mm, turn_mdeg = x_mm, y_mm, mdeg + turn_mdeg
+        self._moved = forward_mm, left_mm, turn_mdeg
         self._echoes.count = 0
         self._phase = _LOOKING
 

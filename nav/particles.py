@@ -31,7 +31,7 @@ _UNHEARD = const(15 * 16)  # the same, by the sonar alone
 _FORGIVEN = const(24)  # each look, so that noise never adds up to a choice between twins
 
 _SLICE_US = const(11500)  # of each tick, on the chip
-_MOST_TICKS = const(36)
+_MOST_TICKS = const(32)
 _FLOOR = const(0x8000)
 _UNKNOWN = const(60000)
 

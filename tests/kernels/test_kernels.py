@@ -53,6 +53,8 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
 
     log = harness.record(tmp_path / "goto", go_to_a_goal, "arena", 4, log)
 
+    log = harness.record(tmp_path / "lidar_goto", go_to_a_goal, "arena", 4, log, "pico_lidar")
+
     sources = make_image("pico", source=True).files
     log, traceback = harness.drill(tmp_path / "drill", DRILL, sources, log)
 

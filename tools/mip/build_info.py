@@ -104,6 +104,7 @@
 # file nav/pose.py
 # file nav/ray.py
 # file nav/search.py
+# file nav/slider.py
 # file nav/upkeep.py
 # file nav/walls.py
 # file nav/watch.py
