@@ -90,9 +90,10 @@ class Guide:
                     x, y = best[0] + (x * c - y * s >> 14), best[1] + (x * s + y * c >> 14)
                     if beyond_mm:
                         chart.add_thing(x, y)
+                        yield
                     elif not self._is_strange(x, y, mm if beams[row + KIND] == ECHO else 2 * mm):
                         break
-            if row % (6 * ROW) == 0:
+            if row % (24 * ROW) == 0:
                 yield
 
     def beam_end(self, row: int, beyond_mm: int) -> "tuple[int, int]":

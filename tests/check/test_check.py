@@ -94,3 +94,20 @@ def test_a_mended_motor_stays_mended(trundle, tmp_path):
 def test_an_unknown_miswiring_lists_the_known(trundle):
     status, _, errors = trundle("check", "--port", "sim:miswired=gremlins")
     assert status == 2 and "rollers_mirrored" in errors
+
+
+@pytest.mark.parametrize(
+    "options, names",
+    [
+        ("pico_lidar,seed=2,uncalibrated", set()),
+        ("pico_lidar,miswired=fl_reversed+rl_rr_swapped", {"fl_reversed", "rl_rr_swapped"}),
+        ("pico_lidar,fault=lidar_jammed@0", {"lidar_dead"}),
+        ("pico_create", set()),
+        ("pico_create,fault=bumper_stuck@0", {"bumper_stuck"}),
+        ("pico_create,fault=create_silent@0", {"create_silent"}),
+    ],
+)
+def test_the_other_robots(trundle, options, names):
+    status, out, _ = trundle("check", "--yes", "--json", "--port", "sim:board=" + options)
+    assert {json.loads(line)["name"] for line in out.splitlines()} - {None} == names
+    assert status == bool(names)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from firmware.standby.settings import Values
 
 DEFAULT_MISSION = "hill"
-COMMANDS = ()
+COMMANDS = (("probe", "vitals", "probe", "", "raw readings"),)
 SETTINGS = (
     ("speed_mm_s", 300, (20, 400), "mm/s", "on the floor; on the hill, 200 at most"),
     ("angle_step_deg", 15, (5, 90), "deg", "between the directions that the search tries"),

@@ -34,6 +34,7 @@ SETTINGS = (
 )
 # Beside those of standby/catalog.py, and in their form.
 COMMANDS = mecanum.COMMANDS + (
+    ("probe", "vitals", "probe", "", "raw readings"),
     ("lidar", "lidar", "lidar", "[TURNS]", "its health; with TURNS, their samples too"),
 )
 

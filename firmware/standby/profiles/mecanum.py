@@ -21,6 +21,8 @@ COMMANDS = (
     ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this rectangle"),
     ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
     ("zones", "zones", "zones", "[clear]", "list the zones, or forget them"),
+    ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
+    ("chassis", "workshop", "chassis", "", "the robot's geometry"),
 ) + charted.COMMANDS
 
 

@@ -22,8 +22,6 @@ SETTINGS = TABLE
 COMMANDS = mecanum.COMMANDS + (
     ("measure", "measure", "measure", "", "steady readings of every sensor"),
     ("probe", "workshop", "probe", "[DEGREES]", "aim the turret; raw readings"),
-    ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
-    ("chassis", "workshop", "chassis", "", "the robot's geometry"),
 )
 
 map_lines = report.map_lines

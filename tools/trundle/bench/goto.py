@@ -56,7 +56,7 @@ def homes(options: Options) -> Iterator[Report]:
 
 def chip(options: Options) -> Iterator[Report]:
     seed = options.seeds(1)[0]
-    for board in BOARDS:
+    for board in (*BOARDS, "pico_lidar"):
         plan = Plan("goto", "arena", board, chip=options.chip, timeout_s=options.seconds)
         yield on_chip(plan, seed, options.functions, "a whole run in arena")
     goal = "x_mm=5900", "y_mm=5900"

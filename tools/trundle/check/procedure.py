@@ -22,6 +22,10 @@ def check(shop: Workshop, user: User, mend: bool = False) -> Iterator[Finding]:
         yield untested("everything else", "mend that, and check again")
         return
     yield from check_moving(shop, user, partial(user.place_in_corner, _WARNING), mend)
+    yield from check_noises(shop, user)
+
+
+def check_noises(shop: Workshop, user: User) -> Iterator[Finding]:
     for part, ms in _NOISES_MS.items():
         heard = user.hears(part, partial(shop.pulse, [0] * 4, ms, part))
         if heard is None:
@@ -52,12 +56,16 @@ def _in_corner(shop: Workshop, mend: bool) -> list[Finding]:
     survey = check_rangers(shop)
     if survey.left_channel is None:
         return [*survey.findings, untested("motors", "mend that, and check again")]
-    wheels = check_wheels(shop, survey.left_channel)
+    return survey.findings + check_motors(shop, survey.left_channel, mend)
+
+
+def check_motors(shop: Workshop, left_channel: int, mend: bool) -> list[Finding]:
+    wheels = check_wheels(shop, left_channel)
     flips = {wheel for finding in wheels for wheel in finding.flips}
     if mend and flips:
         signs = (-s if i in flips else s for i, s in enumerate(shop.numbers("motor_signs")))
         shop.set({"motor_signs": ",".join(map(str, signs))})
         shop.save()
         mended = ok("settings", f"mended, and saved: motor_signs={shop.settings['motor_signs']}")
-        wheels = [mended, *check_wheels(shop, survey.left_channel)]
-    return survey.findings + wheels
+        wheels = [mended, *check_wheels(shop, left_channel)]
+    return wheels

@@ -16,16 +16,18 @@ _WAKE_S = 0.6  # a dead sonar takes half a second to show
 def check_standing(shop: Workshop) -> list[Finding]:
     shop.link.sleep(_WAKE_S)
     reading = shop.probe()
-    low_mv = shop.numbers("battery_low_mv")[0] + _SAG_MV
+    compass = ok("compass", "answers" if reading.field_nt else "none; it is not needed")
     return [
-        _battery(reading.battery_mv, low_mv),
-        *_imu(reading),
+        check_battery(reading.battery_mv, shop),
+        check_imu(reading.accel_mg),
+        *([compass] if reading.accel_mg else []),
         _sonar(reading),
         *(problem for i, mv in enumerate(reading.ir_mv) if (problem := _ranger(i, mv))),
     ]
 
 
-def _battery(mv: int, low_mv: int) -> Finding:
+def check_battery(mv: int, shop: Workshop) -> Finding:
+    low_mv = shop.numbers("battery_low_mv")[0] + _SAG_MV
     reads = f"reads {mv / 1000:.2f} V"
     if mv < _NO_BATTERY_MV:
         remedy = "connect it and switch it on: the rangers and the sonar run on it too"
@@ -39,21 +41,19 @@ def _battery(mv: int, low_mv: int) -> Finding:
     return ok("battery", reads)
 
 
-def _imu(reading: Reading) -> list[Finding]:
-    if reading.accel_mg is None:
+def check_imu(accel_mg: list[int] | None) -> Finding:
+    if accel_mg is None:
         remedy = "check its 3V3, GND, SDA and SCL wires, and that SDA and SCL are not crossed"
-        return [fault("IMU", "imu_missing", "nothing answers at I2C 0x68 or 0x69", remedy)]
-    forward, left, up = reading.accel_mg
+        return fault("IMU", "imu_missing", "nothing answers at I2C 0x68 or 0x69", remedy)
+    forward, left, up = accel_mg
     feels = f"feels {forward}, {left}, {up} mg forward, left and up"
     if up < _TILT_MG - 1000:
         remedy = "mount it with the chip facing up, and its x arrow forward"
-        imu = fault("IMU", "imu_upside_down", f"is upside down: it {feels}", remedy)
-    elif math.dist(reading.accel_mg, (0, 0, 1000)) > _TILT_MG:
+        return fault("IMU", "imu_upside_down", f"is upside down: it {feels}", remedy)
+    if math.dist(accel_mg, (0, 0, 1000)) > _TILT_MG:
         remedy = "stand the robot on the floor, and mount the IMU flat"
-        imu = fault("IMU", "imu_tilted", f"is not level: it {feels}", remedy)
-    else:
-        imu = ok("IMU", "answers, and is level")
-    return [imu, ok("compass", "answers" if reading.field_nt else "none; it is not needed")]
+        return fault("IMU", "imu_tilted", f"is not level: it {feels}", remedy)
+    return ok("IMU", "answers, and is level")
 
 
 def _sonar(reading: Reading) -> Finding:

@@ -60,10 +60,11 @@ class Workshop:
     def __init__(self, link: Link) -> None:
         self.link = link
         self.settings = dict(link.ask("get").pairs)
-        if "lidar_gain" in self.settings:
-            raise TrundleError("the check needs the IR rangers: flash --board pico for it")
+        self.geometry = self.read_geometry()
+
+    def read_geometry(self) -> Geometry:
         try:
-            self.geometry = _geometry(link.ask("chassis"))
+            return _geometry(self.link.ask("chassis"))
         except Refused as error:
             raise TrundleError(
                 f"the robot has no workshop commands ({error}); run trundle flash"
@@ -87,8 +88,8 @@ class Workshop:
 
     def probe(self, turret_deg: int = 0) -> Reading:
         answer = self.link.ask(f"probe {turret_deg}")
-        turret, heading, battery = _whole(answer, "turret_mdeg", "heading_mdeg", "battery_mv")
-        ir_mv, sonar = _list(answer, "ir_mv", 4), _list(answer, "sonar_mm", 1)
+        turret, heading, battery = whole(answer, "turret_mdeg", "heading_mdeg", "battery_mv")
+        ir_mv, sonar = listed(answer, "ir_mv", 4), listed(answer, "sonar_mm", 1)
         if ir_mv is None:
             raise _garbled(answer)
         return Reading(
@@ -96,8 +97,8 @@ class Workshop:
             ir_mv,
             sonar[0] if sonar else None,
             answer.pairs["sonar_mm"] == "dead",
-            _list(answer, "accel_mg", 3),
-            _list(answer, "field_nt", 3),
+            listed(answer, "accel_mg", 3),
+            listed(answer, "field_nt", 3),
             heading / 1000,
             battery,
         )
@@ -111,7 +112,7 @@ class Workshop:
             raise TrundleError("the robot was told to stop")
         if end.word == "fault":
             raise TrundleError(f"the robot stopped: {end.explained()}")
-        driven_ms, turned, loaded_mv, blocked = _whole(
+        driven_ms, turned, loaded_mv, blocked = whole(
             end, "ms", "turned_mdeg", "loaded_mv", "blocked"
         )
         if blocked:
@@ -130,7 +131,7 @@ def curve_mm(curve: Curve, mv: float) -> float:
 
 
 def _geometry(answer: Message) -> Geometry:
-    lever, width, sonar_x = _whole(answer, "lever_mm", "width_mm", "sonar_x_mm")
+    lever, width, sonar_x = whole(answer, "lever_mm", "width_mm", "sonar_x_mm")
     try:
         mounts = [[int(n) for n in each.split(",")] for each in answer.pairs["rangers"].split(";")]
         layout = [(aim, on_turret) for _, _, aim, on_turret in mounts]
@@ -142,14 +143,14 @@ def _geometry(answer: Message) -> Geometry:
     return Geometry(lever, width / 2, sonar_x, xs, ys)
 
 
-def _whole(answer: Message, *keys: str) -> list[int]:
+def whole(answer: Message, *keys: str) -> list[int]:
     numbers = answer.numbers(*keys)
     if numbers is None:
         raise _garbled(answer)
     return numbers
 
 
-def _list(answer: Message, key: str, count: int) -> list[int] | None:
+def listed(answer: Message, key: str, count: int) -> list[int] | None:
     text = answer.pairs.get(key, "")
     if text in ("none", "dead"):
         return None

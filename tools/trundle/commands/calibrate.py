@@ -79,6 +79,9 @@ def command(
             _show_table(fits, results, as_json)
             return _save_table(fits, table, ranger, port)
         with open_link(port) as link:
+            if link.status.get("profile") == "create":
+                _say("A Create has no step to calibrate. Next: trundle run hill")
+                return 2 if names else 0
             if link.session and "flash=" not in (port or "").lower():
                 _say("This simulated robot forgets its settings. To keep them: sim:flash=DIR")
             if link.status.get("profile") == "sonar":
@@ -203,6 +206,8 @@ def _save_table(fits: dict[int, TableFit], path: Path, ranger: int | None, port:
         options = "--distance-unit {} --reading-unit {}".format(*fit.units)
         raise BadInput(f"nothing is saved on assumed units; if they are right, add {options}")
     with open_link(port) as link:
+        if link.status.get("profile") in ("lidar", "sonar", "create"):
+            raise BadInput("this robot reads no IR ranger, so it has no curve to save")
         shop, name = Workshop(link), f"ir{ranger}_curve"
         before = shop.settings[name]
         shop.set({name: curve_text(fit.curve)})

@@ -1,15 +1,19 @@
 """trundle check"""
 
 import json
+from collections.abc import Iterator
 from functools import partial
 
 import click
 
+from trundle.check.create import check_create
+from trundle.check.finding import Finding
+from trundle.check.lidar import check_lidar
 from trundle.check.procedure import check
 from trundle.check.round import check_round
 from trundle.check.user import User
 from trundle.check.workshop import Workshop
-from trundle.link import open_link, port_option
+from trundle.link import Link, open_link, port_option
 
 
 @click.command("check")
@@ -25,15 +29,23 @@ def command(port: str | None, yes: bool, mend: bool, as_json: bool) -> int:
     say = partial(click.echo, err=True)
     verdicts = []
     with open_link(port) as link:
-        user = User(link, say, yes)
-        is_round = link.status.get("profile") == "sonar"
-        for finding in (
-            check_round(link, user, mend) if is_round else check(Workshop(link), user, mend)
-        ):
+        for finding in _findings(link, User(link, say, yes), mend):
             verdicts.append(finding.verdict)
             click.echo(json.dumps(finding.record()) if as_json else "\n".join(finding.lines()))
     if "fault" in verdicts:
         say("\nMend what is marked FAULT, and run trundle check again.")
         return 1
-    say("\nNo fault was found. Next: trundle calibrate")
+    following = "run hill" if link.status.get("profile") == "create" else "calibrate"
+    say(f"\nNo fault was found. Next: trundle {following}")
     return 0
+
+
+def _findings(link: Link, user: User, mend: bool) -> Iterator[Finding]:
+    match link.status.get("profile"):
+        case "sonar":
+            return check_round(link, user, mend)
+        case "lidar":
+            return check_lidar(link, user, mend)
+        case "create":
+            return check_create(link)
+    return check(Workshop(link), user, mend)

@@ -16,6 +16,7 @@ from trundle.logbook.scene import Scene
 _POLL_S = 2.0  # an idle robot says nothing unasked
 _SILENT_S = 3.5
 _RETRY_S = 1.0
+_MAP_S = 1.5  # of silence, after which a stopped run's map is not waited for
 
 
 class Desk:
@@ -37,6 +38,8 @@ class Desk:
         self.feed.publish({"type": "goals", "wanted": self._to_goals})
         self._linked: bool | None = None
         self._heard_s = self._polled_s = 0.0
+        self._map_due_s = 0.0  # a start wipes the map, so it waits for the last one to come
+        self._starting = False
         self._adopt(link)
 
     def serve(self) -> None:
@@ -58,12 +61,24 @@ class Desk:
                 self._start = re.sub(" [xy]_mm=[^ ]*", "", self._start)
                 self._start += " x_mm={} y_mm={}".format(*command.split()[1:])
                 command = "start"
-            link.send(self._start if command == "start" else command)
+            if command == "stop" and self._scene.state != "IDLE":
+                self._map_due_s = link.now() + _MAP_S
+            if command in ("start", "stop"):
+                self._starting = command == "start"
+            if command != "start":
+                link.send(command)
+        if self._starting and link.now() >= self._map_due_s:
+            self._starting = False
+            link.send(self._start)
         message = link.read(0.02)
         if message and message.word == "ready" and self._journal:
             self._journal.ask_for_trace()
         elif message and message.word in ("stopped", "fault") and self._scene.path:
             link.send("map")
+            self._map_due_s = link.now() + _MAP_S
+        elif message and link.now() < self._map_due_s:
+            has_come = message.word == "mapped" and self._scene.state == "IDLE"
+            self._map_due_s = 0.0 if has_come else link.now() + _MAP_S
         now = link.now()
         if now - max(self._heard_s, self._polled_s) > _POLL_S:
             self._polled_s = now

@@ -20,6 +20,12 @@ _PASSED_ON = (
     *("step", "hold", "halt", "drive", "keys", "job"),
     *("option", "reset", "keep_out", "area", "no_zones"),
 )
+_LIDAR = "a lidar reads more than the link can carry; trundle slam maps the scans that were sent"
+_NEVER_TRACED = {  # by the start of a line in the log
+    "ok mission=goto": "goto sends no trace, since a log does not hold its chart",
+    "ok mission=hill": "a Create sends no trace",
+    **dict.fromkeys(("ok mission=explore", "ok mission=maze", "scan "), _LIDAR),
+}
 
 
 @dataclass
@@ -36,12 +42,15 @@ class Verdict:
     log_build: str | None = None
     build: str | None = None  # None: the log's board file is not at hand
     cut_short: bool = False
+    why: str | None = None  # there is no trace, if that is known
 
     def describe(self) -> str:
+        if self.outcome == "no_trace" and self.why:
+            return f"The logic cannot be run again: {self.why}. The page can still show the log."
         if self.outcome == "no_trace":
             return (
                 "This log has no trace, so the logic cannot be run again. "
-                "Start from trundle run, or with record=1. A robot with a lidar sends none."
+                "Start from trundle run, or with record=1."
             )
         words = f"Exact match: all {self.ticks} ticks gave the same outputs."
         if self.outcome == "differs":
@@ -81,9 +90,8 @@ def rerun(log: Log, board: str | None = None, image: Image | None = None) -> Ver
     script = _read_script(log)
     if not script.calls:
         lost = script.lost_at_s is not None
-        return Verdict(
-            "lines_lost" if lost else "no_trace", seconds=script.lost_at_s, build="", log_build=""
-        )
+        outcome, why = ("lines_lost", None) if lost else ("no_trace", _why_no_trace(log))
+        return Verdict(outcome, seconds=script.lost_at_s, build="", log_build="", why=why)
     board = board or (script.board if script.board in board_names() else None)
     known = image or board
     image = image or laptop_image(board or "pico")
@@ -109,6 +117,14 @@ def rerun(log: Log, board: str | None = None, image: Image | None = None) -> Ver
         if script.lost_at_s is not None:
             verdict.outcome, verdict.seconds = "lines_lost", script.lost_at_s
     return verdict
+
+
+def _why_no_trace(log: Log) -> str | None:
+    for _, text, _ in log.entries:
+        for start, why in _NEVER_TRACED.items():
+            if text.startswith(start):
+                return why
+    return None
 
 
 def _read_script(log: Log) -> _Script:

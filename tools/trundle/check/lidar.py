@@ -1,0 +1,97 @@
+"""The checks of the vacuum with a lidar, which stands in for the sonar and the left ranger."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from trundle.calibrate.fit import Floats
+from trundle.check.finding import Finding, any_fault, fault, ok, untested
+from trundle.check.procedure import check_motors, check_noises
+from trundle.check.standing import check_battery, check_imu
+from trundle.check.user import FRONT_GAP_MM, LEFT_GAP_MM, User
+from trundle.check.workshop import Geometry, Reading, Unsure, Workshop, listed, whole
+from trundle.link import Link, Refused
+
+_WALL_DEG = 14  # each way: the returns that are taken to be of one wall
+_FEWEST_RETURNS = 8
+_MOST_TRIES = 4
+_BY_EYE_MM = 110
+
+
+class LidarWorkshop(Workshop):
+    """`sonar_mm` is square to the wall ahead, and `ir_mv` has the millimetres to the left."""
+
+    def read_geometry(self) -> Geometry:
+        lever, width, self.length_mm = whole(
+            self.link.ask("chassis"), "lever_mm", "width_mm", "length_mm"
+        )
+        return Geometry(lever, width / 2, 0, (0,) * 4, (0,) * 4)
+
+    def probe(self, turret_deg: int = 0) -> Reading:
+        said = ""
+        for _ in range(_MOST_TRIES):  # a lidar drops whole sectors now and then
+            said += " ".join(line.text for line in self.link.ask_all("lidar 2", 30))
+            mdeg, mm = np.array(re.findall(r"(\d{1,6}),(\d{1,5})", said), float).reshape(-1, 2).T
+            walls = [_wall(mdeg / 1000 - bearing_deg, mm) for bearing_deg in (0, 90)]
+            if all(distance_mm for _, distance_mm in walls):
+                break
+        else:
+            raise Unsure("the lidar does not see both walls; use a bare, matt corner")
+        (slant, front_mm), (_, left_mm) = walls
+        (heading,) = whole(self.link.ask("probe"), "heading_mdeg")
+        square_mm = round(front_mm / np.hypot(1, slant))
+        return Reading(0, [round(left_mm)], square_mm, False, None, None, heading / 1000, 0)
+
+    def distance_mm(self, ranger: int, mv: float) -> float:
+        return mv
+
+
+def _wall(degrees: Floats, mm: Floats) -> tuple[float, float]:
+    """The slant of what lies toward 0°, and its distance that way; or 0, 0."""
+    off = np.radians((degrees + 180) % 360 - 180)
+    near = abs(off) < np.radians(_WALL_DEG)
+    if near.sum() < _FEWEST_RETURNS or np.ptp(off[near]) < np.radians(_WALL_DEG):
+        return 0, 0
+    slant, distance_mm = np.polyfit((mm * np.sin(off))[near], (mm * np.cos(off))[near], 1)
+    return slant, distance_mm
+
+
+def check_lidar(link: Link, user: User, mend: bool) -> Iterator[Finding]:
+    shop, answer = LidarWorkshop(link), link.ask("probe")
+    standing = [
+        check_battery(whole(answer, "battery_mv")[0], shop),
+        check_imu(listed(answer, "accel_mg", 3)),
+        _spins(link),
+    ]
+    yield from standing
+    if any_fault(standing):
+        yield untested("everything else", "mend that, and check again")
+        return
+    user.place_in_corner("Each wheel will run for a moment, and the fan will blow.")
+    yield (mounting := _faces_ahead(shop))
+    if mounting.verdict == "fault":
+        yield untested("motors", "mend that, and check again")
+    else:
+        yield from check_motors(shop, 0, mend)
+    yield from check_noises(shop, user)
+
+
+def _spins(link: Link) -> Finding:
+    try:
+        said = link.ask_all("lidar 1", 30)[-1].pairs
+    except Refused as refusal:
+        pairs = refusal.answer.pairs
+        return fault("lidar", "lidar_dead", pairs.get("why", "fails"), pairs.get("remedy", ""))
+    return ok("lidar", f"turns and measures; firmware {said.get('firmware')}")
+
+
+def _faces_ahead(shop: LidarWorkshop) -> Finding:
+    reading = shop.probe()
+    front_mm = round((reading.sonar_mm or 0) - shop.length_mm / 2)
+    left_mm = round(reading.ir_mv[0] - shop.geometry.half_width_mm)
+    sees = f"sees walls {front_mm} mm from the nose and {left_mm} mm from the left side"
+    if max(abs(front_mm - FRONT_GAP_MM), abs(left_mm - LEFT_GAP_MM)) < _BY_EYE_MM:
+        return ok("lidar's direction", sees)
+    remedy = "if the robot is in its corner, the lidar is turned: run trundle calibrate first"
+    return fault("lidar's direction", "lidar_askew", sees, remedy)
