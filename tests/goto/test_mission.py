@@ -61,6 +61,13 @@ def test_it_localises_again_when_it_is_carried(board):
     assert result["goal_error"] < 0.05
 
 
+@pytest.mark.parametrize("heading", [-1.57, 3.14])
+def test_it_slides_clear_of_a_wall_before_it_spins(heading):
+    with switch_on(Room("", FLOOR), "pico", FLOOR) as session:
+        session.world.body.place((700.0, 145.0, heading))  # its corners reach 156 mm
+        assert drive(session, (1500, 600)).startswith("done")
+
+
 def test_it_does_not_guess_in_a_symmetric_room():
     result = simulate(Plan("goto", Room("", shapely.box(0, 0, 1500, 1000))), 0).result
     assert (result["fault"], result["localise_seconds"]) == ("cannot_tell", None)
