@@ -19,6 +19,10 @@ class Slope:
         self._y_q4 += _pull((forward_mg * sin + left_mg * cos >> 14) - self.y_mg)
         self.x_mg, self.y_mg = self._x_q4 + 8 >> 4, self._y_q4 + 8 >> 4
 
+    def along_mg(self, cos: int, sin: int) -> int:
+        """The rise in one direction."""
+        return self.x_mg * cos + self.y_mg * sin >> 14
+
     def exceeds(self, mg: int) -> bool:
         return self.x_mg * self.x_mg + self.y_mg * self.y_mg > mg * mg
 

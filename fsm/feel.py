@@ -1,8 +1,8 @@
 """Moves for a robot that finds things by running into them, and doubts its own switches."""
 
 from control import moves
-from control.fixed import hypot, wrap
-from control.touch import BUMPS, CLIFFS, DROPS
+from control.fixed import atan2, hypot, wrap
+from control.touch import BUMPS, CLIFF_FAR_LEFT, CLIFF_FAR_RIGHT, CLIFFS, CLIFFS_AHEAD, DROPS
 from filters.native import const
 
 TYPE_CHECKING = False
@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 _SURE_TICKS = const(11)  # a switch must stay closed this long, with the robot stopped
 _BACK_MM = const(40)
-_BACK_MM_S = const(120)
+_BACK_FROM_EDGE_MM = const(110)  # a side's cliff sensor is hardly ahead of its wheel
+_BACK_MM_S = const(150)
+_THERE_MM = const(40)
 _FACING_MDEG = const(6000)
 _ASTRAY_MDEG = const(40_000)
 _CAUGHT_MDPS = const(10_000)
@@ -28,7 +30,7 @@ def advance(
     Returns 0 then. If something is in the way, it backs off, and returns the bits that told of it.
     """
     pose, senses = rover.pose, rover.senses
-    travel_um = 0
+    slow_ticks = 0
     while True:
         mdeg = aim()
         if mdeg is None:
@@ -36,62 +38,107 @@ def advance(
         off_mdeg = wrap(mdeg - rover.heading_mdeg)
         if abs(off_mdeg) > _ASTRAY_MDEG:
             yield from face(rover, mdeg)
-            travel_um = 0
             continue
+        unsteered = abs(off_mdeg) > _FACING_MDEG and abs(senses.turn_mdps) < _CAUGHT_MDPS
+        slow_ticks = slow_ticks + 1 if unsteered else 0
+        if slow_ticks > _CAUGHT_TICKS:  # a wheel is against a step
+            pose.blocked = BUMPS
         if pose.blocked or senses.touch & (BUMPS | CLIFFS | DROPS) & ~rover.stuck:
             touch = yield from _make_sure(rover)
             if touch:
-                yield from _back_off(rover, min(travel_um // 1000, _BACK_MM))
-                rover.vain_starts = rover.vain_starts + 1 if travel_um < 20_000 else 0
+                rover.vain_starts = rover.vain_starts + 1 if rover.straight_um < 20_000 else 0
+                yield from back_off(
+                    rover, _BACK_MM if touch & (BUMPS | CLIFFS_AHEAD) else _BACK_FROM_EDGE_MM
+                )
                 if rover.vain_starts > 2:
-                    rover.stuck = senses.touch & BUMPS
+                    rover.stuck |= senses.touch & BUMPS
                 return touch
         rover.drive(mm_s, 0, 4 * off_mdeg)
         yield
-        travel_um += senses.travel_um
+        rover.straight_um += senses.travel_um
 
 
-def go(rover: "Rover", mdeg: int, mm: int, mm_s: int) -> "Generator[None, None, int]":
+def go(
+    rover: "Rover", mdeg: int, mm: int, mm_s: int, until: "Callable[[], bool]" = bool
+) -> "Generator[None, None, int]":
     """So far on one heading, as `advance`."""
     pose = rover.pose
     x_mm, y_mm = pose.x_mm, pose.y_mm
 
     def aim() -> "int | None":
-        return mdeg if hypot(rover.x_mm - x_mm, rover.y_mm - y_mm) < mm else None
+        return None if until() or hypot(rover.x_mm - x_mm, rover.y_mm - y_mm) >= mm else mdeg
 
     yield from face(rover, mdeg)
     return (yield from advance(rover, aim, mm_s))
 
 
+def go_to(rover: "Rover", x_mm: int, y_mm: int, mm_s: int) -> "Generator[None, None, None]":
+    """Straight there, or as far as nothing is in the way."""
+    dx, dy = x_mm - rover.x_mm, y_mm - rover.y_mm
+    if hypot(dx, dy) > _THERE_MM:
+        yield from go(rover, atan2(dy, dx), hypot(dx, dy), mm_s)
+
+
 def face(rover: "Rover", mdeg: int) -> "Generator[None, None, None]":
-    """A disc can turn where it stands, unless a step catches its caster: then it tries again."""
-    slow_ticks = 0
+    """A disc can turn where it stands, unless a step catches it or a wheel would go over an edge.
 
-    def facing() -> bool:
-        return abs(wrap(mdeg - rover.heading_mdeg)) < _FACING_MDEG
-
-    def over() -> bool:
-        nonlocal slow_ticks
-        slow_ticks = slow_ticks + 1 if abs(rover.senses.turn_mdps) < _CAUGHT_MDPS else 0
-        return slow_ticks > _CAUGHT_TICKS or facing()
-
+    Then it turns back, reverses a little, and tries the other way round.
+    """
+    start_mdeg = rover.heading_mdeg
+    turn_mdeg = wrap(mdeg - start_mdeg)
+    if abs(turn_mdeg) < _FACING_MDEG:
+        return
     for attempt in range(6):
-        turn_mdeg, slow_ticks = wrap(mdeg - rover.heading_mdeg), 0
-        if attempt & 1:  # the long way round
-            turn_mdeg -= 360_000 if turn_mdeg > 0 else -360_000
-        elif attempt:
-            yield from _back_off(rover, _BACK_MM)
-        yield from moves.rotate(rover, turn_mdeg, over, 6000)
-        if facing():
+        if (yield from _turn_to(rover, start_mdeg + turn_mdeg, True)):
+            rover.straight_um = 0
             return
+        yield from _turn_to(rover, start_mdeg, False)
+        if attempt & 1:  # blindly, if it must
+            rover.straight_um = max(rover.straight_um, _BACK_MM * 1000)
+        yield from back_off(rover, _BACK_MM)
+        turn_mdeg -= 360_000 if turn_mdeg > 0 else -360_000
     rover.trouble = "stalled"
     yield
+
+
+def back_off(
+    rover: "Rover", mm: int, until: "Callable[[], bool]" = bool
+) -> "Generator[None, None, None]":
+    """No further than it has come since it last turned on the spot: nothing guards its back."""
+    mm = min(mm, rover.straight_um // 1000)
+    end_um = rover.straight_um - mm * 1000
+    for _ in range(20 + mm * 75 // min(_BACK_MM_S, rover.top_mm_s)):
+        if rover.straight_um <= end_um or until():
+            break
+        rover.drive(-_BACK_MM_S, 0, 0)
+        yield
+        rover.straight_um += rover.senses.travel_um
+    rover.halt()
+    if mm > _BACK_MM // 2 and rover.straight_um <= end_um:
+        rover.stuck |= rover.senses.touch & BUMPS
 
 
 def rest(rover: "Rover", ticks: int) -> "Generator[None, None, None]":
     rover.halt()
     for _ in range(ticks):
         yield
+
+
+def _turn_to(rover: "Rover", mdeg: int, wary: bool) -> "Generator[None, None, bool]":
+    """Whether it got there. The wheel that swings forward follows the cliff sensor on its side."""
+    senses, slow_ticks = rover.senses, 0
+    leading = CLIFF_FAR_RIGHT if mdeg > rover.heading_mdeg else CLIFF_FAR_LEFT
+
+    def facing() -> bool:
+        return abs(mdeg - rover.heading_mdeg) < _FACING_MDEG
+
+    def over() -> bool:
+        nonlocal slow_ticks
+        slow_ticks = slow_ticks + 1 if abs(senses.turn_mdps) < _CAUGHT_MDPS else 0
+        return slow_ticks > _CAUGHT_TICKS or facing() or bool(wary and senses.touch & leading)
+
+    yield from moves.rotate(rover, mdeg - rover.heading_mdeg, over, 6000)
+    return facing()
 
 
 def _make_sure(rover: "Rover") -> "Generator[None, None, int]":
@@ -101,22 +148,8 @@ def _make_sure(rover: "Rover") -> "Generator[None, None, int]":
     for tick in range(_SURE_TICKS):
         touch = rover.senses.touch & (BUMPS | CLIFFS | DROPS) & ~rover.stuck
         if touch & DROPS:
-            blocked = False  # the jolt was the Create stopping itself
+            blocked = 0  # the jolt was the Create stopping itself
         if tick > 2 and (blocked or not touch):
             break
         yield
-    return touch or (BUMPS if blocked else 0)
-
-
-def _back_off(rover: "Rover", mm: int) -> "Generator[None, None, None]":
-    """No further than it came straight, since nothing guards its back."""
-    left_um = mm * 1000
-    for _ in range(100):
-        if left_um <= 0:
-            break
-        rover.drive(-_BACK_MM_S, 0, 0)
-        yield
-        left_um += rover.senses.travel_um
-    rover.halt()
-    if mm > _BACK_MM // 2 and left_um <= 0:
-        rover.stuck = rover.senses.touch & BUMPS
+    return touch or blocked

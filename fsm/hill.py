@@ -7,19 +7,22 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+PROFILES = ("create",)
 STATES: "dict[str, Any]" = {
     "LEVEL": (Climber.level, {"known": "CHOOSE"}),
     "CHOOSE": (Climber.choose, {"chosen": "SEARCH", "nothing": "RELOCATE"}),
     "SEARCH": (Climber.drive, {"ended": "CHOOSE", "tilted": "CONFIRM"}),
     "RELOCATE": (Climber.relocate, {"ended": "CHOOSE", "tilted": "CONFIRM"}),
-    "CONFIRM": (Climber.confirm, {"slope": "CLIMB", "flat": "CHOOSE"}),
-    "CLIMB": (Climber.climb, {"level": "SUMMIT", "lost": "CHOOSE"}),
-    "SUMMIT": (Climber.summit, {"centred": "DESCEND"}),
+    "CONFIRM": (Climber.confirm, {"ahead": "MOUNT", "aside": "APPROACH", "flat": "CHOOSE"}),
+    "MOUNT": (Climber.mount, {"mounted": "CLIMB", "astride": "APPROACH", "flat": "CHOOSE"}),
+    "APPROACH": (Climber.approach, {"tilted": "CONFIRM", "lost": "CHOOSE"}),
+    "CLIMB": (
+        Climber.climb,
+        {"level": "SUMMIT", "astride": "APPROACH", "tilted": "CONFIRM", "lost": "CHOOSE"},
+    ),
+    "SUMMIT": (Climber.summit, {"centred": "DESCEND", "higher": "CLIMB"}),
     "DESCEND": (Climber.descend, {"down": "DONE"}),
 }
-
-
-PROFILES = ("create",)
 
 
 def mission(rover: "Any") -> "machine.Mission":

@@ -2,7 +2,7 @@
 
 from control.fixed import atan2, hypot, wrap
 from control.signals import TICK_MS
-from control.touch import BUMP_LEFT, BUMP_RIGHT, CLIFFS_LEFT, CLIFFS_RIGHT
+from control.touch import BUMP_LEFT, BUMP_RIGHT, CLIFFS, CLIFFS_LEFT, CLIFFS_RIGHT, NEAR
 from filters.native import const
 from fsm import feel
 from fsm.machine import MissionFault
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from fsm.touch_rover import Rover
 
 TILT_MG = const(105)  # 6 degrees: a rug's edge gives less, and the gentlest hill 156
+LEVEL_MG = const(65)
+_FLAT_MG = const(45)
 _REST_TICKS = const(2000)  # between stops for the gyro's bias
 _WORTHWHILE = const(70)
 _WORTH_A_TRIP = const(100)
@@ -24,6 +26,7 @@ _STOP_MM = const(500)  # what a stop costs, as a way
 _MDEG_A_MM = const(400)  # what a turn costs
 _GLANCES_MDEG = (90_000, -90_000, 50_000, -50_000)
 _MOST_MARKS = const(70)  # in one run: 5 to 7 m
+_MOST_NEAR_MARKS = const(4)
 _MOST_VAIN_TRIES = const(25)
 
 
@@ -37,10 +40,11 @@ class Seeker:
         self.rover = rover
         self._step_mdeg = int(rover.options.get("angle_step_deg", 15)) * 1000
         self._last_tick = int(rover.options.get("give_up_s", 1200)) * 1000 // TICK_MS
-        self._mdeg = self._rested_tick = self._vain_tries = self._marks = 0
+        self._mdeg = self._rested_tick = self._vain_tries = self._marks = self._near_marks = 0
         self._lately: list[tuple[int, int, int]] = []  # x, y and direction of the last bumps
         self._stop: tuple[int, int] | None = None
         self._run_is_spent = False
+        self._touch = 0  # what ended the last run
 
     def choose(self) -> "Steps":
         rover, pose, visits = self.rover, self.rover.pose, self.rover.visits
@@ -56,7 +60,7 @@ class Seeker:
         return "chosen" if worth >= _WORTHWHILE else "nothing"
 
     def drive(self) -> "Steps":
-        self._run_is_spent, self._marks = False, 0
+        self._run_is_spent, self._marks, self._near_marks = False, 0, 0
         yield from feel.face(self.rover, self._mdeg)
         return (yield from self._advance(self._along_run))
 
@@ -78,19 +82,23 @@ class Seeker:
     def _advance(self, aim: "Callable[[], int | None]") -> "Steps":
         rover, pose = self.rover, self.rover.pose
         self._vain_tries += 1
-        touch = yield from feel.advance(rover, aim, rover.top_mm_s)
+        self._touch = touch = yield from feel.advance(rover, aim, rover.top_mm_s)
         if pose.slope.exceeds(TILT_MG):
             return "tilted"
         if touch:
             x_mm, y_mm = pose.x_mm + (pose.cos >> 9), pose.y_mm + (pose.sin >> 9)  # it backed off
-            met = x_mm, y_mm, pose.heading_mdeg + 45_000 * side_of(touch)
-            self._lately = self._lately[-1:] + [met]
-            rover.visits.meet(*met)
-        return "ended"
+            self._meet(x_mm, y_mm, pose.heading_mdeg + 45_000 * side_of(touch))
+        if pose.slope.exceeds(_FLAT_MG):  # one wheel may be on the corner of a ramp
+            yield from feel.back_off(rover, 150, lambda: not pose.slope.exceeds(_FLAT_MG))
+        return "tilted" if touch & CLIFFS else "ended"
+
+    def _meet(self, x_mm: int, y_mm: int, mdeg: int) -> None:
+        self._lately = self._lately[-1:] + [(x_mm, y_mm, mdeg)]
+        self.rover.visits.meet(x_mm, y_mm, mdeg)
 
     def _along_run(self) -> "int | None":
         """A run ends when there is no more to find ahead, or much more to one side."""
-        pose, visits = self.rover.pose, self.rover.visits
+        rover, pose, visits = self.rover, self.rover.pose, self.rover.visits
         if self._has_moved_on():
             self._marks += 1
             x_mm, y_mm = pose.x_mm, pose.y_mm
@@ -98,8 +106,12 @@ class Seeker:
             ahead = visits.worth(x_mm, y_mm, self._mdeg, _STOP_MM)
             aside = visits.worth(x_mm, y_mm, aside_mdeg, _STOP_MM) if self._marks > 4 else 0
             self._run_is_spent = not ahead or aside > ahead + (ahead >> 2) + 40
-            if self._marks > _MOST_MARKS:  # its wheels may be spinning against a wall
-                visits.meet(x_mm, y_mm, self._mdeg)
+            self._near_marks = (
+                self._near_marks + 1 if rover.senses.touch & NEAR & ~rover.stuck else 0
+            )
+            # It is following a wall, or its wheels may be spinning against one.
+            if self._near_marks > _MOST_NEAR_MARKS or self._marks > _MOST_MARKS:
+                self._meet(x_mm, y_mm, self._mdeg - 45_000)  # the wall sensor is on the right
                 self._run_is_spent = True
         return None if self._run_is_spent or pose.slope.exceeds(TILT_MG) else self._mdeg
 

@@ -2,7 +2,7 @@
 
 from control.fixed import clamp
 from control.signals import Demands
-from control.touch import BUMPS, DROPS, LIFTED, NEAR, RoundChassis, TouchSenses
+from control.touch import DROPS, LIFTED, NEAR, RoundChassis, TouchSenses
 from control.vehicle import Vehicle
 from filters.native import const
 from nav.reckoner import Reckoner
@@ -17,6 +17,7 @@ _NEAR_MM_S = const(150)
 _MOST_TURN_MDPS = const(130_000)
 _LAG_MS = const(70)
 _HANGING_MS = const(2000)
+_BLINDED_MDEG = const(170_000)  # no wall stays in view through such a turn
 _DOTS_A_LINE = const(8)
 
 
@@ -39,9 +40,10 @@ class Rover(Vehicle):
         self.top_mm_s = int(options.get("speed_mm_s", 300))
         self.state = "IDLE"
         self.trouble: str | None = None
-        self.stuck = 0  # the bumpers that stay pressed with nothing there
+        self.stuck = 0  # the bumpers, or the wall sensor, that stay on with nothing there
         self.vain_starts = 0  # in a row, each ended at once by a bumper
-        self.ticks = self._hanging_ms = 0
+        self.straight_um = 0  # driven since the last turn on the spot
+        self.ticks = self._hanging_ms = self._near_mdeg = 0
         self.halt()
 
     def estimate(self) -> None:
@@ -53,7 +55,11 @@ class Rover(Vehicle):
         self.x_mm = pose.x_mm + (coast_mm * pose.cos >> 14)
         self.y_mm = pose.y_mm + (coast_mm * pose.sin >> 14)
         self.heading_mdeg = pose.heading_mdeg + senses.turn_mdps * _LAG_MS // 1000
-        self.stuck &= senses.touch & BUMPS
+        if not senses.touch & NEAR:
+            self._near_mdeg = pose.heading_mdeg
+        elif abs(pose.heading_mdeg - self._near_mdeg) > _BLINDED_MDEG:
+            self.stuck |= NEAR
+        self.stuck &= senses.touch
         self._hanging_ms = self._hanging_ms + senses.dt_ms if senses.touch & DROPS else 0
         if self._hanging_ms > _HANGING_MS:
             self.trouble = "wheel_drop"
@@ -61,9 +67,9 @@ class Rover(Vehicle):
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         """It cannot go left. The wall sensor only slows it, so a false reading costs little."""
         wheels, most = self.demands.wheel_mm_s, self.top_mm_s
-        if self.senses.touch & NEAR:
-            most = min(most, _NEAR_MM_S)
         before = (wheels[0] + wheels[1]) // 2
+        if self.senses.touch & NEAR & ~self.stuck:
+            most = min(most, max(before - 2 * _GAIN_MM_S, _NEAR_MM_S))  # gently: no jolt
         forward = clamp(forward_mm_s, min(before, 0) - _GAIN_MM_S, max(before, 0) + _GAIN_MM_S)
         forward = clamp(forward, -most, most)
         rim = turn_mdps * self.chassis.track_mm // 114_592

@@ -1,12 +1,15 @@
 """Where a round robot is, and how high: dead reckoning from its wheels, gyro and accelerometer."""
 
 from control import fixed
-from control.touch import STILL, STRAINED, TouchSenses
+from control.touch import BUMP_LEFT, BUMP_RIGHT, BUMPS, STILL, STRAINED, TouchSenses
+from filters.knock import Knock
 from filters.native import const
 from filters.slope import Slope
 
-_JOLT_MG = const(360)  # well above the shaking of the wheels
+_SHOVE_MG = const(360)  # well above the shaking of the wheels
+_JOLT_MG = const(500)  # and above a step in their speed too
 _LAG_MS = const(400)
+_BRISK_MM_S = const(260)
 _MG_PER_M_S2 = const(102)
 
 
@@ -16,10 +19,12 @@ class Reckoner:
         self.cos, self.sin = fixed.ONE, 0
         self.slope = Slope()
         self.speed_mm_s = 0  # what the wheels were told, lagging as they do
-        self.blocked = False  # something has stopped the body, whatever the bumper says
+        self.blocked = 0  # the bumpers that should be pressed, to judge by how the body moves
         self.level_mg = [0, 0]  # what the accelerometer reads on level ground: forward, left
         self._x_um = self._y_um = self._height_um = 0
-        self._lag_ms = self._jolt_mg = 0
+        self._lag_ms = self._still_mg = 0
+        self._felt_mm_s: int | None = None  # in a start, by the accelerometer
+        self._jolts, self._shoves = Knock(_JOLT_MG), Knock(_SHOVE_MG)
 
     def update(self, senses: TouchSenses, told_mm_s: int) -> None:
         self.heading_mdeg = senses.heading_mdeg
@@ -32,8 +37,10 @@ class Reckoner:
         )
         left_mg = senses.left_mg - self.level_mg[1] - self.speed_mm_s * senses.turn_mdps // 562_000
         self.slope.update(forward_mg, left_mg, self.cos, self.sin)
-        rise_mg = self.slope.x_mg * self.cos + self.slope.y_mg * self.sin >> 14
-        self._watch(senses, forward_mg - rise_mg)
+        rise_mg = self.slope.along_mg(self.cos, self.sin)
+        lean_mg = self.slope.along_mg(-self.sin, self.cos)
+        self._watch(senses, forward_mg - rise_mg, left_mg - lean_mg)
+        self._watch_start(senses, told_mm_s, rise_mg)
         self._move(fixed.clamp(senses.travel_um, -60_000, 60_000), rise_mg)
 
     def call_this_the_floor(self) -> None:
@@ -47,11 +54,27 @@ class Reckoner:
         self.x_mm, self.y_mm = self._x_um // 1000, self._y_um // 1000
         self.height_mm = self._height_um // 1000
 
-    def _watch(self, senses: TouchSenses, jolt_mg: int) -> None:
+    def _watch_start(self, senses: TouchSenses, told_mm_s: int, rise_mg: int) -> None:
+        """A body that is held from the start feels no knock, but no speeding up either."""
+        if told_mm_s <= 0:
+            self._still_mg, self._felt_mm_s = self.level_mg[0] + rise_mg, 0
+        elif self._felt_mm_s is not None:
+            gain_mg = senses.forward_mg - self._still_mg
+            self._felt_mm_s += (gain_mg * senses.dt_ms + _MG_PER_M_S2 // 2) // _MG_PER_M_S2
+            if self.speed_mm_s > _BRISK_MM_S and 4 * self._felt_mm_s < self.speed_mm_s:
+                self.blocked = BUMPS
+            if self.speed_mm_s > _BRISK_MM_S or told_mm_s - self.speed_mm_s < 5:
+                self._felt_mm_s = None
+
+    def _watch(self, senses: TouchSenses, jolt_mg: int, shove_mg: int) -> None:
         lagging = self.speed_mm_s > 10 and 3 * senses.travel_um < self.speed_mm_s * senses.dt_ms
         spinning = self.speed_mm_s > 80 and senses.touch & STILL
         self._lag_ms = self._lag_ms + senses.dt_ms if lagging or spinning else 0
-        jolted = jolt_mg + min(self._jolt_mg, 0) < -_JOLT_MG  # it may fall across two readings
-        self._jolt_mg = jolt_mg
-        stopped = jolted or self._lag_ms > _LAG_MS or senses.touch & STRAINED
-        self.blocked = self.speed_mm_s > 10 and bool(stopped)
+        jolt, shove = self._jolts.update(jolt_mg), self._shoves.update(shove_mg)
+        if self.speed_mm_s <= 10:
+            self.blocked = 0
+        elif shove:  # a glancing blow
+            self.blocked = BUMP_RIGHT if shove > 0 else BUMP_LEFT
+        else:
+            stopped = jolt < 0 or self._lag_ms > _LAG_MS or senses.touch & STRAINED
+            self.blocked = BUMPS if stopped else 0

@@ -5,8 +5,9 @@ import math
 import pytest
 import shapely
 
+from trundle.sim.create.hills import Hill
 from trundle.sim.create.sensors import draw_model
-from trundle.sim.create.terrain import Hill, HillRoom
+from trundle.sim.create.terrain import HillRoom
 from trundle.sim.interpreter import laptop_image
 from trundle.sim.room import Post
 from trundle.sim.session import open_session

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from trundle.sim.body import FRAME_S, FRAME_US, Body
 from trundle.sim.chance import normals, stream
-from trundle.sim.create.terrain import HillRoom, Point
+from trundle.sim.create.hills import Point
+from trundle.sim.create.terrain import HillRoom
 from trundle.sim.room import Pose, Room
 from trundle.sim.unit import Unit, Wiring
 
@@ -216,7 +217,8 @@ class CreateBody(Body):
             for along in (max(middle - half, 0.01), min(middle + half, length - 0.01)):
                 at = x0 + ux * along, y0 + uy * along
                 dx, dy, cos, sin = at[0] - x, at[1] - y, math.cos(heading), math.sin(heading)
-                body = _above(plane, dx * cos + dy * sin, dy * cos - dx * sin)
+                # However it rears up, its tail is no lower than the floor.
+                body = max(_above(plane, dx * cos + dy * sin, dy * cos - dx * sin), 0)
                 proud = self._terrain.hill.height_at(*at) - body
                 if proud > most:
                     most, where = proud, at

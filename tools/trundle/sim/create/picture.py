@@ -15,7 +15,8 @@ from trundle.sim.picture import CONTACT, SOLID, START
 from trundle.sim.run import Record
 from trundle.sim.transcript import Transcript
 
-_PHASES = {"CLIMB": "climb", "SUMMIT": "find the top", "DESCEND": "descend", "DONE": "descend"}
+_PHASES = dict.fromkeys(("MOUNT", "APPROACH", "CLIMB"), "climb")
+_PHASES |= {"SUMMIT": "find the top", "DESCEND": "descend", "DONE": "descend"}
 _COLOURS = {"search": "#1f5fa8", "climb": "#8e24aa", "find the top": "black", "descend": "#00897b"}
 
 
@@ -56,7 +57,7 @@ def _draw_ground(axes: Axes, room: HillRoom) -> None:
             axes.add_patch(patch_from_polygon(part, color="#eef1e6"))
     for share in np.linspace(1, 0, 9):
         colour = 1 - 0.12 * (1 - share), 0.93 - 0.3 * (1 - share), 0.8 - 0.5 * (1 - share)
-        axes.add_patch(patch_from_polygon(hill.box(r * share for r in hill.runs), color=colour))
+        axes.add_patch(patch_from_polygon(hill.spread(r * share for r in hill.runs), color=colour))
     for edge in hill.cliffs():
         axes.plot(*np.array(edge).T, color="#6d4c1d", linewidth=2.5)
     axes.plot([], [], color="#6d4c1d", linewidth=2.5, label="cliff")

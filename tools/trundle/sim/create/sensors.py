@@ -13,6 +13,8 @@ GROUPS |= {5: range(35, 43), 6: range(7, 43), 100: range(7, 59)}
 MISSED_BUMPS = 0.1  # of contacts
 FALSE_EVERY_S = 15.0  # on average, one of the switches below closes by itself for up to 0.15 s
 _FALSE = ((7, 1), (7, 2), (7, 4), (7, 8), (8, 1))  # packet and bit
+_SWITCHES = frozenset(range(7, 13))
+_BYTES = [bytes((value,)) for value in range(256)]
 
 
 class Model(NamedTuple):
@@ -78,7 +80,9 @@ class Sensors:
         values = self.switches(now_us)
         values[35] = mode + self._model.mode_offset
         return [
-            b"".join([self._bytes(each, values, now_us) for each in GROUPS[packet]])
+            _BYTES[values[packet]]
+            if packet in _SWITCHES
+            else b"".join([self._bytes(each, values, now_us) for each in GROUPS[packet]])
             if packet in GROUPS
             else self._bytes(packet, values, now_us)
             for packet in packets

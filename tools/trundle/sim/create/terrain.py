@@ -2,60 +2,26 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import partial
 
 import shapely
 from numpy.random import Generator
 from shapely import affinity
 
+from trundle.sim.create.hills import Cone, Deck, Hill, Point
 from trundle.sim.room import Post, Room, Shape
 
-Point = tuple[float, float]
 _APPROACH_MM = 600.0  # of open floor before a slope
 _PASSAGE_MM = 480.0
-
-
-@dataclass(frozen=True)
-class Hill:
-    """A rectangular plateau about (x, y). Each of its sides slopes to the floor, or is a cliff."""
-
-    x: float
-    y: float
-    angle: float
-    half_length: float
-    half_width: float
-    height: float
-    runs: tuple[float, ...]  # of the slopes ahead, to the left, behind and to the right; 0: a cliff
-
-    def local(self, x: float, y: float) -> Point:
-        cos, sin, dx, dy = math.cos(self.angle), math.sin(self.angle), x - self.x, y - self.y
-        return dx * cos + dy * sin, dy * cos - dx * sin
-
-    def height_at(self, x: float, y: float) -> float:
-        u, v = self.local(x, y)
-        share = 1.0
-        for out, run in (
-            (abs(u) - self.half_length, self.runs[0 if u > 0 else 2]),
-            (abs(v) - self.half_width, self.runs[1 if v > 0 else 3]),
-        ):
-            if out > run:
-                return 0.0
-            if out > 0:
-                share = min(share, 1 - out / run)
-        return self.height * share
-
-    def box(self, beyond: Iterable[float]) -> Shape:
-        """The plateau, with each side moved out by so much."""
-        ahead, left, behind, right = beyond
-        a, b = self.half_length, self.half_width
-        box = shapely.box(-a - behind, -b - right, a + ahead, b + left)
-        return affinity.translate(affinity.rotate(box, self.angle, (0, 0), True), self.x, self.y)
-
-    def cliffs(self) -> list[tuple[Point, Point]]:
-        """Each has the hill on its left, and lies a hair inside it."""
-        corners = list(self.box(run - 0.01 for run in self.runs).exterior.coords)
-        return [(corners[i], corners[i + 1]) for i in range(4) if not self.runs[i]]
+_SLOPING = {  # which sides: ahead, left, behind, right
+    "ramp": (1, 0, 0, 0),
+    "deck": (1, 0, 0, 0),
+    "bridge": (1, 0, 1, 0),
+    "terrace": (1, 0, 0, 1),
+    "mound": (1, 1, 1, 1),
+    "pyramid": (1, 1, 1, 1),
+    "cone": (1, 1, 1, 1),
+}
 
 
 class HillRoom(Room):
@@ -63,7 +29,7 @@ class HillRoom(Room):
         self, outline: Shape, posts: Iterable[Post], hill: Hill, rug: Post, rug_mm: float
     ) -> None:
         """The rug is round, and `rug_mm` thick."""
-        raised = hill.box(hill.runs).union(shapely.Point(rug[:2]).buffer(rug.radius))
+        raised = hill.spread(hill.runs).union(shapely.Point(rug[:2]).buffer(rug.radius))
         super().__init__("", outline, posts, start_zone=outline.difference(raised.buffer(220)))
         self.hill, self.rug, self.rug_mm = hill, rug, rug_mm
 
@@ -72,8 +38,8 @@ class HillRoom(Room):
         return max(self.hill.height_at(x, y), self.rug_mm * on_rug)
 
 
-def _draw_room(kinds: tuple[tuple[int, ...], ...], rng: Generator) -> Room:
-    sloping = kinds[rng.integers(len(kinds))]
+def _draw_room(kinds: tuple[str, ...], rng: Generator) -> Room:
+    kind = kinds[rng.integers(len(kinds))]
     while True:
         width, depth = rng.uniform(3000, 6000, 2).tolist()
         outline = shapely.box(0, 0, width, depth)
@@ -81,20 +47,29 @@ def _draw_room(kinds: tuple[tuple[int, ...], ...], rng: Generator) -> Room:
             corner = width * rng.uniform(0.6, 0.8), depth * rng.uniform(0.6, 0.8)
             outline = outline.difference(shapely.box(*corner, width, depth))
         for _ in range(30):
-            hill = _draw_hill(rng, sloping, width, depth)
-            wanted = hill.box(run and run + _APPROACH_MM for run in hill.runs)
+            hill = _draw_hill(rng, kind, width, depth)
+            wanted = hill.spread(run and run + _APPROACH_MM for run in hill.runs)
             if outline.contains(wanted) and (room := _furnish(rng, outline, hill, wanted)):
                 return room
 
 
-def _draw_hill(rng: Generator, sloping: tuple[int, ...], width: float, depth: float) -> Hill:
-    height = rng.uniform(160, 260)
-    runs = [height / math.tan(math.radians(rng.uniform(9, 15))) * side for side in sloping]
+def _draw_hill(rng: Generator, kind: str, width: float, depth: float) -> Hill:
+    height, sloping = rng.uniform(120, 260), _SLOPING[kind]
+    runs = tuple(height / math.tan(math.radians(rng.uniform(9, 15))) * side for side in sloping)
     a, b = rng.uniform(300, 450), rng.uniform(450, 650)
     x, y, angle = rng.uniform(0, width), rng.uniform(0, depth), rng.uniform(0, math.tau)
     if not sloping[1] and rng.random() < 0.35:  # its side is against a wall
         y, angle = depth - b - 1, 0.0
-    return Hill(x, y, angle, a, b, height, tuple(runs))
+    if kind == "cone":
+        radius = max(rng.uniform(-150, 500), 0)
+        return Cone(x, y, angle, radius, radius, height, runs[:1] * 4)
+    if kind == "deck":
+        ramp_mm = rng.uniform(550, 800)
+        right = rng.uniform(1 - b, b - 1 - ramp_mm)
+        return Deck(x, y, angle, a, b, height, runs, (right, right + ramp_mm))
+    if kind == "pyramid":
+        a = b = 0
+    return Hill(x, y, angle, a, b, height, runs)
 
 
 def _furnish(rng: Generator, outline: Shape, hill: Hill, kept_clear: Shape) -> Room | None:
@@ -117,23 +92,24 @@ def _furnish(rng: Generator, outline: Shape, hill: Hill, kept_clear: Shape) -> R
         if outline.contains(disc := shapely.Point(post[:2]).buffer(post.radius))
         and not disc.intersects(kept_clear)
     ]
-    if rng.random() < 0.5:  # one on the slope, with a way past it on at least one side
-        along = hill.half_length + hill.runs[0] * rng.uniform(0.3, 0.7)
-        aside = rng.choice([-1, 1]) * rng.uniform(_PASSAGE_MM + 50 - hill.half_width, 400)
-        cos, sin = math.cos(hill.angle), math.sin(hill.angle)
-        x, y = hill.x + along * cos - aside * sin, hill.y + along * sin + aside * cos
-        posts.append(Post(x, y, rng.uniform(30, 50)))
+    if rng.random() < 0.5 and not isinstance(hill, Deck):
+        posts.append(_post_on_slope(rng, hill))
     room = HillRoom(outline, posts, hill, Post(*anywhere(), rng.uniform(300, 700)), 10.0)
-    open_floor = room.floor.difference(hill.box(hill.runs)).buffer(-_PASSAGE_MM / 2)
+    open_floor = room.floor.difference(hill.spread(hill.runs)).buffer(-_PASSAGE_MM / 2)
     if open_floor.geom_type != "Polygon" or open_floor.is_empty:
         return None
     room.start_zone = room.start_zone.intersection(open_floor.buffer(50))
     return room if room.start_zone.area > 1e5 else None
 
 
-_RAMP, _BRIDGE, _CORNER, _MOUND = (1, 0, 0, 0), (1, 0, 1, 0), (1, 0, 0, 1), (1, 1, 1, 1)
-WORLDS = {
-    "hill": partial(_draw_room, (_RAMP, _RAMP, _RAMP, _BRIDGE, _CORNER, _MOUND)),
-    "ramp": partial(_draw_room, (_RAMP,)),
-    "mound": partial(_draw_room, (_MOUND,)),
-}
+def _post_on_slope(rng: Generator, hill: Hill) -> Post:
+    """It leaves a way past it on at least one side, and room to stand on the top."""
+    along = max(hill.half_length + hill.runs[0] * rng.uniform(0.3, 0.7), 400)
+    least = 0 if all(hill.runs) else max(_PASSAGE_MM + 50 - hill.half_width, 0)
+    aside = rng.choice([-1, 1]) * rng.uniform(least, 400)
+    at = hill.in_room(shapely.Point(along, aside))
+    return Post(at.x, at.y, rng.uniform(30, 50))
+
+
+WORLDS = {"hill": partial(_draw_room, ("ramp", *_SLOPING))}
+WORLDS |= {kind: partial(_draw_room, (kind,)) for kind in _SLOPING}

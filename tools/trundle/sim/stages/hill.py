@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NEAR_TOP_M = 0.3
+_TOP_MM = 25  # a pointed hill's top is what lies this little below its point
 
 
 class Hill(Stage):
@@ -86,7 +87,7 @@ def _keys(record: Record, transcript: Transcript) -> Result:
     if isinstance(room, HillRoom):
         hill = room.hill
         summit_error = min(math.hypot(x - hill.x, y - hill.y) for x, y, _ in path) / 1000
-        topped = any(hill.height_at(x, y) == hill.height for x, y, _ in path[::5])
+        topped = any(hill.height_at(x, y) > hill.height - _TOP_MM for x, y, _ in path[::5])
         descended = topped and not _on_hill(room, body.trail[-1])
     create = body if isinstance(body, CreateBody) else None
     return {

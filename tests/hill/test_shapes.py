@@ -1,0 +1,75 @@
+"""Hills of other shapes, and awkward ways onto them."""
+
+import dataclasses
+import math
+
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from filters.knock import Knock
+from trundle.sim.create.hills import Cone, Deck, Hill
+from trundle.sim.create.terrain import HillRoom
+from trundle.sim.faults import Fault
+from trundle.sim.room import Post, Room
+from trundle.sim.run import Plan, simulate
+from trundle.sim.stages.hill import STAGE
+
+
+@dataclasses.dataclass(frozen=True)
+class TwoFlights(Hill):
+    """Half-way up its ramp is a landing."""
+
+    def height_at(self, x, y):
+        share = super().height_at(x, y) / self.height
+        return self.height * (min(share, 1 / 3) + max(share - 2 / 3, 0)) * 1.5
+
+
+RAMP = Hill(0, 0, 0, 300, 450, 150, (560, 0, 0, 0))
+HILLS = {
+    "one wheel beside a steep ramp": (RAMP, (1200, 400, math.pi)),
+    "across the corner of its foot": (RAMP, (1150, 650, 1.2 * math.pi)),
+    "up a ridge, and down it": (Hill(0, 0, 0, 300, 300, 120, (750,) * 4), (1250, 1250, -2.356)),
+    "a pointed cone": (Cone(0, 0, 0, 0, 0, 150, (700,) * 4), (1100, 200, math.pi)),
+    "a narrow ramp": (Deck(0, 0, 0, 300, 600, 150, RAMP.runs, (0, 560)), (1200, 280, math.pi)),
+    "a landing": (TwoFlights(0, 0, 0, 300, 450, 220, (1500, 0, 0, 0)), (2100, 0, math.pi)),
+}
+
+
+@pytest.mark.parametrize("name", HILLS)
+def test_it_reaches_the_middle_and_the_floor_with_every_wheel_down(create_image, seed_of, name):
+    hill, start = HILLS[name]
+    room = HillRoom(shapely.box(-1700, -1700, 2600, 1700), (), hill, Post(-1700, 0, 1), 0)
+    room.start = start
+    plan = Plan("hill", room, image=create_image, timeout_s=110)
+    result = simulate(plan, seed_of(1)).result
+    assert STAGE.succeeded(result) and result["summit_error"] < 0.15 and not result["overhangs"]
+
+
+@pytest.mark.parametrize(("y", "heading"), [(2750, 0.3), (200, -0.05)])
+def test_it_leaves_a_wall_that_its_bumper_has_missed(create_image, seed_of, y, heading):
+    room = Room("hall", shapely.box(0, 0, 6000, 3000), start=(300, y, heading))
+    plan = Plan("hill", room, image=create_image, faults=(Fault("bumper_dead", 0),), timeout_s=14)
+    result = simulate(plan, seed_of(1)).result
+    assert 0 < result["longest_hug"] < 0.7
+
+
+def test_wheels_that_spin_from_the_start_are_noticed(create_image):
+    """Seed 0 draws a Create 1, and a floor on which they do."""
+    room = Room("hall", shapely.box(0, 0, 6000, 3000), start=(170, 1500, math.pi))
+    plan = Plan("hill", room, image=create_image, faults=(Fault("bumper_dead", 0),), timeout_s=8)
+    assert simulate(plan, 0).result["pose_error"] < 0.25
+
+
+@given(st.integers(-300, 300))
+def test_a_new_slope_is_no_knock(mg):
+    knock = Knock(360)
+    assert not any(knock.update(each) for each in [0] * 4 + [mg] * 8)
+
+
+@given(st.integers(400, 2000), st.floats(0, 1), st.sampled_from([-1, 1]))
+def test_a_knock_is_felt_however_it_falls_across_two_readings(mg, share, sign):
+    knock, first = Knock(360), int(mg * share)
+    felt = {knock.update(sign * each) for each in (0, 0, first, mg - first, 0, 0, 0)}
+    assert felt == {0, sign}
