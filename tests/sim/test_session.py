@@ -11,12 +11,13 @@ from pytest import approx
 from trundle.build import make_image
 from trundle.errors import TrundleError
 from trundle.sim import laptop, process
-from trundle.sim.batch import simulate_many, summarise
+from trundle.sim.batch import simulate_many
 from trundle.sim.faults import FAULTS, Fault
 from trundle.sim.interpreter import CPYTHON, find_interpreter
 from trundle.sim.room import Room
 from trundle.sim.run import Plan, simulate
 from trundle.sim.session import NoSuchLine, open_session
+from trundle.sim.stages.cover import STAGE
 from trundle.sim.unit import Unit
 
 BOX = Room("box", shapely.box(0, 0, 4000, 3000), start=(2890, 2700, 0))
@@ -213,7 +214,7 @@ def test_workers_give_the_same_runs_as_one_process(probe_image):
     assert len({run.result["coverage"] for run in runs}) == 4
     touched = [run.result for run in runs if run.result["contacts"]]
     assert touched and all(result["contact_state"] == "WANDER" for result in touched)
-    summary = "\n".join(summarise([run.result for run in runs]))
+    summary = "\n".join(STAGE.summarise([run.result for run in runs]))
     assert "ends: done 4" in summary and f"runs with a contact: {len(touched)} " in summary
 
 

@@ -9,10 +9,9 @@ from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.options import Options
 from trundle.sim.batch import cores
-from trundle.sim.chip import ChipBackend
 from trundle.sim.chip.node import EMULATOR_VERSION, find_emulator, find_node
 from trundle.sim.chip.uf2 import read_uf2
-from trundle.sim.run import Plan, Result, drive
+from trundle.sim.run import Plan, Result
 from trundle.sim.session import open_session
 from trundle.sim.sweep import Sweep
 from trundle.sim.transcript import word
@@ -62,16 +61,11 @@ def chip(options: Options) -> Iterator[Report]:
 
 def profiled_run(plan: Plan, seed: int) -> Result:
     with open_session(plan.world, seed, image=plan.built_image(), chip=plan.chip) as session:
-        backend = session.backend
-        assert isinstance(backend, ChipBackend)
-        backend.emulator.start_profiling()
-        record = drive(session, plan)
-        measured, extras = backend.measure()["profile"], backend.extras()
-    measured["busiest"] |= {"seed": seed, "startNs": record.start_us * 1000}
+        record, measured = profile.profiled(session, plan)
     return {
         "end": word(record.ending or "timeout"),
         "coverage": Sweep(record.world.room, record.path()).coverage,
         "contacts": len(record.world.body.contacts),
         "profile": measured,
-        **extras,
+        **record.extras,
     }

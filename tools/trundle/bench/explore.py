@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.options import Options
-from trundle.sim.chip import ChipBackend
 from trundle.sim.robots.pico_lidar import LidarWorld
 from trundle.sim.room import Room
-from trundle.sim.run import Plan, Result, drive
+from trundle.sim.run import Plan, Result
 from trundle.sim.session import Session, open_session
 from trundle.sim.transcript import pairs, word
 
@@ -77,14 +76,11 @@ def _unfinished(results: list[Result]) -> int:
 def _on_chip(plan: Plan, seed: int) -> Result:
     assert plan.world
     with open_session(plan.world, seed, image=plan.built_image(), chip=plan.chip) as session:
-        backend, world = session.backend, session.world
-        assert isinstance(backend, ChipBackend) and isinstance(world, LidarWorld)
-        backend.emulator.start_profiling()
-        record = drive(session, plan)
-        measured, extras = backend.measure()["profile"], backend.extras()
+        world = session.world
+        assert isinstance(world, LidarWorld)
+        record, measured = profile.profiled(session, plan)
         snapshots = [(t_us, pairs(text)) for t_us, text in record.lines if word(text) == "mapped"]
         undecoded = _undecoded(session, world)
-    measured["busiest"] |= {"seed": seed, "startNs": record.start_us * 1000}
     counts = [(t_us / 1e6, int(s["updates"]), int(s["landmarks"])) for t_us, s in snapshots]
     return {
         "end": word(record.ending or "timeout"),
@@ -98,7 +94,7 @@ def _on_chip(plan: Plan, seed: int) -> Result:
             if min(a[2], b[2]) >= _FULL_FILTER
         ],
         "profile": measured,
-        **extras,
+        **record.extras,
     }
 
 

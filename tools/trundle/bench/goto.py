@@ -9,10 +9,9 @@ from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.options import Options
 from trundle.errors import TrundleError
-from trundle.sim.chip import ChipBackend
 from trundle.sim.faults import Fault
 from trundle.sim.room import Room
-from trundle.sim.run import Plan, Result, drive
+from trundle.sim.run import Plan, Result
 from trundle.sim.session import open_session
 from trundle.sim.stages import stage_for
 from trundle.sim.transcript import Transcript, pairs, word
@@ -74,14 +73,10 @@ def warren() -> Room:
 
 def on_chip(plan: Plan, seed: int, functions: int, what: str) -> Report:
     with open_session(plan.world, seed, image=plan.built_image(), chip=plan.chip) as session:
-        backend = session.backend
-        assert isinstance(backend, ChipBackend)
-        backend.emulator.start_profiling()
-        record = drive(session, plan)
-        if word(record.ending or "") == "error":
-            raise TrundleError(f"the robot refused to start: {record.ending}")
-        measured, extras = backend.measure()["profile"], record.extras
-    measured["busiest"] |= {"seed": seed, "startNs": record.start_us * 1000}
+        record, measured = profile.profiled(session, plan)
+    if word(record.ending or "") == "error":
+        raise TrundleError(f"the robot refused to start: {record.ending}")
+    extras = record.extras
     transcript = Transcript(record.lines)
     scores = stage_for("goto").score(record, transcript).keys
 

@@ -1,10 +1,13 @@
-"""Turns what the emulator's profiler gathered into tables."""
+"""Runs a mission under the emulator's profiler, and turns what that gathered into tables."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from trundle.bench.figure import Column, Table
+from trundle.sim.chip import ChipBackend
+from trundle.sim.run import Plan, Record, drive
+from trundle.sim.session import Session
 
 PARTS = ("sense", "estimate", "step", "supervise", "output", "report", "listen", "collect")
 _LOOP = "firmware.loop:Firmware."
@@ -21,6 +24,16 @@ _CALLS = Column("calls", "calls", "each")
 _FRAME = Column("heap_frames", "heap frames", "each")
 
 Profile = dict[str, Any]
+
+
+def profiled(session: Session, plan: Plan) -> tuple[Record, Profile]:
+    backend = session.backend
+    assert isinstance(backend, ChipBackend)
+    backend.emulator.start_profiling()
+    record = drive(session, plan)
+    measured: Profile = backend.measure()["profile"]
+    measured["busiest"] |= {"seed": session.world.seed, "startNs": record.start_us * 1000}
+    return record, measured
 
 
 def tables(profiles: Sequence[Profile], functions: int) -> list[Table]:

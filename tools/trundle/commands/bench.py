@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -16,6 +15,7 @@ from trundle.bench.sweep import USUAL_RUNS, Sweep, parse_sweep, run_sweep
 from trundle.bench.sweep_report import SweepReport
 from trundle.errors import BadInput
 from trundle.logbook.start import start_command
+from trundle.notes import show_progress, warn
 from trundle.sim.chip.uf2 import read_uf2
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
 from trundle.sim.room import Room
@@ -112,7 +112,7 @@ def command(
         _check([], seconds, None, plot)
         mission = (mission or (*suites, "cover")[0]).lower()
         start_command(mission, settings)
-        room = choose_world(world, warn=_warn) if world else ""
+        room = choose_world(world, warn=warn) if world else ""
         plan = Plan(mission, room, board or "", settings=settings)
         first = HELD_OUT_SEED if seed is None else seed
         options = Options(first, runs, seconds, jobs, progress=partial(_progress, "sweep"))
@@ -129,15 +129,15 @@ def command(
     if uf2:
         read_uf2(uf2)  # refused now, not after the other suites
     if find_interpreter() == CPYTHON:
-        _warn(FALLBACK_NOTE)
-    plans = [choose_world(str(home), warn=_warn) for home in homes]
+        warn(FALLBACK_NOTE)
+    plans = [choose_world(str(home), warn=warn) for home in homes]
     options = Options(
         seed=HELD_OUT_SEED if seed is None else seed,
         runs=runs,
         seconds=seconds,
         jobs=jobs,
         chip=uf2,
-        world=choose_world(world or "course", warn=_warn),
+        world=choose_world(world or "course", warn=warn),
         homes=tuple(plan for plan in plans if isinstance(plan, Room)),
         mazes=contests,
         logs=logs,
@@ -220,11 +220,5 @@ def _check(names: list[str], seconds: float | None, world: str | None, plot: Pat
         raise BadInput(f"cannot write {plot}; name a file in a folder that exists")
 
 
-def _warn(note: str) -> None:
-    click.echo(f"trundle: {note}", err=True)
-
-
 def _progress(suite: str, finished: int, total: int) -> None:
-    if sys.stderr.isatty():
-        text = f"{suite}: {finished} of {total} runs" if finished < total else ""
-        click.echo(f"\r{text:50}\r", err=True, nl=False)
+    show_progress(f"{suite}: {finished} of {total} runs" if finished < total else "")

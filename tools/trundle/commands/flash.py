@@ -1,13 +1,13 @@
 """trundle flash"""
 
 import json
-import sys
 
 import click
 
 from trundle.build import board_file
 from trundle.flash.job import flash
 from trundle.flash.ports import find_port
+from trundle.notes import show_progress, warn
 
 
 @click.command("flash")
@@ -22,7 +22,7 @@ def command(board: str | None, port: str | None, as_json: bool) -> None:
     if board:
         board_file(board)  # refused before the robot is disturbed
     port = port or find_port()
-    identity, image, changes, started = flash(port, board, tell=_tell, progress=_progress)
+    identity, image, changes, started = flash(port, board, tell=warn, progress=_progress)
     version = ".".join(map(str, identity.version))
     if as_json:
         facts = {"version": 1, "port": port, "board": image.board, "build": image.build}
@@ -38,11 +38,5 @@ def command(board: str | None, port: str | None, as_json: bool) -> None:
         click.echo("The robot is ready, and stays still until you type start.")
 
 
-def _tell(note: str) -> None:
-    click.echo(f"trundle: {note}", err=True)
-
-
 def _progress(copied: int, total: int) -> None:
-    if sys.stderr.isatty():
-        text = f"copied {copied // 1000} of {total // 1000} kB" if copied < total else ""
-        click.echo(f"\r{text:40}\r", err=True, nl=False)
+    show_progress(f"copied {copied // 1000} of {total // 1000} kB" if copied < total else "")

@@ -11,6 +11,7 @@ from trundle.live.show import show_robot
 from trundle.logbook.folder import describe
 from trundle.logbook.journal import Journal
 from trundle.logbook.start import start_command
+from trundle.notes import warn
 
 
 @click.command("run")
@@ -73,4 +74,4 @@ def _run_once(link: Link, start: str, out: Path, as_json: bool) -> int:
 
 def _pass_on_warning(message: Message) -> None:
     if message.word in ("warning", "fault"):
-        click.echo(f"trundle: {message.explained()}", err=True)
+        warn(message.explained())

@@ -11,6 +11,7 @@ import click
 from trundle.errors import BadInput
 from trundle.live.options import page_options
 from trundle.logbook.start import start_command
+from trundle.notes import warn
 from trundle.sim.batch import simulate_many
 from trundle.sim.faults import all_faults, parse_fault
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
@@ -72,7 +73,7 @@ def command(
         settings = ("record=1", *settings)
     plan = Plan(
         mission=mission.lower(),
-        world=choose_world(world or stage.world, scale, _warn),
+        world=choose_world(world or stage.world, scale, warn),
         board=board,
         worn=worn,
         settings=settings,
@@ -84,7 +85,7 @@ def command(
     if out:
         out.mkdir(parents=True, exist_ok=True)
     if not chip and find_interpreter() == CPYTHON:
-        _warn(FALLBACK_NOTE)
+        warn(FALLBACK_NOTE)
     if live:
         from trundle.live.simulation import show_simulation
 
@@ -110,10 +111,6 @@ def command(
     # With a fault injected, stopping is the right thing to do.
     fine = ("done", "stopped", "fault") if faults else ("done",)
     return int(any(result["end"] not in fine for result in results))
-
-
-def _warn(note: str) -> None:
-    click.echo(f"trundle: {note}", err=True)
 
 
 @contextlib.contextmanager

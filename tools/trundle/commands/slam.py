@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from trundle.errors import BadInput
+from trundle.notes import warn
 from trundle.sim.interpreter import CPYTHON, find_interpreter
 from trundle.slam.estimate import estimate
 from trundle.slam.formats.detect import read_any
@@ -41,12 +42,12 @@ def command(
     check_folder(out)
     log = read_any(path, Choices(robot, track_mm and track_mm / 1000))
     for note in log.recording.notes:
-        _warn(note)
+        warn(note)
     if find_interpreter() == CPYTHON:
-        _warn("no MicroPython with viper was found, so the estimator runs on CPython: far slower")
+        warn("no MicroPython with viper was found, so the estimator runs on CPython: far slower")
     with _progress(log.recording.kind, len(log.recording.steps)) as advance:
         result = estimate(log.recording, advance)
-    summary = finish(log, result, out, _warn)
+    summary = finish(log, result, out, warn)
     click.echo(json.dumps(summary) if as_json else "\n".join(_describe(summary, out)))
 
 
@@ -78,7 +79,3 @@ def _progress(kind: str, steps: int) -> Iterator[Callable[[], None]]:
             click.echo(f"{kind}: {done} of {steps} steps", err=True)
 
     yield advance
-
-
-def _warn(note: str) -> None:
-    click.echo(f"trundle: {note}", err=True)

@@ -46,14 +46,6 @@ def parse_scan(text: str) -> ScanLine | None:
     return ScanLine(t_ms, (x, y, heading), (map_x, map_y, map_heading), [*zip(mm[::2], mm[1::2])])
 
 
-def read_scan(text: str) -> tuple[int, Pose, list[tuple[int, int]]] | None:
-    """As a recorded log has it: the time, dead reckoning, and each angle (mdeg) and range (mm)."""
-    if not (scan := parse_scan(text)):
-        return None
-    polar = [(math.degrees(math.atan2(y, x)) * 1000, math.hypot(x, y)) for x, y in scan.points]
-    return scan.t_ms, scan.reckoned, [(round(mdeg), round(mm)) for mdeg, mm in polar]
-
-
 def parse_tile(text: str) -> Tile | None:
     match = _TILE.fullmatch(text.strip())
     return (int(match[1]), int(match[2]), match[3]) if match else None

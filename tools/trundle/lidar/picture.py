@@ -10,7 +10,7 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from trundle.lidar.lines import QUARTER_MM
-from trundle.sim.picture import BELIEVED, CONTACT, MAPPED, SOLID, SWEPT, TRUE_PATH
+from trundle.sim.picture import BELIEVED, CONTACT, MAPPED, SOLID, SWEPT, TRUE_PATH, label_in_metres
 from trundle.sim.run import Record
 from trundle.sim.score import to_room
 from trundle.sim.transcript import Transcript
@@ -56,8 +56,7 @@ def draw_run(
     for _, (contact_x, contact_y, _) in record.world.body.contacts:
         axes.plot(contact_x / 1000, contact_y / 1000, "x", color=CONTACT, markersize=14)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", facecolor=SOLID)
-    axes.xaxis.set_major_formatter("{x:g} m")
-    axes.yaxis.set_major_formatter("{x:g} m")
+    label_in_metres(axes)
     figure.suptitle(title, fontsize=10, parse_math=False)
     keys = [
         Patch(color=SWEPT, label="free"),

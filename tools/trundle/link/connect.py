@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import click
 
+from trundle import notes
 from trundle.flash.build_id import build_warning
 from trundle.link.conversation import Link, Silent, Wire
 from trundle.link.message import Message
@@ -23,12 +24,8 @@ port_option = click.option(
 )
 
 
-def _to_stderr(note: str) -> None:
-    click.echo(f"trundle: {note}", err=True)
-
-
 def open_link(
-    port: str | None = None, *, realtime: bool = False, warn: Callable[[str], None] = _to_stderr
+    port: str | None = None, *, realtime: bool = False, warn: Callable[[str], None] = notes.warn
 ) -> Link:
     """Closing the link stops the robot. `realtime` makes the simulator keep pace with the clock."""
     link = Link(open_wire(port, realtime))

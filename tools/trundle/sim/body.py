@@ -35,6 +35,7 @@ class Body:
     """
 
     up_g = 1.0  # gravity along its upright axis
+    servo_stops_deg, servo_deg_s = (9.0, 167.0), 300.0
 
     def __init__(self, room: Room, start: Pose, unit: Unit, wiring: Wiring, seed: int) -> None:
         self.room, self.unit, self.wiring = room, unit, wiring
@@ -207,9 +208,10 @@ class Body:
 
     def _slew(self) -> None:
         if self.servo_pulse_us:
-            goal_deg = min(max((self.servo_pulse_us - 544) * 180 / 1856, 9.0), 167.0)
+            least_deg, most_deg = self.servo_stops_deg
+            goal_deg = min(max((self.servo_pulse_us - 544) * 180 / 1856, least_deg), most_deg)
             if goal_deg != self._servo_deg:
-                most, play = 300 * FRAME_S, self.unit.backlash_deg
+                most, play = self.servo_deg_s * FRAME_S, self.unit.backlash_deg
                 servo = min(max(goal_deg, self._servo_deg - most), self._servo_deg + most)
                 self._servo_deg = servo
                 self._horn_deg = min(max(self._horn_deg, servo - play), servo + play)

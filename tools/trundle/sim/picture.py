@@ -10,6 +10,7 @@ from matplotlib.patches import Circle, Patch, Polygon
 from trundle.sim.room import HALF_LENGTH_MM, HALF_WIDTH_MM, Pose
 from trundle.sim.run import Record, Result
 from trundle.sim.score import to_room
+from trundle.sim.summary import ending
 from trundle.sim.sweep import Sweep
 from trundle.sim.transcript import Transcript
 
@@ -30,9 +31,7 @@ def draw(record: Record, transcript: Transcript, sweep: Sweep, result: Result) -
     _draw_truth(axes, record, sweep)
     _draw_belief(axes, record.origin, transcript)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", facecolor=SOLID)
-    axes.tick_params(labelsize=8)
-    axes.xaxis.set_major_formatter("{x:g} m")
-    axes.yaxis.set_major_formatter("{x:g} m")
+    label_in_metres(axes)
     figure.suptitle(_title(record, result), y=1 - 0.12 / height, fontsize=11, parse_math=False)
     keys = [
         Patch(color=SWEPT, label="swept"),
@@ -48,8 +47,13 @@ def draw(record: Record, transcript: Transcript, sweep: Sweep, result: Result) -
     return figure
 
 
+def label_in_metres(axes: Axes, units_per_metre: int = 1) -> None:
+    axes.tick_params(labelsize=8)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(lambda value, _: f"{round(value / units_per_metre, 6):g} m")
+
+
 def _title(record: Record, result: Result) -> str:
-    end = f"fault {result['fault']}" if result["fault"] else result["end"]
     second = [f"ceiling {result['ceiling']:.1%}"]
     if result["claimed"] is not None:
         second.append(f"claimed {result['claimed']:.1%}")
@@ -58,7 +62,8 @@ def _title(record: Record, result: Result) -> str:
     second.append(f"least gap {result['least_gap'] * 1000:.0f} mm")
     return (
         f"{record.world.room.name}, seed {result['seed']}: covered {result['coverage']:.1%} in "
-        f"{result['seconds']:.0f} s, contacts {result['contacts']}, {end}\n" + ", ".join(second)
+        f"{result['seconds']:.0f} s, contacts {result['contacts']}, {ending(result)}\n"
+        + ", ".join(second)
     )
 
 

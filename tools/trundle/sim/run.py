@@ -77,6 +77,10 @@ class Record:
     def origin(self) -> Pose:
         return self.world.body.pose_at(self.start_us)
 
+    def pose_after(self, ms: int) -> Pose:
+        """The true pose, so long after the start."""
+        return self.world.body.pose_at(min(self.start_us + ms * 1000, self.world.now_us))
+
     def path(self) -> list[Pose]:
         """The true poses, 20 ms apart."""
         return self.world.body.poses_between(self.start_us, self.end_us)

@@ -15,7 +15,6 @@ class Score(NamedTuple):
     rms_m: float
     worst_m: float
     seconds: Floats
-    errors_m: Floats
     truth_m: Floats  # moved into the trajectory's frame
 
 
@@ -33,4 +32,4 @@ def score(seconds: Floats, places_m: Floats, truth: Truth) -> Score:
     true = true * np.exp(1j * np.angle(np.vdot(true, ours - ours.mean()))) + ours.mean()
     errors = abs(true - ours)
     rms, moved = np.sqrt(np.mean(errors**2)), np.column_stack([true.real, true.imag])
-    return Score(float(rms), float(errors.max()), seconds[known], errors, moved)
+    return Score(float(rms), float(errors.max()), seconds[known], moved)

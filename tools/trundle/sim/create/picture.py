@@ -11,7 +11,7 @@ from shapely.plotting import patch_from_polygon
 
 from trundle.sim.create.body import RADIUS_MM
 from trundle.sim.create.terrain import HillRoom
-from trundle.sim.picture import CONTACT, SOLID, START
+from trundle.sim.picture import CONTACT, SOLID, START, label_in_metres
 from trundle.sim.run import Record
 from trundle.sim.transcript import Transcript
 
@@ -41,9 +41,7 @@ def draw(record: Record, transcript: Transcript, title: str) -> Figure:
     axes.plot(*touches.T, "x", color=CONTACT, markersize=5, label="contact")
     axes.add_patch(Circle(record.origin[:2], RADIUS_MM, fill=False, color=START, label="start"))
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", facecolor=SOLID)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(lambda mm, _: f"{mm / 1000:g} m")
-    axes.tick_params(labelsize=8)
+    label_in_metres(axes, 1000)
     figure.suptitle(title, fontsize=10, parse_math=False, wrap=True)
     figure.legend(loc="outside lower center", ncols=8, frameon=False, fontsize=8.5)
     return figure

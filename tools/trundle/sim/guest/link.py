@@ -13,7 +13,6 @@ import wire
 
 FRESH_US = 2000  # inputs are fetched again once they are this old
 LONGEST_SILENCE_US = 25_000
-NEVER = 1 << 60
 
 config = {}
 now = 0  # µs since power-on

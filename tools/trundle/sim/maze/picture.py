@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from trundle.link.message import Message
 from trundle.logbook.scene import Scene
 from trundle.sim.maze.layout import Layout
-from trundle.sim.picture import CONTACT, MAPPED, START, TRUE_PATH
+from trundle.sim.picture import CONTACT, MAPPED, START, TRUE_PATH, label_in_metres
 from trundle.sim.room import Shape
 from trundle.sim.run import Record
 from trundle.sim.score import to_room
@@ -46,9 +46,7 @@ def draw(record: Record, layout: Layout, title: str) -> Figure:
         if points := [place[1:] for place in scene.map.places if place[0] == kind]:
             x, y = to_room(points, record.origin).T / 1000
             axes.plot(x, y, marker, color=colour, markersize=7, label=name)
-    axes.tick_params(labelsize=8)
-    axes.xaxis.set_major_formatter("{x:g} m")
-    axes.yaxis.set_major_formatter("{x:g} m")
+    label_in_metres(axes)
     title = f"{record.world.room.name}, {title}".replace(", asked", "\nasked")
     axes.set_title(title, fontsize=10, parse_math=False)
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)

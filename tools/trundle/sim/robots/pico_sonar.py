@@ -43,6 +43,8 @@ class RoundRoom(Room):
 class RoundBody(Body):
     """A Unit has more wheels than this, and their errors serve for its wheels' sizes and track."""
 
+    servo_stops_deg, servo_deg_s = (8.0, 168.0), 300 / _GEARING  # the turret makes 300
+
     def __init__(self, room: Room, start: Pose, unit: Unit, wiring: Wiring, seed: int) -> None:
         super().__init__(RoundRoom(room), start, unit, wiring, seed)
         self.sizes = [1 + (gain - 1) / 12 for gain in unit.wheel_gains[2:]]
@@ -77,16 +79,6 @@ class RoundBody(Body):
         self._turns[-1] = tuple(turns)
         self.driving = self.powered or max(map(abs, rims)) > 0.5
         return sum(rolled) / 2, 0.0, (rolled[1] - rolled[0]) / self.track_mm
-
-    def _slew(self) -> None:
-        """As the vacuum's servo, but it is the turret that makes 300 degrees a second."""
-        if self.servo_pulse_us:
-            goal_deg = min(max((self.servo_pulse_us - 544) * 180 / 1856, 8.0), 168.0)
-            most, play = 300 / _GEARING * FRAME_S, self.unit.backlash_deg
-            servo = min(max(goal_deg, self._servo_deg - most), self._servo_deg + most)
-            self._servo_deg = servo
-            self._horn_deg = min(max(self._horn_deg, servo - play), servo + play)
-        self._turret.append(self._turret_rad())
 
     def _turret_rad(self) -> float:
         return math.radians((88 - self._horn_deg) * _GEARING + self.unit.servo_offset_deg)

@@ -4,7 +4,9 @@ import importlib
 import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+from trundle.sim.summary import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
     from trundle.sim.session import Session
     from trundle.sim.transcript import Transcript
 
-Result = dict[str, Any]
+__all__ = ["Result", "Scores", "Stage", "stage_for", "stage_names"]
 
 
 class Scores(NamedTuple):

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from trundle.sim import batch, score
+from trundle.sim import score, summary
 from trundle.sim.ceiling import ceiling
 from trundle.sim.room import HALF_WIDTH_MM, Room
 from trundle.sim.run import Record
 from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.summary import column
 from trundle.sim.sweep import Sweep
 from trundle.sim.transcript import Transcript, pairs
 
@@ -33,10 +34,47 @@ class Cover(Stage):
         return Scores(_keys(record, transcript, sweep), draw, sweep.by_second)
 
     def describe(self, result: Result) -> str:
-        return batch.describe(result)
+        parts = [
+            f"covered {result['coverage']:.1%} (ceiling {result['ceiling']:.1%})",
+            f"contacts {result['contacts']}",
+        ]
+        if result["contacts"]:
+            first = f"{result['contact_seconds']:.1f} s in {result['contact_state']}"
+            parts[-1] += f" (first at {first})"
+        if result["claimed"] is not None:
+            parts.append(f"claimed {result['claimed']:.1%}")
+        if result["pose_error"] is not None:
+            parts.append(f"pose error {result['pose_error'] * 1000:.0f} mm")
+        return summary.one_line(result, *parts)
 
     def summarise(self, results: Sequence[Result]) -> list[str]:
-        return batch.summarise(results)
+        def ratio(top: str, bottom: str) -> list[float]:
+            return [r[top] / r[bottom] for r in results if r[bottom]]
+
+        claims = [r["claimed"] - r["coverage"] for r in results if r["claimed"] is not None]
+        table = summary.spread(
+            len(results),
+            ("coverage, %", column(results, "coverage"), 100),
+            ("ceiling, %", column(results, "ceiling"), 100),
+            ("share of ceiling, %", ratio("coverage", "ceiling"), 100),
+            ("claimed - true, points", claims, 100),
+            ("time, s", column(results, "seconds"), 1),
+            ("time / limit", ratio("seconds", "limit_seconds"), 1),
+            ("least gap, mm", column(results, "least_gap"), 1000),
+            ("pose error, mm", column(results, "pose_error"), 1000),
+            ("post error, mm", column(results, "post_error"), 1000),
+            ("side error, mm", column(results, "side_error"), 1000),
+            ("false objects", column(results, "false_objects"), 1),
+        )
+        least = sorted(results, key=lambda r: r["coverage"] / (r["ceiling"] or 1))[:5]
+        slowest = sorted(results, key=lambda r: -r["seconds"])[:5]
+        return [
+            *table,
+            summary.endings(results),
+            summary.contacts(results),
+            "least covered: " + ", ".join(f"seed {r['seed']} {r['coverage']:.1%}" for r in least),
+            "slowest: " + ", ".join(f"seed {r['seed']} {r['seconds']:.0f} s" for r in slowest),
+        ]
 
 
 def _keys(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
@@ -49,11 +87,7 @@ def _keys(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
         "ceiling": ceiling(room, origin),
         "limit_seconds": sweep.coverage * room.floor.area / BEST_MM2_S,
         "claimed": _claimed(said, transcript),
-        "pose_error": score.pose_error(
-            transcript.poses,
-            origin,
-            lambda ms: body.pose_at(min(start_us + ms * 1000, world.now_us)),
-        ),
+        "pose_error": score.pose_error(transcript.poses, origin, record.pose_after),
         "post_error": score.post_error(room, snapshot, origin),
         "false_objects": score.false_objects(room, snapshot, origin),
         "side_error": score.side_error(room, snapshot, origin),

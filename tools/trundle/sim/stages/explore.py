@@ -1,7 +1,6 @@
 """Scores a run by how much of the floor it mapped, and how well it knew where it was."""
 
 import math
-import statistics
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -10,10 +9,11 @@ import shapely
 from numpy.typing import NDArray
 
 from trundle.lidar import lines
-from trundle.sim import score
+from trundle.sim import score, summary
 from trundle.sim.room import HALF_WIDTH_MM, Pose, Room
 from trundle.sim.run import Record
 from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript, pairs, word
 
 if TYPE_CHECKING:
@@ -36,14 +36,11 @@ class Explore(Stage):
         tiles, last = _last_snapshot(record)
         squares, corner = lines.raster(tiles)
 
-        def truth(ms: int) -> Pose:
-            return world.body.pose_at(min(record.start_us + ms * 1000, world.now_us))
-
         seconds = (record.end_us - record.start_us) / 1e6
         keys = {
             "mapped": mapped_share(world.room, origin, squares, corner),
-            "pose_error": aligned_error(transcript.poses, truth),
-            "start_pose_error": score.pose_error(transcript.poses, origin, truth),
+            "pose_error": aligned_error(transcript.poses, record.pose_after),
+            "start_pose_error": score.pose_error(transcript.poses, origin, record.pose_after),
             "landmarks": int(last.get("landmarks", 0)),
             "updates_per_second": int(last.get("updates", 0)) / max(seconds, 0.001),
             "least_gap": world.body.least_gap_mm / 1000,
@@ -58,24 +55,22 @@ class Explore(Stage):
         return Scores(keys, draw)
 
     def describe(self, result: Result) -> str:
-        end = f"fault {result['fault']}" if result["fault"] else result["end"]
-        return (
-            f"seed {result['seed']}: {end} after {result['seconds']:.1f} s, mapped "
-            f"{result['mapped']:.1%}, contacts {result['contacts']}, pose error "
-            f"{(result['pose_error'] or 0) * 1000:.0f} mm, {result['landmarks']} landmarks"
+        return summary.one_line(
+            result,
+            f"mapped {result['mapped']:.1%}",
+            f"contacts {result['contacts']}",
+            f"pose error {(result['pose_error'] or 0) * 1000:.0f} mm",
+            f"{result['landmarks']} landmarks",
         )
 
     def summarise(self, results: Sequence[Result]) -> list[str]:
-        mapped = [result["mapped"] for result in results]
-        errors_mm = [(result["pose_error"] or 0) * 1000 for result in results]
-        return [
-            f"{sum(result['end'] == 'done' for result in results)} of {len(results)} runs done, "
-            f"{sum(result['contacts'] > 0 for result in results)} with a contact, in a median of "
-            f"{statistics.median(result['seconds'] for result in results):.0f} s",
-            f"mapped: median {statistics.median(mapped):.1%}, least {min(mapped):.1%}",
-            f"pose error: median {statistics.median(errors_mm):.0f} mm, "
-            f"most {max(errors_mm):.0f} mm",
-        ]
+        table = summary.spread(
+            len(results),
+            ("mapped, %", column(results, "mapped"), 100),
+            ("pose error, mm", column(results, "pose_error"), 1000),
+            ("time, s", column(results, "seconds"), 1),
+        )
+        return [*table, summary.endings(results), summary.contacts(results)]
 
 
 def mapped_share(

@@ -1,21 +1,21 @@
 """Sends the robot the room's map and a goal, and scores where it stops and how it got there."""
 
-import collections
 import itertools
 import math
-import statistics
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 from trundle.chart import make_chart, send_chart
 from trundle.errors import TrundleError
+from trundle.sim import summary
 from trundle.sim.arena import arena, draw_goal, rectangle, shortest_mm
 from trundle.sim.chance import stream
 from trundle.sim.room import Room
 from trundle.sim.run import Record
 from trundle.sim.session import Session
 from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript, pairs
 
 if TYPE_CHECKING:
@@ -66,7 +66,6 @@ class Goto(Stage):
 
     def describe(self, result: Result) -> str:
         parts = [
-            f"seed {result['seed']}: {_end(result)} after {result['seconds']:.1f} s",
             f"{result['goal_error'] * 1000:.0f} mm from the goal",
             f"contacts {result['contacts']}",
         ]
@@ -74,31 +73,20 @@ class Goto(Stage):
             parts.append(f"localised in {result['localise_seconds']:.1f} s")
         if result["path_ratio"] is not None:
             parts.append(f"path {result['path_ratio']:.2f} times the shortest")
-        parts += [f"{k} {result[k]}" for k in ("cpu", "worst_tick", "min_free_heap") if k in result]
-        return ", ".join(parts)
+        return summary.one_line(result, *parts)
 
     def summarise(self, results: Sequence[Result]) -> list[str]:
         done = [r for r in results if r["end"] == "done"]
-        lines = [f"{len(results)} runs".ljust(24) + "   least  median    most"]
-        for name, key, scale, runs in (
-            ("goal error if done, mm", "goal_error", 1000, done),
-            ("path / shortest, %", "path_ratio", 100, done),
-            ("localising, s", "localise_seconds", 1, results),
-            ("time, s", "seconds", 1, results),
-            ("least gap, mm", "least_gap", 1000, results),
-        ):
-            if values := [r[key] * scale for r in runs if r[key] is not None]:
-                figures = min(values), statistics.median(values), max(values)
-                lines.append(f"{name:24}" + "".join(f"{figure:8.1f}" for figure in figures))
-        groups = collections.defaultdict(list)
-        for r in results:
-            missed = r["end"] == "done" and r["goal_error"] > 0.05
-            groups["done, over 50 mm away" if missed else _end(r)].append(r["seed"])
-        groups["with a contact"] = [r["seed"] for r in results if r["contacts"]]
-        for name, seeds in groups.items():
-            named = f" (seeds {' '.join(map(str, seeds[:12]))})" if seeds and name != "done" else ""
-            lines.append(f"{name}: {len(seeds)}{named}")
-        return lines
+        table = summary.spread(
+            len(results),
+            ("goal error if done, mm", column(done, "goal_error"), 1000),
+            ("path / shortest, %", column(done, "path_ratio"), 100),
+            ("localising, s", column(results, "localise_seconds"), 1),
+            ("time, s", column(results, "seconds"), 1),
+            ("least gap, mm", column(results, "least_gap"), 1000),
+        )
+        missed = summary.tally("done, over 50 mm away", done, lambda r: r["goal_error"] > 0.05)
+        return [*table, summary.endings(results), missed, summary.contacts(results)]
 
     def _draw(
         self, record: Record, transcript: Transcript, goal: tuple[int, int], result: Result
@@ -106,10 +94,6 @@ class Goto(Stage):
         from trundle.sim.goto_picture import draw
 
         return draw(record, transcript, goal, self.describe(result))
-
-
-def _end(result: Result) -> str:
-    return f"fault {result['fault']}" if result["fault"] else str(result["end"])
 
 
 STAGE = Goto()

@@ -1,19 +1,17 @@
 """Scores a run by how near it came to the top of the hill, and whether it came back down."""
 
-import collections
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from trundle.sim import score
+from trundle.sim import score, summary
 from trundle.sim.create.body import CASTER_MM, CreateBody
 from trundle.sim.create.faults import FAULTS
 from trundle.sim.create.terrain import WORLDS, HillRoom
 from trundle.sim.room import Pose, Room
 from trundle.sim.run import Record
 from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript
 
 if TYPE_CHECKING:
@@ -46,35 +44,29 @@ class Hill(Stage):
         return Scores(_keys(record, transcript), draw)
 
     def describe(self, result: Result) -> str:
-        end = f"fault {result['fault']}" if result["fault"] else result["end"]
-        parts = [f"seed {result['seed']}: {end} after {result['seconds']:.1f} s"]
+        parts = []
         if result["summit_error"] is not None:
             parts.append(f"{result['summit_error']:.2f} m from the top")
         parts.append("came down" if result["descended"] else "did not come down from the top")
         parts += [f"{key} {result[key]}" for key in ("falls", "contacts")]
-        parts += [f"{k} {result[k]}" for k in ("cpu", "worst_tick", "min_free_heap") if k in result]
-        return ", ".join(parts)
+        return summary.one_line(result, *parts)
 
     def summarise(self, results: Sequence[Result]) -> list[str]:
-        lines = [f"{len(results)} runs".ljust(24) + "   least  median    95 %    most"]
-        for name, key in (
-            ("time, s", "seconds"),
-            ("search, s", "search_seconds"),
-            ("from the top, m", "summit_error"),
-            ("contacts", "contacts"),
-            ("longest hug, m", "longest_hug"),
-            ("pose error, m", "pose_error"),
-        ):
-            if values := [r[key] for r in results if r[key] is not None]:
-                figures = np.percentile(values, (0, 50, 95, 100))
-                lines.append(f"{name:24}" + "".join(f"{figure:8.2f}" for figure in figures))
-        ends = collections.Counter(r["fault"] or r["end"] for r in results)
-        failed = [str(r["seed"]) for r in results if not self.succeeded(r)]
+        table = summary.spread(
+            len(results),
+            ("time, s", column(results, "seconds"), 1),
+            ("search, s", column(results, "search_seconds"), 1),
+            ("from the top, mm", column(results, "summit_error"), 1000),
+            ("contacts", column(results, "contacts"), 1),
+            ("longest hug, m", column(results, "longest_hug"), 1),
+            ("pose error, mm", column(results, "pose_error"), 1000),
+        )
         return [
-            *lines,
-            "ends: " + ", ".join(f"{end} {count}" for end, count in ends.items()),
-            ", ".join(f"{key} {sum(r[key] for r in results)}" for key in ("falls", "false_hills")),
-            f"failed: {len(failed)}" + f" (seeds {' '.join(failed[:12])})" * bool(failed),
+            *table,
+            summary.endings(results),
+            summary.tally("runs with a fall", results, lambda r: r["falls"]),
+            summary.tally("runs with a false hill", results, lambda r: r["false_hills"]),
+            summary.tally("failed", results, lambda r: not self.succeeded(r)),
         ]
 
 
@@ -98,11 +90,7 @@ def _keys(record: Record, transcript: Transcript) -> Result:
         "false_hills": len(climbs) - len(real),
         "search_seconds": (real[-1] - start_us) / 1e6 if real else None,
         "longest_hug": create.longest_hug_mm / 1000 if create else None,
-        "pose_error": score.pose_error(
-            transcript.poses,
-            record.origin,
-            lambda ms: body.pose_at(min(start_us + ms * 1000, world.now_us)),
-        ),
+        "pose_error": score.pose_error(transcript.poses, record.origin, record.pose_after),
     }
 
 

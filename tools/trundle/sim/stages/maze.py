@@ -1,6 +1,5 @@
 """Scores a run by whether it got out of its maze, and how."""
 
-import collections
 import functools
 import math
 from collections.abc import Sequence
@@ -10,13 +9,14 @@ import numpy as np
 import shapely
 
 from trundle.errors import BadInput
-from trundle.sim import score
+from trundle.sim import score, summary
 from trundle.sim.maze import generate
 from trundle.sim.maze.room import Maze
 from trundle.sim.room import Pose, Room
 from trundle.sim.run import Record
 from trundle.sim.session import Session
 from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript, pairs
 
 if TYPE_CHECKING:
@@ -73,11 +73,7 @@ class MazeStage(Stage):
             "follower": layout.follower_mm and layout.follower_mm / 1000,
             "doors_asked": sum(pairs(line.text).get("name") == "ASK" for line in record.lines),
             "least_gap": body.least_gap_mm / 1000,
-            "pose_error": score.pose_error(
-                transcript.poses,
-                record.origin,
-                lambda ms: body.pose_at(min(record.start_us + ms * 1000, record.world.now_us)),
-            ),
+            "pose_error": score.pose_error(transcript.poses, record.origin, record.pose_after),
         }
 
         def draw(result: Result) -> "Figure":
@@ -88,41 +84,29 @@ class MazeStage(Stage):
         return Scores(keys, draw)
 
     def describe(self, result: Result) -> str:
-        end = f"fault {result['fault']}" if result["fault"] else result["end"]
         way = f"drove {result['distance']:.1f} m"
         if result["shortest"] is not None:
             way += f" (shortest {result['shortest']:.1f} m)"
-        parts = [
-            f"seed {result['seed']}: {end} after {result['seconds']:.1f} s",
+        return summary.one_line(
+            result,
             "escaped" if result["escaped"] else "not escaped",
             way,
             f"asked at {result['doors_asked']} doors",
             f"contacts {result['contacts']}",
             f"longest still {result['longest_still']:.1f} s",
-        ]
-        parts += [f"{k} {result[k]}" for k in ("cpu", "worst_tick", "min_free_heap") if k in result]
-        return ", ".join(parts)
+        )
 
     def summarise(self, results: Sequence[Result]) -> list[str]:
-        lines = [f"{len(results)} runs".ljust(24) + "   least  median    most"]
-        for name, key, scale in (
-            ("time, s", "seconds", 1),
-            ("distance, m", "distance", 1),
-            ("doors asked", "doors_asked", 1),
-            ("longest still, s", "longest_still", 1),
-            ("least gap, mm", "least_gap", 1000),
-        ):
-            figures = np.percentile([r[key] for r in results], (0, 50, 100)) * scale
-            lines.append(f"{name:24}" + "".join(f"{figure:8.1f}" for figure in figures))
-        ends = collections.Counter(r["fault"] or r["end"] for r in results)
-        lines.append("ends: " + ", ".join(f"{end} {count}" for end, count in ends.items()))
-        for name, seeds in (
-            ("not escaped", [r["seed"] for r in results if not r["escaped"]]),
-            ("runs with a contact", [r["seed"] for r in results if r["contacts"]]),
-        ):
-            named = f" (seeds {' '.join(map(str, seeds[:12]))})" if seeds else ""
-            lines.append(f"{name}: {len(seeds)}{named}")
-        return lines
+        table = summary.spread(
+            len(results),
+            ("time, s", column(results, "seconds"), 1),
+            ("distance, m", column(results, "distance"), 1),
+            ("doors asked", column(results, "doors_asked"), 1),
+            ("longest still, s", column(results, "longest_still"), 1),
+            ("least gap, mm", column(results, "least_gap"), 1000),
+        )
+        inside = summary.tally("not escaped", results, lambda r: not r["escaped"])
+        return [*table, summary.endings(results), inside, summary.contacts(results)]
 
 
 def longest_still_s(path: Sequence[Pose]) -> float:
