@@ -7,8 +7,7 @@ from fsm import machine
 from fsm.machine import MissionFault
 from fsm.maze_doors import Doors
 from fsm.maze_guide import Guide
-from nav.places import KNOWN, PASSED, POCKET
-from nav.pose import START_MM
+from nav.places import PASSED, POCKET, ROW
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ _GAP_MM = const(40)  # kept from everything, unless the settings ask for more
 _CLEARANCE_MM = const(145)  # of a route, which is then moved to the corridor's middle
 _LOOK_TICKS = const(45)
 
-_ASK_MM = const(400)  # from a pocket's place
+_CLOSE_MM = const(650)
 _NEARLY_OUT_MDEG = const(150000)  # of open horizon
 _OUT_MDEG = const(186000)
 _STUCK_TICKS = const(5 * 50)
@@ -34,6 +33,7 @@ class Escape:
         self.guide = Guide(rover)
         self.doors = Doors(rover, self.guide)
         self._rechecked = False
+        self._missed = -1  # the target at the last look
         self._x_mm = self._y_mm = self._stirred = 0  # where and when the robot last got anywhere
         self._hall_x_mm = self._hall_y_mm = 0  # an open space that was not the outside
 
@@ -45,9 +45,12 @@ class Escape:
         rover.rest()
         for _ in range(_LOOK_TICKS):
             yield
-        if guide.target >= 0:
+        row = guide.target
+        # A place is not given up for one hitch on the way there.
+        if row >= 0 and (row == self._missed or guide.way_mm(row) < _CLOSE_MM):
             yield from rover.survey()
-            yield from guide.scout.probe(guide.target, True, True)
+            yield from guide.scout.probe(row, True, True)
+        self._missed = row
         return "looked"
 
     def explore(self) -> "Steps":
@@ -91,8 +94,10 @@ class Escape:
             why = f"no corridor leads to {what}, and {self.doors.asked} doors were tried"
             raise MissionFault("no_way_out", why)
         self._rechecked = True
-        self.guide.reopen(START_MM, START_MM, 20000)
-        yield
+        for row in range(0, self.guide.places.end, ROW):
+            self.guide.places.reopen(row)
+            if not row & 127:
+                yield
         return "reopened"
 
     def _news(self, began: int) -> "str | None":
@@ -113,10 +118,8 @@ class Escape:
             return None
         kind, way_mm = guide.places.kind(row), guide.way_mm(row)
         stuck = rover.ticks - max(began, self._stirred) > _STUCK_TICKS
-        if kind == POCKET and way_mm < (2 * _ASK_MM if stuck else _ASK_MM) and guide.in_sight(row):
+        if kind == POCKET and self.doors.is_near(row, stuck):
             return "door"
-        if kind == POCKET and stuck:
-            guide.places.set_kind(row, KNOWN)
         return "blind" if stuck or (kind == PASSED and way_mm < 150) else None
 
 
@@ -153,7 +156,7 @@ def mission(rover: "Rover") -> "Mission":
 
 def _run(rover: "Rover", escape: Escape) -> "Mission":
     for _ in machine.run(rover, escape, TRANSITIONS, "LOOK"):
-        escape.guide.horizon.update()
+        escape.guide.update()
         yield
     rover.halt()
     return f"doors_asked={escape.doors.asked}"

@@ -1,7 +1,7 @@
 """Asks for a door: stops, sounds the buzzer, and watches the wall."""
 
 from control import moves
-from control.fixed import atan2, hypot, wrap
+from control.fixed import atan2, cos, hypot, sin, wrap
 from filters.native import const
 from nav.grid import EDGE, SEEN
 from nav.places import OPEN, OPENED, POCKET, SHUT
@@ -18,7 +18,9 @@ _BUZZ_TICKS = const(20)
 _WAIT_MS = const(8000)  # after the buzzer: under 10 s with all the rest
 _PROOF = const(9)
 _EARSHOT_MM = const(1150)  # a door this near hears the buzzer, with some to spare
-_SAME_PLACE_MM = const(300)
+_ASK_MM = const(1000)  # from the wall; the robot then coasts nearer
+_ARRIVED_MM = const(150)
+_SAME_PLACE_MM = const(450)
 
 
 class Doors:
@@ -26,6 +28,14 @@ class Doors:
         self._rover, self._guide = rover, guide
         self.asked = 0
         self._x_mm = self._y_mm = 0  # of the last asking
+
+    def is_near(self, row: int, stuck: bool) -> bool:
+        """Is it time to stop and ask at this pocket?"""
+        if self._guide.way_mm(row) < _ARRIVED_MM:
+            return True
+        if stuck:
+            return self._faces(row, _EARSHOT_MM)
+        return self._has_moved() and self._faces(row, _ASK_MM)
 
     def ask(self, row: int) -> "Iterator[None]":
         """At the pocket in this row. Any other in earshot has then been asked too."""
@@ -36,7 +46,7 @@ class Doors:
             yield from moves.rotate(pilot, off_mdeg)
         rover.rest()
         limit_ms = 0
-        if hypot(pilot.x_mm - self._x_mm, pilot.y_mm - self._y_mm) > _SAME_PLACE_MM:
+        if self._has_moved():
             self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
             for tick in range(_REST_TICKS + _BUZZ_TICKS):
                 rover.demands.buzzer = tick >= _REST_TICKS
@@ -52,22 +62,44 @@ class Doors:
     def _next_in_earshot(self) -> int:
         guide, row = self._guide, -1
         while (row := guide.places.near(row, self._x_mm, self._y_mm, _EARSHOT_MM)) >= 0:
-            if guide.places.kind(row) == POCKET and guide.in_sight(row):
+            if guide.places.kind(row) == POCKET and self._faces(row, _EARSHOT_MM):
                 x_mm, y_mm = guide.shapes.wall(row)
                 if hypot(x_mm - self._x_mm, y_mm - self._y_mm) < _EARSHOT_MM:
                     break
         return row
 
+    def _has_moved(self) -> bool:
+        pilot = self._rover.pilot
+        return hypot(pilot.x_mm - self._x_mm, pilot.y_mm - self._y_mm) > _SAME_PLACE_MM
+
+    def _faces(self, row: int, reach_mm: int) -> bool:
+        """Is the robot straight before a pocket's wall, and so near to its middle?
+
+        From one side, the pocket's corner could keep the sound from it.
+        """
+        guide, pilot = self._guide, self._rover.pilot
+        x_mm, y_mm = guide.shapes.wall(row)
+        dx, dy, mdeg = x_mm - pilot.x_mm, y_mm - pilot.y_mm, guide.shapes.facing_mdeg(row)
+        aside_mm = dy * cos(mdeg) - dx * sin(mdeg) >> 14
+        if hypot(dx, dy) > reach_mm or 2 * abs(aside_mm) > guide.shapes.width_mm(row):
+            return False
+        guide.sight.step(x_mm, y_mm, mdeg, -130)
+        return guide.sight.is_clear(pilot.x_mm, pilot.y_mm, guide.sight.x_mm, guide.sight.y_mm)
+
     def _watch(self, row: int, limit_ms: int) -> "Iterator[None]":
-        """Until the lidar sees past a pocket's wall at both ends and between, or time is up."""
+        """Until the lidar sees past a pocket's wall at both ends and between, or time is up.
+
+        By then a door has finished moving, so its middle decides: an end may be hidden.
+        """
         rover, mapper, sight = self._rover, self._rover.map, self._guide.sight
         places, shapes = self._guide.places, self._guide.shapes
         x_mm, y_mm = shapes.wall(row)
         across_mdeg, half_mm = shapes.facing_mdeg(row) + 90000, shapes.width_mm(row) >> 1
         proof, turns = [0, 0, 0], mapper.turns
         places.set_kind(row, SHUT)
-        while min(proof) < _PROOF:
+        while (min(proof) if limit_ms > 0 else proof[1]) < _PROOF:
             while mapper.turns == turns:
+                self._guide.horizon.erase(_EARSHOT_MM + 300)
                 yield
                 limit_ms -= rover.senses.dt_ms
             turns = mapper.turns
@@ -79,10 +111,16 @@ class Doors:
                 proof[part] += 3 if range_mm else 1
                 if 0 < range_mm < hypot(dx, dy) + 100:
                     proof[part] = 0
-                    if limit_ms <= 0:
+                    if limit_ms <= 0 and part == 1:
                         return
         places.set_kind(row, OPENED)
-        places.add(x_mm, y_mm, OPEN, row)
+        self._guide.threshold = places.add(x_mm, y_mm, OPEN, row)
+        other = -1
+        while (other := places.near(other, x_mm, y_mm, _SAME_PLACE_MM + 100)) >= 0:
+            if places.kind(other) == POCKET:
+                x, y = shapes.wall(other)
+                if hypot(x - x_mm, y - y_mm) < 250:  # the same door, from its other side
+                    places.set_kind(other, OPENED)
         # Rays alone would leave the door's two ends on the grid.
         for aside_mm in range(40 - half_mm, half_mm, 60):
             sight.step(x_mm, y_mm, across_mdeg, aside_mm)

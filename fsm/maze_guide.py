@@ -6,7 +6,7 @@ from nav import slam
 from nav.features import SEGMENT
 from nav.grid import EDGE, SEEN
 from nav.horizon import Horizon
-from nav.places import COST, KNOWN, OPEN, OPENED, PASSED, POCKET, STATE, STRIKING, Places
+from nav.places import COST, KNOWN, OPEN, PASSED, POCKET, STATE, STRIKING, Places
 from nav.pose import START_MM
 from nav.recycle import make_room
 from nav.scout import Scout
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
     from fsm.lidar_rover import Rover
+    from nav.flood import Flood
 
 _SPARE_TILES = const(12)  # of the grid, for what comes into sight
 _PATIENCE_TICKS = const(20 * 50)
@@ -26,8 +27,9 @@ _LEG_MM = const(1500)  # the planner routes this far along the graph
 
 # What a target's distance is weighed against, in mm.
 _KEEP_ON_MM = const(1000)  # for being within so much of the last one
-_PASSED_MM = const(2500)  # against one that has had a close look already
-_SECOND_DOOR_MM = const(3000)  # against asking, once a door has opened
+_PASSED_MM = const(1200)  # against one that has had a close look already
+_BEHIND_MM = const(4000)  # against all that was known before a door opened
+_SECOND_DOOR_MM = const(1500)  # against asking again
 _NOT_YET_MM = const(30000)
 
 
@@ -45,31 +47,45 @@ class Guide:
         self.goal_y_mm = START_MM + int(options["goal_left_mm"])
         self.goal_radius_mm = int(options["goal_radius_mm"])  # 0: there is no goal
         self.target = -1  # the row of the place to go to
+        self.threshold = -1  # that of the place in the last door to open
         self._kinds = 1 << OPEN | 1 << PASSED | int(options["doors"]) << POCKET
         self._here = self.places.add(START_MM, START_MM, OPEN, -1)
         self._last = self._here  # the target before
         self._doubted = -1  # the last place to which no route led
         self._changes = self._due = 0
         self._first_corridor = not self.goal_radius_mm
+        self._flood: Flood | None = None
+        if self.goal_radius_mm:
+            self._seek_goal(self.goal_x_mm, self.goal_y_mm, self.goal_radius_mm >> 1)
+
+    def update(self) -> None:
+        """Call it on each tick."""
+        self.horizon.update()
+        if self._flood:
+            self._flood.update()
 
     def think(self) -> "Iterator[None]":
         """Ends when there is nowhere left to go."""
         rover, pilot, table = self._rover, self._rover.pilot, self.places.table
         grid, doubts = rover.map.grid, 0
-        while doubts < 2:
+        while doubts < 3:
             yield from make_room(grid, _SPARE_TILES, pilot.x_mm, pilot.y_mm)
             yield from self.horizon.fill()
             yield from rover.planner.survey(pilot.guard)
             self._find_axis()
             yield from self.scout.update(pilot.x_mm, pilot.y_mm, self.target)
-            yield from self._note_junction()
             self._locate()
+            yield from self._note_junction()
             yield from self.places.spread(self._here)
             self.target = yield from self._choose()
-            doubts = doubts + 1 if self.target < 0 else 0
-            if doubts:
+            if self.target < 0:
+                doubts += 1
                 self.track.forget()
+                if doubts == 1:  # the robot may only have been placed on a part that is cut off
+                    self._anchor()
                 continue
+            if self.target != self._here:
+                doubts = 0
             self._last = self.target
             row = self.places.back(self.target, _LEG_MM >> 4)
             if not (yield from self.track.lay(table[row], table[row + 1])):
@@ -84,12 +100,13 @@ class Guide:
         table, pilot = self.places.table, self._rover.pilot
         return self.sight.is_clear(pilot.x_mm, pilot.y_mm, table[row], table[row + 1])
 
-    def reopen(self, x_mm: int, y_mm: int, reach_mm: int) -> None:
-        """The places round a point need another look."""
-        places, row = self.places, -1
-        while (row := places.near(row, x_mm, y_mm, reach_mm)) >= 0:
-            if places.kind(row) <= KNOWN:
-                places.set_kind(row, OPEN)
+    def _seek_goal(self, x_mm: int, y_mm: int, aside_mm: int) -> None:
+        from nav import flood  # here, as other runs have better uses for the heap
+
+        self._flood = flood.Flood(self.places, x_mm, y_mm)
+        # Something may stand on the goal itself, as a post does in a contest.
+        steps = (0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)
+        self.scout.wanted = tuple((x_mm + x * aside_mm, y_mm + y * aside_mm) for x, y in steps)
 
     def _keep_time(self) -> None:
         """Give a target up if nothing has been learnt for longer than the way there can take."""
@@ -136,9 +153,15 @@ class Guide:
     def _locate(self) -> None:
         places, pilot, row, least_mm = self.places, self._rover.pilot, -1, 800
         while (row := places.near(row, pilot.x_mm, pilot.y_mm, least_mm)) >= 0:
-            if places.kind(row) <= KNOWN and self.in_sight(row):
+            if places.kind(row) <= KNOWN and places.is_reachable(row) and self.in_sight(row):
                 self._here, least_mm = row, self.way_mm(row)
-        if least_mm == 800 and (row := places.add(pilot.x_mm, pilot.y_mm, OPEN, self._here)) >= 0:
+        if least_mm == 800:
+            self._anchor()
+
+    def _anchor(self) -> None:
+        """A new place where the robot stands. The scout will link it to all that it leads to."""
+        pilot = self._rover.pilot
+        if (row := self.places.add(pilot.x_mm, pilot.y_mm, OPEN, self._here)) >= 0:
             self._here = row
 
     def _note_junction(self) -> "Iterator[None]":
@@ -148,7 +171,6 @@ class Guide:
             if table[row + STATE] & STRIKING and places.kind(row) <= KNOWN:
                 return
         if (yield from self.shapes.is_junction(x_mm, y_mm)):
-            self._locate()
             if hypot(table[self._here] - x_mm, table[self._here + 1] - y_mm) < 200:
                 table[self._here + STATE] |= STRIKING
             else:
@@ -156,6 +178,10 @@ class Guide:
 
     def _choose(self) -> "Generator[None, None, int]":
         places, best, least_mm = self.places, -1, 1 << 29
+        row, reach_mm = -1, self.goal_radius_mm * 2 // 3
+        while (row := places.near(row, self.goal_x_mm, self.goal_y_mm, reach_mm)) >= 0:
+            if places.is_reachable(row) and places.kind(row) <= KNOWN:
+                return row
         row, count = places.of_kind(-1, self._kinds), 0
         while row >= 0:
             cost_mm = self._weigh(row)
@@ -164,7 +190,9 @@ class Guide:
             row, count = places.of_kind(row, self._kinds), count + 1
             if not count & 7:
                 yield
-        if least_mm >= _NOT_YET_MM or abs(self._rover.pose.y_mm) > 2500:
+        pose = self._rover.pose
+        lagging = self._rover.ticks > _PATIENCE_TICKS + pose.x_mm // 3
+        if least_mm >= _NOT_YET_MM or abs(pose.y_mm) > 2500 or lagging:
             self._first_corridor = False
         return best
 
@@ -175,10 +203,12 @@ class Guide:
             cost_mm -= _KEEP_ON_MM
         if kind == PASSED:
             cost_mm += _PASSED_MM
-        elif kind == POCKET and self.places.of_kind(-1, 1 << OPENED) >= 0:
+        elif kind == POCKET and self.threshold >= 0:
             cost_mm += _SECOND_DOOR_MM
-        if self.goal_radius_mm:
-            cost_mm += abs(x_mm - self.goal_x_mm) + abs(y_mm - self.goal_y_mm)
+        if row < self.threshold:
+            cost_mm += _BEHIND_MM
+        if self._flood:
+            cost_mm += self._flood.way_mm(x_mm, y_mm) * 3 >> 2
         elif self._first_corridor:
             # Go forward, and take the turnings in the order that they come.
             mdeg = self.shapes.axis_mdeg

@@ -5,6 +5,7 @@ One missing return proves nothing. Many in a row, over a wide angle, mean open f
 
 from control.fixed import cos, sin
 from filters.native import const, micropython, ptr8, ptr16
+from nav.grid import EDGE, SEEN
 from nav.sight import Sight
 
 TYPE_CHECKING = False
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 _SECTORS = const(120)
 _SECTOR_MDEG = const(3000)
 _TURNS = const(5)  # in a row
+_ERASED_A_TICK = const(7)
 _TRUSTED_MM = const(1200)  # farther off, a wall may be too slanted to answer
 
 
@@ -23,7 +25,7 @@ class Horizon:
     def __init__(self, mapper: "LidarMapper", sight: Sight, open_mm: int) -> None:
         self._mapper, self._sight, self._open_mm = mapper, sight, open_mm
         self._counts = bytearray(2 * _SECTORS)  # turns with no return, and then with no near one
-        self._turns = 0
+        self._turns = self._erased = 0
         self.open_mdeg = 0  # the width of the widest fan with nothing near
         self.outward_mdeg = 0  # its middle
 
@@ -57,6 +59,23 @@ class Horizon:
                 self._mapper.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), clear_mm)
                 if not sector % 3:
                     yield
+
+    def erase(self, reach_mm: int) -> None:
+        """At rest: in the next few sectors, forget the walls that the lidar now sees through.
+
+        Its rays alone would leave both ends of a door that has opened.
+        """
+        mapper, pose = self._mapper, self._mapper.pose
+        for _ in range(_ERASED_A_TICK):
+            self._erased = (self._erased + 1) % _SECTORS
+            mdeg, clear_mm = self._erased * _SECTOR_MDEG + _SECTOR_MDEG // 2, reach_mm
+            for aside_mdeg in (-_SECTOR_MDEG, 0, _SECTOR_MDEG):
+                if not self.is_silent(mdeg + aside_mdeg):
+                    clear_mm = min(clear_mm, mapper.range_mm(mdeg + aside_mdeg) - 110)
+            wall_mm = self._sight.run(pose.x_mm, pose.y_mm, mdeg, max(clear_mm, 0))
+            if wall_mm < clear_mm:
+                self._sight.step(pose.x_mm, pose.y_mm, mdeg, wall_mm + 8)
+                mapper.grid.mark(self._sight.x_mm, self._sight.y_mm, 46, SEEN, EDGE)
 
 
 @micropython.viper

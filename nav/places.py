@@ -1,10 +1,11 @@
 """The memory of a maze: places about half a metre apart, and which leads to which.
 
-It holds far more floor than the grid does, and a little drift does it no harm.
+It holds far more floor than the grid does, and a little drift does it no harm. A link is a pair of
+rows. The later row is first if no wall lay on the straight line between the two.
 """
 
-from filters.native import const, micropython, ptr16
-from nav.grid import Grid
+from filters.native import const, micropython, ptr8, ptr16
+from nav.grid import EDGE, Grid
 from nav.pose import START_MM
 from nav.recycle import borrow
 
@@ -37,6 +38,7 @@ STRIKING = const(8)  # a junction; or of a pocket, a dead end rather than an alc
 _NAMES = ("junction", "junction", "junction", "dead_end", "door_shut", "door_open")  # by kind
 _FAR = const(0xFFFF)
 _LINKS_A_SLICE = const(300)
+_AUDIT_MM = const(1500)
 
 
 class Places:
@@ -48,18 +50,20 @@ class Places:
         self.full = False  # something has been left out
         self._links = borrow(grid, _MOST_LINKS * 2)
         self._links_end = 0
+        self._grid = grid
 
-    def add(self, x_mm: int, y_mm: int, state: int, beside: int) -> int:
+    def add(self, x_mm: int, y_mm: int, state: int, beside: int, straight: bool = False) -> int:
         """Returns its row, or -1 if there is no room. `beside` is a row to link it to, or -1."""
         table, row = self.table, self.end
         if row == len(table) or self._links_end == len(self._links):
             self.full = True
             return -1
-        table[row], table[row + Y], table[row + COST], table[row + STATE] = x_mm, y_mm, _FAR, state
+        table[row], table[row + Y], table[row + COST], table[row + STATE] = x_mm, y_mm, 0, state
         self.end += ROW
         self.changes += 1
         if beside >= 0:
-            self.link(row, beside)
+            table[row + COST] = table[beside + COST]  # until the next `spread`
+            self.link(row, beside, straight)
         return row
 
     def kind(self, row: int) -> int:
@@ -69,12 +73,12 @@ class Places:
         self.table[row + STATE] += kind - self.kind(row)
         self.changes += 1
 
-    def link(self, a: int, b: int) -> None:
+    def link(self, a: int, b: int, straight: bool = False) -> None:
         links, end = self._links, self._links_end
         # Each place that may yet be added needs a link.
         spare = len(links) - end > (len(self.table) - self.end) // 2
         if (spare or a == self.end - ROW) and end < len(links) and _find_link(links, end, a, b) < 0:
-            links[end], links[end + 1] = a, b
+            links[end], links[end + 1] = (a, b) if (a > b) == straight else (b, a)
             self._links_end += 2
 
     def cut(self, a: int, b: int) -> None:
@@ -83,6 +87,25 @@ class Places:
         if at >= 0:
             self._links_end = end = self._links_end - 2
             links[at], links[at + 1] = links[end], links[end + 1]
+
+    def reopen(self, row: int) -> None:
+        """It needs another look, unless it is a pocket."""
+        if self.kind(row) <= KNOWN:
+            self.set_kind(row, OPEN)
+
+    def audit(self, x_mm: int, y_mm: int) -> None:
+        """Reopen both ends of each link near a point that a wall has come to light across.
+
+        A lidar gets no return from a wall that it sees end on, and the floor seems to run through.
+        """
+        links, grid, at = self._links, self._grid, self._links_end
+        while (at := _crossed(grid.cells, grid.tiles, self.table, links, at, x_mm, y_mm)) >= 0:
+            links[at], links[at + 1] = links[at + 1], links[at]
+            self.reopen(links[at])
+            self.reopen(links[at + 1])
+
+    def is_reachable(self, row: int) -> bool:
+        return self.table[row + COST] != _FAR
 
     def near(self, after: int, x_mm: int, y_mm: int, reach_mm: int) -> int:
         """The next row within reach of a point, or -1. Begin after -1."""
@@ -131,6 +154,29 @@ def _find_link(links: ptr16, end: int, a: int, b: int) -> int:
         end -= 2
         if links[end] + links[end + 1] == a + b and (links[end] == a or links[end] == b):
             return end
+    return -1
+
+
+@micropython.viper
+def _crossed(
+    cells: ptr16, tiles: ptr8, table: ptr16, links: ptr16, at: int, x0: int, y0: int
+) -> int:
+    """The last link before `at` that is near the point, was straight, and now meets a wall."""
+    edge = int(EDGE)
+    while at:
+        at -= 2
+        a = links[at]
+        b = links[at + 1]
+        x = table[a] - x0
+        y = table[a + Y] - y0
+        if a > b and x * x + y * y < _AUDIT_MM * _AUDIT_MM:
+            dx = table[b] - table[a]
+            dy = table[b + Y] - table[a + Y]
+            for step in range(2, 15):
+                x = table[a] + (dx * step >> 4)
+                y = table[a + Y] + (dy * step >> 4)
+                if cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7] & edge:
+                    return at
     return -1
 
 

@@ -43,6 +43,7 @@ class Scout:
         self._cells = kept(grid)
         self._stamp = 0
         self._row = -1  # the last to have had its turn
+        self.wanted: tuple[tuple[int, int], ...] = ()  # the first that can be reached gets a place
 
     def update(self, x_mm: int, y_mm: int, first: int) -> "Iterator[None]":
         """Look again at the place `first`, and then at as many others as there is time for.
@@ -50,6 +51,8 @@ class Scout:
         The survey must be fresh.
         """
         places, ticks = self._places, 0
+        places.audit(x_mm, y_mm)
+        yield
         if first >= 0 and places.kind(first) <= PASSED:
             yield from self._visit(first, x_mm, y_mm)
         while ticks < _TICKS:
@@ -85,6 +88,7 @@ class Scout:
         self._stamp = 0
         self._flood(x_mm, y_mm, _PATCH)
         known = last or self._queue[_UNSEEN] < 2
+        self._place_wanted(row, x_mm, y_mm)
         yield
         if known:
             self._shapes.unsure = False
@@ -93,6 +97,17 @@ class Scout:
             yield from self._branch(row, x_mm, y_mm)
         if last or (known and not self._shapes.unsure):
             places.set_kind(row, KNOWN)
+
+    def _place_wanted(self, row: int, x_mm: int, y_mm: int) -> None:
+        for x, y in self.wanted:
+            near = max(abs(x - x_mm), abs(y - y_mm)) < _LINK_MM  # as the window wraps round
+            if near and self._marks[y >> 1 & 992 | x >> 6 & 31] & _MINE:
+                other = self._places.near(-1, x, y, 20)
+                if other < 0:
+                    self._places.add(x, y, KNOWN, row)
+                else:
+                    self._places.link(row, other)
+                return
 
     def _try_corners(self, row: int, x_mm: int, y_mm: int) -> "Iterator[None]":
         """A door has a corner at each end."""
@@ -119,17 +134,24 @@ class Scout:
         other = places.near(-1, x_mm, y_mm, (_PATCH + _CLAIM - 1) * 64)
         while other >= 0:
             if other != row and places.kind(other) < POCKET:
-                near = narrow or hypot(table[other] - x_mm, table[other + 1] - y_mm) < _LINK_MM
-                if self._flood(table[other], table[other + 1], _CLAIM) and near:
-                    places.link(row, other)
+                x, y = table[other], table[other + 1]
+                straight = sight.is_clear(x_mm, y_mm, x, y)
+                if not self._flood(x, y, _CLAIM):
+                    if not straight:
+                        places.cut(row, other)
+                elif narrow or hypot(x - x_mm, y - y_mm) < _LINK_MM:
+                    places.link(row, other, straight)
                 yield
             other = places.near(other, x_mm, y_mm, (_PATCH + _CLAIM - 1) * 64)
         while (at := _take_rim(self._marks)) >= 0:
             sight.centre(_unwrap(at, x_mm), _unwrap(at >> 5, y_mm))
             x, y = sight.x_mm, sight.y_mm
             yield
-            if self._flood(x, y, _CLAIM) and places.near(-1, x, y, 200) < 0:
-                places.add(x, y, OPEN, row)
+            other = places.near(-1, x, y, 200)
+            while other >= 0 and places.kind(other) >= POCKET:  # no way leads on from a pocket
+                other = places.near(other, x, y, 200)
+            if self._flood(x, y, _CLAIM) and other < 0:
+                places.add(x, y, OPEN, row, sight.is_clear(x_mm, y_mm, x, y))
             yield
 
     def _flood(self, x_mm: int, y_mm: int, radius: int) -> int:

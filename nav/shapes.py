@@ -65,18 +65,13 @@ class Shapes:
         sight.step(x_mm, y_mm, mdeg, -56)
         left_mm = self._flank_mm(x_mm, y_mm, left_mdeg)
         width_mm = left_mm + self._flank_mm(x_mm, y_mm, mdeg - _QUARTER_MDEG)
-        if width_mm >= _WIDEST_MM:
+        if width_mm < _NARROWEST_MM:
+            return 0
+        if width_mm >= _WIDEST_MM or self._has_gap(x_mm, y_mm, mdeg, left_mm, width_mm):
             seen_mm = sight.run(x_mm, y_mm, left_mdeg, _WIDEST_MM, True)
             seen_mm += sight.run(x_mm, y_mm, mdeg - _QUARTER_MDEG, _WIDEST_MM, True)
-            self.unsure |= seen_mm < _WIDEST_MM
-        if not _NARROWEST_MM <= width_mm < _WIDEST_MM:
+            self.unsure |= seen_mm < min(width_mm, _WIDEST_MM)
             return 0
-        holes = 0
-        for aside_mm in range(left_mm - 70, left_mm - width_mm + 40, -130):
-            sight.step(x_mm, y_mm, left_mdeg, aside_mm)
-            holes = holes + 1 if sight.run(sight.x_mm, sight.y_mm, mdeg, 260) == 260 else 0
-            if holes > 1:
-                return 0
         sight.step(x_mm, y_mm, left_mdeg, left_mm - (width_mm >> 1))
         sight.step(sight.x_mm, sight.y_mm, mdeg, _SKIM_MM - _STAND_OFF_MM)
         deep = self._across_mm(mdeg, -100) < min(width_mm + 200, _WIDEST_MM)
@@ -99,6 +94,17 @@ class Shapes:
             if missing > 1:
                 return False
         return True
+
+    def _has_gap(self, x_mm: int, y_mm: int, mdeg: int, left_mm: int, width_mm: int) -> bool:
+        """In the wall ahead. It may be only the shadow of something nearer."""
+        sight, holes = self._sight, 0
+        for aside_mm in range(left_mm - 70, left_mm - width_mm + 40, -130):
+            sight.step(x_mm, y_mm, mdeg + _QUARTER_MDEG, aside_mm)
+            holes = holes + 1 if sight.run(sight.x_mm, sight.y_mm, mdeg, 260) == 260 else 0
+            if holes > 1:
+                self.unsure |= sight.run(sight.x_mm, sight.y_mm, mdeg, 200, True) < 200
+                return True
+        return False
 
     def _flank_mm(self, x_mm: int, y_mm: int, mdeg: int) -> int:
         """The nearer wall on two parallel lines: from this point, and from the one in `sight`."""

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _MOST_POINTS = const(420)  # a whole turn at 4.8 Hz
 _SECTORS = const(120)
+_FEW_SECTORS = const(48)  # with fewer returns, as on leaving a maze, a leap or two proves nothing
 _TURN = const(360 * 64)
 
 # The kernel's words. Lengths are 1/64 mm, angles 1/64 degree, and rates are for half a millisecond.
@@ -114,9 +115,8 @@ def _compare(sectors: ptr16, before: ptr16, sines: ptr16) -> int:
                 change = change if size < 40 else 40 if change > 0 else -40
                 x += change * (sines[3 * sector + 91] - 16384)
                 y += change * (sines[3 * sector + 1] - 16384)
-    return (
-        (x if x > 0 else 0 - x) + (y if y > 0 else 0 - y) >> 13
-    ) // count << 8 | 100 * leaps // count
+    shift = ((x if x > 0 else 0 - x) + (y if y > 0 else 0 - y) >> 13) // count
+    return shift << 8 | 100 * leaps // (count if count > _FEW_SECTORS else _FEW_SECTORS)
 
 
 @micropython.viper
