@@ -87,7 +87,7 @@ def _explore_and_cover(session):
 
 def _begin_a_maze(session):
     session.wait_for("ready")
-    assert session.ask("start maze open_mm=5500").startswith("ok")
+    assert session.ask("start maze goal_ahead_mm=4000 goal_radius_mm=300").startswith("ok")
     session.advance(5)
 
 
