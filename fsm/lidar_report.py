@@ -2,6 +2,7 @@
 
 from control.fixed import isqrt
 from filters.native import const, micropython, ptr8, ptr16
+from nav import features, landmarks
 from nav.pose import START_MM, turn_slope
 
 TYPE_CHECKING = False
@@ -10,7 +11,7 @@ if TYPE_CHECKING:
 
     from fsm.lidar_rover import Rover
     from nav.ekf import Ekf
-    from nav.slam import Slam
+    from nav.landmarks import Landmarks
 
 _PAUSE_TICKS = const(4)  # after each line: they are dear, in time and in garbage
 
@@ -20,17 +21,15 @@ def map_lines(rover: "Rover") -> "Generator[str | None, None, None]":
     if rover.reporter:
         yield from rover.reporter()
         return
-    from nav import slam  # not at the top, as `goto` runs without it
-
     known, grid = rover.map.slam, rover.map.grid
     yield "map version=1"
     row = 0
     while row < known.end:
-        if known.table[row + slam.HITS] >= slam.PROVEN_HITS:
+        if known.table[row + landmarks.HITS] >= landmarks.PROVEN_HITS:
             yield _landmark(known, rover.map.pose.ekf, row)
             for _ in range(_PAUSE_TICKS):
                 yield None
-        row += slam.ROW
+        row += landmarks.ROW
     text = bytearray(64)
     slot = _spell_next(grid.cells, grid.tiles, 0, text)
     while slot:
@@ -46,30 +45,28 @@ def map_lines(rover: "Rover") -> "Generator[str | None, None, None]":
         yield from rover.extra_lines()
     yield "mapped coverage_permille=%d landmarks=%d updates=%d" % (
         rover.coverage_permille,
-        known.end // slam.ROW,
+        known.end // landmarks.ROW,
         known.updates,
     )
 
 
-def _landmark(known: "Slam", ekf: "Ekf", row: int) -> str:
-    from nav import features, slam
-
+def _landmark(known: "Landmarks", ekf: "Ekf", row: int) -> str:
     table, at = known.table, known.state_of(row)
     ekf.terms[0], ekf.terms[1], ekf.slopes[0] = at, at + 1, 4096
-    x0, y0 = known.place(row, table[row + slam.FIRST])
+    x0, y0 = known.place(row, table[row + landmarks.FIRST])
     x0, y0 = x0 - START_MM, y0 - START_MM
-    if table[row + slam.KIND] == features.SEGMENT:
-        x1, y1 = known.place(row, table[row + slam.LAST])
-        ekf.slopes[1] = -turn_slope(table[row + slam.FIRST])
+    if table[row + landmarks.KIND] == features.SEGMENT:
+        x1, y1 = known.place(row, table[row + landmarks.LAST])
+        ekf.slopes[1] = -turn_slope(table[row + landmarks.FIRST])
         first_mm = isqrt(ekf.variance(2)) + 32 >> 6
-        ekf.slopes[1] = -turn_slope(table[row + slam.LAST])
+        ekf.slopes[1] = -turn_slope(table[row + landmarks.LAST])
         ends = x0, y0, x1 - START_MM, y1 - START_MM, first_mm, isqrt(ekf.variance(2)) + 32 >> 6
         return "wall x0_mm=%d y0_mm=%d x1_mm=%d y1_mm=%d sd_mm=%d,%d" % ends
     ekf.slopes[1] = 4096
     xx, yy = ekf.state_variance(at), ekf.state_variance(at + 1)
     spread = "cov_mm2=%d,%d,%d" % (xx >> 12, ekf.variance(2) - xx - yy >> 13, yy >> 12)
-    if table[row + slam.KIND] == features.POST:
-        post = x0, y0, table[row + slam.LAST], spread
+    if table[row + landmarks.KIND] == features.POST:
+        post = x0, y0, table[row + landmarks.LAST], spread
         return "object x_mm=%d y_mm=%d radius_mm=%d confirmed=1 %s" % post
     return "corner x_mm=%d y_mm=%d %s" % (x0, y0, spread)
 

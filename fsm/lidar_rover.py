@@ -50,7 +50,6 @@ class Rover(rover.Rover):
     senses: Senses
     map: "Any"  # a LidarMapper, which has what the pilot and the planner need of a Mapper
     planner: LidarPlanner
-    has_shed = False
 
     def _equip(self, chassis: Chassis) -> None:
         self.senses = Senses(0)
@@ -71,27 +70,15 @@ class Rover(rover.Rover):
 
             self._scan_lines = scan_lines.ScanLines(self.map)
         super().reset(options)
-        if self.has_shed:
-            self.release()  # the wheels may be coasting, and there is no map to follow them
-        elif options.get("mission") == "cover":
+        if options.get("mission") == "cover":
             from nav.lidar_walls import LidarWalls
 
             self.map.walls = LidarWalls(self.map.pose, self.map.slam)
-
-    def shed(self) -> None:
-        """Forget the map and all that makes it, until a restart: `goto` needs the heap."""
-        if not self.has_shed:
-            self.has_shed = True
-            self.map.shed()
-        self.release()
 
     def release(self) -> None:
         """Let go of all that a mission left here, so that its code can be dropped."""
         self._scan_lines = self.extra_lines = None
         self.map.forget_walls()
-        if self.has_shed:
-            self.pose = rover.PoseFromStart(self.map.pose)
-            self.estimator, self.reporter = self.rest, lambda: iter(())
 
     def estimate(self) -> None:
         super().estimate()

@@ -2,7 +2,7 @@
 
 from control.fixed import atan2, cos, hypot, sin, wrap
 from filters.native import const
-from nav import slam
+from nav import landmarks
 from nav.features import SEGMENT
 from nav.grid import EDGE, SEEN
 from nav.horizon import Horizon
@@ -141,9 +141,9 @@ class Guide:
         """From the longest wall in the filter."""
         known, longest_mm, shapes = self._rover.map.slam, 400, self.shapes
         table, best = known.table, -1
-        for row in range(0, known.end, slam.ROW):
-            length_mm = table[row + slam.LAST] - table[row + slam.FIRST]
-            if length_mm > longest_mm and table[row + slam.KIND] == SEGMENT:
+        for row in range(0, known.end, landmarks.ROW):
+            length_mm = table[row + landmarks.LAST] - table[row + landmarks.FIRST]
+            if length_mm > longest_mm and table[row + landmarks.KIND] == SEGMENT:
                 longest_mm, best = length_mm, row
         if best >= 0:
             x0, y0 = known.place(best, 0)

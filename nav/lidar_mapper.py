@@ -4,16 +4,19 @@ Each turn renews the near points and the grid. The filter takes the newest turn 
 times a second. All of it is done a slice a tick.
 """
 
-import sys
 from array import array
 
 from control.chassis import Chassis
 from control.fixed import cos, sin
 from filters.native import const
 from nav import occupancy
+from nav.features import Features
+from nav.nearby import Nearby
 from nav.occupancy import Occupancy
 from nav.pose import TURRET_DELAY, Pose
 from nav.scan import Sensor
+from nav.slam import Slam
+from nav.sweep import Sweep
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,29 +67,12 @@ class LidarMapper:
         self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - 4)  # the spare states make up the rest
         self.placing = array("i", range(occupancy.PLACING))
         self.view_mdeg = 180000
-        self._load()
-
-    def _load(self) -> None:
-        """Imported here, so that `shed` can drop them."""
-        from nav.features import Features
-        from nav.nearby import Nearby
-        from nav.slam import Slam
-        from nav.sweep import Sweep
-
-        lidar, sensor = self._chassis.rangers[0], Sensor()
+        lidar, sensor = chassis.rangers[0], Sensor()
         sensor.most_corrections = 4
         self.sweep = Sweep(self.pose, lidar.near_mm - 10, lidar.far_mm)
         self.dots = Nearby(lidar.near_mm)
         self.features = Features(sensor)
         self.slam = Slam(self.pose, sensor, MOST_LANDMARKS)
-
-    def shed(self) -> None:
-        """Give back the heap that `_load` took, code and all. A pose and a grid are left."""
-        for name in ("sweep", "dots", "features", "slam", "_locating"):
-            setattr(self, name, None)  # after a `del`, MicroPython would still hold it
-        for name in ("features", "nearby", "slam", "sweep"):
-            del sys.modules["nav." + name]
-            delattr(sys.modules["nav"], name)
 
     def forget_walls(self) -> None:
         self.walls: Any = _NO_WALLS  # only `cover` has any
@@ -95,8 +81,6 @@ class LidarMapper:
         pose = self.pose
         pose.reset()
         self.grid.reset()
-        if not self.slam:
-            return
         self.slam.reset()
         self.sweep.reset(self.view_mdeg)
         self.dots.reset(self.view_mdeg)

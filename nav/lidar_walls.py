@@ -4,7 +4,7 @@ from array import array
 
 from control.fixed import cos, sin
 from filters.native import PAD, const, micropython, ptr16, ptr32
-from nav import slam, walls
+from nav import landmarks, walls
 from nav.features import SEGMENT
 from nav.nearby import Nearby
 from nav.walls import Walls
@@ -23,7 +23,7 @@ _FLUSH_MM = const(9)  # a dot that stands out no more than this is part of the w
 
 
 class LidarWalls(Walls):
-    def __init__(self, pose: "Pose", known: slam.Slam) -> None:
+    def __init__(self, pose: "Pose", known: landmarks.Landmarks) -> None:
         self._pose, self._slam = pose, known
         self.table = array("i", (0 for _ in range(walls.MOST_WALLS * _ROW)))
         self.end = 0
@@ -31,9 +31,9 @@ class LidarWalls(Walls):
     def copy(self) -> "Iterator[None]":
         """Between two updates of the filter."""
         known, table, end = self._slam, self.table, 0
-        for row in range(0, known.end, slam.ROW):
-            proven = known.table[row + slam.HITS] >= slam.PROVEN_HITS
-            if known.table[row + slam.KIND] == SEGMENT and proven and end < len(table):
+        for row in range(0, known.end, landmarks.ROW):
+            proven = known.table[row + landmarks.HITS] >= landmarks.PROVEN_HITS
+            if known.table[row + landmarks.KIND] == SEGMENT and proven and end < len(table):
                 self._copy(row, end)
                 end += _ROW
                 self.end = max(self.end, end)
@@ -53,8 +53,8 @@ class LidarWalls(Walls):
             table[to + walls.LAPPED_MM] = 0
         table[to], table[to + 1], table[to + _DOUBT] = x_mm, y_mm, _DOUBT_MM
         table[to + walls.NORMAL_X], table[to + walls.NORMAL_Y] = cos(normal_mdeg), sin(normal_mdeg)
-        table[to + walls.FIRST] = known.table[row + slam.FIRST]
-        table[to + walls.LAST] = known.table[row + slam.LAST]
+        table[to + walls.FIRST] = known.table[row + landmarks.FIRST]
+        table[to + walls.LAST] = known.table[row + landmarks.LAST]
 
 
 @micropython.viper

@@ -23,9 +23,6 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
     options["record"] = options["return_home"] = 0  # a trace has no map to be replayed on
     lazy.drop_mission(unless="goto")
     rover = firmware.rover
-    if hasattr(rover, "shed"):
-        _judge(x_mm, y_mm, rover.chassis.width_mm // 2 + _SPARE_MM)  # before its map is lost
-        rover.shed()
     carrier = lazy.profile().carrier()
     _judge(x_mm, y_mm, carrier.radius_of(rover.chassis) + _SPARE_MM)
     with open(FILE, "rb") as file:
@@ -36,6 +33,7 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
         chart = lazy.load("nav.chart").Chart(grid, walls, (dx, dy), rough_mm)
         job = lazy.mission("goto", chart, carrier, x_mm, y_mm)
         answer = launch(firmware, "goto", job, options, new_map=True)
+        firmware.run.coast_ms = 0  # or the last run's mapper would draw on the chart
         grid.reset()  # only now, since a start that is refused must leave the last map
         for _ in range(tiles):
             tile = file.read(TILE_BYTES)

@@ -20,9 +20,6 @@ def launch(
 ) -> str:
     """The pairs of the `ok` line. Raises Problem, and changes nothing, if the robot is unfit."""
     run, rover, sensing = firmware.run, firmware.rover, firmware.sensing
-    if name != "goto" and getattr(rover, "has_shed", False):
-        why = "goto has taken the memory that mapping needs"
-        raise Problem("needs_restart", why, "switch the robot off and on")
     _admit(firmware, options)
     calibrate(firmware, options)
     run.supervisor.watch_battery(options["battery_low_mv"], options["battery_flat_mv"])

@@ -21,6 +21,7 @@ from trundle.sim.rooms import choose_world, make_room
 from trundle.sim.run import Plan, simulate
 from trundle.sim.score import to_room
 from trundle.sim.session import open_session
+from trundle.sim.transcript import pairs
 
 
 def test_explore_maps_a_room_and_goto_uses_the_map_that_it_saved(tmp_path):
@@ -40,7 +41,9 @@ def test_explore_maps_a_room_and_goto_uses_the_map_that_it_saved(tmp_path):
         world = session.world
         assert math.dist(world.pose[:2], to_room(goal, world.start)[0]) < 70
         assert not world.body.contacts
-        assert "needs_restart" in session.ask("start explore")
+        assert session.ask("start explore").startswith("ok")
+        assert int(pairs(session.wait_for("mapped", 20).text)["updates"]) > 0
+        assert not world.body.contacts
 
 
 def test_a_run_cut_short_is_not_scored_as_mapped():

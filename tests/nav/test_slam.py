@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
-from nav import features, slam
+from nav import features, landmarks
 from nav.features import Features
 from nav.odometer import Drift, Odometer
 from nav.scan import Scan, Sensor
@@ -36,9 +36,9 @@ def gradient(function, at):
 
 def jacobian_row(estimator, row, axis):
     ekf = estimator._pose.ekf
-    estimator._residual(row, axis)
+    estimator._seen.residual(row, axis)
     slopes = np.zeros(ekf.size)
-    for term in range(estimator._terms):
+    for term in range(estimator._seen.terms):
         slopes[ekf.terms[term]] += ekf.slopes[term] / 4096
     return slopes
 
@@ -81,7 +81,7 @@ def test_a_walls_jacobian_is_its_numerical_derivative(seed):
     list(estimator.observe(one_segment(1500, 300, int(rng.integers(120_000, 240_000)))))
     anchor = np.array(estimator.place(0)) * 64
     seen = rng.integers(-2000, 2000, 2)
-    estimator._take(one_segment(int(seen[0]), int(seen[1]), 0), 0)
+    estimator._seen.take(one_segment(int(seen[0]), int(seen[1]), 0), 0)
 
     def measure(x):
         c, s = math.cos(x[2] * RAD), math.sin(x[2] * RAD)
@@ -120,7 +120,7 @@ def test_prediction_spreads_the_covariance_as_the_numerical_jacobian_does(seed):
 def test_a_new_point_has_the_covariance_that_the_numerical_jacobian_gives(seed):
     rng, pose, estimator = wandered(seed)
     range_mm, bearing = int(rng.integers(2000, 5000)), int(rng.integers(-170_000, 170_000))
-    estimator._sensor = configured(Sensor, range_mm=90, range_permille=0, point_mm=0)
+    estimator._seen._sensor = configured(Sensor, range_mm=90, range_permille=0, point_mm=0)
     before = np.pad(covariance(pose.ekf), (0, 2))
     estimator.sight(range_mm, bearing)
     before[6, 6], before[7, 7] = (90 * 64) ** 2, 500**2
@@ -176,7 +176,7 @@ def test_the_filter_is_consistent_over_50_seeds_in_a_cloister_of_36():
     for seed in range(50):
         error, estimator, _ = walk_the_cloister(seed, named=True)
         errors.append(error)
-        assert estimator.end == 36 * slam.ROW
+        assert estimator.end == 36 * landmarks.ROW
         assert np.linalg.eigvalsh(covariance(estimator._pose.ekf)).min() > -1
     mean = np.mean(errors, axis=0)
     low, high = chi2.ppf((0.025, 0.975), 3 * 50) / 50
@@ -187,7 +187,7 @@ def test_the_filter_is_consistent_over_50_seeds_in_a_cloister_of_36():
 @pytest.mark.parametrize("seed", range(3))
 def test_gates_alone_find_each_column_once_and_close_the_loop(seed):
     _, estimator, _ = walk_the_cloister(seed, named=False)
-    places = np.array([estimator.place(row) for row in range(0, estimator.end, slam.ROW)])
+    places = np.array([estimator.place(row) for row in range(0, estimator.end, landmarks.ROW)])
     apart = np.linalg.norm(places[:, None] - cloister(), axis=2)
     assert sorted(apart.argmin(axis=1)) == list(range(36))
     assert apart.min(axis=1).max() < 400
@@ -196,7 +196,7 @@ def test_gates_alone_find_each_column_once_and_close_the_loop(seed):
 def test_at_the_cap_old_landmarks_make_way_and_the_pose_holds():
     _, estimator, truth = walk_the_cloister(0, named=False, most=12)
     pose = estimator._pose
-    assert estimator.end == 12 * slam.ROW and pose.ekf.size == 6 + 24
+    assert estimator.end == 12 * landmarks.ROW and pose.ekf.size == 6 + 24
     assert math.dist(truth[:2], (pose.x_mm, pose.y_mm)) < 400
 
 
@@ -223,5 +223,5 @@ def test_walls_correct_odometry_that_reads_a_tenth_long():
         list(estimator.observe(found))
         assert math.dist((pose.x_mm, pose.y_mm), (x_mm, 0)) < (15 if step < 8 else 6)
         pose.move(110_000, 0, 0)
-    kinds = [estimator.table[row] for row in range(0, estimator.end, slam.ROW)]
+    kinds = [estimator.table[row] for row in range(0, estimator.end, landmarks.ROW)]
     assert (kinds.count(features.SEGMENT), kinds.count(features.CORNER)) == (4, 4)

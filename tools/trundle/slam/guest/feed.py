@@ -8,7 +8,7 @@ import sys
 
 sys.path.insert(0, sys.argv[1])  # the robot's folders
 
-from nav import features, slam
+from nav import features, landmarks, slam
 from nav.features import CORNER, POST, SEGMENT, Features
 from nav.odometer import Drift, Odometer
 from nav.scan import Scan, Sensor
@@ -66,10 +66,10 @@ class Feed:
         self._refused = 0 if used else self._refused + 1
         self._refusals[name] = refusals = 0 if used else self._refusals.get(name, 0) + 1
         table = self.slam.table
-        for row in range(0, self.slam.end, slam.ROW) if refusals else ():
+        for row in range(0, self.slam.end, landmarks.ROW) if refusals else ():
             if (
-                table[row + slam.NAME] == name
-                and table[row + slam.HITS] < refusals < _MOST_REFUSALS
+                table[row + landmarks.NAME] == name
+                and table[row + landmarks.HITS] < refusals < _MOST_REFUSALS
             ):
                 self.slam.remove(row)  # it was founded on a misreading
                 break
@@ -79,11 +79,13 @@ class Feed:
 
     def landmarks(self):
         table, place = self.slam.table, self.slam.place
-        for row in range(0, self.slam.end, slam.ROW):
-            kind, first, last = (table[row + word] for word in (slam.KIND, slam.FIRST, slam.LAST))
+        for row in range(0, self.slam.end, landmarks.ROW):
+            kind, first, last = (
+                table[row + word] for word in (landmarks.KIND, landmarks.FIRST, landmarks.LAST)
+            )
             ends = place(row, first) + place(row, last)
             size_mm = 0 if kind == SEGMENT else last
-            yield (kind, table[row + slam.NAME], table[row + slam.HITS], size_mm) + ends
+            yield (kind, table[row + landmarks.NAME], table[row + landmarks.HITS], size_mm) + ends
 
 
 def main(path):
