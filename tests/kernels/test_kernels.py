@@ -60,6 +60,7 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
 
     log = harness.record(tmp_path / "lidar", _explore_and_cover, "furnished", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "maze", _begin_a_maze, "barn", 2, log, "pico_lidar")
+    log = harness.record(tmp_path / "goal", _seek_a_mazes_goal, "course", 2, log, "pico_lidar")
     sources = make_image("pico_lidar", source=True).files
     log, more = harness.drill(tmp_path / "recycle", RECYCLE, sources, log)
     traceback += more
@@ -87,8 +88,14 @@ def _explore_and_cover(session):
 
 def _begin_a_maze(session):
     session.wait_for("ready")
-    assert session.ask("start maze goal_ahead_mm=4000 goal_radius_mm=300").startswith("ok")
+    assert session.ask("start maze open_mm=5500").startswith("ok")
     session.advance(5)
+
+
+def _seek_a_mazes_goal(session):
+    session.wait_for("ready")
+    assert session.ask("start maze goal_ahead_mm=4000 goal_radius_mm=300").startswith("ok")
+    session.advance(4)
 
 
 def _assert_same(verdicts, calls):
