@@ -57,9 +57,7 @@ def explore_chip(options: Options) -> Iterator[Report]:
         Figure(
             "fewest updates a second with 25 or more", min(rates, default=None), "each", least=2
         ),
-        Figure("highest busy share of the CPU", worst("cpu"), "%", most=0.75),
-        Figure("longest time between motor updates", worst("worst_tick"), "ms", most=0.04),
-        Figure("least free heap", min(result["min_free_heap"] for result in results), "kB"),
+        *profile.budget(results, most_cpu=0.75),
         Figure("runs with a contact", sum(result["contacts"] > 0 for result in results), most=0),
         Figure("runs that did not end with done", _unfinished(results), most=0),
     ]

@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from trundle.bench import profile
 from trundle.bench.figure import Column, Figure, Report, Table, percentile
 from trundle.bench.options import Options
 from trundle.errors import BadInput
 from trundle.sim.maze.micromouse import read_maze
 from trundle.sim.room import Room
 from trundle.sim.run import Plan, Result
-from trundle.sim.stages.maze import LIMIT_S
+from trundle.sim.session import open_session
+from trundle.sim.stages.maze import LIMIT_S, STAGE
+from trundle.sim.transcript import Transcript, word
 
 _STILL_S = 30
 _QUIET = "snapshot_s=0"  # nobody is watching the map
@@ -35,6 +38,26 @@ def corridors(options: Options) -> Iterator[Report]:
     yield Report(
         "corridor", f"the corridor challenge, {options.describe(seeds)}", _judged(results, 1)
     )
+
+
+def chip(options: Options) -> Iterator[Report]:
+    """With the default settings, so the map is sent as well."""
+    plan = Plan("maze", chip=options.chip, timeout_s=options.seconds)
+    seeds, image, results, profiles = options.seeds(1), plan.built_image(), [], []
+    for seed in seeds:
+        with open_session(plan.world, seed, image=image, chip=plan.chip) as session:
+            record, measured = profile.profiled(session, plan)
+        ending = {
+            "end": word(record.ending or "timeout"),
+            "seconds": (record.end_us - record.start_us) / 1e6,
+            "contacts": len(record.world.body.contacts),
+        }
+        results.append(ending | STAGE.score(record, Transcript(record.lines)).keys | record.extras)
+        profiles.append(measured)
+        options.progress(len(results), len(seeds))
+    figures = [*_judged(results, 1), *profile.budget(results)]
+    method = f"generated mazes, {options.describe(seeds)}, on the emulated RP2040"
+    yield Report("maze_chip", method, figures, profile.tables(profiles, options.functions))
 
 
 def read_folder(folder: Path) -> tuple[Room, ...]:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from trundle.bench.figure import Column, Table
+from trundle.bench.figure import Column, Figure, Table, percentile
 from trundle.sim.chip import ChipBackend
-from trundle.sim.run import Plan, Record, drive
+from trundle.sim.run import Plan, Record, Result, drive
 from trundle.sim.session import Session
 
 PARTS = ("sense", "estimate", "step", "supervise", "output", "report", "listen", "collect")
@@ -34,6 +34,17 @@ def profiled(session: Session, plan: Plan) -> tuple[Record, Profile]:
     measured: Profile = backend.measure()["profile"]
     measured["busiest"] |= {"seed": session.world.seed, "startNs": record.start_us * 1000}
     return record, measured
+
+
+def budget(results: Sequence[Result], most_cpu: float | None = None) -> list[Figure]:
+    """The worst of each of the chip's meters, over some runs."""
+    cpu, tick = (percentile((r[key] for r in results), 100) for key in ("cpu", "worst_tick"))
+    least_free = min(result["min_free_heap"] for result in results)
+    return [
+        Figure("highest busy share of the CPU", cpu, "%", most=most_cpu),
+        Figure("longest time between motor updates", tick, "ms", most=0.04),
+        Figure("least free heap, garbage counted as used", least_free, "kB"),
+    ]
 
 
 def tables(profiles: Sequence[Profile], functions: int) -> list[Table]:

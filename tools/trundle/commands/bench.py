@@ -42,6 +42,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "goto_chip": goto.chip,
     "maze": partial(maze.mazes, 180),
     "maze_view": partial(maze.mazes, 114),
+    "maze_chip": maze.chip,
     "corridor": maze.corridors,
     "contest": maze.contests,
     "hill": hill.hill,
@@ -51,6 +52,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "heap": heap.heap,
 }
 _ON_CHIP = ("goto_chip", "chip", "heap")
+_NEED_CHIP = (*_ON_CHIP, "explore_chip", "maze_chip")
 _PLOTTED = ("course", "bounce")
 _LOG = click.Path(exists=True, path_type=Path)
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -182,7 +184,7 @@ def _sweep(
 def _choose(
     asked: tuple[str, ...], has_chip: bool, has_homes: bool, plotting: bool, has_logs: bool
 ) -> list[str]:
-    lacking = {} if has_chip else dict.fromkeys((*_ON_CHIP, "explore_chip"), "--chip FILE.uf2")
+    lacking = {} if has_chip else dict.fromkeys(_NEED_CHIP, "--chip FILE.uf2")
     if not has_logs:
         lacking["slam"] = "--log LOG, a recorded log that has its truth"
     if not has_homes:
@@ -195,7 +197,7 @@ def _choose(
             raise BadInput(f"the suite {name} needs {lacking[name]}")
     if "all" in names or not (names or has_chip):
         names = [name for name in SUITES if name not in lacking]
-    if has_chip and not set(names) & {*_ON_CHIP, "explore_chip"}:
+    if has_chip and not set(names) & set(_NEED_CHIP):
         names += _ON_CHIP
     return list(
         dict.fromkeys(
