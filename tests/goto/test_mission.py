@@ -124,7 +124,8 @@ def test_trundle_map_sends_a_polygon_however_it_was_saved(tmp_path):
         ("[1, 2", "not a polygon"),
         ('{"outline": [[0, 0], [1, 1]]}', "three or more"),
         ('{"outline": [[0, 0], [1, 1], [1, 0], [0, 1]]}', "crosses itself"),
-        ('{"outline": [[0, 0], [3000, 0], [0, NaN]]}', "in metres"),
+        ('{"outline": [[0, 0], [3000, 0], [0, 2000]]}', "in metres"),
+        ('{"outline": [[0, 0], [3, 0], [0, null]]}', "null, NaN or infinite"),
         ('{"version": 2, "outline": [[0, 0], [1, 0], [0, 1]]}', "version 2"),
         ('{"outline": [[0, 0], [30, 0], [0, 1]]}', "24 m a side"),
         ('{"outline": [[0, 0], [15, 0], [0, 15]]}', "crop the map"),
@@ -134,3 +135,9 @@ def test_a_bad_polygon_is_refused_with_the_reason(tmp_path, text, why):
     (tmp_path / "room.json").write_text(text)
     with pytest.raises(BadInput, match=why):
         make_chart(Room("room", read_polygon(tmp_path / "room.json")))
+
+
+def test_a_polygon_may_have_its_numbers_in_quotes(tmp_path):
+    text = '{"version": "1", "outline": [["0", "0"], ["3", "0"], ["0", "2.5"]]}'
+    (tmp_path / "room.json").write_text(text)
+    assert read_polygon(tmp_path / "room.json").bounds == (0, 0, 3000, 2500)

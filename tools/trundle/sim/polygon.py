@@ -27,6 +27,8 @@ def read_polygon(path: Path) -> Shape:
         rings = [np.array(r, float) for r in (content["outline"], *content.get("holes", ()))]
         if any(ring.ndim != 2 or ring.shape[1] != 2 or len(ring) < 3 for ring in rings):
             raise ValueError("each ring needs three or more points, of two numbers each")
+        if not all(np.isfinite(ring).all() for ring in rings):
+            raise ValueError("a coordinate is null, NaN or infinite")
     except (
         ValueError,
         TypeError,
@@ -36,7 +38,7 @@ def read_polygon(path: Path) -> Shape:
         RecursionError,
     ) as error:
         raise BadInput(f"{path} is not a polygon ({error}); write it as {_EXAMPLE}") from None
-    if version != 1:
+    if version not in (1, "1"):
         raise BadInput(f"{path} is of version {version!r:.20}, and this program reads version 1")
     if not all((abs(ring) <= _FARTHEST_M).all() for ring in rings):
         raise BadInput(f"{path} has a point beyond {_FARTHEST_M} m; give the points in metres")
