@@ -34,6 +34,12 @@ def test_the_profile_has_each_part_of_the_tick(uf2, capsys):
     assert modules["Rover()"] > 10_000 and modules["firmware.loop"] > 0
 
 
+def test_the_compass_suite_runs_with_the_compass_in_use(uf2, capsys):
+    options = "--seed 1 --seconds 3 --functions 999 --json".split()
+    status, records, _ = run(capsys, "bench", "chip_compass", "--chip", uf2, *options)
+    assert status == 0 and any(r["name"].endswith("CompassAid.steer") for r in records)
+
+
 def test_a_board_with_another_chip_is_refused(uf2, capsys):
     status, _, err = run(capsys, "sim", "--chip", uf2, "--board", "esp32")
     assert status == 2 and "--board pico" in err

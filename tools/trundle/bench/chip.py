@@ -1,9 +1,8 @@
-"""The suite that holds whole runs on the emulated RP2040 against the chip's budget."""
+"""The suites that hold whole runs on the emulated RP2040 against the chip's budget."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 
 from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
@@ -11,38 +10,79 @@ from trundle.bench.options import Options
 from trundle.sim.batch import cores
 from trundle.sim.chip.node import EMULATOR_VERSION, find_emulator, find_node
 from trundle.sim.chip.uf2 import read_uf2
+from trundle.sim.compass import HORIZONTAL_UT
 from trundle.sim.run import Plan, Result
 from trundle.sim.session import open_session
 from trundle.sim.sweep import Sweep
 from trundle.sim.transcript import word
+from trundle.sim.unit import draw_unit
 
 _TRACE = ("record=1",)  # as `trundle run` sets it
 
 
 def chip(options: Options) -> Iterator[Report]:
-    assert options.chip
-    version, seeds = read_uf2(options.chip).version, options.seeds(5)
-    find_node(), find_emulator()  # before the workers, so that it is installed once
-    plan = Plan(world=options.world, chip=options.chip, settings=_TRACE, timeout_s=options.seconds)
-    plan = dataclasses.replace(plan, image=plan.built_image())
-    results = []
-    with ProcessPoolExecutor(min(options.jobs or cores(), len(seeds))) as pool:
-        for result in pool.map(partial(profiled_run, plan), seeds):
-            results.append(result)
-            options.progress(len(results), len(seeds))
+    seeds = options.seeds(5)
+    results = _runs(options, seeds, lambda seed: _TRACE)
     twins = [
         run.result for run in options.simulate(Plan(world=options.world, settings=_TRACE), seeds)
     ]
+    gaps = [abs(ours["coverage"] - twin["coverage"]) for ours, twin in zip(results, twins)]
+    gap = Figure("greatest difference from the laptop's coverage", max(gaps), "points", most=0.02)
+    method = _method(options, seeds, "record=1") + "; the same seeds on the laptop for comparison"
+    yield _report("chip", method, options, results, gap)
 
+
+def chip_compass(options: Options) -> Iterator[Report]:
+    """The heaviest load of ordinary use: `trundle run` on a robot that has been calibrated."""
+    seeds = options.seeds(1)
+    results = _runs(options, seeds, lambda seed: (*_TRACE, *_compass_settings(seed)))
+    method = _method(options, seeds, "record=1 and the compass")
+    yield _report("chip_compass", method, options, results)
+
+
+def _compass_settings(seed: int) -> tuple[str, str]:
+    """What `trundle calibrate` would save for this seed's robot."""
+    iron_nt = ",".join(str(round(ut * 1000)) for ut in draw_unit(seed).hard_iron_ut)
+    return f"compass_field_nt={round(HORIZONTAL_UT * 1000)}", f"compass_iron_nt={iron_nt}"
+
+
+def _runs(
+    options: Options, seeds: range, settings: Callable[[int], tuple[str, ...]]
+) -> list[Result]:
+    assert options.chip
+    read_uf2(options.chip)  # a bad file is refused here, and not in each worker
+    find_node(), find_emulator()  # before the workers, so that it is installed once
+    plan = Plan(world=options.world, chip=options.chip, timeout_s=options.seconds)
+    image = plan.built_image()
+    plans = [dataclasses.replace(plan, image=image, settings=settings(seed)) for seed in seeds]
+    results = []
+    with ProcessPoolExecutor(min(options.jobs or cores(), len(seeds))) as pool:
+        for result in pool.map(profiled_run, plans, seeds):
+            results.append(result)
+            options.progress(len(results), len(seeds))
+    return results
+
+
+def _method(options: Options, seeds: range, load: str) -> str:
+    assert options.chip
+    world = options.world if isinstance(options.world, str) else options.world.name
+    return (
+        f"cover with {load} in {world}, {options.describe(seeds)}, on MicroPython "
+        f"{read_uf2(options.chip).version} and rp2040js {EMULATOR_VERSION} at 125 MHz"
+    )
+
+
+def _report(
+    suite: str, method: str, options: Options, results: list[Result], *more: Figure
+) -> Report:
     def worst(key: str) -> float | None:
         return percentile((result[key] for result in results), 100)
 
-    gaps = [abs(ours["coverage"] - twin["coverage"]) for ours, twin in zip(results, twins)]
     least_free = min(result["min_free_heap"] for result in results)
     unfinished = sum(result["end"] != "done" for result in results)
     figures = [
         Figure("median coverage", percentile(result["coverage"] for result in results), "%"),
-        Figure("greatest difference from the laptop's coverage", max(gaps), "points", most=0.02),
+        *more,
         Figure("runs with a contact", sum(result["contacts"] > 0 for result in results), most=0),
         Figure("runs that did not end with done", unfinished, most=None if options.seconds else 0),
         Figure("highest busy share of the CPU", worst("cpu"), "%", most=0.5),
@@ -50,13 +90,8 @@ def chip(options: Options) -> Iterator[Report]:
         Figure("least free heap, garbage counted as used", least_free, "kB", least=40_000),
         Figure("longest time from power to ready", worst("ready_seconds"), "s", most=3),
     ]
-    world = options.world if isinstance(options.world, str) else options.world.name
-    method = (
-        f"cover with record=1 in {world}, {options.describe(seeds)}, on MicroPython {version} and "
-        f"rp2040js {EMULATOR_VERSION} at 125 MHz; the same seeds on the laptop for comparison"
-    )
     tables = profile.tables([result["profile"] for result in results], options.functions)
-    yield Report("chip", method, figures, tables)
+    return Report(suite, method, figures, tables)
 
 
 def profiled_run(plan: Plan, seed: int) -> Result:

@@ -49,10 +49,11 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "hill_faults": hill.hill_faults,
     "speed": rooms.speed,
     "chip": chip.chip,
+    "chip_compass": chip.chip_compass,
     "heap": heap.heap,
 }
 _ON_CHIP = ("goto_chip", "chip", "heap")
-_NEED_CHIP = (*_ON_CHIP, "explore_chip", "maze_chip")
+_NEED_CHIP = (*_ON_CHIP, "chip_compass", "explore_chip", "maze_chip")
 _PLOTTED = ("course", "bounce")
 _LOG = click.Path(exists=True, path_type=Path)
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
