@@ -9,6 +9,7 @@ from fsm.retreat import Trail
 from fsm.rover import Rover
 from fsm.stroke import sweep
 from fsm.travel import travel
+from nav.edges import nearest_edge
 from nav.grid import NO_GO, TRIED
 from nav.lanes import Lanes
 from nav.walls import NORMAL_X, NORMAL_Y
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _SPIN_MDEG = const(215000)  # the rangers face three ways, so this shows them the whole room
 _SHIFT_TICKS = const(1400)  # between rests, in a rough room
 _REST_TICKS = const(150)
+_GOOD_LAP_QUARTERS = const(250)
 _RETREATS = const(12)  # in one run
 _BARREN_TRIES = const(10)  # outings in a row that sweep nothing, before the robot gives up
 
@@ -33,7 +35,8 @@ class Cover:
         self.lanes = Lanes(rover.map, rover.planner, rover.chassis.width_mm)
         self.laps = self.strokes = self.barren = self.swept = 0
         self.trail = Trail(rover)
-        self.mopping = False
+        self.mopping = self.lapping = False
+        self.gained = self.poor_laps = 0
         if rover.pilot.guard.zones or rover.options.get("return_home"):
             __import__("fsm.errands")  # only if needed, as heap is scarce; and now, as it is slow
         self.retreats = self.still = self.x_mm = self.y_mm = 0
@@ -41,7 +44,7 @@ class Cover:
     def run(self) -> "Mission":
         rover = self.rover
         rover.demands.fan = True
-        rest_at = _SHIFT_TICKS
+        rest_at = 0
         for _ in machine.run(rover, self, TRANSITIONS, "INITIAL_MAP"):
             if not rover.ticks & 3:
                 self.trail.lay()
@@ -85,6 +88,8 @@ class Cover:
         zones = pilot.guard.zones
         if zones and zones.trespass(pilot.x_mm, pilot.y_mm):
             return "outside"
+        if rover.map.roughness_mm:
+            return (yield from self._find_edge())
         row, along_mm = yield from self.lap.nearest_unlapped(not self.laps)
         if row < 0:
             if self.laps:
@@ -115,6 +120,28 @@ class Cover:
         self.laps += 1
         return "found"
 
+    def _find_edge(self) -> "Steps":
+        rover = self.rover
+        pilot = rover.pilot
+        if self.lapping and self.gained < _GOOD_LAP_QUARTERS:
+            self.poor_laps += 1
+        self.lapping = False
+        if self.poor_laps > 2:
+            return "none"  # what looks like an edge is often a nook that the robot cannot enter
+        edge = yield from nearest_edge(rover.map.grid, pilot.x_mm, pilot.y_mm)
+        if edge is None:
+            return "none"
+        x_mm, y_mm, toward_x, toward_y = edge
+        self.lapping = True
+        heading_mdeg = atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm)
+        arrived = yield from travel(rover, x_mm, y_mm, heading_mdeg, 100)
+        rover.map.grid.mark(x_mm, y_mm, 100 if arrived else 200, TRIED)
+        if not arrived:
+            return "unreachable"
+        self.lap.begin(toward_x, toward_y)
+        self.laps += 1
+        return "found"
+
     def follow_wall(self) -> "Steps":
         return self._lap_while(WALL)
 
@@ -128,7 +155,7 @@ class Cover:
         rover, lanes = self.rover, self.lanes
         pilot = rover.pilot
         if not self.strokes:
-            lanes.lay_out(rover.chassis.width_mm // 2 + self.lap.stand_mm())
+            yield from lanes.lay_out(rover.chassis.width_mm // 2 + self.lap.stand_mm())
         stroke = None
         if rover.options.get("pattern") == "spiral":
             stroke = yield from lanes.next_ring(pilot.x_mm, pilot.y_mm, self.strokes)
@@ -144,7 +171,8 @@ class Cover:
         rover = self.rover
         if not self.mopping:
             self.mopping = True
-            yield from rover.planner.clear(TRIED)
+            if not rover.map.roughness_mm:
+                yield from rover.planner.clear(TRIED)
         stroke = yield from self.lanes.next_patch(rover.pilot.x_mm, rover.pilot.y_mm)
         if stroke is None:
             return "home" if rover.options.get("return_home") else "none"
@@ -156,8 +184,11 @@ class Cover:
         self.retreats += 1
         rover.map.objects.drop_suspects()
         x_mm, y_mm = rover.pilot.x_mm, rover.pilot.y_mm
-        yield from self.trail.retreat(300 + 300 * self.barren)
-        yield from rover.planner.clear(TRIED | NO_GO)  # these were judged from inside the trap
+        way_mm, rough = 300 + 300 * self.barren, rover.map.roughness_mm
+        if not (rough and (yield from self.lap.escape(2 * way_mm))):
+            yield from self.trail.retreat(way_mm)
+        # These were judged from inside the trap.
+        yield from rover.planner.clear(NO_GO if rough else TRIED | NO_GO)
         rover.map.grid.mark(x_mm, y_mm, 170, TRIED)
         return "out"
 
@@ -178,7 +209,7 @@ class Cover:
     def _is_barren(self) -> bool:
         swept = self.rover.map.grid.swept_quarters()
         self.barren = self.barren + 1 if swept < self.swept + 3 else 0
-        self.swept = swept
+        self.gained, self.swept = swept - self.swept, swept
         return self.barren > _BARREN_TRIES
 
     def _is_trapped(self) -> bool:

@@ -3,7 +3,7 @@
 from array import array
 
 from control.fixed import atan2, hypot, wrap
-from control.limits import AT_X, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y, WALL_END
+from control.limits import AT_X, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y
 from filters.native import const
 from fsm.rover import Rover
 from fsm.travel import Progress
@@ -29,6 +29,8 @@ _CRUMBS_HELD = const(10)  # dropped this many cells late, well behind the robot
 
 _WALL_STEP_MM = const(100)
 _PROBE_MM = const(60)
+_ROUGH_PROBE_MM = const(26)  # short, to reach into nooks
+_TOE_MDEG = const(22000)
 _CORNER_MDEG = const(20000)
 _STUCK_TICKS = const(200)
 
@@ -48,6 +50,7 @@ class Lap:
         self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
         self._laid = self._backing_ticks = self._thing_ticks = 0
         self._rounding = False
+        self._trend_x, self._trend_y = toward_y, -toward_x
         self._progress.reset()
 
     def stand_mm(self) -> int:
@@ -89,17 +92,31 @@ class Lap:
         pilot = self._rover.pilot
         if self._progress.idle_ticks() > _STUCK_TICKS:
             return self._end(STUCK)
-        row = pilot.edge(self._toward_x, self._toward_y, _PROBE_MM, 1)
+        rough = self._rover.map.roughness_mm
+        row = pilot.edge(self._toward_x, self._toward_y, _ROUGH_PROBE_MM if rough else _PROBE_MM, 1)
         if row >= 0:
             self._take_up(row)
             if pilot.limits.table[row + ROOM] < 25 and self._lay_crumb():
                 return self._end(CLOSED)
-        self._face_the_way()
+        if rough:
+            self._face_the_trend()
+        else:
+            self._face_the_way()
         # Turning on the move would swing wide of the corner.
         off_mdeg = abs(self._heading_mdeg - pilot.heading_mdeg)
-        speed_mm_s = 0 if row == ENCLOSED else max(50, 330 - off_mdeg // 110)
+        speed_mm_s = 0 if row == ENCLOSED else max(50, (230 if rough else 330) - off_mdeg // 110)
         pilot.follow_edge(speed_mm_s, self._heading_mdeg)
         return CORNER if off_mdeg > _CORNER_MDEG else THING if self._thing_ticks > 4 else WALL
+
+    def escape(self, way_mm: int) -> "Generator[None, None, bool]":
+        """Follow the edge this far, even over an old trail. It passes gaps that no route does."""
+        pilot = self._rover.pilot
+        self.begin(-pilot.sin, pilot.cos)
+        while self._laid * 50 < way_mm:
+            if self.step() == STUCK:
+                return False
+            yield
+        return True
 
     def _is_unlapped(self, row: int, along_mm: int) -> bool:
         known, stand_mm = self._rover.map, self.stand_mm()
@@ -125,7 +142,9 @@ class Lap:
             self._rounding = True
         elif source == OBJECT:
             self._thing_ticks += 1
-        if source == WALL_END and self._rounding and 35000 < pilot.bearing_mdeg < 100000:
+            if pilot.bearing_mdeg < -30000:
+                self._rounding = False  # it stands before the wall, which goes on behind it
+        if source < 0 and self._rounding and 35000 < pilot.bearing_mdeg < 100000:
             # Turn round the end of a wall, so that the left rangers see what lies behind it.
             if table[row + AT_X] < 0 and abs(self._heading_mdeg - pilot.heading_mdeg) < 5000:
                 self._heading_mdeg += 90000
@@ -142,6 +161,24 @@ class Lap:
         if self._backing_ticks > 8:
             self._heading_mdeg += 90000 if 0 < pilot.bearing_mdeg < 170000 else -90000
 
+    def _face_the_trend(self) -> None:
+        """Along a ragged edge, face the way that it has lately led."""
+        pilot = self._rover.pilot
+        way = pilot.limits.result
+        self._trend_x += (way[0] * pilot.cos - way[1] * pilot.sin >> 8) - self._trend_x >> 5
+        self._trend_y += (way[0] * pilot.sin + way[1] * pilot.cos >> 8) - self._trend_y >> 5
+        toe_mdeg = _TOE_MDEG
+        table = pilot.limits.table
+        for row in range(0, pilot.limits.end, 8):
+            if (
+                table[row + TOWARD_Y] < -100
+                and table[row + ROOM] < 40
+                and table[row + SOURCE] == OBJECT
+            ):
+                toe_mdeg = 0
+        off_mdeg = wrap(atan2(self._trend_y, self._trend_x) + toe_mdeg - pilot.heading_mdeg)
+        self._heading_mdeg = pilot.heading_mdeg + off_mdeg
+
     def _lay_crumb(self) -> bool:
         """True if the trail has met an old one."""
         pilot, grid, crumbs = self._rover.pilot, self._rover.map.grid, self._crumbs
@@ -154,6 +191,9 @@ class Lap:
         crumbs[at] = pilot.x_mm + (self._toward_x * CRUMB_ASIDE_MM >> 14)
         crumbs[at + 1] = pilot.y_mm + (self._toward_y * CRUMB_ASIDE_MM >> 14)
         self._laid += 1
+        if self._rover.map.roughness_mm:  # what is left between here and the edge is out of reach
+            x_mm, y_mm = pilot.x_mm + (self._toward_x // 96), pilot.y_mm + (self._toward_y // 96)
+            grid.mark(x_mm, y_mm, 110, TRIED)
         return self._laid > 3 and grid.at(crumbs[at], crumbs[at + 1]) & LAPPED != 0
 
     def _end(self, outcome: str) -> str:

@@ -40,13 +40,15 @@ def map_lines(rover: Rover) -> "Generator[str | None, None, None]":
             confirmed = table[row + objects.CONFIRMED]
             yield f"object x_mm={x} y_mm={y} radius_mm={radius} confirmed={confirmed}"
         row += objects.ROW
-    row, table, numbers = 0, known.dots.table, [0] * (2 * _DOTS_A_LINE)
-    while row < known.dots.end:
-        count = min(_DOTS_A_LINE, (known.dots.end - row) // dots.ROW)
-        for at in range(2 * count):
-            numbers[at] = table[row + (at >> 1) * dots.ROW + (at & 1)] - START_MM
-        yield _DOTS_LINE[: 7 + 6 * count] % tuple(numbers[: 2 * count])
-        row += _DOTS_A_LINE * dots.ROW
+    numbers = [0] * (2 * _DOTS_A_LINE)
+    for points, stride in ((known.dots, dots.ROW), (known.outline, 2)):
+        row = 0
+        while row < points.end:
+            count = min(_DOTS_A_LINE, (points.end - row) // stride)
+            for at in range(2 * count):
+                numbers[at] = points.table[row + (at >> 1) * stride + (at & 1)] - START_MM
+            yield _DOTS_LINE[: 7 + 6 * count] % tuple(numbers[: 2 * count])
+            row += _DOTS_A_LINE * stride
     zones = rover.pilot.guard.zones
     for kind, x0, y0, x1, y1 in zones.rects if zones else ():
         yield f"zone kind={kind} x0_mm={x0} y0_mm={y0} x1_mm={x1} y1_mm={y1}"

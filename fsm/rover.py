@@ -76,9 +76,7 @@ class Rover:
             self.estimator()
             return
         self.map.update(self.senses, self.demands.wheel_mm_s)
-        # Clutter needs a longer look.
-        percent = min(self._speed_percent, 75) if self.map.roughness_mm else self._speed_percent
-        self.pilot.update(self.senses.top_mm_s, percent)
+        self.pilot.update(self.senses.top_mm_s, self._speed_percent)
         self.trouble = self._watch.check(self.senses)
 
     @property

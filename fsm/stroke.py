@@ -23,11 +23,12 @@ def sweep(
     """Go to a stroke and drive it, with the body a multiple of `turn_mdeg` off its direction."""
     pilot = rover.pilot
     heading_mdeg = atan2(stroke.sin, stroke.cos)
-    off_mdeg = wrap(pilot.heading_mdeg - heading_mdeg)
-    heading_mdeg += (off_mdeg + turn_mdeg // 2) // turn_mdeg * turn_mdeg
+    if not rover.map.roughness_mm:
+        off_mdeg = wrap(pilot.heading_mdeg - heading_mdeg)
+        heading_mdeg += (off_mdeg + turn_mdeg // 2) // turn_mdeg * turn_mdeg
     if (yield from travel(rover, stroke.x_mm, stroke.y_mm, heading_mdeg, 22)):
         off_mdeg = wrap(pilot.heading_mdeg - heading_mdeg)
-        if abs(off_mdeg) > 60000:  # it has had to turn and look
+        if abs(off_mdeg) > 60000 and not rover.map.roughness_mm:  # it has had to turn and look
             heading_mdeg += (off_mdeg + 45000) // 90000 * 90000
         done_mm = yield from _drive(rover, lanes, stroke, heading_mdeg)
     else:

@@ -86,6 +86,8 @@ class Helm:
         pilot = rover.pilot
         if pilot.gaze.can_see(pilot.bearing_mdeg) or rover.ticks & 1:
             return False
+        if rover.map.roughness_mm:
+            return way_mm > 60  # the map is too loose to back by
         way = pilot.heading_mdeg + pilot.bearing_mdeg
         thing_mm = rover.map.first_thing_mm(pilot.x_mm, pilot.y_mm, cos(way), sin(way), 125)
         return pilot.blind_ticks > 6 or 40 < thing_mm < min(_BLIND_MM, way_mm + 135)
@@ -155,6 +157,11 @@ def travel(
                 idle_ticks = helm.hand = 0
                 off_mdeg = atan2(aim_y - pilot.y_mm, aim_x - pilot.x_mm) - helm.heading_mdeg
                 helm.heading_mdeg += wrap(2 * wrap(off_mdeg)) // 2
+            elif rover.map.roughness_mm and way_mm > 250 and not straightened:
+                off_mdeg = atan2(aim_y - pilot.y_mm, aim_x - pilot.x_mm) - pilot.heading_mdeg
+                helm.heading_mdeg = pilot.heading_mdeg + wrap(off_mdeg)
+            elif rover.map.roughness_mm and arriving and not straightened:
+                helm.heading_mdeg = pilot.heading_mdeg + wrap(heading_mdeg - pilot.heading_mdeg)
             # The route knows the way round things, so a slide that leads away is not followed.
             helm.steer(
                 aim_x, aim_y, 0 if way_mm > least_mm + 50 else 300, way_mm if arriving else 999

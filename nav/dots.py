@@ -16,6 +16,8 @@ _BIN_MM = const(44)  # a wall needs a dot in nearly every stretch this long
 _LEAST_BINS = const(6)  # longer than two posts side by side
 _SHARP_MM = const(21)  # vaguer dots found no wall
 _STALE_MM = const(16)
+_RECALLED_MM = const(36)  # no dot ages to this
+_LOCAL_MM = const(520)
 _PARTNERS = const(5)
 
 
@@ -28,26 +30,35 @@ class Dots:
     def reset(self) -> None:
         self.end = 0  # of the rows in use
         self._cursor = 0
+        self._spread, self._weakest_mm = 3, 5
+
+    def keep_corners(self) -> None:
+        """With no shape fitted to them, the dots alone must show each corner. Drop fewer."""
+        self._spread, self._weakest_mm = 1, 11
 
     def is_full(self) -> bool:
         return self.end == _MOST_DOTS * ROW
 
     def add(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
         """A sharp dot replaces vaguer ones about it, and a vague one adds nothing to a sharp."""
-        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, 1)
+        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, self._spread, 1)
 
     def outdo(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
         """A hit on a wall replaces the vaguer dots about it too."""
-        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, 0)
+        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, self._spread, 0)
 
-    def remove_farthest(self, x_mm: int, y_mm: int) -> "tuple[int, int]":
+    def add_stale(self, x_mm: int, y_mm: int) -> None:
+        self.end = _add(self.table, self.end, x_mm, y_mm, _RECALLED_MM, 3, 1)
+
+    def remove(self, row: int) -> None:
+        """The last dot takes its row."""
         table = self.table
-        row = _farthest(table, self.end, x_mm, y_mm)
-        place = table[row], table[row + 1]
-        self.end -= ROW
-        for word in range(ROW):
-            table[row + word] = table[self.end + word]
-        return place
+        self.end = end = self.end - ROW
+        table[row], table[row + 1], table[row + 2] = table[end], table[end + 1], table[end + 2]
+
+    def shift(self, x_mm: int, y_mm: int) -> None:
+        """Move the dots that were placed from the present pose, when that is corrected."""
+        _shift(self.table, self.end, x_mm, y_mm)
 
     def age(self, stray: int, variance_mm2: int, dither: int) -> None:
         """Widen each dot for the robot's drift: `stray` 1/16 mm of it steady, the rest random.
@@ -61,7 +72,15 @@ class Dots:
         """Weaken the dots that the ray passed through, and drop those less certain than it."""
         blur = (ray.side_noise_mm << 10) // ray.range_mm
         self.end = _see_through(
-            self.table, self.end, ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm, blur
+            self.table,
+            self.end,
+            ray.x_mm,
+            ray.y_mm,
+            ray.cos,
+            ray.sin,
+            clear_mm,
+            blur,
+            self._weakest_mm,
         )
 
     def absorb(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> None:
@@ -90,20 +109,25 @@ class Dots:
 
 
 @micropython.viper
-def _add(table: ptr16, end: int, x: int, y: int, radius: int, wanted: int) -> int:
+def _add(table: ptr16, end: int, x: int, y: int, radius: int, spread: int, wanted: int) -> int:
+    least = 80 + radius * radius * (spread & 2 ^ 2) // 3
     row = 0
     while row < end:
         dx = table[row] - x
         dy = table[row + 1] - y
         other = table[row + 2]
         apart = dx * dx + dy * dy
-        if other > radius + 1 and apart < 80 + (other - radius) * other * 3:
+        if other > radius + 1 and apart < 80 + (other - radius) * other * (
+            3 if other > 14 else spread
+        ):
             end -= ROW
             table[row] = table[end]
             table[row + 1] = table[end + 1]
             table[row + 2] = table[end + 2]
             continue
-        if other <= radius + 1 and apart < 80 + (radius + 1 - other) * (radius - 1) * 4:
+        if other <= radius + 1 and apart < least + (radius + 1 - other) * (radius - 1) * (
+            spread + 1
+        ):
             wanted = 0
         row += ROW
     if wanted != 0 and end < _MOST_DOTS * ROW:
@@ -115,16 +139,38 @@ def _add(table: ptr16, end: int, x: int, y: int, radius: int, wanted: int) -> in
 
 
 @micropython.viper
-def _farthest(table: ptr16, end: int, x: int, y: int) -> int:
-    farthest = 0
+def farthest(table: ptr16, end: int, stride: int, x: int, y: int) -> int:
+    found = 0
     most = 0
-    for row in range(0, end, ROW):
+    row = 0
+    while row < end:
         dx = table[row] - x
         dy = table[row + 1] - y
         if dx * dx + dy * dy > most:
             most = dx * dx + dy * dy
-            farthest = row
-    return farthest
+            found = row
+        row += stride
+    return found
+
+
+@micropython.viper
+def _shift(table: ptr16, end: int, x: int, y: int) -> object:
+    for row in range(0, end, ROW):
+        if table[row + 2] < _RECALLED_MM:
+            table[row] += x
+            table[row + 1] += y
+
+
+@micropython.viper
+def shift_near(table: ptr16, end: int, stride: int, x: int, y: int, by_x: int, by_y: int) -> object:
+    row = 0
+    while row < end:
+        dx = table[row] - x
+        dy = table[row + 1] - y
+        if dx * dx + dy * dy < _LOCAL_MM * _LOCAL_MM:
+            table[row] += by_x
+            table[row + 1] += by_y
+        row += stride
 
 
 @micropython.viper
@@ -161,7 +207,7 @@ def first_disc(
 
 @micropython.viper
 def _see_through(
-    table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int, blur: int
+    table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int, blur: int, weak: int
 ) -> int:
     row = 0
     while row < end:
@@ -172,13 +218,13 @@ def _see_through(
             along = dx * cos + dy * sin >> 14
             radius = table[row + 2]
             if along > 0 and along < reach - radius and side * side * 4 < 64 + radius * radius:
-                if radius > (along * blur >> 10) + 5:
+                if radius > (along * blur >> 10) + weak:
                     end -= ROW
                     table[row] = table[end]
                     table[row + 1] = table[end + 1]
                     table[row + 2] = table[end + 2]
                     continue
-                if along < 400:
+                if along < 400 and weak < 8:
                     table[row + 2] = radius + 1
         row += ROW
     return end

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from nav.zones import Zones
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
+_SHADOW_MM = const(26)
 _BLIND_MM = const(4)
 _END_MM = const(18)  # a wall may run this far past its last hit
 
@@ -28,7 +29,7 @@ _HALF_WIDTH = const(5)
 # Viper needs these as literals.
 _LIMIT_ROW = const(8)
 _LIMITS_END = const(40 * 8)
-_WALL_ROW = const(13)
+_WALL_ROW = const(14)
 _OBJECT_ROW = const(6)
 assert (_limits.ROW, _limits.MOST_LIMITS) == (_LIMIT_ROW, 40)
 
@@ -72,11 +73,15 @@ class Guard:
             count = mapper.grid.list_unknown(x_mm, y_mm, discs)
             _free(sectors)
             end = _add_discs(table, end, sectors, body, discs, count, 3, unseen_mm, UNSEEN)
+        if unseen_mm and mapper.shadows:
+            count = mapper.shadows.list_near(body, mapper.walls, discs)
+            _free(sectors)
+            end = _add_discs(table, end, sectors, body, discs, count, 3, _SHADOW_MM, UNSEEN)
         self.limits.end = end
 
     def _add_walls(self, known: "walls.Walls | Zones", end: int) -> int:
         table, body, discs = self.limits.table, self._body, self._discs
-        extra_mm = 2 * self._mapper.roughness_mm + self.swing_mm
+        extra_mm = self.swing_mm + self._mapper.roughness_mm
         end = _add_walls(table, end, body, known.table, known.end, self.wall_gap_mm + extra_mm)
         count, gap_mm = _list_ends(known.table, known.end, discs), self.object_gap_mm - 5 + extra_mm
         return _add_discs(table, end, self._sectors, body, discs, count, 3, gap_mm, WALL_END)

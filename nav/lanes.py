@@ -7,6 +7,7 @@ the start.
 from array import array
 
 from control.fixed import atan2, hypot
+from control.fixed import sin as sine
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 from nav.grid import BLOCKED, EDGE, NO_GO, TRIED
 from nav.planner import Planner
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _STEP_MM = const(48)  # a lane is sampled in slices this far apart,
 _SAMPLE_MM2 = const(1536)  # at six points across, each standing for this much floor
 _OVERLAP_MM = const(8)
+_ROUGH_OVERLAP_MM = const(34)  # with no wall to go by
 _MOST_RUNS = const(12)
 _SLICE_STEPS = const(150)  # a tick's work
 
@@ -56,7 +58,7 @@ class Lanes:
         self._best: Stroke | None = None
         self._best_score = self._work = 0
 
-    def lay_out(self, lapped_mm: int) -> None:
+    def lay_out(self, lapped_mm: int) -> "Generator[None, None, None]":
         """Fit a whole number of lanes between the bands, this wide, that run along the walls."""
         walls = self._mapper.walls
         low = high = 0
@@ -70,8 +72,17 @@ class Lanes:
                     x_mm, y_mm = walls.place(row, along_mm + (60 if end == FIRST else -60))
                     v = (y_mm - START_MM) * self._cos - (x_mm - START_MM) * self._sin >> 14
                     low, high = min(low, v), max(high, v)
+        else:
+            narrowest_mm = 1 << 20
+            for mdeg in range(0, 180000, 15000):
+                x, y = sine(mdeg + 90000), sine(mdeg)
+                bounds = self._extent(x, y)
+                if bounds[3] - bounds[2] < narrowest_mm:
+                    narrowest_mm, self._cos, self._sin = bounds[3] - bounds[2], x, y
+                    low, high = bounds[2], bounds[3]
+                yield
         self.heading_mdeg = atan2(self._sin, self._cos)
-        widest_mm = self._width_mm - _OVERLAP_MM
+        widest_mm = self._width_mm - (_OVERLAP_MM if walls.end else _ROUGH_OVERLAP_MM)
         inner_mm = max(widest_mm, high - low - 2 * lapped_mm + _OVERLAP_MM)
         self._count = count = (inner_mm + widest_mm - 25) // widest_mm
         self._pitch_mm = max(widest_mm - 30, min(widest_mm, inner_mm // count))
@@ -81,11 +92,16 @@ class Lanes:
         """The nearest stretch of lane with much to sweep."""
         cos, sin, pitch_mm = self._cos, self._sin, self._pitch_mm
         u_low, u_high, v_low, v_high = self._begin(cos, sin)
+        first_mm = self._first_mm
+        if self._mapper.roughness_mm:
+            # Each lane must lie beside the last, however the pose has been slid since.
+            shadows = self._mapper.shadows
+            first_mm += shadows.slid_y_mm * cos - shadows.slid_x_mm * sin >> 14
         v_here = (y_mm - START_MM) * cos - (x_mm - START_MM) * sin >> 14
-        here = (v_here - self._first_mm + pitch_mm // 2) // pitch_mm
+        here = (v_here - first_mm + pitch_mm // 2) // pitch_mm
         for away in range(2 * (v_high - v_low) // pitch_mm + 2):
             lane = here + (away + 1 >> 1 if away & 1 else -away >> 1)
-            v = self._first_mm + lane * pitch_mm
+            v = first_mm + lane * pitch_mm
             # Starting in the middle would leave lanes behind on both sides.
             detour_mm = 3 * pitch_mm * max(0, min(lane, self._count - 1 - lane)) * outer_first
             if v_low < v < v_high and (self._best is None or abs(v - v_here) < -self._best_score):
@@ -111,7 +127,7 @@ class Lanes:
 
     def next_patch(self, x_mm: int, y_mm: int) -> "Choice":
         """The stroke, along the lanes or across, that sweeps most for the driving it takes."""
-        self._best, self._best_score = None, _WORTH_MM * 16
+        self._best, self._best_score = None, _WORTH_MM * (32 if self._mapper.roughness_mm else 16)
         for reach_mm, pitch_mm in ((_NEARBY_MM, 50), (20000, 75)):
             whole = True
             for cos, sin in ((self._cos, self._sin), (-self._sin, self._cos)):

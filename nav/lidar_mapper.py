@@ -59,12 +59,13 @@ _NO_WALLS = _Nothing("i")
 
 class LidarMapper:
     echo_x_mm = roughness_mm = 0
-    objects = _Nothing("H")
+    shadows = None
+    objects = outline = _Nothing("H")
 
     def __init__(self, chassis: Chassis) -> None:
         self._chassis = chassis
         self.grid = Occupancy()
-        self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - 4)  # the spare states make up the rest
+        self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - 6)  # the spare states make up the rest
         self.placing = array("i", range(occupancy.PLACING))
         self.view_mdeg = 180000
         lidar, sensor = chassis.rangers[0], Sensor()

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from nav.pose import Pose
 
-_ROW = const(13)  # viper needs it as a literal
+_ROW = const(14)  # viper needs it as a literal
 assert _ROW == walls.ROW
 _DOUBT = const(7)  # a word of a row
 _DOUBT_MM = const(4)

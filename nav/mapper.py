@@ -5,15 +5,20 @@ from control.fixed import hypot, isqrt
 from control.signals import NO_NEWS, NOTHING, Senses
 from filters.native import const
 from nav import objects
-from nav.dots import Dots, first_disc
+from nav.anchor import Anchor
+from nav.dots import Dots, first_disc, shift_near
 from nav.grid import Grid
 from nav.matching import Matcher
+from nav.outline import Outline
 from nav.pose import Pose
 from nav.ray import TRUSTED_MM, Ray
+from nav.shadows import Shadows
 from nav.upkeep import Upkeep
-from nav.walls import CROSSED, CROSSED_MM, MOST_WALLS, NEAREST, SURE_MM, Walls
+from nav.walls import CROSSED, CROSSED_MM, MOST_WALLS, NEAREST, ROW, SURE_MM, Walls
 
 _VAGUEST_DOT_MM = const(24)
+_ROUGH_MM = const(4)
+_KEPT_MM = const(1000)  # in a rough room, dots farther than this are put away
 
 
 class Mapper:
@@ -24,6 +29,9 @@ class Mapper:
         self.walls = Walls(self.pose)
         self.dots = Dots()
         self.objects = objects.Objects(self.dots, self.grid)
+        self.outline = Outline(self.dots)
+        self.shadows = Shadows()
+        self._anchor = Anchor(self.pose)
         self._ray = Ray()
         self._matcher = Matcher(self, self._ray)
         self._upkeep = Upkeep(self, chassis.width_mm // 2)
@@ -31,9 +39,11 @@ class Mapper:
 
     def reset(self) -> None:
         self.pose.reset()
+        self._anchor.drop()
         self.grid.reset()
         self.dots.reset()
         self.objects.reset()
+        self.outline.reset()
         self._matcher.reset()
         self._upkeep.reset()
         self.walls.end = 0
@@ -44,6 +54,7 @@ class Mapper:
         self._driven = 0
         # The robot stands on floor, with room to turn round.
         pose, across_mm = self.pose, hypot(self._chassis.length_mm, self._chassis.width_mm)
+        self.shadows.reset(pose.x_mm, pose.y_mm, across_mm // 2 + 20)
         for offset in range(-across_mm // 2, across_mm // 2 + 20, 20):
             half_mm = isqrt((across_mm // 2 + 20) ** 2 - offset * offset)
             self.grid.see(pose.x_mm - half_mm, pose.y_mm + offset, 16384, 0, 2 * half_mm)
@@ -81,23 +92,50 @@ class Mapper:
             )
             self._look(ranger, range_mm != NOTHING)
         # The upkeep is shared out over the ticks.
+        if self.dots.is_full():
+            self._upkeep.drop_dot(0)
+        elif self.roughness_mm:
+            self._upkeep.drop_dot(_KEPT_MM)
+        if ticks & 1 and not self.roughness_mm and self._anchor.has_dragged():
+            self._drag(self._anchor.drag_x_mm, self._anchor.drag_y_mm)
+        self.shadows.tend(pose.x_mm, pose.y_mm, self.dots.table, self.dots.end)
+        if self.outline.end:
+            self.outline.recall(pose.x_mm, pose.y_mm)
         if ticks & 1:
             if ticks & 2:
                 self.grid.sweep(
                     pose.x_mm, pose.y_mm, pose.cos, pose.sin, chassis.length_mm, chassis.width_mm
                 )
-            self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
+            if not self.roughness_mm:
+                self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
         elif not ticks & 15:
             slip_mm2 = self._driven * (4 + 2 * pose.wear_mm) // 1400
-            self.dots.age(pose.strayed // 6, slip_mm2, (ticks >> 4) * 7 & 15)
+            self.dots.age(
+                pose.strayed // (14 if self.roughness_mm else 6), slip_mm2, (ticks >> 4) * 7 & 15
+            )
             self._driven = pose.strayed = 0
             if not ticks & 63:
                 pose.weigh_wear()
+        elif self.roughness_mm:
+            if self.walls.end:
+                self._upkeep.drop_wall()
+            elif ticks & 15 == 8:
+                self.outline.settle(pose, self.shadows)
         elif not ticks & 2:
             self._upkeep.tend()
         elif self._seed_x_mm:
             self._upkeep.grow(self._seed_x_mm, self._seed_y_mm)
             self._seed_x_mm = 0
+
+    def is_cluttered(self) -> bool:
+        return self.walls.end < 3 * ROW or self.objects.end > 9 * objects.ROW
+
+    def give_up_walls(self) -> None:
+        """The room has no simple shapes. From here on it is mapped as dots and their outline."""
+        self.roughness_mm = _ROUGH_MM
+        self.conflict = self.objects.end = 0
+        self.pose.unlearn()
+        self.dots.keep_corners()
 
     def coverage_permille(self) -> int:
         """The swept share of the floor that has been seen."""
@@ -118,6 +156,12 @@ class Mapper:
             first_disc(things.table, things.end, objects.ROW, x_mm, y_mm, cos, sin, half_mm),
         )
 
+    def _drag(self, x_mm: int, y_mm: int) -> None:
+        pose, dots, things = self.pose, self.dots, self.objects
+        shift_near(dots.table, dots.end, 3, pose.x_mm, pose.y_mm, x_mm, y_mm)
+        shift_near(things.table, things.end, objects.ROW, pose.x_mm, pose.y_mm, x_mm, y_mm)
+        self.shadows.slide(x_mm, y_mm)
+
     def _look(self, ranger: Ranger, hit: bool) -> None:
         ray, walls = self._ray, self.walls
         found = walls.found
@@ -129,11 +173,16 @@ class Mapper:
             if found[CROSSED_MM] < fold_mm or thing_mm < fold_mm - 10:
                 return
         on_wall = hit and found[NEAREST] >= 0 and self._matcher.match(ranger, found[NEAREST])
+        if hit and self.roughness_mm and ray.range_mm > fold_mm:
+            self.outline.recognise(ray)
         clear_mm = ray.range_mm - 2 * ray.range_noise_mm - 6
         if not on_wall and found[CROSSED_MM] < clear_mm:
             self._matcher.pierce(found[CROSSED], found[CROSSED_MM], clear_mm)
         clear_mm = min(clear_mm, found[CROSSED_MM] - 8, TRUSTED_MM)
         self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm)
+        self.shadows.see(
+            ray, clear_mm, ranger.near_mm * (100 < ranger.near_mm and ray.range_mm < 350)
+        )
         if self.dots.end and self._ticks & 2:  # half of the rays weed out the dots well enough
             self.dots.see_through(ray, clear_mm - 20)
             if on_wall and ray.range_mm < 450 and not self.roughness_mm:
@@ -162,13 +211,13 @@ class Mapper:
         if radius_mm > _VAGUEST_DOT_MM and ray.range_mm > TRUSTED_MM + 40:
             return
         if dots.is_full():
-            x_mm, y_mm = dots.remove_farthest(ray.x_mm, ray.y_mm)
-            self._upkeep.forget(x_mm, y_mm)
+            self._upkeep.drop_dot(0)
         dots.add(ray.end_x_mm, ray.end_y_mm, min(radius_mm, _VAGUEST_DOT_MM))
-        self.objects.notice(ray)
+        if not self.roughness_mm:
+            self.objects.notice(ray)
         if radius_mm < 14:
             x_mm, y_mm = ray.end_x_mm + (ray.cos >> 9), ray.end_y_mm + (ray.sin >> 9)
             self.grid.unsee(x_mm, y_mm)
-            if self.grid.at(x_mm, y_mm) & 15 == 15:  # it has driven over that very spot
+            if self.grid.at(x_mm, y_mm) & 15 == 15 and not self.roughness_mm:  # it has driven there
                 self.conflict += 4
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm

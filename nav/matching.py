@@ -8,6 +8,7 @@ from nav.ray import TRUSTED_MM, Ray
 from nav.walls import (
     CROSSED,
     CROSSED_MM,
+    DENT,
     FIRST,
     HITS,
     LAST,
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
     from nav.mapper import Mapper
 
 _FILTER_US = const(540)  # of each tick, on the chip
-_ROUGH_MM = const(16)  # how far the walls of a cluttered room stray from straight
 _PROVEN_HITS = const(40)
+_FRINGE_MM = const(110)
 _SQUARE_ON = const(16083)  # cos 11°: within every sonar's cone, the echo is the wall's distance
 
 
@@ -57,11 +58,18 @@ class Matcher:
         noise = (ray.range_noise_mm * facing >> 8) ** 2 + (ray.side_noise_mm * sliding >> 8) ** 2
         noise += 2 * FINE * FINE
         near = ranger.near_mm < 100 < ray.range_mm < 400  # and no chance of a fold-back
-        if near and facing < -10000 and table[row + HITS] > 8 and abs(self._pose.turn_mdps) < 25000:
+        if near and facing < -10000:
             self._feel(row, height, noise)
-        # Every hit on a rough wall is off its line, and those that stand proud must be kept.
-        proud = self._mapper.roughness_mm and height > 8 * FINE
-        noise += (self._mapper.roughness_mm * FINE) ** 2
+        if self._mapper.roughness_mm:
+            return False
+        # A hit that is off a wall may be on a bump, until the wall is proven straight. By an end,
+        # it may always be on a post that stands in line.
+        proud = False
+        if height * height > 4 * noise and abs(height) > 6 * FINE:
+            if table[row + HITS] < _PROVEN_HITS:
+                proud = height > 8 * FINE and height * height > 6 * noise
+            elif not walls.is_within(row, ray.end_x_mm, ray.end_y_mm, _FRINGE_MM):
+                return False
         # Time goes first to a surprise, then to another direction, then to another ranger.
         wait_us = -_FILTER_US if height * height > 4 * noise else 0
         if not -12000 < nx * self._last_x + ny * self._last_y >> 14 < 12000:
@@ -91,22 +99,24 @@ class Matcher:
         usable = ranger.near_mm + 25 < ray.range_mm < ranger.far_mm * 7 >> 3 and facing < -4000
         if due and alone and inside and usable:
             self._last_x, self._last_y, self._last_ranger = nx, ny, ray.gain_state
-            self._correct(9, height, variance + (self._mapper.roughness_mm * 2 * FINE) ** 2)
+            self._correct(9, height, variance)
         return not proud
 
     def _feel(self, row: int, height: int, noise: int) -> None:
         """Judge how rough the room's walls are. A post is only ever in front of one."""
         ray, table = self._ray, self._walls.table
         dent = -70 * FINE < height < -8 * FINE and height * height > 9 * noise
+        dent = dent and self._walls.is_within(row, ray.end_x_mm, ray.end_y_mm, 30)
+        # Where there are dents there are bumps as high, which the rangers may have missed.
+        table[row + DENT] = max(table[row + DENT] * 7 >> 3, -height * dent)
+        if table[row + HITS] <= 8 or abs(self._pose.turn_mdps) > 25000:
+            return
         # A pose that has drifted makes one long dent; a rough wall makes many.
-        dents = self._dents - (self._dents >> (10 if self._mapper.roughness_mm else 7))
-        if dent and not self._in_dent:
-            along_mm = self._walls.along_mm(row, ray.end_x_mm, ray.end_y_mm)
-            dents += 1000 * (table[row + FIRST] + 30 < along_mm < table[row + LAST] - 30)
+        dents = self._dents - (self._dents >> 7) + 1000 * (dent and not self._in_dent)
         self._in_dent = dent or (self._in_dent and height < -2 * FINE)
-        self._dents = dents = min(dents, 30000)
-        rough = dents > (3000 if self._mapper.roughness_mm else 5500)
-        self._mapper.roughness_mm = _ROUGH_MM * rough
+        self._dents = dents
+        if dents > 5500:
+            self._mapper.give_up_walls()
 
     def _claim(self, row: int, along_mm: int, facing: int) -> None:
         """The wall is borne out, and reaches at least this far."""
@@ -134,7 +144,7 @@ class Matcher:
         table = walls.table
         facing = -table[row + NORMAL_X] * ray.cos - table[row + NORMAL_Y] * ray.sin >> 14
         beyond_mm = (clear_mm - distance_mm) * facing >> 14
-        if distance_mm > TRUSTED_MM or beyond_mm < 25 + 3 * self._mapper.roughness_mm:
+        if distance_mm > TRUSTED_MM or beyond_mm < 25:
             return
         x_mm = ray.x_mm + (distance_mm * ray.cos >> 14)
         y_mm = ray.y_mm + (distance_mm * ray.sin >> 14)
@@ -173,8 +183,7 @@ class Matcher:
         walls.trace(x_mm, y_mm, pose.cos, pose.sin, range_mm)
         row, wall_mm = walls.found[CROSSED], walls.found[CROSSED_MM]
         if row >= 0 and wall_mm + 80 < range_mm and self._is_square_on(row):
-            along_mm = walls.along_mm(row, x_mm, y_mm)
-            if walls.table[row + FIRST] + 100 < along_mm < walls.table[row + LAST] - 100:
+            if walls.is_within(row, x_mm, y_mm, 100):
                 self._contradict(row, 20)
         row = walls.found[NEAREST]
         if row < 0 or not 25 < range_mm < 3000:
@@ -185,7 +194,6 @@ class Matcher:
         height = walls.height(row, x_mm, y_mm) - range_mm * FINE
         along_mm = walls.describe(row, x_mm, y_mm)
         variance = pose.ekf.variance(5) + (3 * FINE + (range_mm >> 3)) ** 2
-        variance += (self._mapper.roughness_mm * 3 * FINE) ** 2
         inside = table[row + FIRST] - REACH_MM < along_mm < table[row + LAST] + REACH_MM
         if inside and height * height < 9 * variance:
             self._correct(5, height, variance)

@@ -22,7 +22,7 @@ _WARY_TICKS = const(60)
 class Pilot(Vehicle):
     def __init__(self, chassis: Chassis, mapper: "Mapper", demands: Demands) -> None:
         super().__init__()
-        self._pose = mapper.pose
+        self._mapper, self._pose = mapper, mapper.pose
         self._demands = demands
         self._chassis = chassis
         self._turret_x_mm = chassis.rangers[0].x_mm
@@ -131,6 +131,8 @@ class Pilot(Vehicle):
             turret_mdeg = self.gaze.hold(self.turret_mdeg)
         elif self._stare_ticks:
             turret_mdeg = self.gaze.sweep(self._stare_mdeg, 12000)
+        elif self._mapper.roughness_mm and -30000 < self.bearing_mdeg < 70000:
+            turret_mdeg = self.gaze.sweep(-42000, 40000)  # the side ranger leads the left corner
         else:
             turret_mdeg = self.gaze.sweep(self.bearing_mdeg - 4000, 36000)
         if self._stare_ticks:

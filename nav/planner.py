@@ -34,7 +34,6 @@ class Planner(Search):
 
         grid, wall_gap_mm, object_gap_mm = self._grid, guard.wall_gap_mm, guard.object_gap_mm
         self._zones = guard.zones
-        wall_gap_mm += 2 * self._mapper.roughness_mm
         object_gap_mm += self._mapper.roughness_mm
         yield from self.clear(BLOCKED | EDGE)
         work_mm = 0
@@ -53,11 +52,16 @@ class Planner(Search):
                     work_mm = 0
                     yield
         reach_mm = self._half_width_mm + object_gap_mm + 3
-        for things, stride in ((self._mapper.objects, objects.ROW), (self._mapper.dots, dots.ROW)):
+        known = self._mapper
+        for things, stride in (
+            (known.objects, objects.ROW),
+            (known.dots, dots.ROW),
+            (known.outline, 2),
+        ):
             table, row = things.table, 0
             while row < things.end:
                 # The doubt about an object is for the side that faces the robot now.
-                if stride == dots.ROW:
+                if stride != objects.ROW:
                     grid.mark(table[row], table[row + 1], reach_mm, BLOCKED)
                 elif table[row + 2]:
                     radius_mm = table[row + objects.RADIUS]

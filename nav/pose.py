@@ -19,11 +19,13 @@ _WHEEL_GAIN = const(3)  # four of them; 2**-16
 _DEAD_BAND = const(7)  # four of them; extra speed at a crawl, 1/256 mm/s
 _STRAFE_GAIN = const(11)  # 2**-16
 _LAG = const(12)  # 1/128 ms
-_GYRO_SCALE = const(13)  # 2**-20
-_GYRO_BIAS = const(14)  # 1/64 mdeg/s
-TURRET_DELAY = const(15)  # 1/128 ms
-RANGER_DELAY = const(16)  # 1/128 ms
-RANGERS = const(17)  # for each, its gain (2**-16) and its aim (mdeg)
+_TURN_GAIN = const(13)  # 2**-16
+_GYRO_SCALE = const(14)  # 2**-20
+_GYRO_BIAS = const(15)  # 1/64 mdeg/s
+TURRET_DELAY = const(16)  # 1/128 ms
+RANGER_DELAY = const(17)  # 1/128 ms
+ANCHOR = const(18)  # a past X and Y; see nav/anchor.py
+RANGERS = const(20)  # for each, its gain (2**-16) and its aim (mdeg)
 
 # The wheel model: four words of each.
 _RIM = const(0)  # the speed asked for, after the motor's lag; 1/16 mm/s
@@ -57,12 +59,8 @@ class Pose:
         ekf.append(START_MM * FINE, FINE)
         ekf.append(START_MM * FINE, FINE)
         ekf.append(0, 50)
-        # Each deviation allows for a worn robot.
-        for deviation in (3000,) * 4 + (5000,) * 4 + (4200,):
-            ekf.append(0, deviation)
-        ekf.append((self._chassis.lag_ms + 10) * 128, 2500)
-        for deviation in (4500, 2500, 1300, 1000) + (1100, 900) * len(self._chassis.rangers):
-            ekf.append(0, deviation)
+        ekf.size = self.first_landmark
+        self.unlearn()
         for word in range(20):
             self._wheels[word] = 0
         self.x_speed = self.y_speed = self.turn_mdps = self.rim_mm_s = 0  # speeds in mm/s
@@ -70,9 +68,25 @@ class Pose:
         self.lost = False
         self.wear_mm = 0  # to add to every gap
         self.strayed = 0  # how far the wheels' unknown errors may have carried it; fine
+        self._spin = 0  # the rim speed that goes into turning; 1/16 mm/s
         self._gyro_mdeg: int | None = None
         self._scale_carry = self._bias_carry = self._rest_ms = 0
         self._open_window()
+        self.refresh()
+
+    def unlearn(self) -> None:
+        """Take every part to be nominal. Each deviation allows for a worn robot."""
+        wheels = (3000,) * 4 + (5000,) * 4 + (4200, 2500, 4000)
+        sensors = (4500, 2500, 1300, 1000, 0, 0) + (1100, 900) * len(self._chassis.rangers)
+        for at, deviation in enumerate(wheels + sensors):
+            self.ekf.restart(_WHEEL_GAIN + at, 0, deviation)
+        self.ekf.state[_LAG] = (self._chassis.lag_ms + 10) * 128
+
+    def slide(self, x_mm: int, y_mm: int) -> None:
+        """Move the pose, and take it as known: what is learned later will not move it back."""
+        ekf = self.ekf
+        ekf.restart(X, ekf.state[X] + x_mm * FINE, FINE)
+        ekf.restart(Y, ekf.state[Y] + y_mm * FINE, FINE)
         self.refresh()
 
     def refresh(self) -> None:
@@ -105,6 +119,10 @@ class Pose:
         rising = wheels[_SPEED + 1] + wheels[_SPEED + 2]
         falling = wheels[_SPEED] + wheels[_SPEED + 3]
         forward = rising + falling >> 2
+        self._spin = (
+            wheels[_SPEED + 1] + wheels[_SPEED + 3] - wheels[_SPEED] - wheels[_SPEED + 2] >> 2
+        )
+        self._window_spun += self._spin * dt_ms
         left = (rising - falling) * self._chassis.strafe_permille // 4000
         left += left * state[_STRAFE_GAIN] >> 16
         midway = state[HEADING] - (turned >> 1)
@@ -144,7 +162,8 @@ class Pose:
         self.wear_mm = clamp(score // 400 - 4, 2 * unlearned, 6)
 
     def _open_window(self) -> None:
-        self._window_ms = self._window_mdeg = 0
+        self._window_ms = self._window_mdeg = self._window_spun = 0
+        self._spin_before = self._spin
         self._x_speed_before, self._y_speed_before = self.x_speed, self.y_speed
         for word in range(_ROLLED, _SPEED):
             self._wheels[word] = 0
@@ -165,7 +184,7 @@ class Pose:
             slip += slip * self.wear_mm >> 2
             steady = 0
             for axis in (X, Y):
-                _wheel_slopes(self._wheels, slopes, c, -s * strafe // 1000)
+                _wheel_slopes(self._wheels, slopes, c, -s * strafe // 1000, 0)
                 for term in range(10):
                     terms[term] = _WHEEL_GAIN + term
                 slopes[9] = -2 * (y_change if axis else x_change)
@@ -177,6 +196,7 @@ class Pose:
                 ekf.add_noise(axis, slip)
                 c, s = s, -c
             self.strayed += isqrt(steady)
+            self._heed_turn(slip)
             for wheel in range(4):
                 ekf.add_noise(_WHEEL_GAIN + wheel, 300)
                 ekf.add_noise(_DEAD_BAND + wheel, 1000)
@@ -190,6 +210,20 @@ class Pose:
         self.lost = max(ekf.state_variance(X), ekf.state_variance(Y)) > _LOST_VARIANCE
         self.lag_ms = clamp(ekf.state[_LAG] >> 7, 30, 300)
         self._open_window()
+
+    def _heed_turn(self, slip: int) -> None:
+        """The gyro tells how far the wheels really turned the body, and so how each one errs."""
+        ekf, chassis = self.ekf, self._chassis
+        terms, slopes = ekf.terms, ekf.slopes
+        spun, change = self._window_spun // 250, self._spin - self._spin_before >> 4
+        _wheel_slopes(self._wheels, slopes, 0, 0, 16384)
+        slopes[9] = -2 * change
+        terms[10], slopes[10] = _TURN_GAIN, spun >> 4
+        miss = self._window_mdeg * chassis.lever_mm // 60 * 67 // chassis.turn_permille
+        miss -= spun + (spun * ekf.state[_TURN_GAIN] >> 16)
+        variance = ekf.variance(11) + slip + 3 * change * change
+        if abs(miss) < 3 * isqrt(variance):
+            ekf.correct(11, miss, variance)
 
 
 @micropython.viper
@@ -220,15 +254,16 @@ def _roll(wheels: ptr32, state: ptr32, asked, dt_ms: int, lag_ms: int) -> int:  
 
 
 @micropython.viper
-def _wheel_slopes(wheels: ptr32, slopes: ptr32, forward: int, left: int) -> object:
+def _wheel_slopes(wheels: ptr32, slopes: ptr32, forward: int, left: int, turn: int) -> object:
     """How the wheels' errors moved the robot along an axis that has these shares of each way."""
     pad = int(PAD)
     strafed = 0
     for i in range(4):
         side = left if i == 1 or i == 2 else 0 - left
+        share = forward + side + (turn if i & 1 else 0 - turn)
         rolled = (wheels[_ROLLED + i] << pad >> pad) // 250  # fine
-        slopes[i] = rolled * (forward + side) + (1 << 19) >> 20
-        slopes[4 + i] = (wheels[_CRAWLED + i] << pad >> pad) // 1000 * (forward + side) >> 18
+        slopes[i] = rolled * share + (1 << 19) >> 20
+        slopes[4 + i] = (wheels[_CRAWLED + i] << pad >> pad) // 1000 * share >> 18
         strafed += rolled * side
     slopes[8] = strafed + (1 << 19) >> 20
 

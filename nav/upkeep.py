@@ -1,7 +1,9 @@
 """Looks after the walls, a little each tick: they are born of dots, grow, merge, and make way."""
 
 from control.fixed import hypot
+from nav.dots import farthest
 from nav.grid import EDGE, NO_GO, SEEN
+from nav.outline import SPACING_MM
 from nav.pose import FINE
 from nav.walls import CROSSED_MM, FIRST, HITS, LAST, MOST_WALLS, NORMAL_X, NORMAL_Y, ROW, SURE_MM
 
@@ -14,6 +16,7 @@ class Upkeep:
     def __init__(self, mapper: "Mapper", half_width_mm: int) -> None:
         self._pose, self._walls, self._grid = mapper.pose, mapper.walls, mapper.grid
         self._dots, self._objects = mapper.dots, mapper.objects
+        self._outline, self._shadows = mapper.outline, mapper.shadows
         self._half_width_mm = half_width_mm
         self.reset()
 
@@ -39,7 +42,7 @@ class Upkeep:
         if walls.found[CROSSED_MM] < 100:
             return  # it is known already
         if walls.end == MOST_WALLS * ROW:
-            self._drop()
+            self.drop_wall()
         walls.add(x_mm, y_mm, nx, ny, half_mm)
 
     def tend(self) -> None:
@@ -59,8 +62,13 @@ class Upkeep:
             walls.remove(row)
             return
         walls.weigh_doubt(row)
-        # The floor under a wall is never seen, and must not hold the robot back.
         along_mm = walls.along_mm(row, pose.x_mm, pose.y_mm)
+        if walls.height(row, pose.x_mm, pose.y_mm) < 250 * FINE:
+            if abs(table[row + FIRST] - along_mm) < 330:
+                self._shade_end(row, table[row + FIRST], -1)
+            if abs(table[row + LAST] - along_mm) < 330:
+                self._shade_end(row, table[row + LAST], 1)
+        # The floor under a wall is never seen, and must not hold the robot back.
         first_mm = max(table[row + FIRST], along_mm - 500)
         length_mm = min(table[row + LAST], along_mm + 500) - first_mm
         if length_mm > 0:
@@ -77,7 +85,8 @@ class Upkeep:
                     return
         self._rival_turn += ROW * (pose.x_mm & 1)  # or some pairs would never meet
 
-    def _drop(self) -> None:
+    def drop_wall(self) -> None:
+        """Put the least useful wall away as points."""
         pose, walls = self._pose, self._walls
         worst = least = 1 << 28
         for row in walls.rows():
@@ -85,9 +94,29 @@ class Upkeep:
             worth = walls.length_mm(row) * 1000 // (1 + hypot(x_mm - pose.x_mm, y_mm - pose.y_mm))
             if worth < least:
                 worst, least = row, worth
-        for along_mm in range(walls.table[worst + FIRST], walls.table[worst + LAST], 50):
-            self.forget(*walls.place(worst, along_mm))
+        first_mm, last_mm = walls.table[worst + FIRST], walls.table[worst + LAST]
+        for along_mm in range(first_mm, last_mm + SPACING_MM // 2, SPACING_MM + 2):
+            self._put_away(*walls.place(worst, along_mm))
         walls.remove(worst)
+
+    def drop_dot(self, beyond_mm: int) -> None:
+        """Put the farthest dot away, if it is that far."""
+        pose, dots = self._pose, self._dots
+        row = farthest(dots.table, dots.end, 3, pose.x_mm, pose.y_mm)
+        x_mm, y_mm = dots.table[row], dots.table[row + 1]
+        if dots.end and (x_mm - pose.x_mm) ** 2 + (y_mm - pose.y_mm) ** 2 > beyond_mm * beyond_mm:
+            dots.remove(row)
+            self._put_away(x_mm, y_mm)
+
+    def _shade_end(self, row: int, along_mm: int, way: int) -> None:
+        """Something may stand just round the end of a wall, unless another wall meets it there."""
+        walls = self._walls
+        x_mm, y_mm = walls.place(row, along_mm - 150 * way, 100)
+        nx, ny = walls.table[row + NORMAL_X], walls.table[row + NORMAL_Y]
+        walls.trace(x_mm, y_mm, -ny * way, nx * way, 0)
+        if walls.found[CROSSED_MM] > 350:
+            x_mm, y_mm = walls.place(row, along_mm)
+            self._shadows.cast(x_mm, y_mm)
 
     def _absorb(self, row: int) -> None:
         """What seemed to be dots and objects may be more of this wall."""
@@ -102,7 +131,10 @@ class Upkeep:
         )
         walls.stretch(row, middle_mm + dots.span[0], middle_mm + dots.span[1])
 
-    def forget(self, x_mm: int, y_mm: int) -> None:
-        """Something here is dropped for want of room. The robot must look again before it nears."""
-        self._grid.mark(x_mm, y_mm, 46, 0, SEEN | EDGE)
-        self._grid.mark(x_mm, y_mm, self._half_width_mm, NO_GO)
+    def _put_away(self, x_mm: int, y_mm: int) -> None:
+        if self._outline.is_full():
+            # What is dropped for want of room must be seen again before the robot nears it.
+            x, y = self._outline.remove_farthest(self._pose.x_mm, self._pose.y_mm)
+            self._grid.mark(x, y, 46, 0, SEEN | EDGE)
+            self._grid.mark(x, y, self._half_width_mm, NO_GO)
+        self._outline.add(x_mm, y_mm)

@@ -27,7 +27,8 @@ STRIKES = const(9)  # readings that went through it
 LAPPED_MM = const(10)  # its length when nothing was left to drive along
 _BORN_X = const(11)  # the normal that its angle's state is measured from
 _BORN_Y = const(12)
-ROW = const(13)
+DENT = const(13)  # the deepest that a hit has lately gone into it; fine
+ROW = const(14)
 
 SURE_MM = const(400)  # a shorter wall may yet turn out to be posts in a row
 REACH_MM = const(180)  # a hit this far past an end still belongs to the wall; no robot fits between
@@ -59,6 +60,7 @@ class Walls:
         table[row + NORMAL_X] = table[row + _BORN_X] = normal_x
         table[row + NORMAL_Y] = table[row + _BORN_Y] = normal_y
         table[row + FIRST], table[row + LAST], table[row + _DOUBT] = -half_mm, half_mm, 20
+        table[row + DENT] = 22 * FINE  # until it has been seen from nearby
         # It was placed from the robot's pose, so it shares that pose's error.
         ekf = pose.ekf
         ekf.append(0, 14 * FINE)
@@ -105,6 +107,11 @@ class Walls:
             x_mm - table[row]
         ) * table[row + NORMAL_Y] >> 14
 
+    def is_within(self, row: int, x_mm: int, y_mm: int, margin_mm: int) -> bool:
+        """Is the point beside the wall, and this far from both of its ends?"""
+        along_mm = self.along_mm(row, x_mm, y_mm)
+        return self.table[row + FIRST] + margin_mm < along_mm < self.table[row + LAST] - margin_mm
+
     def place(self, row: int, along_mm: int, height_mm: int = 0) -> "tuple[int, int]":
         return place(self.table, row, along_mm, height_mm)
 
@@ -139,9 +146,8 @@ class Walls:
     def weigh_doubt(self, row: int) -> None:
         pose = self._pose
         self.describe(row, pose.x_mm + (pose.x_speed * 3 >> 2), pose.y_mm + (pose.y_speed * 3 >> 2))
-        self.table[row + _DOUBT] = min(
-            40, max(0, (isqrt(pose.ekf.variance(5)) >> 5) - 5) + pose.wear_mm
-        )
+        doubt_mm = max(0, (isqrt(pose.ekf.variance(5)) >> 5) - 5, self.table[row + DENT] >> 6)
+        self.table[row + _DOUBT] = min(40, doubt_mm + pose.wear_mm)
 
     def merge(self, keep: int, spare: int) -> bool:
         """Make two rows one, if they are the same wall. That closes the loop between them."""

@@ -10,20 +10,8 @@ from trundle.build import make_image
 from trundle.sim.stages import stage_for
 
 # World, seed, commands. A kernel that nothing reaches fails the test: add a run, or a drill.
-RUNS = (("course", 3, ("start record=1", "home")), ("furnished", 1, ("start",)))
+RUNS = (("course", 3, ("start record=1", "home")), ("ragged", 1, ("start",)))
 # What only a long run in a large room would reach.
-DRILL = """
-import random
-from nav.dots import Dots
-
-random.seed(1)
-dots = Dots()
-for _ in range(1000):
-    x_mm, y_mm = random.randrange(1600, 24000), random.randrange(1600, 24000)
-    if dots.is_full():
-        dots.remove_farthest(x_mm, y_mm)
-    dots.add(x_mm, y_mm, 10)
-"""
 RECYCLE = """
 from nav.grid import Grid
 from nav.recycle import make_room
@@ -55,15 +43,11 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
 
     log = harness.record(tmp_path / "lidar_goto", go_to_a_goal, "arena", 4, log, "pico_lidar")
 
-    sources = make_image("pico", source=True).files
-    log, traceback = harness.drill(tmp_path / "drill", DRILL, sources, log)
-
     log = harness.record(tmp_path / "lidar", _explore_and_cover, "furnished", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "maze", _begin_a_maze, "barn", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "goal", _seek_a_mazes_goal, "course", 2, log, "pico_lidar")
     sources = make_image("pico_lidar", source=True).files
-    log, more = harness.drill(tmp_path / "recycle", RECYCLE, sources, log)
-    traceback += more
+    log, traceback = harness.drill(tmp_path / "recycle", RECYCLE, sources, log)
 
     assert (dict(log.breaches), traceback) == ({}, "")
     _assert_same(harness.replay_on_laptop(tmp_path / "replay", log.calls), log.calls)

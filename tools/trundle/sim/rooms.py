@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 import shapely
 from numpy.random import Generator
 from shapely import affinity
@@ -56,6 +57,18 @@ def _furnished(rng: Generator) -> Room:
         box = affinity.rotate(box, rng.uniform(0, 180))
         if floor.contains(box):
             return _with_posts(rng, floor.difference(box), 4, (50, 120))
+
+
+def _ragged(rng: Generator) -> Room:
+    """As a scanned floor plan is: drawn askew in 50 mm pixels, with clutter along the walls."""
+    floor = shapely.box(0, 0, rng.uniform(2400, 3000), rng.uniform(1800, 2200))
+    spots = [floor.exterior.interpolate(share, normalized=True) for share in rng.random(24)]
+    clutter = shapely.buffer(spots, rng.uniform(30, 150, len(spots)), 2)
+    floor = affinity.rotate(floor.difference(shapely.union_all(clutter)), rng.uniform(0, 90))
+    x, y = np.mgrid[-1000:4000:50, -1000:4000:50]
+    free = shapely.contains_xy(floor, x + 25, y + 25)
+    pixels = shapely.union_all(shapely.box(x[free], y[free], x[free] + 50, y[free] + 50))
+    return Room("", max(shapely.get_parts(pixels), key=shapely.area).simplify(0))
 
 
 def _hall(rng: Generator) -> Room:
@@ -127,6 +140,7 @@ WORLDS: dict[str, Callable[[Generator], Room]] = {
     "ell": _ell,
     "skew": _skew,
     "furnished": _furnished,
+    "ragged": _ragged,
     "hall": _hall,
     "barn": _barn,
     "facing_wall": _facing_wall,
