@@ -18,6 +18,7 @@ from nav.walls import CROSSED, CROSSED_MM, MOST_WALLS, NEAREST, ROW, SURE_MM, Wa
 
 _VAGUEST_DOT_MM = const(24)
 _ROUGH_MM = const(4)
+_BELIED = const(150)  # the `conflict` at which a tidy room's pose is called lost
 _KEPT_MM = const(1000)  # in a rough room, dots farther than this are put away
 
 
@@ -91,6 +92,8 @@ class Mapper:
                 earlier_dps,
             )
             self._look(ranger, range_mm != NOTHING)
+        if self.conflict > _BELIED and self._is_cluttered():
+            self.give_up_walls()  # they are likelier wrong than the pose is
         # The upkeep is shared out over the ticks.
         if self.dots.is_full():
             self._upkeep.drop_dot(0)
@@ -127,7 +130,7 @@ class Mapper:
             self._upkeep.grow(self._seed_x_mm, self._seed_y_mm)
             self._seed_x_mm = 0
 
-    def is_cluttered(self) -> bool:
+    def _is_cluttered(self) -> bool:
         return self.walls.end < 3 * ROW or self.objects.end > 9 * objects.ROW
 
     def give_up_walls(self) -> None:

@@ -44,8 +44,6 @@ class Watch:
             mapper.pose.doubt(60)
         elif not mapper.conflict:
             self._shoved = False
-        if mapper.conflict > _LOST and mapper.is_cluttered():
-            mapper.give_up_walls()  # they are likelier wrong than the pose is
         return "pose_lost" if mapper.conflict > _LOST or mapper.pose.lost else None
 
     def _moved(self, senses: Senses) -> bool:

@@ -63,7 +63,7 @@ def _ragged(rng: Generator) -> Room:
     """As a scanned floor plan is: drawn askew in 50 mm pixels, with clutter along the walls."""
     floor = shapely.box(0, 0, rng.uniform(2400, 3000), rng.uniform(1800, 2200))
     spots = [floor.exterior.interpolate(share, normalized=True) for share in rng.random(24)]
-    clutter = shapely.buffer(spots, rng.uniform(30, 150, len(spots)), 2)
+    clutter = shapely.buffer(spots, rng.uniform(30, 150, len(spots)), quad_segs=2)
     floor = affinity.rotate(floor.difference(shapely.union_all(clutter)), rng.uniform(0, 90))
     x, y = np.mgrid[-1000:4000:50, -1000:4000:50]
     free = shapely.contains_xy(floor, x + 25, y + 25)
