@@ -7,7 +7,7 @@ from fsm import feel
 from fsm.foot import RETRY_MM, UPRIGHT_MG, Mounter
 from fsm.machine import MissionFault
 from fsm.seek import LEVEL_MG, TILT_MG, side_of
-from fsm.summit import EDGE_MM_S, SLOPE_MM_S, find_middle
+from fsm.summit import EDGE_MM_S, LANDING, SLOPE_MM_S, find_middle
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Climber(Mounter):
         self.top = self._crest = (0, 0)
         self._up_mdeg = 0  # at the crest
         self._veered = False  # on the way up
-        self._side = self._sidesteps = self._landings = 0
+        self._side = self._sidesteps = self._landings = self._drops = 0
 
     def climb(self) -> "Steps":
         pose, self._side, self._sidesteps = self.rover.pose, 0, 0
@@ -60,8 +60,8 @@ class Climber(Mounter):
         return "level"
 
     def summit(self) -> "Steps":
-        centred = yield from find_middle(self.rover, self._up_mdeg, self._veered)
-        if not centred and self._landings < _MOST_LANDINGS:
+        self._drops = yield from find_middle(self.rover, self._up_mdeg, self._veered)
+        if self._drops == LANDING and self._landings < _MOST_LANDINGS:
             self._landings += 1
             return "higher"
         self.top = self.rover.x_mm, self.rover.y_mm
@@ -74,23 +74,33 @@ class Climber(Mounter):
         yield from feel.go_to(rover, self._crest[0], self._crest[1], EDGE_MM_S)
         far_mm = self._from_mm(self._foot)
         self._mdeg, self._side, self._sidesteps = self._up_mdeg + 180_000, 0, 0
-        level_um = 0
+        level_um = sloping_um = 0
 
         def is_below(height_mm: int) -> bool:
             return pose.height_mm < height_mm or self._from_mm(self._crest) > far_mm
 
         def seems_down() -> bool:
             """It has been level for a way: a long one, if this could be a landing."""
-            nonlocal level_um
-            level_um = 0 if pose.slope.exceeds(LEVEL_MG) else level_um + rover.senses.travel_um
+            nonlocal level_um, sloping_um
+            if pose.slope.exceeds(LEVEL_MG):
+                level_um, sloping_um = 0, sloping_um + rover.senses.travel_um
+            else:
+                level_um += rover.senses.travel_um
             return level_um > 1000 * (_LEVEL_MM if is_below(top_mm // 3) else _LANDING_MM)
 
         while True:
             touch = yield from self._follow(180_000, seems_down)
-            on_floor = level_um and is_below(top_mm - _LEAST_HEIGHT_MM) and not touch & CLIFFS
-            if touch and not on_floor:
+            # Wheels that spin at the foot of a slope seem to climb it, but leave no way down.
+            never_up = not self._drops and sloping_um < 1000 * _LEVEL_MM
+            on_floor = level_um and is_below(top_mm - _LEAST_HEIGHT_MM)
+            on_floor = on_floor or never_up and self._sidesteps > _MOST_SIDESTEPS // 2
+            if touch & CLIFFS or touch and not on_floor:
                 yield from self._sidestep(touch)
-            elif (yield from self._is_level_all_round()):
+            elif not (yield from self._is_level_all_round()):
+                sloping_um += 1000 * _LEVEL_MM
+            elif never_up:
+                return "never_up"
+            else:
                 yield from feel.go(rover, self._mdeg, _RUN_OUT_MM, SLOPE_MM_S)
                 return "down"
             level_um = 0

@@ -2,10 +2,10 @@
 
 from control import moves
 from control.fixed import atan2, clamp, cos, hypot, sin
-from control.touch import CLIFFS
+from control.touch import BUMPS, CLIFFS
 from filters.native import const
 from fsm import feel
-from fsm.seek import LEVEL_MG, TILT_MG, Seeker, side_of
+from fsm.seek import LEVEL_MG, REARED_MG, TILT_MG, Seeker, side_of
 from fsm.summit import EDGE_MM_S, SLOPE_MM_S
 
 TYPE_CHECKING = False
@@ -24,6 +24,9 @@ _ASKEW_MDEG = const(72_000)  # from the way up; more may be one wheel on a ramp,
 _ASIDE_MDEG = const(70_000)
 _ASIDE_MM = const(320)
 _MOUNT_MM = const(110)
+_TELLING_MM_S = const(130)  # a gentler stop is lost in the shaking
+_MM_S_PER_G = const(1570)  # over the eight ticks of a reading
+_FORGET_MM = const(700)
 _MOST_APPROACHES = const(4)  # in a row; then it climbs from where it is
 _IN_A_ROW_TICKS = const(1000)
 
@@ -51,10 +54,15 @@ class Mounter(Seeker):
         if hypot(forward_mg, left_mg) <= TILT_MG:
             # On the corner of a ramp it leans, or rears up and loses sight of the floor beside it.
             self._look_aside(self._touch, left_mg)
-            cornered = (self._touch & CLIFFS and side_of(self._touch)) or abs(left_mg) > _GRAZING_MG
-            return "aside" if cornered and self._approaches < _MOST_APPROACHES else "flat"
+            edged = self._touch & CLIFFS and side_of(self._touch)
+            cornered = edged or self._touch and forward_mg > REARED_MG or abs(left_mg) > _GRAZING_MG
+            if cornered and self._approaches < _MOST_APPROACHES:
+                return "aside"
+            yield from self._back_onto_flat()
+            return "flat"
         pose.call_this_the_floor()
         self._foot = pose.x_mm, pose.y_mm
+        rover.visits.forget(pose.x_mm, pose.y_mm, _FORGET_MM)  # if it loses the slope, it returns
         self._off_mdeg = atan2(left_mg, forward_mg)
         return "aside" if abs(self._off_mdeg) > _ASKEW_MDEG and self._may_approach() else "ahead"
 
@@ -67,6 +75,7 @@ class Mounter(Seeker):
             yield from feel.face(rover, self._came_mdeg + self._off_mdeg)
         mdeg = rover.heading_mdeg
         touch = yield from feel.go(rover, mdeg, _MOUNT_MM, EDGE_MM_S)
+        touch = touch or (0 if (yield from self._feels_itself_stop()) else BUMPS)
         forward_mg, left_mg = yield from self._tilt_mg()
         off_mdeg, tilt_mg = atan2(left_mg, forward_mg), hypot(forward_mg, left_mg)
         if not touch and tilt_mg < LEVEL_MG:
@@ -121,6 +130,16 @@ class Mounter(Seeker):
 
     def _may_approach(self) -> bool:
         return self._approaches < _MOST_APPROACHES and self.rover.straight_um > 30_000
+
+    def _feels_itself_stop(self) -> "Generator[None, None, bool]":
+        """A body that is held while its wheels spin has no speed to lose."""
+        mm_s = self.rover.pose.speed_mm_s
+        self.rover.halt()
+        stopping_mg, _ = yield from self._gravity_mg()
+        yield from feel.rest(self.rover, 7)
+        resting_mg, _ = yield from self._gravity_mg()
+        lost_mm_s = (resting_mg - stopping_mg) * _MM_S_PER_G // 1000
+        return mm_s < _TELLING_MM_S or 3 * lost_mm_s > mm_s
 
     def _tilt_mg(self) -> "Generator[None, None, tuple[int, int]]":
         """The rise ahead and to the left, measured at rest."""

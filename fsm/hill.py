@@ -21,7 +21,7 @@ STATES: "dict[str, Any]" = {
         {"level": "SUMMIT", "astride": "APPROACH", "tilted": "CONFIRM", "lost": "CHOOSE"},
     ),
     "SUMMIT": (Climber.summit, {"centred": "DESCEND", "higher": "CLIMB"}),
-    "DESCEND": (Climber.descend, {"down": "DONE"}),
+    "DESCEND": (Climber.descend, {"down": "DONE", "never_up": "CHOOSE"}),
 }
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 TILT_MG = const(105)  # 6 degrees: a rug's edge gives less, and the gentlest hill 156
 LEVEL_MG = const(65)
+REARED_MG = const(30)
 _FLAT_MG = const(45)
 _REST_TICKS = const(2000)  # between stops for the gyro's bias
 _WORTHWHILE = const(70)
@@ -88,9 +89,17 @@ class Seeker:
         if touch:
             x_mm, y_mm = pose.x_mm + (pose.cos >> 9), pose.y_mm + (pose.sin >> 9)  # it backed off
             self._meet(x_mm, y_mm, pose.heading_mdeg + 45_000 * side_of(touch))
-        if pose.slope.exceeds(_FLAT_MG):  # one wheel may be on the corner of a ramp
-            yield from feel.back_off(rover, 150, lambda: not pose.slope.exceeds(_FLAT_MG))
-        return "tilted" if touch & CLIFFS else "ended"
+        # Something met with its nose up may be the side of a ramp, and the way on is just beside.
+        if touch & CLIFFS or touch and pose.slope.along_mg(pose.cos, pose.sin) > REARED_MG:
+            return "tilted"
+        yield from self._back_onto_flat()
+        return "ended"
+
+    def _back_onto_flat(self) -> "Generator[None, None, None]":
+        """One wheel may be on the corner of a ramp."""
+        slope = self.rover.pose.slope
+        if slope.exceeds(_FLAT_MG):
+            yield from feel.back_off(self.rover, 150, lambda: not slope.exceeds(_FLAT_MG))
 
     def _meet(self, x_mm: int, y_mm: int, mdeg: int) -> None:
         self._lately = self._lately[-1:] + [(x_mm, y_mm, mdeg)]

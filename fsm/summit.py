@@ -1,7 +1,7 @@
 """Finds the middle of a hill's top: the middle of one line across it, then of the next."""
 
 from control import fixed
-from control.touch import BUMPS
+from control.touch import BUMPS, CLIFFS, CLIFFS_AHEAD
 from filters.native import const
 from fsm import feel
 from fsm.seek import LEVEL_MG, TILT_MG
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from fsm.touch_rover import Rover
 
+LANDING = const(-1)
 SLOPE_MM_S = const(200)
 EDGE_MM_S = const(160)  # it stops with its caster still on the top
 _FARTHEST_MM = const(1200)  # from a line's origin
@@ -25,9 +26,12 @@ _TO_FALL_MM = const(30)
 _TO_CREST_MM = const(-30)
 
 
-def find_middle(rover: "Rover", up_mdeg: int, veered: bool) -> "Generator[None, None, bool]":
-    """It has just come over the crest. False if this is a landing, and it is on the next slope."""
-    turns_mdeg, done = [0, 90_000], 0
+def find_middle(rover: "Rover", up_mdeg: int, veered: bool) -> "Generator[None, None, int]":
+    """It has just come over the crest. Gives the number of lines that led to a drop.
+
+    That is LANDING if this is one, and the robot is on the next slope.
+    """
+    turns_mdeg, done, drops, skirted = [0, 90_000], 0, 0, False
     while done < min(len(turns_mdeg), _MOST_LINES):
         line = _Line(rover, up_mdeg + turns_mdeg[done])
         if done:
@@ -37,16 +41,18 @@ def find_middle(rover: "Rover", up_mdeg: int, veered: bool) -> "Generator[None, 
         if not line.rises:
             yield from line.cross(1)
         if line.rises:
-            return False
+            return LANDING
+        drops += line.drops
         yield from line.go_to_middle()
         # A climb that veers, with a slope to the side, has followed a ridge, askew to the edges.
         if done == 1 and veered and line.slopes and sum(map(abs, line.ends_mm)) > _SMALL_MM:
             turns_mdeg += [135_000, 225_000]
         done += 1
         # The line before this one may have run along an edge, and have been cut short.
-        if done == len(turns_mdeg) and abs(line.middle_mm()) > _CENTRED_MM:
+        if done == len(turns_mdeg) and (skirted or abs(line.middle_mm()) > _CENTRED_MM):
             turns_mdeg.append(turns_mdeg[-1] + 90_000)
-    return True
+        skirted = done == 1 and line.skirts
+    return drops
 
 
 class _Line:
@@ -54,7 +60,9 @@ class _Line:
 
     def __init__(self, rover: "Rover", mdeg: int) -> None:
         self.ends_mm = [0, 0]  # behind the origin, and ahead of it
-        self.slopes = self.rises = False  # down at an end; up beyond the origin
+        self.slopes = self.rises = False  # an end with nothing in the way; up beyond the origin
+        self.drops = False  # an end with a cliff, or a slope down
+        self.skirts = False  # it ran along an edge of the top
         self._rover, self._mdeg = rover, mdeg
         self._x_mm, self._y_mm = rover.x_mm, rover.y_mm
         self._cos, self._sin = fixed.cos(mdeg), fixed.sin(mdeg)
@@ -71,6 +79,8 @@ class _Line:
             out_mm, rise_mg = self._out_mm(way), self._rise_mg(way)
             if out_mm < 0:
                 return mdeg
+            if abs(self._rover.pose.slope.along_mg(-self._sin, self._cos)) > LEVEL_MG:
+                self.skirts = True
             self.ends_mm[way > 0] = way * (out_mm + _TO_FALL_MM)
             if rise_mg < TILT_MG:
                 level_mm = out_mm
@@ -81,8 +91,11 @@ class _Line:
         touch = yield from feel.advance(self._rover, aim, EDGE_MM_S)
         if touch & BUMPS:  # a crest can jolt it as a wall does, but not twice
             touch = yield from feel.advance(self._rover, aim, EDGE_MM_S)
+        if touch & CLIFFS or self._rise_mg(way) < -LEVEL_MG:
+            self.drops = True
         if touch:
             self.ends_mm[way > 0] += way * (_TO_CLIFF_MM - _TO_FALL_MM)
+            self.skirts = self.skirts or not touch & CLIFFS_AHEAD
         else:
             self.slopes = True
             if not self.rises:  # a ramp may be too narrow to turn on

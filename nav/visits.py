@@ -73,6 +73,10 @@ class Visits:
         for aside_mm in (-300, 0, 300):  # most things are wider than the place that was touched
             self._mark(x - (aside_mm * sin >> 14), y + (aside_mm * cos >> 14), 250, EDGE, 0)
 
+    def forget(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
+        """Makes this floor as good as new to the search."""
+        self._mark(x_mm, y_mm, radius_mm, 0, TRIED | EDGE | BLOCKED)
+
     def worth(self, x_mm: int, y_mm: int, mdeg: int, delay_mm: int) -> int:
         """New floor for each thousand of the way, if the robot drives off in that direction.
 

@@ -27,12 +27,15 @@ class TwoFlights(Hill):
 
 
 RAMP = Hill(0, 0, 0, 300, 450, 150, (560, 0, 0, 0))
+GENTLE = Hill(0, 0, 0, 303, 594, 186, (853, 0, 0, 0))
 HILLS = {
     "one wheel beside a steep ramp": (RAMP, (1200, 400, math.pi)),
     "across the corner of its foot": (RAMP, (1150, 650, 1.2 * math.pi)),
     "up a ridge, and down it": (Hill(0, 0, 0, 300, 300, 120, (750,) * 4), (1250, 1250, -2.356)),
     "a pointed cone": (Cone(0, 0, 0, 0, 0, 150, (700,) * 4), (1100, 200, math.pi)),
     "a narrow ramp": (Deck(0, 0, 0, 300, 600, 150, RAMP.runs, (0, 560)), (1200, 280, math.pi)),
+    "up the edge of a mound": (Hill(0, 0, 0, 300, 600, 150, (700,) * 4), (320, 1500, -1.571)),
+    "into the side of its foot": (GENTLE, (1430, -850, 2.356)),
     "a landing": (TwoFlights(0, 0, 0, 300, 450, 220, (1500, 0, 0, 0)), (2100, 0, math.pi)),
 }
 
@@ -60,6 +63,29 @@ def test_wheels_that_spin_from_the_start_are_noticed(create_image):
     room = Room("hall", shapely.box(0, 0, 6000, 3000), start=(170, 1500, math.pi))
     plan = Plan("hill", room, image=create_image, faults=(Fault("bumper_dead", 0),), timeout_s=8)
     assert simulate(plan, 0).result["pose_error"] < 0.25
+
+
+def test_wheels_that_spin_at_the_foot_begin_no_climb(switch_on):
+    """Seed 411 draws a Create 1, and a floor on which they do. The ramp's side holds it."""
+    hill = Hill(0, 0, 0, 390, 520, 234, (1417, 0, 0, 0))
+    room = HillRoom(shapely.box(-900, -1700, 3300, 1700), (), hill, Post(-900, 0, 1), 0)
+    room.start = 2100, -740, math.radians(141)
+    session = switch_on(room, 411)
+    session.ask("start")
+    session.wait_for("state name=MOUNT", 10)
+    assert session.wait_for("state", 10).text == "state name=APPROACH"
+
+
+def test_a_floor_that_passed_for_the_top_does_not_end_the_run(switch_on):
+    room = HillRoom(shapely.box(-900, -900, 2000, 3000), (), RAMP, Post(-900, 0, 1), 0)
+    room.start = 1200, 0, math.pi
+    session = switch_on(room, 1)
+    session.ask("start")
+    session.wait_for("state name=CLIMB", 15)
+    session.advance(1.6)
+    session.world.body.place((0, 2400, math.pi))
+    session.wait_for("state name=DESCEND", 120)
+    assert session.wait_for(("state", "done", "fault"), 90).text == "state name=CHOOSE"
 
 
 @given(st.integers(-300, 300))

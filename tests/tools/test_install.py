@@ -37,12 +37,13 @@ def git_url(folder):
 
 
 @pytest.mark.parametrize("source", [wheel, git_url])
-def test_sim_runs_when_installed(tmp_path, source):
+def test_every_mission_runs_when_installed(tmp_path, source):
     site = tmp_path / "site"
     run(*PIP, "install", *OFFLINE, "--target", site, source(tmp_path / "source"))
     assert {path.name.split("-")[0] for path in site.iterdir()} - {"bin"} == {"trundle"}
     outside = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
     where = run(sys.executable, "-c", "import trundle.build as b; print(b.ROBOT_ROOT)", **outside)
     assert Path(where.strip()) == site.resolve() / "trundle" / "robot"
-    said = run(sys.executable, "-m", "trundle", "sim", "--json", "--fault", "stop@3", **outside)
-    assert json.loads(said)["end"] == "stopped"
+    for mission in ("cover", "goto", "explore", "maze", "hill"):
+        sim = ("sim", mission, "--json", "--fault", "stop@2")
+        assert json.loads(run(sys.executable, "-m", "trundle", *sim, **outside))["end"] == "stopped"

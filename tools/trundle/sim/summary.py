@@ -19,7 +19,7 @@ def ending(result: Result) -> str:
 def one_line(result: Result, *parts: str) -> str:
     """A mission's own figures, between how the run ended and what it cost a chip."""
     opening = f"seed {result['seed']}: {ending(result)} after {result['seconds']:.1f} s"
-    if (off_s := result.get("motors_off_seconds")) is not None:
+    if result["end"] != "done" and (off_s := result.get("motors_off_seconds")) is not None:
         parts += (f"motors off {off_s * 1000:.0f} ms after the fault",)
     chip = (f"{key} {result[key]}" for key in _CHIP_KEYS if key in result)
     return ", ".join((opening, *parts, *chip))
