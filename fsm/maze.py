@@ -19,6 +19,7 @@ _CLEARANCE_MM = const(145)  # of a route, which is then moved to the corridor's 
 _LOOK_TICKS = const(45)
 
 _CLOSE_MM = const(650)
+_THERE_MM = const(150)
 _NEARLY_OUT_MDEG = const(150000)  # of open horizon
 _OUT_MDEG = const(186000)
 _STUCK_TICKS = const(5 * 50)
@@ -50,6 +51,8 @@ class Escape:
         if row >= 0 and (row == self._missed or guide.way_mm(row) < _CLOSE_MM):
             yield from rover.survey()
             yield from guide.scout.probe(row, True, True)
+            if guide.way_mm(row) < _THERE_MM + 100:  # it has coasted
+                guide.scout.press_on(row)
         self._missed = row
         return "looked"
 
@@ -120,7 +123,7 @@ class Escape:
         stuck = rover.ticks - max(began, self._stirred) > _STUCK_TICKS
         if kind == POCKET and self.doors.is_near(row, stuck):
             return "door"
-        return "blind" if stuck or (kind == PASSED and way_mm < 150) else None
+        return "blind" if stuck or (kind == PASSED and way_mm < _THERE_MM) else None
 
 
 TRANSITIONS = {

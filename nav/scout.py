@@ -23,6 +23,7 @@ _TRUSTED_MM = const(2000)  # the grid is good for this far from the robot
 _EAGER_MM = const(1300)  # this near, a patch has neighbours before it is all known
 _TICKS = const(25)  # for one update
 _LINK_MM = const(700)
+_APART_MM = const(200)
 _PASSED_MM = const(480)
 
 # A mark, one for each cell of a window that wraps round at 32. The low bits name the last flood.
@@ -31,8 +32,9 @@ _RIM = const(0x80)  # on its rim, and unclaimed
 
 # The queue holds marks' indices from its head on.
 _COUNT = const(0)
-_UNSEEN = const(1)
+_BRINK = const(1)  # the farthest cell with unseen floor beside it, or _ALL_SEEN
 _HEAD = const(2)
+_ALL_SEEN = const(0xFFFF)  # but for one cell at most
 
 
 class Scout:
@@ -84,10 +86,7 @@ class Scout:
             table[row], table[row + 1] = sight.x_mm, sight.y_mm
             yield
         x_mm, y_mm = table[row], table[row + 1]
-        _wipe(self._marks)
-        self._stamp = 0
-        self._flood(x_mm, y_mm, _PATCH)
-        known = last or self._queue[_UNSEEN] < 2
+        known = self._lay_patch(x_mm, y_mm) or last
         self._place_wanted(row, x_mm, y_mm)
         yield
         if known:
@@ -97,6 +96,29 @@ class Scout:
             yield from self._branch(row, x_mm, y_mm)
         if last or (known and not self._shapes.unsure):
             places.set_kind(row, KNOWN)
+
+    def press_on(self, row: int) -> None:
+        """If floor is unseen even from this place, add one nearer: it may be round a bend."""
+        x_mm, y_mm = self._places.table[row], self._places.table[row + 1]
+        if not self._lay_patch(x_mm, y_mm):
+            at = self._queue[_BRINK]
+            self._add_apart(_unwrap(at, x_mm), _unwrap(at >> 5, y_mm), row)
+
+    def _lay_patch(self, x_mm: int, y_mm: int) -> bool:
+        """Is it all seen?"""
+        _wipe(self._marks)
+        self._stamp = 0
+        self._flood(x_mm, y_mm, _PATCH)
+        return self._queue[_BRINK] == _ALL_SEEN
+
+    def _add_apart(self, x_mm: int, y_mm: int, beside: int) -> None:
+        """Unless there is a place there already."""
+        places, table, other = self._places, self._places.table, -1
+        while (other := places.near(other, x_mm, y_mm, _APART_MM)) >= 0:
+            if places.kind(other) < POCKET:  # no way leads on from a pocket
+                return
+        straight = self._sight.is_clear(table[beside], table[beside + 1], x_mm, y_mm)
+        places.add(x_mm, y_mm, OPEN, beside, straight)
 
     def _place_wanted(self, row: int, x_mm: int, y_mm: int) -> None:
         for x, y in self.wanted:
@@ -147,11 +169,8 @@ class Scout:
             sight.centre(_unwrap(at, x_mm), _unwrap(at >> 5, y_mm))
             x, y = sight.x_mm, sight.y_mm
             yield
-            other = places.near(-1, x, y, 200)
-            while other >= 0 and places.kind(other) >= POCKET:  # no way leads on from a pocket
-                other = places.near(other, x, y, 200)
-            if self._flood(x, y, _CLAIM) and other < 0:
-                places.add(x, y, OPEN, row, sight.is_clear(x_mm, y_mm, x, y))
+            if self._flood(x, y, _CLAIM):
+                self._add_apart(x, y, row)
             yield
 
     def _flood(self, x_mm: int, y_mm: int, radius: int) -> int:
@@ -212,6 +231,7 @@ def _flood(
                 continue
             if cell & seen == 0 or cell & edge != 0:  # a wall that is newer than the survey
                 unseen += 1
+                queue[_BRINK] = queue[head]
                 continue
             if radius == _PATCH:
                 mark = _MINE | (_RIM if square > (_PATCH - 1) * (_PATCH - 1) else 0)
@@ -223,7 +243,8 @@ def _flood(
             tail += 1
         head += 1
     queue[_COUNT] = tail
-    queue[_UNSEEN] = unseen
+    if unseen < 2:
+        queue[_BRINK] = _ALL_SEEN
     return shared
 
 

@@ -39,7 +39,7 @@ class Shapes:
     def note_pocket(self, x_mm: int, y_mm: int, way: int, beside: int) -> None:
         """Add a place if the wall just ahead closes a pocket that is not yet known."""
         places, sight = self._places, self._sight
-        state = self.pocket(x_mm, y_mm, way)
+        state = self._pocket(x_mm, y_mm, way)
         if state:
             x_mm, y_mm = sight.x_mm, sight.y_mm
             row = places.near(-1, x_mm, y_mm, 330)
@@ -49,7 +49,7 @@ class Shapes:
                 row = places.near(row, x_mm, y_mm, 330)
             places.add(x_mm, y_mm, state, beside)
 
-    def pocket(self, x_mm: int, y_mm: int, way: int) -> int:
+    def _pocket(self, x_mm: int, y_mm: int, way: int) -> int:
         """The STATE of a pocket that lies just ahead, or 0. `sight` is left at its place."""
         sight, mdeg = self._sight, self.axis_mdeg + way * _QUARTER_MDEG
         left_mdeg = mdeg + _QUARTER_MDEG
@@ -61,10 +61,8 @@ class Shapes:
         x_mm, y_mm = sight.x_mm, sight.y_mm
         if ahead_mm == 500:
             return 0
-        # Two lines, as dropouts leave holes in walls.
-        sight.step(x_mm, y_mm, mdeg, -56)
-        left_mm = self._flank_mm(x_mm, y_mm, left_mdeg)
-        width_mm = left_mm + self._flank_mm(x_mm, y_mm, mdeg - _QUARTER_MDEG)
+        left_mm = self._flank_mm(x_mm, y_mm, mdeg, _QUARTER_MDEG)
+        width_mm = left_mm + self._flank_mm(x_mm, y_mm, mdeg, -_QUARTER_MDEG)
         if width_mm < _NARROWEST_MM:
             return 0
         if width_mm >= _WIDEST_MM or self._has_gap(x_mm, y_mm, mdeg, left_mm, width_mm):
@@ -106,10 +104,13 @@ class Shapes:
                 return True
         return False
 
-    def _flank_mm(self, x_mm: int, y_mm: int, mdeg: int) -> int:
-        """The nearer wall on two parallel lines: from this point, and from the one in `sight`."""
-        sight = self._sight
-        return sight.run(sight.x_mm, sight.y_mm, mdeg, sight.run(x_mm, y_mm, mdeg, _WIDEST_MM))
+    def _flank_mm(self, x_mm: int, y_mm: int, mdeg: int, aside_mdeg: int) -> int:
+        """The nearest wall to one side, on three lines: rays that graze a thin wall hole it."""
+        sight, least_mm = self._sight, _WIDEST_MM
+        for line in range(3):
+            sight.step(x_mm, y_mm, mdeg, -64 * line)
+            least_mm = sight.run(sight.x_mm, sight.y_mm, mdeg + aside_mdeg, least_mm)
+        return least_mm
 
     def _across_mm(self, mdeg: int, along_mm: int) -> int:
         """From wall to wall, some way on from the point in `sight`, which stays."""

@@ -55,12 +55,12 @@ class Survey:
         slot = 0
         while slot := self.grid.block(slot, 145):
             pass
-        scout = Scout(self.grid, self.places, sight, self.shapes)
+        self.scout = Scout(self.grid, self.places, sight, self.shapes)
         self.places.add(*self.at(0, 0), OPEN, -1)
         row = 0
         while row < self.places.end:
             if self.places.kind(row) < POCKET:
-                finish(scout.probe(row, True, False))
+                finish(self.scout.probe(row, True, False))
             row += graph.ROW
         self.rows = range(0, self.places.end, graph.ROW)
         self.pockets = [row for row in self.rows if self.places.kind(row) == POCKET]
@@ -154,3 +154,23 @@ def test_the_grid_forgets_the_far_end_of_a_long_way_and_keeps_the_rest():
     assert [x for x in range(8050, 14000, 50) if not grid.at(x, 9000)] == list(
         range(8050, 8704, 50)
     )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_from_a_place_that_cannot_see_round_a_bend_it_presses_on_but_not_for_ever(seed):
+    survey = Survey(seed, [(-900, -250, 750, 250), (250, 0, 750, 2000)], [(-300, 0)])
+    places, table = survey.places, survey.places.table
+    places.end = 0
+    row = places.add(*survey.at(300, 0), OPEN, -1)
+    for _ in range(3):
+        survey.scout.press_on(row)
+    assert places.end == 2 * graph.ROW
+    assert math.dist(table[graph.ROW : graph.ROW + 2], survey.at(500, 300)) < 250
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_hole_in_a_wall_beside_a_door_does_not_hide_it(seed):
+    hole = 1310, 0, 1400, 2000
+    survey = Survey(seed, [(-1500, -300, 1500, 300), hole], [(0, 0), (1000, 0), (1355, 0)])
+    walls = [survey.shapes.wall(row) for row in survey.pockets]
+    assert min(math.dist(wall, survey.at(1500, 0)) for wall in walls) < 100
