@@ -109,7 +109,7 @@ class Scout:
         _wipe(self._marks)
         self._stamp = 0
         self._flood(x_mm, y_mm, _PATCH)
-        return self._queue[_BRINK] == _ALL_SEEN
+        return bool(self._queue[_BRINK] == _ALL_SEEN)
 
     def _add_apart(self, x_mm: int, y_mm: int, beside: int) -> None:
         """Unless there is a place there already."""

@@ -61,8 +61,10 @@ class Shapes:
         x_mm, y_mm = sight.x_mm, sight.y_mm
         if ahead_mm == 500:
             return 0
-        left_mm = self._flank_mm(x_mm, y_mm, mdeg, _QUARTER_MDEG)
-        width_mm = left_mm + self._flank_mm(x_mm, y_mm, mdeg, -_QUARTER_MDEG)
+        # Two lines, as dropouts leave holes in walls.
+        sight.step(x_mm, y_mm, mdeg, -56)
+        left_mm = self._flank_mm(x_mm, y_mm, left_mdeg)
+        width_mm = left_mm + self._flank_mm(x_mm, y_mm, mdeg - _QUARTER_MDEG)
         if width_mm < _NARROWEST_MM:
             return 0
         if width_mm >= _WIDEST_MM or self._has_gap(x_mm, y_mm, mdeg, left_mm, width_mm):
@@ -104,13 +106,10 @@ class Shapes:
                 return True
         return False
 
-    def _flank_mm(self, x_mm: int, y_mm: int, mdeg: int, aside_mdeg: int) -> int:
-        """The nearest wall to one side, on three lines: rays that graze a thin wall hole it."""
-        sight, least_mm = self._sight, _WIDEST_MM
-        for line in range(3):
-            sight.step(x_mm, y_mm, mdeg, -64 * line)
-            least_mm = sight.run(sight.x_mm, sight.y_mm, mdeg + aside_mdeg, least_mm)
-        return least_mm
+    def _flank_mm(self, x_mm: int, y_mm: int, mdeg: int) -> int:
+        """The nearer wall on two parallel lines: from this point, and from the one in `sight`."""
+        sight = self._sight
+        return sight.run(sight.x_mm, sight.y_mm, mdeg, sight.run(x_mm, y_mm, mdeg, _WIDEST_MM))
 
     def _across_mm(self, mdeg: int, along_mm: int) -> int:
         """From wall to wall, some way on from the point in `sight`, which stays."""

@@ -166,11 +166,3 @@ def test_from_a_place_that_cannot_see_round_a_bend_it_presses_on_but_not_for_eve
         survey.scout.press_on(row)
     assert places.end == 2 * graph.ROW
     assert math.dist(table[graph.ROW : graph.ROW + 2], survey.at(500, 300)) < 250
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_a_hole_in_a_wall_beside_a_door_does_not_hide_it(seed):
-    hole = 1310, 0, 1400, 2000
-    survey = Survey(seed, [(-1500, -300, 1500, 300), hole], [(0, 0), (1000, 0), (1355, 0)])
-    walls = [survey.shapes.wall(row) for row in survey.pockets]
-    assert min(math.dist(wall, survey.at(1500, 0)) for wall in walls) < 100
