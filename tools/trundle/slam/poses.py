@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Points = NDArray[np.complex128]  # x + iy
 
 
 def wrap(radians: Floats) -> Floats:
@@ -34,3 +35,10 @@ def moves(poses: Floats) -> Floats:
 def resample(wanted_s: Floats, times_s: Floats, rows: Floats) -> Floats:
     """Headings must not have been wrapped."""
     return np.column_stack([np.interp(wanted_s, times_s, column) for column in rows.T])
+
+
+def fit_onto(points: Points, targets: Points) -> Points:
+    """After the turn and shift, with no scaling or mirroring, that bring them nearest."""
+    centred, middle = points - points.mean(), targets.mean()
+    moved: Points = centred * np.exp(1j * np.angle(np.vdot(centred, targets - middle))) + middle
+    return moved

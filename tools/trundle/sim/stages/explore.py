@@ -15,6 +15,7 @@ from trundle.sim.run import Record
 from trundle.sim.stages import Result, Scores, Stage
 from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript, pairs, word
+from trundle.slam.poses import fit_onto
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -101,9 +102,7 @@ def aligned_error(poses: Sequence[tuple[int, ...]], truth: Callable[[int], Pose]
         return None
     believed = np.array([complex(*pose[1:3]) for pose in poses])
     true = np.array([complex(*truth(pose[0])[:2]) for pose in poses])
-    believed, true = believed - believed.mean(), true - true.mean()
-    turn = np.exp(1j * np.angle(np.vdot(believed, true)))
-    return float(np.sqrt(np.mean(abs(believed * turn - true) ** 2))) / 1000
+    return float(np.sqrt(np.mean(abs(fit_onto(believed, true) - true) ** 2))) / 1000
 
 
 def _last_snapshot(record: Record) -> tuple[list[lines.Tile], dict[str, str]]:
