@@ -27,6 +27,7 @@ _MOST_LANDINGS = const(4)
 _LEVEL_MM = const(130)
 _LANDING_MM = const(1500)
 _RIDGE_MG = const(40)
+_MOST_DOUBTS = const(2)  # of the floor, with no slope found since: that is the edge of a rug
 _RUN_OUT_MM = const(200)
 
 
@@ -74,14 +75,16 @@ class Climber(Mounter):
         yield from feel.go_to(rover, self._crest[0], self._crest[1], EDGE_MM_S)
         far_mm = self._from_mm(self._foot)
         self._mdeg, self._side, self._sidesteps = self._up_mdeg + 180_000, 0, 0
-        level_um = sloping_um = 0
+        level_um = sloping_um = doubts = 0
 
         def is_below(height_mm: int) -> bool:
             return pose.height_mm < height_mm or self._from_mm(self._crest) > far_mm
 
         def seems_down() -> bool:
             """It has been level for a way: a long one, if this could be a landing."""
-            nonlocal level_um, sloping_um
+            nonlocal level_um, sloping_um, doubts
+            if pose.slope.exceeds(TILT_MG):
+                doubts = 0
             if pose.slope.exceeds(LEVEL_MG):
                 level_um, sloping_um = 0, sloping_um + rover.senses.travel_um
             else:
@@ -96,8 +99,8 @@ class Climber(Mounter):
             on_floor = on_floor or never_up and self._sidesteps > _MOST_SIDESTEPS // 2
             if touch & CLIFFS or touch and not on_floor:
                 yield from self._sidestep(touch)
-            elif not (yield from self._is_level_all_round()):
-                sloping_um += 1000 * _LEVEL_MM
+            elif doubts < _MOST_DOUBTS and not (yield from self._is_level_all_round()):
+                doubts += 1
             elif never_up:
                 return "never_up"
             else:

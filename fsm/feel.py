@@ -143,12 +143,16 @@ def _turn_to(rover: "Rover", mdeg: int, wary: bool) -> "Generator[None, None, bo
 
 def _make_sure(rover: "Rover") -> "Generator[None, None, int]":
     """Stops at once. A false reading then goes away, and a real one does not."""
-    blocked, touch = rover.pose.blocked, 0
+    blocked = touch = 0
+    dropped = False
     rover.halt()
     for tick in range(_SURE_TICKS):
         touch = rover.senses.touch & (BUMPS | CLIFFS | DROPS) & ~rover.stuck
-        if touch & DROPS:
+        dropped = dropped or bool(touch & DROPS)
+        if dropped:
             blocked = 0  # the jolt was the Create stopping itself
+        elif tick <= 2:  # a knock is known two ticks after its bumper, which may spring back
+            blocked = blocked or rover.pose.blocked
         if tick > 2 and (blocked or not touch):
             break
         yield

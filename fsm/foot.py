@@ -5,7 +5,8 @@ from control.fixed import atan2, clamp, cos, hypot, sin
 from control.touch import BUMPS, CLIFFS
 from filters.native import const
 from fsm import feel
-from fsm.seek import LEVEL_MG, REARED_MG, TILT_MG, Seeker, side_of
+from fsm.circle import Circler
+from fsm.seek import LEVEL_MG, TILT_MG, side_of
 from fsm.summit import EDGE_MM_S, SLOPE_MM_S
 
 TYPE_CHECKING = False
@@ -31,7 +32,7 @@ _MOST_APPROACHES = const(4)  # in a row; then it climbs from where it is
 _IN_A_ROW_TICKS = const(1000)
 
 
-class Mounter(Seeker):
+class Mounter(Circler):
     def __init__(self, rover: "Rover") -> None:
         super().__init__(rover)
         self._foot = (0, 0)
@@ -54,12 +55,8 @@ class Mounter(Seeker):
         if hypot(forward_mg, left_mg) <= TILT_MG:
             # On the corner of a ramp it leans, or rears up and loses sight of the floor beside it.
             self._look_aside(self._touch, left_mg)
-            edged = self._touch & CLIFFS and side_of(self._touch)
-            cornered = edged or self._touch and forward_mg > REARED_MG or abs(left_mg) > _GRAZING_MG
-            if cornered and self._approaches < _MOST_APPROACHES:
-                return "aside"
-            yield from self._back_onto_flat()
-            return "flat"
+            cornered = (self._touch & CLIFFS and side_of(self._touch)) or abs(left_mg) > _GRAZING_MG
+            return "aside" if cornered and self._approaches < _MOST_APPROACHES else "flat"
         pose.call_this_the_floor()
         self._foot = pose.x_mm, pose.y_mm
         rover.visits.forget(pose.x_mm, pose.y_mm, _FORGET_MM)  # if it loses the slope, it returns

@@ -11,7 +11,8 @@ PROFILES = ("create",)
 STATES: "dict[str, Any]" = {
     "LEVEL": (Climber.level, {"known": "CHOOSE"}),
     "CHOOSE": (Climber.choose, {"chosen": "SEARCH", "nothing": "RELOCATE"}),
-    "SEARCH": (Climber.drive, {"ended": "CHOOSE", "tilted": "CONFIRM"}),
+    "SEARCH": (Climber.drive, {"ended": "CHOOSE", "met": "CIRCLE", "tilted": "CONFIRM"}),
+    "CIRCLE": (Climber.circle, {"ended": "CHOOSE", "tilted": "CONFIRM"}),
     "RELOCATE": (Climber.relocate, {"ended": "CHOOSE", "tilted": "CONFIRM"}),
     "CONFIRM": (Climber.confirm, {"ahead": "MOUNT", "aside": "APPROACH", "flat": "CHOOSE"}),
     "MOUNT": (Climber.mount, {"mounted": "CLIMB", "astride": "APPROACH", "flat": "CHOOSE"}),

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 TILT_MG = const(105)  # 6 degrees: a rug's edge gives less, and the gentlest hill 156
 LEVEL_MG = const(65)
-REARED_MG = const(30)
 _FLAT_MG = const(45)
 _REST_TICKS = const(2000)  # between stops for the gyro's bias
 _WORTHWHILE = const(70)
@@ -42,6 +41,7 @@ class Seeker:
         self._step_mdeg = int(rover.options.get("angle_step_deg", 15)) * 1000
         self._last_tick = int(rover.options.get("give_up_s", 1200)) * 1000 // TICK_MS
         self._mdeg = self._rested_tick = self._vain_tries = self._marks = self._near_marks = 0
+        self._all_marks = 0
         self._lately: list[tuple[int, int, int]] = []  # x, y and direction of the last bumps
         self._stop: tuple[int, int] | None = None
         self._run_is_spent = False
@@ -89,17 +89,9 @@ class Seeker:
         if touch:
             x_mm, y_mm = pose.x_mm + (pose.cos >> 9), pose.y_mm + (pose.sin >> 9)  # it backed off
             self._meet(x_mm, y_mm, pose.heading_mdeg + 45_000 * side_of(touch))
-        # Something met with its nose up may be the side of a ramp, and the way on is just beside.
-        if touch & CLIFFS or touch and pose.slope.along_mg(pose.cos, pose.sin) > REARED_MG:
-            return "tilted"
-        yield from self._back_onto_flat()
-        return "ended"
-
-    def _back_onto_flat(self) -> "Generator[None, None, None]":
-        """One wheel may be on the corner of a ramp."""
-        slope = self.rover.pose.slope
-        if slope.exceeds(_FLAT_MG):
-            yield from feel.back_off(self.rover, 150, lambda: not slope.exceeds(_FLAT_MG))
+        if pose.slope.exceeds(_FLAT_MG):  # one wheel may be on the corner of a ramp
+            yield from feel.back_off(rover, 150, lambda: not pose.slope.exceeds(_FLAT_MG))
+        return "tilted" if touch & CLIFFS else "ended"
 
     def _meet(self, x_mm: int, y_mm: int, mdeg: int) -> None:
         self._lately = self._lately[-1:] + [(x_mm, y_mm, mdeg)]
@@ -139,6 +131,7 @@ class Seeker:
         if not rover.visits.pass_through(rover.pose.x_mm, rover.pose.y_mm):
             return False
         self._vain_tries = 0
+        self._all_marks += 1
         self._check_hope()
         return True
 

@@ -22,7 +22,7 @@ class Reckoner:
         self.blocked = 0  # the bumpers that should be pressed, to judge by how the body moves
         self.level_mg = [0, 0]  # what the accelerometer reads on level ground: forward, left
         self._x_um = self._y_um = self._height_um = 0
-        self._lag_ms = self._still_mg = 0
+        self._lag_ms = self._still_mg = self._told_mm_s = 0
         self._felt_mm_s: int | None = None  # in a start, by the accelerometer
         self._jolts, self._shoves = Knock(_JOLT_MG), Knock(_SHOVE_MG)
 
@@ -63,8 +63,10 @@ class Reckoner:
             self._felt_mm_s += (gain_mg * senses.dt_ms + _MG_PER_M_S2 // 2) // _MG_PER_M_S2
             if self.speed_mm_s > _BRISK_MM_S and 4 * self._felt_mm_s < self.speed_mm_s:
                 self.blocked = BUMPS
-            if self.speed_mm_s > _BRISK_MM_S or told_mm_s - self.speed_mm_s < 5:
+            steady = told_mm_s <= self._told_mm_s and told_mm_s - self.speed_mm_s < 5
+            if self.speed_mm_s > _BRISK_MM_S or steady:
                 self._felt_mm_s = None
+        self._told_mm_s = told_mm_s
 
     def _watch(self, senses: TouchSenses, jolt_mg: int, shove_mg: int) -> None:
         lagging = self.speed_mm_s > 10 and 3 * senses.travel_um < self.speed_mm_s * senses.dt_ms

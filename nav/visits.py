@@ -7,7 +7,7 @@ the hill for a round, but never a way to it.
 
 from control import fixed
 from filters.native import const
-from nav.grid import BLOCKED, EDGE, SEEN, TRIED, Grid
+from nav.grid import BLOCKED, EDGE, LAPPED, SEEN, TRIED, Grid
 from nav.search import Search
 
 TYPE_CHECKING = False
@@ -23,12 +23,15 @@ _CERTAIN = const(256)
 _LOOKOUT_MM = const(500)
 _MOST_LOOKOUTS = const(64)
 _MOST_MET = const(120)
+_CIRCLED_MM = const(450)  # over half of an arc, with some drift
 _FINEST_MM = const(250)
 _BROAD = const(4)  # samples of new floor in a row; a sliver between two passes hides no hill
 
 
 class Visits:
-    """On the grid, SEEN is the track, TRIED is searched, and EDGE is near something solid."""
+    """On the grid, SEEN is the track, TRIED is searched, EDGE is near something solid,
+    and LAPPED is beside something that the robot has gone round.
+    """
 
     def __init__(self, radius_mm: int) -> None:
         self._radius_mm = radius_mm
@@ -72,6 +75,13 @@ class Visits:
         self._mark(x, y, radius_mm + 20, BLOCKED, 0)
         for aside_mm in (-300, 0, 300):  # most things are wider than the place that was touched
             self._mark(x - (aside_mm * sin >> 14), y + (aside_mm * cos >> 14), 250, EDGE, 0)
+
+    def circle(self, x_mm: int, y_mm: int) -> None:
+        """The robot is here on its way round something."""
+        self._mark(x_mm, y_mm, _CIRCLED_MM, LAPPED, 0)
+
+    def was_circled(self, x_mm: int, y_mm: int) -> bool:
+        return bool(self._grid.at(_on_grid(x_mm), _on_grid(y_mm)) & LAPPED)
 
     def forget(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
         """Makes this floor as good as new to the search."""

@@ -129,3 +129,10 @@ def test_slopes_are_of_9_to_15_degrees_in_rooms_of_up_to_6_m():
         room = make_room("hill", seed)
         degrees = [math.degrees(math.atan(room.hill.height / run)) for run in room.hill.runs if run]
         assert 9 <= min(degrees) and max(degrees) <= 15 and max(room.bounds) <= 6000
+
+
+def test_the_side_of_the_ramp_stops_a_glancing_body_that_heads_downhill(client):
+    bot, cable, _ = client(start=(1950, 328, math.radians(178)))
+    bot.drive_direct(200, 200)
+    cable.sleep(2)
+    assert cable.world.pose[1] < 332

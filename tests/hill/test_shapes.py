@@ -2,18 +2,24 @@
 
 import dataclasses
 import math
+import re
+import shutil
 
 import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from control.touch import TouchSenses
 from filters.knock import Knock
+from nav.reckoner import Reckoner
+from trundle.build import FOLDERS, ROBOT_ROOT, make_image
 from trundle.sim.create.hills import Cone, Deck, Hill
 from trundle.sim.create.terrain import HillRoom
 from trundle.sim.faults import Fault
 from trundle.sim.room import Post, Room
 from trundle.sim.run import Plan, simulate
+from trundle.sim.session import open_session
 from trundle.sim.stages.hill import STAGE
 
 
@@ -27,7 +33,6 @@ class TwoFlights(Hill):
 
 
 RAMP = Hill(0, 0, 0, 300, 450, 150, (560, 0, 0, 0))
-GENTLE = Hill(0, 0, 0, 303, 594, 186, (853, 0, 0, 0))
 HILLS = {
     "one wheel beside a steep ramp": (RAMP, (1200, 400, math.pi)),
     "across the corner of its foot": (RAMP, (1150, 650, 1.2 * math.pi)),
@@ -35,7 +40,6 @@ HILLS = {
     "a pointed cone": (Cone(0, 0, 0, 0, 0, 150, (700,) * 4), (1100, 200, math.pi)),
     "a narrow ramp": (Deck(0, 0, 0, 300, 600, 150, RAMP.runs, (0, 560)), (1200, 280, math.pi)),
     "up the edge of a mound": (Hill(0, 0, 0, 300, 600, 150, (700,) * 4), (320, 1500, -1.571)),
-    "into the side of its foot": (GENTLE, (1430, -850, 2.356)),
     "a landing": (TwoFlights(0, 0, 0, 300, 450, 220, (1500, 0, 0, 0)), (2100, 0, math.pi)),
 }
 
@@ -88,6 +92,35 @@ def test_a_floor_that_passed_for_the_top_does_not_end_the_run(switch_on):
     assert session.wait_for(("state", "done", "fault"), 90).text == "state name=CHOOSE"
 
 
+def test_the_edge_of_a_rug_at_the_foot_is_no_ridge(switch_on):
+    """The rug is laid during the climb, and ends where the wall stops the robot."""
+    room = HillRoom(shapely.box(-900, -900, 1250, 900), (), RAMP, Post(-900, 0, 1), 10)
+    room.start = 1050, 0, math.pi
+    session = switch_on(room, 1)
+    session.ask("start")
+    session.wait_for("state name=SUMMIT", 20)
+    room.rug = Post(-8930, 0, 10_000)
+    assert session.wait_for(("done", "fault"), 50).text.startswith("done")
+
+
+def test_a_narrow_ramp_is_found_by_going_round_the_hill(tmp_path):
+    """The straight runs are cut short, and the robot starts behind the hill."""
+    for folder in FOLDERS:
+        shutil.copytree(ROBOT_ROOT / folder, tmp_path / folder)
+    source = tmp_path / "fsm/circle.py"
+    source.write_text(re.sub(r"(_PATIENCE_MARKS = const\()\d+", r"\g<1>0", source.read_text()))
+    hill = Deck(0, 0, 0, 300, 600, 150, RAMP.runs, (-280, 280))
+    room = HillRoom(shapely.box(-2500, -2500, 2500, 2500), (), hill, Post(-2500, 0, 1), 0)
+    room.start = -800, 0, 0
+    image = make_image("pico_create", source=True, root=tmp_path)
+    with open_session(room, 1, image=image) as robot:
+        robot.wait_for("ready")
+        robot.ask("start")
+        robot.wait_for("state name=CIRCLE", 6)
+        assert robot.wait_for("state", 45).text == "state name=CONFIRM"
+        robot.wait_for("state name=CLIMB", 30)
+
+
 @given(st.integers(-300, 300))
 def test_a_new_slope_is_no_knock(mg):
     knock = Knock(360)
@@ -99,3 +132,14 @@ def test_a_knock_is_felt_however_it_falls_across_two_readings(mg, share, sign):
     knock, first = Knock(360), int(mg * share)
     felt = {knock.update(sign * each) for each in (0, 0, first, mg - first, 0, 0, 0)}
     assert felt == {0, sign}
+
+
+def test_a_held_body_is_noticed_when_it_starts_again_before_it_has_stopped():
+    pose, senses, noticed = Reckoner(), TouchSenses(), False
+    senses.dt_ms, senses.travel_um = 20, 6000
+    for told_mm_s in [200] * 30 + [0] * 4:
+        pose.update(senses, told_mm_s)
+    for told_mm_s in [*range(16, 300, 16), 300, 300]:
+        pose.update(senses, told_mm_s)
+        noticed = noticed or pose.blocked
+    assert noticed

@@ -222,6 +222,11 @@ class CreateBody(Body):
                 proud = self._terrain.hill.height_at(*at) - body
                 if proud > most:
                     most, where = proud, at
+            # From the floor it meets the nearest part, even where the edge is higher behind it.
+            at = x0 + ux * middle, y0 + uy * middle
+            beside = inside < 0 < middle < length and plane == (0, 0, 0)
+            if beside and self._terrain.hill.height_at(*at) > STEP_MM:
+                where = at
         return most, where
 
     def _ground(self, pose: Pose, points: "list[Point] | tuple[Point, ...]") -> list[float]:
