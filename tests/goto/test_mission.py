@@ -118,6 +118,17 @@ def test_trundle_map_sends_a_polygon_however_it_was_saved(tmp_path):
     assert (tmp_path / "f/chart.bin").read_bytes() == make_chart(Room("", FLOOR))
 
 
+def test_it_finds_its_way_on_the_map_that_a_cover_run_saved(tmp_path):
+    room = Room("room", FLOOR, start=(600.0, 600.0, 0.0))
+    simulate(Plan("cover", room, out=tmp_path / "runs"), 1)
+    (folder,) = (tmp_path / "runs").iterdir()
+    arguments = [str(folder), "--port", f"sim:flash={tmp_path / 'f'}"]
+    CliRunner().invoke(map_command, arguments, catch_exceptions=False)
+    with switch_on(room, flash=tmp_path / "f") as session:
+        assert drive(session, (1300, 100)).startswith("done")  # from where the cover run began
+        assert math.dist(session.world.pose[:2], (1900, 700)) < 50
+
+
 @pytest.mark.parametrize(
     ("text", "why"),
     [

@@ -11,7 +11,7 @@ from PIL import Image
 
 from trundle.errors import BadInput
 from trundle.link import Message
-from trundle.logbook.folder import RunFolder
+from trundle.logbook.folder import RunFolder, describe
 from trundle.logbook.log import Entry, read_log
 from trundle.logbook.scene import Scene
 
@@ -145,3 +145,9 @@ def test_garbled_lines_never_put_the_map_out_of_reach(edits):
         json.dumps(scene.hear(Message(line[:at] + noise + line[at:]), 0), allow_nan=False)
     shapes = scene.map.walls + scene.map.objects + [pose[1:3] for pose in scene.path]
     assert all(abs(mm) <= 30_000 for shape in shapes for mm in shape)
+
+
+@pytest.mark.parametrize(("claimed", "words"), [(0.25, ", 25.0% swept by its own map"), (0.0, "")])
+def test_only_a_run_that_swept_is_said_to_have(claimed, words):
+    summary = {"mission": "goto", "end": "done", "seconds": 21.2, "claimed": claimed, "why": None}
+    assert describe(summary) == "goto: done after 21 s" + words

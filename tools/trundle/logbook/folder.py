@@ -88,7 +88,7 @@ class Report(NamedTuple):
 
 def describe(summary: Summary) -> str:
     words = f"{summary['mission'] or 'run'}: {summary['end']} after {summary['seconds']:.0f} s"
-    if summary["claimed"] is not None:
+    if summary["claimed"]:  # a mission that does not sweep claims 0
         words += f", {summary['claimed']:.1%} swept by its own map"
     return words + (f"; {summary['why']}" if summary["why"] else "")
 
