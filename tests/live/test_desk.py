@@ -2,6 +2,7 @@ from trundle.link import open_link
 from trundle.live.desk import Desk
 from trundle.logbook.journal import Journal
 from trundle.logbook.log import read_log
+from trundle.sim.stages import stage_for
 
 
 def test_start_straight_after_stop_waits_for_the_last_map(tmp_path):
@@ -19,3 +20,32 @@ def test_start_straight_after_stop_waits_for_the_last_map(tmp_path):
     first, _ = sorted(journal.reports)
     words = [entry.text.split()[0] for entry in read_log(first).entries]
     assert "mapped" in words[words.index("stopped") :]
+
+
+def turn_until(desk, condition, seconds):
+    until_s = desk.link.now() + seconds
+    while not condition():
+        assert desk.link.now() < until_s
+        desk._turn()
+
+
+def test_goto_shows_its_walls_at_once_and_its_plan_as_it_sets_off():
+    with open_link("sim:world=arena,seed=4,board=pico_sonar") as link:
+        goal = stage_for("goto").prepare(link.session)
+        desk = Desk(link, " ".join(("start goto snapshot_s=0", *goal)))
+        scene = desk._scene
+        desk.orders.put("start")
+        turn_until(desk, lambda: scene.state == "LOOK", 5)
+        turn_until(desk, lambda: scene.map.walls, 1)
+        turn_until(desk, lambda: scene.state == "FOLLOW", 60)
+        turn_until(desk, lambda: scene.map.plan, 1)
+        assert len(scene.map.particles) == 1
+        with desk.feed.join() as reader:
+            assert [event["round"] for event in reader.past if event["type"] == "body"] == [True]
+
+
+def test_cover_shows_what_its_first_spin_saw():
+    with open_link("sim:seed=3") as link:
+        desk = Desk(link, "start snapshot_s=0")
+        desk.orders.put("start")
+        turn_until(desk, lambda: desk._scene.map.walls, 9)

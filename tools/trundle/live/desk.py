@@ -17,6 +17,8 @@ _POLL_S = 2.0  # an idle robot says nothing unasked
 _SILENT_S = 3.5
 _RETRY_S = 1.0
 _MAP_S = 1.5  # of silence, after which a stopped run's map is not waited for
+# States that follow news, for which the page should not wait until the next snapshot.
+_FRESH_MAP = {"goto": ("EXPLORE", "FOLLOW"), "cover": ("FIND_WALL",)}
 
 
 class Desk:
@@ -39,7 +41,7 @@ class Desk:
         self._linked: bool | None = None
         self._heard_s = self._polled_s = 0.0
         self._map_due_s = 0.0  # a start wipes the map, so it waits for the last one to come
-        self._starting = False
+        self._starting = self._map_is_stale = False
         self._adopt(link)
 
     def serve(self) -> None:
@@ -79,11 +81,23 @@ class Desk:
         elif message and link.now() < self._map_due_s:
             has_come = message.word == "mapped" and self._scene.state == "IDLE"
             self._map_due_s = 0.0 if has_come else link.now() + _MAP_S
+        self._freshen_map(message)
         now = link.now()
         if now - max(self._heard_s, self._polled_s) > _POLL_S:
             self._polled_s = now
             link.send("status")
         self._show_link(now - self._heard_s < _SILENT_S)
+
+    def _freshen_map(self, message: Message | None) -> None:
+        scene = self._scene
+        if message and message.word == "state":
+            is_blank = scene.mission == "goto" and not scene.map.walls and scene.state == "LOOK"
+            self._map_is_stale |= is_blank or scene.state in _FRESH_MAP.get(scene.mission, ())
+        # Asking would break off a snapshot that is on its way.
+        if self._map_is_stale and not scene.is_hearing_map:
+            self._map_is_stale = False
+            if scene.state != "IDLE":
+                self.link.send("map")
 
     def _adopt(self, link: Link) -> None:
         self.link, self._heard_s = link, link.now()

@@ -20,6 +20,7 @@ _SHAPES = {
     "corner": ("x_mm", "y_mm"),
     "object": ("x_mm", "y_mm", "radius_mm", "confirmed"),
 }
+_ROUND_MM = {"sonar": 200, "create": 340}  # across the robots that are round, by profile
 _PLACES = ("junction", "dead_end", "alcove", "door_shut", "door_open")
 _DOT = re.compile(r"(-?[0-9]{1,9}),(-?[0-9]{1,9})")
 _LISTS = {"plan": _DOT, "particles": re.compile(_DOT.pattern + ",[0-9]{1,3}")}
@@ -64,6 +65,10 @@ class Scene:
         self._listed: list[Zone] = []
         self._forget()
 
+    @property
+    def is_hearing_map(self) -> bool:
+        return self._draft is not None
+
     def begins_map(self, message: Message) -> bool:
         """Whether the robot has just cleared its map. Ask before `hear`."""
         if message.word == "ok" and message.pairs.keys() == {"mission"}:
@@ -86,7 +91,7 @@ class Scene:
         self.map = Map()
         self.coverage: float | None = None
         self.runs: list[Event] = []  # how each run on this map ended
-        self._mission = ""
+        self.mission = ""
         self._begun = self._mapped = False
         self._draft: Map | None = None
         self._draft_zones: list[Zone] = []
@@ -143,15 +148,17 @@ class Scene:
 
     def _state(self, name: str) -> list[Event]:
         self.state = name
-        return [{"type": "state", "name": name, "mission": self._mission}]
+        return [{"type": "state", "name": name, "mission": self.mission}]
 
     def _answer(self, message: Message) -> list[Event]:
         pairs, events = message.pairs, self._battery(message)
-        self._mission = pairs.get("mission", self._mission)[:40]
+        self.mission = pairs.get("mission", self.mission)[:40]
         if "state" in pairs:
             events += self._state(pairs["state"][:40])
         elif "mission" in pairs and self.state == "IDLE":
             events += self._state("SETTLING")
+        if across_mm := _ROUND_MM.get(pairs.get("profile", "")):
+            events.append({"type": "body", "length": across_mm, "width": across_mm, "round": True})
         if count := message.numbers("zones"):
             newest = list(dict.fromkeys(reversed(self._listed)))  # a snapshot may repeat some
             events.append(self._zones(newest[: count[0]][::-1]))
@@ -159,7 +166,7 @@ class Scene:
 
     def _end(self, message: Message) -> list[Event]:
         word, pairs = message.word, message.pairs
-        run: Event = {"mission": self._mission, "end": word, **pairs}
+        run: Event = {"mission": self.mission, "end": word, **pairs}
         for key in ("seconds", "coverage"):
             if re.fullmatch(r"[0-9]{1,9}\.[0-9]{1,9}", pairs.get(key, "")):
                 run[key] = float(pairs[key])
@@ -169,7 +176,7 @@ class Scene:
             events.append(self._coverage(run["coverage"]))
         if word == "fault":
             events.append(note("fault", f"Fault: {message.explained()}"))
-        elif self._mission != "drive":
+        elif self.mission != "drive":
             took = f" after {run['seconds']:.0f} s" if isinstance(run.get("seconds"), float) else ""
             events.append(note("info", f"{word.capitalize()}{took}"))
         return events

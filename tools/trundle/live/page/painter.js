@@ -249,17 +249,18 @@ export class Painter {
     }
   }
 
-  #robot(pose, { length, width }, sensing) {
+  #robot(pose, { length, width, round }, sensing) {
     const pen = this.#pen;
     pen.save();
     pen.translate(pose.x, pose.y);
     pen.rotate(radians(pose.heading));
     pen.beginPath();
-    pen.roundRect(-length / 2, -width / 2, length, width, width / 9);
+    pen.roundRect(-length / 2, -width / 2, length, width, width / (round ? 2 : 9));
     this.#fill("card", 0.92);
     this.#stroke("accent", 2);
     pen.beginPath();
-    for (const [ahead, left] of [[1, 1], [1, -1], [-1, 1], [-1, -1]]) {
+    const wheels = round ? [[0, 1], [0, -1]] : [[1, 1], [1, -1], [-1, 1], [-1, -1]];
+    for (const [ahead, left] of wheels) {
       const [x, y] = [ahead * 0.27 - 0.12, left * 0.39 - 0.055];
       pen.roundRect(x * length, y * width, length * 0.24, width * 0.11, width / 30);
     }
