@@ -36,7 +36,7 @@ def test_goto_shows_its_walls_at_once_and_its_plan_as_it_sets_off():
         scene = desk._scene
         desk.orders.put("start")
         turn_until(desk, lambda: scene.state == "LOOK", 5)
-        turn_until(desk, lambda: scene.map.walls, 1)
+        assert scene.map.walls
         turn_until(desk, lambda: scene.state == "FOLLOW", 60)
         turn_until(desk, lambda: scene.map.plan, 1)
         assert len(scene.map.particles) == 1

@@ -4,6 +4,7 @@ import re
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import asdict
 
 from trundle.build import mission_names
 from trundle.errors import TrundleError
@@ -91,8 +92,7 @@ class Desk:
     def _freshen_map(self, message: Message | None) -> None:
         scene = self._scene
         if message and message.word == "state":
-            is_blank = scene.mission == "goto" and not scene.map.walls and scene.state == "LOOK"
-            self._map_is_stale |= is_blank or scene.state in _FRESH_MAP.get(scene.mission, ())
+            self._map_is_stale |= scene.state in _FRESH_MAP.get(scene.mission, ())
         # Asking would break off a snapshot that is on its way.
         if self._map_is_stale and not scene.is_hearing_map:
             self._map_is_stale = False
@@ -124,7 +124,12 @@ class Desk:
 
     def _heard(self, message: Message) -> None:
         self._heard_s = self.link.now()
-        self.feed.publish(*self._scene.hear(message, self._heard_s))
+        scene = self._scene
+        walls, begins = scene.map.walls, scene.begins_map(message)
+        self.feed.publish(*scene.hear(message, self._heard_s))
+        if begins and self._to_goals and scene.mission == "goto":
+            scene.map.walls = walls  # the chart is the same, and a large one is slow to come again
+            self.feed.publish({"type": "map", **asdict(scene.map)})
 
     def _show_link(self, linked: bool) -> None:
         if linked != self._linked:
