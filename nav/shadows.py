@@ -63,7 +63,7 @@ class Shadows:
     def list_near(self, body: "array[int]", walls: Walls, discs: "array[int]") -> int:
         """Write the unseen spots beside a body as dots. Returns the end of the rows."""
         end = _list_near(self._cells, body, self.slid_x_mm, self.slid_y_mm, discs)
-        return _drop_walled(discs, end, walls.table, walls.end)
+        return _drop_walled(discs, end, body, walls.table, walls.end)
 
 
 @micropython.viper
@@ -154,8 +154,8 @@ def _list_near(cells: ptr8, body: ptr32, slid_x: int, slid_y: int, discs: ptr16)
 
 
 @micropython.viper
-def _drop_walled(discs: ptr16, end: int, walls: ptr32, rows: int) -> int:
-    """A spot in or behind a wall is no mystery."""
+def _drop_walled(discs: ptr16, end: int, body: ptr32, walls: ptr32, rows: int) -> int:
+    """A spot in or behind a wall is no mystery, nor one behind the line that is being followed."""
     pad = int(PAD)
     at = 0
     while at < end:
@@ -166,8 +166,11 @@ def _drop_walled(discs: ptr16, end: int, walls: ptr32, rows: int) -> int:
             ny = walls[row + 3] << pad >> pad
             height = (dx * nx + dy * ny >> 14) - (walls[row + 4] << pad >> pad >> 6)
             along = dy * nx - dx * ny >> 14
-            if height < 14 and height > -130 and along >= (walls[row + 5] << pad >> pad) - 16:
-                if along <= (walls[row + 6] << pad >> pad) + 16:
+            beside = (body[1] - walls[row + 1]) * nx - (body[0] - walls[row]) * ny >> 14
+            first = walls[row + 5] << pad >> pad
+            last = walls[row + 6] << pad >> pad
+            if height < 14 and height > -130:
+                if (along > first - 16 and along < last + 16) or (beside > first and beside < last):
                     end -= 3
                     discs[at] = discs[end]
                     discs[at + 1] = discs[end + 1]

@@ -16,7 +16,7 @@ class Upkeep:
     def __init__(self, mapper: "Mapper", half_width_mm: int) -> None:
         self._pose, self._walls, self._grid = mapper.pose, mapper.walls, mapper.grid
         self._dots, self._objects = mapper.dots, mapper.objects
-        self._outline, self._shadows = mapper.outline, mapper.shadows
+        self._outline = mapper.outline
         self._half_width_mm = half_width_mm
         self.reset()
 
@@ -63,11 +63,6 @@ class Upkeep:
             return
         walls.weigh_doubt(row)
         along_mm = walls.along_mm(row, pose.x_mm, pose.y_mm)
-        if walls.height(row, pose.x_mm, pose.y_mm) < 250 * FINE:
-            if abs(table[row + FIRST] - along_mm) < 330:
-                self._shade_end(row, table[row + FIRST], -1)
-            if abs(table[row + LAST] - along_mm) < 330:
-                self._shade_end(row, table[row + LAST], 1)
         # The floor under a wall is never seen, and must not hold the robot back.
         first_mm = max(table[row + FIRST], along_mm - 500)
         length_mm = min(table[row + LAST], along_mm + 500) - first_mm
@@ -107,16 +102,6 @@ class Upkeep:
         if dots.end and (x_mm - pose.x_mm) ** 2 + (y_mm - pose.y_mm) ** 2 > beyond_mm * beyond_mm:
             dots.remove(row)
             self._put_away(x_mm, y_mm)
-
-    def _shade_end(self, row: int, along_mm: int, way: int) -> None:
-        """Something may stand just round the end of a wall, unless another wall meets it there."""
-        walls = self._walls
-        x_mm, y_mm = walls.place(row, along_mm - 150 * way, 100)
-        nx, ny = walls.table[row + NORMAL_X], walls.table[row + NORMAL_Y]
-        walls.trace(x_mm, y_mm, -ny * way, nx * way, 0)
-        if walls.found[CROSSED_MM] > 350:
-            x_mm, y_mm = walls.place(row, along_mm)
-            self._shadows.cast(x_mm, y_mm)
 
     def _absorb(self, row: int) -> None:
         """What seemed to be dots and objects may be more of this wall."""
