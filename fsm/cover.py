@@ -22,7 +22,7 @@ _SPIN_MDEG = const(215000)  # the rangers face three ways, so this shows them th
 _SHIFT_TICKS = const(1400)  # between rests, in a rough room
 _REST_TICKS = const(150)
 _GOOD_LAP_QUARTERS = const(250)
-_RETREATS = const(12)  # in one run
+_RETREATS = const(12)  # in one run, and one more for each m² swept
 _BARREN_TRIES = const(10)  # outings in a row that sweep nothing, before the robot gives up
 
 
@@ -164,7 +164,8 @@ class Cover:
         if stroke is None:
             return "none"
         self.strokes += 1
-        yield from sweep(rover, lanes, stroke, 180000)
+        if (yield from sweep(rover, lanes, stroke, 180000)) and rover.map.roughness_mm:
+            self.barren = -1  # the map may be wrong to call that floor swept
         return "swept"
 
     def mop_up(self) -> "Steps":
@@ -220,7 +221,7 @@ class Cover:
         shut_in = self.rover.planner.shut_in
         self.rover.planner.shut_in = False
         self.still = self.still + 1 if still and self.barren else 0
-        return (shut_in or self.still > 2) and self.retreats < _RETREATS
+        return (shut_in or self.still > 2) and self.retreats < _RETREATS + self.swept // 1000
 
 
 _LAPPING = {

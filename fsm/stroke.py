@@ -19,14 +19,18 @@ _STUCK_TICKS = const(90)
 
 def sweep(
     rover: Rover, lanes: Lanes, stroke: Stroke, turn_mdeg: int
-) -> "Generator[None, None, None]":
-    """Go to a stroke and drive it, with the body a multiple of `turn_mdeg` off its direction."""
+) -> "Generator[None, None, bool]":
+    """Go to a stroke and drive it, with the body a multiple of `turn_mdeg` off its direction.
+
+    True if it got there.
+    """
     pilot = rover.pilot
     heading_mdeg = atan2(stroke.sin, stroke.cos)
     if not rover.map.roughness_mm:
         off_mdeg = wrap(pilot.heading_mdeg - heading_mdeg)
         heading_mdeg += (off_mdeg + turn_mdeg // 2) // turn_mdeg * turn_mdeg
-    if (yield from travel(rover, stroke.x_mm, stroke.y_mm, heading_mdeg, 22)):
+    arrived = yield from travel(rover, stroke.x_mm, stroke.y_mm, heading_mdeg, 22)
+    if arrived:
         off_mdeg = wrap(pilot.heading_mdeg - heading_mdeg)
         if abs(off_mdeg) > 60000 and not rover.map.roughness_mm:  # it has had to turn and look
             heading_mdeg += (off_mdeg + 45000) // 90000 * 90000
@@ -36,6 +40,7 @@ def sweep(
     # Whatever is left here would be left again.
     x_mm, y_mm = stroke.x_at(-60), stroke.y_at(-60)
     rover.map.grid.mark_line(x_mm, y_mm, stroke.cos, stroke.sin, done_mm + 120, 105, TRIED)
+    return arrived
 
 
 def _drive(

@@ -135,7 +135,8 @@ def travel(
         if not arriving:
             rover.rest()
             if not (yield from planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
-                yield from planner.write_off()
+                if not (planner.shut_in and rover.map.roughness_mm):
+                    yield from planner.write_off()
                 return False
         straightened = False
         aim_x = aim_y = least_mm = idle_ticks = shut_x = shut_y = 0

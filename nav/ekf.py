@@ -34,10 +34,7 @@ class Ekf:
     def restart(self, index: int, value: int, deviation: int) -> None:
         """Give a state a new value that owes nothing to the others."""
         self.state[index] = value
-        at = index * (index + 1) >> 1
-        for other in range(self.size):
-            self._covariance[at] = 0
-            at += 1 if other < index else other + 1
+        _clear_row(self._covariance, self.size, index)
         self.add_noise(index, deviation * deviation)
 
     def remove(self, index: int) -> None:
@@ -150,4 +147,12 @@ def _add_row(covariance: ptr32, size: int, j: int, row: ptr32) -> object:
     at = j * (j + 1) >> 1
     for i in range(size):
         covariance[at] += row[i]
+        at += 1 if i < j else i + 1
+
+
+@micropython.viper
+def _clear_row(covariance: ptr32, size: int, j: int) -> object:
+    at = j * (j + 1) >> 1
+    for i in range(size):
+        covariance[at] = 0
         at += 1 if i < j else i + 1

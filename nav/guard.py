@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _REACH_MM = const(70)  # a thing with more room than this limits nothing
 _SHADOW_MM = const(26)
-_BLIND_MM = const(4)
+_BLIND_MM = const(4)  # more from a thing at the back, where no ranger watches it
 _END_MM = const(18)  # a wall may run this far past its last hit
 
 # The body, as the kernels take it.
@@ -25,6 +25,7 @@ _COS = const(2)
 _SIN = const(3)
 _HALF_LENGTH = const(4)
 _HALF_WIDTH = const(5)
+_BLIND = const(6)
 
 # Viper needs these as literals.
 _LIMIT_ROW = const(8)
@@ -41,7 +42,7 @@ class Guard:
         self.wall_gap_mm = self.object_gap_mm = 20
         self.swing_mm = 0  # more, while the body turns: its corners outrun the estimate
         self.zones: Zones | None = None
-        self._body = array("i", (0, 0, 0, 0, chassis.length_mm // 2, chassis.width_mm // 2))
+        self._body = array("i", (0, 0, 0, 0, chassis.length_mm // 2, chassis.width_mm // 2, 0))
         self._discs = array("H", range(49 * 3))
         self._sectors = bytearray(20)
 
@@ -51,6 +52,7 @@ class Guard:
         discs, sectors = self._discs, self._sectors
         body[_X], body[_Y] = x_mm, y_mm
         body[_COS], body[_SIN] = cos, sin
+        body[_BLIND] = _BLIND_MM + 3 * mapper.roughness_mm
         table = self.limits.table
         gap_mm = self.object_gap_mm + mapper.roughness_mm + mapper.pose.wear_mm
         gap_mm += self.swing_mm >> 1
@@ -199,10 +201,8 @@ def _add_discs(
             lever = x * sign_x
             sector = 4
         room = distance - discs[row + 2] - gap
-        if kind == -1:  # no ranger watches an OBJECT from the back or the right
-            room -= (nx * _BLIND_MM >> 8 if sign_x < 0 else 0) + (
-                ny * _BLIND_MM >> 9 if sign_y < 0 else 0
-            )
+        if kind == -1:  # an OBJECT: the right is half as blind as the back
+            room -= body[_BLIND] * ((2 * nx if sign_x < 0 else 0) + (ny if sign_y < 0 else 0)) >> 9
         if room >= _REACH_MM or distance < -30:
             continue
         sector = sector * 4 + sign_x + 1 + (sign_y + 1 >> 1)

@@ -25,11 +25,12 @@ if TYPE_CHECKING:
 _STEP_MM = const(48)  # a lane is sampled in slices this far apart,
 _SAMPLE_MM2 = const(1536)  # at six points across, each standing for this much floor
 _OVERLAP_MM = const(8)
-_ROUGH_OVERLAP_MM = const(34)  # with no wall to go by
+_ROUGH_OVERLAP_MM = const(46)  # with no wall to go by
 _MOST_RUNS = const(12)
 _SLICE_STEPS = const(150)  # a tick's work
 
 _LANE_SAMPLES = const(20)  # a run with fewer is left for the mopping up
+_ROUGH_TRIP_MM = const(18)  # driven for each sample of a lane, at most
 _STOP_MM = const(200)  # stopping, choosing and setting off take as long as driving this far
 _WORTH_MM = const(11)  # mop up while each mm driven sweeps at least this many mm²
 _NEARBY_MM = const(1300)
@@ -57,6 +58,7 @@ class Lanes:
         self.heading_mdeg = 0
         self._best: Stroke | None = None
         self._best_score = self._work = 0
+        self._doubting = False  # that the floor marked as swept is
 
     def lay_out(self, lapped_mm: int) -> "Generator[None, None, None]":
         """Fit a whole number of lanes between the bands, this wide, that run along the walls."""
@@ -90,6 +92,16 @@ class Lanes:
 
     def next_lane(self, x_mm: int, y_mm: int, outer_first: bool) -> "Choice":
         """The nearest stretch of lane with much to sweep."""
+        if self._mapper.roughness_mm:
+            # The pose has wandered since the lap, so nearby only a stroke's own marks count.
+            self._doubting = True
+            stroke = yield from self._nearest_lane(x_mm, y_mm, outer_first)
+            self._doubting = False
+            if stroke:
+                return stroke
+        return (yield from self._nearest_lane(x_mm, y_mm, outer_first))
+
+    def _nearest_lane(self, x_mm: int, y_mm: int, outer_first: bool) -> "Choice":
         cos, sin, pitch_mm = self._cos, self._sin, self._pitch_mm
         u_low, u_high, v_low, v_high = self._begin(cos, sin)
         first_mm = self._first_mm
@@ -172,7 +184,8 @@ class Lanes:
 
     def _scan(self, x_mm: int, y_mm: int, cos: int, sin: int, steps: int, least: int) -> int:
         grid = self._mapper.grid
-        return _scan(grid.cells, grid.tiles, self._runs, x_mm, y_mm, cos, sin, steps, least)
+        swept = 0 if self._doubting else 1
+        return _scan(grid.cells, grid.tiles, self._runs, x_mm, y_mm, cos, sin, steps, least, swept)
 
     def _is_near_open(self, x_mm: int, y_mm: int, cos: int, sin: int, along_mm: int) -> bool:
         self._work += 2
@@ -217,6 +230,8 @@ class Lanes:
                 score = samples * _SAMPLE_MM2 * 16 // (way_mm + last_mm - first_mm + _STOP_MM)
             if score <= self._best_score:
                 continue
+            if self._doubting and samples * _ROUGH_TRIP_MM < way_mm + 400:
+                continue  # it is likely swept, and a long way off
             self._work += 10
             length_mm = last_mm - first_mm
             # The pilot slides along whatever a line runs too close to.
@@ -270,6 +285,7 @@ def _scan(
     sin: int,
     steps: int,
     least: int,
+    swept: int,
 ) -> int:
     """List the runs of slices with `least` unswept samples. Returns the end of the list."""
     spent = int(EDGE) | int(TRIED)
@@ -283,7 +299,7 @@ def _scan(
             x = x0 + (step * _STEP_MM * cos - left * sin >> 14)
             y = y0 + (step * _STEP_MM * sin + left * cos >> 14)
             cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
-            if cell & 0xF0 != 0 and cell & (spent | 1 << (y >> 4 & 2 | x >> 5 & 1)) == 0:
+            if cell & 0xF0 != 0 and cell & (spent | swept << (y >> 4 & 2 | x >> 5 & 1)) == 0:
                 count += 1
             if left == 16:
                 shut = shut + 1 if cell & closed != 0 or cell & 0xF0 == 0 else 0

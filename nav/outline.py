@@ -12,7 +12,7 @@ from nav.pose import Pose
 from nav.ray import Ray
 from nav.shadows import Shadows
 
-_MOST_POINTS = const(1100)
+_MOST_POINTS = const(900)
 _ROW = const(2)  # x and y, in mm
 SPACING_MM = const(48)
 _RECALL_MM = const(600)

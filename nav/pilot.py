@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _PATIENCE_TICKS = const(40)  # to wait for a look at unseen floor, before steering round it
 _UNSEEN_MM = const(32)  # kept from the centre of an unseen cell
 _WARY_TICKS = const(60)
+_PIVOT_MDPS = const(22000)
 
 
 class Pilot(Vehicle):
@@ -132,7 +133,9 @@ class Pilot(Vehicle):
         elif self._stare_ticks:
             turret_mdeg = self.gaze.sweep(self._stare_mdeg, 12000)
         elif self._mapper.roughness_mm and -30000 < self.bearing_mdeg < 70000:
-            turret_mdeg = self.gaze.sweep(-42000, 40000)  # the side ranger leads the left corner
+            # The side ranger leads the left corner. In a pivot it must watch the flank too.
+            pivoting = self._pose.turn_mdps > _PIVOT_MDPS
+            turret_mdeg = self.gaze.sweep(-6000 if pivoting else -42000, 40000)
         else:
             turret_mdeg = self.gaze.sweep(self.bearing_mdeg - 4000, 36000)
         if self._stare_ticks:

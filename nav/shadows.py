@@ -17,14 +17,14 @@ _SPREAD = const(7)  # cells round a thing that may be more of it
 _NEAR_MM = const(320)
 _WALL_ROW = const(14)  # viper needs it as a literal
 
-# A cell's bits.
+# A cell's two bits. There are 64 rows of 64 cells, and a byte holds a cell of every 16th row.
 _CLEAR = const(1)
 _SUSPECT = const(2)
 
 
 class Shadows:
     def __init__(self) -> None:
-        self._cells = bytearray(64 * 64)
+        self._cells = bytearray(16 * 64)
         self._cursor = self.slid_x_mm = self.slid_y_mm = 0
 
     def reset(self, x_mm: int, y_mm: int, clear_mm: int) -> None:
@@ -47,10 +47,6 @@ class Shadows:
             self._cells, x_mm, y_mm, ray.cos, ray.sin, min(clear_mm, sharp_mm, _SIGHT_MM), folds_mm
         )
 
-    def cast(self, x_mm: int, y_mm: int) -> None:
-        """There is something here, near the robot."""
-        _stamp(self._cells, x_mm - self.slid_x_mm, y_mm - self.slid_y_mm, _SPREAD, _SUSPECT)
-
     def tend(self, x_mm: int, y_mm: int, dots: "array[int]", end: int) -> None:
         """Follow the robot, and cast the shadow of the next dot near it."""
         column, row = (x_mm - self.slid_x_mm >> 4) + 32, (y_mm - self.slid_y_mm >> 4) + 32
@@ -58,7 +54,8 @@ class Shadows:
         _wipe(self._cells, column - 1 & 63, row - 1 & 63)
         self._cursor = at = _next_near(dots, end, self._cursor, x_mm, y_mm)
         if at < end:
-            self.cast(dots[at], dots[at + 1])
+            x_mm, y_mm = dots[at] - self.slid_x_mm, dots[at + 1] - self.slid_y_mm
+            _stamp(self._cells, x_mm, y_mm, _SPREAD, _SUSPECT)
 
     def list_near(self, body: "array[int]", walls: Walls, discs: "array[int]") -> int:
         """Write the unseen spots beside a body as dots. Returns the end of the rows."""
@@ -68,33 +65,37 @@ class Shadows:
 
 @micropython.viper
 def _wipe(cells: ptr8, column: int, row: int) -> object:
-    for at in range(64):
+    for at in range(16):
         cells[at << 6 | column] = 0
-        cells[row << 6 | at] = 0
+    keep = 255 ^ 3 << (row >> 3 & 6)
+    for at in range(64):
+        cells[(row & 15) << 6 | at] &= keep
 
 
 @micropython.viper
 def _stamp(cells: ptr8, x: int, y: int, radius: int, bit: int) -> object:
     for down in range(0 - radius, radius + 1):
-        row = ((y >> 4) + down & 63) << 6
+        row = (y >> 4) + down
+        mark = bit << (row >> 3 & 6)
         half = radius
         while half * half + down * down > radius * (radius + 1):
             half -= 1
         for column in range((x >> 4) - half, (x >> 4) + half + 1):
-            cells[row | column & 63] |= bit
+            cells[(row & 15) << 6 | column & 63] |= mark
 
 
 @micropython.viper
 def _see(cells: ptr8, x: int, y: int, cos: int, sin: int, reach: int, folds: int) -> object:
     hidden = 0
     for along in range(44, reach, 11):
-        at = y + (along * sin >> 14) << 2 & 4032 | x + (along * cos >> 14) >> 4 & 63
-        if along < folds and cells[at] == _SUSPECT:
+        row = y + (along * sin >> 14) >> 4
+        at = (row & 15) << 6 | x + (along * cos >> 14) >> 4 & 63
+        if along < folds and cells[at] >> (row >> 3 & 6) & 3 == _SUSPECT:
             hidden += 1
             if hidden > 1:
                 break
         else:
-            cells[at] |= _CLEAR
+            cells[at] |= _CLEAR << (row >> 3 & 6)
 
 
 @micropython.viper
@@ -124,15 +125,15 @@ def _list_near(cells: ptr8, body: ptr32, slid_x: int, slid_y: int, discs: ptr16)
         for left in range((x0 >> 4) - 13, (x0 >> 4) + 15, 4):
             least = 80
             for row in range(top, top + 4):
-                this = (row & 63) << 6
-                last = (row - 1 & 63) << 6
+                this = (row & 15) << 6
+                last = (row - 1 & 15) << 6
+                shift = row >> 3 & 6
                 for column in range(left, left + 4):
-                    if cells[this | column & 63] != _SUSPECT:
+                    if cells[this | column & 63] >> shift & 3 != _SUSPECT:
                         continue
                     before = column - 1 & 63
-                    if (
-                        cells[this | before] | cells[last | before] | cells[last | column & 63]
-                    ) & _CLEAR:
+                    below = (cells[last | before] | cells[last | column & 63]) >> (row - 1 >> 3 & 6)
+                    if (cells[this | before] >> shift | below) & _CLEAR:
                         continue
                     dx = (column << 4) - x0
                     dy = (row << 4) - y0
@@ -142,7 +143,7 @@ def _list_near(cells: ptr8, body: ptr32, slid_x: int, slid_y: int, discs: ptr16)
                     aside = (aside if aside > 0 else 0 - aside) - body[5]
                     out = ahead if ahead > aside else aside
                     if out < 0:
-                        cells[this | column & 63] = _CLEAR  # the robot is on it
+                        cells[this | column & 63] |= _CLEAR << shift  # the robot is on it
                     elif out < least:
                         least = out
                         discs[end] = (column << 4) + slid_x
