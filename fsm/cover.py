@@ -154,7 +154,7 @@ class Cover:
     def sweep_lane(self) -> "Steps":
         rover, lanes = self.rover, self.lanes
         pilot = rover.pilot
-        if not self.strokes:
+        if not self.strokes or lanes.roughness_mm != rover.map.roughness_mm:
             yield from lanes.lay_out(rover.chassis.width_mm // 2 + self.lap.stand_mm())
         stroke = None
         if rover.options.get("pattern") == "spiral":

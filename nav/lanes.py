@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _STEP_MM = const(48)  # a lane is sampled in slices this far apart,
 _SAMPLE_MM2 = const(1536)  # at six points across, each standing for this much floor
 _OVERLAP_MM = const(8)
-_ROUGH_OVERLAP_MM = const(46)  # with no wall to go by
+_ROUGH_OVERLAP_MM = const(38)  # with no wall to go by
 _MOST_RUNS = const(12)
 _SLICE_STEPS = const(150)  # a tick's work
 
@@ -55,14 +55,14 @@ class Lanes:
         self._runs = array("i", range(3 * _MOST_RUNS))  # first step, last step, samples
         self._bounds = array("i", range(4))
         self._cos, self._sin, self._first_mm, self._pitch_mm, self._count = 16384, 0, 0, 200, 1
-        self.heading_mdeg = 0
+        self.heading_mdeg = self.roughness_mm = 0  # as they were laid out
         self._best: Stroke | None = None
         self._best_score = self._work = 0
         self._doubting = False  # that the floor marked as swept is
 
     def lay_out(self, lapped_mm: int) -> "Generator[None, None, None]":
         """Fit a whole number of lanes between the bands, this wide, that run along the walls."""
-        walls = self._mapper.walls
+        walls, self.roughness_mm = self._mapper.walls, self._mapper.roughness_mm
         low = high = 0
         if walls.end:
             longest = max(walls.rows(), key=walls.length_mm)
@@ -75,12 +75,13 @@ class Lanes:
                     v = (y_mm - START_MM) * self._cos - (x_mm - START_MM) * self._sin >> 14
                     low, high = min(low, v), max(high, v)
         else:
+            # With no wall to go by, long lanes would fan out. So they run the room's shortest way.
             narrowest_mm = 1 << 20
             for mdeg in range(0, 180000, 15000):
                 x, y = sine(mdeg + 90000), sine(mdeg)
                 bounds = self._extent(x, y)
-                if bounds[3] - bounds[2] < narrowest_mm:
-                    narrowest_mm, self._cos, self._sin = bounds[3] - bounds[2], x, y
+                if bounds[1] - bounds[0] < narrowest_mm:
+                    narrowest_mm, self._cos, self._sin = bounds[1] - bounds[0], x, y
                     low, high = bounds[2], bounds[3]
                 yield
         self.heading_mdeg = atan2(self._sin, self._cos)
