@@ -4,7 +4,7 @@ from machine import UART, Pin
 
 from boards import rp2
 from boards.base import Board, output
-from control.touch import RoundChassis
+from control.round_chassis import RoundChassis
 from drivers.create import BAUDS, HALT, Create
 
 ARCH = "armv6m"
@@ -14,7 +14,7 @@ ROVER = "fsm.touch_rover"
 
 class CreateBoard(Board):
     def __init__(self) -> None:
-        self.chassis = RoundChassis(radius_mm=170, track_mm=246)  # between the two models
+        self.chassis = RoundChassis(radius_mm=170, track_um=246_000)  # between the two models
         self.motors = self.battery = Create(_open_uart, Pin(6, Pin.OUT, value=1))
         self.fan, self.buzzer, self.led = output(16), output(17), rp2.led()
         self.turret = self.sonar = None

@@ -4,9 +4,9 @@ from control.signals import Senses
 
 
 class RoundChassis:
-    def __init__(self, radius_mm: int) -> None:
+    def __init__(self, radius_mm: int, track_um: int = 160_000) -> None:
         self.radius_mm = radius_mm
-        self.track_um = 160_000  # between the wheels; a setting
+        self.track_um = track_um  # between the wheels
 
 
 class WheelSenses(Senses):

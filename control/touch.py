@@ -25,10 +25,3 @@ class TouchSenses(Senses):
         self.touch = 0
         self.travel_um = 0  # since the last tick, by the wheels
         self.forward_mg = self.left_mg = 0  # the accelerometer, offsets and all
-
-
-class RoundChassis:
-    """Two driven wheels on the middle line of a disc."""
-
-    def __init__(self, radius_mm: int, track_mm: int) -> None:
-        self.radius_mm, self.track_mm = radius_mm, track_mm

@@ -1,8 +1,9 @@
 """Everything that a round robot's mission works with, made once at boot."""
 
 from control.fixed import clamp
+from control.round_chassis import RoundChassis
 from control.signals import Demands
-from control.touch import DROPS, LIFTED, NEAR, RoundChassis, TouchSenses
+from control.touch import DROPS, LIFTED, NEAR, TouchSenses
 from control.vehicle import Vehicle
 from filters.native import const
 from nav.reckoner import Reckoner
@@ -72,7 +73,7 @@ class Rover(Vehicle):
             most = min(most, max(before - 2 * _GAIN_MM_S, _NEAR_MM_S))  # gently: no jolt
         forward = clamp(forward_mm_s, min(before, 0) - _GAIN_MM_S, max(before, 0) + _GAIN_MM_S)
         forward = clamp(forward, -most, most)
-        rim = turn_mdps * self.chassis.track_mm // 114_592
+        rim = turn_mdps * (self.chassis.track_um // 1000) // 114_592
         wheels[0], wheels[1] = forward - rim, forward + rim
         if self.senses.touch & LIFTED == LIFTED:
             self.halt()
