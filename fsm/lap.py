@@ -4,6 +4,7 @@ from array import array
 
 from control.fixed import atan2, hypot, wrap
 from control.limits import AT_X, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y
+from control.limits import ROW as LIMIT_ROW
 from filters.native import const
 from fsm.rover import Rover
 from fsm.travel import Progress
@@ -167,9 +168,9 @@ class Lap:
         way = pilot.limits.result
         self._trend_x += (way[0] * pilot.cos - way[1] * pilot.sin >> 8) - self._trend_x >> 5
         self._trend_y += (way[0] * pilot.sin + way[1] * pilot.cos >> 8) - self._trend_y >> 5
-        toe_mdeg = _TOE_MDEG
+        toe_mdeg = _TOE_MDEG  # so that the rangers see round what is next, unless it is tight
         table = pilot.limits.table
-        for row in range(0, pilot.limits.end, 8):
+        for row in range(0, pilot.limits.end, LIMIT_ROW):
             if (
                 table[row + TOWARD_Y] < -100
                 and table[row + ROOM] < 40

@@ -119,6 +119,7 @@ class Mapper:
             self._driven = pose.strayed = 0
             if not ticks & 63:
                 pose.weigh_wear()
+                pose.cap_doubt()
         elif self.roughness_mm:
             if self.walls.end:
                 self._upkeep.drop_wall()

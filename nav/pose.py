@@ -6,7 +6,7 @@ from control.chassis import Chassis
 from control.fixed import clamp, cos, isqrt, sin
 from control.signals import Senses
 from filters.native import PAD, const, micropython, ptr32
-from nav.ekf import Ekf
+from nav.ekf import SLOPE_ONE, Ekf
 
 START_MM = const(16384)  # both coordinates of the start, so that none on the map is negative
 FINE = const(64)  # the filter's lengths to a millimetre
@@ -148,6 +148,15 @@ class Pose:
         self.ekf.add_noise(X, (deviation_mm * FINE) ** 2)
         self.ekf.add_noise(Y, (deviation_mm * FINE) ** 2)
         self.ekf.add_noise(HEADING, (deviation_mm * 20) ** 2)
+
+    def cap_doubt(self) -> None:
+        """Far from the start, the doubt would outgrow the filter. What is near still fits."""
+        ekf = self.ekf
+        for axis in range(2):
+            variance = ekf.state_variance(X + axis)
+            if variance > _LOST_VARIANCE >> 1:
+                ekf.terms[0], ekf.slopes[0] = X + axis, SLOPE_ONE
+                ekf.correct(1, 0, 4 * variance)
 
     def weigh_wear(self) -> None:
         """A robot whose parts are far off their nominal values slips more too."""

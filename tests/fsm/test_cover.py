@@ -55,6 +55,12 @@ def test_it_finishes_and_touches_nothing(plan):
     assert result["coverage"] > 0.93 * result["ceiling"]
 
 
+def test_a_ragged_room_is_covered_without_walls():
+    result = run(world="ragged")
+    assert (result["end"], result["contacts"]) == ("done", 0)
+    assert result["coverage"] > 0.9 * result["ceiling"]
+
+
 @pytest.fixture
 def robot():
     room = Room("room", shapely.box(0, 0, 2000, 1200), [Post(1000, 300, 50)])
