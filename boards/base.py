@@ -47,6 +47,7 @@ class Board:
     """
 
     map_line_ms = 0  # between the lines of a snapshot in a run, each of which makes garbage
+    nursery_kb = 8  # at most; with less, a run collects more often
     collect_ms = 1200  # between collections, in which a run's garbage must fit the nursery
     keeps_mission = True  # in memory after its run; False if the commands would not fit beside it
 

@@ -9,8 +9,10 @@ from drivers.watchdog import Watchdog
 
 _IS_RP2350 = "RP2350" in getattr(sys.implementation, "_machine", "")
 _WATCHDOG = 0x400D8000 if _IS_RP2350 else 0x40058000
-_REASON, _FORCED = 0x08, 0x02
-_CLEAR_BITS, _ENABLE = 0x3000, 1 << 30
+_REASON = 0x08
+_FORCED = 0x02
+_CLEAR_BITS = 0x3000
+_ENABLE = 1 << 30
 
 
 def led() -> machine.Pin:

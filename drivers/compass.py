@@ -9,7 +9,10 @@ if TYPE_CHECKING:
     from machine import I2C
 
 _ADDRESS = 0x0C
-_IDENTITY, _STATUS, _MODE, _FUSES = 0x00, 0x02, 0x0A, 0x10
+_IDENTITY = 0x00
+_STATUS = 0x02
+_MODE = 0x0A
+_FUSES = 0x10
 _OFF, _FUSE_ACCESS = b"\x00", b"\x0f"
 _SPOILED = 0x0C  # overflow, or a read error
 

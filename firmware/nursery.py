@@ -17,6 +17,12 @@ _bottom = 0  # the address of the first piece, while a run has them
 _high_water = 0  # garbage past here leaves too little room for frames; known on a chip alone
 
 
+def trim(kb: int) -> None:
+    """Gives back the top, on a robot whose runs make little garbage."""
+    while len(_pieces) > kb:
+        _pieces.pop()
+
+
 def hold() -> None:
     global _plugs, _modules, _bottom
     _plugs, _modules, _bottom = None, None, 0
