@@ -9,6 +9,7 @@ from filters.native import const
 from fsm.rover import Rover
 from fsm.travel import Progress
 from nav.grid import LAPPED, TRIED
+from nav.pose import FINE
 from nav.walls import FIRST, LAPPED_MM, LAST, NORMAL_X, NORMAL_Y, ROW
 
 TYPE_CHECKING = False
@@ -145,11 +146,26 @@ class Lap:
             self._thing_ticks += 1
             if pilot.bearing_mdeg < -30000:
                 self._rounding = False  # it stands before the wall, which goes on behind it
-        if source < 0 and self._rounding and 35000 < pilot.bearing_mdeg < 100000:
+        if source < 0 and table[row + AT_X] < 0 and 35000 < pilot.bearing_mdeg < 100000:
             # Turn round the end of a wall, so that the left rangers see what lies behind it.
-            if table[row + AT_X] < 0 and abs(self._heading_mdeg - pilot.heading_mdeg) < 5000:
-                self._heading_mdeg += 90000
-                self._rounding = False
+            if abs(self._heading_mdeg - pilot.heading_mdeg) < 5000:
+                if self._rounding or self._is_past_a_wall():
+                    self._heading_mdeg += 90000
+                    self._rounding = False
+
+    def _is_past_a_wall(self) -> bool:
+        """Is the robot sliding across the end of a wall that runs the way it faces?"""
+        pilot, walls = self._rover.pilot, self._rover.map.walls
+        for row in range(0, walls.end, ROW):
+            nx, ny = walls.table[row + NORMAL_X], walls.table[row + NORMAL_Y]
+            if nx * pilot.sin - ny * pilot.cos >> 14 > 13000:
+                past_mm = walls.along_mm(row, pilot.x_mm, pilot.y_mm) - walls.table[row + LAST]
+                if (
+                    0 < past_mm < 220
+                    and abs(walls.height(row, pilot.x_mm, pilot.y_mm)) < 100 * FINE
+                ):
+                    return True
+        return False
 
     def _face_the_way(self) -> None:
         """Things are passed without turning, unless that would mean backing up blind."""

@@ -94,7 +94,11 @@ class Mapper:
             self._look(ranger, range_mm != NOTHING)
         if self.conflict > _BELIED and self._is_cluttered():
             self.give_up_walls()  # they are likelier wrong than the pose is
-        # The upkeep is shared out over the ticks.
+        self._keep_up(ticks)
+
+    def _keep_up(self, ticks: int) -> None:
+        """The work is shared out over the ticks."""
+        pose, chassis = self.pose, self._chassis
         if self.dots.is_full():
             self._upkeep.drop_dot(0)
         elif self.roughness_mm:
@@ -113,9 +117,8 @@ class Mapper:
                 self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
         elif not ticks & 15:
             slip_mm2 = self._driven * (4 + 2 * pose.wear_mm) // 1400
-            self.dots.age(
-                pose.strayed // (14 if self.roughness_mm else 6), slip_mm2, (ticks >> 4) * 7 & 15
-            )
+            stray = pose.strayed // (14 if self.roughness_mm else 6)
+            self.dots.age(stray, slip_mm2, (ticks >> 4) * 7 & 15)
             self._driven = pose.strayed = 0
             if not ticks & 63:
                 pose.weigh_wear()

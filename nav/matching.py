@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _FILTER_US = const(540)  # of each tick, on the chip
 _PROVEN_HITS = const(40)
 _FRINGE_MM = const(110)
+_BRIDGED_MM = const(300)  # a wall's end may have leapt a gap, to a post in line with it
 _SQUARE_ON = const(16083)  # cos 11°: within every sonar's cone, the echo is the wall's distance
 
 
@@ -155,7 +156,8 @@ class Matcher:
         guessed_mm = 40 if table[row + HITS] > 2 * _PROVEN_HITS and distance_mm < 300 else REACH_MM
         if min(from_first, from_last) > guessed_mm + blur_mm:
             table[row + STRIKES] += 4
-            self._contradict(row, 10)
+            if min(from_first, from_last) > _BRIDGED_MM + blur_mm:
+                self._contradict(row, 10)
             if table[row + STRIKES] < min(table[row + HITS], 200):
                 return
             table[row + STRIKES] = 0
