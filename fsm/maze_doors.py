@@ -33,9 +33,10 @@ class Doors:
         """Is it time to stop and ask at this pocket?"""
         if self._guide.way_mm(row) < _ARRIVED_MM:
             return True
+        pilot = self._rover.pilot
         if stuck:
-            return self._faces(row, _EARSHOT_MM)
-        return self._has_moved() and self._faces(row, _ASK_MM)
+            return self._faces(pilot.x_mm, pilot.y_mm, row, _EARSHOT_MM)
+        return self._has_moved() and self._faces(pilot.x_mm, pilot.y_mm, row, _ASK_MM)
 
     def ask(self, row: int) -> "Iterator[None]":
         """At the pocket in this row. Any other in earshot has then been asked too."""
@@ -46,7 +47,7 @@ class Doors:
             yield from moves.rotate(pilot, off_mdeg)
         rover.rest()
         limit_ms = 0
-        if self._has_moved():
+        if self._has_moved() or not self._has_heard(row):
             self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
             for tick in range(_REST_TICKS + _BUZZ_TICKS):
                 rover.demands.buzzer = tick >= _REST_TICKS
@@ -58,33 +59,38 @@ class Doors:
         # After a short wait, a slower door may be yet to open.
         while places.kind(row) == SHUT and (other := self._next_in_earshot()) >= 0:
             yield from self._watch(other, 0)
+        # A door that was not watched may have heard, or the pocket may be two side by side.
+        guide.scout.review(row)
 
     def _next_in_earshot(self) -> int:
-        guide, row = self._guide, -1
-        while (row := guide.places.near(row, self._x_mm, self._y_mm, _EARSHOT_MM)) >= 0:
-            if guide.places.kind(row) == POCKET and self._faces(row, _EARSHOT_MM):
-                x_mm, y_mm = guide.shapes.wall(row)
-                if hypot(x_mm - self._x_mm, y_mm - self._y_mm) < _EARSHOT_MM:
+        places, pilot, row = self._guide.places, self._rover.pilot, -1
+        while (row := places.near(row, self._x_mm, self._y_mm, _EARSHOT_MM)) >= 0:
+            if places.kind(row) == POCKET and self._has_heard(row):
+                if self._faces(pilot.x_mm, pilot.y_mm, row, _EARSHOT_MM):
                     break
         return row
+
+    def _has_heard(self, row: int) -> bool:
+        """Did the last buzz reach this pocket?"""
+        return self._faces(self._x_mm, self._y_mm, row, _EARSHOT_MM)
 
     def _has_moved(self) -> bool:
         pilot = self._rover.pilot
         return hypot(pilot.x_mm - self._x_mm, pilot.y_mm - self._y_mm) > _SAME_PLACE_MM
 
-    def _faces(self, row: int, reach_mm: int) -> bool:
-        """Is the robot straight before a pocket's wall, and so near to its middle?
+    def _faces(self, x0_mm: int, y0_mm: int, row: int, reach_mm: int) -> bool:
+        """Is a point straight before a pocket's wall, and so near to its middle?
 
         From one side, the pocket's corner could keep the sound from it.
         """
-        guide, pilot = self._guide, self._rover.pilot
+        guide = self._guide
         x_mm, y_mm = guide.shapes.wall(row)
-        dx, dy, mdeg = x_mm - pilot.x_mm, y_mm - pilot.y_mm, guide.shapes.facing_mdeg(row)
+        dx, dy, mdeg = x_mm - x0_mm, y_mm - y0_mm, guide.shapes.facing_mdeg(row)
         aside_mm = dy * cos(mdeg) - dx * sin(mdeg) >> 14
         if hypot(dx, dy) > reach_mm or 2 * abs(aside_mm) > guide.shapes.width_mm(row):
             return False
         guide.sight.step(x_mm, y_mm, mdeg, -130)
-        return guide.sight.is_clear(pilot.x_mm, pilot.y_mm, guide.sight.x_mm, guide.sight.y_mm)
+        return guide.sight.is_clear(x0_mm, y0_mm, guide.sight.x_mm, guide.sight.y_mm)
 
     def _watch(self, row: int, limit_ms: int) -> "Iterator[None]":
         """Until the lidar sees past a pocket's wall at both ends and between, or time is up.

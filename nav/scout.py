@@ -23,6 +23,7 @@ _TRUSTED_MM = const(2000)  # the grid is good for this far from the robot
 _EAGER_MM = const(1300)  # this near, a patch has neighbours before it is all known
 _TICKS = const(25)  # for one update
 _LINK_MM = const(700)
+_REVIEW_MM = const(750)
 _APART_MM = const(200)
 _PASSED_MM = const(480)
 
@@ -45,6 +46,7 @@ class Scout:
         self._cells = kept(grid)
         self._stamp = 0
         self._row = -1  # the last to have had its turn
+        self._reviewed = self._review_round = -1  # rows: see `review`
         self.wanted: tuple[tuple[int, int], ...] = ()  # the first that can be reached gets a place
 
     def update(self, x_mm: int, y_mm: int, first: int) -> "Iterator[None]":
@@ -57,6 +59,10 @@ class Scout:
         yield
         if first >= 0 and places.kind(first) <= PASSED:
             yield from self._visit(first, x_mm, y_mm)
+        while ticks < _TICKS and self._review_round >= 0:
+            for _ in self._review_next():
+                ticks += 1
+                yield
         while ticks < _TICKS:
             self._row = row = places.near(self._row, x_mm, y_mm, _TRUSTED_MM)
             if row < 0:
@@ -65,6 +71,21 @@ class Scout:
                 for _ in self._visit(row, x_mm, y_mm):
                     ticks += 1
                     yield
+
+    def review(self, row: int) -> None:
+        """Have the next updates look again at the known places round this one."""
+        self._reviewed, self._review_round = -1, row
+
+    def _review_next(self) -> "Iterator[None]":
+        places, at = self._places, self._review_round
+        row = places.near(self._reviewed, places.table[at], places.table[at + 1], _REVIEW_MM)
+        self._reviewed = row
+        if row < 0:
+            self._review_round = -1
+        elif places.kind(row) == KNOWN:
+            yield from self.probe(row, True, False)
+            self.press_on(row)
+            yield
 
     def _visit(self, row: int, x_mm: int, y_mm: int) -> "Iterator[None]":
         places, table = self._places, self._places.table

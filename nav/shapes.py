@@ -14,6 +14,7 @@ _STAND_OFF_MM = const(300)  # from a pocket's place to its wall
 _NARROWEST_MM = const(330)
 _WIDEST_MM = const(1560)
 _SKIM_MM = const(112)  # a pocket's width is taken this far out from its wall
+_SPLIT_MM = const(400)  # a pocket that is narrower by so much is only a part of the other
 _QUARTER_MDEG = const(90000)
 
 
@@ -45,7 +46,8 @@ class Shapes:
             row = places.near(-1, x_mm, y_mm, 330)
             while row >= 0:
                 if places.kind(row) >= POCKET and places.table[row + STATE] >> 4 & 3 == way:
-                    return
+                    if self.width_mm(row) - (state >> 6 << 3) < _SPLIT_MM:
+                        return
                 row = places.near(row, x_mm, y_mm, 330)
             places.add(x_mm, y_mm, state, beside)
 

@@ -39,8 +39,9 @@ def drawn(tmp_path, text):
 
 
 def test_it_asks_once_at_each_place_and_leaves_by_the_alcove_into_empty_space():
-    floor = shapely.box(0, 0, 3000, 600) | shapely.box(2000, 0, 2500, 930)
-    walls = (shapely.box(-30, -30, 3030, 630) | shapely.box(1970, 0, 2530, 930)) - floor
+    # The alcove is out of earshot of both ends, so it has to be asked for itself.
+    floor = shapely.box(0, 0, 4400, 600) | shapely.box(2000, 0, 2500, 930)
+    walls = (shapely.box(-30, -30, 4430, 630) | shapely.box(1970, 0, 2530, 930)) - floor
     door = Door((1990, 900, 2510, 930), 4.0)
     layout = Layout(walls, (400, 300, math.pi), outside(walls, 9000), 9000, [door])
     record, keys = run(Maze("alcove", layout), "lidar_view_deg=114")
@@ -74,7 +75,9 @@ def test_it_takes_the_first_of_two_side_exits_without_stopping():
     record, keys = run("corridor", seed=1)
     assert record.ending.startswith("done")
     assert keys["escaped"]
-    assert longest_still_s(record.path()[300:]) < 1.5
+    out_us = next(s.t_us for s in Transcript(record.lines).states if s.text == "LEAVE")
+    inside = record.world.body.poses_between(record.start_us + 6_000_000, out_us)
+    assert longest_still_s(inside) < 1
 
 
 def test_a_room_is_refused():

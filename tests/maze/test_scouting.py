@@ -3,6 +3,7 @@
 import math
 import random
 from array import array
+from types import SimpleNamespace
 
 import pytest
 import shapely
@@ -11,7 +12,9 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import dijkstra
 from shapely import affinity
 
+from fsm.maze_doors import Doors
 from nav import places as graph
+from nav.grid import BLOCKED, EDGE, SEEN
 from nav.occupancy import Occupancy
 from nav.places import COST, OPEN, POCKET, STATE, STRIKING, Places
 from nav.pose import START_MM
@@ -42,7 +45,7 @@ class Survey:
         room = Room("", self._lay(shapely.union_all([shapely.box(*box) for box in boxes])))
         self.grid = Occupancy()
         self.places = Places(self.grid)
-        sight = Sight(self.grid)
+        self.sight = sight = Sight(self.grid)
         self.shapes = Shapes(self.places, sight)
         self.shapes.axis_mdeg = round(1000 * self._degrees + rng.uniform(-700, 700))
         for x, y in [self.at(*eye) for eye in eyes] * 2:
@@ -166,3 +169,58 @@ def test_from_a_place_that_cannot_see_round_a_bend_it_presses_on_but_not_for_eve
         survey.scout.press_on(row)
     assert places.end == 2 * graph.ROW
     assert math.dist(table[graph.ROW : graph.ROW + 2], survey.at(500, 300)) < 250
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pocket_that_a_late_wall_splits_becomes_two(seed):
+    survey = Survey(seed, [(-3000, -520, 1000, 520)])
+    for x in range(200, 1000, 20):
+        survey.grid.mark(*survey.at(x, 0), 46, EDGE, 0)
+    end = survey.places.end
+    for y in (-280, 280, -280):
+        survey.shapes.note_pocket(*survey.at(750, y), 0, 0)
+    assert survey.places.end == end + 2 * graph.ROW
+
+
+class Asker:
+    """A robot that stands where it is put, among walls that never open."""
+
+    def __init__(self, survey):
+        self._survey, self.heading_mdeg, self.turns, self.dt_ms = survey, 0, 0, 100
+        self.pilot = self.map = self.pose = self.demands = self.senses = self
+        self.gaze = SimpleNamespace(can_see=lambda mdeg: True)
+        self.rest, self.range_mm = lambda: None, lambda mdeg: 1
+        survey.horizon = SimpleNamespace(erase=lambda mm: None)
+        self.doors = Doors(self, survey)
+
+    def ask(self, stand, wall):
+        survey = self._survey
+        self.x_mm, self.y_mm = survey.at(*stand)
+        row = min(survey.pockets, key=lambda r: math.dist(survey.shapes.wall(r), survey.at(*wall)))
+        for _ in self.doors.ask(row):
+            self.turns += 1
+        return self.doors.asked
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_near_pocket_gets_a_buzz_of_its_own_only_if_a_wall_hid_it_from_the_last(seed):
+    boxes = [(-300, -520, 2500, 520), (-650, 15, -300, 520), (-650, -520, -300, -15)]
+    survey = Survey(seed, boxes, [(0, 260), (0, -260), (0, 0)])
+    asker = Asker(survey)
+    assert asker.ask((-200, 200), (-650, 260)) == 1
+    assert asker.ask((-200, -200), (-650, -260)) == 2
+    assert asker.ask((-250, -260), (-650, -260)) == 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("opens", [False, True])
+def test_a_review_finds_a_door_that_opened_unwatched_and_otherwise_nothing(seed, opens):
+    survey = Survey(seed, [(-600, -300, 600, 300)])
+    places, end = survey.places, survey.places.end
+    assert places.of_kind(-1, 1 << OPEN) < 0
+    if opens:
+        survey.grid.mark(*survey.at(0, 300), 280, SEEN, EDGE | BLOCKED)
+    survey.scout.review(0)
+    for _ in range(4):
+        finish(survey.scout.update(*survey.at(0, 0), -1))
+    assert (places.end > end) == opens
