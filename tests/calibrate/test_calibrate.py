@@ -26,6 +26,11 @@ def attempts(link, *steps):
     return Calibration(Workshop(link), User(link, print, yes=True)).run(steps)
 
 
+def test_a_robot_that_swings_off_the_wall_turns_back_to_it():
+    with open_link("sim:seed=200002,uncalibrated") as link:  # dead bands of 30 to 111 µs
+        assert [fit.problem for _, fit in attempts(link, "servo") if fit.problem] == []
+
+
 def test_a_fresh_robot_learns_its_own_errors(calibrate, tmp_path):
     port = f"sim:seed=5,uncalibrated,flash={tmp_path / 'robot'}"
     status, records, _ = calibrate("--port", port, "--yes")

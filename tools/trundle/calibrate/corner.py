@@ -98,7 +98,11 @@ class Corner:
         geometry = self.shop.geometry
         self.turn_to(0)
         for _ in range(_MOST_STEPS):
-            place = self.locate()
+            try:
+                place = self.locate()
+            except Unsure:  # uneven wheels can swing it so far that the wall gives no echo
+                self.turn_to(0)
+                place = self.locate()
             ahead_mm = _step(place.front_mm, front_mm, geometry.sonar_x_mm)
             aside_mm = _step(place.left_mm, left_mm, geometry.half_width_mm)
             if abs(math.degrees(place.heading_rad)) > _SQUARE_DEG:
