@@ -43,6 +43,7 @@ def test_each_miswiring_is_named_and_nothing_else_is(seed, name):
         "seed=2,worn",
         "seed=3,uncalibrated",
         "seed=4,worn,uncalibrated,via=uart,board=esp32",
+        "seed=200017,uncalibrated",  # the turret is 7° off, which calibration mends
     ],
 )
 def test_a_sound_robot_raises_no_alarm(options):
@@ -89,6 +90,12 @@ def test_a_mended_motor_stays_mended(trundle, tmp_path):
     assert (status, [r["name"] for r in records if r["name"]]) == (1, ["rr_reversed"])
     assert trundle("check", "--port", port, "--yes", "--mend")[0] == 0
     assert trundle("check", "--port", port, "--yes")[0] == 0
+
+
+def test_a_servo_that_turns_the_wrong_way_is_named(monkeypatch):
+    probe = Workshop.probe
+    monkeypatch.setattr(Workshop, "probe", lambda shop, turret_deg=0: probe(shop, -turret_deg))
+    assert faults_of("seed=1") == {"servo_askew"}
 
 
 def test_an_unknown_miswiring_lists_the_known(trundle):

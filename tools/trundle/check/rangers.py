@@ -18,7 +18,9 @@ _SWING_MV = 120
 _PLACED_WITHIN_MM = 120
 _BELIEVABLE = 1.6  # an uncalibrated ranger and a placing by eye, together
 _LOPSIDED = 1.5  # the left wall, 30° to either side, with the turret about 20° off
-_NEARER = 1.2  # by the corner's shape, the long ranger gives 1.5 times as much at 60° as ahead
+# The long ranger's volts at 60°, over those ahead: about 1.5 by the corner's shape, 1.1 with the
+# turret 7° off and a careless placing, and 0.6 if the servo turns the wrong way.
+_NEARER = 0.9
 
 
 @dataclass(frozen=True)
