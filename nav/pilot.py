@@ -44,7 +44,7 @@ class Pilot(Vehicle):
         self.nudge_mdps = 0  # added to every turn
         self.bearing_mdeg = 0  # of the motion last asked for
         self.blind_ticks = 0  # for which unseen floor has held the robot back
-        self._wary_ticks = self._stare_ticks = self._stare_mdeg = self._full_mm_s = 0
+        self._wary_ticks = self._stare_ticks = self._stare_mdeg = 0
         self.update(0, 100)
 
     def update(self, full_mm_s: int, speed_percent: int) -> None:
