@@ -50,7 +50,8 @@ class Cover:
                 self.trail.lay()
             yield
             # Rough walls cannot hold the heading, so the gyro must: it is re-zeroed at rest.
-            if rover.map.roughness_mm and rover.ticks > rest_at:
+            # Not during a nudge, though, which would put off the finding of a stall.
+            if rover.map.roughness_mm and rover.ticks > rest_at and not rover.pilot.nudge_mdps:
                 rover.rest()
                 for _ in range(_REST_TICKS):
                     yield

@@ -42,6 +42,7 @@ class Matcher:
     def reset(self) -> None:
         self._credit_us = self._pings = self._dents = 0
         self._in_dent = False
+        self._slot_x_mm = self._slot_y_mm = 0
         self._last_x = self._last_y = self._last_ranger = 0  # of the last correction
 
     def tick(self) -> None:
@@ -156,7 +157,7 @@ class Matcher:
         guessed_mm = 40 if table[row + HITS] > 2 * _PROVEN_HITS and distance_mm < 300 else REACH_MM
         if min(from_first, from_last) > guessed_mm + blur_mm:
             table[row + STRIKES] += 4
-            if min(from_first, from_last) > _BRIDGED_MM + blur_mm:
+            if min(from_first, from_last) > _BRIDGED_MM + blur_mm and not self._is_slot(x_mm, y_mm):
                 self._contradict(row, 10)
             if table[row + STRIKES] < min(table[row + HITS], 200):
                 return
@@ -165,6 +166,14 @@ class Matcher:
             table[row + FIRST] += max(0, from_first - blur_mm)
         else:
             table[row + LAST] -= max(0, from_last - blur_mm)
+
+    def _is_slot(self, x_mm: int, y_mm: int) -> bool:
+        """Rays that all go through one place have found a slot in a wall, and not a wrong pose."""
+        conflict = self._mapper.conflict
+        if conflict < 10:
+            self._slot_x_mm, self._slot_y_mm = x_mm, y_mm
+        apart_mm = abs(x_mm - self._slot_x_mm) + abs(y_mm - self._slot_y_mm)
+        return conflict > 30 and apart_mm < _BRIDGED_MM
 
     def _is_square_on(self, row: int) -> bool:
         pose, table = self._pose, self._walls.table
