@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _SPARE_TILES = const(12)  # of the grid, for what comes into sight
 _PATIENCE_TICKS = const(20 * 50)
+_FIRST_SIGHT_TICKS = const(8 * 50)
 _LEG_MM = const(1500)  # the planner routes this far along the graph
 
 # What a target's distance is weighed against, in mm.
@@ -192,7 +193,11 @@ class Guide:
                 yield
         pose = self._rover.pose
         lagging = self._rover.ticks > _PATIENCE_TICKS + pose.x_mm // 3
-        if least_mm >= _NOT_YET_MM or abs(pose.y_mm) > 2500 or lagging:
+        # Down a narrow corridor the floor comes into sight slowly, and may seem to end.
+        unsure = self._rover.ticks < _FIRST_SIGHT_TICKS or (
+            best >= 0 and places.kind(best) == PASSED
+        )
+        if (least_mm >= _NOT_YET_MM and not unsure) or abs(pose.y_mm) > 2500 or lagging:
             self._first_corridor = False
         return best
 

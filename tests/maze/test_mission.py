@@ -80,6 +80,11 @@ def test_it_takes_the_first_of_two_side_exits_without_stopping():
     assert longest_still_s(inside) < 1
 
 
+def test_a_narrow_corridor_that_is_slow_to_come_into_sight_still_counts_as_the_first():
+    _, keys = run("corridor", seed=300023)
+    assert keys["escaped"]
+
+
 def test_a_room_is_refused():
     with pytest.raises(BadInput, match="course is no maze"):
         simulate(Plan("maze", "course"), 0)
