@@ -3,7 +3,7 @@
 from array import array
 
 from control.fixed import atan2, hypot, wrap
-from control.limits import AT_X, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y
+from control.limits import AT_X, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y, WALL_END
 from control.limits import ROW as LIMIT_ROW
 from filters.native import const
 from fsm.rover import Rover
@@ -144,12 +144,10 @@ class Lap:
             self._rounding = True
         elif source == OBJECT:
             self._thing_ticks += 1
-            if pilot.bearing_mdeg < -30000:
-                self._rounding = False  # it stands before the wall, which goes on behind it
         if source < 0 and table[row + AT_X] < 0 and 35000 < pilot.bearing_mdeg < 100000:
             # Turn round the end of a wall, so that the left rangers see what lies behind it.
             if abs(self._heading_mdeg - pilot.heading_mdeg) < 5000:
-                if self._rounding or self._is_past_a_wall():
+                if (self._rounding and source == WALL_END) or self._is_past_a_wall():
                     self._heading_mdeg += 90000
                     self._rounding = False
 

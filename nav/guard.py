@@ -75,10 +75,10 @@ class Guard:
             count = mapper.grid.list_unknown(x_mm, y_mm, discs)
             _free(sectors)
             end = _add_discs(table, end, sectors, body, discs, count, 3, unseen_mm, UNSEEN)
-        if unseen_mm and mapper.shadows:
-            count = mapper.shadows.list_near(body, mapper.walls, discs)
-            _free(sectors)
-            end = _add_discs(table, end, sectors, body, discs, count, 3, _SHADOW_MM, UNSEEN)
+            if mapper.shadows:
+                count = mapper.shadows.list_near(body, mapper.walls, discs)
+                _free(sectors)
+                end = _add_discs(table, end, sectors, body, discs, count, 3, _SHADOW_MM, UNSEEN)
         self.limits.end = end
 
     def _add_walls(self, known: "walls.Walls | Zones", end: int) -> int:

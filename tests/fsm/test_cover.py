@@ -40,6 +40,7 @@ def test_a_sample_of_the_course():
     "plan",
     [
         {"worn": True},
+        {"seed": 200457},  # a dead end behind posts, which it must back out of
         {"world": "skew"},
         {"world": "ell"},
         {"world": "corner"},
