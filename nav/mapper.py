@@ -14,7 +14,7 @@ from nav.pose import Pose
 from nav.ray import TRUSTED_MM, Ray
 from nav.shadows import Shadows
 from nav.upkeep import Upkeep
-from nav.walls import CROSSED, CROSSED_MM, MOST_WALLS, NEAREST, ROW, SURE_MM, Walls
+from nav.walls import CROSSED, CROSSED_MM, MOST_WALLS, NEAREST, SURE_MM, Walls
 
 _VAGUEST_DOT_MM = const(24)
 _ROUGH_MM = const(4)
@@ -92,7 +92,7 @@ class Mapper:
                 earlier_dps,
             )
             self._look(ranger, range_mm != NOTHING)
-        if self.conflict > _BELIED and self._is_cluttered():
+        if self.conflict > _BELIED and self._matcher.dented:
             self.give_up_walls()  # they are likelier wrong than the pose is
         self._keep_up(ticks)
 
@@ -133,9 +133,6 @@ class Mapper:
         elif self._seed_x_mm:
             self._upkeep.grow(self._seed_x_mm, self._seed_y_mm)
             self._seed_x_mm = 0
-
-    def _is_cluttered(self) -> bool:
-        return self.walls.end < 3 * ROW or self.objects.end > 9 * objects.ROW
 
     def give_up_walls(self) -> None:
         """The room has no simple shapes. From here on it is mapped as dots and their outline."""

@@ -28,6 +28,7 @@ _FILTER_US = const(540)  # of each tick, on the chip
 _PROVEN_HITS = const(40)
 _FRINGE_MM = const(110)
 _BRIDGED_MM = const(300)  # a wall's end may have leapt a gap, to a post in line with it
+_MOST_GOODWILL = const(10)
 _SQUARE_ON = const(16083)  # cos 11°: within every sonar's cone, the echo is the wall's distance
 
 
@@ -42,7 +43,9 @@ class Matcher:
     def reset(self) -> None:
         self._credit_us = self._pings = self._dents = 0
         self._in_dent = False
+        self.dented = False  # the walls have seemed somewhat rough
         self._slot_x_mm = self._slot_y_mm = 0
+        self._goodwill = 0  # each hit that fits excuses one ray through a likely gap
         self._last_x = self._last_y = self._last_ranger = 0  # of the last correction
 
     def tick(self) -> None:
@@ -117,6 +120,8 @@ class Matcher:
         dents = self._dents - (self._dents >> 7) + 1000 * (dent and not self._in_dent)
         self._in_dent = dent or (self._in_dent and height < -2 * FINE)
         self._dents = dents
+        if dents > 3000 and self._mapper.conflict < 30:  # a robot that is lost sees dents anywhere
+            self.dented = True
         if dents > 5500:
             self._mapper.give_up_walls()
 
@@ -124,6 +129,8 @@ class Matcher:
         """The wall is borne out, and reaches at least this far."""
         ray, table = self._ray, self._walls.table
         table[row + HITS] += 1
+        if self._goodwill < _MOST_GOODWILL:
+            self._goodwill += 1
         if table[row + STRIKES]:
             table[row + STRIKES] -= 1
         if self._mapper.conflict:
@@ -157,8 +164,11 @@ class Matcher:
         guessed_mm = 40 if table[row + HITS] > 2 * _PROVEN_HITS and distance_mm < 300 else REACH_MM
         if min(from_first, from_last) > guessed_mm + blur_mm:
             table[row + STRIKES] += 4
-            if min(from_first, from_last) > _BRIDGED_MM + blur_mm and not self._is_slot(x_mm, y_mm):
-                self._contradict(row, 10)
+            bridged = min(from_first, from_last) <= _BRIDGED_MM + blur_mm
+            if self._goodwill and (bridged or self._is_slot(x_mm, y_mm)):
+                self._goodwill -= 1
+            else:
+                self._contradict(row, 10 if self._goodwill else 25)
             if table[row + STRIKES] < min(table[row + HITS], 200):
                 return
             table[row + STRIKES] = 0

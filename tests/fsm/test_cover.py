@@ -56,6 +56,12 @@ def test_it_finishes_and_touches_nothing(plan):
     assert result["coverage"] > 0.93 * result["ceiling"]
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3, 5])
+def test_being_carried_off_is_not_excused_as_a_gap_or_as_clutter(seed):
+    result = run(seed, faults=(Fault("kidnap", 12),), timeout_s=14)
+    assert (result["fault"], result["contacts"]) == ("pose_lost", 0)
+
+
 def test_a_ragged_room_is_covered_without_walls():
     result = run(world="ragged")
     assert (result["end"], result["contacts"]) == ("done", 0)
