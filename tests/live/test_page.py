@@ -62,6 +62,7 @@ def test_start_pause_resume_and_stop(desk, visit):
     expect(page.locator("#notes")).to_contain_text("Stopped after")
     page.click("#start")
     until(page, lambda: body.powered)
+    expect(page.locator("#state")).not_to_have_text("Idle")  # or a stale "Idle" would pass below
     page.keyboard.press("Space")
     expect(page.locator("#state")).to_have_text("Idle")
     assert not body.powered
