@@ -153,7 +153,8 @@ class Run:
             lazy.collect_often(False)
             self._board.watchdog.tighten()
         elif self._sensing.settled():
-            self.phase = RUNNING  # the job's first step follows the first estimate
+            # The job's first step follows the first estimate, and may name a state of its own.
+            self.phase = self._rover.state = RUNNING
         elif self.t_ms > _SETTLE_MS:
             self.fail("not_still")
 

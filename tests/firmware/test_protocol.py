@@ -33,6 +33,16 @@ def test_a_run_from_start_to_done(switch_on, board, port):
     assert [round(t / 333) for t in times[:18]] == list(range(18))
 
 
+def test_a_run_never_says_that_it_is_idle_nor_what_the_last_run_was_doing(switch_on):
+    robot = switch_on(mission="for _ in range(20):\n    yield")
+    for command, own in (("start bounce", []), ("turn 20", ["TURN"]), ("move 30", ["MOVE"])):
+        heard = len(robot.lines())
+        assert robot.ask(command).startswith("ok")
+        assert robot.end().startswith("done")
+        lines = [line for line in robot.lines()[heard:] if line.startswith("state")]
+        assert [robot.pairs(line)["name"] for line in lines] == ["SETTLING", "RUNNING", *own]
+
+
 def test_bad_commands_get_an_error_and_change_nothing(switch_on):
     robot = switch_on()
     before = robot.ask("get")
