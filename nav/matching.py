@@ -96,6 +96,9 @@ class Matcher:
         gate = 3 * isqrt(variance)
         if abs(height) > gate + 2 * FINE:
             return False
+        things = self._mapper.objects
+        if height > 12 * FINE and things.may_own(ray.end_x_mm, ray.end_y_mm, gate // FINE):
+            return False  # or a post by the wall would pull a drifting pose yet farther off
         if gate < 60 * FINE:
             self._claim(row, along_mm, facing)
         # Near a corner or an end, the hit may be on something else.
@@ -211,6 +214,10 @@ class Matcher:
             return
         table = walls.table
         if not self._is_square_on(row):
+            return
+        # A post in the cone echoes before the wall does, and would draw the pose off by degrees.
+        end_x_mm, end_y_mm = x_mm + (range_mm * pose.cos >> 14), y_mm + (range_mm * pose.sin >> 14)
+        if self._mapper.objects.may_own(end_x_mm, end_y_mm, range_mm // 3):
             return
         height = walls.height(row, x_mm, y_mm) - range_mm * FINE
         along_mm = walls.describe(row, x_mm, y_mm)

@@ -54,6 +54,11 @@ class Objects:
         table[row + RADIUS] = _USUAL_MM
         table[row + _KEEP_OUT] = table[row + CONFIRMED] = table[row + _STRIKES] = 0
 
+    def may_own(self, x_mm: int, y_mm: int, doubt_mm: int) -> bool:
+        """Could a reading that ends within `doubt_mm` of here be of a confirmed object?"""
+        row = _near(self.table, self.end, x_mm, y_mm, doubt_mm, -1)
+        return row >= 0 and self.table[row + CONFIRMED] != 0
+
     def disown(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> None:
         """Doubt each circle that lies just behind the wall `half_mm` each way from here."""
         _disown(self.table, self.end, x_mm, y_mm, normal_x, normal_y, half_mm)

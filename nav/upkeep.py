@@ -78,6 +78,7 @@ class Upkeep:
                 older = table[row + HITS] > table[rival + HITS]
                 if walls.merge(row, rival) if older else walls.merge(rival, row):
                     return
+        walls.mitre(row, rival)
         self._rival_turn += ROW * (pose.x_mm & 1)  # or some pairs would never meet
 
     def drop_wall(self) -> None:

@@ -32,6 +32,7 @@ ROW = const(14)
 
 SURE_MM = const(400)  # a shorter wall may yet turn out to be posts in a row
 REACH_MM = const(180)  # a hit this far past an end still belongs to the wall; no robot fits between
+_MITRE_MM = const(90)  # the most that a wall is drawn out to meet the next
 
 # What `trace` finds.
 NEAREST = const(0)  # the row of the wall nearest to the ray's end, or -1
@@ -175,6 +176,20 @@ class Walls:
         table[keep + HITS] += table[spare + HITS]
         self.remove(spare)
         return True
+
+    def mitre(self, row: int, after: int) -> None:
+        """Draw out two walls to their outside corner, if they make one. Few hits land on a tip."""
+        table = self.table
+        nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
+        sine = nx * table[after + NORMAL_Y] - ny * table[after + NORMAL_X] >> 14
+        if sine < 8000:
+            return
+        last_mm = table[row + LAST]
+        short_mm = -self.height(after, *self.place(row, last_mm)) * 256 // sine
+        first_mm = self.along_mm(after, *self.place(row, last_mm + short_mm))
+        if abs(short_mm) < _MITRE_MM and abs(table[after + FIRST] - first_mm) < _MITRE_MM:
+            self.stretch(row, last_mm, last_mm + short_mm)
+            self.stretch(after, first_mm, first_mm)
 
     def _compare(self, keep: int, spare: int, end: int) -> "tuple[int, int]":
         """The height of one wall's end above the other, and its variance."""
