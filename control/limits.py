@@ -109,9 +109,13 @@ def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) 
     pad = int(PAD)
     # Getting off a wall comes first, even over unseen floor.
     scraping = False
+    padding = _PADDING_MM
     for row in range(0, end, ROW):
-        if (table[row + ROOM] << pad >> pad) < -4 and table[row + SOURCE] == WALL:
+        room = table[row + ROOM] << pad >> pad
+        if room < -4 and table[row + SOURCE] == WALL:
             scraping = True
+            if _PADDING_MM - 2 * (room + 4) > padding:  # a wall is surer than a thing's doubt
+                padding = _PADDING_MM - 2 * (room + 4)
     x <<= 3 if scraping else 4
     y <<= 3 if scraping else 4
     if scraping:
@@ -133,7 +137,7 @@ def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) 
             if source == UNSEEN and room < (8 if scraping else 0):
                 room = 8 if scraping else 0
             elif source != WALL and room < 0 and sweeps != 0:
-                room = room + _PADDING_MM if room < 0 - _PADDING_MM else 0
+                room = room + padding if room < 0 - padding else 0
             if sweeps:
                 allowed = (room if room > -12 else -12) * _CLOSING_PER_S * 16
                 step = (closing - allowed - (push >> 6)) * (252 - (lever * lever >> 8)) >> 8

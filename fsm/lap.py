@@ -3,8 +3,9 @@
 from array import array
 
 from control.fixed import atan2, hypot, wrap
-from control.limits import AT_X, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y, WALL_END
+from control.limits import AT_X, AT_Y, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y, WALL_END
 from control.limits import ROW as LIMIT_ROW
+from control.moves import rotate
 from filters.native import const
 from fsm.rover import Rover
 from fsm.travel import Progress
@@ -35,6 +36,9 @@ _ROUGH_PROBE_MM = const(26)  # short, to reach into nooks
 _TOE_MDEG = const(22000)
 _CORNER_MDEG = const(20000)
 _STUCK_TICKS = const(200)
+_LEAST_GAP_MM = const(268)  # the narrowest that the body passes, square on and squeezing
+_MOST_GAP_MM = const(420)  # a wider one is entered at any angle
+_GAP_DEPTH_MM = const(280)  # the squeeze lasts this far
 
 
 class Lap:
@@ -50,7 +54,7 @@ class Lap:
         self._toward_x, self._toward_y = toward_x, toward_y
         self._heading_mdeg = pilot.heading_mdeg
         self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
-        self._laid = self._backing_ticks = self._thing_ticks = 0
+        self._laid = self._row = self._backing_ticks = self._thing_ticks = 0
         self._rounding = False
         self._trend_x, self._trend_y = toward_y, -toward_x
         self._progress.reset()
@@ -96,6 +100,7 @@ class Lap:
             return self._end(STUCK)
         rough = self._rover.map.roughness_mm
         row = pilot.edge(self._toward_x, self._toward_y, _ROUGH_PROBE_MM if rough else _PROBE_MM, 1)
+        self._row = row
         if row >= 0:
             self._take_up(row)
             if pilot.limits.table[row + ROOM] < 25 and self._lay_crumb():
@@ -106,7 +111,7 @@ class Lap:
             self._face_the_way()
         # Turning on the move would swing wide of the corner.
         off_mdeg = abs(self._heading_mdeg - pilot.heading_mdeg)
-        speed_mm_s = 0 if row == ENCLOSED else max(50, (230 if rough else 330) - off_mdeg // 110)
+        speed_mm_s = 0 if row == ENCLOSED else max(50, (175 if rough else 330) - off_mdeg // 110)
         pilot.follow_edge(speed_mm_s, self._heading_mdeg)
         return CORNER if off_mdeg > _CORNER_MDEG else THING if self._thing_ticks > 4 else WALL
 
@@ -114,11 +119,30 @@ class Lap:
         """Follow the edge this far, even over an old trail. It passes gaps that no route does."""
         pilot = self._rover.pilot
         self.begin(-pilot.sin, pilot.cos)
-        while self._laid * 50 < way_mm:
-            if self.step() == STUCK:
-                return False
+        table = pilot.limits.table
+        edge_x = edge_y = gap_x = gap_y = tries = 0
+        found = WALL
+        while found != STUCK and self._laid * 50 < way_mm + 500 * pilot.squeezing:
+            found = self.step()
+            pilot.squeezing = hypot(pilot.x_mm - gap_x, pilot.y_mm - gap_y) < _GAP_DEPTH_MM
+            tries *= pilot.squeezing
+            if self._row >= 0:
+                x, y = table[self._row + AT_X], table[self._row + AT_Y]
+                dx = pilot.x_mm + (x * pilot.cos - y * pilot.sin >> 14) - edge_x
+                dy = pilot.y_mm + (x * pilot.sin + y * pilot.cos >> 14) - edge_y
+                gap_mm = hypot(dx, dy)
+                if _LEAST_GAP_MM < gap_mm < _MOST_GAP_MM and tries < 3:
+                    # The edge has leapt a gap that the body would fit if it were not askew.
+                    gap_x, gap_y, tries = pilot.x_mm, pilot.y_mm, tries + 1
+                    self._toward_x, self._toward_y = (-dx << 14) // gap_mm, (-dy << 14) // gap_mm
+                    self._trend_x, self._trend_y = self._toward_y, -self._toward_x
+                    yield
+                    yield from rotate(pilot, wrap(atan2(dx, -dy) - pilot.heading_mdeg), None, 1600)
+                else:
+                    edge_x, edge_y = edge_x + dx, edge_y + dy
             yield
-        return True
+        pilot.squeezing = False
+        return found != STUCK
 
     def _is_unlapped(self, row: int, along_mm: int) -> bool:
         known, stand_mm = self._rover.map, self.stand_mm()

@@ -2,6 +2,7 @@
 
 from control.fixed import atan2, wrap
 from control.limits import SOURCE, TOWARD_X, TOWARD_Y
+from control.moves import rotate
 from filters.native import const
 from fsm.rover import Rover
 from fsm.travel import Helm, Progress, travel
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 _AIM_MM = const(55)  # ahead on the line; short, so that the robot closes in behind a post
 _ASTRAY_MM = const(340)
 _STUCK_TICKS = const(90)
+_LAPPED_MDEG = const(-400000)  # the heading halfway round the first lap, where the map was drawn
+_WOUND_MDEG = const(330000)
 
 
 def sweep(
@@ -61,6 +64,12 @@ def _drive(
         astray = aside_mm > _ASTRAY_MM or along_mm < done_mm - 80
         if left_mm < 6 or astray or progress.idle_ticks() > (_STUCK_TICKS if left_mm > 60 else 30):
             return done_mm
+        wound_mdeg = helm.heading_mdeg - _LAPPED_MDEG
+        if rover.map.roughness_mm and abs(wound_mdeg) > _WOUND_MDEG and not pilot.limits.end:
+            # No wall tells the gyro's scale here, but its error cancels in turns that do.
+            helm.heading_mdeg += -360000 if wound_mdeg > 0 else 360000
+            yield from rotate(pilot, helm.heading_mdeg - pilot.heading_mdeg)
+            progress.reset()
         aim_mm = along_mm + _AIM_MM
         row = helm.steer(stroke.x_at(aim_mm), stroke.y_at(aim_mm), 330, left_mm)
         if row >= 0 and table[row + SOURCE] >= 0:

@@ -26,6 +26,9 @@ _SIN = const(3)
 _HALF_LENGTH = const(4)
 _HALF_WIDTH = const(5)
 _BLIND = const(6)
+_ROUNDING = const(7)
+_WAKE_X = const(8)  # from there back to where the body is now
+_WAKE_Y = const(9)
 
 # Viper needs these as literals.
 _LIMIT_ROW = const(8)
@@ -41,8 +44,11 @@ class Guard:
         self.limits = Limits()
         self.wall_gap_mm = self.object_gap_mm = 20
         self.swing_mm = 0  # more, while the body turns: its corners outrun the estimate
+        self.rounding_mm = 0  # more at the front left: an edge runs on past its last hit
         self.zones: Zones | None = None
-        self._body = array("i", (0, 0, 0, 0, chassis.length_mm // 2, chassis.width_mm // 2, 0))
+        self._body = array("i", [0] * 10)
+        self._body[_HALF_LENGTH] = chassis.length_mm // 2
+        self._body[_HALF_WIDTH] = chassis.width_mm // 2
         self._discs = array("H", range(49 * 3))
         self._sectors = bytearray(20)
 
@@ -52,7 +58,21 @@ class Guard:
         discs, sectors = self._discs, self._sectors
         body[_X], body[_Y] = x_mm, y_mm
         body[_COS], body[_SIN] = cos, sin
-        body[_BLIND] = _BLIND_MM + 3 * mapper.roughness_mm
+        body[_BLIND], shadow_mm = _BLIND_MM, _SHADOW_MM
+        body[_ROUNDING] = body[_WAKE_X] = body[_WAKE_Y] = 0
+        if mapper.roughness_mm:
+            # Sharp corners fall between the hits, so here a squeeze gives up only the extras.
+            body[_ROUNDING] = self.rounding_mm >> tight
+            body[_BLIND] = 0 if tight else _BLIND_MM + 3 * mapper.roughness_mm
+            shadow_mm += 0 if tight else 2 * mapper.roughness_mm
+            tight = False
+            # The body trails the pose where it would stop, and so would cut each corner.
+            dx, dy = mapper.pose.x_mm - x_mm, mapper.pose.y_mm - y_mm
+            ahead, left = dx * cos + dy * sin >> 14, dy * cos - dx * sin >> 14
+            if abs(ahead) > abs(left):
+                body[_WAKE_X] = ahead
+            else:
+                body[_WAKE_Y] = left
         table = self.limits.table
         gap_mm = self.object_gap_mm + mapper.roughness_mm + mapper.pose.wear_mm
         gap_mm += self.swing_mm >> 1
@@ -73,12 +93,14 @@ class Guard:
         )
         if unseen_mm and not tight:
             count = mapper.grid.list_unknown(x_mm, y_mm, discs)
+            if mapper.shadows:
+                mapper.shadows.widen_strangers(body, discs, count)
             _free(sectors)
             end = _add_discs(table, end, sectors, body, discs, count, 3, unseen_mm, UNSEEN)
             if mapper.shadows:
                 count = mapper.shadows.list_near(body, mapper.walls, discs)
                 _free(sectors)
-                end = _add_discs(table, end, sectors, body, discs, count, 3, _SHADOW_MM, UNSEEN)
+                end = _add_discs(table, end, sectors, body, discs, count, 3, shadow_mm, UNSEEN)
         self.limits.end = end
 
     def _add_walls(self, known: "walls.Walls | Zones", end: int) -> int:
@@ -178,6 +200,12 @@ def _add_discs(
         sign_y = 1 if y > 0 else -1
         out_x = x * sign_x - body[_HALF_LENGTH]
         out_y = y * sign_y - body[_HALF_WIDTH]
+        wake = (body[_WAKE_X] << pad >> pad) * sign_x
+        if wake > 0:
+            out_x -= wake
+        wake = (body[_WAKE_Y] << pad >> pad) * sign_y
+        if wake > 0:
+            out_y -= wake
         if out_x > 0 and out_y > 0:
             square = out_x * out_x + out_y * out_y
             distance = (out_x + out_y) * 13 + 1
@@ -203,6 +231,8 @@ def _add_discs(
         room = distance - discs[row + 2] - gap
         if kind == -1:  # an OBJECT: the right is half as blind as the back
             room -= body[_BLIND] * ((2 * nx if sign_x < 0 else 0) + (ny if sign_y < 0 else 0)) >> 9
+            if sign_x + sign_y == 2:
+                room -= body[_ROUNDING]
         if room >= _REACH_MM or distance < -30:
             continue
         sector = sector * 4 + sign_x + 1 + (sign_y + 1 >> 1)

@@ -32,7 +32,8 @@ _SLICE_STEPS = const(150)  # a tick's work
 _LANE_SAMPLES = const(20)  # a run with fewer is left for the mopping up
 _ROUGH_TRIP_MM = const(18)  # driven for each sample of a lane, at most
 _STOP_MM = const(200)  # stopping, choosing and setting off take as long as driving this far
-_WORTH_MM = const(9)  # mop up while each mm driven sweeps at least this many mm²
+_WORTH_MM = const(6)  # mop up while each mm driven sweeps at least this many mm²
+_ROUGH_WORTH_MM = const(22)  # much that looks unswept there is only misplaced
 _NEARBY_MM = const(1300)
 
 
@@ -140,7 +141,9 @@ class Lanes:
 
     def next_patch(self, x_mm: int, y_mm: int) -> "Choice":
         """The stroke, along the lanes or across, that sweeps most for the driving it takes."""
-        self._best, self._best_score = None, _WORTH_MM * (39 if self._mapper.roughness_mm else 16)
+        self._best, self._best_score = None, 16 * _WORTH_MM
+        if self._mapper.roughness_mm:
+            self._best_score = 16 * _ROUGH_WORTH_MM
         for reach_mm, pitch_mm in ((_NEARBY_MM, 50), (20000, 75)):
             whole = True
             for cos, sin in ((self._cos, self._sin), (-self._sin, self._cos)):

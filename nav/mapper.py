@@ -177,7 +177,7 @@ class Mapper:
             if found[CROSSED_MM] < fold_mm or thing_mm < fold_mm - 10:
                 return
         on_wall = hit and found[NEAREST] >= 0 and self._matcher.match(ranger, found[NEAREST])
-        if hit and self.roughness_mm and ray.range_mm > fold_mm:
+        if hit and self.roughness_mm and self.pose.rim_mm_s and ray.range_mm > fold_mm:
             self.outline.recognise(ray)
         clear_mm = ray.range_mm - 2 * ray.range_noise_mm - 6
         if not on_wall and found[CROSSED_MM] < clear_mm:

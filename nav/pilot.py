@@ -36,7 +36,7 @@ class Pilot(Vehicle):
         self._mecanum = Mecanum(self._chassis)  # a calibration may have changed it
         self.reset_pids()
         self.gaze.reset()
-        self.guard.swing_mm = 0
+        self.guard.swing_mm = self.guard.rounding_mm = 0
         self._skipped = True
         self.heed_unseen = True
         self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven
@@ -84,6 +84,8 @@ class Pilot(Vehicle):
         self._survey()
         top_mm_s, limits = self.top_mm_s, self.limits
         self.guard.swing_mm = min(6, abs(turn_mdps) // 9000)
+        if self._mapper.roughness_mm:
+            self.guard.rounding_mm = max(0, min(12, turn_mdps // 2500))
         # Share the wheels out first, so that the limits judge the motion that would result.
         load = abs(forward_mm_s) + (abs(left_mm_s) * 19 >> 4) + abs(turn_mdps) // 297
         if load > top_mm_s:

@@ -15,6 +15,8 @@ _SIGHT_MM = const(420)  # of a ray, which must stay within the grid
 _BLUR_MM = const(7)  # a ray that may be farther than this to one side clears nothing
 _SPREAD = const(7)  # cells round a thing that may be more of it
 _NEAR_MM = const(320)
+_JUT_MM = const(28)  # of a post, into the floor beside an unseen cell
+_WATCHED_MM = const(70)  # rangers cover what is farther ahead than this, and not as far right
 _WALL_ROW = const(14)  # viper needs it as a literal
 
 # A cell's two bits. There are 64 rows of 64 cells, and a byte holds a cell of every 16th row.
@@ -61,6 +63,10 @@ class Shadows:
         """Write the unseen spots beside a body as dots. Returns the end of the rows."""
         end = _list_near(self._cells, body, self.slid_x_mm, self.slid_y_mm, discs)
         return _drop_walled(discs, end, body, walls.table, walls.end)
+
+    def widen_strangers(self, body: "array[int]", discs: "array[int]", end: int) -> None:
+        """Unseen cells far from any dot may hide a whole post, which juts into the cells beside."""
+        _widen(self._cells, body, discs, end, self.slid_x_mm, self.slid_y_mm)
 
 
 @micropython.viper
@@ -152,6 +158,21 @@ def _list_near(cells: ptr8, body: ptr32, slid_x: int, slid_y: int, discs: ptr16)
             if least < 80:
                 end += 3
     return end
+
+
+@micropython.viper
+def _widen(cells: ptr8, body: ptr32, discs: ptr16, end: int, slid_x: int, slid_y: int) -> object:
+    pad = int(PAD)
+    cos = body[2] << pad >> pad
+    sin = body[3] << pad >> pad
+    for at in range(0, end, 3):
+        dx = discs[at] - body[0]
+        dy = discs[at + 1] - body[1]
+        if dx * cos + dy * sin >> 14 > _WATCHED_MM and dx * sin - dy * cos >> 14 < _WATCHED_MM:
+            continue
+        row = discs[at + 1] - slid_y >> 4
+        if cells[(row & 15) << 6 | discs[at] - slid_x >> 4 & 63] >> (row >> 3 & 6) & _SUSPECT == 0:
+            discs[at + 2] = _JUT_MM
 
 
 @micropython.viper

@@ -63,6 +63,12 @@ def test_a_wall_that_is_too_close_pushes_the_body_off():
     assert made.result[0] < -30
 
 
+def test_a_things_doubt_does_not_press_the_body_against_a_wall():
+    made = among((0, -10, 0, WALL), (180, -20, 0, OBJECT))
+    made.restrain(0, 0, 0)
+    assert made.result[0] < 0
+
+
 def test_unseen_floor_holds_the_body_and_says_so():
     made = among((90, 60, 0, WALL), (0, 0, 0, UNSEEN))
     assert made.restrain(200, 0, 0) == limits.ROW

@@ -80,6 +80,17 @@ def test_what_lies_behind_a_wall_is_no_shadow():
     assert not spots(shaded(O, O), O, O, walls)
 
 
+@pytest.mark.parametrize(
+    ("cell", "widened"),
+    [((-160, 0), True), ((160, -160), True), ((160, 0), False), ((0, 165), False)],
+    ids=["behind", "on the right", "in view ahead", "beside a known dot"],
+)
+def test_an_unseen_cell_that_no_ranger_watches_may_hide_a_whole_post(cell, widened):
+    discs = array("H", (O + cell[0], O + cell[1], 1))
+    shaded(O, O).widen_strangers(array("i", (O, O, 16384, 0, 115, 105)), discs, 3)
+    assert (discs[2] > 20) == widened
+
+
 def recalled(points):
     dots = Dots()
     outline = Outline(dots)
