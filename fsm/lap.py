@@ -33,6 +33,7 @@ _CRUMBS_HELD = const(10)  # dropped this many cells late, well behind the robot
 _WALL_STEP_MM = const(100)
 _PROBE_MM = const(60)
 _ROUGH_PROBE_MM = const(26)  # short, to reach into nooks
+_CORNER_PROBE_MM = const(12)  # a pivot that starts sooner leaves the corner unswept
 _TOE_MDEG = const(22000)
 _CORNER_MDEG = const(20000)
 _STUCK_TICKS = const(200)
@@ -100,6 +101,8 @@ class Lap:
             return self._end(STUCK)
         rough = self._rover.map.roughness_mm
         row = pilot.edge(self._toward_x, self._toward_y, _ROUGH_PROBE_MM if rough else _PROBE_MM, 1)
+        if row >= 0 and not rough and self._is_corner_ahead(row):
+            row = pilot.edge(self._toward_x, self._toward_y, _CORNER_PROBE_MM, 1)
         self._row = row
         if row >= 0:
             self._take_up(row)
@@ -143,6 +146,16 @@ class Lap:
             yield
         pilot.squeezing = False
         return found != STUCK
+
+    def _is_corner_ahead(self, row: int) -> bool:
+        pilot = self._rover.pilot
+        table = pilot.limits.table
+        return (
+            table[row + SOURCE] >= 0
+            and table[row + TOWARD_X] > 230
+            and self._rounding
+            and abs(self._heading_mdeg - pilot.heading_mdeg) < 5000
+        )
 
     def _is_unlapped(self, row: int, along_mm: int) -> bool:
         known, stand_mm = self._rover.map, self.stand_mm()

@@ -29,6 +29,7 @@ _BLIND = const(6)
 _ROUNDING = const(7)
 _WAKE_X = const(8)  # from there back to where the body is now
 _WAKE_Y = const(9)
+_PRESSED = const(10)  # 1 if a wall is too close
 
 # Viper needs these as literals.
 _LIMIT_ROW = const(8)
@@ -46,7 +47,7 @@ class Guard:
         self.swing_mm = 0  # more, while the body turns: its corners outrun the estimate
         self.rounding_mm = 0  # more at the front left: an edge runs on past its last hit
         self.zones: Zones | None = None
-        self._body = array("i", [0] * 10)
+        self._body = array("i", [0] * 11)
         self._body[_HALF_LENGTH] = chassis.length_mm // 2
         self._body[_HALF_WIDTH] = chassis.width_mm // 2
         self._discs = array("H", range(49 * 3))
@@ -59,7 +60,7 @@ class Guard:
         body[_X], body[_Y] = x_mm, y_mm
         body[_COS], body[_SIN] = cos, sin
         body[_BLIND], shadow_mm = _BLIND_MM, _SHADOW_MM
-        body[_ROUNDING] = body[_WAKE_X] = body[_WAKE_Y] = 0
+        body[_ROUNDING] = body[_WAKE_X] = body[_WAKE_Y] = body[_PRESSED] = 0
         if mapper.roughness_mm:
             # Sharp corners fall between the hits, so here a squeeze gives up only the extras.
             body[_ROUNDING] = self.rounding_mm >> tight
@@ -141,6 +142,8 @@ def _add_walls(limits: ptr32, end: int, body: ptr32, table: ptr32, rows: int, ga
             lever = x * toward_y - y * toward_x >> 14
             beside = along + lever >= (table[row + 5] << pad >> pad)
             if beside and along + lever <= (table[row + 6] << pad >> pad):
+                if room < -5:
+                    body[_PRESSED] = 1
                 if room < _REACH_MM and end < _LIMITS_END // 2:
                     limits[end] = toward_x + 32 >> 6
                     limits[end + 1] = toward_y + 32 >> 6
@@ -229,6 +232,8 @@ def _add_discs(
             lever = x * sign_x
             sector = 4
         room = distance - discs[row + 2] - gap
+        if stride == _OBJECT_ROW and body[_PRESSED]:  # a circle gives up half of its doubt
+            room += discs[row + 2] - discs[row + 3] >> 1
         if kind == -1:  # an OBJECT: the right is half as blind as the back
             room -= body[_BLIND] * ((2 * nx if sign_x < 0 else 0) + (ny if sign_y < 0 else 0)) >> 9
             if sign_x + sign_y == 2:

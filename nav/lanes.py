@@ -32,7 +32,7 @@ _SLICE_STEPS = const(150)  # a tick's work
 _LANE_SAMPLES = const(20)  # a run with fewer is left for the mopping up
 _ROUGH_TRIP_MM = const(18)  # driven for each sample of a lane, at most
 _STOP_MM = const(200)  # stopping, choosing and setting off take as long as driving this far
-_WORTH_MM = const(6)  # mop up while each mm driven sweeps at least this many mm²
+_WORTH_MM = const(8)  # mop up while each mm driven sweeps at least this many mm²
 _ROUGH_WORTH_MM = const(22)  # much that looks unswept there is only misplaced
 _NEARBY_MM = const(1300)
 
