@@ -114,8 +114,11 @@ class Firmware:
         if telemetry.snapshot:
             self._map_ms += self.dt_ms
             if not hurried or self._map_ms >= self.board.map_line_ms:
-                telemetry.send_map(1 if hurried else 8)
-                self._uncollected_ms += _MAP_GARBAGE_MS + self.board.map_line_ms
+                telemetry.send_map(1 if hurried else 4)
+                # With the wheels off, there is time to collect after each batch.
+                self._uncollected_ms += (
+                    _MAP_GARBAGE_MS + self.board.map_line_ms if hurried else self.board.collect_ms
+                )
                 self._map_ms = 0
         self.console.flush(self.dt_ms, hurried)
 

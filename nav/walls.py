@@ -11,7 +11,7 @@ from filters.native import PAD, const, micropython, ptr32
 from nav.ekf import SLOPE_ONE
 from nav.pose import FINE, HEADING, Pose, X, Y, turn_slope
 
-MOST_WALLS = const(16)
+MOST_WALLS = const(15)
 
 # A row of the table.
 _ANCHOR_X = const(0)

@@ -17,7 +17,8 @@ def calibrate(firmware: "Firmware", values: "Values") -> None:
         return
     lazy.profile().calibrate(firmware, values)
     sensing.heading.scale_per_10k = values.get("gyro_scale", 10000)
-    sensing.calibration = values.copy()
+    # Only the settings change later. A run's own values are shared, as heap is scarce.
+    sensing.calibration = values.copy() if values is firmware.settings else values
     _find_compass(firmware)
 
 

@@ -42,6 +42,12 @@ def test_the_laptop_s_shims_go():
     )
 
 
+def test_a_name_for_annotations_alone_is_not_bound_but_its_module_is_loaded():
+    text = "from nav.a import A\nfrom nav.b import B, C\ndef f(x: A, y: B) -> C:\n    return C()\n"
+    assert shrunk(text).startswith("__import__('nav.a')\nfrom nav.b import C\n")
+    assert shrunk(text, third="from nav.user import A\n").startswith("from nav.a import A\n")
+
+
 PRIVATE = """
 class A:
     def __init__(self, size):

@@ -4,6 +4,7 @@
 - A whole number in capitals is a constant. Each use becomes its value, in any module, and the
   global goes unless something may still look it up.
 - Names that the compiler knows by their spelling, and `TYPE_CHECKING`, need no global.
+- Nor does a name that is imported for annotations alone, which MicroPython skips.
 - Private fields and the arguments of functions share a few short names. Each distinct name costs
   about 20 bytes, and past a thousand or so MicroPython doubles its table of them.
 - `min` and its like become globals, or each call would first search all the globals in vain.
@@ -24,7 +25,7 @@ _Constants = dict[str, dict[str, int]]  # by module and name
 
 def shrink(sources: dict[str, bytes]) -> dict[str, bytes]:
     """`sources` are by path, and hold every module that may import from another."""
-    return _shorten_names(_drop_constants(_inline_constants(sources)))
+    return _shorten_names(_drop_type_imports(_drop_constants(_inline_constants(sources))))
 
 
 def _trees(sources: dict[str, bytes]) -> dict[str, ast.Module]:
@@ -54,6 +55,30 @@ def _drop_constants(sources: dict[str, bytes]) -> dict[str, bytes]:
         unused = _constants(tree).keys() - wanted - _loaded(nodes[path])
         lines = [node for node in tree.body if _defined(node) in unused]
         shrunk[path] = _apply(sources[path], [_over(node, "pass") for node in lines])
+    return shrunk
+
+
+def _drop_type_imports(sources: dict[str, bytes]) -> dict[str, bytes]:
+    """The module is still imported, or it might first be loaded in mid-run."""
+    trees, shrunk = _trees(sources), dict(sources)
+    everything = [node for tree in trees.values() for node in ast.walk(tree)]
+    sought = {_name_sought(node) for node in everything if not isinstance(node, ast.alias)}
+    imports = [node for node in everything if isinstance(node, ast.ImportFrom)]
+    for path, tree in trees.items():
+        nodes = list(ast.walk(tree))
+        hints = [getattr(n, "annotation", None) or getattr(n, "returns", None) for n in nodes]
+        hinting = {each for hint in hints if hint for each in ast.walk(hint)}
+        idle = _loaded(list(hinting)) - _loaded([n for n in nodes if n not in hinting]) - sought
+        idle -= {a.name for n in imports if n.module == _module(path) for a in n.names}
+        edits = []
+        for node in tree.body:
+            if isinstance(node, ast.ImportFrom) and node.module != _SHIMS:
+                kept = ", ".join(ast.unparse(a) for a in node.names if ast.unparse(a) not in idle)
+                line = (
+                    f"from {node.module} import {kept}" if kept else f"__import__({node.module!r})"
+                )
+                edits.append(_over(node, line))
+        shrunk[path] = _apply(sources[path], edits)
     return shrunk
 
 
