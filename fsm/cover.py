@@ -16,6 +16,8 @@ from nav.walls import NORMAL_X, NORMAL_Y
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from fsm.machine import Mission, Steps
 
 _SPIN_MDEG = const(215000)  # the rangers face three ways, so this shows them the whole room
@@ -23,6 +25,8 @@ _SHIFT_TICKS = const(1400)  # between rests, in a rough room
 _REST_TICKS = const(150)
 _GOOD_LAP_QUARTERS = const(250)
 _RETREATS = const(12)  # in one run, and one more for each m² swept
+_FULL_PERMILLE = const(870)  # of the floor seen; with less swept, some is likely fenced off
+_DARING_MM = const(36)  # about half a cell, by which the grid may narrow each side of a gap
 _BARREN_TRIES = const(10)  # outings in a row that sweep nothing, before the robot gives up
 
 
@@ -81,6 +85,8 @@ class Cover:
         pilot, walls = rover.pilot, rover.map.walls
         yield from rover.survey()
         if self._is_barren():
+            if (yield from self._dare()):
+                return "unreachable"
             if self.still and rover.coverage_permille < 500:
                 raise machine.MissionFault("trapped", "the robot finds no way out; carry it clear")
             return "barren"
@@ -177,6 +183,8 @@ class Cover:
                 yield from rover.planner.clear(TRIED)
         stroke = yield from self.lanes.next_patch(rover.pilot.x_mm, rover.pilot.y_mm)
         if stroke is None:
+            if (yield from self._dare()):
+                return "swept"
             return "home" if rover.options.get("return_home") else "none"
         yield from sweep(rover, self.lanes, stroke, 90000 if stroke.length_mm < 1200 else 180000)
         return "swept"
@@ -200,6 +208,17 @@ class Cover:
         self.rover.demands.fan = False
         yield from home(self.rover)
         return "home"
+
+    def _dare(self) -> "Generator[None, None, bool]":
+        """If much is left, start once more, with routes through gaps that the grid blurs shut."""
+        rover = self.rover
+        guard = rover.pilot.guard
+        if guard.daring_mm or rover.map.roughness_mm or rover.coverage_permille > _FULL_PERMILLE:
+            return False
+        guard.daring_mm = _DARING_MM
+        self.barren = self.retreats = self.still = 0
+        yield from rover.planner.clear(TRIED | NO_GO)
+        return True
 
     def _lap_while(self, going_on: str) -> "Steps":
         while True:

@@ -2,6 +2,7 @@
 
 from control.chassis import Chassis
 from control.signals import Demands, Senses
+from filters.native import const
 from nav.pilot import Pilot
 from nav.planner import Planner
 from nav.pose import START_MM, Pose
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
 
     from fsm.goto_report import MapPose
     from nav.zones import Zones
+
+_DOUBTED = const(18)
+_CREEP_PERCENT = const(30)
 
 
 class PoseFromStart:
@@ -76,7 +80,8 @@ class Rover:
             self.estimator()
             return
         self.map.update(self.senses, self.demands.wheel_mm_s)
-        self.pilot.update(self.senses.top_mm_s, self._speed_percent)
+        doubting = self.map.conflict > _DOUBTED  # it may not be where it thinks, so it creeps
+        self.pilot.update(self.senses.top_mm_s, _CREEP_PERCENT if doubting else self._speed_percent)
         self.trouble = self._watch.check(self.senses)
 
     @property

@@ -29,7 +29,7 @@ _BLIND = const(6)
 _ROUNDING = const(7)
 _WAKE_X = const(8)  # from there back to where the body is now
 _WAKE_Y = const(9)
-_PRESSED = const(10)  # 1 if a wall is too close
+_PRESSED = const(10)  # 1 in a squeeze, or if a wall is too close: things give up half their doubt
 
 # Viper needs these as literals.
 _LIMIT_ROW = const(8)
@@ -46,6 +46,7 @@ class Guard:
         self.wall_gap_mm = self.object_gap_mm = 20
         self.swing_mm = 0  # more, while the body turns: its corners outrun the estimate
         self.rounding_mm = 0  # more at the front left: an edge runs on past its last hit
+        self.daring_mm = 0  # routes may run this much nearer to things than the body can
         self.zones: Zones | None = None
         self._body = array("i", [0] * 11)
         self._body[_HALF_LENGTH] = chassis.length_mm // 2
@@ -60,7 +61,7 @@ class Guard:
         body[_X], body[_Y] = x_mm, y_mm
         body[_COS], body[_SIN] = cos, sin
         body[_BLIND], shadow_mm = _BLIND_MM, _SHADOW_MM
-        body[_ROUNDING] = body[_WAKE_X] = body[_WAKE_Y] = body[_PRESSED] = 0
+        body[_ROUNDING] = body[_WAKE_X] = body[_WAKE_Y] = 0
         if mapper.roughness_mm:
             # Sharp corners fall between the hits, so here a squeeze gives up only the extras.
             body[_ROUNDING] = self.rounding_mm >> tight
@@ -74,6 +75,7 @@ class Guard:
                 body[_WAKE_X] = ahead
             else:
                 body[_WAKE_Y] = left
+        body[_PRESSED] = tight
         table = self.limits.table
         gap_mm = self.object_gap_mm + mapper.roughness_mm + mapper.pose.wear_mm
         gap_mm += self.swing_mm >> 1
@@ -85,7 +87,7 @@ class Guard:
             discs[0], discs[1], discs[2] = mapper.echo_x_mm, mapper.echo_y_mm, 1
             end = _add_discs(table, end, sectors, body, discs, 3, 3, self.wall_gap_mm - 6, WALL_END)
         # Each radius allows for its own doubt, which stands in for part of the gap.
-        gap_mm -= 16 if tight else 6
+        gap_mm -= 6
         found = mapper.dots
         end = _add_discs(table, end, sectors, body, found.table, found.end, 3, gap_mm, OBJECT)
         round_ones = mapper.objects
@@ -232,10 +234,10 @@ def _add_discs(
             lever = x * sign_x
             sector = 4
         room = distance - discs[row + 2] - gap
-        if stride == _OBJECT_ROW and body[_PRESSED]:  # a circle gives up half of its doubt
-            room += discs[row + 2] - discs[row + 3] >> 1
         if kind == -1:  # an OBJECT: the right is half as blind as the back
             room -= body[_BLIND] * ((2 * nx if sign_x < 0 else 0) + (ny if sign_y < 0 else 0)) >> 9
+            if body[_PRESSED]:
+                room += discs[row + 2] - (discs[row + 3] if stride == _OBJECT_ROW else 0) >> 1
             if sign_x + sign_y == 2:
                 room -= body[_ROUNDING]
         if room >= _REACH_MM or distance < -30:

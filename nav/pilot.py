@@ -36,7 +36,7 @@ class Pilot(Vehicle):
         self._mecanum = Mecanum(self._chassis)  # a calibration may have changed it
         self.reset_pids()
         self.gaze.reset()
-        self.guard.swing_mm = self.guard.rounding_mm = 0
+        self.guard.swing_mm = self.guard.rounding_mm = self.guard.daring_mm = 0
         self._skipped = True
         self.heed_unseen = True
         self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven

@@ -34,7 +34,7 @@ class Planner(Search):
 
         grid, wall_gap_mm, object_gap_mm = self._grid, guard.wall_gap_mm, guard.object_gap_mm
         self._zones = guard.zones
-        object_gap_mm += self._mapper.roughness_mm
+        object_gap_mm += self._mapper.roughness_mm - guard.daring_mm
         yield from self.clear(BLOCKED | EDGE)
         work_mm = 0
         for walls in (self._mapper.walls, guard.zones):
