@@ -152,11 +152,13 @@ class Firmware:
     def collect(self, busy_ms: int) -> None:
         """Collects garbage when we choose, so that it never happens between sensing and output."""
         self._uncollected_ms += self.dt_ms
-        light = busy_ms <= _LIGHT_TICK_MS
-        due = self._uncollected_ms >= self.board.collect_ms * (2 if light else 3) // 2
-        if due or (
-            light and self._uncollected_ms > 300 and nursery.is_filling(self.run.t_ms // TICK_MS)
-        ):
+        most_ms = self.board.collect_ms * 3 // 2
+        # A line of the map makes much garbage at once, so then no tick is skipped.
+        tick = 0 if self.telemetry.snapshot else self.run.t_ms // TICK_MS
+        if self._uncollected_ms > 300 and nursery.is_filling(tick):
+            # In a full nursery no tick is light, so one is not awaited for long.
+            self._uncollected_ms = max(self._uncollected_ms, most_ms - 3 * TICK_MS)
+        if self._uncollected_ms >= (most_ms if busy_ms > _LIGHT_TICK_MS else self.board.collect_ms):
             self._uncollected_ms = 0
             if self.board.sonar:
                 self.board.sonar.expect_pause()
