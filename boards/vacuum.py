@@ -40,7 +40,7 @@ class Vacuum(Board):
     """Pins are GPIO numbers. `i2c` is (bus, SDA, SCL) and `uart` is (port, TX, RX)."""
 
     map_line_ms = 75
-    nursery_kb = 5
+    nursery_kb = 6
 
     def __init__(
         self,

@@ -43,7 +43,7 @@ def release() -> None:
     if sys.implementation.name == "micropython":
         addresses = sorted(map(id, _pieces))
         _bottom = addresses[0]
-        _high_water = 0 if sys.maxsize >> 32 else addresses[max(3, len(addresses) - 3)]
+        _high_water = 0 if sys.maxsize >> 32 else addresses[-3]
     for index in range(len(_pieces)):
         _pieces[index] = None
     collect()
