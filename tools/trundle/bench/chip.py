@@ -76,7 +76,8 @@ def _report(
     suite: str, method: str, options: Options, results: list[Result], *more: Figure
 ) -> Report:
     def worst(key: str) -> float | None:
-        return percentile((result[key] for result in results), 100)
+        # A run that was cut short before it began has a zero here, which meets no target.
+        return percentile((result[key] or None for result in results), 100)
 
     least_free = min(result["min_free_heap"] for result in results)
     unfinished = sum(result["end"] != "done" for result in results)
