@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from nav.mapper import Mapper
 
 _SUSPECT_MS = const(500)  # of driving with nothing changing
-_STALLED_MS = const(1150)
+_STALLED_MS = const(940)
 _NUDGE_MDPS = const(30000)
 _SHOVED = const(45)  # levels of the mapper's `conflict`
 _LOST = const(150)
