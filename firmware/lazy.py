@@ -44,9 +44,10 @@ def logic() -> "list[str]":
 
 def drop_mission(unless: str = "") -> None:
     """Its code goes once nothing holds it, as the heap has room for only one."""
-    for name in () if "fsm." + unless in sys.modules else logic():
+    # A module goes before the package that holds it.
+    for name in () if "fsm." + unless in sys.modules else sorted(logic(), reverse=True):
         if name not in lasting:
-            package, module = name.split(".")
+            package, _, module = name.rpartition(".")
             del sys.modules[name]
             delattr(sys.modules[package], module)
 

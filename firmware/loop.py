@@ -4,18 +4,18 @@ import time
 
 from control.signals import TICK_MS
 from filters.native import const
-from firmware import commands, lazy, nursery
+from firmware import commands, heap_reserve, lazy
+from firmware.link.telemetry import Telemetry
 from firmware.problem import Problem
 from firmware.run import CLOSING, RUNNING, Run
-from firmware.telemetry import Telemetry
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from boards.vacuum import Vacuum
-    from firmware.console import Console
-    from firmware.sensing import Sensing
+    from firmware.link.console import Console
+    from firmware.sensing.rangers import Sensing
     from firmware.standby.settings import Values
     from fsm.rover import Rover
 
@@ -155,14 +155,14 @@ class Firmware:
         most_ms = self.board.collect_ms * 3 // 2
         # A line of the map makes much garbage at once, so then no tick is skipped.
         tick = 0 if self.telemetry.snapshot else self.run.t_ms // TICK_MS
-        if self._uncollected_ms > 300 and nursery.is_filling(tick):
+        if self._uncollected_ms > 300 and heap_reserve.is_filling(tick):
             # In a full nursery no tick is light, so one is not awaited for long.
             self._uncollected_ms = max(self._uncollected_ms, most_ms - 3 * TICK_MS)
         if self._uncollected_ms >= (most_ms if busy_ms > _LIGHT_TICK_MS else self.board.collect_ms):
             self._uncollected_ms = 0
             if self.board.sonar:
                 self.board.sonar.expect_pause()
-            nursery.collect()
+            heap_reserve.collect()
 
     def _keep_time(self) -> None:
         ticks_ms, ticks_diff = time.ticks_ms, time.ticks_diff

@@ -2,14 +2,14 @@
 
 from build_info import BOARD, BUILD
 
-from firmware import nursery  # isort: skip  # it must be first on the heap
+from firmware import heap_reserve  # isort: skip  # it must be first on the heap
 from firmware import lazy
 
 lazy.collect_often(True, 8192)  # more often would slow the boot
 board_file = lazy.load("boards." + BOARD)
 board = board_file.make()
 try:
-    nursery.trim(board.nursery_kb)
+    heap_reserve.trim(board.nursery_kb)
     lazy.profile_name = getattr(board_file, "PROFILE", "vacuum")
     # The rover comes before the rest, since its big buffers need unbroken room.
     rover = lazy.load(getattr(board_file, "ROVER", "fsm.rover")).Rover(board.chassis)

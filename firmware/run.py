@@ -1,7 +1,7 @@
 """One run at a time, of a mission or an errand, from its command to its one last line."""
 
 from filters.native import const
-from firmware import lazy, nursery
+from firmware import heap_reserve, lazy
 from firmware.problem import Problem
 from firmware.supervisor import Supervisor
 from fsm.machine import MissionFault
@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from firmware.commands import Command
+    from firmware.link.record import Recorder
     from firmware.loop import Firmware
-    from firmware.record import Recorder
     from fsm.rover import Rover
 
     Job = Callable[[Rover], Iterator[object]]
@@ -123,7 +123,7 @@ class Run:
         """Ends the run, for a verdict's name, a Problem or a crash. With no run, it warns."""
         word = "warning " if self.phase is IDLE else "fault "
         self._halt()
-        nursery.hold()  # before the words are imported
+        heap_reserve.hold()  # before the words are imported
         lazy.collect_often(True)
         problem = self.explain(cause)
         if self.phase is not IDLE:
@@ -149,7 +149,7 @@ class Run:
             if not self.raw:  # raw pulses come by the hundred, and need no room
                 lazy.drop_standby()
             self._steps, self._job = self._job(self._rover), None  # a mission is imported here
-            nursery.release()
+            heap_reserve.release()
             lazy.collect_often(False)
             self._board.watchdog.tighten()
         elif self._sensing.settled():
@@ -194,7 +194,7 @@ class Run:
             self.recorder.flush()
         self._console.say(line)
         self._console.flush(0, False)
-        nursery.hold()
+        heap_reserve.hold()
         lazy.collect_often(True)
 
     def _score(self) -> str:

@@ -4,10 +4,10 @@ from control.chassis import Chassis
 from control.lidar_signals import Senses
 from filters.native import const
 from fsm import rover
-from nav.lidar_mapper import LidarMapper
-from nav.lidar_planner import LidarPlanner
-from nav.pilot import Pilot
-from nav.watch import Watch
+from nav.drive.holonomic import Pilot
+from nav.lidar.mapper import LidarMapper
+from nav.plan.inflation import LidarPlanner
+from nav.safety.monitor import Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from control import signals
-    from fsm.scan_lines import ScanLines
+    from fsm.reports.scan_lines import ScanLines
 
 _STIRRED_MM = const(14)  # in a turn of the lidar; noise alone gives less
 
@@ -66,12 +66,12 @@ class Rover(rover.Rover):
         self.scan_line = b""  # for the firmware to send
         self._scan_lines: ScanLines | None = None
         if options.get("record"):
-            from fsm import scan_lines
+            from fsm.reports import scan_lines
 
             self._scan_lines = scan_lines.ScanLines(self.map)
         super().reset(options)
         if options.get("mission") == "cover":
-            from nav.lidar_walls import LidarWalls
+            from nav.lidar.walls import LidarWalls
 
             self.map.walls = LidarWalls(self.map.pose, self.map.slam)
 

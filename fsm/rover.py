@@ -3,17 +3,17 @@
 from control.chassis import Chassis
 from control.signals import Demands, Senses
 from filters.native import const
-from nav.pilot import Pilot
-from nav.planner import Planner
-from nav.pose import START_MM, Pose
-from nav.watch import Watch
+from nav.drive.holonomic import Pilot
+from nav.estimate.pose import START_MM, Pose
+from nav.plan.planner import Planner
+from nav.safety.monitor import Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterator
 
-    from fsm.goto_report import MapPose
-    from nav.zones import Zones
+    from fsm.goto.report import MapPose
+    from nav.map.zones import Zones
 
 _DOUBTED = const(18)
 _CREEP_PERCENT = const(30)
@@ -47,7 +47,7 @@ class Rover:
 
     def _equip(self, chassis: Chassis) -> None:
         """The parts that depend on the sensors. A robot with others never loads these."""
-        from nav.mapper import Mapper
+        from nav.rangers.mapper import Mapper
 
         self.senses = Senses(len(chassis.rangers))
         self.map = Mapper(chassis)
@@ -93,7 +93,7 @@ class Rover:
         """Made on first use, as heap is scarce. They outlive `reset`."""
         guard = self.pilot.guard
         if guard.zones is None:
-            from nav.zones import Zones
+            from nav.map.zones import Zones
 
             guard.zones = Zones()
         return guard.zones

@@ -4,13 +4,13 @@ from control.fixed import sin
 from control.round_chassis import RoundChassis, WheelSenses
 from control.signals import Demands
 from filters.native import const
-from nav.grid import Grid
+from nav.map.grid import Grid
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from fsm.goto_report import MapPose
+    from fsm.goto.report import MapPose
 
 _STALLED_MS = const(1000)
 

@@ -6,8 +6,8 @@ from control.signals import Demands
 from control.touch import DROPS, LIFTED, NEAR, TouchSenses
 from control.vehicle import Vehicle
 from filters.native import const
-from nav.reckoner import Reckoner
-from nav.visits import Visits
+from nav.estimate.dead_reckoning import Reckoner
+from nav.map.search_map import Visits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

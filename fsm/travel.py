@@ -4,7 +4,7 @@ from control.fixed import atan2, cos, hypot, sin, wrap
 from control.limits import ENCLOSED, FREE, LEVER, TOWARD_X, TOWARD_Y
 from filters.native import const
 from fsm.rover import Rover
-from nav.grid import NO_GO
+from nav.map.grid import NO_GO
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import time
 
 from control.signals import TICK_MS
 from firmware import lazy
-from firmware.console import Console
+from firmware.link.console import Console
 from firmware.loop import Firmware
 from firmware.problem import Problem
 from firmware.standby import settings

@@ -33,7 +33,7 @@ def _find_compass(firmware: "Firmware") -> None:
     sensing.compass = None
     if field_nt and mpu.i2c and not mpu.dead:
         from drivers.compass import Compass
-        from firmware.compass_aid import CompassAid
+        from firmware.sensing.compass_aid import CompassAid
 
         try:
             compass = Compass(mpu.i2c, mpu.identity, time.sleep_ms)

@@ -20,7 +20,7 @@ def change(firmware: "Firmware", words: "list[str]") -> str:
     firmware.settings_state = "unsaved"
     calibrate(firmware, firmware.settings)
     if firmware.run.recorder and firmware.run.coast_ms > 0:
-        from firmware.standby.preface import note_chassis
+        from firmware.standby.trace_header import note_chassis
 
         note_chassis(firmware.run.recorder, firmware.rover.chassis)
     return get(firmware, sorted(values))

@@ -4,9 +4,9 @@ from array import array
 
 from firmware import lazy
 from firmware.problem import Problem
-from firmware.standby.chart import FILE, TILE_BYTES, read_header, read_walls, verify
 from firmware.standby.launch import launch
 from firmware.standby.settings import assignments, whole
+from firmware.standby.stored_map import FILE, TILE_BYTES, read_header, read_walls, verify
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
         walls = array("H", range(5 * count))
         file.readinto(walls)
         grid = rover.grid if hasattr(rover, "grid") else rover.map.grid
-        chart = lazy.load("nav.chart").Chart(grid, walls, (dx, dy), rough_mm)
+        chart = lazy.load("nav.map.stored_map").Chart(grid, walls, (dx, dy), rough_mm)
         job = lazy.mission("goto", chart, carrier, x_mm, y_mm)
         answer = launch(firmware, "goto", job, options, new_map=True)
         firmware.run.coast_ms = 0  # or the last run's mapper would draw on the chart

@@ -25,7 +25,7 @@ def launch(
     run.supervisor.watch_battery(options["battery_low_mv"], options["battery_flat_mv"])
     xy = None
     if options.get("xy_stream"):
-        from firmware.xy_stream import XyStream
+        from firmware.link.xy_stream import XyStream
 
         xy = XyStream(firmware.console, options["xy_origin_cm"])
     firmware.telemetry.begin(options["snapshot_s"] * 1000, xy)
@@ -38,11 +38,11 @@ def launch(
             sensing.compass.north.forget()
         run.recorder = None
         if options.get("record") and getattr(lazy.profile(), "TRACES", True):
-            run.recorder = lazy.standby("preface").begin_trace(firmware, options)
+            run.recorder = lazy.standby("trace_header").begin_trace(firmware, options)
         rover.reset(options)
         run.has_map = True
     elif run.recorder:
-        lazy.standby("preface").note_chassis(run.recorder, rover.chassis)
+        lazy.standby("trace_header").note_chassis(run.recorder, rover.chassis)
     run.note("job", name)
     rover.trouble = None
     run.retreat = lazy.profile().way_home() if new_map and options.get("return_home") else None

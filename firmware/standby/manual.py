@@ -3,7 +3,7 @@
 from firmware.problem import Problem
 from firmware.standby.launch import launch
 from firmware.standby.settings import whole
-from fsm import errands
+from fsm import manual
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,28 +25,28 @@ _keys = [0, 0, 0, 0]  # forward mm/s, left mm/s, turn mdps, and the run's time w
 
 def move(firmware: "Firmware", words: "list[str]") -> str:
     (mm,) = _amounts(words, ("mm", _MOST_MM))
-    return _begin(firmware, "move", lambda rover: errands.move(rover, mm), mm)
+    return _begin(firmware, "move", lambda rover: manual.move(rover, mm), mm)
 
 
 def strafe(firmware: "Firmware", words: "list[str]") -> str:
     (mm,) = _amounts(words, ("mm", _MOST_MM))
-    return _begin(firmware, "strafe", lambda rover: errands.strafe(rover, mm), mm)
+    return _begin(firmware, "strafe", lambda rover: manual.strafe(rover, mm), mm)
 
 
 def turn(firmware: "Firmware", words: "list[str]") -> str:
     (degrees,) = _amounts(words, ("degrees", _MOST_DEGREES))
     mdeg = degrees * 1000
-    return _begin(firmware, "turn", lambda rover: errands.turn(rover, mdeg), mdeg)
+    return _begin(firmware, "turn", lambda rover: manual.turn(rover, mdeg), mdeg)
 
 
 def scan(firmware: "Firmware", _words: "list[str]") -> str:
-    return _begin(firmware, "scan", errands.scan)
+    return _begin(firmware, "scan", manual.scan)
 
 
 def home(firmware: "Firmware", _words: "list[str]") -> str:
     if not firmware.run.has_map or firmware.run.fault == "pose_lost":
         raise Problem("no_map", "the robot does not know where it started", "carry it back")
-    return _begin(firmware, "home", errands.home)
+    return _begin(firmware, "home", manual.home)
 
 
 def drive(firmware: "Firmware", words: "list[str]") -> str:

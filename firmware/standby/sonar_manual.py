@@ -4,7 +4,7 @@ from control import moves
 from firmware.problem import Problem
 from firmware.standby.launch import launch
 from firmware.standby.settings import whole
-from fsm.sonar_carrier import SonarCarrier
+from fsm.goto.sonar_base import SonarCarrier
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ import pytest
 
 from drivers.compass import Compass
 from drivers.mpu import Mpu
-from trundle.sim.bus import BusError
-from trundle.sim.rooms import make_room
+from trundle.sim.devices.bus import BusError
 from trundle.sim.unit import Unit, Wiring
 from trundle.sim.world import World
+from trundle.sim.worlds.rooms import make_room
 
 DPS = 50.0
 FIFO_COUNT, FIFO_DATA = 0x72, 0x74

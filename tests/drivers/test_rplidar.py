@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from drivers.rplidar import Rplidar
 from drivers.rplidar_nodes import MOST_BYTES, NEW_TURN, NodeDecoder
 from trundle.sim.robots.pico_lidar import LidarWorld
-from trundle.sim.rooms import make_room
+from trundle.sim.worlds.rooms import make_room
 
 
 def node(degrees, mm, start=False):

@@ -9,10 +9,10 @@ import textwrap
 import pytest
 import shapely
 
-from trundle.build import compile_module
+from trundle.image.build import compile_module
 from trundle.sim.interpreter import laptop_image
-from trundle.sim.room import Room
 from trundle.sim.session import open_session
+from trundle.sim.worlds.room import Room
 
 SPIN = """
 rover.state = "SPIN"

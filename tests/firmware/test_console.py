@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmware.console import Console
+from firmware.link.console import Console
+from firmware.link.xy_stream import XyStream
 from firmware.problem import quoted
-from firmware.xy_stream import XyStream
 
 
 class Port:

@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 from fsm.cover import TRANSITIONS
-from trundle.sim.room import Post, Room
+from trundle.sim.worlds.room import Post, Room
 
 ROOM = Room("small", shapely.box(0, 0, 1500, 1100), [Post(900, 130, 50), Post(1000, 700, 45)])
 FAULTS = [

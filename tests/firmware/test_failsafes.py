@@ -136,7 +136,7 @@ def test_a_bus_held_low_is_clocked_free(switch_on):
 
 @pytest.mark.parametrize("imu", ["6050", "6500", "9250", "clone"])
 def test_any_imu_will_do_with_or_without_a_compass(switch_on, monkeypatch, imu):
-    from trundle.sim.mpu import MODELS
+    from trundle.sim.devices.mpu import MODELS
 
     monkeypatch.setitem(MODELS, "clone", MODELS["6500"]._replace(identity=0x75))
     robot = switch_on(wiring=Wiring(imu=imu), seconds=1)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from firmware.commands import IN_A_RUN
-from firmware.inbox import LONGEST
+from firmware.link.inbox import LONGEST
 from firmware.problem import Problem
 from firmware.standby import catalog, settings, store
 from firmware.standby.profiles import vacuum

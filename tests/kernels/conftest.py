@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from trundle.build import ROBOT_ROOT, Image, board_names, make_image, write_image
+from trundle.image.build import ROBOT_ROOT, Image, board_names, make_image, write_image
 from trundle.sim.interpreter import CPYTHON, find_interpreter, laptop_image
 from trundle.sim.session import open_session
 
@@ -92,7 +92,7 @@ def _of_every_board(image_of):
 
 
 def _module(path):
-    return path.removesuffix(".py").replace("/", ".")
+    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
 def _replay_files(calls):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from trundle.build import ROBOT_ROOT
+from trundle.image.build import ROBOT_ROOT
 
 KERNEL = """
 from filters.native import PAD, micropython, ptr8, ptr16, ptr32

@@ -6,7 +6,7 @@ The tests are not split by kernel, so that the runs are made once however many w
 import os
 from pathlib import Path
 
-from trundle.build import make_image
+from trundle.image.build import make_image
 from trundle.sim.stages import stage_for
 
 # World, seed, commands. A kernel that nothing reaches fails the test: add a run, or a drill.

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from trundle.build import FOLDERS, ROBOT_ROOT, make_image
 from trundle.errors import BadInput
+from trundle.image.build import FOLDERS, ROBOT_ROOT, make_image
 from trundle.sim.session import open_session
 
 NEW_KIND = """

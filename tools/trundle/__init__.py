@@ -1,7 +1,10 @@
 """The laptop side of Trundle: build, simulate, flash and drive the robot."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
+
+from trundle.moves import Forwarder
 
 if TYPE_CHECKING:
     from trundle.errors import TrundleError
@@ -9,6 +12,8 @@ if TYPE_CHECKING:
     from trundle.robot import Robot, RobotFault
 
 __all__ = ["LinkLost", "Refused", "Robot", "RobotFault", "Silent", "TrundleError"]
+
+sys.meta_path.insert(0, Forwarder())
 
 
 def __getattr__(name: str) -> Any:

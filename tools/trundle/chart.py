@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from trundle.errors import BadInput
-from trundle.sim.room import Room, Shape
+from trundle.sim.worlds.room import Room, Shape
 
 MOST_WALLS = 240
 MOST_TILES = 195

@@ -41,12 +41,12 @@ class Solver:
         slots, tile_of = np.unique(rows >> 3 << 6 | columns >> 3, return_inverse=True)
         tiles, cells = np.zeros(64 * 64, int), np.zeros(64 * (len(slots) + 1), int)
         tiles[slots] = np.arange(1, len(slots) + 1)
-        module = robot_module("nav.grid")
+        module = robot_module("nav.map.grid")
         cells[tile_of + 1 << 6 | (rows & 7) << 3 | columns & 7] = module.SEEN
         self._blank = cells.tolist()
         self._grid: Any = module.Grid()
         self._grid.tiles = tiles.tolist()
-        self._search = robot_module("nav.search").Search(self._grid, 8 * len(rows) + 8)
+        self._search = robot_module("nav.plan.astar").Search(self._grid, 8 * len(rows) + 8)
 
     def length(self, start: Cell, goal: Cell) -> float | None:
         """In cells, or None if there is no path."""

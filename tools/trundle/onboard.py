@@ -4,7 +4,7 @@ import importlib
 import sys
 from typing import Any
 
-from trundle.build import ROBOT_ROOT
+from trundle.image.build import ROBOT_ROOT
 
 
 def robot_module(name: str) -> Any:

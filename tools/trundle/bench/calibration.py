@@ -20,8 +20,8 @@ from trundle.link.connect import greet
 from trundle.link.simulated import SimulatedWire
 from trundle.sim.batch import cores
 from trundle.sim.run import Plan, drive
+from trundle.sim.scores.swept_floor import Sweep
 from trundle.sim.session import open_session
-from trundle.sim.sweep import Sweep
 from trundle.sim.uncalibrated import uncalibrated
 from trundle.sim.unit import Unit, draw_unit
 

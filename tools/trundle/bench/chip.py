@@ -10,10 +10,10 @@ from trundle.bench.options import Options
 from trundle.sim.batch import cores
 from trundle.sim.chip.node import EMULATOR_VERSION, find_emulator, find_node
 from trundle.sim.chip.uf2 import read_uf2
-from trundle.sim.compass import HORIZONTAL_UT
+from trundle.sim.devices.compass import HORIZONTAL_UT
 from trundle.sim.run import Plan, Result
+from trundle.sim.scores.swept_floor import Sweep
 from trundle.sim.session import open_session
-from trundle.sim.sweep import Sweep
 from trundle.sim.transcript import word
 from trundle.sim.unit import draw_unit
 

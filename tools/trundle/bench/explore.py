@@ -7,10 +7,10 @@ from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.options import Options
 from trundle.sim.robots.pico_lidar import LidarWorld
-from trundle.sim.room import Room
 from trundle.sim.run import Plan, Result
 from trundle.sim.session import Session, open_session
 from trundle.sim.transcript import pairs, word
+from trundle.sim.worlds.room import Room
 
 _FULL_FILTER = 25  # landmarks
 

@@ -10,11 +10,11 @@ from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.options import Options
 from trundle.errors import TrundleError
 from trundle.sim.faults import Fault
-from trundle.sim.room import Room
 from trundle.sim.run import Plan, Result
 from trundle.sim.session import open_session
 from trundle.sim.stages import stage_for
 from trundle.sim.transcript import Transcript, pairs, word
+from trundle.sim.worlds.room import Room
 
 BOARDS = ("pico", "pico_sonar")
 _UPSET_S = 12

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 from trundle.bench.figure import Column, Figure, Report, Table
 from trundle.bench.options import Options
-from trundle.build import NEVER_COMPILED, make_image
+from trundle.image.build import NEVER_COMPILED, make_image
 from trundle.sim.session import open_session
 from trundle.sim.transcript import pairs
 
 # These and what they import. The whole image does not fit at once, and never has to.
 _IN_A_RUN = (
-    *("boards.pico", "firmware.console", "firmware.loop", "firmware.sensing"),
-    *("fsm.cover", "fsm.report", "fsm.rover", "nav.mapper"),
+    *("boards.pico", "firmware.link.console", "firmware.loop", "firmware.sensing.rangers"),
+    *("fsm.cover", "fsm.reports.ranger_map", "fsm.rover", "nav.rangers.mapper"),
 )
 _SCRIPT = """
 import gc, time

@@ -7,12 +7,12 @@ from trundle.bench import profile
 from trundle.bench.figure import Column, Figure, Report, Table, percentile
 from trundle.bench.options import Options
 from trundle.errors import BadInput
-from trundle.sim.maze.micromouse import read_maze
-from trundle.sim.room import Room
 from trundle.sim.run import Plan, Result
 from trundle.sim.session import open_session
 from trundle.sim.stages.maze import LIMIT_S, STAGE
 from trundle.sim.transcript import Transcript, word
+from trundle.sim.worlds.maze.micromouse import read_maze
+from trundle.sim.worlds.room import Room
 
 _STILL_S = 30
 _QUIET = "snapshot_s=0"  # nobody is watching the map

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from trundle.sim.batch import simulate_many
-from trundle.sim.room import Room
 from trundle.sim.run import Plan, Run
+from trundle.sim.worlds.room import Room
 
 HELD_OUT_SEED = 100_000  # nothing is tuned on the seeds from here up
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.options import Options
 from trundle.sim.faults import Fault
-from trundle.sim.room import Room
 from trundle.sim.run import Plan, Result, Run, simulate
+from trundle.sim.worlds.room import Room
 
 AWKWARD = {
     **{

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from trundle.bench.options import Options
 from trundle.errors import BadInput
 from trundle.sim.batch import simulate_many
-from trundle.sim.room import Room
 from trundle.sim.run import READY_S, Plan, Result
 from trundle.sim.session import open_session
 from trundle.sim.transcript import pairs, word
+from trundle.sim.worlds.room import Room
 from trundle.text import decode
 
 VERSION = 1

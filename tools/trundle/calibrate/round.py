@@ -11,8 +11,8 @@ from trundle.calibrate.fit import Fit
 from trundle.check.round import carry_out
 from trundle.check.user import Declined
 from trundle.link import Link
-from trundle.sim.room import Room
 from trundle.sim.session import Session
+from trundle.sim.worlds.room import Room
 
 _MOST_TRIES = 14
 

@@ -18,10 +18,10 @@ from trundle.logbook.start import start_command
 from trundle.notes import show_progress, warn
 from trundle.sim.chip.uf2 import read_uf2
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
-from trundle.sim.room import Room
-from trundle.sim.rooms import choose_world
 from trundle.sim.run import Plan
 from trundle.sim.stages import stage_for
+from trundle.sim.worlds.room import Room
+from trundle.sim.worlds.rooms import choose_world
 
 SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "course": rooms.course,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from trundle.build import build
+from trundle.image.build import build
 
 
 @click.command("build")

@@ -4,9 +4,9 @@ import json
 
 import click
 
-from trundle.build import board_file
 from trundle.flash.job import flash
 from trundle.flash.ports import find_port
+from trundle.image.build import board_file
 from trundle.notes import show_progress, warn
 
 

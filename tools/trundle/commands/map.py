@@ -8,9 +8,9 @@ import click
 from trundle.chart import make_chart, send_chart
 from trundle.errors import BadInput, TrundleError
 from trundle.link import open_link, port_option
-from trundle.sim.room import Room
-from trundle.sim.rooms import choose_world
 from trundle.sim.transcript import pairs
+from trundle.sim.worlds.room import Room
+from trundle.sim.worlds.rooms import choose_world
 
 
 @click.command("map")

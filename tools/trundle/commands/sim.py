@@ -15,9 +15,9 @@ from trundle.notes import warn
 from trundle.sim.batch import simulate_many
 from trundle.sim.faults import all_faults, parse_fault
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
-from trundle.sim.rooms import all_worlds, choose_world
 from trundle.sim.run import Plan, Result
 from trundle.sim.stages import stage_for
+from trundle.sim.worlds.rooms import all_worlds, choose_world
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)

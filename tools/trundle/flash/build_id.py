@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from trundle.build import ROBOT_ROOT, board_names, make_image
+from trundle.image.build import ROBOT_ROOT, board_names, make_image
 from trundle.sim.transcript import pairs
 
 FROM_SOURCE = "source"  # what mip installs has no id

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
-from trundle.build import BUILD_INFO, Image, listed_files
 from trundle.errors import TrundleError
 from trundle.flash.device import Device, DiskFull, Entry
+from trundle.image.build import BUILD_INFO, Image, listed_files
 
 MAIN = "main.py"
 _STUB_MARK = "# Written by trundle flash, format 1.\n"

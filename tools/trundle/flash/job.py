@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from trundle.build import ROBOT_ROOT, Image
 from trundle.errors import TrundleError
 from trundle.flash.device import LAPTOPS, Device, Identity
 from trundle.flash.install import Changes, Progress, install, read_installed
 from trundle.flash.target import choose_board, image_for
+from trundle.image.build import ROBOT_ROOT, Image
 from trundle.link.conversation import LinkLost
 
 RECONNECT_S = 5.0

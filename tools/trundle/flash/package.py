@@ -7,8 +7,8 @@ import json
 from importlib.metadata import version
 from pathlib import Path
 
-from trundle.build import BUILD_INFO, ROBOT_ROOT, make_image
 from trundle.flash.build_id import FROM_SOURCE
+from trundle.image.build import BUILD_INFO, ROBOT_ROOT, make_image
 
 BOARD = "pico"
 _SOURCES = {"main.py": "firmware/main.py", BUILD_INFO: f"tools/mip/{BUILD_INFO}"}

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from trundle.build import ROBOT_ROOT, Image, board_names, make_image
 from trundle.errors import TrundleError
 from trundle.flash.device import LAPTOPS, Identity
+from trundle.image.build import ROBOT_ROOT, Image, board_names, make_image
 
 OLDEST_VERSION = (1, 28)
 MPY_FORMAT = (6, 3)  # what our mpy-cross writes

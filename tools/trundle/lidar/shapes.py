@@ -24,7 +24,7 @@ class Shapes(NamedTuple):
 
 
 def find_shapes(turn: Turn) -> Shapes:
-    scans, features = robot_module("nav.scan"), robot_module("nav.features")
+    scans, features = robot_module("nav.lidar.scan"), robot_module("nav.lidar.features")
     sensor, scan = scans.Sensor(), scans.Scan(len(turn))
     steps = [(a - b) % 360_000 for (a, _), (b, _) in itertools.pairwise(turn)]
     sensor.step_mdeg = min(statistics.median_low(steps or [0]), 10_000)

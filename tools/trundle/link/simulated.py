@@ -7,10 +7,10 @@ from trundle.errors import BadInput
 from trundle.link.conversation import LinkLost
 from trundle.sim.faults import parse_fault
 from trundle.sim.miswiring import miswire
-from trundle.sim.rooms import choose_world
 from trundle.sim.session import STEP_US, Session, image_for, open_session
 from trundle.sim.uncalibrated import uncalibrated
 from trundle.sim.unit import draw_unit, wiring_for
+from trundle.sim.worlds.rooms import choose_world
 
 # What may follow `sim:`, with each one's default.
 OPTIONS = {

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from dataclasses import asdict
 
-from trundle.build import mission_names
 from trundle.errors import TrundleError
+from trundle.image.build import mission_names
 from trundle.link import Link, LinkLost, Message, Silent
 from trundle.live.feed import Feed
 from trundle.live.orders import Orders

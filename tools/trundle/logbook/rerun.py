@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from trundle.build import Image, board_names, mission_names, write_image
 from trundle.errors import BadInput, TrundleError
+from trundle.image.build import Image, board_names, mission_names, write_image
 from trundle.logbook import trace
 from trundle.logbook.log import Log
 from trundle.logbook.scene import ERRANDS

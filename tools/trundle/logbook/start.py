@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from trundle.build import mission_names
 from trundle.errors import BadInput
+from trundle.image.build import mission_names
 
 
 def start_command(mission: str, settings: Sequence[str]) -> str:

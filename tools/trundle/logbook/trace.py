@@ -1,4 +1,4 @@
-"""Reads the `trace` lines that firmware/record.py writes. docs/logs.md has the format."""
+"""Reads the `trace` lines that firmware/link/record.py writes. docs/logs.md has the format."""
 
 import re
 import string

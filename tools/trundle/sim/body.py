@@ -3,8 +3,8 @@
 import math
 
 from trundle.sim.chance import normals
-from trundle.sim.room import FAR_GAP_MM, TURNING_RADIUS_MM, Pose, Room
 from trundle.sim.unit import Unit, Wiring
+from trundle.sim.worlds.room import FAR_GAP_MM, TURNING_RADIUS_MM, Pose, Room
 
 FRAME_US = 20_000
 FRAME_S = FRAME_US / 1e6

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from trundle.errors import BadInput
 from trundle.sim.chance import stream
-from trundle.sim.room import HALF_LENGTH_MM, Post, Room
-from trundle.sim.rooms import free_pose
 from trundle.sim.stages import stage_for, stage_names
+from trundle.sim.worlds.room import HALF_LENGTH_MM, Post, Room
+from trundle.sim.worlds.rooms import free_pose
 
 if TYPE_CHECKING:
     from trundle.sim.session import Session

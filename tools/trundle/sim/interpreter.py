@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from trundle.build import ROBOT_ROOT, Image, make_image
 from trundle.errors import BadInput
+from trundle.image.build import ROBOT_ROOT, Image, make_image
 
 # By the number in sys.implementation._mpy. A build with none of these cannot run viper.
 _ARCHES = {1: "x86", 2: "x64", 3: "armv6", 5: "armv7m", 6: "armv7em", 8: "armv7emdp"}

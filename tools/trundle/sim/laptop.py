@@ -4,8 +4,8 @@ import struct
 import tempfile
 from pathlib import Path
 
-from trundle.build import Image, write_image
-from trundle.sim.bus import BusError
+from trundle.image.build import Image, write_image
+from trundle.sim.devices.bus import BusError
 from trundle.sim.guest import wire
 from trundle.sim.interpreter import CPYTHON, GUEST_FILES, find_interpreter
 from trundle.sim.process import Process

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from trundle.logbook.folder import RunFolder
 from trundle.logbook.log import Entry
-from trundle.sim.port import Line
+from trundle.sim.devices.port import Line
 from trundle.sim.run import Record, Result
 
 

@@ -5,8 +5,8 @@ import math
 import shapely
 
 from trundle.sim.chance import stream
-from trundle.sim.room import HALF_LENGTH_MM, HALF_WIDTH_MM, Room
 from trundle.sim.session import Session
+from trundle.sim.worlds.room import HALF_LENGTH_MM, HALF_WIDTH_MM, Room
 
 _SLOPPY_MM = 30.0
 _TAPED_MM = 1.5

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Polygon
 
-from trundle.sim.room import HALF_LENGTH_MM, HALF_WIDTH_MM, Pose
 from trundle.sim.run import Record, Result
-from trundle.sim.score import to_room
-from trundle.sim.summary import ending
-from trundle.sim.sweep import Sweep
+from trundle.sim.scores.errors import to_room
+from trundle.sim.scores.summary import ending
+from trundle.sim.scores.swept_floor import Sweep
 from trundle.sim.transcript import Transcript
+from trundle.sim.worlds.room import HALF_LENGTH_MM, HALF_WIDTH_MM, Pose
 
 SOLID, MISSED, SWEPT = "#b4b8bf", "#ffe2a8", "#e3f1fb"
 TRUE_PATH, BELIEVED, MAPPED, CONTACT, START = "#1f5fa8", "#d9730d", "#8e24aa", "#e00000", "#1b8a3a"

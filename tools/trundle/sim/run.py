@@ -5,16 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from trundle.build import Image
 from trundle.errors import BadInput, TrundleError
+from trundle.image.build import Image
+from trundle.sim.devices.port import Line
 from trundle.sim.faults import Fault
-from trundle.sim.port import Line
-from trundle.sim.room import Pose, Room
 from trundle.sim.session import NoSuchLine, Session, image_for, open_session
 from trundle.sim.stages import Result, stage_for
 from trundle.sim.transcript import ENDINGS, Transcript, first_traceback, pairs, word
 from trundle.sim.unit import Wiring
 from trundle.sim.world import World
+from trundle.sim.worlds.room import Pose, Room
 
 READY_S = 10
 _STEP_US = 100_000

@@ -12,18 +12,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
-from trundle.build import Image, make_image
 from trundle.errors import TrundleError
+from trundle.image.build import Image, make_image
 from trundle.sim import faults
 from trundle.sim.backend import Backend
+from trundle.sim.devices.port import Line, Port
 from trundle.sim.interpreter import laptop_image
 from trundle.sim.laptop import LaptopBackend
-from trundle.sim.port import Line, Port
 from trundle.sim.robots import world_for
-from trundle.sim.room import Pose, Room
-from trundle.sim.rooms import make_room
 from trundle.sim.unit import Unit, Wiring, draw_unit, wiring_for
 from trundle.sim.world import World
+from trundle.sim.worlds.room import Pose, Room
+from trundle.sim.worlds.rooms import make_room
 
 __all__ = ["Backend", "NoSuchLine", "Session", "open_session"]
 

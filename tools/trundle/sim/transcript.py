@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from trundle.sim.port import Line
+from trundle.sim.devices.port import Line
 
 ENDINGS = ("done", "stopped", "fault")
 _PAIR = re.compile(r'(\w+)=(?:"([^"]*)"|(\S*))')

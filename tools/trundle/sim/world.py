@@ -3,15 +3,15 @@
 from collections import deque
 from typing import Protocol
 
-from trundle.sim.analog import COUNTS_PER_VOLT, MOUNTS, Ranger, sample_noise
 from trundle.sim.body import Body
-from trundle.sim.bus import Bus
 from trundle.sim.chance import stream
-from trundle.sim.port import Port
-from trundle.sim.room import Pose, Room
-from trundle.sim.rooms import free_pose
-from trundle.sim.sonar import Sonar
+from trundle.sim.devices.analog import COUNTS_PER_VOLT, MOUNTS, Ranger, sample_noise
+from trundle.sim.devices.bus import Bus
+from trundle.sim.devices.port import Port
+from trundle.sim.devices.sonar import Sonar
 from trundle.sim.unit import Unit, Wiring, draw_unit
+from trundle.sim.worlds.room import Pose, Room
+from trundle.sim.worlds.rooms import free_pose
 
 USB_BYTES_PER_S = 256_000
 SETTLED_US = 24  # after the analog switch moves, what is left of the old level halves every 2 µs

@@ -1,4 +1,4 @@
-"""Runs the robot's estimator, nav/slam.py, over a recording, on the interpreter it was made for."""
+"""Runs the robot's estimator, nav/lidar/slam.py, over a recording, on the interpreter it was made for."""
 
 import json
 import math
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trundle.build import ROBOT_ROOT
 from trundle.errors import TrundleError
+from trundle.image.build import ROBOT_ROOT
 from trundle.sim.interpreter import find_interpreter
 from trundle.slam.lines import MOST_BEAMS
 from trundle.slam.poses import Floats, moves

@@ -9,9 +9,9 @@ import sys
 sys.path.insert(0, "")  # the image
 
 from control.chassis import Chassis, Ranger
-from firmware.record import digest
+from firmware.link.record import digest
 from firmware.standby.settings import defaults
-from fsm import errands
+from fsm import manual
 from fsm.machine import MissionFault
 from fsm.rover import Rover
 
@@ -66,7 +66,7 @@ class Rerun:
         if name == "drive":
             job = _by_keys
         elif name in ("move", "strafe", "turn", "scan", "home"):
-            job = getattr(errands, name)
+            job = getattr(manual, name)
         else:
             job = __import__("fsm." + name, None, None, ("mission",)).mission
         self._steps = job(self.rover, *amount)

@@ -1,6 +1,6 @@
 """The world's I2C bus, reached a byte at a time, or a bit at a time as `I2C.scan` does."""
 
-from trundle.sim.bus import BusError
+from trundle.sim.devices.bus import BusError
 from trundle.sim.world import World
 
 

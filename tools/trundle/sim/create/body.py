@@ -8,8 +8,8 @@ from trundle.sim.body import FRAME_S, FRAME_US, Body
 from trundle.sim.chance import normals, stream
 from trundle.sim.create.hills import Point
 from trundle.sim.create.terrain import HillRoom
-from trundle.sim.room import Pose, Room
 from trundle.sim.unit import Unit, Wiring
+from trundle.sim.worlds.room import Pose, Room
 
 RADIUS_MM = 170.0
 CASTER_MM = 130.0

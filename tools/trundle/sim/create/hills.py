@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import shapely
 from shapely import affinity
 
-from trundle.sim.room import Shape
+from trundle.sim.worlds.room import Shape
 
 Point = tuple[float, float]
 _HAIR_MM = 0.01

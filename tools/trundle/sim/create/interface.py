@@ -5,7 +5,7 @@ import struct
 from trundle.sim.chance import stream
 from trundle.sim.create.body import RADIUS_MM, CreateBody
 from trundle.sim.create.sensors import Model, Sensors
-from trundle.sim.port import Port
+from trundle.sim.devices.port import Port
 
 OFF, PASSIVE, SAFE, FULL = range(4)
 STREAM_US = 15_000

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from shapely import affinity
 
 from trundle.sim.create.hills import Cone, Deck, Hill, Point
-from trundle.sim.room import Post, Room, Shape
+from trundle.sim.worlds.room import Post, Room, Shape
 
 _APPROACH_MM = 600.0  # of open floor before a slope
 _PASSAGE_MM = 480.0

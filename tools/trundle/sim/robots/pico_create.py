@@ -6,9 +6,9 @@ from trundle.sim.chance import stream
 from trundle.sim.create.body import CreateBody
 from trundle.sim.create.interface import OpenInterface
 from trundle.sim.create.sensors import draw_model
-from trundle.sim.room import Pose, Room
 from trundle.sim.unit import Unit, Wiring, draw_unit
 from trundle.sim.world import World
+from trundle.sim.worlds.room import Pose, Room
 
 WAKE_PIN = 6
 _MOST_OFFSET_G = 0.08  # of the accelerometer, and of its mounting

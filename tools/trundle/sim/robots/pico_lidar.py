@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from trundle.sim.lidar import Lidar, draw_lidar
-from trundle.sim.room import Room
+from trundle.sim.devices.lidar import Lidar, draw_lidar
 from trundle.sim.world import World
+from trundle.sim.worlds.room import Room
 
 MOTOR_PIN = 22
 

@@ -4,14 +4,14 @@ import dataclasses
 import math
 from typing import Any
 
-from trundle.sim.analog import COUNTS_PER_VOLT
 from trundle.sim.body import FRAME_S, Body
-from trundle.sim.bus import NO_ANSWER, STUCK, Bus, BusError
 from trundle.sim.chance import stream
-from trundle.sim.room import FAR_GAP_MM, Pose, Room
-from trundle.sim.sonar import US_PER_MM, Sonar, echo_mm
+from trundle.sim.devices.analog import COUNTS_PER_VOLT
+from trundle.sim.devices.bus import NO_ANSWER, STUCK, Bus, BusError
+from trundle.sim.devices.sonar import US_PER_MM, Sonar, echo_mm
 from trundle.sim.unit import Unit, Wiring
 from trundle.sim.world import World
+from trundle.sim.worlds.room import FAR_GAP_MM, Pose, Room
 
 RADIUS_MM = 100.0
 WHEEL_MM = math.pi * 56  # rolled in one turn

@@ -6,16 +6,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from trundle.sim.summary import Result
+from trundle.sim.scores.summary import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.random import Generator
 
-    from trundle.sim.room import Room
     from trundle.sim.run import Record
     from trundle.sim.session import Session
     from trundle.sim.transcript import Transcript
+    from trundle.sim.worlds.room import Room
 
 __all__ = ["Result", "Scores", "Stage", "stage_for", "stage_names"]
 

@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from trundle.sim import score, summary
-from trundle.sim.ceiling import ceiling
-from trundle.sim.room import HALF_WIDTH_MM, Room
 from trundle.sim.run import Record
+from trundle.sim.scores import errors as score
+from trundle.sim.scores import summary
+from trundle.sim.scores.ceiling import ceiling
+from trundle.sim.scores.summary import column
+from trundle.sim.scores.swept_floor import Sweep
 from trundle.sim.stages import Result, Scores, Stage
-from trundle.sim.summary import column
-from trundle.sim.sweep import Sweep
 from trundle.sim.transcript import Transcript, pairs
+from trundle.sim.worlds.room import HALF_WIDTH_MM, Room
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

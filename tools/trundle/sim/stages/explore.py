@@ -9,12 +9,13 @@ import shapely
 from numpy.typing import NDArray
 
 from trundle.lidar import lines
-from trundle.sim import score, summary
-from trundle.sim.room import HALF_WIDTH_MM, Pose, Room
 from trundle.sim.run import Record
+from trundle.sim.scores import errors as score
+from trundle.sim.scores import summary
+from trundle.sim.scores.summary import column
 from trundle.sim.stages import Result, Scores, Stage
-from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript, pairs, word
+from trundle.sim.worlds.room import HALF_WIDTH_MM, Pose, Room
 from trundle.slam.poses import fit_onto
 
 if TYPE_CHECKING:

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 from trundle.chart import make_chart, send_chart
 from trundle.errors import TrundleError
-from trundle.sim import summary
-from trundle.sim.arena import arena, draw_goal, rectangle, shortest_mm
 from trundle.sim.chance import stream
-from trundle.sim.room import Room
 from trundle.sim.run import Record
+from trundle.sim.scores import summary
+from trundle.sim.scores.summary import column
 from trundle.sim.session import Session
 from trundle.sim.stages import Result, Scores, Stage
-from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript, pairs
+from trundle.sim.worlds.arena import arena, draw_goal, rectangle, shortest_mm
+from trundle.sim.worlds.room import Room
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

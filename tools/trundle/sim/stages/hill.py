@@ -4,15 +4,16 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from trundle.sim import score, summary
 from trundle.sim.create.body import CASTER_MM, CreateBody
 from trundle.sim.create.faults import FAULTS
 from trundle.sim.create.terrain import WORLDS, HillRoom
-from trundle.sim.room import Pose, Room
 from trundle.sim.run import Record
+from trundle.sim.scores import errors as score
+from trundle.sim.scores import summary
+from trundle.sim.scores.summary import column
 from trundle.sim.stages import Result, Scores, Stage
-from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript
+from trundle.sim.worlds.room import Pose, Room
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,15 +9,16 @@ import numpy as np
 import shapely
 
 from trundle.errors import BadInput
-from trundle.sim import score, summary
-from trundle.sim.maze import generate
-from trundle.sim.maze.room import Maze
-from trundle.sim.room import Pose, Room
 from trundle.sim.run import Record
+from trundle.sim.scores import errors as score
+from trundle.sim.scores import summary
+from trundle.sim.scores.summary import column
 from trundle.sim.session import Session
 from trundle.sim.stages import Result, Scores, Stage
-from trundle.sim.summary import column
 from trundle.sim.transcript import Transcript, pairs
+from trundle.sim.worlds.maze import generate
+from trundle.sim.worlds.maze.room import Maze
+from trundle.sim.worlds.room import Pose, Room
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +78,7 @@ class MazeStage(Stage):
         }
 
         def draw(result: Result) -> "Figure":
-            from trundle.sim.maze import picture
+            from trundle.sim.worlds.maze import picture
 
             return picture.draw(record, layout, self.describe(result))
 

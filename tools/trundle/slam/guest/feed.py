@@ -8,10 +8,10 @@ import sys
 
 sys.path.insert(0, sys.argv[1])  # the robot's folders
 
-from nav import features, landmarks, slam
-from nav.features import CORNER, POST, SEGMENT, Features
-from nav.odometer import Drift, Odometer
-from nav.scan import Scan, Sensor
+from nav.estimate.odometry import Drift, Odometer
+from nav.lidar import features, landmarks, slam
+from nav.lidar.features import CORNER, POST, SEGMENT, Features
+from nav.lidar.scan import Scan, Sensor
 
 _MOST_FEATURES = 200
 _MOST_REFUSALS = 12  # in a row; misreadings come up to five at a time

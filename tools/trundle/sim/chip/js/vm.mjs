@@ -75,7 +75,7 @@ function prelude(code) {
 export const contextOf = (fun) => word(fun + 4);
 export const codeOf = (fun) => word(fun + 12);
 
-/** "nav.grid:Grid.mark", for a function object. */
+/** "nav.map.grid:Grid.mark", for a function object. */
 export function functionName(fun, native) {
   const context = contextOf(fun);
   const globals = new Map(entries(word(context + 4)));

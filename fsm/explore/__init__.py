@@ -1,0 +1,99 @@
+"""Maps an unknown place: makes for the nearest edge of the unknown, until none can be reached."""
+
+from control.fixed import atan2, wrap
+from filters.native import const
+from fsm import machine
+from fsm.travel import travel
+from nav.map.grid import NO_GO, TRIED
+from nav.plan import frontier
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fsm.lidar_rover import Rover
+    from fsm.machine import Mission, Steps
+
+_GAP_MM = const(26)  # kept from everything, unless the settings ask for more
+_LOOK_TURNS = const(9)
+_ARRIVED_MM = const(120)
+
+
+class Explore:
+    """The states, and what they share."""
+
+    def __init__(self, rover: "Rover") -> None:
+        self.rover = rover
+        self.goal = 0, 0
+        self.checked = False  # the frontiers that were given up on have had a second try
+
+    def look(self) -> "Steps":
+        """Stand for a few turns of the lidar, so that its dropouts fill in."""
+        rover = self.rover
+        rover.rest()
+        until = rover.map.turns + _LOOK_TURNS
+        while rover.map.turns < until:
+            yield
+        return "looked"
+
+    def choose(self) -> "Steps":
+        rover = self.rover
+        pilot = rover.pilot
+        yield from rover.survey()
+        # From a little way ahead, so that the robot keeps to its course.
+        x_mm = pilot.x_mm + rover.map.pose.x_speed
+        y_mm = pilot.y_mm + rover.map.pose.y_speed
+        goal = yield from frontier.nearest(rover.map.grid, x_mm, y_mm)
+        if goal:
+            self.goal = goal
+            return "found"
+        if not self.checked:
+            self.checked = True
+            yield from rover.planner.clear(TRIED | NO_GO)
+            return "unsure"
+        return "home" if rover.options.get("return_home") else "none"
+
+    def approach(self) -> "Steps":
+        """Drive toward the frontier for as long as it is one."""
+        rover = self.rover
+        pilot, grid = rover.pilot, rover.map.grid
+        x_mm, y_mm = self.goal
+        off_mdeg = wrap(atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm) - pilot.heading_mdeg)
+        if pilot.gaze.can_see(180000):
+            off_mdeg = wrap(2 * off_mdeg) // 2  # backwards is as good
+        for _ in travel(rover, x_mm, y_mm, pilot.heading_mdeg + off_mdeg, _ARRIVED_MM):
+            yield
+            if not rover.ticks & 7 and not frontier.is_frontier(grid, x_mm, y_mm):
+                return "seen"
+        grid.mark(x_mm, y_mm, 100, TRIED)
+        return "ended"
+
+    def go_home(self) -> "Steps":
+        from fsm.manual import home  # only now, as heap is scarce
+
+        yield from home(self.rover)
+        return "home"
+
+
+TRANSITIONS = {
+    "LOOK": (Explore.look, {"looked": "CHOOSE"}),
+    "CHOOSE": (
+        Explore.choose,
+        {"found": "APPROACH", "unsure": "LOOK", "none": "FINISHED", "home": "GO_HOME"},
+    ),
+    "APPROACH": (Explore.approach, {"seen": "CHOOSE", "ended": "CHOOSE"}),
+    "GO_HOME": (Explore.go_home, {"home": "FINISHED"}),
+}
+
+
+PROFILES = ("lidar",)
+
+
+def mission(rover: "Rover") -> "Mission":
+    guard = rover.pilot.guard
+    guard.object_gap_mm = max(guard.object_gap_mm, _GAP_MM)
+    rover.planner.clearance_mm = rover.chassis.width_mm // 2 + guard.object_gap_mm + 9
+    yield from machine.run(rover, Explore(rover), TRANSITIONS, "LOOK")
+    rover.halt()
+    grid = rover.map.grid
+    return "floor_m2=%d.%d%s" % (
+        divmod(grid.seen_quarters() * 1024 // 100000, 10) + (" map=full" * grid.is_full(),)
+    )

@@ -1,0 +1,166 @@
+"""The search for a slope: straight runs, each in the direction that promises most new floor."""
+
+from control.fixed import atan2, hypot, wrap
+from control.signals import TICK_MS
+from control.touch import BUMP_LEFT, BUMP_RIGHT, CLIFFS, CLIFFS_LEFT, CLIFFS_RIGHT, NEAR
+from filters.native import const
+from fsm.hill import guarded_moves
+from fsm.machine import MissionFault
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator
+
+    from fsm.machine import Steps
+    from fsm.touch_rover import Rover
+
+TILT_MG = const(105)  # 6 degrees: a rug's edge gives less, and the gentlest hill 156
+LEVEL_MG = const(65)
+_FLAT_MG = const(45)
+_REST_TICKS = const(2000)  # between stops for the gyro's bias
+_WORTHWHILE = const(70)
+_WORTH_A_TRIP = const(100)
+_HUGGING_MDEG = const(110_000)  # from what it has just met
+_RAYS_A_TICK = const(3)
+_STOP_MM = const(500)  # what a stop costs, as a way
+_MDEG_A_MM = const(400)  # what a turn costs
+_GLANCES_MDEG = (90_000, -90_000, 50_000, -50_000)
+_MOST_MARKS = const(70)  # in one run: 5 to 7 m
+_MOST_NEAR_MARKS = const(4)
+_MOST_VAIN_TRIES = const(25)
+
+
+def side_of(touch: int) -> int:
+    """1 if what was felt is on the left, -1 on the right, and 0 ahead."""
+    return bool(touch & (BUMP_LEFT | CLIFFS_LEFT)) - bool(touch & (BUMP_RIGHT | CLIFFS_RIGHT))
+
+
+class Seeker:
+    def __init__(self, rover: "Rover") -> None:
+        self.rover = rover
+        self._step_mdeg = int(rover.options.get("angle_step_deg", 15)) * 1000
+        self._last_tick = int(rover.options.get("give_up_s", 1200)) * 1000 // TICK_MS
+        self._mdeg = self._rested_tick = self._vain_tries = self._marks = self._near_marks = 0
+        self._all_marks = 0
+        self._lately: list[tuple[int, int, int]] = []  # x, y and direction of the last bumps
+        self._stop: tuple[int, int] | None = None
+        self._run_is_spent = False
+        self._touch = 0  # what ended the last run
+
+    def choose(self) -> "Steps":
+        rover, pose, visits = self.rover, self.rover.pose, self.rover.visits
+        self._check_hope()
+        if rover.ticks - self._rested_tick > _REST_TICKS:
+            yield from guarded_moves.rest(rover, 60)
+            self._rested_tick = rover.ticks
+        if visits.is_full():
+            visits.reset(visits.cell_mm)
+        rover.halt()
+        visits.pass_through(pose.x_mm, pose.y_mm)
+        worth, self._mdeg = yield from self._best_way(pose.x_mm, pose.y_mm, self._step_mdeg, 0)
+        return "chosen" if worth >= _WORTHWHILE else "nothing"
+
+    def drive(self) -> "Steps":
+        self._run_is_spent, self._marks, self._near_marks = False, 0, 0
+        yield from guarded_moves.face(self.rover, self._mdeg)
+        return (yield from self._advance(self._along_run))
+
+    def relocate(self) -> "Steps":
+        """Back along its own track, to the nearest place with a view of new floor."""
+        rover, pose, visits = self.rover, self.rover.pose, self.rover.visits
+        visits.lookouts.sort(key=lambda at: -abs(at[0] - pose.x_mm) - abs(at[1] - pose.y_mm))
+        while visits.lookouts:
+            lookout = visits.lookouts.pop()
+            worth, _ = yield from self._best_way(lookout[0], lookout[1], 30_000, _STOP_MM)
+            if worth >= _WORTH_A_TRIP and (yield from visits.route(pose.x_mm, pose.y_mm, lookout)):
+                self._stop = visits.next_stop()
+                return (yield from self._advance(self._along_route))
+        visits.look_closer()
+        self._vain_tries += 1
+        yield from guarded_moves.rest(rover, 1)
+        return "ended"
+
+    def _advance(self, aim: "Callable[[], int | None]") -> "Steps":
+        rover, pose = self.rover, self.rover.pose
+        self._vain_tries += 1
+        self._touch = touch = yield from guarded_moves.advance(rover, aim, rover.top_mm_s)
+        if pose.slope.exceeds(TILT_MG):
+            return "tilted"
+        if touch:
+            x_mm, y_mm = pose.x_mm + (pose.cos >> 9), pose.y_mm + (pose.sin >> 9)  # it backed off
+            self._meet(x_mm, y_mm, pose.heading_mdeg + 45_000 * side_of(touch))
+        if pose.slope.exceeds(_FLAT_MG):  # one wheel may be on the corner of a ramp
+            yield from guarded_moves.back_off(rover, 150, lambda: not pose.slope.exceeds(_FLAT_MG))
+        return "tilted" if touch & CLIFFS else "ended"
+
+    def _meet(self, x_mm: int, y_mm: int, mdeg: int) -> None:
+        self._lately = self._lately[-1:] + [(x_mm, y_mm, mdeg)]
+        self.rover.visits.meet(x_mm, y_mm, mdeg)
+
+    def _along_run(self) -> "int | None":
+        """A run ends when there is no more to find ahead, or much more to one side."""
+        rover, pose, visits = self.rover, self.rover.pose, self.rover.visits
+        if self._has_moved_on():
+            self._marks += 1
+            x_mm, y_mm = pose.x_mm, pose.y_mm
+            aside_mdeg = self._mdeg + _GLANCES_MDEG[self._marks & 3]
+            ahead = visits.worth(x_mm, y_mm, self._mdeg, _STOP_MM)
+            aside = visits.worth(x_mm, y_mm, aside_mdeg, _STOP_MM) if self._marks > 4 else 0
+            self._run_is_spent = not ahead or aside > ahead + (ahead >> 2) + 40
+            self._near_marks = (
+                self._near_marks + 1 if rover.senses.touch & NEAR & ~rover.stuck else 0
+            )
+            # It is following a wall, or its wheels may be spinning against one.
+            if self._near_marks > _MOST_NEAR_MARKS or self._marks > _MOST_MARKS:
+                self._meet(x_mm, y_mm, self._mdeg - 45_000)  # the wall sensor is on the right
+                self._run_is_spent = True
+        return None if self._run_is_spent or pose.slope.exceeds(TILT_MG) else self._mdeg
+
+    def _along_route(self) -> "int | None":
+        pose = self.rover.pose
+        self._has_moved_on()
+        while self._stop and not pose.slope.exceeds(TILT_MG):
+            dx, dy = self._stop[0] - pose.x_mm, self._stop[1] - pose.y_mm
+            if hypot(dx, dy) > 160:
+                return atan2(dy, dx)
+            self._stop = self.rover.visits.next_stop()
+        return None
+
+    def _has_moved_on(self) -> bool:
+        rover = self.rover
+        if not rover.visits.pass_through(rover.pose.x_mm, rover.pose.y_mm):
+            return False
+        self._vain_tries = 0
+        self._all_marks += 1
+        self._check_hope()
+        return True
+
+    def _best_way(
+        self, x_mm: int, y_mm: int, step_mdeg: int, delay_mm: int
+    ) -> "Generator[None, None, tuple[int, int]]":
+        """Its worth and its direction. The directions are counted from the present heading."""
+        heading_mdeg = self.rover.pose.heading_mdeg
+        best = best_mdeg = 0
+        for ray in range(360_000 // step_mdeg):
+            turn_mdeg = wrap(ray * step_mdeg)
+            cost_mm = delay_mm or _STOP_MM + abs(turn_mdeg) // _MDEG_A_MM
+            worth = self.rover.visits.worth(x_mm, y_mm, heading_mdeg + turn_mdeg, cost_mm)
+            if self._would_hug(x_mm, y_mm, heading_mdeg + turn_mdeg):
+                worth >>= 2
+            if worth > best:
+                best, best_mdeg = worth, heading_mdeg + turn_mdeg
+            if ray % _RAYS_A_TICK == 0:
+                yield
+        return best, best_mdeg
+
+    def _would_hug(self, x_mm: int, y_mm: int, mdeg: int) -> bool:
+        for x, y, met_mdeg in self._lately:
+            if abs(x - x_mm) + abs(y - y_mm) < 700 and abs(wrap(mdeg - met_mdeg)) < _HUGGING_MDEG:
+                return True
+        return False
+
+    def _check_hope(self) -> None:
+        if self._vain_tries > _MOST_VAIN_TRIES:
+            raise MissionFault("trapped", "something is in the way in every direction")
+        if self.rover.ticks > self._last_tick:
+            raise MissionFault("no_hill", "no hill was found within give_up_s")

@@ -1,0 +1,34 @@
+"""The planner, for a grid that holds the obstacles itself."""
+
+from nav.map.grid import BLOCKED
+from nav.plan.planner import Planner
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from nav.map.occupancy import Occupancy
+    from nav.safety.velocity_filter import Guard
+
+
+class LidarPlanner(Planner):
+    _grid: "Occupancy"
+    clearance_mm = 135  # from the robot's centre to anything, on a route
+
+    def survey(self, guard: "Guard") -> "Generator[None, None, None]":
+        """Mark where the robot's centre cannot go."""
+        grid, zones = self._grid, guard.zones
+        yield from self.clear(BLOCKED)
+        slot = grid.block(0, self.clearance_mm)
+        while slot:
+            yield
+            slot = grid.block(slot, self.clearance_mm)
+        if zones:
+            from nav.map.walls import LAST, NORMAL_X, NORMAL_Y, ROW, place
+
+            for row in range(0, zones.end, ROW):
+                half_mm = zones.table[row + LAST]
+                x_mm, y_mm = place(zones.table, row, -half_mm, 0)
+                c, s = -zones.table[row + NORMAL_Y], zones.table[row + NORMAL_X]
+                grid.mark_line(x_mm, y_mm, c, s, 2 * half_mm, self.clearance_mm, BLOCKED)
+                yield

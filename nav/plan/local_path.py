@@ -1,0 +1,83 @@
+"""The next metre of a route, moved to the middle of its corridors, and how to drive it."""
+
+from array import array
+
+from control.fixed import atan2, clamp, hypot, wrap
+from filters.native import const
+from nav.drive.holonomic import Pilot
+from nav.map.ray_cast import Sight
+from nav.plan.planner import Planner
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+_MOST_POINTS = const(9)
+_MOST_STEPS = const(50)  # of a route, in cells
+_AIM_MM = const(210)  # the robot makes for the first point that is this far off
+_FULL_MM_S = const(330)
+_SIDEWAYS_MDEG = const(62000)  # with a cut view, it turns for a way further round than this
+
+
+class Track:
+    """One is laid while the last is driven, so the robot does not stop to think."""
+
+    def __init__(self, pilot: Pilot, planner: Planner, sight: Sight) -> None:
+        self._pilot, self._planner, self._sight = pilot, planner, sight
+        self._points = array("H", range(2 * _MOST_POINTS))
+        self._laying = array("H", self._points)
+        self.forget()
+
+    def forget(self) -> None:
+        self._at = self._end = 0
+        self._heading_mdeg = self._pilot.heading_mdeg
+
+    def lay(self, x_mm: int, y_mm: int) -> "Generator[None, None, bool]":
+        """Toward a point nearby. False if there is no route, or only a roundabout one."""
+        planner, sight, points = self._planner, self._sight, self._laying
+        sight.centre(x_mm, y_mm)
+        x_mm, y_mm = sight.x_mm, sight.y_mm
+        yield
+        if not (yield from planner.route(self._pilot.x_mm, self._pilot.y_mm, x_mm, y_mm)):
+            return False
+        end = 0
+        for _ in range(_MOST_STEPS // 2):
+            arrived = not (planner.step() and planner.step())
+            if end < len(points):
+                sight.centre(planner.x_mm, planner.y_mm)
+                points[end], points[end + 1] = sight.x_mm, sight.y_mm
+                end += 2
+                yield
+            if arrived:
+                break
+        else:
+            return False
+        self._points, self._laying = points, self._points
+        self._at, self._end = 0, end
+        # The robot has moved on meanwhile.
+        while self._at + 2 < end and self._way_mm(self._at + 2) < self._way_mm(self._at):
+            self._at += 2
+        return True
+
+    def drive(self, axis_mdeg: int) -> None:
+        """One tick. The body stays square to the walls, and turns only to see where it goes."""
+        pilot, points = self._pilot, self._points
+        ahead = left = 0
+        if self._end:
+            if self._at + 2 < self._end and self._way_mm(self._at) < _AIM_MM:
+                self._at += 2
+            dx, dy = points[self._at] - pilot.x_mm, points[self._at + 1] - pilot.y_mm
+            way_mm = hypot(dx, dy)
+            ahead = (dx * pilot.cos + dy * pilot.sin >> 14) * _FULL_MM_S // max(way_mm, 80)
+            left = (dy * pilot.cos - dx * pilot.sin >> 14) * _FULL_MM_S // max(way_mm, 80)
+            if way_mm > 90 and not pilot.gaze.can_see(180000):
+                if abs(wrap(atan2(dy, dx) - self._heading_mdeg)) > _SIDEWAYS_MDEG:
+                    self._heading_mdeg = atan2(dy, dx)
+                if not pilot.gaze.can_see(atan2(left, ahead)):
+                    ahead = left = 0
+        self._heading_mdeg -= wrap(4 * (self._heading_mdeg - axis_mdeg)) >> 2
+        off_mdeg = wrap(self._heading_mdeg - pilot.heading_mdeg)
+        pilot.drive(ahead, left, clamp(3 * off_mdeg, -70000, 70000))
+
+    def _way_mm(self, at: int) -> int:
+        return hypot(self._points[at] - self._pilot.x_mm, self._points[at + 1] - self._pilot.y_mm)

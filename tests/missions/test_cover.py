@@ -1,0 +1,155 @@
+"""Whole runs of the built image, judged by the simulator's ground truth."""
+
+import functools
+import math
+import statistics
+
+import pytest
+import shapely
+
+from trundle.sim.faults import Fault
+from trundle.sim.interpreter import laptop_image
+from trundle.sim.run import Plan, drive, simulate
+from trundle.sim.session import open_session
+from trundle.sim.worlds.room import Post, Room
+
+image = functools.cache(lambda: laptop_image("pico"))
+START = (400, 600, 0)
+
+
+def run(seed=1, **plan):
+    return simulate(Plan(image=image(), **plan), seed).result
+
+
+def test_a_sample_of_the_course():
+    results = [run(seed) for seed in range(1, 7)]
+    assert {(r["end"], r["contacts"]) for r in results} == {("done", 0)}
+
+    def median(value):
+        return statistics.median(map(value, results))
+
+    assert median(lambda r: r["coverage"] / r["ceiling"]) > 0.97
+    assert median(lambda r: r["seconds"]) < 90
+    assert median(lambda r: abs(r["claimed"] - r["coverage"])) < 0.03
+    assert median(lambda r: r["pose_error"]) < 0.025
+    assert median(lambda r: r["post_error"]) < 0.03
+    assert median(lambda r: r["side_error"]) < 0.02
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        {"worn": True},
+        {"seed": 200457},  # a dead end behind posts, which it must back out of
+        {"seed": 867},  # posts fence the start in, with a gap that the grid blurs shut
+        {"world": "skew"},
+        {"world": "ell"},
+        {"world": "corner"},
+        {"world": "gap_narrow"},
+        {"settings": ("pattern=spiral",)},
+        {"faults": (Fault("push", 15),)},
+    ],
+    ids=str,
+)
+def test_it_finishes_and_touches_nothing(plan):
+    result = run(**plan)
+    assert (result["end"], result["contacts"]) == ("done", 0)
+    assert result["coverage"] > 0.93 * result["ceiling"]
+
+
+def test_being_carried_off_is_mostly_noticed_and_not_excused_as_a_gap_or_as_clutter():
+    """Where the rays all fall short of the known walls, the robot takes them for a new room."""
+    results = [run(seed, faults=(Fault("kidnap", 12),), timeout_s=16) for seed in range(1, 11)]
+    # It may be set down at full speed, 30 mm from a thing on its blind side.
+    assert sum(result["contacts"] > 0 for result in results) <= 1
+    assert sum(result["fault"] == "pose_lost" for result in results) >= 6
+
+
+def test_a_ragged_room_is_covered_without_walls():
+    result = run(world="ragged")
+    assert (result["end"], result["contacts"]) == ("done", 0)
+    assert result["coverage"] > 0.9 * result["ceiling"]
+
+
+def test_in_a_ragged_room_turns_do_not_pile_up_one_way():
+    with open_session("ragged", 4, image=image()) as session:
+        record = drive(session, Plan())
+    turns = [(heading - record.origin[2]) / math.tau for _, _, heading in record.path()]
+    assert turns[-1] == pytest.approx(-1.1, abs=1.25)  # where the map was drawn
+
+
+@pytest.fixture
+def robot():
+    room = Room("room", shapely.box(0, 0, 2000, 1200), [Post(1000, 300, 50)])
+    with open_session(room, 1, image=image(), start=START) as session:
+        session.wait_for("ready")
+        yield session
+
+
+def clean(robot, *commands):
+    """The body's outline at each moment of a whole run, in the frame of the start."""
+    for command in commands:
+        assert robot.ask(command).startswith("ok")
+    assert robot.wait_for(("done", "fault"), 200).text.startswith("done")
+    assert not robot.world.body.contacts
+    body = shapely.box(-115, -105, 115, 105)
+    return [
+        shapely.affinity.translate(
+            shapely.affinity.rotate(body, heading, use_radians=True), x - START[0], y - START[1]
+        )
+        for x, y, heading in robot.world.body.trail[::5]
+    ]
+
+
+def test_the_lap_reaches_into_the_corners(robot):
+    swept = shapely.union_all(clean(robot, "start"))
+    corners = [shapely.Point(x - START[0], y - START[1]) for x in (0, 2000) for y in (0, 1200)]
+    assert statistics.median(map(swept.distance, corners)) < 45
+
+
+def test_a_keep_out_zone_is_cleaned_round(robot):
+    bodies = clean(robot, "keepout x0_mm=700 y0_mm=100 x1_mm=1100 y1_mm=600", "start")
+    swept, zone = shapely.union_all(bodies), shapely.box(700, 100, 1100, 600)
+    assert not swept.intersects(zone.buffer(-20))
+    assert swept.area > 0.85 * (2000 * 1200 - zone.area)
+
+
+def test_an_area_is_gone_to_and_cleaned_alone(robot):
+    bodies = clean(robot, "area x0_mm=800 y0_mm=-400 x1_mm=1500 y1_mm=500", "start")
+    area = shapely.box(800, -400, 1500, 500)
+    entered = next(at for at, body in enumerate(bodies) if area.contains(body))
+    swept = shapely.union_all(bodies[entered:])
+    # The fence stands where the robot thinks it does, so it is off by the error of the pose.
+    assert max(abs(ours - true) for ours, true in zip(swept.bounds, area.bounds)) < 60
+    assert swept.area > 0.85 * area.area
+
+
+def test_it_will_not_start_inside_a_keep_out_zone(robot):
+    robot.ask("keepout x0_mm=-200 y0_mm=-200 x1_mm=200 y1_mm=200")
+    robot.ask("start")
+    assert robot.wait_for(("done", "fault"), 10).text.startswith("fault name=in_keep_out")
+
+
+def test_it_goes_home_with_the_fan_off(robot):
+    robot.ask("start return_home=1")
+    robot.wait_for("state name=GO_HOME", 150)
+    robot.advance(0.1)
+    assert not robot.world.fan
+    clean(robot)
+    x, y, heading = robot.world.pose
+    assert math.dist((x, y), START[:2]) < 50 and abs(math.remainder(heading, math.tau)) < 0.06
+
+
+def test_a_long_pause_loses_nothing(robot):
+    robot.ask("start")
+    robot.advance(12)
+    robot.ask("pause")
+    robot.advance(20)
+    assert not robot.world.body.powered and not robot.world.fan
+    assert shapely.union_all(clean(robot, "resume")).area > 0.9 * 2000 * 1200
+
+
+def test_a_move_stops_short_of_a_wall(robot):
+    robot.ask("move 3000")
+    assert "result=blocked" in robot.wait_for("done", 30).text
+    assert not robot.world.body.contacts and robot.world.pose[0] > 2000 - 115 - 50

@@ -1,0 +1,227 @@
+"""The SLAM filter against numerical derivatives, and against the truth in a cloister."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import chi2
+
+from nav.estimate.odometry import Drift, Odometer
+from nav.lidar import features, landmarks
+from nav.lidar.features import Features
+from nav.lidar.scan import Scan, Sensor
+from nav.lidar.slam import Slam
+
+RAD = math.pi / 180_000  # in a millidegree
+
+
+def configured(kind, **values):
+    made = kind()
+    for name, value in values.items():
+        assert hasattr(made, name)
+        setattr(made, name, value)
+    return made
+
+
+def covariance(ekf):
+    lower = np.zeros((ekf.size, ekf.size))
+    lower[np.tril_indices(ekf.size)] = ekf._covariance[: ekf.size * (ekf.size + 1) // 2]
+    return lower + np.tril(lower, -1).T
+
+
+def gradient(function, at):
+    steps = np.eye(len(at)) * 0.01
+    return np.array([(function(at + h) - function(at - h)) / 0.02 for h in steps]).T
+
+
+def jacobian_row(estimator, row, axis):
+    ekf = estimator._pose.ekf
+    estimator._seen.residual(row, axis)
+    slopes = np.zeros(ekf.size)
+    for term in range(estimator._seen.terms):
+        slopes[ekf.terms[term]] += ekf.slopes[term] / 4096
+    return slopes
+
+
+def one_segment(x_mm, y_mm, normal_mdeg, half_mm=500):
+    found = Features(Sensor())
+    for word, value in enumerate((features.SEGMENT, x_mm, y_mm, half_mm, normal_mdeg, 40)):
+        found.table[word] = value
+    found.end = features.ROW
+    return found
+
+
+def wandered(seed):
+    rng = np.random.default_rng(seed)
+    pose = Odometer(Drift(), 4, 6)
+    pose.move(*(int(v) for v in rng.integers(-900_000, 900_000, 2)), int(rng.integers(-1e5, 1e5)))
+    return rng, pose, Slam(pose, Sensor(), 4)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_points_jacobian_is_its_numerical_derivative(seed):
+    rng, pose, estimator = wandered(seed)
+    range_mm = int(rng.integers(400, 5000))
+    row = estimator.sight(range_mm, int(rng.integers(-170_000, 170_000)))
+    state = np.array(pose.ekf.state[: pose.ekf.size], float)
+    ahead = math.atan2(state[7] - state[1], state[6] - state[0])
+
+    def measure(x):
+        dx, dy = x[6] - x[0], x[7] - x[1]
+        bearing = math.remainder(math.atan2(dy, dx) - ahead, math.tau) - x[2] * RAD
+        return np.array([math.hypot(dx, dy), bearing * range_mm * 64])
+
+    for axis, expected in enumerate(gradient(measure, state)):
+        assert jacobian_row(estimator, row, axis) == pytest.approx(expected, rel=4e-3, abs=3e-3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_walls_jacobian_is_its_numerical_derivative(seed):
+    rng, pose, estimator = wandered(seed)
+    list(estimator.observe(one_segment(1500, 300, int(rng.integers(120_000, 240_000)))))
+    anchor = np.array(estimator.place(0)) * 64
+    seen = rng.integers(-2000, 2000, 2)
+    estimator._seen.take(one_segment(int(seen[0]), int(seen[1]), 0), 0)
+
+    def measure(x):
+        c, s = math.cos(x[2] * RAD), math.sin(x[2] * RAD)
+        middle = x[:2] + np.array([[c, -s], [s, c]]) @ seen * 64
+        normal = np.array([math.cos(x[7] * RAD), math.sin(x[7] * RAD)])
+        return np.array([normal @ (middle - anchor) - x[6], x[7] - x[2]])
+
+    state = np.array(pose.ekf.state[: pose.ekf.size], float)
+    for axis, expected in enumerate(gradient(measure, state)):
+        assert jacobian_row(estimator, 0, axis) == pytest.approx(expected, rel=4e-3, abs=4e-3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_prediction_spreads_the_covariance_as_the_numerical_jacobian_does(seed):
+    rng, pose, estimator = wandered(seed)
+    estimator.sight(2000, 30_000)
+    pose._drift = configured(Drift, way_mm=0, veer_mdeg=0, turn_mdeg=0, pivot_mm=0)
+    forward, left, turn = (int(v) for v in rng.integers(-1, 2, 3) * (400_000, 150_000, 40_000))
+
+    def move(x):
+        turned = turn * (1 + x[4] / 65536) + forward * x[5] / 1e6
+        midway, gain = (x[2] + turned / 2) * RAD, 0.064 * (1 + x[3] / 65536)
+        c, s = math.cos(midway) * gain, math.sin(midway) * gain
+        return x + np.pad([forward * c - left * s, forward * s + left * c, turned], (0, 5))
+
+    state, before = np.array(pose.ekf.state[:8], float), covariance(pose.ekf)
+    pose.move(forward, left, turn)
+    slopes = gradient(move, state)
+    expected = slopes @ before @ slopes.T
+    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
+    assert np.abs((covariance(pose.ekf) - expected) / scale).max() < 0.005
+    assert pose.ekf.state[:3].tolist() == pytest.approx(move(state)[:3], abs=8)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_new_point_has_the_covariance_that_the_numerical_jacobian_gives(seed):
+    rng, pose, estimator = wandered(seed)
+    range_mm, bearing = int(rng.integers(2000, 5000)), int(rng.integers(-170_000, 170_000))
+    estimator._seen._sensor = configured(Sensor, range_mm=90, range_permille=0, point_mm=0)
+    before = np.pad(covariance(pose.ekf), (0, 2))
+    estimator.sight(range_mm, bearing)
+    before[6, 6], before[7, 7] = (90 * 64) ** 2, 500**2
+
+    def place(x):
+        angle = (x[2] + x[7]) * RAD
+        return np.array([*x[:6], x[0] + x[6] * math.cos(angle), x[1] + x[6] * math.sin(angle)])
+
+    slopes = gradient(place, np.array([*pose.ekf.state[:6], range_mm * 64, bearing], float))
+    expected = slopes @ before @ slopes.T
+    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
+    assert np.abs((covariance(pose.ekf) - expected) / scale).max() < 0.03
+
+
+def cloister():
+    """Two squares of columns, 20 outside and 16 inside, with the walk between them."""
+    marks = []
+    for half, count in ((4000, 5), (2000, 4)):
+        for step in np.arange(count) * 2 * half / count - half:
+            marks += [(step, -half), (half, step), (-step, half), (-half, -step)]
+    return np.array(marks) + (0, 3000)
+
+
+def walk_the_cloister(seed, named, steps=44, most=36):
+    """A lap and a tenth. Returns the pose's normalised squared error at each step."""
+    rng, marks = np.random.default_rng(seed), cloister()
+    drift = configured(Drift, way_mm=20, veer_mdeg=400, turn_mdeg=0, pivot_mm=0)
+    drift.way_gain_permille = drift.turn_gain_permille = drift.veer_mdeg_m = 0
+    sensor = configured(Sensor, range_mm=30, range_permille=0, bearing_mdeg=700, point_mm=0)
+    sensor.reach_mm = 900
+    pose = Odometer(drift, most, 5)
+    estimator = Slam(pose, sensor, most)
+    truth, errors = np.zeros(3), []
+    for _ in range(steps):
+        for name, (dx, dy) in enumerate(marks - truth[:2]):
+            if math.hypot(dx, dy) < 3000:
+                range_mm = math.hypot(dx, dy) + rng.normal(0, 30)
+                bearing = math.atan2(dy, dx) / RAD - truth[2] + rng.normal(0, 700)
+                estimator.sight(round(range_mm), round(bearing), name if named else -1)
+        estimator.updates += 1
+        pose.move(471_000, 0, 9000)
+        slip = rng.normal(0, 1, 4) * math.sqrt(0.471) * (20, 20, 283, 283)
+        midway = (truth[2] + 4500 + slip[2]) * RAD
+        truth += (471 * math.cos(midway), 471 * math.sin(midway), 9000 + slip[3])
+        truth += slip[:3]
+        error = truth * (32, 32, 1) - pose.ekf.state[:3]
+        errors.append(error @ np.linalg.solve(covariance(pose.ekf)[:3, :3], error))
+    return np.array(errors), estimator, truth
+
+
+def test_the_filter_is_consistent_over_50_seeds_in_a_cloister_of_36():
+    errors = []
+    for seed in range(50):
+        error, estimator, _ = walk_the_cloister(seed, named=True)
+        errors.append(error)
+        assert estimator.end == 36 * landmarks.ROW
+        assert np.linalg.eigvalsh(covariance(estimator._pose.ekf)).min() > -1
+    mean = np.mean(errors, axis=0)
+    low, high = chi2.ppf((0.025, 0.975), 3 * 50) / 50
+    assert low < mean.mean() < high
+    assert np.mean((low < mean) & (mean < high)) > 0.85
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_gates_alone_find_each_column_once_and_close_the_loop(seed):
+    _, estimator, _ = walk_the_cloister(seed, named=False)
+    places = np.array([estimator.place(row) for row in range(0, estimator.end, landmarks.ROW)])
+    apart = np.linalg.norm(places[:, None] - cloister(), axis=2)
+    assert sorted(apart.argmin(axis=1)) == list(range(36))
+    assert apart.min(axis=1).max() < 400
+
+
+def test_at_the_cap_old_landmarks_make_way_and_the_pose_holds():
+    _, estimator, truth = walk_the_cloister(0, named=False, most=12)
+    pose = estimator._pose
+    assert estimator.end == 12 * landmarks.ROW and pose.ekf.size == 6 + 24
+    assert math.dist(truth[:2], (pose.x_mm, pose.y_mm)) < 400
+
+
+def test_a_misread_name_is_refused():
+    pose = Odometer(Drift(), 4)
+    estimator = Slam(pose, Sensor(), 4)
+    assert estimator.sight(2000, 0, name=7) == 0
+    assert estimator.sight(2000, 90_000, name=7) == -1
+    assert estimator.place(0) == (2000, 0)
+
+
+def test_walls_correct_odometry_that_reads_a_tenth_long():
+    sensor, scan = Sensor(), Scan(360)
+    pose = Odometer(configured(Drift, way_gain_permille=100), 12)
+    estimator, found = Slam(pose, sensor, 12), Features(sensor)
+    for step in range(16):
+        x_mm = 100 * step
+        scan.clear()
+        for degree in range(360):
+            c, s = math.cos(math.radians(degree + 0.5)), math.sin(math.radians(degree + 0.5))
+            reach = min(((2500 if c > 0 else -700) - x_mm) / c, (900 if s > 0 else -1200) / s)
+            scan.add(degree * 1000 + 500, round(reach))
+        list(found.extract(scan))
+        list(estimator.observe(found))
+        assert math.dist((pose.x_mm, pose.y_mm), (x_mm, 0)) < (15 if step < 8 else 6)
+        pose.move(110_000, 0, 0)
+    kinds = [estimator.table[row] for row in range(0, estimator.end, landmarks.ROW)]
+    assert (kinds.count(features.SEGMENT), kinds.count(features.CORNER)) == (4, 4)

@@ -1,0 +1,1 @@
+"""Turns the robot's source into the files that go on it."""

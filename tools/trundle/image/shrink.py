@@ -1,0 +1,233 @@
+"""Takes out of a chip's image what only a laptop needs, as the chip's heap holds all of the code.
+
+- `<< pad >> pad` shifts by nothing on a 32-bit chip.
+- A whole number in capitals is a constant. Each use becomes its value, in any module, and the
+  global goes unless something may still look it up.
+- Names that the compiler knows by their spelling, and `TYPE_CHECKING`, need no global.
+- Nor does a name that is imported for annotations alone, which MicroPython skips.
+- Private fields and the arguments of functions share a few short names. Each distinct name costs
+  about 20 bytes, and past a thousand or so MicroPython doubles its table of them.
+- `min` and its like become globals, or each call would first search all the globals in vain.
+
+Every edit stays within its lines, and the result behaves as the source does.
+"""
+
+import ast
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+_SHIMS = "filters.native"
+_BUSY_BUILT_INS = ("abs", "len", "max", "min")
+_Edit = tuple[int, int, int, int, str]  # first line and column, last line and column, new text
+_Constants = dict[str, dict[str, int]]  # by module and name
+
+
+def shrink(sources: dict[str, bytes]) -> dict[str, bytes]:
+    """`sources` are by path, and hold every module that may import from another."""
+    return _shorten_names(_drop_type_imports(_drop_constants(_inline_constants(sources))))
+
+
+def _trees(sources: dict[str, bytes]) -> dict[str, ast.Module]:
+    paths = [path for path in sources if path.endswith(".py") and _module(path) != _SHIMS]
+    return {path: ast.parse(sources[path]) for path in paths}
+
+
+def _inline_constants(sources: dict[str, bytes]) -> dict[str, bytes]:
+    trees, shrunk = _trees(sources), dict(sources)
+    constants = {_module(path): _constants(tree) for path, tree in trees.items()}
+    constants[_SHIMS] = {"PAD": 0}
+    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+    imports = [node for node in nodes if isinstance(node, ast.ImportFrom)]
+    for path, tree in trees.items():
+        passed_on = {a.name for n in imports if n.module == _module(path) for a in n.names}
+        edits = _inline(tree, constants, constants[_module(path)], passed_on)
+        text = _apply(sources[path], list(edits))
+        shrunk[path] = re.sub(rb" << pad >> pad\b|(?<= )pad = int\(\(0\)\)$", b"", text, flags=re.M)
+    return shrunk
+
+
+def _drop_constants(sources: dict[str, bytes]) -> dict[str, bytes]:
+    trees, shrunk = _trees(sources), dict(sources)
+    nodes = {path: list(ast.walk(tree)) for path, tree in trees.items()}
+    wanted = {_name_sought(node) for each in nodes.values() for node in each}
+    for path, tree in trees.items():
+        unused = _constants(tree).keys() - wanted - _loaded(nodes[path])
+        lines = [node for node in tree.body if _defined(node) in unused]
+        shrunk[path] = _apply(sources[path], [_over(node, "pass") for node in lines])
+    return shrunk
+
+
+def _drop_type_imports(sources: dict[str, bytes]) -> dict[str, bytes]:
+    """The module is still imported, or it might first be loaded in mid-run."""
+    trees, shrunk = _trees(sources), dict(sources)
+    everything = [node for tree in trees.values() for node in ast.walk(tree)]
+    sought = {_name_sought(node) for node in everything if not isinstance(node, ast.alias)}
+    imports = [node for node in everything if isinstance(node, ast.ImportFrom)]
+    for path, tree in trees.items():
+        nodes = list(ast.walk(tree))
+        hints = [getattr(n, "annotation", None) or getattr(n, "returns", None) for n in nodes]
+        hinting = {each for hint in hints if hint for each in ast.walk(hint)}
+        idle = _loaded(list(hinting)) - _loaded([n for n in nodes if n not in hinting]) - sought
+        idle -= {a.name for n in imports if n.module == _module(path) for a in n.names}
+        edits = []
+        for node in tree.body:
+            if isinstance(node, ast.ImportFrom) and node.module != _SHIMS:
+                kept = ", ".join(ast.unparse(a) for a in node.names if ast.unparse(a) not in idle)
+                line = (
+                    f"from {node.module} import {kept}" if kept else f"__import__({node.module!r})"
+                )
+                edits.append(_over(node, line))
+        shrunk[path] = _apply(sources[path], edits)
+    return shrunk
+
+
+def _shorten_names(sources: dict[str, bytes]) -> dict[str, bytes]:
+    trees, shrunk = _trees(sources), dict(sources)
+    fixed, bases = _names_to_keep(list(trees.values()))
+    for path, tree in trees.items():
+        edits = [*_rename_arguments(tree, fixed), *_rename_fields(tree, fixed, bases)]
+        functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+        used = _loaded([node for function in functions for node in ast.walk(function)])
+        aliases = "".join(f"\n{name} = {name}" for name in _BUSY_BUILT_INS if name in used)
+        shrunk[path] = _apply(sources[path], edits) + aliases.encode()
+    return shrunk
+
+
+def _module(path: str) -> str:
+    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+
+
+def _constants(tree: ast.Module) -> dict[str, int]:
+    found, bindings = {}, _bindings(tree)
+    for node in tree.body:
+        if isinstance(node, ast.Assign) and (name := _defined(node)).isupper():
+            number = re.fullmatch(r"(?:const)?\(?(-?\d+)\)?", ast.unparse(node.value))
+            if number and bindings[name] == 1:
+                found[name] = int(number[1])
+    return found
+
+
+def _defined(node: ast.stmt) -> str:
+    match node:
+        case ast.Assign([ast.Name(name)]):
+            return name
+    return ""
+
+
+def _bindings(tree: ast.Module) -> Counter[str]:
+    """How often each name is given a value, other than by an import."""
+    nodes = list(ast.walk(tree))
+    stored = [n.id for n in nodes if isinstance(n, ast.Name) and not isinstance(n.ctx, ast.Load)]
+    return Counter(stored + [n.arg for n in nodes if isinstance(n, ast.arg)])
+
+
+def _loaded(nodes: list[ast.AST]) -> set[str]:
+    return {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)}
+
+
+def _name_sought(node: ast.AST) -> str:
+    """What this may look up in another module."""
+    match node:
+        case ast.Attribute(_, name) | ast.alias(name) | ast.Constant(str(name)):
+            return name
+    return ""
+
+
+def _inline(
+    tree: ast.Module, constants: _Constants, own: dict[str, int], passed_on: set[str]
+) -> Iterator[_Edit]:
+    nodes = list(ast.walk(tree))
+    quoted = _in_f_strings(nodes)
+    bindings = _bindings(tree)
+    bound = bindings.keys() | passed_on | quoted
+    values = {name: value for name, value in own.items() if name not in quoted}  # by spelling
+    for node in tree.body:
+        match node:
+            case ast.ImportFrom(str(module), names):
+                known, kept = constants.get(module, {}), []
+                for alias in names:
+                    name = alias.asname or alias.name
+                    if alias.name in known and name not in bound:
+                        values[name] = known[alias.name]
+                    elif module != _SHIMS or alias.asname or name in bound:
+                        kept.append(ast.unparse(alias))
+                    if name not in bindings:
+                        inside = constants.get(f"{module}.{alias.name}", {})
+                        values |= {f"{name}.{k}": v for k, v in inside.items() if k not in quoted}
+                yield _over(node, f"from {module} import {', '.join(kept)}" if kept else "pass")
+            case ast.Assign([ast.Name("TYPE_CHECKING")], ast.Constant(False)):
+                values["TYPE_CHECKING"] = 0
+                yield _over(node, "pass")
+    for each in nodes:
+        match each:
+            case ast.Name(name, ast.Load()) if name in values:
+                yield _over(each, f"({values[name]})")
+            case ast.Attribute(ast.Name(owner), name, ast.Load()) if f"{owner}.{name}" in values:
+                yield _over(each, f"({values[f'{owner}.{name}']})")
+
+
+def _in_f_strings(nodes: list[ast.AST]) -> set[str]:
+    """Python 3.11 does not say where these are."""
+    inside = [each for node in nodes if isinstance(node, ast.JoinedStr) for each in ast.walk(node)]
+    return {getattr(each, "id", "") or getattr(each, "attr", "") for each in inside}
+
+
+def _names_to_keep(trees: list[ast.Module]) -> tuple[set[str], set[str]]:
+    """Names that are reached by more than `self.name` or by position; and classes derived from."""
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    fixed, bases = _in_f_strings(nodes) | {"self"}, set()
+    for node in nodes:
+        match node:
+            case ast.Attribute(ast.Name("self")):
+                pass
+            case ast.Attribute(_, name) | ast.FunctionDef(name) | ast.Constant(str(name)):
+                fixed |= {name} if name.startswith("_") else set()
+            case ast.keyword(str(name)):
+                fixed.add(name)
+            case ast.Nonlocal(names):
+                fixed.update(names)
+            case ast.ClassDef():
+                bases |= {ast.unparse(base).rpartition(".")[2] for base in node.bases}
+                for line in node.body:
+                    if isinstance(line, ast.Assign | ast.AnnAssign):
+                        fixed |= {n.id for n in ast.walk(line) if isinstance(n, ast.Name)}
+    return fixed, bases
+
+
+def _rename_fields(tree: ast.Module, fixed: set[str], bases: set[str]) -> Iterator[_Edit]:
+    """Only in a class that stands alone, or two modules could give one name to two fields."""
+    for kind in tree.body:
+        if isinstance(kind, ast.ClassDef) and not kind.bases and kind.name not in bases:
+            short: dict[str, str] = {}
+            for node in ast.walk(kind):
+                private = isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
+                if isinstance(node, ast.Attribute) and private and node.attr not in fixed:
+                    yield _over(node, "self." + short.setdefault(node.attr, f"_{len(short)}"))
+
+
+def _rename_arguments(tree: ast.Module, fixed: set[str]) -> Iterator[_Edit]:
+    members = [line for kind in tree.body if isinstance(kind, ast.ClassDef) for line in kind.body]
+    for function in (*tree.body, *members):
+        if isinstance(function, ast.FunctionDef):
+            names = [each.arg for each in function.args.args if each.arg not in fixed]
+            short = {name: f"_{index}" for index, name in enumerate(names)}
+            for node in (*function.args.args, *(n for b in function.body for n in ast.walk(b))):
+                if isinstance(node, ast.Name | ast.arg):
+                    name = node.id if isinstance(node, ast.Name) else node.arg
+                    if name in short:
+                        line, column = node.lineno, node.col_offset
+                        yield line, column, line, column + len(name.encode()), short[name]
+
+
+def _over(node: ast.stmt | ast.expr, new: str) -> _Edit:
+    return node.lineno, node.col_offset, node.end_lineno or 0, node.end_col_offset or 0, new
+
+
+def _apply(text: bytes, edits: list[_Edit]) -> bytes:
+    starts = [0, 0, *(match.end() for match in re.finditer(b"\n", text))]
+    for line, column, end_line, end_column, new in sorted(edits, reverse=True):
+        kept_lines = b"\n" * (end_line - line)
+        before, after = text[: starts[line] + column], text[starts[end_line] + end_column :]
+        text = before + new.encode() + kept_lines + after
+    return text

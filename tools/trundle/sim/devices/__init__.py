@@ -1,0 +1,1 @@
+"""Models of the parts, as their pins and buses show them."""

@@ -1,0 +1,116 @@
+"""The HC-SR04: the nearest echo in its cone, as edges on the echo pin."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from trundle.sim.body import Body
+from trundle.sim.chance import stream
+from trundle.sim.worlds.room import Edge, Room
+
+MOUNT_X_MM = 110.0
+NEAREST_MM = 20.0
+REACH_MM = 4000.0
+US_PER_MM = 5.83
+NO_ECHO_US = 38_000
+_GRACE_RAD = math.radians(5)  # a wall still echoes when slanted this far beyond the cone
+
+
+def echo_mm(
+    room: Room, x: float, y: float, aim: float, cone: float, grace: float = _GRACE_RAD
+) -> float | None:
+    """The distance of the nearest corner, post or square-enough wall in sight within the cone."""
+    dx, dy = math.cos(aim), math.sin(aim)
+    in_cone, square_enough = math.cos(cone), math.cos(cone + grace)
+    echoes = []  # distance, direction
+    edges = room.edges if room.is_simple else _likely_edges(room, x, y, aim, cone)
+    for x0, y0, along_x, along_y, length in edges:
+        to_x, to_y = x0 - x, y0 - y
+        distance = math.hypot(to_x, to_y)
+        if to_x * dx + to_y * dy >= distance * in_cone:
+            echoes.append((distance, math.atan2(to_y, to_x)))
+        facing, square = dx * along_y - dy * along_x, to_x * along_y - to_y * along_x
+        if facing >= square_enough and square > 0:
+            # Angles are from the wall's normal, and places from the foot of that normal.
+            slant = math.atan2(dx * along_x + dy * along_y, facing)
+            begins = to_x * along_x + to_y * along_y
+            low = max(begins, square * math.tan(slant - cone))
+            high = min(begins + length, square * math.tan(slant + cone))
+            if low <= high:
+                place = min(max(0.0, low), high)
+                echoes.append((math.hypot(square, place), aim - slant + math.atan2(place, square)))
+    for post_x, post_y, radius in room.posts:
+        distance = math.hypot(post_x - x, post_y - y)
+        bearing = math.remainder(math.atan2(post_y - y, post_x - x) - aim, math.tau)
+        nearest = min(max(bearing, -cone), cone)
+        ahead, aside = (
+            distance * math.cos(bearing - nearest),
+            distance * math.sin(bearing - nearest),
+        )
+        if ahead > 0 and abs(aside) < radius:
+            echoes.append((ahead - math.sqrt(radius**2 - aside**2), aim + nearest))
+    for distance, direction in sorted(echoes):
+        if distance > REACH_MM:
+            break
+        if room.ray(x, y, direction, distance) > distance - 0.5:
+            return distance
+    return None
+
+
+def _likely_edges(room: Room, x: float, y: float, aim: float, cone: float) -> list[Edge]:
+    """Drops, all at once, the edges that lie wholly to one side of the cone."""
+    x0, y0, along_x, along_y, length = room.edge_table
+    to_x, to_y = x0 - x, y0 - y
+    keep = np.hypot(to_x, to_y) - length < REACH_MM
+    for side in (1, -1):
+        out_x, out_y = -side * math.sin(aim + side * cone), side * math.cos(aim + side * cone)
+        start = to_x * out_x + to_y * out_y
+        keep &= np.minimum(start, start + (along_x * out_x + along_y * out_y) * length) <= 0
+    return [room.edges[i] for i in np.flatnonzero(keep).tolist()]
+
+
+class Sonar:
+    def __init__(self, body: Body, seed: int) -> None:
+        self.edges: deque[tuple[int, int]] = deque()  # (time, level), for whoever plays the chip
+        self.dead = False
+        self._body = body
+        self._rng = stream(seed, "sonar")
+        self._raised_us: int | None = None
+        self._rise_us = self._fall_us = 0
+
+    def level(self, now_us: int) -> int:
+        return int(self._rise_us <= now_us < self._fall_us)
+
+    def stick_high(self, now_us: int) -> None:
+        """As some clones do, until their power is cut."""
+        while self.edges and self.edges[-1][0] > now_us:
+            self.edges.pop()
+        self._rise_us = max(now_us, self._fall_us)
+        self._fall_us = 1 << 62
+        self.edges.append((self._rise_us, 1))
+
+    def nearest_mm(self, now_us: int) -> float | None:
+        body = self._body
+        x, y, heading = body.pose_at(now_us)
+        x, y = x + MOUNT_X_MM * math.cos(heading), y + MOUNT_X_MM * math.sin(heading)
+        return echo_mm(body.room, x, y, heading, body.unit.sonar_cone_rad)
+
+    def pulse_us(self, mm: float) -> int:
+        return round(mm * US_PER_MM)
+
+    def trigger(self, level: int, now_us: int) -> None:
+        if level:
+            self._raised_us = now_us if self._raised_us is None else self._raised_us
+            return
+        raised_us, self._raised_us = self._raised_us, None
+        if raised_us is None or now_us - raised_us < 10 or now_us < self._fall_us or self.dead:
+            return
+        body, mm = self._body, self.nearest_mm(now_us)
+        if mm is None or self._rng.random() < 0.02:
+            width_us = NO_ECHO_US
+        else:
+            width_us = self.pulse_us(max(mm, NEAREST_MM) + 2 * self._rng.standard_normal())
+        self._rise_us = now_us + body.unit.sonar_delay_us
+        self._fall_us = self._rise_us + width_us
+        self.edges += (self._rise_us, 1), (self._fall_us, 0)

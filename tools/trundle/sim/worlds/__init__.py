@@ -1,0 +1,1 @@
+"""Rooms, mazes and floor plans, and the questions that sensors ask of them."""
