@@ -1,8 +1,11 @@
-"""A robot's geometry, as the pure logic needs it."""
+"""A robot's geometry, as the pure logic needs it. The build writes one from each description.
+
+The origin is the point that the robot turns about.
+"""
 
 
 class Ranger:
-    """Where an IR ranger sits, and how far it can be believed."""
+    """Where an IR ranger, a sonar or a lidar sits, and how far it can be believed."""
 
     def __init__(
         self, x_mm: int, y_mm: int, aim_mdeg: int, on_turret: bool, near_mm: int, far_mm: int
@@ -11,12 +14,15 @@ class Ranger:
         self.y_mm = y_mm
         self.aim_mdeg = aim_mdeg  # left of ahead, or of the turret's direction
         self.on_turret = on_turret
-        self.near_mm = near_mm  # the curve's peak: anything nearer reads as farther
+        self.near_mm = near_mm  # an IR curve's peak: anything nearer reads as farther
         self.far_mm = far_mm
 
 
 class Chassis:
-    """A rectangular Mecanum robot. The origin is the centre of its body."""
+    """The body, the base under it, and the sensors on it.
+
+    `sonar_x_mm` is short for one sonar that faces ahead from there.
+    """
 
     def __init__(
         self,
@@ -25,19 +31,31 @@ class Chassis:
         width_mm: int,
         lever_mm: int,
         rangers: "list[Ranger]",
-        sonar_x_mm: int,
-        turret_right_mdeg: int,
-        turret_left_mdeg: int,
-        strafe_permille: int,
-        turn_permille: int,
-        lag_ms: int,
+        sonars: "list[Ranger] | None" = None,
+        sonar_x_mm: "int | None" = None,
+        lidar: "Ranger | None" = None,
+        turret_right_mdeg: int = 0,
+        turret_left_mdeg: int = 0,
+        strafe_permille: int = 850,
+        turn_permille: int = 880,
+        lag_ms: int = 120,
+        holonomic: bool = True,
+        is_round: bool = False,
+        centre_x_mm: int = 0,
     ) -> None:
-        self.length_mm = length_mm
+        self.length_mm = length_mm  # both are the diameter of a round body
         self.width_mm = width_mm
+        self.is_round = is_round
+        self.centre_x_mm = centre_x_mm  # of the body
+        self.holonomic = holonomic
         self.lever_mm = lever_mm  # half the wheelbase plus half the track
-        self.rangers = rangers
-        self.sonar_x_mm = sonar_x_mm
-        self.turret_right_mdeg = turret_right_mdeg  # negative
+        self.rangers = rangers  # infrared
+        if sonars is None:
+            sonars = [] if sonar_x_mm is None else [Ranger(sonar_x_mm, 0, 0, False, 20, 4000)]
+        self.sonars = sonars
+        self.sonar_x_mm = sonars[0].x_mm if sonars else 0
+        self.lidar = lidar
+        self.turret_right_mdeg = turret_right_mdeg  # negative; both are 0 with no turret
         self.turret_left_mdeg = turret_left_mdeg
         self.strafe_permille = strafe_permille  # share of rim speed that survives the rollers
         self.turn_permille = turn_permille

@@ -5,7 +5,11 @@ A float takes heap on the chip and rounds differently on a laptop; these do neit
 
 from filters.native import const, micropython
 
+TRIG_BITS = const(14)  # a product with a sine is shifted right by this many
 ONE = const(16384)
+QUARTER_TURN_MDEG = const(90000)
+HALF_TURN_MDEG = const(180000)
+TURN_MDEG = const(360000)
 
 
 @micropython.viper

@@ -11,10 +11,13 @@ class Pid:
     """
 
     def __init__(self, kp_permille: int, ki_permille: int, kd_permille: int, limit: int) -> None:
+        self.limit = limit
+        self.tune(kp_permille, ki_permille, kd_permille)
+
+    def tune(self, kp_permille: int, ki_permille: int, kd_permille: int) -> None:
         self._kp = kp_permille
         self._ki = ki_permille
         self._kd = kd_permille
-        self.limit = limit
         self.reset()
 
     def reset(self) -> None:

@@ -21,7 +21,8 @@ class Senses:
         self.top_mm_s = 0  # the rim speed of a full pulse on today's battery
         self.ir_mm = [NO_NEWS] * rangers  # in the order of the chassis' rangers
         self.ir_age_ms = [0] * rangers  # best guess of how long ago each was measured
-        self.sonar_mm = NO_NEWS
+        self.sonar_mm = NO_NEWS  # sonars take turns, or they would hear each other
+        self.sonar_index = 0  # which of the chassis' sonars that was
         self.sonar_age_ms = 0
 
 

@@ -1,7 +1,11 @@
 """What a move steers: a body with one PID for each axis."""
 
+from control.fixed import TRIG_BITS, hypot
 from control.pid import Pid
 from control.signals import TICK_MS
+from filters.native import const
+
+LOOK_AHEAD_MS = const(167)  # the default gain of 6 a second then asks for the very speed
 
 
 class Vehicle:
@@ -21,6 +25,16 @@ class Vehicle:
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         raise NotImplementedError
 
+    def tune(self, options: "dict[str, int | str]") -> None:
+        """Take the gains from the settings, where they give any."""
+        for pid, name in (
+            (self.forward_pid, "forward_pid"),
+            (self.left_pid, "left_pid"),
+            (self.turn_pid, "turn_pid"),
+        ):
+            if name in options:
+                pid.tune(*[int(gain) for gain in str(options[name]).split(",")])
+
     def reset_pids(self) -> None:
         self.forward_pid.reset()
         self.left_pid.reset()
@@ -31,14 +45,34 @@ class Vehicle:
         error = heading_mdeg - self.heading_mdeg
         return self.turn_pid.update(max(-90000, min(90000, error)), TICK_MS)
 
+    def pursue(self, x_mm: int, y_mm: int, speed_mm_s: int, heading_mdeg: int) -> None:
+        """Pure pursuit: drive toward a point on the path for one tick, at about this speed."""
+        dx, dy = x_mm - self.x_mm, y_mm - self.y_mm
+        way_mm, look_ahead_mm = hypot(dx, dy), speed_mm_s * LOOK_AHEAD_MS // 1000
+        if way_mm > look_ahead_mm:
+            dx, dy = dx * look_ahead_mm // way_mm, dy * look_ahead_mm // way_mm
+        self.close(
+            dx * self.cos + dy * self.sin >> TRIG_BITS,
+            dy * self.cos - dx * self.sin >> TRIG_BITS,
+            heading_mdeg,
+        )
+
+    def close(self, ahead_mm: int, left_mm: int, heading_mdeg: int) -> None:
+        """Give each axis' error to its PID, and drive as they say for one tick."""
+        self.drive(
+            self.forward_pid.update(ahead_mm, TICK_MS),
+            self.left_pid.update(left_mm, TICK_MS),
+            self.turn_toward(heading_mdeg),
+        )
+
     def hold(self, x_mm: int, y_mm: int, heading_mdeg: int) -> None:
         """Drive toward a pose for one tick, in a straight line."""
         dx, dy = x_mm - self.x_mm, y_mm - self.y_mm
         far_mm = max(abs(dx), abs(dy))
         if far_mm > 60:
             dx, dy = dx * 60 // far_mm, dy * 60 // far_mm
-        self.drive(
-            self.forward_pid.update(dx * self.cos + dy * self.sin >> 14, TICK_MS),
-            self.left_pid.update(dy * self.cos - dx * self.sin >> 14, TICK_MS),
-            self.turn_toward(heading_mdeg),
+        self.close(
+            dx * self.cos + dy * self.sin >> TRIG_BITS,
+            dy * self.cos - dx * self.sin >> TRIG_BITS,
+            heading_mdeg,
         )

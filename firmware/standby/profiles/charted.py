@@ -7,6 +7,6 @@ COMMANDS = (
         "stored_map",
         "chart",
         "[show | begin BYTES | data AT HEX | end]",
-        "goto's map",
+        "the map for goto",
     ),
 )

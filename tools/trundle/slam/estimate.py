@@ -1,4 +1,4 @@
-"""Runs the robot's estimator, nav/lidar/slam.py, over a recording, on the interpreter it was made for."""
+"""Runs nav/lidar/slam.py over a recording, on the interpreter that it was made for."""
 
 import json
 import math
