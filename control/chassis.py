@@ -3,6 +3,8 @@
 The origin is the point that the robot turns about.
 """
 
+from control.fixed import hypot
+
 
 class Ranger:
     """Where an IR ranger, a sonar or a lidar sits, and how far it can be believed."""
@@ -42,12 +44,18 @@ class Chassis:
         holonomic: bool = True,
         is_round: bool = False,
         centre_x_mm: int = 0,
+        track_um: int = 0,
+        bumpers: bool = False,
     ) -> None:
         self.length_mm = length_mm  # both are the diameter of a round body
         self.width_mm = width_mm
         self.is_round = is_round
         self.centre_x_mm = centre_x_mm  # of the body
+        reach_mm = length_mm // 2 + abs(centre_x_mm)
+        self.radius_mm = reach_mm if is_round else hypot(reach_mm, width_mm // 2) + 1  # as it turns
         self.holonomic = holonomic
+        self.track_um = track_um or 2000 * lever_mm  # between the wheels of a differential base
+        self.bumpers = bumpers  # with a Create's other switches: see control/touch.py
         self.lever_mm = lever_mm  # half the wheelbase plus half the track
         self.rangers = rangers  # infrared
         if sonars is None:

@@ -1,12 +1,20 @@
 """The geometry of a round robot with two driven wheels, and what it senses of them."""
 
+from control.chassis import Chassis
 from control.signals import Senses
 
 
-class RoundChassis:
+class RoundChassis(Chassis):
     def __init__(self, radius_mm: int, track_um: int = 160_000) -> None:
-        self.radius_mm = radius_mm
-        self.track_um = track_um  # between the wheels
+        super().__init__(
+            length_mm=2 * radius_mm,
+            width_mm=2 * radius_mm,
+            lever_mm=track_um // 2000,
+            rangers=[],
+            holonomic=False,
+            is_round=True,
+            track_um=track_um,
+        )
 
 
 class WheelSenses(Senses):

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from boards.pico_lidar import LidarVacuum
     from firmware.loop import Firmware
-    from fsm.lidar_rover import Rover
+    from fsm.rover_types import LidarRover as Rover
 
 _STANDBY_BYTES = const(32000)
 _LINGER_MS = const(15000)  # the lidar spins on for so long, as another command may follow

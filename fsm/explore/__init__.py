@@ -9,8 +9,8 @@ from nav.plan import frontier
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fsm.lidar_rover import Rover
     from fsm.machine import Mission, Steps
+    from fsm.rover_types import LidarRover
 
 _GAP_MM = const(26)  # kept from everything, unless the settings ask for more
 _LOOK_TURNS = const(9)
@@ -20,7 +20,7 @@ _ARRIVED_MM = const(120)
 class Explore:
     """The states, and what they share."""
 
-    def __init__(self, rover: "Rover") -> None:
+    def __init__(self, rover: "LidarRover") -> None:
         self.rover = rover
         self.goal = 0, 0
         self.checked = False  # the frontiers that were given up on have had a second try
@@ -87,7 +87,7 @@ TRANSITIONS = {
 PROFILES = ("lidar",)
 
 
-def mission(rover: "Rover") -> "Mission":
+def mission(rover: "LidarRover") -> "Mission":
     guard = rover.pilot.guard
     guard.object_gap_mm = max(guard.object_gap_mm, _GAP_MM)
     rover.planner.clearance_mm = rover.chassis.width_mm // 2 + guard.object_gap_mm + 9

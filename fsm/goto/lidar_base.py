@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
     from typing import Any
 
-    from fsm.lidar_rover import Rover
+    from fsm.rover_types import LidarRover
     from nav.estimate.localiser import Guide
 
 _SECTORS = const(72)
@@ -30,7 +30,7 @@ class LidarCarrier(Slider):
     sonar_slant_mdeg = 60000
     leg_mm = 4000
 
-    def __init__(self, rover: "Rover") -> None:
+    def __init__(self, rover: "LidarRover") -> None:
         super().__init__(rover)
         self._view_mdeg: int = rover.map.view_mdeg
         # A look: the nearest return in each sector of the odometry's frame.

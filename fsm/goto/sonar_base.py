@@ -1,7 +1,7 @@
 """The round robot on a known map. Its scans alternate in direction, so the cable never winds up."""
 
+from control.chassis import Chassis
 from control.fixed import clamp, sin
-from control.round_chassis import RoundChassis
 from control.signals import NO_NEWS
 from filters.native import const
 from nav.drive.base import Carrier
@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from fsm.sonar_rover import Rover
+    from fsm.rover import Rover
     from nav.estimate.localiser import Guide
 
 _LAG_MS = const(110)
@@ -28,14 +28,14 @@ class SonarCarrier(Carrier):
 
     def __init__(self, rover: "Rover") -> None:
         super().__init__(rover)
-        self._odometry = rover.odometry
+        self._odometry = rover.map.pose
         self._turret_mdeg = 0
         self._way = 1  # of the next scan
         self._scanning = False
         self.update(None)
 
     @staticmethod
-    def radius_of(chassis: RoundChassis) -> int:
+    def radius_of(chassis: Chassis) -> int:
         return chassis.radius_mm
 
     def update(self, guide: "Guide | None") -> None:

@@ -12,7 +12,7 @@ from fsm.hill.search import TILT_MG, Seeker, side_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fsm.machine import Steps
-    from fsm.touch_rover import Rover
+    from fsm.rover_types import TouchRover
 
 _PATIENCE_MARKS = const(400)  # of straight runs: about 35 m
 _MDEG_A_MM = const(130)  # an arc of 440 mm radius
@@ -27,28 +27,28 @@ _LOST_MM = const(2200)  # with nothing met
 
 
 class Circler(Seeker):
-    def __init__(self, rover: "Rover") -> None:
+    def __init__(self, rover: "TouchRover") -> None:
         super().__init__(rover)
         self._kept_side = 0  # on which it keeps something: 1 is the left
         self._arc_from_um = self._arc_from_mdeg = 0
 
     def drive(self) -> "Steps":
-        outcome, pose = (yield from super().drive()), self.rover.pose
+        outcome, pose = (yield from super().drive()), self.rover.map.pose
         if outcome == "ended" and self._touch and self._all_marks > _PATIENCE_MARKS:
-            return "ended" if self.rover.visits.was_circled(pose.x_mm, pose.y_mm) else "met"
+            return "ended" if self.rover.map.search_map.was_circled(pose.x_mm, pose.y_mm) else "met"
         return outcome
 
     def circle(self) -> "Steps":
-        rover, pose = self.rover, self.rover.pose
+        rover, pose = self.rover, self.rover.map.pose
         self._kept_side = side = side_of(self._touch) or -1
         x_mm, y_mm, first_mdeg = pose.x_mm, pose.y_mm, pose.heading_mdeg
         while self._touch:
             self._check_hope()
-            rover.visits.circle(pose.x_mm, pose.y_mm)
+            rover.map.search_map.circle(pose.x_mm, pose.y_mm)
             away_mdeg = _AWAY_MDEG[1 + side * side_of(self._touch)]
             self._arc_from_mdeg = pose.heading_mdeg - side * away_mdeg
             yield from guarded_moves.face(rover, self._arc_from_mdeg)
-            self._arc_from_um = rover.straight_um
+            self._arc_from_um = rover.map.straight_um
             if (yield from self._advance(self._along_arc)) == "tilted":
                 return "tilted"
             closed = hypot(pose.x_mm - x_mm, pose.y_mm - y_mm) < _CLOSED_MM
@@ -58,8 +58,8 @@ class Circler(Seeker):
 
     def _along_arc(self) -> "int | None":
         self._has_moved_on()
-        mm = (self.rover.straight_um - self._arc_from_um) // 1000
+        mm = (self.rover.map.straight_um - self._arc_from_um) // 1000
         bent_mdeg = mm * _MDEG_A_MM + max(mm - _HOP_MM, 0) * _TIGHTER_MDEG_A_MM
-        if mm > _LOST_MM or self.rover.pose.slope.exceeds(TILT_MG):
+        if mm > _LOST_MM or self.rover.map.pose.slope.exceeds(TILT_MG):
             return None
         return self._arc_from_mdeg + self._kept_side * min(bent_mdeg, _MOST_BENT_MDEG)

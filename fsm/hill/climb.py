@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator
 
     from fsm.machine import Steps
-    from fsm.touch_rover import Rover
+    from fsm.rover_types import TouchRover
 
 _LEAST_HEIGHT_MM = const(40)  # above where it first felt the slope; anything lower is no hill
 _ASTRIDE_MM = const(450)  # further from the foot, both wheels must be on the slope
@@ -32,7 +32,7 @@ _RUN_OUT_MM = const(200)
 
 
 class Climber(Mounter):
-    def __init__(self, rover: "Rover") -> None:
+    def __init__(self, rover: "TouchRover") -> None:
         super().__init__(rover)
         self.top = self._crest = (0, 0)
         self._up_mdeg = 0  # at the crest
@@ -40,7 +40,7 @@ class Climber(Mounter):
         self._side = self._sidesteps = self._landings = self._drops = 0
 
     def climb(self) -> "Steps":
-        pose, self._side, self._sidesteps = self.rover.pose, 0, 0
+        pose, self._side, self._sidesteps = self.rover.map.pose, 0, 0
         self._mdeg = first_mdeg = atan2(pose.slope.y_mg, pose.slope.x_mg)
 
         def is_up() -> bool:
@@ -65,12 +65,12 @@ class Climber(Mounter):
         if self._drops == LANDING and self._landings < _MOST_LANDINGS:
             self._landings += 1
             return "higher"
-        self.top = self.rover.x_mm, self.rover.y_mm
+        self.top = self.rover.pilot.x_mm, self.rover.pilot.y_mm
         return "centred"
 
     def descend(self) -> "Steps":
         """From where it came up, since the slope may be narrower than the top."""
-        rover, pose = self.rover, self.rover.pose
+        rover, pose = self.rover, self.rover.map.pose
         top_mm = pose.height_mm
         yield from guarded_moves.go_to(rover, self._crest[0], self._crest[1], EDGE_MM_S)
         far_mm = self._from_mm(self._foot)
@@ -112,27 +112,27 @@ class Climber(Mounter):
         """Straight down a ridge, the wheels stand as low as the caster, and it feels level."""
         rover = self.rover
         for turn_mdeg in (60_000, -120_000):
-            yield from guarded_moves.face(rover, rover.heading_mdeg + turn_mdeg)
+            yield from guarded_moves.face(rover, rover.pilot.heading_mdeg + turn_mdeg)
             forward_mg, left_mg = yield from self._tilt_mg()
             if hypot(forward_mg, left_mg) > _RIDGE_MG:
-                yield from self._step(rover.heading_mdeg, 100)
+                yield from self._step(rover.pilot.heading_mdeg, 100)
                 return False
         return True
 
     def _from_mm(self, place: "tuple[int, int]") -> int:
-        return hypot(self.rover.x_mm - place[0], self.rover.y_mm - place[1])
+        return hypot(self.rover.pilot.x_mm - place[0], self.rover.pilot.y_mm - place[1])
 
     def _follow(
         self, from_uphill_mdeg: int, arrived: "Callable[[], bool]"
     ) -> "Generator[None, None, int]":
         """Straight up or down, until it has arrived or something is in the way."""
-        rover, slope = self.rover, self.rover.pose.slope
-        start = rover.x_mm, rover.y_mm
+        rover, slope = self.rover, self.rover.map.pose.slope
+        start = rover.pilot.x_mm, rover.pilot.y_mm
 
         def aim() -> "int | None":
             if self._from_mm(start) > _LONGEST_MM:  # its wheels may be spinning
-                rover.pose.blocked = BUMPS
-                rover.pose.call_this_the_floor()
+                rover.map.pose.blocked = BUMPS
+                rover.map.pose.call_this_the_floor()
             if slope.exceeds(TILT_MG):
                 wanted_mdeg = atan2(slope.y_mg, slope.x_mg) + from_uphill_mdeg
                 self._mdeg += wrap(wanted_mdeg - self._mdeg) >> 4
@@ -150,7 +150,7 @@ class Climber(Mounter):
                 self.rover, 50
             )  # or it would brush a post as it passes
         turn_mdeg, mm = (90_000, 220) if touch & BUMPS else (60_000, 130)
-        start = self.rover.x_mm, self.rover.y_mm
+        start = self.rover.pilot.x_mm, self.rover.pilot.y_mm
         if (yield from self._step(self._mdeg + self._side * turn_mdeg, mm)):
             self._side = -self._side
             if self._from_mm(start) < _WORTH_A_TRY_MM:

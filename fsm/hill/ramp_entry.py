@@ -1,6 +1,5 @@
 """Gets both wheels squarely onto a slope that the search has run into."""
 
-from control import moves
 from control.fixed import atan2, clamp, cos, hypot, sin
 from control.touch import BUMPS, CLIFFS
 from filters.native import const
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from fsm.machine import Steps
-    from fsm.touch_rover import Rover
+    from fsm.rover_types import TouchRover
 
 UPRIGHT_MG = const(25)  # of lean, at rest
 RETRY_MM = const(600)
@@ -33,7 +32,7 @@ _IN_A_ROW_TICKS = const(1000)
 
 
 class Mounter(Circler):
-    def __init__(self, rover: "Rover") -> None:
+    def __init__(self, rover: "TouchRover") -> None:
         super().__init__(rover)
         self._foot = (0, 0)
         self._came_mdeg = self._off_mdeg = 0  # its heading at the foot; the high side, from that
@@ -41,13 +40,13 @@ class Mounter(Circler):
 
     def level(self) -> "Steps":
         """Learns what the accelerometer reads on the floor."""
-        self.rover.pose.level_mg = yield from self._gravity_mg()
+        self.rover.map.pose.level_mg = yield from self._gravity_mg()
         yield from guarded_moves.rest(self.rover, 15)  # for the slope's filter to follow
         return "known"
 
     def confirm(self) -> "Steps":
         """Standing still, the accelerometer feels nothing but gravity."""
-        rover, pose = self.rover, self.rover.pose
+        rover, pose = self.rover, self.rover.map.pose
         forward_mg, left_mg = yield from self._tilt_mg()
         self._came_mdeg = pose.heading_mdeg
         if rover.ticks - self._approached_tick > _IN_A_ROW_TICKS:
@@ -59,7 +58,9 @@ class Mounter(Circler):
             return "aside" if cornered and self._approaches < _MOST_APPROACHES else "flat"
         pose.call_this_the_floor()
         self._foot = pose.x_mm, pose.y_mm
-        rover.visits.forget(pose.x_mm, pose.y_mm, _FORGET_MM)  # if it loses the slope, it returns
+        rover.map.search_map.forget(
+            pose.x_mm, pose.y_mm, _FORGET_MM
+        )  # if it loses the slope, it returns
         self._off_mdeg = atan2(left_mg, forward_mg)
         return "aside" if abs(self._off_mdeg) > _ASKEW_MDEG and self._may_approach() else "ahead"
 
@@ -70,7 +71,7 @@ class Mounter(Circler):
             return "mounted"
         if abs(self._off_mdeg) > _SQUARE_MDEG:
             yield from guarded_moves.face(rover, self._came_mdeg + self._off_mdeg)
-        mdeg = rover.heading_mdeg
+        mdeg = rover.pilot.heading_mdeg
         touch = yield from guarded_moves.go(rover, mdeg, _MOUNT_MM, EDGE_MM_S)
         touch = touch or (0 if (yield from self._feels_itself_stop()) else BUMPS)
         forward_mg, left_mg = yield from self._tilt_mg()
@@ -79,12 +80,12 @@ class Mounter(Circler):
             return "flat"
         if not touch and tilt_mg < _STEEPEST_MG:
             if abs(left_mg) > UPRIGHT_MG and abs(off_mdeg) < _ASKEW_MDEG:
-                yield from moves.rotate(rover, off_mdeg, None, 900)
+                yield from guarded_moves.pivot(rover, off_mdeg, None, 900)
                 _, left_mg = yield from self._tilt_mg()
                 # A lean the other way is the far side of a ridge.
                 if (left_mg if off_mdeg > 0 else -left_mg) <= UPRIGHT_MG:
                     return "mounted"
-                yield from moves.rotate(rover, mdeg - rover.heading_mdeg, None, 900)
+                yield from guarded_moves.pivot(rover, mdeg - rover.pilot.heading_mdeg, None, 900)
             elif abs(left_mg) <= UPRIGHT_MG:
                 return "mounted"
         self._look_aside(touch, left_mg)
@@ -95,15 +96,19 @@ class Mounter(Circler):
 
         So it backs down to the floor, drives toward the high side, and comes at the slope again.
         """
-        rover, slope = self.rover, self.rover.pose.slope
+        rover, slope = self.rover, self.rover.map.pose.slope
         self._approaches, self._approached_tick = self._approaches + 1, rover.ticks
         yield from guarded_moves.back_off(rover, 700, lambda: not slope.exceeds(LEVEL_MG))
         yield from guarded_moves.back_off(rover, 130)
         yield from guarded_moves.rest(rover, 10)
-        x_mm, y_mm, off_mdeg = rover.x_mm, rover.y_mm, clamp(self._off_mdeg, -90_000, 90_000)
+        x_mm, y_mm, off_mdeg = (
+            rover.pilot.x_mm,
+            rover.pilot.y_mm,
+            clamp(self._off_mdeg, -90_000, 90_000),
+        )
         for aside_mdeg in (self._came_mdeg + off_mdeg, self._came_mdeg - off_mdeg):
-            dx = x_mm + (_ASIDE_MM * cos(aside_mdeg) >> 14) - rover.x_mm
-            dy = y_mm + (_ASIDE_MM * sin(aside_mdeg) >> 14) - rover.y_mm
+            dx = x_mm + (_ASIDE_MM * cos(aside_mdeg) >> 14) - rover.pilot.x_mm
+            dy = y_mm + (_ASIDE_MM * sin(aside_mdeg) >> 14) - rover.pilot.y_mm
             if (yield from self._try_for_slope(atan2(dy, dx), hypot(dx, dy))):
                 return "tilted"
             if (yield from self._try_for_slope(self._came_mdeg, RETRY_MM)):
@@ -112,7 +117,7 @@ class Mounter(Circler):
         return "lost"
 
     def _try_for_slope(self, mdeg: int, mm: int) -> "Generator[None, None, bool]":
-        rover, slope = self.rover, self.rover.pose.slope
+        rover, slope = self.rover, self.rover.map.pose.slope
         self._touch = yield from guarded_moves.go(
             rover, mdeg, mm, SLOPE_MM_S, lambda: slope.exceeds(TILT_MG)
         )
@@ -126,12 +131,12 @@ class Mounter(Circler):
         self._off_mdeg = side * _ASIDE_MDEG
 
     def _may_approach(self) -> bool:
-        return self._approaches < _MOST_APPROACHES and self.rover.straight_um > 30_000
+        return self._approaches < _MOST_APPROACHES and self.rover.map.straight_um > 30_000
 
     def _feels_itself_stop(self) -> "Generator[None, None, bool]":
         """A body that is held while its wheels spin has no speed to lose."""
-        mm_s = self.rover.pose.speed_mm_s
-        self.rover.halt()
+        mm_s = self.rover.map.pose.speed_mm_s
+        self.rover.rest()
         stopping_mg, _ = yield from self._gravity_mg()
         yield from guarded_moves.rest(self.rover, 7)
         resting_mg, _ = yield from self._gravity_mg()
@@ -142,7 +147,7 @@ class Mounter(Circler):
         """The rise ahead and to the left, measured at rest."""
         yield from guarded_moves.rest(self.rover, 15)
         forward_mg, left_mg = yield from self._gravity_mg()
-        level_mg = self.rover.pose.level_mg
+        level_mg = self.rover.map.pose.level_mg
         return forward_mg - level_mg[0], left_mg - level_mg[1]
 
     def _gravity_mg(self) -> "Generator[None, None, list[int]]":

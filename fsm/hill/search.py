@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator
 
     from fsm.machine import Steps
-    from fsm.touch_rover import Rover
+    from fsm.rover_types import TouchRover
 
 TILT_MG = const(105)  # 6 degrees: a rug's edge gives less, and the gentlest hill 156
 LEVEL_MG = const(65)
@@ -36,8 +36,9 @@ def side_of(touch: int) -> int:
 
 
 class Seeker:
-    def __init__(self, rover: "Rover") -> None:
+    def __init__(self, rover: "TouchRover") -> None:
         self.rover = rover
+        rover.map.search_map.reset(int(rover.options.get("cell_mm", 600)))
         self._step_mdeg = int(rover.options.get("angle_step_deg", 15)) * 1000
         self._last_tick = int(rover.options.get("give_up_s", 1200)) * 1000 // TICK_MS
         self._mdeg = self._rested_tick = self._vain_tries = self._marks = self._near_marks = 0
@@ -48,14 +49,14 @@ class Seeker:
         self._touch = 0  # what ended the last run
 
     def choose(self) -> "Steps":
-        rover, pose, visits = self.rover, self.rover.pose, self.rover.visits
+        rover, pose, visits = self.rover, self.rover.map.pose, self.rover.map.search_map
         self._check_hope()
         if rover.ticks - self._rested_tick > _REST_TICKS:
             yield from guarded_moves.rest(rover, 60)
             self._rested_tick = rover.ticks
         if visits.is_full():
             visits.reset(visits.cell_mm)
-        rover.halt()
+        rover.rest()
         visits.pass_through(pose.x_mm, pose.y_mm)
         worth, self._mdeg = yield from self._best_way(pose.x_mm, pose.y_mm, self._step_mdeg, 0)
         return "chosen" if worth >= _WORTHWHILE else "nothing"
@@ -67,7 +68,7 @@ class Seeker:
 
     def relocate(self) -> "Steps":
         """Back along its own track, to the nearest place with a view of new floor."""
-        rover, pose, visits = self.rover, self.rover.pose, self.rover.visits
+        rover, pose, visits = self.rover, self.rover.map.pose, self.rover.map.search_map
         visits.lookouts.sort(key=lambda at: -abs(at[0] - pose.x_mm) - abs(at[1] - pose.y_mm))
         while visits.lookouts:
             lookout = visits.lookouts.pop()
@@ -81,9 +82,9 @@ class Seeker:
         return "ended"
 
     def _advance(self, aim: "Callable[[], int | None]") -> "Steps":
-        rover, pose = self.rover, self.rover.pose
+        rover, pose = self.rover, self.rover.map.pose
         self._vain_tries += 1
-        self._touch = touch = yield from guarded_moves.advance(rover, aim, rover.top_mm_s)
+        self._touch = touch = yield from guarded_moves.advance(rover, aim, rover.pilot.top_mm_s)
         if pose.slope.exceeds(TILT_MG):
             return "tilted"
         if touch:
@@ -95,11 +96,11 @@ class Seeker:
 
     def _meet(self, x_mm: int, y_mm: int, mdeg: int) -> None:
         self._lately = self._lately[-1:] + [(x_mm, y_mm, mdeg)]
-        self.rover.visits.meet(x_mm, y_mm, mdeg)
+        self.rover.map.search_map.meet(x_mm, y_mm, mdeg)
 
     def _along_run(self) -> "int | None":
         """A run ends when there is no more to find ahead, or much more to one side."""
-        rover, pose, visits = self.rover, self.rover.pose, self.rover.visits
+        rover, pose, visits = self.rover, self.rover.map.pose, self.rover.map.search_map
         if self._has_moved_on():
             self._marks += 1
             x_mm, y_mm = pose.x_mm, pose.y_mm
@@ -108,7 +109,7 @@ class Seeker:
             aside = visits.worth(x_mm, y_mm, aside_mdeg, _STOP_MM) if self._marks > 4 else 0
             self._run_is_spent = not ahead or aside > ahead + (ahead >> 2) + 40
             self._near_marks = (
-                self._near_marks + 1 if rover.senses.touch & NEAR & ~rover.stuck else 0
+                self._near_marks + 1 if rover.senses.touch & NEAR & ~rover.map.stuck else 0
             )
             # It is following a wall, or its wheels may be spinning against one.
             if self._near_marks > _MOST_NEAR_MARKS or self._marks > _MOST_MARKS:
@@ -117,18 +118,18 @@ class Seeker:
         return None if self._run_is_spent or pose.slope.exceeds(TILT_MG) else self._mdeg
 
     def _along_route(self) -> "int | None":
-        pose = self.rover.pose
+        pose = self.rover.map.pose
         self._has_moved_on()
         while self._stop and not pose.slope.exceeds(TILT_MG):
             dx, dy = self._stop[0] - pose.x_mm, self._stop[1] - pose.y_mm
             if hypot(dx, dy) > 160:
                 return atan2(dy, dx)
-            self._stop = self.rover.visits.next_stop()
+            self._stop = self.rover.map.search_map.next_stop()
         return None
 
     def _has_moved_on(self) -> bool:
         rover = self.rover
-        if not rover.visits.pass_through(rover.pose.x_mm, rover.pose.y_mm):
+        if not rover.map.search_map.pass_through(rover.map.pose.x_mm, rover.map.pose.y_mm):
             return False
         self._vain_tries = 0
         self._all_marks += 1
@@ -139,12 +140,12 @@ class Seeker:
         self, x_mm: int, y_mm: int, step_mdeg: int, delay_mm: int
     ) -> "Generator[None, None, tuple[int, int]]":
         """Its worth and its direction. The directions are counted from the present heading."""
-        heading_mdeg = self.rover.pose.heading_mdeg
+        heading_mdeg = self.rover.map.pose.heading_mdeg
         best = best_mdeg = 0
         for ray in range(360_000 // step_mdeg):
             turn_mdeg = wrap(ray * step_mdeg)
             cost_mm = delay_mm or _STOP_MM + abs(turn_mdeg) // _MDEG_A_MM
-            worth = self.rover.visits.worth(x_mm, y_mm, heading_mdeg + turn_mdeg, cost_mm)
+            worth = self.rover.map.search_map.worth(x_mm, y_mm, heading_mdeg + turn_mdeg, cost_mm)
             if self._would_hug(x_mm, y_mm, heading_mdeg + turn_mdeg):
                 worth >>= 2
             if worth > best:

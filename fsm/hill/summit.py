@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from fsm.touch_rover import Rover
+    from fsm.rover_types import TouchRover
 
 LANDING = const(-1)
 SLOPE_MM_S = const(200)
@@ -26,7 +26,7 @@ _TO_FALL_MM = const(30)
 _TO_CREST_MM = const(-30)
 
 
-def find_middle(rover: "Rover", up_mdeg: int, veered: bool) -> "Generator[None, None, int]":
+def find_middle(rover: "TouchRover", up_mdeg: int, veered: bool) -> "Generator[None, None, int]":
     """It has just come over the crest. Gives the number of lines that led to a drop.
 
     That is LANDING if this is one, and the robot is on the next slope.
@@ -58,13 +58,13 @@ def find_middle(rover: "Rover", up_mdeg: int, veered: bool) -> "Generator[None, 
 class _Line:
     """Going down a ridge feels level, so a slope's edge is found again on the way back up."""
 
-    def __init__(self, rover: "Rover", mdeg: int) -> None:
+    def __init__(self, rover: "TouchRover", mdeg: int) -> None:
         self.ends_mm = [0, 0]  # behind the origin, and ahead of it
         self.slopes = self.rises = False  # an end with nothing in the way; up beyond the origin
         self.drops = False  # an end with a cliff, or a slope down
         self.skirts = False  # it ran along an edge of the top
         self._rover, self._mdeg = rover, mdeg
-        self._x_mm, self._y_mm = rover.x_mm, rover.y_mm
+        self._x_mm, self._y_mm = rover.pilot.x_mm, rover.pilot.y_mm
         self._cos, self._sin = fixed.cos(mdeg), fixed.sin(mdeg)
 
     def middle_mm(self) -> int:
@@ -79,7 +79,7 @@ class _Line:
             out_mm, rise_mg = self._out_mm(way), self._rise_mg(way)
             if out_mm < 0:
                 return mdeg
-            if abs(self._rover.pose.slope.along_mg(-self._sin, self._cos)) > LEVEL_MG:
+            if abs(self._rover.map.pose.slope.along_mg(-self._sin, self._cos)) > LEVEL_MG:
                 self.skirts = True
             self.ends_mm[way > 0] = way * (out_mm + _TO_FALL_MM)
             if rise_mg < TILT_MG:
@@ -115,17 +115,17 @@ class _Line:
             x_mm = self._x_mm + (self.middle_mm() * self._cos >> 14)
             y_mm = self._y_mm + (self.middle_mm() * self._sin >> 14)
             yield from guarded_moves.go_to(self._rover, x_mm, y_mm, EDGE_MM_S)
-        self._rover.halt()
+        self._rover.rest()
 
     def _heading_mdeg(self, way: int) -> int:
         return self._mdeg + (180_000 if way < 0 else 0)
 
     def _rise_mg(self, way: int) -> int:
-        return way * self._rover.pose.slope.along_mg(self._cos, self._sin)
+        return way * self._rover.map.pose.slope.along_mg(self._cos, self._sin)
 
     def _out_mm(self, way: int) -> int:
         """How far past the origin it is. While it climbs toward that, the end behind it follows."""
-        dx, dy = self._rover.x_mm - self._x_mm, self._rover.y_mm - self._y_mm
+        dx, dy = self._rover.pilot.x_mm - self._x_mm, self._rover.pilot.y_mm - self._y_mm
         out_mm = way * (dx * self._cos + dy * self._sin >> 14)
         if out_mm < 0 and self._rise_mg(way) > LEVEL_MG:
             self.ends_mm[way < 0] = way * (out_mm + _TO_CREST_MM)

@@ -11,8 +11,8 @@ from nav.map.topological_graph import PASSED, POCKET, ROW
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fsm.lidar_rover import Rover
     from fsm.machine import Mission, Steps
+    from fsm.rover_types import LidarRover
 
 _GAP_MM = const(40)  # kept from everything, unless the settings ask for more
 _CLEARANCE_MM = const(145)  # of a route, which is then moved to the corridor's middle
@@ -29,7 +29,7 @@ _GIVE_UP_TICKS = const(28 * 50)
 class Escape:
     """The states, and what they share."""
 
-    def __init__(self, rover: "Rover") -> None:
+    def __init__(self, rover: "LidarRover") -> None:
         self.rover = rover
         self.guide = Guide(rover)
         self.doors = Doors(rover, self.guide)
@@ -147,7 +147,7 @@ TRANSITIONS = {
 PROFILES = ("lidar",)
 
 
-def mission(rover: "Rover") -> "Mission":
+def mission(rover: "LidarRover") -> "Mission":
     """What lasts is made now, before the run is given the bottom of the heap."""
     guard = rover.pilot.guard
     guard.object_gap_mm = max(guard.object_gap_mm, _GAP_MM)
@@ -157,7 +157,7 @@ def mission(rover: "Rover") -> "Mission":
     return _run(rover, escape)
 
 
-def _run(rover: "Rover", escape: Escape) -> "Mission":
+def _run(rover: "LidarRover", escape: Escape) -> "Mission":
     for _ in machine.run(rover, escape, TRANSITIONS, "LOOK"):
         escape.guide.update()
         yield

@@ -10,8 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from fsm.lidar_rover import Rover
     from fsm.maze.exploration import Guide
+    from fsm.rover_types import LidarRover
 
 _REST_TICKS = const(40)  # for the wheels to stop
 _BUZZ_TICKS = const(20)
@@ -24,7 +24,7 @@ _SAME_PLACE_MM = const(450)
 
 
 class Doors:
-    def __init__(self, rover: "Rover", guide: "Guide") -> None:
+    def __init__(self, rover: "LidarRover", guide: "Guide") -> None:
         self._rover, self._guide = rover, guide
         self.asked = 0
         self._x_mm = self._y_mm = 0  # of the last asking

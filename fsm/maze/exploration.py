@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
-    from fsm.lidar_rover import Rover
+    from fsm.rover_types import LidarRover
     from nav.plan.flood_fill import Flood
 
 _SPARE_TILES = const(12)  # of the grid, for what comes into sight
@@ -35,7 +35,7 @@ _NOT_YET_MM = const(30000)
 
 
 class Guide:
-    def __init__(self, rover: "Rover") -> None:
+    def __init__(self, rover: "LidarRover") -> None:
         grid, options = rover.map.grid, rover.options
         self._rover = rover
         self.places = Places(grid)

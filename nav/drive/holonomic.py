@@ -26,7 +26,7 @@ class Pilot(Vehicle):
         self._mapper, self._pose = mapper, mapper.pose
         self._demands = demands
         self._chassis = chassis
-        self._turret_x_mm = chassis.rangers[0].x_mm
+        self._turret_x_mm = chassis.rangers[0].x_mm if chassis.rangers else 0
         self.guard = Guard(chassis, mapper)
         self.limits = self.guard.limits
         self.gaze = Gaze(chassis)
@@ -46,6 +46,11 @@ class Pilot(Vehicle):
         self.blind_ticks = 0  # for which unseen floor has held the robot back
         self._wary_ticks = self._stare_ticks = self._stare_mdeg = 0
         self.update(0, 100)
+
+    def tune(self, options: "dict[str, int | str]") -> None:
+        super().tune(options)
+        self.guard.wall_gap_mm = int(options.get("wall_gap_mm", 11))
+        self.guard.object_gap_mm = int(options.get("object_gap_mm", 18))
 
     def update(self, full_mm_s: int, speed_percent: int) -> None:
         """Start a tick."""

@@ -35,7 +35,6 @@ class Slider(Carrier):
     def reckon(self) -> None:
         """Follow the wheels and the gyro through this tick."""
         pose, senses = self._pose, self._senses
-        pose.predict(senses, self._demands.wheel_mm_s)
         self.x_mm = pose.x_mm + (pose.x_speed * pose.lag_ms >> 10)
         self.y_mm = pose.y_mm + (pose.y_speed * pose.lag_ms >> 10)
         self.heading_mdeg = heading = pose.heading_mdeg + (pose.turn_mdps * pose.lag_ms >> 10)

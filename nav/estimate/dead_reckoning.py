@@ -15,7 +15,7 @@ _MG_PER_M_S2 = const(102)
 
 class Reckoner:
     def __init__(self) -> None:
-        self.x_mm = self.y_mm = self.heading_mdeg = self.height_mm = 0
+        self.x_mm = self.y_mm = self.heading_mdeg = self.height_mm = self.turn_mdps = 0
         self.cos, self.sin = fixed.ONE, 0
         self.slope = Slope()
         self.speed_mm_s = 0  # what the wheels were told, lagging as they do
@@ -27,7 +27,7 @@ class Reckoner:
         self._jolts, self._shoves = Knock(_JOLT_MG), Knock(_SHOVE_MG)
 
     def update(self, senses: TouchSenses, told_mm_s: int) -> None:
-        self.heading_mdeg = senses.heading_mdeg
+        self.heading_mdeg, self.turn_mdps = senses.heading_mdeg, senses.turn_mdps
         self.cos, self.sin = fixed.cos(self.heading_mdeg), fixed.sin(self.heading_mdeg)
         change_mm_s = (told_mm_s - self.speed_mm_s + 1) // 3
         self.speed_mm_s += change_mm_s

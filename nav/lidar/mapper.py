@@ -65,10 +65,10 @@ class LidarMapper:
     def __init__(self, chassis: Chassis) -> None:
         self._chassis = chassis
         self.grid = Occupancy()
-        self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - 6)  # the spare states make up the rest
+        self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - 4)  # the spare states make up the rest
         self.placing = array("i", range(occupancy.PLACING))
         self.view_mdeg = 180000
-        lidar, sensor = chassis.rangers[0], Sensor()
+        lidar, sensor = chassis.lidar or chassis.rangers[0], Sensor()
         sensor.most_corrections = 4
         self.sweep = Sweep(self.pose, lidar.near_mm - 10, lidar.far_mm)
         self.dots = Nearby(lidar.near_mm)
@@ -94,6 +94,13 @@ class LidarMapper:
         self._locating = self._locate()
         for mdeg in range(0, 360000, 6000):
             self.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), _STAND_MM)
+
+    def reckon(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
+        """In place of `update` on a stored map: dead reckoning, and only the near points."""
+        self._predict(senses, wheel_mm_s)
+        if self.sweep.take(senses):
+            self._place()
+            self.dots.renew(self.sweep.scan, self.placing, self.pose)
 
     def update(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
         pose, sweep = self.pose, self.sweep

@@ -24,6 +24,7 @@ _LOOKOUT_MM = const(500)
 _MOST_LOOKOUTS = const(64)
 _MOST_MET = const(120)
 _CIRCLED_MM = const(450)  # over half of an arc, with some drift
+_USUAL_CELL_MM = const(600)
 _FINEST_MM = const(250)
 _BROAD = const(4)  # samples of new floor in a row; a sliver between two passes hides no hill
 
@@ -41,7 +42,7 @@ class Visits:
         self.lookouts: list[tuple[int, int]] = []  # on the track; each may have a view of new floor
         self.cell_mm = self._x_mm = self._y_mm = 0
 
-    def reset(self, cell_mm: int) -> None:
+    def reset(self, cell_mm: int = _USUAL_CELL_MM) -> None:
         self._grid.reset()
         self.met, self.lookouts = [], []
         self.cell_mm, self._x_mm = cell_mm, -_ORIGIN

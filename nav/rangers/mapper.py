@@ -60,6 +60,10 @@ class Mapper:
             half_mm = isqrt((across_mm // 2 + 20) ** 2 - offset * offset)
             self.grid.see(pose.x_mm - half_mm, pose.y_mm + offset, 16384, 0, 2 * half_mm)
 
+    def reckon(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
+        """In place of `update` on a stored map: dead reckoning, with nothing mapped."""
+        self.pose.predict(senses, wheel_mm_s)
+
     def update(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         pose, chassis = self.pose, self._chassis
         pose.predict(senses, wheel_mm_s)

@@ -13,7 +13,6 @@ SHARED = (
     "cover/retreat",
     "cover/swath",
     "manual",
-    "rover",
     "travel",
 )
 
