@@ -1,6 +1,6 @@
 """A robot is one TOML file."""
 
 from trundle.description.model import Description
-from trundle.description.reader import read_description
+from trundle.description.reader import parse_description, read_description
 
-__all__ = ["Description", "read_description"]
+__all__ = ["Description", "parse_description", "read_description"]

@@ -144,6 +144,19 @@ class Description:
         return tuple(ranger for ranger in self.rangers if ranger.part == SONAR)
 
     @property
+    def ranger_names(self) -> tuple[str, ...]:
+        """Of `rangers`, as messages call them."""
+        names = []
+        for i, ranger in enumerate(self.rangers):
+            is_sonar = ranger.part == SONAR
+            number = sum((other.part == SONAR) == is_sonar for other in self.rangers[:i])
+            if is_sonar:
+                names.append(f"sonar {number}" if len(self.sonars) > 1 else "sonar")
+            else:
+                names.append(f"IR ranger {number}")
+        return tuple(names)
+
+    @property
     def parts(self) -> frozenset[str]:
         """What the robot has, in the words that a mission's NEEDS uses."""
         create = self.drive.motor.startswith("create")
