@@ -3,7 +3,7 @@
 from control.fixed import isqrt
 from filters.native import const, micropython, ptr8, ptr16
 from fsm.reports import lines
-from nav.estimate.pose import START_MM, turn_slope
+from nav.estimate.pose import START_MM, arc_jacobian
 from nav.lidar import features, landmarks
 
 TYPE_CHECKING = False
@@ -50,17 +50,17 @@ def snapshot(
 
 def _landmark(known: "Landmarks", ekf: "Ekf", row: int) -> str:
     table, at = known.table, known.state_of(row)
-    ekf.terms[0], ekf.terms[1], ekf.slopes[0] = at, at + 1, 4096
+    ekf.columns[0], ekf.columns[1], ekf.jacobian[0] = at, at + 1, 4096
     x0, y0 = known.place(row, table[row + landmarks.FIRST])
     start = START_MM, START_MM
     if table[row + landmarks.KIND] == features.SEGMENT:
         x1, y1 = known.place(row, table[row + landmarks.LAST])
-        ekf.slopes[1] = -turn_slope(table[row + landmarks.FIRST])
+        ekf.jacobian[1] = -arc_jacobian(table[row + landmarks.FIRST])
         first_mm = isqrt(ekf.variance(2)) + 32 >> 6
-        ekf.slopes[1] = -turn_slope(table[row + landmarks.LAST])
+        ekf.jacobian[1] = -arc_jacobian(table[row + landmarks.LAST])
         last_mm = isqrt(ekf.variance(2)) + 32 >> 6
         return lines.wall(start, x0, y0, x1, y1) + " sd_mm=%d,%d" % (first_mm, last_mm)
-    ekf.slopes[1] = 4096
+    ekf.jacobian[1] = 4096
     xx, yy = ekf.state_variance(at), ekf.state_variance(at + 1)
     spread = " cov_mm2=%d,%d,%d" % (xx >> 12, ekf.variance(2) - xx - yy >> 13, yy >> 12)
     if table[row + landmarks.KIND] == features.POST:

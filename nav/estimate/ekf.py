@@ -1,10 +1,12 @@
 """An extended Kalman filter in 32-bit integers.
 
 Each state has a unit of its own, fine enough to round to and coarse enough that its standard
-deviation stays under 2**14. Only the lower triangle of the covariance is stored.
+deviation stays under 2**14. Only the lower triangle of the covariance P is stored, row by row:
+P[i][j], for j <= i, is at i (i + 1) / 2 + j.
 
-A caller describes one linear combination of states at a time: it writes their indexes to
-`terms`, their weights to `slopes` (`SLOPE_ONE` is 1.0), and passes how many there are.
+The filter takes one row H of a Jacobian at a time, and such a row is nearly all zeros. A caller
+writes the indexes of the states that matter to `columns`, the partial derivatives by them to
+`jacobian` (`JACOBIAN_ONE` is 1.0), and passes how many there are.
 """
 
 from array import array
@@ -12,33 +14,43 @@ from array import array
 from control.fixed import isqrt
 from filters.native import PAD, const, micropython, ptr16, ptr32
 
-SLOPE_ONE = const(4096)
-_MOST_TERMS = const(12)
+JACOBIAN_ONE = const(4096)
+_JACOBIAN_BITS = const(12)
+_FRACTION = const((1 << _JACOBIAN_BITS) - 1)
+_HALF = const(1 << _JACOBIAN_BITS - 1)  # added before a shift, so that it rounds
+_MOST_COLUMNS = const(12)
+
+# The update's precision.
+_GAIN_BITS = const(4)  # of fraction
+_SCORE_ONE = const(1 << _JACOBIAN_BITS - _GAIN_BITS)  # an innovation of one standard deviation
+_ROOM_BITS = const(30 - _GAIN_BITS)  # a covariance wider than this is divided before it is shifted
+_FACTOR_BITS = const(15)  # two gains this wide can be multiplied
+_BIAS = const(1 << _FACTOR_BITS)
 
 
 class Ekf:
     def __init__(self, capacity: int) -> None:
         self.size = 0
         self.state = array("i", range(capacity))
-        self.terms = array("H", range(_MOST_TERMS))
-        self.slopes = array("i", range(_MOST_TERMS))
+        self.columns = array("H", range(_MOST_COLUMNS))
+        self.jacobian = array("i", range(_MOST_COLUMNS))
         self._covariance = array("i", range(capacity * (capacity + 1) // 2))
-        self._shared = array("i", range(capacity))  # covariance of each state with a combination
+        self._cross = array("i", range(capacity))  # the cross-covariance P H'
 
     def append(self, value: int, deviation: int) -> None:
-        """Add a state that is independent of all the others."""
+        """Add a state that is independent of all the others, with this standard deviation."""
         index = self.size
         self.size += 1
         self.restart(index, value, deviation)
 
     def restart(self, index: int, value: int, deviation: int) -> None:
-        """Give a state a new value that owes nothing to the others."""
+        """Give a state a new value that is independent of the others."""
         self.state[index] = value
         _clear_row(self._covariance, self.size, index)
         self.add_noise(index, deviation * deviation)
 
     def remove(self, index: int) -> None:
-        """Forget a state. The last one takes its place."""
+        """Marginalise a state out. The last one takes its place."""
         self.size -= 1
         self.state[index] = self.state[self.size]
         covariance, last = self._covariance, self.size
@@ -51,99 +63,119 @@ class Ekf:
         return self._covariance[index * (index + 3) >> 1]
 
     def add_noise(self, index: int, variance: int) -> None:
+        """Process noise, on one state."""
         self._covariance[index * (index + 3) >> 1] += variance
 
     def variance(self, count: int) -> int:
-        """Of the combination."""
-        return _variance(self._covariance, self.terms, self.slopes, count)
+        """H P H', for the Jacobian's first `count` entries."""
+        return _variance(self._covariance, self.columns, self.jacobian, count)
 
-    def spread(self, index: int, count: int) -> None:
-        """The combination's error has been added to state `index`: the predict step."""
-        _share(self._covariance, self.size, self.terms, self.slopes, count, self._shared)
-        self._shared[index] += self._shared[index] + self.variance(count)
-        _add_row(self._covariance, self.size, index, self._shared)
+    def predict_covariance(self, index: int, count: int) -> None:
+        """P = F P F', where F is the identity with H added to the row of state `index`.
+
+        The caller moves the state itself.
+        """
+        _cross_covariance(
+            self._covariance, self.size, self.columns, self.jacobian, count, self._cross
+        )
+        self._cross[index] += self._cross[index] + self.variance(count)
+        _add_row(self._covariance, self.size, index, self._cross)
 
     def correct(self, count: int, residual: int, variance: int) -> None:
-        """The combination was measured `residual` above its estimate: the update step.
+        """The update step, for a measurement that came out `residual` above its prediction.
 
-        `variance` is the combination's own plus the measurement's. The residual must be within
-        eight deviations.
+        `variance` is that of this innovation: H P H' plus the measurement's own. The innovation
+        must be within eight standard deviations.
         """
         deviation = isqrt(variance) + 1
-        _share(self._covariance, self.size, self.terms, self.slopes, count, self._shared)
-        _correct(self._covariance, self._shared, self.state, self.size, residual, deviation)
+        _cross_covariance(
+            self._covariance, self.size, self.columns, self.jacobian, count, self._cross
+        )
+        _correct(self._covariance, self._cross, self.state, self.size, residual, deviation)
 
 
 @micropython.viper
-def _variance(covariance: ptr32, terms: ptr16, slopes: ptr32, count: int) -> int:
+def _variance(covariance: ptr32, columns: ptr16, jacobian: ptr32, count: int) -> int:
+    """H P H'. Each product is taken in two parts, as the whole needs 45 bits."""
     pad = int(PAD)
     total = 0
     for a in range(count):
-        i = terms[a]
-        shared = 0
+        i = columns[a]
+        cross = 0
         for b in range(count):
-            j = terms[b]
+            j = columns[b]
             p = covariance[(i * (i + 1) >> 1) + j if i > j else (j * (j + 1) >> 1) + i]
             p = p << pad >> pad
-            slope = slopes[b] << pad >> pad
-            # In two parts, as the whole product needs 45 bits.
-            shared += (p >> 12) * slope + ((p & 4095) * slope + 2048 >> 12)
-        slope = slopes[a] << pad >> pad
-        total += (shared >> 12) * slope + ((shared & 4095) * slope + 2048 >> 12)
+            h = jacobian[b] << pad >> pad
+            cross += (p >> _JACOBIAN_BITS) * h + ((p & _FRACTION) * h + _HALF >> _JACOBIAN_BITS)
+        h = jacobian[a] << pad >> pad
+        total += (cross >> _JACOBIAN_BITS) * h + ((cross & _FRACTION) * h + _HALF >> _JACOBIAN_BITS)
     return total if total > 0 else 0
 
 
 @micropython.viper
-def _share(
-    covariance: ptr32, size: int, terms: ptr16, slopes: ptr32, count: int, shared: ptr32
+def _cross_covariance(
+    covariance: ptr32, size: int, columns: ptr16, jacobian: ptr32, count: int, cross: ptr32
 ) -> object:
+    """Fill `cross` with P H': the covariance of each of `size` states with the measurement."""
     pad = int(PAD)
     for i in range(size):
-        shared[i] = 0
+        cross[i] = 0
     for a in range(count):
-        slope = slopes[a] << pad >> pad
-        if slope:
-            j = terms[a]
+        h = jacobian[a] << pad >> pad
+        if h:
+            j = columns[a]
             at = j * (j + 1) >> 1
             for i in range(size):
                 p = covariance[at] << pad >> pad
-                shared[i] += (p >> 12) * slope + ((p & 4095) * slope + 2048 >> 12)
-                at += 1 if i < j else i + 1
+                cross[i] += (p >> _JACOBIAN_BITS) * h + (
+                    (p & _FRACTION) * h + _HALF >> _JACOBIAN_BITS
+                )
+                at += 1 if i < j else i + 1  # along row j to the diagonal, then down column j
 
 
 @micropython.viper
 def _correct(
-    covariance: ptr32, gains: ptr32, state: ptr32, size: int, residual: int, deviation: int
+    covariance: ptr32, gains: ptr32, state: ptr32, size: int, innovation: int, deviation: int
 ) -> object:
-    """P -= g g', with g = P H' / deviation held in as many extra bits as fit, up to four."""
+    """The Kalman update: state += g innovation / deviation, and P -= g g'.
+
+    `gains` comes in as P H', and becomes g = P H' / deviation, in as many bits of fraction as fit.
+    `deviation` is the innovation's standard deviation.
+    """
     pad = int(PAD)
-    surprise = residual * 256 // deviation
+    score = innovation * _SCORE_ONE // deviation
     peak = 0
     for i in range(size):
-        shared = gains[i] << pad >> pad
-        gain = shared if shared > 0 else 0 - shared
-        gain = gain // deviation << 4 if gain >> 26 else (gain << 4) // deviation
+        cross = gains[i] << pad >> pad
+        gain = cross if cross > 0 else 0 - cross
+        gain = (
+            gain // deviation << _GAIN_BITS
+            if gain >> _ROOM_BITS
+            else (gain << _GAIN_BITS) // deviation
+        )
         peak |= gain
-        if shared < 0:
+        if cross < 0:
             gain = 0 - gain
         gains[i] = gain
-        state[i] += gain * surprise + 2048 >> 12
-    bits = 8
-    while peak >> 19 - (bits >> 1) and bits:
+        state[i] += gain * score + _HALF >> _JACOBIAN_BITS
+    bits = 2 * _GAIN_BITS  # of fraction in a product of two gains
+    while peak >> _FACTOR_BITS + _GAIN_BITS - (bits >> 1) and bits:
         bits -= 2
     half = 1 << bits >> 1
     at = 0
     for i in range(size):
-        gain = gains[i] << pad >> pad >> 4 - (bits >> 1)
-        gains[i] = gain + 32768  # never negative, which spares the inner loop its shifts
+        gain = gains[i] << pad >> pad >> _GAIN_BITS - (bits >> 1)
+        gains[i] = gain + _BIAS  # never negative, which spares the inner loop its shifts
         if gain:
             for j in range(i + 1):
-                covariance[at + j] -= (gains[j] - 32768) * gain + half >> bits
+                covariance[at + j] -= (gains[j] - _BIAS) * gain + half >> bits
         at += i + 1
 
 
 @micropython.viper
 def _add_row(covariance: ptr32, size: int, j: int, row: ptr32) -> object:
+    """Add `row` to the covariance's row j, which is its column j too."""
     at = j * (j + 1) >> 1
     for i in range(size):
         covariance[at] += row[i]
@@ -152,6 +184,7 @@ def _add_row(covariance: ptr32, size: int, j: int, row: ptr32) -> object:
 
 @micropython.viper
 def _clear_row(covariance: ptr32, size: int, j: int) -> object:
+    """Zero the covariance's row and column j."""
     at = j * (j + 1) >> 1
     for i in range(size):
         covariance[at] = 0

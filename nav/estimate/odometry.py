@@ -57,7 +57,7 @@ class Odometer:
     def move(self, forward_um: int, left_um: int, turn_mdeg: int) -> None:
         """The predict step. The shift is along the heading half-way through the turn."""
         ekf, drift, bits = self.ekf, self._drift, self.fine_bits
-        state, terms, slopes = ekf.state, ekf.terms, ekf.slopes
+        state, columns, jacobian = ekf.state, ekf.columns, ekf.jacobian
         turned = turn_mdeg + _divide(turn_mdeg * state[_TURN_GAIN], 65536)
         turned += _divide(forward_um * state[_VEER], 1000000)
         c, s = cos(state[_HEADING] + turned // 2), sin(state[_HEADING] + turned // 2)
@@ -72,8 +72,8 @@ class Odometer:
 
         self._turn_half(forward_um, turn_mdeg, turn_variance)
         for axis, along, across in ((_X, dx, -dy), (_Y, dy, dx)):
-            terms[0], slopes[0] = _HEADING, _divide(across * 4096, 57296)
-            terms[1], slopes[1] = _WAY_GAIN, _divide(along << 12 + bits, gain)
+            columns[0], jacobian[0] = _HEADING, _divide(across * 4096, 57296)
+            columns[1], jacobian[1] = _WAY_GAIN, _divide(along << 12 + bits, gain)
             self._grow(axis, 2, way_variance)
             state[axis] += along
         self._turn_half(forward_um, turn_mdeg, turn_variance)
@@ -88,15 +88,15 @@ class Odometer:
 
     def _turn_half(self, forward_um: int, turn_mdeg: int, variance: int) -> None:
         ekf = self.ekf
-        ekf.terms[0], ekf.slopes[0] = _TURN_GAIN, _divide(turn_mdeg, 32)
-        ekf.terms[1], ekf.slopes[1] = _VEER, _divide(forward_um * 2048, 1000000)
+        ekf.columns[0], ekf.jacobian[0] = _TURN_GAIN, _divide(turn_mdeg, 32)
+        ekf.columns[1], ekf.jacobian[1] = _VEER, _divide(forward_um * 2048, 1000000)
         self._grow(_HEADING, 2, variance + 1 >> 1)
 
-    def _grow(self, index: int, terms: int, variance: int) -> None:
+    def _grow(self, index: int, columns: int, variance: int) -> None:
         """A robot that is long without a landmark stays as unsure as the filter can hold."""
         ekf = self.ekf
         if ekf.state_variance(index) < _MOST_VARIANCE:
-            ekf.spread(index, terms)
+            ekf.predict_covariance(index, columns)
             ekf.add_noise(index, min(variance, _MOST_VARIANCE))
 
 

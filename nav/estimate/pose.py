@@ -1,48 +1,138 @@
-"""Where the robot is, and how its own wheels and sensors err. One filter learns both."""
+"""Where a Mecanum robot is, and how its own wheels and sensors err. One EKF estimates both.
+
+The robot has no encoders. Its motion model takes the speeds that the wheels were asked for through
+each motor's lag, gain and dead band, and takes the heading from the gyro.
+"""
 
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import clamp, cos, isqrt, sin
+from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, clamp, cos, isqrt, sin
 from control.signals import Senses
 from filters.native import PAD, const, micropython, ptr32
-from nav.estimate.ekf import SLOPE_ONE, Ekf
+from nav.estimate.ekf import JACOBIAN_ONE, Ekf
 
 START_MM = const(16384)  # both coordinates of the start, so that none on the map is negative
-FINE = const(64)  # the filter's lengths to a millimetre
 
-# The filter's states, with their units. Those of the rangers and then the walls follow.
+# Units. Each is fine enough to round to, and keeps a standard deviation under 2**14.
+FINE = const(64)  # the filter's lengths to a millimetre
+FINE_BITS = const(6)
+GAIN_BITS = const(16)  # a gain is the share by which something is more than nominal
+DELAY_BITS = const(7)  # of fraction, in ms
+_DEAD_BAND_BITS = const(8)  # of fraction, in mm/s
+_SCALE_BITS = const(20)  # the gyro's gain
+_BIAS_ONE = const(64)  # 1 mdeg/s
+_SPEED_BITS = const(4)  # of fraction, in mm/s; of the wheel model's speeds
+_SHARE_BITS = const(12)  # of fraction, in the wheel model's shares
+_JACOBIAN_BITS = const(12)
+_TRIG_BITS = const(14)
+_GAIN_UNIT_PPB = const(15259)  # 2**-16
+_SCALE_UNIT_PPB = const(954)  # 2**-20
+_SPEED_MS_A_FINE = const(250)  # a wheel model's speed times ms, over this, is a fine length
+_BIAS_MS_A_MDEG = const(1000 * _BIAS_ONE)
+_FINE_A_MDEG_MM = const(293)  # over FINE: the Jacobian of an arc by its angle, on 1 mm of lever
+
+# The filter's states. Those of the rangers and then the landmarks follow.
 X = const(0)  # fine
 Y = const(1)  # fine
 HEADING = const(2)  # mdeg
-_WHEEL_GAIN = const(3)  # four of them; 2**-16
-_DEAD_BAND = const(7)  # four of them; extra speed at a crawl, 1/256 mm/s
-_STRAFE_GAIN = const(11)  # 2**-16
-_LAG = const(12)  # 1/128 ms
-_TURN_GAIN = const(13)  # 2**-16
-_GYRO_SCALE = const(14)  # 2**-20
-_GYRO_BIAS = const(15)  # 1/64 mdeg/s
-TURRET_DELAY = const(16)  # 1/128 ms
-RANGER_DELAY = const(17)  # 1/128 ms
-ANCHOR = const(18)  # a past X and Y; see nav/estimate/cloned_pose.py
-RANGERS = const(20)  # for each, its gain (2**-16) and its aim (mdeg)
+_WHEEL_GAIN = const(3)  # four of them
+_DEAD_BAND = const(7)  # four of them: the extra speed at a crawl
+_STRAFE_GAIN = const(11)
+_LAG = const(12)  # the motors' time constant
+_TURN_GAIN = const(13)
+_GYRO_SCALE = const(14)
+_GYRO_BIAS = const(15)
+TURRET_DELAY = const(16)
+RANGER_DELAY = const(17)
+CLONE = const(18)  # a past X and Y; see nav/estimate/cloned_pose.py
+RANGERS = const(20)  # for each, its gain and then its aim in mdeg
 
-# The wheel model: four words of each.
-_RIM = const(0)  # the speed asked for, after the motor's lag; 1/16 mm/s
-_CRAWL = const(4)  # how much the dead band matters at that speed, signed; 2**-12
-_ROLLED = const(8)  # the two above, summed over milliseconds
+# The priors: the standard deviation of each error before any is learned. They allow for wear.
+_START_HEADING_SD_MDEG = const(50)
+_WHEEL_GAIN_SD_PPM = const(45_780)  # a wheel runs 4.6 % fast or slow
+_DEAD_BAND_SD_UM_S = const(19_532)  # and 2 cm/s fast or slow at a crawl
+_STRAFE_GAIN_SD_PPM = const(64_090)  # the rollers lose 6.4 % more or less of a strafe
+_TURN_GAIN_SD_PPM = const(61_040)  # and 6.1 % of a turn
+_LAG_SD_US = const(19_532)
+_GYRO_SCALE_SD_PPM = const(4_293)  # 1.5° in a full turn
+_GYRO_BIAS_SD_UDEG_S = const(39_063)  # 2.3° a minute
+_RESTED_BIAS_SD_UDEG_S = const(10_938)  # once the firmware has measured the bias anew
+_TURRET_DELAY_SD_US = const(10_157)
+_RANGER_DELAY_SD_US = const(7_813)
+_RANGER_GAIN_SD_PPM = const(16_790)  # 17 mm in a metre
+_RANGER_AIM_SD_MDEG = const(900)
+_COMMAND_DELAY_MS = const(10)  # half a tick, which the lag's first estimate takes in
+_LEAST_LAG_MS = const(30)
+_MOST_LAG_MS = const(300)
+
+# The process noise. It is added once a window, which saves most of the work.
+_WINDOW_MS = const(220)
+_SLIP_A_MS = const(24)  # fine² at any speed
+_SLIP_SPEED_SQUARED = const(600)  # (mm/s)² of rim speed that add 1 fine² a ms
+_SLIP_A_CHANGE = const(2)  # fine² for each (mm/s)² of change in speed: motors lag unequally
+_TURN_SLIP_A_CHANGE = const(3)  # the same, of the rim speed that goes into turning
+_SLIP_WEAR_BITS = const(2)  # each `wear_mm` adds a quarter
+_WHEEL_GAIN_WALK = const(300)  # variances a window, in the states' own units
+_DEAD_BAND_WALK = const(1000)
+_GYRO_BIAS_WALK_A_MS = const(150)
+_HEADING_WALK_A_MS = const(4)  # mdeg²
+_HEADING_WALK_TURN_BITS = const(4)  # and 1 mdeg² for each 16 mdeg turned
+_SHOVE_MDEG_A_MM = const(20)  # what moves the robot turns it too
+_MOST_HEADING_SD_MDEG = const(4000)  # it grows no further, or it would overflow
+_LOST_SD_MM = const(220)  # nor does the position's
+_LOST_VARIANCE = const((_LOST_SD_MM << FINE_BITS) ** 2)
+_CAP_VARIANCES = const(4)  # an innovation this much vaguer takes a quarter off a variance
+
+_MOST_TICK_MS = const(100)
+_MOST_TICK_MDEG = const(30000)
+_RESTED_MS = const(1800)  # at rest this long, the firmware has measured the gyro's bias anew
+_TURN_GATE_SD = const(3)
+_TURN_NUMERATOR = const(67)  # 67 / 60 is FINE * 1000 * the radians in a mdeg
+_TURN_DENOMINATOR = const(60)
+
+# Wear is a sum of squares of the errors learned, each counted in these steps of its state's unit.
+_WHEEL_GAIN_STEP = const(230)  # 0.35 %
+_DEAD_BAND_STEP = const(380)  # 1.5 mm/s
+_RANGER_GAIN_STEP = const(76)  # 0.12 %
+_RANGER_AIM_STEP = const(58)  # mdeg
+_SCORE_A_MM = const(400)
+_NEW_ROBOT_MM = const(4)  # what a new robot scores, and the gaps allow for already
+_UNLEARNED_WEAR_MM = const(2)
+_MOST_WEAR_MM = const(6)
+_UNLEARNED_VARIANCE = const(3600**2)  # of a dead band: 14 mm/s
+
+# The wheel model. Each row has a word for each wheel: front left, front right, rear left and right.
+_WHEELS = const(4)
+_RIM = const(0)  # the speed asked for, after the motor's lag
+_CRAWL = const(4)  # the share of the dead band that matters at that speed, signed
+_ROLLED = const(8)  # the two above, summed over the window's milliseconds
 _CRAWLED = const(12)
-_SPEED = const(16)  # the best guess of the true rim speed; 1/16 mm/s
+_SPEED = const(16)  # the best estimate of the true rim speed
+_MODEL_WORDS = const(20)
+_SHARE_ONE = const(1 << _SHARE_BITS)
+_CRAWL_FADE = const(12)  # of that share, for each mm/s: none is left at 340 mm/s
+_STOPPED_RIM = const(10)  # a wheel that coasts below both of these has stopped
+_STOPPED_CRAWL = const(50)
+_LEAST_MM_S = const(4)  # a wheel is never asked for less
 
-_SPREAD_MS = const(220)  # uncertainty grows in steps this long, which saves most of the work
-_RELEARNED_MS = const(1800)  # at rest this long, the firmware has measured the gyro's bias anew
-_UNLEARNED_VARIANCE = const(3600**2)
-_LOST_VARIANCE = const((220 * 64) ** 2)
+# The columns of a motion's Jacobian: the states from _WHEEL_GAIN to _LAG, and one more.
+_DEAD_BAND_COLUMN = const(_DEAD_BAND - _WHEEL_GAIN)
+_STRAFE_COLUMN = const(_STRAFE_GAIN - _WHEEL_GAIN)
+_LAG_COLUMN = const(_LAG - _WHEEL_GAIN)
+_LAST_COLUMN = const(_LAG_COLUMN + 1)
+_LAG_JACOBIAN = const(-2)  # for each mm/s gained: a longer lag has gone less far
+_SCALE_SHIFT = const(_SCALE_BITS - _JACOBIAN_BITS)
+_BIAS_ROUNDING_MS = const(8)  # half of what one step of the bias's Jacobian stands for
+_GAIN_SHIFT = const(_TRIG_BITS + 2 + GAIN_BITS - _JACOBIAN_BITS)  # the 2 takes the wheels' mean
+_DEAD_BAND_SHIFT = const(
+    _TRIG_BITS + 2 + _SHARE_BITS + _DEAD_BAND_BITS - FINE_BITS - _JACOBIAN_BITS
+)
 
 
-def turn_slope(lever_mm: int) -> int:
-    """The filter's slope for a point that an angle swings on this lever."""
-    return lever_mm * 293 >> 6
+def arc_jacobian(lever_mm: int) -> int:
+    """How far a point on this lever moves (fine) for each mdeg that the lever turns."""
+    return lever_mm * _FINE_A_MDEG_MM >> FINE_BITS
 
 
 class Pose:
@@ -50,7 +140,7 @@ class Pose:
         self._chassis = chassis
         self.first_landmark = RANGERS + 2 * len(chassis.rangers)
         self.ekf = Ekf(self.first_landmark + landmark_states)
-        self._wheels = array("i", range(20))
+        self._wheels = array("i", range(_MODEL_WORDS))
         self.reset()
 
     def reset(self) -> None:
@@ -58,29 +148,41 @@ class Pose:
         ekf.size = 0
         ekf.append(START_MM * FINE, FINE)
         ekf.append(START_MM * FINE, FINE)
-        ekf.append(0, 50)
+        ekf.append(0, _START_HEADING_SD_MDEG)
         ekf.size = self.first_landmark
         self.unlearn()
-        for word in range(20):
+        for word in range(_MODEL_WORDS):
             self._wheels[word] = 0
         self.x_speed = self.y_speed = self.turn_mdps = self.rim_mm_s = 0  # speeds in mm/s
         self.lag_ms = self._chassis.lag_ms
         self.lost = False
         self.wear_mm = 0  # to add to every gap
-        self.strayed = 0  # how far the wheels' unknown errors may have carried it; fine
-        self._spin = 0  # the rim speed that goes into turning; 1/16 mm/s
+        self.strayed = 0  # the systematic drift that the wheels' unknown errors allow; fine
+        self._spin = 0  # the rim speed that goes into turning, in the wheel model's unit
         self._gyro_mdeg: int | None = None
         self._scale_carry = self._bias_carry = self._rest_ms = 0
         self._open_window()
         self.refresh()
 
     def unlearn(self) -> None:
-        """Take every part to be nominal. Each deviation allows for a worn robot."""
-        wheels = (3000,) * 4 + (5000,) * 4 + (4200, 2500, 4000)
-        sensors = (4500, 2500, 1300, 1000, 0, 0) + (1100, 900) * len(self._chassis.rangers)
-        for at, deviation in enumerate(wheels + sensors):
-            self.ekf.restart(_WHEEL_GAIN + at, 0, deviation)
-        self.ekf.state[_LAG] = (self._chassis.lag_ms + 10) * 128
+        """Go back to the priors: every part is nominal, give or take its standard deviation."""
+        ekf = self.ekf
+        for wheel in range(_WHEELS):
+            ekf.restart(_WHEEL_GAIN + wheel, 0, _WHEEL_GAIN_SD_PPM * 1000 // _GAIN_UNIT_PPB)
+            ekf.restart(_DEAD_BAND + wheel, 0, (_DEAD_BAND_SD_UM_S << _DEAD_BAND_BITS) // 1000)
+        ekf.restart(_STRAFE_GAIN, 0, _STRAFE_GAIN_SD_PPM * 1000 // _GAIN_UNIT_PPB)
+        lag_ms = self._chassis.lag_ms + _COMMAND_DELAY_MS
+        ekf.restart(_LAG, lag_ms << DELAY_BITS, (_LAG_SD_US << DELAY_BITS) // 1000)
+        ekf.restart(_TURN_GAIN, 0, _TURN_GAIN_SD_PPM * 1000 // _GAIN_UNIT_PPB)
+        ekf.restart(_GYRO_SCALE, 0, _GYRO_SCALE_SD_PPM * 1000 // _SCALE_UNIT_PPB)
+        ekf.restart(_GYRO_BIAS, 0, _GYRO_BIAS_SD_UDEG_S * _BIAS_ONE // 1000)
+        ekf.restart(TURRET_DELAY, 0, (_TURRET_DELAY_SD_US << DELAY_BITS) // 1000)
+        ekf.restart(RANGER_DELAY, 0, (_RANGER_DELAY_SD_US << DELAY_BITS) // 1000)
+        ekf.restart(CLONE, 0, 0)
+        ekf.restart(CLONE + 1, 0, 0)
+        for gain in range(RANGERS, RANGERS + 2 * len(self._chassis.rangers), 2):
+            ekf.restart(gain, 0, _RANGER_GAIN_SD_PPM * 1000 // _GAIN_UNIT_PPB)
+            ekf.restart(gain + 1, 0, _RANGER_AIM_SD_MDEG)
 
     def slide(self, x_mm: int, y_mm: int) -> None:
         """Move the pose, and take it as known: what is learned later will not move it back."""
@@ -92,83 +194,96 @@ class Pose:
     def refresh(self) -> None:
         """Copy the pose out of the filter, after that has changed."""
         state = self.ekf.state
-        self.x_mm = state[X] + 32 >> 6
-        self.y_mm = state[Y] + 32 >> 6
+        self.x_mm = state[X] + FINE // 2 >> FINE_BITS
+        self.y_mm = state[Y] + FINE // 2 >> FINE_BITS
         self.heading_mdeg = heading = state[HEADING]
-        self.cos = sin(heading + 90000)
+        self.cos = sin(heading + QUARTER_TURN_MDEG)
         self.sin = sin(heading)
 
     @micropython.native
     def predict(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
-        """Move on by one tick, in which the wheels were asked for these speeds."""
+        """The prediction step for one tick, in which the wheels were asked for these speeds."""
         state, wheels = self.ekf.state, self._wheels
-        dt_ms = min(senses.dt_ms, 100)
+        dt_ms = min(senses.dt_ms, _MOST_TICK_MS)
+
+        # The heading. Its corrections are under 1 mdeg a tick, so the remainders are carried.
         turned = 0 if self._gyro_mdeg is None else senses.heading_mdeg - self._gyro_mdeg
-        turned = clamp(turned, -30000, 30000)
+        turned = clamp(turned, -_MOST_TICK_MDEG, _MOST_TICK_MDEG)
         self._gyro_mdeg = senses.heading_mdeg
         self.turn_mdps = senses.turn_mdps
         scale = self._scale_carry + turned * state[_GYRO_SCALE]
         bias = self._bias_carry + dt_ms * state[_GYRO_BIAS]
-        self._scale_carry, self._bias_carry = scale & 0xFFFFF, bias % 64000
-        state[HEADING] += turned + (scale >> 20) + bias // 64000
+        self._scale_carry, self._bias_carry = scale & (1 << _SCALE_BITS) - 1, bias % _BIAS_MS_A_MDEG
+        state[HEADING] += turned + (scale >> _SCALE_BITS) + bias // _BIAS_MS_A_MDEG
 
-        self.rim_mm_s = _roll(wheels, state, wheel_mm_s, dt_ms, self.lag_ms)
+        self.rim_mm_s = _step_wheels(wheels, state, wheel_mm_s, dt_ms, self.lag_ms)
         self._rest_ms = 0 if self.rim_mm_s else self._rest_ms + dt_ms
-        if _RELEARNED_MS <= self._rest_ms < _RELEARNED_MS + dt_ms:
-            self.ekf.restart(_GYRO_BIAS, 0, 700)
-        rising = wheels[_SPEED + 1] + wheels[_SPEED + 2]
-        falling = wheels[_SPEED] + wheels[_SPEED + 3]
-        forward = rising + falling >> 2
+        if _RESTED_MS <= self._rest_ms < _RESTED_MS + dt_ms:
+            self.ekf.restart(_GYRO_BIAS, 0, _RESTED_BIAS_SD_UDEG_S * _BIAS_ONE // 1000)
+
+        # Mecanum forward kinematics: each speed of the body is a signed mean of the four wheels'.
+        leftward = wheels[_SPEED + 1] + wheels[_SPEED + 2]  # the pair that pushes ahead and left
+        rightward = wheels[_SPEED] + wheels[_SPEED + 3]
+        forward = leftward + rightward >> 2
         self._spin = (
             wheels[_SPEED + 1] + wheels[_SPEED + 3] - wheels[_SPEED] - wheels[_SPEED + 2] >> 2
         )
         self._window_spun += self._spin * dt_ms
-        left = (rising - falling) * self._chassis.strafe_permille // 4000
-        left += left * state[_STRAFE_GAIN] >> 16
+        left = (leftward - rightward) * self._chassis.strafe_permille // (_WHEELS * 1000)
+        left += left * state[_STRAFE_GAIN] >> GAIN_BITS
+
+        # The position, by the midpoint rule.
         midway = state[HEADING] - (turned >> 1)
-        c, s = sin(midway + 90000), sin(midway)
-        x_speed = forward * c - left * s >> 14
-        y_speed = forward * s + left * c >> 14
-        state[X] += (x_speed * dt_ms + 125) // 250
-        state[Y] += (y_speed * dt_ms + 125) // 250
-        self.x_speed, self.y_speed = x_speed + 8 >> 4, y_speed + 8 >> 4
+        c, s = sin(midway + QUARTER_TURN_MDEG), sin(midway)
+        x_speed = forward * c - left * s >> TRIG_BITS
+        y_speed = forward * s + left * c >> TRIG_BITS
+        state[X] += (x_speed * dt_ms + _SPEED_MS_A_FINE // 2) // _SPEED_MS_A_FINE
+        state[Y] += (y_speed * dt_ms + _SPEED_MS_A_FINE // 2) // _SPEED_MS_A_FINE
+        self.x_speed = x_speed + (1 << _SPEED_BITS - 1) >> _SPEED_BITS
+        self.y_speed = y_speed + (1 << _SPEED_BITS - 1) >> _SPEED_BITS
 
         self._window_ms += dt_ms
         self._window_mdeg += turned
-        if self._window_ms >= _SPREAD_MS:
-            self._spread()
+        if self._window_ms >= _WINDOW_MS:
+            self._grow_covariance()
         self.refresh()
 
     def trim(self, wheel_mm_s: "list[int]", top_mm_s: int) -> None:
         """Turn the speeds wanted into those to ask for, given what is known of each wheel."""
-        _trim(wheel_mm_s, self.ekf.state, top_mm_s)
+        _invert_wheels(wheel_mm_s, self.ekf.state, top_mm_s)
 
     def doubt(self, deviation_mm: int) -> None:
-        """Allow that the robot has been moved by about this much."""
+        """Add the process noise of a shove with this standard deviation."""
         self.ekf.add_noise(X, (deviation_mm * FINE) ** 2)
         self.ekf.add_noise(Y, (deviation_mm * FINE) ** 2)
-        self.ekf.add_noise(HEADING, (deviation_mm * 20) ** 2)
+        self.ekf.add_noise(HEADING, (deviation_mm * _SHOVE_MDEG_A_MM) ** 2)
 
     def cap_doubt(self) -> None:
-        """Far from the start, the doubt would outgrow the filter. What is near still fits."""
+        """Keep the position's variance within 32 bits, far from the start.
+
+        A made-up measurement with no innovation shrinks it, and that of the landmarks near the
+        robot with it. Their variance relative to the robot stays as it was.
+        """
         ekf = self.ekf
         for axis in range(2):
             variance = ekf.state_variance(X + axis)
             if variance > _LOST_VARIANCE >> 1:
-                ekf.terms[0], ekf.slopes[0] = X + axis, SLOPE_ONE
-                ekf.correct(1, 0, 4 * variance)
+                ekf.columns[0], ekf.jacobian[0] = X + axis, JACOBIAN_ONE
+                ekf.correct(1, 0, _CAP_VARIANCES * variance)
 
     def weigh_wear(self) -> None:
-        """A robot whose parts are far off their nominal values slips more too."""
+        """Set `wear_mm`. A robot whose parts are far off their nominal values slips more too."""
         state, score = self.ekf.state, 0
-        for wheel in range(4):
-            score += (state[_WHEEL_GAIN + wheel] // 230) ** 2 + (
-                state[_DEAD_BAND + wheel] // 380
-            ) ** 2
+        for wheel in range(_WHEELS):
+            score += (state[_WHEEL_GAIN + wheel] // _WHEEL_GAIN_STEP) ** 2
+            score += (state[_DEAD_BAND + wheel] // _DEAD_BAND_STEP) ** 2
         for gain in range(RANGERS, self.first_landmark, 2):
-            score += (state[gain] // 76) ** 2 + (state[gain + 1] // 58) ** 2
+            score += (state[gain] // _RANGER_GAIN_STEP) ** 2
+            score += (state[gain + 1] // _RANGER_AIM_STEP) ** 2
         unlearned = self.ekf.state_variance(_DEAD_BAND) > _UNLEARNED_VARIANCE
-        self.wear_mm = clamp(score // 400 - 4, 2 * unlearned, 6)
+        self.wear_mm = clamp(
+            score // _SCORE_A_MM - _NEW_ROBOT_MM, _UNLEARNED_WEAR_MM * unlearned, _MOST_WEAR_MM
+        )
 
     def _open_window(self) -> None:
         self._window_ms = self._window_mdeg = self._window_spun = 0
@@ -177,78 +292,98 @@ class Pose:
         for word in range(_ROLLED, _SPEED):
             self._wheels[word] = 0
 
-    def _spread(self) -> None:
-        """Add what the last few ticks have cost in certainty."""
+    def _grow_covariance(self) -> None:
+        """The covariance's prediction step, for the whole window."""
         ekf, window_ms = self.ekf, self._window_ms
-        terms, slopes = ekf.terms, ekf.slopes
+        columns, jacobian = ekf.columns, ekf.jacobian
         x_change = self.x_speed - self._x_speed_before
         y_change = self.y_speed - self._y_speed_before
         if (self.rim_mm_s or x_change or y_change) and not self.lost:
             heading = ekf.state[HEADING] - (self._window_mdeg >> 1)
             c, s = cos(heading), sin(heading)
             strafe = self._chassis.strafe_permille
-            # Wheel slip, the dead band's kink, and motors that lag unequally.
-            slip = (self.rim_mm_s**2 // 600 + 24) * window_ms
-            slip += (x_change * x_change + y_change * y_change) * 2
-            slip += slip * self.wear_mm >> 2
-            steady = 0
+            slip = (self.rim_mm_s**2 // _SLIP_SPEED_SQUARED + _SLIP_A_MS) * window_ms
+            slip += (x_change * x_change + y_change * y_change) * _SLIP_A_CHANGE
+            slip += slip * self.wear_mm >> _SLIP_WEAR_BITS
+            systematic = 0
             for axis in (X, Y):
-                _wheel_slopes(self._wheels, slopes, c, -s * strafe // 1000, 0)
-                for term in range(10):
-                    terms[term] = _WHEEL_GAIN + term
-                slopes[9] = -2 * (y_change if axis else x_change)
-                terms[10] = HEADING
+                _wheel_jacobian(self._wheels, jacobian, c, -s * strafe // 1000, 0)
+                for column in range(_LAST_COLUMN):
+                    columns[column] = _WHEEL_GAIN + column
+                jacobian[_LAG_COLUMN] = _LAG_JACOBIAN * (y_change if axis else x_change)
+                columns[_LAST_COLUMN] = HEADING
                 across = self.x_speed if axis else -self.y_speed
-                slopes[10] = turn_slope(across * window_ms // 1000)
-                steady += ekf.variance(10)
-                ekf.spread(axis, 11)
+                jacobian[_LAST_COLUMN] = arc_jacobian(across * window_ms // 1000)
+                systematic += ekf.variance(_LAST_COLUMN)
+                ekf.predict_covariance(axis, _LAST_COLUMN + 1)
                 ekf.add_noise(axis, slip)
                 c, s = s, -c
-            self.strayed += isqrt(steady)
-            self._heed_turn(slip)
-            for wheel in range(4):
-                ekf.add_noise(_WHEEL_GAIN + wheel, 300)
-                ekf.add_noise(_DEAD_BAND + wheel, 1000)
-        terms[0], slopes[0] = _GYRO_SCALE, self._window_mdeg + 128 >> 8
-        terms[1], slopes[1] = _GYRO_BIAS, (window_ms + 8) * 64 // 1000
-        if ekf.state_variance(HEADING) < 4000**2:
-            ekf.spread(HEADING, 2)
-            ekf.add_noise(HEADING, 4 * window_ms + (abs(self._window_mdeg) >> 4))
-            if self._rest_ms < _RELEARNED_MS:
-                ekf.add_noise(_GYRO_BIAS, 150 * window_ms)
+            self.strayed += isqrt(systematic)
+            self._correct_by_gyro(slip)
+            for wheel in range(_WHEELS):
+                ekf.add_noise(_WHEEL_GAIN + wheel, _WHEEL_GAIN_WALK)
+                ekf.add_noise(_DEAD_BAND + wheel, _DEAD_BAND_WALK)
+        columns[0], columns[1] = _GYRO_SCALE, _GYRO_BIAS
+        jacobian[0] = self._window_mdeg + (1 << _SCALE_SHIFT - 1) >> _SCALE_SHIFT
+        jacobian[1] = (window_ms + _BIAS_ROUNDING_MS) * (JACOBIAN_ONE // _BIAS_ONE) // 1000
+        if ekf.state_variance(HEADING) < _MOST_HEADING_SD_MDEG**2:
+            ekf.predict_covariance(HEADING, 2)
+            turning = abs(self._window_mdeg) >> _HEADING_WALK_TURN_BITS
+            ekf.add_noise(HEADING, _HEADING_WALK_A_MS * window_ms + turning)
+            if self._rest_ms < _RESTED_MS:
+                ekf.add_noise(_GYRO_BIAS, _GYRO_BIAS_WALK_A_MS * window_ms)
         self.lost = max(ekf.state_variance(X), ekf.state_variance(Y)) > _LOST_VARIANCE
-        self.lag_ms = clamp(ekf.state[_LAG] >> 7, 30, 300)
+        self.lag_ms = clamp(ekf.state[_LAG] >> DELAY_BITS, _LEAST_LAG_MS, _MOST_LAG_MS)
         self._open_window()
 
-    def _heed_turn(self, slip: int) -> None:
-        """The gyro tells how far the wheels really turned the body, and so how each one errs."""
+    def _correct_by_gyro(self, slip: int) -> None:
+        """The gyro tells how far the wheels really turned the body, and so how each one errs.
+
+        The measurement is the length of rim that the window's turn took; fine.
+        """
         ekf, chassis = self.ekf, self._chassis
-        terms, slopes = ekf.terms, ekf.slopes
-        spun, change = self._window_spun // 250, self._spin - self._spin_before >> 4
-        _wheel_slopes(self._wheels, slopes, 0, 0, 16384)
-        slopes[9] = -2 * change
-        terms[10], slopes[10] = _TURN_GAIN, spun >> 4
-        miss = self._window_mdeg * chassis.lever_mm // 60 * 67 // chassis.turn_permille
-        miss -= spun + (spun * ekf.state[_TURN_GAIN] >> 16)
-        variance = ekf.variance(11) + slip + 3 * change * change
-        if abs(miss) < 3 * isqrt(variance):
-            ekf.correct(11, miss, variance)
+        columns, jacobian = ekf.columns, ekf.jacobian
+        spun = self._window_spun // _SPEED_MS_A_FINE
+        change = self._spin - self._spin_before >> _SPEED_BITS
+        _wheel_jacobian(self._wheels, jacobian, 0, 0, ONE)
+        jacobian[_LAG_COLUMN] = _LAG_JACOBIAN * change
+        columns[_LAST_COLUMN] = _TURN_GAIN
+        jacobian[_LAST_COLUMN] = spun >> GAIN_BITS - _JACOBIAN_BITS
+        arc = self._window_mdeg * chassis.lever_mm // _TURN_DENOMINATOR * _TURN_NUMERATOR
+        innovation = arc // chassis.turn_permille
+        innovation -= spun + (spun * ekf.state[_TURN_GAIN] >> GAIN_BITS)
+        variance = ekf.variance(_LAST_COLUMN + 1) + slip + _TURN_SLIP_A_CHANGE * change * change
+        if abs(innovation) < _TURN_GATE_SD * isqrt(variance):
+            ekf.correct(_LAST_COLUMN + 1, innovation, variance)
 
 
 @micropython.viper
-def _roll(wheels: ptr32, state: ptr32, asked, dt_ms: int, lag_ms: int) -> int:  # type: ignore[no-untyped-def]
-    """Step the wheel model. Returns the mean size of the rim speeds, in mm/s."""
+def _step_wheels(wheels: ptr32, state: ptr32, asked, dt_ms: int, lag_ms: int) -> int:  # type: ignore[no-untyped-def]
+    """Step the wheel model towards the list of speeds `asked`, through a first-order lag.
+
+    `state` is the filter's. Returns the mean size of the rim speeds, in mm/s.
+    """
     pad = int(PAD)
-    share = (dt_ms << 13) // (2 * lag_ms + dt_ms)
+    share = (dt_ms << _SHARE_BITS + 1) // (2 * lag_ms + dt_ms)  # about 1 - exp(-dt / lag)
     total = 0
-    for i in range(4):
+    for i in range(_WHEELS):
         wanted = int(asked[i])
-        kink = 4096 - 12 * wanted if wanted > 0 else -4096 - 12 * wanted if wanted < 0 else 0
+        kink = (
+            _SHARE_ONE - _CRAWL_FADE * wanted
+            if wanted > 0
+            else -_SHARE_ONE - _CRAWL_FADE * wanted
+            if wanted < 0
+            else 0
+        )
         rim = wheels[_RIM + i] << pad >> pad
         crawl = wheels[_CRAWL + i] << pad >> pad
-        rim += (wanted * 16 - rim) * share + 2048 >> 12
-        crawl += (kink - crawl) * share + 2048 >> 12
-        if wanted == 0 and rim * rim < 100 and crawl * crawl < 2500:
+        rim += ((wanted << _SPEED_BITS) - rim) * share + _SHARE_ONE // 2 >> _SHARE_BITS
+        crawl += (kink - crawl) * share + _SHARE_ONE // 2 >> _SHARE_BITS
+        if (
+            wanted == 0
+            and rim * rim < _STOPPED_RIM * _STOPPED_RIM
+            and crawl * crawl < _STOPPED_CRAWL * _STOPPED_CRAWL
+        ):
             rim = 0
             crawl = 0
         wheels[_RIM + i] = rim
@@ -257,42 +392,51 @@ def _roll(wheels: ptr32, state: ptr32, asked, dt_ms: int, lag_ms: int) -> int:  
         wheels[_CRAWLED + i] += crawl * dt_ms
         extra = rim * (state[_WHEEL_GAIN + i] << pad >> pad)
         extra += crawl * (state[_DEAD_BAND + i] << pad >> pad)
-        wheels[_SPEED + i] = rim + (extra + 32768 >> 16)
+        wheels[_SPEED + i] = rim + (extra + (1 << GAIN_BITS - 1) >> GAIN_BITS)
         total += rim if rim > 0 else 0 - rim
-    return total >> 6
+    return total >> _SPEED_BITS + 2
 
 
 @micropython.viper
-def _wheel_slopes(wheels: ptr32, slopes: ptr32, forward: int, left: int, turn: int) -> object:
-    """How the wheels' errors moved the robot along an axis that has these shares of each way."""
+def _wheel_jacobian(wheels: ptr32, jacobian: ptr32, forward: int, left: int, turn: int) -> object:
+    """The Jacobian of the window's motion along an axis, by the wheels' errors and the strafe's.
+
+    `forward`, `left` and `turn` are the axis's shares of the body's three motions, as cosines.
+    """
     pad = int(PAD)
     strafed = 0
-    for i in range(4):
+    for i in range(_WHEELS):
         side = left if i == 1 or i == 2 else 0 - left
         share = forward + side + (turn if i & 1 else 0 - turn)
-        rolled = (wheels[_ROLLED + i] << pad >> pad) // 250  # fine
-        slopes[i] = rolled * share + (1 << 19) >> 20
-        slopes[4 + i] = (wheels[_CRAWLED + i] << pad >> pad) // 1000 * share >> 18
+        rolled = (wheels[_ROLLED + i] << pad >> pad) // _SPEED_MS_A_FINE
+        jacobian[i] = rolled * share + (1 << _GAIN_SHIFT - 1) >> _GAIN_SHIFT
+        crawled = (wheels[_CRAWLED + i] << pad >> pad) // 1000
+        jacobian[_DEAD_BAND_COLUMN + i] = crawled * share >> _DEAD_BAND_SHIFT
         strafed += rolled * side
-    slopes[8] = strafed + (1 << 19) >> 20
+    jacobian[_STRAFE_COLUMN] = strafed + (1 << _GAIN_SHIFT - 1) >> _GAIN_SHIFT
 
 
 @micropython.viper
-def _trim(speeds, state: ptr32, top_mm_s: int) -> object:  # type: ignore[no-untyped-def]
+def _invert_wheels(speeds, state: ptr32, top_mm_s: int) -> object:  # type: ignore[no-untyped-def]
+    """Take each wheel's gain and dead band out of the list `speeds`, which is in mm/s.
+
+    If one then passes `top_mm_s`, all are scaled down alike, which keeps the direction.
+    """
     pad = int(PAD)
     fastest = top_mm_s
-    for i in range(4):
+    for i in range(_WHEELS):
         wanted = int(speeds[i])
         size = wanted if wanted > 0 else 0 - wanted
-        if size < 4:
+        if size < _LEAST_MM_S:
             size = 0
         else:
-            extra = size * (state[_WHEEL_GAIN + i] << pad >> pad) >> 16
-            extra += (4096 - 12 * size) * (state[_DEAD_BAND + i] << pad >> pad) >> 20
+            extra = size * (state[_WHEEL_GAIN + i] << pad >> pad) >> GAIN_BITS
+            crawl = _SHARE_ONE - _CRAWL_FADE * size
+            extra += crawl * (state[_DEAD_BAND + i] << pad >> pad) >> _SHARE_BITS + _DEAD_BAND_BITS
             size = size - extra if size > extra else 0
         if size > fastest:
             fastest = size
         speeds[i] = size if wanted > 0 else 0 - size
     if fastest > top_mm_s:
-        for i in range(4):
+        for i in range(_WHEELS):
             speeds[i] = (int(speeds[i]) * 2 * top_mm_s // fastest + 1) >> 1

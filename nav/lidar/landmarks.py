@@ -86,7 +86,7 @@ class Landmarks:
     def _list_near(self, seen: "Sighting") -> int:
         """Fill `_near` with the numbers of those that it may be of. Returns how many."""
         pose, sensor = self._pose, self._sensor
-        ask = pose.ekf.slopes  # free until the next residual
+        ask = pose.ekf.jacobian  # free until the next residual
         ask[0], ask[1], ask[2] = seen.kind, pose.x_mm + seen.x_mm, pose.y_mm + seen.y_mm
         ask[3], ask[4] = seen.normal_mdeg, seen.size_mm + sensor.join_mm
         ask[5], ask[6], ask[7] = sensor.reach_mm, sensor.reach_mdeg, pose.fine_bits

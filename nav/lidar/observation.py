@@ -5,7 +5,7 @@ It is two measurements, made one after the other, so no matrix is ever inverted.
 
 from control.fixed import atan2, cos, hypot, isqrt, sin, wrap
 from filters.native import const
-from nav.estimate.ekf import SLOPE_ONE
+from nav.estimate.ekf import JACOBIAN_ONE
 from nav.lidar import features as seen
 from nav.lidar.features import POST, SEGMENT
 from nav.lidar.landmarks import ANCHOR_X, ANCHOR_Y, NORMAL_X, NORMAL_Y, Landmarks
@@ -65,17 +65,17 @@ class Sighting:
     def residual(self, row: int, axis: int) -> int:
         """One measurement less its prediction. Leaves the Jacobian's row in the filter."""
         ekf = self._pose.ekf
-        ekf.terms[0], ekf.terms[1], ekf.terms[2] = _HEADING, 0, 1
-        ekf.terms[3] = at = self._known.state_of(row)
-        ekf.terms[4] = at + 1
+        ekf.columns[0], ekf.columns[1], ekf.columns[2] = _HEADING, 0, 1
+        ekf.columns[3] = at = self._known.state_of(row)
+        ekf.columns[4] = at + 1
         self.terms = 5
         if self.kind != SEGMENT:
             residual = self._point_residual(at, axis)
         elif not axis:
             residual = self.wall_residual(row, at)
         else:
-            self.terms, ekf.terms[1] = 2, at + 1
-            ekf.slopes[0], ekf.slopes[1] = -SLOPE_ONE, SLOPE_ONE
+            self.terms, ekf.columns[1] = 2, at + 1
+            ekf.jacobian[0], ekf.jacobian[1] = -JACOBIAN_ONE, JACOBIAN_ONE
             residual = wrap(self.normal_mdeg - ekf.state[at + 1])
         noise = self._second_noise if axis else self._first_noise
         self.variance = ekf.variance(self.terms) + noise * noise
@@ -84,15 +84,15 @@ class Sighting:
     def wall_residual(self, row: int, at: int) -> int:
         """The height of the segment's middle above the wall should be nothing."""
         pose, table = self._pose, self._known.table
-        state, slopes = pose.ekf.state, pose.ekf.slopes
+        state, jacobian = pose.ekf.state, pose.ekf.jacobian
         table[row + NORMAL_X] = nx = cos(state[at + 1])
         table[row + NORMAL_Y] = ny = sin(state[at + 1])
         dx = pose.x_mm + self.x_mm - table[row + ANCHOR_X]
         dy = pose.y_mm + self.y_mm - table[row + ANCHOR_Y]
         self.along_mm = dy * nx - dx * ny >> 14
-        slopes[0] = self._lever(self.x_mm * ny - self.y_mm * nx >> 14)
-        slopes[1], slopes[2] = nx + 2 >> 2, ny + 2 >> 2
-        slopes[3], slopes[4] = -SLOPE_ONE, self._lever(self.along_mm)
+        jacobian[0] = self._lever(self.x_mm * ny - self.y_mm * nx >> 14)
+        jacobian[1], jacobian[2] = nx + 2 >> 2, ny + 2 >> 2
+        jacobian[3], jacobian[4] = -JACOBIAN_ONE, self._lever(self.along_mm)
         return state[at] - (dx * nx + dy * ny >> 14 - pose.fine_bits)
 
     def append(self, row: int) -> None:
@@ -124,18 +124,18 @@ class Sighting:
     def _point_residual(self, at: int, axis: int) -> int:
         """In range, or in bearing as a length across the line of sight."""
         pose = self._pose
-        state, slopes, bits = pose.ekf.state, pose.ekf.slopes, pose.fine_bits
+        state, jacobian, bits = pose.ekf.state, pose.ekf.jacobian, pose.fine_bits
         dx = state[at] - state[0] + (1 << bits >> 1) >> bits
         dy = state[at + 1] - state[1] + (1 << bits >> 1) >> bits
         range_mm = hypot(dx, dy) or 1
         c, s = ((dx << 13) // range_mm + 1) >> 1, ((dy << 13) // range_mm + 1) >> 1
         if axis:
             c, s = -s, c
-        slopes[0] = -self._lever(range_mm) if axis else 0
-        slopes[1], slopes[2] = -c, -s
-        slopes[3], slopes[4] = c, s
+        jacobian[0] = -self._lever(range_mm) if axis else 0
+        jacobian[1], jacobian[2] = -c, -s
+        jacobian[3], jacobian[4] = c, s
         if axis:
-            return -slopes[0] * wrap(atan2(self.y_mm, self.x_mm) - atan2(dy, dx)) >> 12
+            return -jacobian[0] * wrap(atan2(self.y_mm, self.x_mm) - atan2(dy, dx)) >> 12
         return hypot(self.x_mm, self.y_mm) - range_mm << bits
 
     def _append_wall(self, row: int) -> None:
@@ -145,13 +145,13 @@ class Sighting:
         ekf.append(self.normal_mdeg, self._second_noise)
         # It was placed from the robot's pose, so it shares that pose's error.
         self.residual(row, 0)
-        ekf.spread(at, 3)
-        ekf.slopes[0] = SLOPE_ONE
-        ekf.spread(at + 1, 1)
+        ekf.predict_covariance(at, 3)
+        ekf.jacobian[0] = JACOBIAN_ONE
+        ekf.predict_covariance(at + 1, 1)
 
     def _append_point(self) -> None:
         ekf, bits = self._pose.ekf, self._pose.fine_bits
-        terms, slopes, at = ekf.terms, ekf.slopes, ekf.size
+        columns, jacobian, at = ekf.columns, ekf.jacobian, ekf.size
         x_mm, y_mm, along, across = self.x_mm, self.y_mm, self._first_noise, self._second_noise
         # The sighting's own ellipse, as noise in x, and noise in y that partly follows it.
         range_mm = hypot(x_mm, y_mm) or 1
@@ -159,9 +159,9 @@ class Sighting:
         shared = (along * along - across * across) // range_mm * x_mm // range_mm * y_mm
         ekf.append(ekf.state[0] + (x_mm << bits), x_noise)
         ekf.append(ekf.state[1] + (y_mm << bits), along * across // x_noise + 1)
-        terms[0], slopes[0] = at, shared // x_noise * SLOPE_ONE // x_noise
-        ekf.spread(at + 1, 1)
+        columns[0], jacobian[0] = at, shared // x_noise * JACOBIAN_ONE // x_noise
+        ekf.predict_covariance(at + 1, 1)
         for axis, lever_mm in ((0, -y_mm), (1, x_mm)):
-            terms[0], slopes[0] = axis, SLOPE_ONE
-            terms[1], slopes[1] = _HEADING, self._lever(lever_mm)
-            ekf.spread(at + axis, 2)
+            columns[0], jacobian[0] = axis, JACOBIAN_ONE
+            columns[1], jacobian[1] = _HEADING, self._lever(lever_mm)
+            ekf.predict_covariance(at + axis, 2)

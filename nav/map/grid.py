@@ -1,53 +1,104 @@
-"""The floor, in cells of 64 mm: what has been seen, what swept, and the planner's marks.
+"""The floor, in cells of 64 mm. Each cell is 16 bits, in named layers.
 
 Cells come in tiles of 8 by 8, handed out as the robot sees new floor, so the map takes any shape
-at any angle. Tile 0 stands for all that has no tile, and stays blank. The cell at (x, y) mm is
+at any angle. `tiles` has a slot for each 512 mm square of the world, 64 by 64, with the number of
+its tile. Tile 0 stands for all that has no tile, and stays blank. So a coordinate's bits are
 
-    tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
+    14 to 9: the slot    8 to 6: the cell in its tile    5: the quarter of that cell
 
-which the kernels spell out, as a call would cost more than they do.
+`Grid.at` shows how they make an index. Kernels spell that out, as a call would cost more than they
+do, and keep their own copies of these constants, as viper needs. A test holds the copies equal.
 """
 
 from array import array
 
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 
-_TILES = const(196)  # 51 m², some of it wasted along the walls
+CELL_MM = const(64)
 
-# A cell's bits. Below these, four say which of its quarters are swept.
-SEEN = const(0x00F0)  # a bit for each quarter
-ROUTE = const(0x0700)  # the way to the planner's goal
-BLOCKED = const(0x0800)  # the robot's centre cannot be here
+# The layers. SWEPT and SEEN have a bit for each quarter of a cell: 1 for +x, and 2 for +y.
+SWEPT = const(0x000F)  # the body has stood here
+SEEN = const(0x00F0)  # known to be floor: the planner goes nowhere else
+ROUTE = const(0x0700)  # the way to the planner's goal; see nav/plan/astar.py
+BLOCKED = const(0x0800)  # inflation: the robot's centre cannot be here
 EDGE = const(0x1000)  # under a wall, or too close to it to be swept
 NO_GO = const(0x2000)  # blocked for good
 TRIED = const(0x4000)  # not worth going back for
-LAPPED = const(0x8000)
+LAPPED = const(0x8000)  # the perimeter pass has been here
 
-# The tally.
+# Other maps give some of those bits a meaning of their own. A lidar's (nav/map/occupancy.py):
+OCCUPIED = const(0x1000)  # as EDGE: the quarters of this cell that are not SEEN are solid
+# The stored map of `goto` (nav/map/stored_map.py):
+NEAREST_WALL = const(0x00FF)  # as SWEPT and SEEN: the wall's number plus 16, so it counts as seen
+FLOOR = const(0x8000)  # as LAPPED: the cell's centre is on the floor
+# The search map of `hill` (nav/map/search_map.py), which is at half scale:
+DRIVEN = const(0x00F0)  # as SEEN: the robot's own track, which is all the floor that it knows
+NEAR_SOLID = const(0x1000)  # as EDGE: about something that it touched
+SEARCHED = const(0x4000)  # as TRIED
+CIRCLED = const(0x8000)  # as LAPPED: beside something that it has gone round
+
+_ALL_LAYERS = const(0xFFFF)
+_LAYER_BITS = const(16)
+_SEEN_SHIFT = const(4)
+_FIRST_SEEN = const(0x0010)  # the first quarter's bit
+_FIRST_SEEN_AND_SWEPT = const(0x0011)
+_SIDE_UNSEEN = const(0x153F)  # bit n is set if n, as a cell's SEEN, leaves a whole side unseen
+
+# From a point to its cell. The masks are octal: a digit for 8 cells, and two for 64 slots.
+_QUARTER_BITS = const(5)
+_CELL_BITS = const(6)
+_TILE_BITS = const(9)
+_ROW_SHIFT = const(3)  # brings y's bits of the slot, and of the cell, to their rows' places
+_SLOT_ROW = const(0o7700)
+_SLOT_COLUMN = const(0o77)
+_CELL_ROW = const(0o70)
+_CELL_COLUMN = const(0o7)
+_INDEX_BITS = const(6)  # of a cell within its tile
+_TILE_CELLS = const(64)
+_SLOTS = const(4096)
+_QUARTER_MM = const(32)
+
+_TILES = const(196)  # 51 m², some of it wasted along the walls
+_LEAST_MM = const(4096)  # no tile is given out beyond these, 12 m from the start
+_MOST_MM = const(28672)
+
+# The words of the tally.
 _TILES_USED = const(0)
 _SEEN_QUARTERS = const(1)
 _SWEPT_QUARTERS = const(2)
 _TILES_MOST = const(3)  # nav/map/rolling_grid.py may lower it
+_TALLY_WORDS = const(4)
 
-_UNKNOWN = const(0x153F)  # bit n is set if n, as a cell's SEEN, leaves a whole side unseen
+_TRIG_BITS = const(14)
+_RAY_STEP_MM = const(21)  # so short that few quarters are stepped over
+_PAST_HIT_MM = const(84)  # what a ray hit needs a tile too, to be marked on
+_STAMP_STEP_MM = const(56)  # between the discs that draw a line
+_CORNER_64THS = const(23)  # of length plus width: about half of the body's diagonal
+_POINT_ROW = const(3)  # x, y and radius, as in nav/map/obstacle_points.py
+_WINDOW_MARGIN_MM = const(30)  # beyond the body, in which unseen floor must be known of
+
+
+def window_cells(radius_mm: int) -> int:
+    """How many cells each way `list_unknown` must look, for a body of this outer radius."""
+    return (radius_mm + _WINDOW_MARGIN_MM + CELL_MM - 1) // CELL_MM
 
 
 class Grid:
     def __init__(self) -> None:
-        self.cells = array("H", range(_TILES * 64))
-        self.tiles = bytearray(64 * 64)
-        self._tally = array("i", range(4))
+        self.cells = array("H", range(_TILES * _TILE_CELLS))
+        self.tiles = bytearray(_SLOTS)
+        self._tally = array("i", range(_TALLY_WORDS))
         self.reset()
 
     def reset(self) -> None:
         _forget_tiles(self.tiles)
-        _keep_bits(self.cells, 0, 64, 0)
+        _keep_layers(self.cells, 0, _TILE_CELLS, 0)
         self._tally[_TILES_USED] = 1
         self._tally[_TILES_MOST] = _TILES
         self._tally[_SEEN_QUARTERS] = self._tally[_SWEPT_QUARTERS] = 0
 
     def cells_used(self) -> int:
-        return self._tally[_TILES_USED] * 64
+        return self._tally[_TILES_USED] * _TILE_CELLS
 
     def use_tiles(self, count: int) -> None:
         self._tally[_TILES_USED] = count
@@ -62,16 +113,20 @@ class Grid:
         return self._tally[_SEEN_QUARTERS]
 
     def at(self, x: int, y: int) -> int:
-        """The bits of the cell that holds this point."""
-        return self.cells[self.tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
+        """The layers of the cell that holds this point, which is in mm."""
+        tile = self.tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+        return self.cells[
+            tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+        ]
 
     def unsee(self, x: int, y: int) -> bool:
-        """Doubt that the quarter cell at this point is floor. True if a ray had crossed it."""
-        at = self.tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
-        quarter = y >> 4 & 2 | x >> 5 & 1
-        bits = self.cells[at] >> quarter & 17
-        if bits == 16:  # but not swept, which is beyond doubt
-            self.cells[at] ^= 16 << quarter
+        """Take back that the quarter cell at this point is floor. True if a ray had crossed it."""
+        tile = self.tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+        at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+        quarter = y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1
+        bits = self.cells[at] >> quarter & _FIRST_SEEN_AND_SWEPT
+        if bits == _FIRST_SEEN:  # but not swept, which is beyond doubt
+            self.cells[at] ^= _FIRST_SEEN << quarter
             self._tally[_SEEN_QUARTERS] -= 1
         return bits > 0
 
@@ -80,38 +135,43 @@ class Grid:
         _see(self.cells, self.tiles, self._tally, x_mm, y_mm, cos, sin, clear_mm)
 
     def sweep(self, x_mm: int, y_mm: int, cos: int, sin: int, length: int, width: int) -> None:
-        """The body stands here."""
+        """The body's rectangle has its centre here, and cleans the floor under it."""
         _sweep(self.cells, self.tiles, self._tally, x_mm, y_mm, cos, sin, length, width)
 
     def mark(self, x_mm: int, y_mm: int, radius_mm: int, bits: int, clear: int = 0) -> None:
-        """Set `bits`, and `clear` others, in each cell whose centre is in the disc."""
-        _mark(self.cells, self.tiles, x_mm, y_mm, 0, 0, 0, radius_mm, bits | clear << 16)
+        """Set the layers `bits`, and `clear` others, in each cell whose centre is in the disc."""
+        _mark(self.cells, self.tiles, x_mm, y_mm, 0, 0, 0, radius_mm, bits | clear << _LAYER_BITS)
 
     def mark_line(
         self, x_mm: int, y_mm: int, cos: int, sin: int, length_mm: int, radius_mm: int, bits: int
     ) -> None:
-        """Set `bits` in each cell whose centre is within `radius_mm` of the line."""
+        """Set the layers `bits` in each cell whose centre is within `radius_mm` of the line."""
         _mark(self.cells, self.tiles, x_mm, y_mm, cos, sin, length_mm, radius_mm, bits)
 
     def clear(self, bits: int, first: int, count: int) -> None:
-        """Clear `bits` in a slice of the cells in use."""
-        _keep_bits(self.cells, first, min(first + count, self.cells_used()), 0xFFFF ^ bits)
+        """Clear the layers `bits` in a slice of the cells in use."""
+        _keep_layers(self.cells, first, min(first + count, self.cells_used()), _ALL_LAYERS ^ bits)
 
-    def list_unknown(self, x_mm: int, y_mm: int, discs: "array[int]") -> int:
-        """Write the unseen cells round a point as dots, up to 49. Returns the end of the rows."""
-        return _list_unknown(self.cells, self.tiles, x_mm, y_mm, discs)
+    def list_unknown(self, x_mm: int, y_mm: int, discs: "array[int]", window: int = 3) -> int:
+        """Write the unseen cells within `window` cells of a point, as obstacle points.
+
+        `discs` needs (2 `window` + 1)² rows: see `window_cells`. Returns the end of those written.
+        """
+        return _list_unknown(self.cells, self.tiles, x_mm, y_mm, window * CELL_MM, discs)
 
 
 @micropython.viper
 def _forget_tiles(tiles: ptr8) -> object:
-    for slot in range(64 * 64):
+    """Point every slot at the blank tile."""
+    for slot in range(_SLOTS):
         tiles[slot] = 0
 
 
 @micropython.viper
-def _keep_bits(words: ptr16, first: int, end: int, keep: int) -> object:
+def _keep_layers(cells: ptr16, first: int, end: int, keep: int) -> object:
+    """Clear all but the layers `keep`, in the cells from `first` up to `end`."""
     while first < end:
-        words[first] &= keep
+        cells[first] &= keep
         first += 1
 
 
@@ -119,22 +179,26 @@ def _keep_bits(words: ptr16, first: int, end: int, keep: int) -> object:
 def _see(
     cells: ptr16, tiles: ptr8, tally: ptr32, x0: int, y0: int, cos: int, sin: int, reach: int
 ) -> object:
-    along = reach + 84  # what the ray hit needs a tile too, to be marked on
-    while along > 21:
-        along -= 21
-        x = x0 + (along * cos >> 14)
-        y = y0 + (along * sin >> 14)
-        slot = y >> 3 & 4032 | x >> 9 & 63
-        if tiles[slot] == 0:
+    """Mark as SEEN the quarters under a ray's first `reach` mm, and give out tiles for them."""
+    along = reach + _PAST_HIT_MM
+    while along > _RAY_STEP_MM:
+        along -= _RAY_STEP_MM
+        x = x0 + (along * cos >> _TRIG_BITS)
+        y = y0 + (along * sin >> _TRIG_BITS)
+        slot = y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN
+        tile = tiles[slot]
+        if tile == 0:
             tile = tally[_TILES_USED]
-            if tile == tally[_TILES_MOST] or x < 4096 or y < 4096 or x > 28672 or y > 28672:
+            if tile == tally[_TILES_MOST]:
+                continue
+            if x < _LEAST_MM or y < _LEAST_MM or x > _MOST_MM or y > _MOST_MM:
                 continue
             tally[_TILES_USED] = tile + 1
             tiles[slot] = tile
-            for at in range(tile << 6, tile + 1 << 6):
+            for at in range(tile << _INDEX_BITS, tile + 1 << _INDEX_BITS):
                 cells[at] = 0
-        at = tiles[slot] << 6 | y >> 3 & 56 | x >> 6 & 7
-        bit = 16 << (y >> 4 & 2 | x >> 5 & 1)
+        at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+        bit = _FIRST_SEEN << (y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1)
         if along <= reach and cells[at] & bit == 0:
             cells[at] |= bit
             tally[_SEEN_QUARTERS] += 1
@@ -152,21 +216,25 @@ def _sweep(
     length: int,
     width: int,
 ) -> object:
-    reach = (length + width) * 23 >> 6
-    length <<= 13
-    width <<= 13
-    for y in range(y0 - reach & -32, y0 + reach, 32):
-        for x in range(x0 - reach & -32, x0 + reach, 32):
-            at = tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
-            bit = 1 << (y >> 4 & 2 | x >> 5 & 1)
-            if cells[at] & bit == 0 and at >= 64:
-                ahead = (x + 16 - x0) * cos + (y + 16 - y0) * sin
-                left = (y + 16 - y0) * cos - (x + 16 - x0) * sin
+    """Mark as SWEPT and SEEN each quarter whose centre is in a rectangle, given in mm."""
+    reach = (length + width) * _CORNER_64THS >> 6
+    length <<= _TRIG_BITS - 1  # now half of it, in the unit of a product with a sine
+    width <<= _TRIG_BITS - 1
+    for y in range(y0 - reach & -_QUARTER_MM, y0 + reach, _QUARTER_MM):
+        dy = y + _QUARTER_MM // 2 - y0
+        for x in range(x0 - reach & -_QUARTER_MM, x0 + reach, _QUARTER_MM):
+            tile = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+            at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+            bit = 1 << (y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1)
+            if cells[at] & bit == 0 and tile != 0:
+                dx = x + _QUARTER_MM // 2 - x0
+                ahead = dx * cos + dy * sin
+                left = dy * cos - dx * sin
                 if ahead < length and ahead > 0 - length and left < width and left > 0 - width:
                     tally[_SWEPT_QUARTERS] += 1
-                    if cells[at] >> 4 & bit == 0:
+                    if cells[at] >> _SEEN_SHIFT & bit == 0:
                         tally[_SEEN_QUARTERS] += 1
-                    cells[at] |= 17 * bit
+                    cells[at] |= _FIRST_SEEN_AND_SWEPT * bit
 
 
 @micropython.viper
@@ -181,31 +249,44 @@ def _mark(
     radius: int,
     bits: int,
 ) -> object:
-    """Stamps discs along the line. The high half of `bits` is what to clear."""
-    keep = 0xFFFF ^ bits >> 16
+    """Stamp discs along a line. `bits` has the layers to set, and above them those to clear."""
+    keep = _ALL_LAYERS ^ bits >> _LAYER_BITS
     while True:
-        x1 = x0 + (length * cos >> 14)
-        y1 = y0 + (length * sin >> 14)
-        for y in range(y1 - radius + 31 & -64 | 32, y1 + radius + 1, 64):
+        x1 = x0 + (length * cos >> _TRIG_BITS)
+        y1 = y0 + (length * sin >> _TRIG_BITS)
+        # The first centres of cells in the disc's bounding box.
+        first_x = x1 - radius + (_QUARTER_MM - 1) & -CELL_MM | _QUARTER_MM
+        first_y = y1 - radius + (_QUARTER_MM - 1) & -CELL_MM | _QUARTER_MM
+        for y in range(first_y, y1 + radius + 1, CELL_MM):
             room = radius * radius - (y - y1) * (y - y1)
-            for x in range(x1 - radius + 31 & -64 | 32, x1 + radius + 1, 64):
-                at = tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
-                if at >= 64 and (x - x1) * (x - x1) <= room:
-                    cells[at] = cells[at] & keep | bits & 0xFFFF
+            for x in range(first_x, x1 + radius + 1, CELL_MM):
+                at = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+                if at != 0 and (x - x1) * (x - x1) <= room:
+                    at <<= _INDEX_BITS
+                    at |= y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+                    cells[at] = cells[at] & keep | bits & _ALL_LAYERS
         if length <= 0:
             break
-        length = length - 56 if length > 56 else 0
+        length = length - _STAMP_STEP_MM if length > _STAMP_STEP_MM else 0
 
 
 @micropython.viper
-def _list_unknown(cells: ptr16, tiles: ptr8, x0: int, y0: int, discs: ptr16) -> int:
+def _list_unknown(cells: ptr16, tiles: ptr8, x0: int, y0: int, reach: int, discs: ptr16) -> int:
+    """Write to `discs` the centre of each cell within `reach` mm that has a whole side unseen.
+
+    A cell under a wall is left out, as the wall stands for it. Returns the end of the rows.
+    """
+    x0 = x0 & -CELL_MM | _QUARTER_MM
+    y0 = y0 & -CELL_MM | _QUARTER_MM
     end = 0
-    for y in range((y0 & -64) - 160, (y0 & -64) + 256, 64):
-        for x in range((x0 & -64) - 160, (x0 & -64) + 256, 64):
-            cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
-            if _UNKNOWN >> (cell >> 4 & 15) & 1 != 0 and cell & EDGE == 0:
+    for y in range(y0 - reach, y0 + reach + 1, CELL_MM):
+        for x in range(x0 - reach, x0 + reach + 1, CELL_MM):
+            tile = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+            at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+            cell = cells[at]
+            if _SIDE_UNSEEN >> ((cell & SEEN) >> _SEEN_SHIFT) & 1 != 0 and cell & EDGE == 0:
                 discs[end] = x
                 discs[end + 1] = y
                 discs[end + 2] = 1
-                end += 3
+                end += _POINT_ROW
     return end

@@ -1,27 +1,28 @@
-"""Straight walls. Each is two states of the pose's filter, so seeing one corrects both.
+"""Straight walls, as landmarks. Each is two states of the pose's EKF, so seeing one corrects both.
 
-A wall's normal points into the room. Distances along it run from its anchor, in the direction
-that a robot with the wall on its left would drive.
+The states are a wall's offset from a fixed point, its anchor, and its angle about that point.
+Its normal points into the room. Distances along it run from the anchor, in the direction that a
+robot with the wall on its left would drive. A point's height is its distance in front of the wall.
 """
 
 from array import array
 
 from control.fixed import isqrt
 from filters.native import PAD, const, micropython, ptr32
-from nav.estimate.ekf import SLOPE_ONE
-from nav.estimate.pose import FINE, HEADING, Pose, X, Y, turn_slope
+from nav.estimate.ekf import JACOBIAN_ONE
+from nav.estimate.pose import FINE, HEADING, Pose, X, Y, arc_jacobian
 
 MOST_WALLS = const(15)
 
 # A row of the table.
-_ANCHOR_X = const(0)
-_ANCHOR_Y = const(1)
-NORMAL_X = const(2)
+ANCHOR_X = const(0)  # mm
+ANCHOR_Y = const(1)
+NORMAL_X = const(2)  # a unit vector
 NORMAL_Y = const(3)
-_OFFSET = const(4)  # of the wall from its anchor; fine
+OFFSET = const(4)  # of the wall from its anchor; fine
 FIRST = const(5)  # its ends, in mm along it
 LAST = const(6)
-_DOUBT = const(7)  # mm to stay further away while its distance is uncertain
+MARGIN_MM = const(7)  # to stay further away while its distance is uncertain
 HITS = const(8)
 STRIKES = const(9)  # readings that went through it
 LAPPED_MM = const(10)  # its length when nothing was left to drive along
@@ -32,20 +33,57 @@ ROW = const(14)
 
 SURE_MM = const(400)  # a shorter wall may yet turn out to be posts in a row
 REACH_MM = const(180)  # a hit this far past an end still belongs to the wall; no robot fits between
-_MITRE_MM = const(90)  # the most that a wall is drawn out to meet the next
 
 # What `trace` finds.
 NEAREST = const(0)  # the row of the wall nearest to the ray's end, or -1
 RIVAL_MM = const(1)  # how far the end is from the next nearest
 CROSSED = const(2)  # the row of the first wall in the ray's way, or -1
 CROSSED_MM = const(3)
+_FOUND_WORDS = const(4)
+_MOST_MISS_MM = const(200)  # a wall farther from the ray's end is not near it
+_NONE_CROSSED_MM = const(5000)
+_GRAZING_SINE = const(600)  # 2°: a ray that closes on a wall more slowly never meets it
+
+# How many columns of the Jacobian `describe` fills, and how many of those are the pose's.
+HEIGHT_COLUMNS = const(5)
+_POSE_COLUMNS = const(3)
+_PAIR_COLUMNS = const(4)  # of two walls
+
+# A new wall.
+_OFFSET_SD_MM = const(14)
+_ANGLE_SD_MDEG = const(3500)
+_NEW_MARGIN_MM = const(20)
+_NEW_DENT_MM = const(22)  # until it has been seen from nearby
+
+# The margin is two standard deviations of the wall's distance, a little way ahead of the robot.
+_AHEAD_QUARTERS_S = const(3)
+_ALLOWED_MM = const(5)  # of that, what the usual gap covers
+_MOST_MARGIN_MM = const(40)
+
+# Two walls are one if they pass these gates.
+_MERGE_COSINE = const(16260)  # 7°
+_MERGE_ANCHOR_MM = const(150)
+_MERGE_END_MM = const(70)
+_MERGE_GATE_SD = const(3)
+_MERGE_UPDATE_SD = const(6)  # the second end's innovation, once the first has been taken in
+_MERGE_NOISE_MM = const(4)
+
+_MITRE_MM = const(90)  # the most that a wall is drawn out to meet the next
+_MITRE_SINE = const(8000)  # 29°: a gentler bend has no sure corner
+
+_TRIG_BITS = const(14)
+_TRIG_HALF = const(1 << _TRIG_BITS - 1)  # added before a shift, so that it rounds
+_FINE_BITS = const(6)
+_JACOBIAN_BITS = const(12)
+_SINE_A_MDEG = const(1171)  # of a small angle, in 4096ths
+_SINE_A_MDEG_BITS = const(12)
 
 
 class Walls:
     def __init__(self, pose: Pose) -> None:
         self._pose = pose
         self.table = array("i", range(MOST_WALLS * ROW))
-        self.found = array("i", range(4))
+        self.found = array("i", range(_FOUND_WORDS))
         self.end = 0  # of the rows in use
 
     def rows(self) -> range:
@@ -57,19 +95,19 @@ class Walls:
         self.end += ROW
         for word in range(ROW):
             table[row + word] = 0
-        table[row + _ANCHOR_X], table[row + _ANCHOR_Y] = x_mm, y_mm
+        table[row + ANCHOR_X], table[row + ANCHOR_Y] = x_mm, y_mm
         table[row + NORMAL_X] = table[row + _BORN_X] = normal_x
         table[row + NORMAL_Y] = table[row + _BORN_Y] = normal_y
-        table[row + FIRST], table[row + LAST], table[row + _DOUBT] = -half_mm, half_mm, 20
-        table[row + DENT] = 22 * FINE  # until it has been seen from nearby
+        table[row + FIRST], table[row + LAST] = -half_mm, half_mm
+        table[row + MARGIN_MM], table[row + DENT] = _NEW_MARGIN_MM, _NEW_DENT_MM * FINE
         # It was placed from the robot's pose, so it shares that pose's error.
         ekf = pose.ekf
-        ekf.append(0, 14 * FINE)
+        ekf.append(0, _OFFSET_SD_MM * FINE)
         self.describe(row, x_mm, y_mm)
-        ekf.spread(ekf.size - 1, 3)
-        ekf.append(0, 3500)
-        ekf.terms[0], ekf.slopes[0] = HEADING, SLOPE_ONE
-        ekf.spread(ekf.size - 1, 1)
+        ekf.predict_covariance(ekf.size - 1, _POSE_COLUMNS)
+        ekf.append(0, _ANGLE_SD_MDEG)
+        ekf.columns[0], ekf.jacobian[0] = HEADING, JACOBIAN_ONE
+        ekf.predict_covariance(ekf.size - 1, 1)
         return row
 
     def remove(self, row: int) -> None:
@@ -82,7 +120,7 @@ class Walls:
             self.table[row + word] = self.table[self.end + word]
 
     def state_of(self, row: int) -> int:
-        """The wall's offset in the filter. Its angle is next."""
+        """The index of the wall's offset in the filter. Its angle is next."""
         return self._pose.first_landmark + row // ROW * 2
 
     def refresh(self) -> None:
@@ -90,7 +128,7 @@ class Walls:
         _refresh(self.table, self.end, self._pose.ekf.state, self._pose.first_landmark)
 
     def trace(self, x_mm: int, y_mm: int, cos: int, sin: int, range_mm: int) -> None:
-        """Fill `found` for this ray."""
+        """Cast this ray at the walls, and fill `found`."""
         _trace(self.table, self.end, self.found, x_mm, y_mm, cos, sin, range_mm)
 
     def height(self, row: int, x_mm: int, y_mm: int) -> int:
@@ -98,15 +136,14 @@ class Walls:
         table = self.table
         return (
             (x_mm - table[row]) * table[row + NORMAL_X]
-            + (y_mm - table[row + _ANCHOR_Y]) * table[row + NORMAL_Y]
-            >> 8
-        ) - table[row + _OFFSET]
+            + (y_mm - table[row + ANCHOR_Y]) * table[row + NORMAL_Y]
+            >> _TRIG_BITS - _FINE_BITS
+        ) - table[row + OFFSET]
 
     def along_mm(self, row: int, x_mm: int, y_mm: int) -> int:
         table = self.table
-        return (y_mm - table[row + _ANCHOR_Y]) * table[row + NORMAL_X] - (
-            x_mm - table[row]
-        ) * table[row + NORMAL_Y] >> 14
+        dx, dy = x_mm - table[row], y_mm - table[row + ANCHOR_Y]
+        return dy * table[row + NORMAL_X] - dx * table[row + NORMAL_Y] >> _TRIG_BITS
 
     def is_within(self, row: int, x_mm: int, y_mm: int, margin_mm: int) -> bool:
         """Is the point beside the wall, and this far from both of its ends?"""
@@ -120,6 +157,7 @@ class Walls:
         return self.table[row + LAST] - self.table[row + FIRST]
 
     def stretch(self, row: int, first_mm: int, last_mm: int) -> None:
+        """Lengthen the wall, so that it takes in this span."""
         table = self.table
         if first_mm < table[row + FIRST]:
             table[row + FIRST] = first_mm
@@ -127,49 +165,53 @@ class Walls:
             table[row + LAST] = last_mm
 
     def describe(self, row: int, x_mm: int, y_mm: int) -> int:
-        """Set the filter's first five terms to the `height` of a point carried by the robot.
+        """Give the filter the Jacobian of the `height` of a point that the robot carries.
 
-        Returns how far along the wall that point is.
+        That fills `HEIGHT_COLUMNS` of it. Returns how far along the wall the point is.
         """
         pose, table = self._pose, self.table
-        terms, slopes = pose.ekf.terms, pose.ekf.slopes
+        columns, jacobian = pose.ekf.columns, pose.ekf.jacobian
         nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
-        along_mm = (y_mm - table[row + _ANCHOR_Y]) * nx - (x_mm - table[row]) * ny >> 14
+        along_mm = (y_mm - table[row + ANCHOR_Y]) * nx - (x_mm - table[row]) * ny >> _TRIG_BITS
         state = pose.first_landmark + row // ROW * 2
-        terms[0], slopes[0] = X, nx >> 2
-        terms[1], slopes[1] = Y, ny >> 2
-        terms[2] = HEADING
-        slopes[2] = turn_slope((x_mm - pose.x_mm) * ny - (y_mm - pose.y_mm) * nx >> 14)
-        terms[3], slopes[3] = state, -SLOPE_ONE
-        terms[4], slopes[4] = state + 1, turn_slope(along_mm)
+        columns[0], jacobian[0] = X, nx >> _TRIG_BITS - _JACOBIAN_BITS
+        columns[1], jacobian[1] = Y, ny >> _TRIG_BITS - _JACOBIAN_BITS
+        columns[2] = HEADING
+        jacobian[2] = arc_jacobian((x_mm - pose.x_mm) * ny - (y_mm - pose.y_mm) * nx >> _TRIG_BITS)
+        columns[3], jacobian[3] = state, -JACOBIAN_ONE
+        columns[4], jacobian[4] = state + 1, arc_jacobian(along_mm)
         return along_mm
 
     def weigh_doubt(self, row: int) -> None:
+        """Set the wall's `MARGIN_MM`, from the standard deviation of its distance, or its dent."""
         pose = self._pose
-        self.describe(row, pose.x_mm + (pose.x_speed * 3 >> 2), pose.y_mm + (pose.y_speed * 3 >> 2))
-        doubt_mm = max(0, (isqrt(pose.ekf.variance(5)) >> 5) - 5, self.table[row + DENT] >> 6)
-        self.table[row + _DOUBT] = min(40, doubt_mm + pose.wear_mm)
+        x_mm = pose.x_mm + (pose.x_speed * _AHEAD_QUARTERS_S >> 2)
+        self.describe(row, x_mm, pose.y_mm + (pose.y_speed * _AHEAD_QUARTERS_S >> 2))
+        two_sd_mm = isqrt(pose.ekf.variance(HEIGHT_COLUMNS)) >> _FINE_BITS - 1
+        margin_mm = max(0, two_sd_mm - _ALLOWED_MM, self.table[row + DENT] >> _FINE_BITS)
+        self.table[row + MARGIN_MM] = min(_MOST_MARGIN_MM, margin_mm + pose.wear_mm)
 
     def merge(self, keep: int, spare: int) -> bool:
         """Make two rows one, if they are the same wall. That closes the loop between them."""
         table, ekf = self.table, self._pose.ekf
         kept_x, kept_y = table[keep + NORMAL_X], table[keep + NORMAL_Y]
-        if kept_x * table[spare + NORMAL_X] + kept_y * table[spare + NORMAL_Y] >> 14 < 16260:
+        cosine = kept_x * table[spare + NORMAL_X] + kept_y * table[spare + NORMAL_Y] >> _TRIG_BITS
+        if cosine < _MERGE_COSINE:
             return False
-        if abs(self.height(keep, table[spare], table[spare + _ANCHOR_Y])) > 150 * FINE:
+        if abs(self.height(keep, table[spare], table[spare + ANCHOR_Y])) > _MERGE_ANCHOR_MM * FINE:
             return False
-        shift_mm = self.along_mm(keep, table[spare], table[spare + _ANCHOR_Y])
+        shift_mm = self.along_mm(keep, table[spare], table[spare + ANCHOR_Y])
         first_mm, last_mm = shift_mm + table[spare + FIRST], shift_mm + table[spare + LAST]
         if first_mm > table[keep + LAST] + REACH_MM or last_mm < table[keep + FIRST] - REACH_MM:
             return False
         for end in (FIRST, LAST):
             height, variance = self._compare(keep, spare, end)
-            if abs(height) > min(3 * isqrt(variance), 70 * FINE):
+            if abs(height) > min(_MERGE_GATE_SD * isqrt(variance), _MERGE_END_MM * FINE):
                 return False
         for end in (FIRST, LAST):
             height, variance = self._compare(keep, spare, end)
-            if abs(height) < 6 * isqrt(variance):
-                ekf.correct(4, -height, variance)
+            if abs(height) < _MERGE_UPDATE_SD * isqrt(variance):
+                ekf.correct(_PAIR_COLUMNS, -height, variance)
                 self.refresh()
         self._pose.refresh()
         self.stretch(keep, first_mm, last_mm)
@@ -181,49 +223,54 @@ class Walls:
         """Draw out two walls to their outside corner, if they make one. Few hits land on a tip."""
         table = self.table
         nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
-        sine = nx * table[after + NORMAL_Y] - ny * table[after + NORMAL_X] >> 14
-        if sine < 8000:
+        sine = nx * table[after + NORMAL_Y] - ny * table[after + NORMAL_X] >> _TRIG_BITS
+        if sine < _MITRE_SINE:
             return
         last_mm = table[row + LAST]
-        short_mm = -self.height(after, *self.place(row, last_mm)) * 256 // sine
+        depth = -self.height(after, *self.place(row, last_mm))
+        short_mm = (depth << _TRIG_BITS - _FINE_BITS) // sine
         first_mm = self.along_mm(after, *self.place(row, last_mm + short_mm))
         if abs(short_mm) < _MITRE_MM and abs(table[after + FIRST] - first_mm) < _MITRE_MM:
             self.stretch(row, last_mm, last_mm + short_mm)
             self.stretch(after, first_mm, first_mm)
 
     def _compare(self, keep: int, spare: int, end: int) -> "tuple[int, int]":
-        """The height of one wall's end above the other, and its variance."""
+        """The height of one wall's end above the other, and its variance. Sets its Jacobian."""
         ekf, along_mm = self._pose.ekf, self.table[spare + end]
-        terms, slopes = ekf.terms, ekf.slopes
+        columns, jacobian = ekf.columns, ekf.jacobian
         x_mm, y_mm = self.place(spare, along_mm)
-        terms[0], slopes[0] = self.state_of(keep), -SLOPE_ONE
-        terms[1], slopes[1] = terms[0] + 1, turn_slope(self.along_mm(keep, x_mm, y_mm))
-        terms[2], slopes[2] = self.state_of(spare), SLOPE_ONE
-        terms[3], slopes[3] = terms[2] + 1, -turn_slope(along_mm)
-        return self.height(keep, x_mm, y_mm), ekf.variance(4) + (4 * FINE) ** 2
+        columns[0], jacobian[0] = self.state_of(keep), -JACOBIAN_ONE
+        columns[1], jacobian[1] = columns[0] + 1, arc_jacobian(self.along_mm(keep, x_mm, y_mm))
+        columns[2], jacobian[2] = self.state_of(spare), JACOBIAN_ONE
+        columns[3], jacobian[3] = columns[2] + 1, -arc_jacobian(along_mm)
+        variance = ekf.variance(_PAIR_COLUMNS) + (_MERGE_NOISE_MM * FINE) ** 2
+        return self.height(keep, x_mm, y_mm), variance
 
 
 def place(table: "array[int]", row: int, along_mm: int, height_mm: int) -> "tuple[int, int]":
     """The point so far along a wall, and so far in front of it."""
     nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
-    height_mm += table[row + _OFFSET] + 32 >> 6
+    height_mm += table[row + OFFSET] + FINE // 2 >> _FINE_BITS
     return (
-        table[row + _ANCHOR_X] + (height_mm * nx - along_mm * ny + 8192 >> 14),
-        table[row + _ANCHOR_Y] + (height_mm * ny + along_mm * nx + 8192 >> 14),
+        table[row + ANCHOR_X] + (height_mm * nx - along_mm * ny + _TRIG_HALF >> _TRIG_BITS),
+        table[row + ANCHOR_Y] + (height_mm * ny + along_mm * nx + _TRIG_HALF >> _TRIG_BITS),
     )
 
 
 @micropython.viper
 def _refresh(table: ptr32, end: int, state: ptr32, at: int) -> object:
+    """Set each row's offset and normal from the filter's `state`, where the walls start `at`."""
     pad = int(PAD)
     for row in range(0, end, ROW):
-        table[row + _OFFSET] = state[at]
-        sine = (state[at + 1] << pad >> pad) * 1171 + 2048 >> 12  # the angle stays small
-        cosine = 16384 - (sine * sine >> 15)
+        table[row + OFFSET] = state[at]
+        # The angle stays small, so the first terms of the two series will do.
+        sine = (state[at + 1] << pad >> pad) * _SINE_A_MDEG
+        sine = sine + (1 << _SINE_A_MDEG_BITS - 1) >> _SINE_A_MDEG_BITS
+        cosine = (1 << _TRIG_BITS) - (sine * sine >> _TRIG_BITS + 1)
         x = table[row + _BORN_X] << pad >> pad
         y = table[row + _BORN_Y] << pad >> pad
-        table[row + NORMAL_X] = x * cosine - y * sine + 8192 >> 14
-        table[row + NORMAL_Y] = y * cosine + x * sine + 8192 >> 14
+        table[row + NORMAL_X] = x * cosine - y * sine + _TRIG_HALF >> _TRIG_BITS
+        table[row + NORMAL_Y] = y * cosine + x * sine + _TRIG_HALF >> _TRIG_BITS
         at += 2
 
 
@@ -231,34 +278,37 @@ def _refresh(table: ptr32, end: int, state: ptr32, at: int) -> object:
 def _trace(
     table: ptr32, end: int, found: ptr32, x: int, y: int, cos: int, sin: int, reach: int
 ) -> object:
+    """Cast a ray of `reach` mm at the fronts of the walls in `table`, and fill `found`."""
     pad = int(PAD)
     nearest = -1
     crossed = -1
-    nearest_mm = 200
-    rival_mm = 200
-    crossed_mm = 5000
+    nearest_mm = _MOST_MISS_MM
+    rival_mm = _MOST_MISS_MM
+    crossed_mm = _NONE_CROSSED_MM
     for row in range(0, end, ROW):
         nx = table[row + NORMAL_X] << pad >> pad
         ny = table[row + NORMAL_Y] << pad >> pad
-        closing = 0 - nx * cos - ny * sin >> 14
-        dx = x - table[row + _ANCHOR_X]
-        dy = y - table[row + _ANCHOR_Y]
-        height = (dx * nx + dy * ny >> 14) - (table[row + _OFFSET] << pad >> pad >> 6)
-        if closing < 600 or height < 0:
+        closing = 0 - nx * cos - ny * sin >> _TRIG_BITS  # the ray's share towards the wall
+        dx = x - table[row + ANCHOR_X]
+        dy = y - table[row + ANCHOR_Y]
+        height = (dx * nx + dy * ny >> _TRIG_BITS) - (
+            table[row + OFFSET] << pad >> pad >> _FINE_BITS
+        )
+        if closing < _GRAZING_SINE or height < 0:
             continue
-        along = dy * nx - dx * ny >> 14
-        sliding = sin * nx - cos * ny >> 14
+        along = dy * nx - dx * ny >> _TRIG_BITS
+        sliding = sin * nx - cos * ny >> _TRIG_BITS  # and its share along it
         first = table[row + FIRST] << pad >> pad
         last = table[row + LAST] << pad >> pad
-        distance = (height << 14) // closing
+        distance = (height << _TRIG_BITS) // closing
         if distance < crossed_mm:
-            at = along + (distance * sliding >> 14)
+            at = along + (distance * sliding >> _TRIG_BITS)
             if at >= first and at <= last:
                 crossed = row
                 crossed_mm = distance
-        at = along + (reach * sliding >> 14)
+        at = along + (reach * sliding >> _TRIG_BITS)
         if at > first - REACH_MM and at < last + REACH_MM:
-            miss = height - (reach * closing >> 14)
+            miss = height - (reach * closing >> _TRIG_BITS)
             if miss < 0:
                 miss = 0 - miss
             if miss < nearest_mm:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _CLEAR_SLICE = const(7000)
 _STRAIGHT = const(70)  # 99 / 70 is the root of 2, to 1 part in 20,000
 _DIAGONAL = const(99)
+BESIDE = const(99)
 
 # Directions count eighths of a turn from +x, and 8 is none. Two bits each give its step + 1.
 _STEPS_X = const(0x1901A)

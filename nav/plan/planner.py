@@ -1,9 +1,12 @@
-"""Finds routes over the grid. Long work yields after each slice."""
+"""The global planner: inflates the map's obstacles onto the grid, and finds routes with A*.
+
+Long work yields after each slice.
+"""
 
 from control.fixed import hypot
 from filters.native import const, micropython, ptr8, ptr16
-from nav.map.grid import BLOCKED, EDGE, NO_GO, ROUTE, SEEN, TRIED
-from nav.plan.astar import Search
+from nav.map.grid import BLOCKED, CELL_MM, EDGE, TRIED
+from nav.plan.astar import BESIDE, Search
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,8 +18,43 @@ if TYPE_CHECKING:
 
 _MOST_OPEN = const(256)
 _SEARCH_SLICE = const(90)  # cells a tick
-_CLEAR_SLICE = const(7000)
-_WALL_SLICE_MM = const(4000)
+_CLEAR_SLICE = const(7000)  # cells a tick
+_INFLATION_SLICE_MM = const(4000)  # of wall a tick
+_WALL_WORK_MM = const(200)  # the length that costs as much as a wall's two ends
+_DISC_WORK_MM = const(160)
+
+# Inflation, beyond half the body's width and the safety filter's gap.
+_WALL_SLACK_MM = const(2)
+_OBJECT_SLACK_MM = const(3)
+_UNSWEPT_WALL_MM = const(36)  # beyond the gap: a cell whose centre is this near is never all swept
+_UNSWEPT_OBJECT_MM = const(25)
+
+# Following a route.
+_SIGHT_STEP_MM = const(30)
+_SIGHT_BITS = const(8)  # of fraction, in a step
+_SKIPPED_STEPS = const(2)
+_CELLS_A_TICK = const(2)
+_MOST_AHEAD_MM = const(900)  # along both axes
+_SURELY_OPEN_MM = const(90)  # the next cell needs no line of sight
+
+# A goal has plenty of floor round it when the search reaches this much of the area swept, and more.
+_PLENTY_DIVISOR = const(3)
+_PLENTY_QUARTERS = const(100)
+
+# The grid's layout and layers: see nav/map/grid.py.
+_CELL_BITS = const(6)
+_TILE_BITS = const(9)
+_ROW_SHIFT = const(3)
+_SLOT_ROW = const(0o7700)
+_SLOT_COLUMN = const(0o77)
+_CELL_ROW = const(0o70)
+_CELL_COLUMN = const(0o7)
+_INDEX_BITS = const(6)
+_SEEN = const(0x00F0)
+_ROUTE = const(0x0700)
+_BLOCKED = const(0x0800)
+_NO_GO = const(0x2000)
+_TRIED = const(0x4000)
 
 
 class Planner(Search):
@@ -28,9 +66,9 @@ class Planner(Search):
         self.shut_in = False  # a route failed although its goal had plenty of floor round it
 
     def survey(self, guard: "Guard") -> "Generator[None, None, None]":
-        """Mark where the robot's centre cannot go, and the floor that it can never reach."""
-        from nav.map import objects
-        from nav.map import obstacle_points as dots  # here, as a robot with a lidar has neither
+        """Inflation: mark where the robot's centre cannot go, and the floor that it can't sweep."""
+        # Here, as a robot with a lidar has none of them.
+        from nav.map import objects, obstacle_points, point_map
         from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW, place
 
         grid, wall_gap_mm, object_gap_mm = self._grid, guard.wall_gap_mm, guard.object_gap_mm
@@ -44,33 +82,35 @@ class Planner(Search):
                 x_mm, y_mm = place(walls.table, row, walls.table[row + FIRST], 0)
                 length_mm = walls.table[row + LAST] - walls.table[row + FIRST]
                 cos, sin = -walls.table[row + NORMAL_Y], walls.table[row + NORMAL_X]
-                reach_mm = self._half_width_mm + wall_gap_mm + 2
+                reach_mm = self._half_width_mm + wall_gap_mm + _WALL_SLACK_MM
                 grid.mark_line(x_mm, y_mm, cos, sin, length_mm, reach_mm, BLOCKED)
-                grid.mark_line(x_mm, y_mm, cos, sin, length_mm, wall_gap_mm + 36, EDGE)
+                grid.mark_line(
+                    x_mm, y_mm, cos, sin, length_mm, wall_gap_mm + _UNSWEPT_WALL_MM, EDGE
+                )
                 row += ROW
-                work_mm += length_mm + 200
-                if work_mm > _WALL_SLICE_MM:
+                work_mm += length_mm + _WALL_WORK_MM
+                if work_mm > _INFLATION_SLICE_MM:
                     work_mm = 0
                     yield
-        reach_mm = self._half_width_mm + object_gap_mm + 3
+        reach_mm = self._half_width_mm + object_gap_mm + _OBJECT_SLACK_MM
         known = self._mapper
         for things, stride in (
             (known.objects, objects.ROW),
-            (known.dots, dots.ROW),
-            (known.outline, 2),
+            (known.dots, obstacle_points.ROW),
+            (known.outline, point_map.ROW),
         ):
             table, row = things.table, 0
             while row < things.end:
-                # The doubt about an object is for the side that faces the robot now.
-                if stride != objects.ROW:
+                if things is not known.objects:
                     grid.mark(table[row], table[row + 1], reach_mm, BLOCKED)
-                elif table[row + 2]:
+                elif table[row + objects.KEEP_OUT]:
+                    # Without its margin, which is for the side that faces the robot now.
                     radius_mm = table[row + objects.RADIUS]
                     grid.mark(table[row], table[row + 1], radius_mm + reach_mm, BLOCKED)
-                    grid.mark(table[row], table[row + 1], radius_mm + 25, TRIED)
+                    grid.mark(table[row], table[row + 1], radius_mm + _UNSWEPT_OBJECT_MM, TRIED)
                 row += stride
-                work_mm += 160
-                if work_mm > _WALL_SLICE_MM:
+                work_mm += _DISC_WORK_MM
+                if work_mm > _INFLATION_SLICE_MM:
                     work_mm = 0
                     yield
 
@@ -81,25 +121,22 @@ class Planner(Search):
     def in_sight(self, x0_mm: int, y0_mm: int, x1_mm: int, y1_mm: int) -> bool:
         """Is the straight way open? The robot may be tight to a wall, so it starts a cell out."""
         dx, dy = x1_mm - x0_mm, y1_mm - y0_mm
-        steps = hypot(dx, dy) // 30 + 1
-        grid = self._grid
-        return bool(
-            _in_sight(
-                grid.cells, grid.tiles, x0_mm, y0_mm, (dx << 8) // steps, (dy << 8) // steps, steps
-            )
-        )
+        steps = hypot(dx, dy) // _SIGHT_STEP_MM + 1
+        dx, dy = (dx << _SIGHT_BITS) // steps, (dy << _SIGHT_BITS) // steps
+        return bool(_in_sight(self._grid.cells, self._grid.tiles, x0_mm, y0_mm, dx, dy, steps))
 
     def route(
         self, x_mm: int, y_mm: int, goal_x_mm: int, goal_y_mm: int
     ) -> "Generator[None, None, bool]":
         """Search from the goal to the robot. If that gets there, `advance` follows it back."""
-        for near in (4, 0, 1, 2, 3, 5, 6, 7, 8):  # the goal's own cell first
-            x, y = goal_x_mm + near // 3 * 64 - 64, goal_y_mm + near % 3 * 64 - 64
+        for near in (4, 0, 1, 2, 3, 5, 6, 7, 8):  # of 3 by 3 cells, the goal's own first
+            x, y = goal_x_mm + (near // 3 - 1) * CELL_MM, goal_y_mm + (near % 3 - 1) * CELL_MM
             if self.is_open(x, y):
                 break
-        if (yield from self.find(x_mm, y_mm, x, y, 99, _SEARCH_SLICE)):
+        if (yield from self.find(x_mm, y_mm, x, y, BESIDE, _SEARCH_SLICE)):
             return True
-        self.shut_in = self._open[-1] * 4 > self._grid.swept_quarters() // 3 + 100
+        plenty = self._grid.swept_quarters() // _PLENTY_DIVISOR + _PLENTY_QUARTERS
+        self.shut_in = 4 * self._open[-1] > plenty  # the quarters of the cells that it reached
         return False
 
     def write_off(self) -> "Generator[None, None, None]":
@@ -109,14 +146,14 @@ class Planner(Search):
             yield
 
     def advance(self, x_mm: int, y_mm: int) -> bool:
-        """Move the point to make for on, as far as the robot can see. True at the goal."""
-        for _ in range(2):
+        """Move the look-ahead point on, as far as the robot can see. True at the goal."""
+        for _ in range(_CELLS_A_TICK):
             x, y, way = self.x_mm, self.y_mm, self.way
             if not self.step():
                 return True
             way_mm = abs(x - x_mm) + abs(y - y_mm)
-            if way_mm > 900 or (
-                way_mm > 90 and not self.in_sight(x_mm, y_mm, self.x_mm, self.y_mm)
+            if way_mm > _MOST_AHEAD_MM or (
+                way_mm > _SURELY_OPEN_MM and not self.in_sight(x_mm, y_mm, self.x_mm, self.y_mm)
             ):
                 self.x_mm, self.y_mm, self.way = x, y, way
                 break
@@ -125,21 +162,20 @@ class Planner(Search):
 
 @micropython.viper
 def _in_sight(cells: ptr16, tiles: ptr8, x0: int, y0: int, dx: int, dy: int, steps: int) -> int:
-    seen = int(SEEN)
-    closed = int(BLOCKED) | int(NO_GO)
-    for step in range(2, steps - 1):
-        x = x0 + (step * dx >> 8)
-        y = y0 + (step * dy >> 8)
-        cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
-        if cell & closed != 0 or cell & seen == 0:
+    """1 if the cells under a line are all open, its ends aside. (dx, dy) is one of its steps."""
+    for step in range(_SKIPPED_STEPS, steps - 1):
+        x = x0 + (step * dx >> _SIGHT_BITS)
+        y = y0 + (step * dy >> _SIGHT_BITS)
+        tile = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+        at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+        if cells[at] & (_BLOCKED | _NO_GO) != 0 or cells[at] & _SEEN == 0:
             return 0
     return 1
 
 
 @micropython.viper
 def _write_off(cells: ptr16, first: int, end: int) -> object:
-    route = int(ROUTE)
-    tried = int(TRIED)
+    """Mark as TRIED each cell from `first` up to `end` that the last search reached."""
     for at in range(first, end):
-        if cells[at] & route:
-            cells[at] |= tried
+        if cells[at] & _ROUTE:
+            cells[at] |= _TRIED

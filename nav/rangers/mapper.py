@@ -4,12 +4,12 @@ from control.chassis import Chassis, Ranger
 from control.fixed import hypot, isqrt
 from control.signals import NO_NEWS, NOTHING, Senses
 from filters.native import const
-from nav.estimate.cloned_pose import Anchor
+from nav.estimate.cloned_pose import ClonedPose
 from nav.estimate.pose import Pose
 from nav.map import objects
 from nav.map.grid import Grid
-from nav.map.obstacle_points import Dots, first_disc, shift_near
-from nav.map.point_map import Outline
+from nav.map.obstacle_points import ObstaclePoints, first_disc, shift_near
+from nav.map.point_map import PointMap
 from nav.map.walls import CROSSED, CROSSED_MM, MOST_WALLS, NEAREST, SURE_MM, Walls
 from nav.rangers.landmark_management import Upkeep
 from nav.rangers.occlusion_grid import Shadows
@@ -28,11 +28,11 @@ class Mapper:
         self.grid = Grid()
         self.pose = Pose(chassis, 2 * MOST_WALLS)
         self.walls = Walls(self.pose)
-        self.dots = Dots()
+        self.dots = ObstaclePoints()
         self.objects = objects.Objects(self.dots, self.grid)
-        self.outline = Outline(self.dots)
+        self.outline = PointMap(self.dots)
         self.shadows = Shadows()
-        self._anchor = Anchor(self.pose)
+        self._anchor = ClonedPose(self.pose)
         self._ray = Ray()
         self._matcher = Matcher(self, self._ray)
         self._upkeep = Upkeep(self, chassis.width_mm // 2)

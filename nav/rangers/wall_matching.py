@@ -3,7 +3,7 @@
 from control.chassis import Ranger
 from control.fixed import isqrt
 from filters.native import const
-from nav.estimate.pose import FINE, RANGER_DELAY, TURRET_DELAY, turn_slope
+from nav.estimate.pose import FINE, RANGER_DELAY, TURRET_DELAY, arc_jacobian
 from nav.map.walls import (
     CROSSED,
     CROSSED_MM,
@@ -86,12 +86,12 @@ class Matcher:
             self._claim(row, walls.along_mm(row, ray.end_x_mm, ray.end_y_mm), facing)
             return not proud
         along_mm = walls.describe(row, ray.end_x_mm, ray.end_y_mm)
-        terms, slopes = ekf.terms, ekf.slopes
-        swing = turn_slope(ray.range_mm * sliding >> 14)
-        terms[5], slopes[5] = ray.gain_state, ray.range_mm * facing >> 12
-        terms[6], slopes[6] = ray.gain_state + 1, swing
-        terms[7], slopes[7] = RANGER_DELAY, -swing * ray.swing_dps >> 7
-        terms[8], slopes[8] = TURRET_DELAY, -swing * ray.turret_dps >> 7
+        columns, jacobian = ekf.columns, ekf.jacobian
+        swing = arc_jacobian(ray.range_mm * sliding >> 14)
+        columns[5], jacobian[5] = ray.gain_state, ray.range_mm * facing >> 12
+        columns[6], jacobian[6] = ray.gain_state + 1, swing
+        columns[7], jacobian[7] = RANGER_DELAY, -swing * ray.swing_dps >> 7
+        columns[8], jacobian[8] = TURRET_DELAY, -swing * ray.turret_dps >> 7
         variance = ekf.variance(9) + noise
         gate = 3 * isqrt(variance)
         if abs(height) > gate + 2 * FINE:

@@ -6,14 +6,14 @@ from filterpy.kalman import predict, update
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nav.estimate.ekf import SLOPE_ONE, Ekf
+from nav.estimate.ekf import JACOBIAN_ONE, Ekf
 
 
-def describe(ekf, terms, slopes):
+def describe(ekf, columns, jacobian):
     row = np.zeros(ekf.size)
-    for at, (term, slope) in enumerate(zip(terms, slopes)):
-        ekf.terms[at], ekf.slopes[at] = int(term), int(slope)
-        row[term] = slope / SLOPE_ONE
+    for at, (column, derivative) in enumerate(zip(columns, jacobian)):
+        ekf.columns[at], ekf.jacobian[at] = int(column), int(derivative)
+        row[column] = derivative / JACOBIAN_ONE
     return row
 
 
@@ -22,7 +22,7 @@ def covariance(ekf):
     found = np.diag([float(ekf.state_variance(i)) for i in range(ekf.size)])
     for a in range(ekf.size):
         for b in range(a):
-            describe(ekf, (a, b), (SLOPE_ONE, SLOPE_ONE))
+            describe(ekf, (a, b), (JACOBIAN_ONE, JACOBIAN_ONE))
             found[a, b] = found[b, a] = (ekf.variance(2) - found[a, a] - found[b, b]) / 2
     return found
 
@@ -34,10 +34,10 @@ def exercised(seed, size=8, steps=30):
         ekf.append(0, deviation)
     x, p = np.zeros(size), np.diag(deviations**2.0)
     for _ in range(steps):
-        target, *terms = rng.permutation(size)[:4].tolist()
+        target, *columns = rng.permutation(size)[:4].tolist()
         f = np.eye(size)
-        f[target] += describe(ekf, terms, rng.integers(-800, 800, 3))
-        ekf.spread(target, 3)
+        f[target] += describe(ekf, columns, rng.integers(-800, 800, 3))
+        ekf.predict_covariance(target, 3)
         ekf.add_noise(target, 10_000)
         q = np.zeros((size, size))
         q[target, target] = 10_000

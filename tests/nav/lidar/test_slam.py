@@ -39,7 +39,7 @@ def jacobian_row(estimator, row, axis):
     estimator._seen.residual(row, axis)
     slopes = np.zeros(ekf.size)
     for term in range(estimator._seen.terms):
-        slopes[ekf.terms[term]] += ekf.slopes[term] / 4096
+        slopes[ekf.columns[term]] += ekf.jacobian[term] / 4096
     return slopes
 
 

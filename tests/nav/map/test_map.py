@@ -11,7 +11,7 @@ from control.fixed import cos, sin
 from nav.estimate.pose import START_MM as O
 from nav.map import objects
 from nav.map.grid import SEEN, TRIED, Grid
-from nav.map.obstacle_points import Dots
+from nav.map.obstacle_points import ObstaclePoints
 from nav.map.zones import Zones
 
 headings = st.integers(0, 359999)
@@ -69,14 +69,14 @@ def listed(dots):
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_sharp_dot_beats_a_vague_one_whichever_comes_first(order):
-    dots = Dots()
+    dots = ObstaclePoints()
     for dot in [(O, O, 3), (O + 15, O, 20)][::order]:
         dots.add(*dot)
     assert listed(dots) == [(O, O, 3)]
 
 
 def test_a_slow_beam_does_not_rub_out_its_own_trail():
-    dots = Dots()
+    dots = ObstaclePoints()
     for along in range(0, 200, 4):
         dots.add(O + along, O, 3)
     assert len(listed(dots)) > 14
@@ -84,7 +84,7 @@ def test_a_slow_beam_does_not_rub_out_its_own_trail():
 
 @given(headings)
 def test_a_row_of_dots_makes_a_wall(heading):
-    dots, c, s = Dots(), cos(heading), sin(heading)
+    dots, c, s = ObstaclePoints(), cos(heading), sin(heading)
     for along in range(-200, 201, 25):
         dots.add(O + (along * c >> 14), O + (along * s >> 14), 5)
     normal_x, normal_y = dots.find_line(O, O)
@@ -101,14 +101,14 @@ def ring(dots, x, y, radius, degrees, noise_mm=3):
 
 
 def test_two_posts_side_by_side_make_no_wall():
-    dots = Dots()
+    dots = ObstaclePoints()
     for x in (O, O + 100):
         ring(dots, x, O, 50, range(0, 360, 15), 12)
     assert not any(dots.find_line(x, y) for x, y, _ in listed(dots))
 
 
 def fitted(radius, degrees, robot):
-    dots = Dots()
+    dots = ObstaclePoints()
     things = objects.Objects(dots, Grid())
     ring(dots, O, O, radius, degrees)
     things.notice(SimpleNamespace(end_x_mm=O - radius, end_y_mm=O, cos=16384, sin=0))

@@ -11,7 +11,7 @@ from nav.estimate.pose import START_MM as O
 from nav.estimate.pose import Pose
 from nav.map import objects
 from nav.map.grid import Grid
-from nav.map.obstacle_points import Dots
+from nav.map.obstacle_points import ObstaclePoints
 from nav.map.walls import FIRST, LAST, Walls
 from nav.rangers.ray import Ray
 from nav.rangers.wall_matching import Matcher
@@ -49,7 +49,7 @@ def test_other_walls_stay_as_they_were(turn, short_mm):
 @pytest.mark.parametrize(("post_y_mm", "moved"), [(500, False), (1200, True)])
 def test_an_echo_that_a_post_may_have_made_leaves_the_pose_alone(post_y_mm, moved):
     pose = Pose(CHASSIS, 2)
-    walls, things = Walls(pose), objects.Objects(Dots(), Grid())
+    walls, things = Walls(pose), objects.Objects(ObstaclePoints(), Grid())
     walls.add(O + 2000, O, -16384, 0, 1500)
     things.notice(SimpleNamespace(end_x_mm=O + 1850, end_y_mm=O + post_y_mm, cos=16384, sin=0))
     things.table[objects.CONFIRMED] = 1

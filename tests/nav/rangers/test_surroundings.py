@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from control.fixed import cos, sin
-from nav.estimate.cloned_pose import Anchor
-from nav.estimate.ekf import SLOPE_ONE
+from nav.estimate.cloned_pose import ClonedPose
+from nav.estimate.ekf import JACOBIAN_ONE
 from nav.estimate.pose import FINE, Pose, X
 from nav.estimate.pose import START_MM as O
 from nav.map.grid import BLOCKED, TRIED, Grid
-from nav.map.obstacle_points import Dots
-from nav.map.point_map import Outline
+from nav.map.obstacle_points import ObstaclePoints
+from nav.map.point_map import PointMap
 from nav.map.walls import Walls
 from nav.plan.boundary import nearest_edge
 from nav.rangers.occlusion_grid import Shadows
@@ -92,8 +92,8 @@ def test_an_unseen_cell_that_no_ranger_watches_may_hide_a_whole_post(cell, widen
 
 
 def recalled(points):
-    dots = Dots()
-    outline = Outline(dots)
+    dots = ObstaclePoints()
+    outline = PointMap(dots)
     for x, y in points:
         outline.add(O + x, O + y)
     for _ in range(2 * len(points)):
@@ -121,7 +121,7 @@ def test_hits_on_a_recalled_outline_slide_the_pose_to_the_truth(true_mm):
 
 def measure_x(pose, error_mm):
     ekf = pose.ekf
-    ekf.terms[0], ekf.slopes[0] = X, SLOPE_ONE
+    ekf.columns[0], ekf.jacobian[0] = X, JACOBIAN_ONE
     ekf.correct(1, error_mm * FINE, ekf.variance(1) + FINE**2)
     pose.refresh()
 
@@ -129,7 +129,7 @@ def measure_x(pose, error_mm):
 @pytest.mark.parametrize(("before_mm", "since_mm", "drag_mm"), [(40, 0, 30), (40, 40, 15)])
 def test_near_things_share_the_error_that_the_pose_had_before(before_mm, since_mm, drag_mm):
     pose = Pose(CHASSIS, 0)
-    anchor = Anchor(pose)
+    anchor = ClonedPose(pose)
     pose.doubt(before_mm)
     anchor.drop()
     pose.doubt(since_mm)
@@ -141,7 +141,7 @@ def test_near_things_share_the_error_that_the_pose_had_before(before_mm, since_m
 
 def test_near_things_share_none_of_the_drift_since():
     pose = Pose(CHASSIS, 0)
-    anchor = Anchor(pose)
+    anchor = ClonedPose(pose)
     anchor.drop()
     pose.doubt(40)
     measure_x(pose, 30)

@@ -7,12 +7,12 @@ import pytest
 from control.limits import OBJECT, ROOM, ROW, SOURCE
 from nav.estimate.pose import START_MM as O
 from nav.estimate.pose import Pose
-from nav.map.obstacle_points import Dots
+from nav.map.obstacle_points import ObstaclePoints
 from nav.map.walls import Walls
 from nav.safety.velocity_filter import Guard
 
 CHASSIS = SimpleNamespace(length_mm=230, width_mm=210, rangers=[], lag_ms=120)
-NOTHING = SimpleNamespace(table=Dots().table, end=0)
+NOTHING = SimpleNamespace(table=ObstaclePoints().table, end=0)
 FRONT_LEFT, REAR_LEFT, FRONT_RIGHT, BEHIND = (60, 160), (-60, 160), (60, -160), (-170, 0)
 
 
@@ -21,7 +21,7 @@ def room_mm(dot, *, rough=True, lag=(0, 0), rounding_mm=0, tight=False, doubt_mm
     walls = Walls(Pose(CHASSIS, 2))
     if wall_mm is not None:
         walls.add(O + 115 + 40 + wall_mm, O, -16384, 0, 900)  # past its gap and its first doubt
-    dots = Dots()
+    dots = ObstaclePoints()
     dots.add(O + dot[0], O + dot[1], doubt_mm)
     pose = SimpleNamespace(x_mm=O - lag[0], y_mm=O - lag[1], wear_mm=0)
     mapper = SimpleNamespace(
