@@ -4,6 +4,10 @@ Every value is a small integer. Nothing is allocated, and a run replays exactly 
 The frame is x forward, y left, angles counter-clockwise.
 """
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 TICK_MS = 20
 
 NO_NEWS = -1  # a range: no new measurement this tick
@@ -11,7 +15,19 @@ NOTHING = 0  # a range: measured, and nothing is within reach
 
 
 class Senses:
-    """What the firmware read and filtered this tick."""
+    """What the firmware read and filtered this tick. A part that it lacks leaves its fields be."""
+
+    # From a lidar: drivers/rplidar_nodes.py describes the samples.
+    lidar: "Any"
+    lidar_end: int
+    lidar_age_ms: int
+    # From encoders, since the last tick.
+    forward_um: int
+    # From a Create: the bits of control/touch.py, its own odometry, and the IMU's raw tilt.
+    touch: int
+    travel_um: int
+    forward_mg: int
+    left_mg: int
 
     def __init__(self, rangers: int) -> None:
         self.dt_ms = TICK_MS  # since the last tick

@@ -49,7 +49,7 @@ _STEP_HALF_MM_S = const(57)  # the wheels know only multiples of 28.5 mm/s
 class Create:
     """It serves as a board's `motors` and as its `battery`."""
 
-    def __init__(self, open_uart: "Callable[[int], UART]", wake: "Pin") -> None:
+    def __init__(self, open_uart: "Callable[[int], UART]", wake: "Pin | None") -> None:
         self.model = 2
         self.dead = True
         self.pulsing = False  # we have taken control of the wheels
@@ -87,7 +87,8 @@ class Create:
         if self.dead and not self.pulsing:
             self._call(dt_ms)
         self._wake_ms = (self._wake_ms + dt_ms) % (4 * _WAKE_PULSE_MS if self.dead else _WAKE_MS)
-        self._wake.value(self._wake_ms >= _WAKE_PULSE_MS)
+        if self._wake:
+            self._wake.value(self._wake_ms >= _WAKE_PULSE_MS)
 
     def drive(self, wheel_mm_s: "list[int]") -> None:
         """Left, then right. Call it every tick."""

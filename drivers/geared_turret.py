@@ -1,4 +1,4 @@
-"""A turret that a hobby servo turns through 400 degrees, geared up 1 to 2.5."""
+"""A turret that a hobby servo turns through gears: by 400 degrees, at 1 to 2.5."""
 
 from drivers.turret import Turret
 from filters.native import const
@@ -7,20 +7,23 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import PWM
 
-_REACH_MDEG = const(200_000)
-_FULL_SWING_MS = const(750)  # to the middle, from either end
+_SERVO_DEG = const(80)  # to either side of the middle
+_SWING_MS = const(300)  # to the middle from either end, before the gearing
+_NS_PER_90_MDEG = const(928)  # of the servo
 
 
 class GearedTurret(Turret):
-    def __init__(self, pwm: "PWM") -> None:
+    def __init__(self, pwm: "PWM", gearing_permille: int = 2500) -> None:
         super().__init__(pwm)
-        self.unsure_ms = _FULL_SWING_MS
-        self.right_mdeg, self.left_mdeg = -_REACH_MDEG, _REACH_MDEG
+        self.unsure_ms = _SWING_MS * max(gearing_permille, 1000) // 1000
+        self.left_mdeg = _SERVO_DEG * gearing_permille
+        self.right_mdeg = -self.left_mdeg
+        self._geared_90 = 90 * gearing_permille // 1000
 
     def calibrate(self, centre_us: int) -> None:
         self._centre_ns = centre_us * 1000
         self._send(self._goal_mdeg)
 
     def _send(self, mdeg: int) -> None:
-        self._goal_mdeg = max(-_REACH_MDEG, min(_REACH_MDEG, mdeg))
-        self._pwm.duty_ns(self._centre_ns - self._goal_mdeg * 928 // 225)
+        self._goal_mdeg = max(self.right_mdeg, min(self.left_mdeg, mdeg))
+        self._pwm.duty_ns(self._centre_ns - self._goal_mdeg * _NS_PER_90_MDEG // self._geared_90)

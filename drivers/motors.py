@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 _NEUTRAL_US = const(1500)
 _FULL_US = const(500)
-_CURVE_MV = const(8000)  # the supply at which the speed curve holds
 _STILL = [0, 0, 0, 0]
 # The columns of the table of wheels, each four long.
 _PULSE = const(0)
@@ -23,14 +22,14 @@ _REVERSED = const(12)
 
 
 class Motors:
-    """Front-left, front-right, rear-left, rear-right."""
+    """Front-left, front-right, rear-left, rear-right. The speed curve holds at `curve_mv`."""
 
-    def __init__(self, pwms: "list[PWM]") -> None:
+    def __init__(self, pwms: "list[PWM]", curve_mv: int = 8000) -> None:
         self.top_mm_s = 0  # what every wheel can reach on this battery
         self.powered = False
         self.pulsing = False
         self._pwms = pwms
-        self._supply_mv = _CURVE_MV
+        self._supply_mv = self._curve_mv = curve_mv
         self._curve_top_mm_s = 0
         self._us_by_speed = array("H", [0])
         self._wheels = array("H", bytes(32))
@@ -63,9 +62,9 @@ class Motors:
 
     def compensate(self, supply_mv: int) -> None:
         """Allow for this voltage under load."""
-        self._supply_mv = supply_mv = max(supply_mv, _CURVE_MV // 2)
-        self.top_mm_s = self._curve_top_mm_s * supply_mv // _CURVE_MV
-        supply_q12 = (_CURVE_MV << 12) // supply_mv
+        self._supply_mv = supply_mv = max(supply_mv, self._curve_mv // 2)
+        self.top_mm_s = self._curve_top_mm_s * supply_mv // self._curve_mv
+        supply_q12 = (self._curve_mv << 12) // supply_mv
         for i in range(4):
             self._wheels[_SCALE + i] = supply_q12 * 1000 // self._gains_permille[i]
 

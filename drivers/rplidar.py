@@ -31,9 +31,10 @@ _IDLE_CHECK_MS = const(1000)
 
 
 class Rplidar:
-    def __init__(self, uart: "UART", motor: "Pin") -> None:
-        self.decoder = NodeDecoder()
+    def __init__(self, uart: "UART", motor: "Pin", upside_down: bool = False) -> None:
+        self.decoder = NodeDecoder(upside_down)
         self.wanted = False  # set it to spin and scan
+        self.asked = False  # a command wants samples
         self.scanning = False
         self.trouble: str | None = "silent"  # or "unhealthy", or "still"
         self.model = self.firmware = self.health_code = 0  # firmware 1.29 is 129

@@ -21,6 +21,7 @@ _SKIPPED = const(2)
 _GAIN = const(3)  # 2**-14
 _OFFSET = const(4)  # mm
 _AIM = const(5)  # 1/64 degree
+_UPSIDE_DOWN = const(6)  # then it turns counter-clockwise
 
 
 class NodeDecoder:
@@ -30,11 +31,11 @@ class NodeDecoder:
     range in mm, which is 0 if nothing came back.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, upside_down: bool = False) -> None:
         self._bytes = bytearray(_KEPT + MOST_BYTES)
         self.inlet = memoryview(self._bytes)[_KEPT:]
         self.samples = array("H", range(2 * (_KEPT + MOST_BYTES) // 5))
-        self._words = array("i", (_KEPT, 0, 0, 16384, 0, 0))
+        self._words = array("i", (_KEPT, 0, 0, 16384, 0, 0, int(upside_down)))
 
     def calibrate(self, gain_per_10k: int, offset_mm: int, aim_mdeg: int) -> None:
         self._words[_GAIN] = (gain_per_10k * 16384 + 5000) // 10000
@@ -55,6 +56,7 @@ class NodeDecoder:
 
 @micropython.viper
 def _decode(data: ptr8, end: int, words: ptr32, samples: ptr16) -> int:
+    """Writes a sample for each sound node, and keeps the bytes that are too few to judge."""
     pad = int(PAD)
     offset = words[_OFFSET] << pad >> pad
     at = words[_FIRST]
@@ -81,7 +83,8 @@ def _decode(data: ptr8, end: int, words: ptr32, samples: ptr16) -> int:
             at += 1
             continue
         words[_IN_STEP] = 1
-        angle = 2 * _TURN + words[_AIM] - (data[at + 2] << 7 | data[at + 1] >> 1)
+        angle = data[at + 2] << 7 | data[at + 1] >> 1
+        angle = words[_AIM] + (angle if words[_UPSIDE_DOWN] else 2 * _TURN - angle)
         while angle >= _TURN:
             angle -= _TURN
         samples[out] = angle | (data[at] & 1) << 15

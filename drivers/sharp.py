@@ -1,6 +1,6 @@
 """Sharp analog IR rangers.
 
-The output changes about every 38 ms and is held between. It rises as a target nears, peaks, and
+The output changes at a steady rate, and is held between. It rises as a target nears, peaks, and
 then folds back, so that very near reads as far. One reading cannot tell the two apart: this driver
 gives the far one, and the map decides.
 """
@@ -13,7 +13,7 @@ from filters.native import const, micropython, ptr32
 
 _NOISE_MV = const(32)  # four sigma, and well short of a spike
 _CHANGE_MV = const(14)  # between bursts; more than this is a new measurement
-_HOLD_MS = const(36)
+_EARLY_MS = const(2)  # a tick may come so much too soon
 _LEAST_MV = const(50)  # an empty view still gives 100 mV or more
 _MOST_MV = const(3270)
 _DEAD_MS = const(200)
@@ -21,11 +21,11 @@ _ONE = const(1 << 22)
 
 
 class Sharp:
-    def __init__(self, source: AnalogInput) -> None:
+    def __init__(self, source: AnalogInput, update_ms: int = 38) -> None:
         self.mv = 0
         self.age_ms = 0  # of the last reading that was news
         self.dead = True  # until it shows a sign of life
-        self._source = source
+        self._source, self._update_ms = source, update_ms
         self._since_ms = self._silent_ms = 0
         self._curve = array("i", [0, 0])
 
@@ -45,10 +45,11 @@ class Sharp:
             return NO_NEWS if mv < _LEAST_MV else self.distance_mm(mv)
         self._silent_ms = 0
         self.dead = False
+        update_ms = self._update_ms
         if not -_CHANGE_MV <= change_mv <= _CHANGE_MV:
-            self.age_ms = dt_ms >> 1 if dt_ms < _HOLD_MS else 19
-        elif self._since_ms + dt_ms >= _HOLD_MS:
-            self.age_ms = 19
+            self.age_ms = (dt_ms if dt_ms < update_ms - _EARLY_MS else update_ms) >> 1
+        elif self._since_ms + dt_ms >= update_ms - _EARLY_MS:
+            self.age_ms = update_ms >> 1
         else:
             self._since_ms += dt_ms
             return NO_NEWS

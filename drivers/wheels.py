@@ -11,25 +11,26 @@ if TYPE_CHECKING:
 _NEUTRAL_NS = const(1_500_000)
 _FULL_US = const(500)
 _DEAD_BAND_US = const(70)
-_TOP_MM_S = const(200)  # at 8 V
+_CURVE_MM_S = const(200)  # the top speed of the typical curve
 _MOST_TRIM = const(60 * 16)
 
 
 class Wheels:
-    """Left, then right."""
+    """Left, then right. They reach `rated_mm_s` on a supply of `rated_mv`."""
 
-    def __init__(self, pwms: "list[PWM]", encoders: "list[Encoder]") -> None:
+    def __init__(self, pwms: "list[PWM]", encoders: "list[Encoder]", rated_mm_s: int = 200, rated_mv: int = 8000) -> None:
         self.top_mm_s = 0  # what the weaker wheel can be relied on for, on this battery
         self.powered = self.pulsing = False
         self.signs = [1, -1]  # the side of neutral that drives each forward
         self._pwms, self._encoders = pwms, encoders
         self._expected_mm_s = [0, 0]  # what was asked for, after a typical motor's lag
         self._trims = [0, 0]  # extra speed to ask for, in 1/16 mm/s
-        self._supply_mv = 8000
+        self._rated_mm_s, self._rated_mv = rated_mm_s, rated_mv
+        self.compensate(rated_mv)
 
     def compensate(self, supply_mv: int) -> None:
-        self._supply_mv = max(supply_mv, 4000)
-        self.top_mm_s = _TOP_MM_S * self._supply_mv // 8800
+        self._supply_mv = max(supply_mv, self._rated_mv // 2)
+        self.top_mm_s = self._rated_mm_s * self._supply_mv * 10 // (11 * self._rated_mv)
 
     def drive(self, rims_mm_s: "list[int]") -> None:
         self.pulsing = True
@@ -66,7 +67,8 @@ class Wheels:
             trim = self._trims[wheel] = max(
                 -_MOST_TRIM, min(_MOST_TRIM, self._trims[wheel] + short)
             )
-            speed = max(0, mm_s * way + (short + (trim >> 3) >> 1)) * 8000 // self._supply_mv
+            speed = max(0, mm_s * way + (short + (trim >> 3) >> 1))
+            speed = speed * self._rated_mv // self._supply_mv * _CURVE_MM_S // self._rated_mm_s
             # The typical curve: steep at first, and flat near the top.
             us = _DEAD_BAND_US + speed * 9 // 10 + (speed * speed >> 4) ** 2 // 25000
         self._pwms[wheel].duty_ns(_NEUTRAL_NS + min(us, _FULL_US) * way * self.signs[wheel] * 1000)

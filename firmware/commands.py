@@ -32,8 +32,8 @@ def obey(firmware: "Firmware", line: str) -> "Answer":
             firmware.rover.reset({})
             run.has_map = False
             lazy.drop_mission()
-        elif hasattr(firmware.sensing, "make_room"):
-            firmware.sensing.make_room()
+        elif not firmware.board.keeps_mission and lazy.is_crowded():
+            firmware.rover.release()
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]
     elif name == run.name and run.again:
         command = run.again

@@ -7,10 +7,14 @@ when a run begins, which leaves the heap to the mission.
 import gc
 import sys
 
+from filters.native import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
+
+_STANDBY_BYTES = const(32000)
 
 profile_name = "vacuum"  # main.py sets the board's: one of ours, or a module's whole name
 lasting: "list[str]" = []  # the modules that were loaded at boot; a mission's come and go
@@ -25,7 +29,9 @@ def standby(module: str) -> "Any":
 
 
 def profile() -> "Any":
-    """What this kind of robot adds to the firmware. standby/profiles/vacuum.py is the pattern."""
+    """What this robot adds to the firmware: standby/profile.py, unless its board names another."""
+    if profile_name in ("vacuum", "lidar", "sonar", "create"):
+        return standby("profile")
     return load(profile_name) if "." in profile_name else standby("profiles." + profile_name)
 
 
@@ -36,6 +42,14 @@ def drop_standby() -> None:
             if name.startswith("firmware.standby"):
                 del sys.modules[name]
     gc.collect()
+
+
+def is_crowded() -> bool:
+    """Whether standby is not in memory, and would not fit."""
+    if "firmware.standby" in sys.modules or not hasattr(gc, "mem_free"):
+        return False
+    gc.collect()
+    return gc.mem_free() < _STANDBY_BYTES
 
 
 def logic() -> "list[str]":

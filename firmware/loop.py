@@ -13,9 +13,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from boards.vacuum import Vacuum
+    from boards.base import Board
     from firmware.link.console import Console
-    from firmware.sensing.rangers import Sensing
+    from firmware.sensing import Sensing
     from firmware.standby.settings import Values
     from fsm.rover import Rover
 
@@ -29,7 +29,7 @@ _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
 
 class Firmware:
     def __init__(
-        self, board: "Vacuum", rover: "Rover", console: "Console", settings: "Values"
+        self, board: "Board", rover: "Rover", console: "Console", settings: "Values"
     ) -> None:
         self.board, self.rover, self.console, self.settings = board, rover, console, settings
         self.identity = self.settings_state = ""  # for `status`

@@ -4,13 +4,13 @@ from filters.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from boards.vacuum import Vacuum
+    from boards.base import Board
 
 _SAGGING_MS = const(600)  # the battery must stay below a limit this long
 
 
 class Supervisor:
-    def __init__(self, board: "Vacuum") -> None:
+    def __init__(self, board: "Board") -> None:
         self._board = board
         self.watch_battery(0, 0)
 

@@ -1,35 +1,33 @@
-"""Turns what a Create and its IMU read into the tick's senses, and obeys the play button."""
+"""What a Create feels, how it is tilted, and its play button."""
 
 from drivers.mpu import add_words
 from filters.native import const
-from firmware.sensing.gyro import GyroSensing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from boards.pico_create import CreateBoard
-    from control.touch import TouchSenses
-    from firmware.loop import Firmware
+    from typing import Any
 
-_ACCELERATION = const(0x3B)
+    from boards.base import Board
+    from control.signals import Senses
+
+_ACCELERATION = const(0x3B)  # the IMU's register
+_COUNTS_PER_G_BITS = const(14)
 
 
-class CreateSensing(GyroSensing):
-    rest_ms = 400  # for the wheels to stop
+class CreateReader:
+    settled = True
+    rest_ms = 400  # for its wheels to stop
 
-    def __init__(self, firmware: "Firmware", board: "CreateBoard", senses: "TouchSenses") -> None:
-        super().__init__(board.mpu)
+    def __init__(self, firmware: "Any", board: "Board", senses: "Senses") -> None:
         self._firmware, self._board, self._senses = firmware, board, senses
         self._raw = bytearray(4)
         self._second = memoryview(self._raw)[2:]
 
-    def settled(self) -> bool:
-        return self.heading.bias.known
-
     def read(self, dt_ms: int) -> None:
-        create, senses = self._board.motors, self._senses
+        create, mpu, senses = self._board.motors, self._board.mpu, self._senses
         create.poll(dt_ms)
         senses.touch, senses.travel_um = create.touch, create.travel_um
-        if self.read_heading(senses, dt_ms, create.powered):
+        if mpu.span_ms and not mpu.dead:  # the gyro had news
             self._read_acceleration()
         if create.played:
             run = self._firmware.run
@@ -45,5 +43,5 @@ class CreateSensing(GyroSensing):
         except OSError:
             mpu.errors += 1
             return
-        self._senses.forward_mg = add_words(self._raw, 1) * 1000 >> 14
-        self._senses.left_mg = add_words(self._second, 1) * 1000 >> 14
+        self._senses.forward_mg = add_words(self._raw, 1) * 1000 >> _COUNTS_PER_G_BITS
+        self._senses.left_mg = add_words(self._second, 1) * 1000 >> _COUNTS_PER_G_BITS

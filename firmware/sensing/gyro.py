@@ -1,41 +1,37 @@
-"""The part of sensing that every robot with an IMU shares: its heading."""
+"""The heading, from the IMU's gyro."""
 
-from drivers.mpu import DELAY_MS, Mpu
+from drivers.mpu import DELAY_MS
 from filters.heading import Heading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from boards.base import Board
+    from control.signals import Senses
     from firmware.sensing.compass_aid import CompassAid
-    from firmware.standby.settings import Values
 
 
-class GyroSensing:
-    rest_ms = 1500  # for slow motors to coast to less than the gyro's noise
-
-    def __init__(self, mpu: Mpu) -> None:
+class GyroReader:
+    def __init__(self, board: "Board", senses: "Senses") -> None:
         self.heading = Heading()
-        self.compass: CompassAid | None = None
-        self.calibration: Values = {}  # the settings that the drivers were last given
-        self._mpu = mpu
+        self.rest_ms = 1500  # for slow motors to coast to less than the gyro's noise
+        self._board, self._senses = board, senses
         self._coast_ms = 0
 
-    def read_heading(self, senses: "Any", dt_ms: int, powered: bool) -> bool:
-        """Whether the gyro had news."""
-        mpu, heading = self._mpu, self.heading
-        if powered:
+    @property
+    def settled(self) -> bool:
+        return self.heading.bias.known or not self._board.i2c_pins
+
+    def read(self, dt_ms: int, compass: "CompassAid | None") -> None:
+        mpu, heading, senses = self._board.mpu, self.heading, self._senses
+        if self._board.motors.powered:
             self._coast_ms = self.rest_ms
         elif self._coast_ms > 0:
             self._coast_ms -= dt_ms
-        news = mpu.poll(dt_ms)
-        if news:
+        if mpu.poll(dt_ms):
             heading.update(mpu.turned_udeg, mpu.span_ms, self._coast_ms <= 0)
         elif mpu.dead:
             heading.turn_mdps = 0
-        if self.compass:
-            self.compass.steer(heading, dt_ms)
-        senses.dt_ms = dt_ms
+        if compass:
+            compass.steer(heading, dt_ms)
         senses.turn_mdps = turn_mdps = heading.turn_mdps
         senses.heading_mdeg = heading.mdeg + turn_mdps * (DELAY_MS + mpu.silent_ms) // 1000
-        return news

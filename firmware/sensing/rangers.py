@@ -1,43 +1,52 @@
-"""Turns what the drivers read into the tick's Senses."""
+"""The IR rangers' readings. A reading costs the chip dearly, so rangers take turns."""
 
-from control.signals import NO_NEWS, Senses
+from control.signals import NO_NEWS, TICK_MS
 from filters.native import const
-from firmware.sensing.gyro import GyroSensing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from boards.vacuum import Vacuum
+    from boards.base import Board
+    from control.signals import Senses
 
-_REST_TICKS = const(4)
+NEEDS = "ir"
+
+_READS_A_TICK = const(4)  # that the chip can afford
+_UPDATE_MS = const(40)  # a ranger has a new value about this often
 _TURNING_MDPS = const(30000)
 
 
-class Sensing(GyroSensing):
-    def __init__(self, board: "Vacuum", senses: Senses) -> None:
-        super().__init__(board.mpu)
-        self._board, self._senses = board, senses
-        self._turn = 0
-        self._unread_ms = [0] * len(board.rangers)
-        self._swept = sum(each.on_turret << i for i, each in enumerate(board.chassis.rangers))
+class InfraredReader:
+    """Those on the turret are read on every tick, and the fixed ones as often as they update.
 
-    def settled(self) -> bool:
-        """Whether the gyro's bias and the turret's angle are known."""
-        return self.heading.bias.known and self._board.turret.unsure_ms <= 0
+    Where the turret scans with two or more, the fixed ones add little until the body turns, and
+    are read half as often. With none on a turret they are all that there is: a few are then read on
+    every tick, which halves the doubt in when each measured.
+    """
+
+    settled = True
+
+    def __init__(self, board: "Board", senses: "Senses") -> None:
+        self._board, self._senses = board, senses
+        self._unread_ms = [0] * len(board.rangers)
+        self._tick = 0
+        self._on_turret = [mount.on_turret for mount in board.chassis.rangers]
+        panned = sum(self._on_turret)
+        few = not panned and len(board.rangers) <= _READS_A_TICK
+        self._turning_ticks = 1 if few else _UPDATE_MS // TICK_MS  # between a fixed one's readings
+        self._straight_ticks = self._turning_ticks * (2 if panned > 1 else 1)
 
     def read(self, dt_ms: int) -> None:
         board, senses = self._board, self._senses
-        motors = board.motors
-        powered = motors.powered
-        self.read_heading(senses, dt_ms, powered)
-        senses.turret_mdeg = board.turret.advance(dt_ms)
-
-        # A ranger that is fixed to the body sees little new until that turns, so it may rest.
-        self._turn = turn = (self._turn + 1) % _REST_TICKS
-        resting = -_TURNING_MDPS < senses.turn_mdps < _TURNING_MDPS
-        due = self._swept | (0x11 << turn if resting else 0x55 << (turn & 1)) if powered else -1
+        self._tick = tick = (self._tick + 1) % self._straight_ticks
+        if not board.motors.powered:
+            period = 1
+        elif -_TURNING_MDPS < senses.turn_mdps < _TURNING_MDPS:
+            period = self._straight_ticks
+        else:
+            period = self._turning_ticks
         i, ranges_mm, unread_ms = 0, senses.ir_mm, self._unread_ms
         for ranger in board.rangers:
-            if due >> i & 1:
+            if self._on_turret[i] or (i - tick) % period == 0:
                 ranges_mm[i] = ranger.read_mm(unread_ms[i] + dt_ms)
                 senses.ir_age_ms[i] = ranger.age_ms
                 unread_ms[i] = 0
@@ -45,8 +54,3 @@ class Sensing(GyroSensing):
                 ranges_mm[i] = NO_NEWS
                 unread_ms[i] += dt_ms
             i += 1
-        senses.sonar_mm = board.sonar.read_mm(dt_ms)
-        senses.sonar_age_ms = board.sonar.age_ms
-        if board.battery.poll(dt_ms, powered):
-            motors.compensate(board.battery.loaded_mv)
-        senses.top_mm_s = motors.top_mm_s

@@ -13,16 +13,17 @@ from firmware.standby.calibration import calibrate, connect_imu
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from boards.vacuum import Vacuum
+    from boards.base import Board
     from fsm.rover import Rover
 
 _WARM_UP_TICKS = 25
+_SONAR_TICKS = 4  # more for each sonar, as they ping in turn
 _KNOWN_IMUS = (0x68, 0x70, 0x71, 0x73)
 
 
-def boot(board: "Vacuum", rover: "Rover", board_name: str, build: str) -> Firmware:
+def boot(board: "Board", rover: "Rover", board_name: str, build: str) -> Firmware:
     values, state, damage = _load_settings()
-    firmware = Firmware(board, rover, Console(board.open_ports(values["uart_baud"])), values)
+    firmware = Firmware(board, rover, Console(board.open_ports(values.get("uart_baud", 0))), values)
     firmware.identity = f"board={board_name} build={build} profile={lazy.profile_name}"
     firmware.settings_state = state
     calibrate(firmware, values)
@@ -58,10 +59,11 @@ def _load_settings() -> "tuple[settings.Values, str, Problem | None]":
 
 def _warm_up(firmware: Firmware) -> None:
     """Gives each sensor the time to show that it is alive, so that `start` can be judged."""
-    for tick in range(_WARM_UP_TICKS):
-        if firmware.board.mpu.dead and tick % 6 == 0:
+    board = firmware.board
+    for tick in range(_WARM_UP_TICKS + _SONAR_TICKS * len(getattr(board.sonar, "sonars", ()))):
+        if board.mpu.dead and tick % 6 == 0:
             connect_imu(firmware)
         time.sleep_ms(TICK_MS)
         firmware.sense()
-        if not firmware.board.dead_part():
+        if not board.dead_part():
             return

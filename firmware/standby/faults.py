@@ -8,7 +8,7 @@ from firmware.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from boards.vacuum import Vacuum
+    from boards.base import Board
 
 _NO_BATTERY_MV = 3000
 _MOST_FRAMES = 5
@@ -22,23 +22,48 @@ _PLAIN = {
         "start again, which makes a new map",
     ),
     "not_still": ("the gyro does not settle", "put the robot down, and let go of it"),
+    "lidar_dead": (
+        "the lidar is silent on its UART",
+        "check its 5 V supply, and that its TX goes to our RX",
+    ),
+    "create_silent": (
+        "no sensor frames from the Create, at 57600 or 115200 baud",
+        "switch it on; check the cable and the level shifter",
+    ),
+    "wheel_drop": ("a wheel hangs in the air", "stand the robot on the floor"),
 }
 
 
-def describe(name: str, board: "Vacuum") -> Problem:
+def describe(name: str, board: "Board") -> Problem:
     """One of the supervisor's verdicts."""
-    why, remedy = _PLAIN.get(name, ("the logic gave up", ""))
+    return Problem(name, *(lazy.profile().describe(name, board) or _cause_and_remedy(name, board)))
+
+
+def _cause_and_remedy(name: str, board: "Board") -> "tuple[str, str]":
     if name == "imu_dead":
-        _, sda, scl = board.i2c_pins
-        why = f"no reply from the IMU at I2C 0x68 or 0x69 on SDA {sda}, SCL {scl}"
-        remedy = "check its 3V3, GND, SDA and SCL wires"
-    elif name == "sonar_dead":
-        why = "no echo pulse from the sonar on trigger {}, echo {}".format(*board.sonar_pins)
-        remedy = "check its wires; switch it off and on"
-    elif name.startswith("battery"):
-        why = f"the battery reads {board.battery.mv} mV"
+        why = "no reply from the IMU at I2C 0x68 or 0x69 on SDA {1}, SCL {2}"
+        return why.format(*board.i2c_pins), "check its 3V3, GND, SDA and SCL wires"
+    if name == "encoder_dead":
+        dead = " and ".join(hex(encoder.address) for encoder in board.encoders if encoder.dead)
+        why = "no reply from the encoder at I2C {3} on bus {0}, SDA {1}, SCL {2}"
+        return why.format(*board.i2c_pins + (dead,)), "check its wires and its address pins"
+    if name == "ranger_dead":
+        each = [f"IR ranger {i} reads {r.mv} mV" for i, r in enumerate(board.rangers) if r.dead]
+        return ", ".join(each), "check the plug and the 5 V supply"
+    if name == "sonar_dead":
+        silent = [i for i, sonar in enumerate(getattr(board.sonar, "sonars", ())) if sonar.dead]
+        pins = board.sonar_pins[2 * silent[0] if silent else 0 :]
+        why = "no echo pulse from the sonar on trigger {}, echo {}".format(*pins)
+        return why, "check its wires; switch it off and on"
+    if name == "lidar_dead" and board.lidar.trouble == "unhealthy":
+        why = f"the lidar reports error {board.lidar.health_code}"
+        return why, "free its head; switch it off and on"
+    if name == "lidar_dead" and board.lidar.trouble == "still":
+        return "the lidar answers, but does not turn", "check its belt, motor supply and MOTOCTL"
+    if name.startswith("battery"):
         remedy = "connect it and switch it on" if board.battery.mv < _NO_BATTERY_MV else "charge it"
-    return Problem(name, *(lazy.profile().describe(name, board) or (why, remedy)))
+        return f"the battery reads {board.battery.mv} mV", remedy
+    return _PLAIN.get(name, ("the logic gave up", ""))
 
 
 def crash(error: Exception) -> Problem:

@@ -22,7 +22,7 @@ def launch(
     run, rover, sensing = firmware.run, firmware.rover, firmware.sensing
     _admit(firmware, options)
     calibrate(firmware, options)
-    run.supervisor.watch_battery(options["battery_low_mv"], options["battery_flat_mv"])
+    run.supervisor.watch_battery(options.get("battery_low_mv", 0), options.get("battery_flat_mv", 0))
     xy = None
     if options.get("xy_stream"):
         from firmware.link.xy_stream import XyStream
@@ -55,7 +55,8 @@ def _admit(firmware: "Firmware", options: "Values") -> None:
     if board.mpu.dead:
         connect_imu(firmware)
     # The battery comes first, since the sensors run on it too.
-    flat = board.battery.loaded_mv < options["battery_flat_mv"] + _START_MARGIN_MV
+    flat_mv = options.get("battery_flat_mv")
+    flat = flat_mv and board.battery.loaded_mv < flat_mv + _START_MARGIN_MV
     verdict = "battery_flat" if flat else board.dead_part()
     if verdict:
         from firmware.standby.faults import describe

@@ -45,7 +45,7 @@ def _one_turn(firmware: "Any") -> "Generator[None, None, list[int]]":
     kept: list[int] = []
     starts = 0
     while starts < 2 and len(kept) < 2 * _MOST_SAMPLES and not firmware.board.lidar.trouble:
-        firmware.sensing.spin()
+        firmware.board.lidar.asked = True
         yield
         for at in range(0, senses.lidar_end, 2):
             starts += senses.lidar[at] >= NEW_TURN

@@ -1,4 +1,4 @@
-"""The vacuum's settings, with default, range, unit and help, and how any robot's are read.
+"""Reads and checks the values of settings. setting_table.py lists them.
 
 The default shows the kind. A number is a whole number, "1,2,3" is a list of just that length, and
 "1:2,3:4" is a curve of x:y points. A range is (least, most), a curve's is that of x and then of y,
@@ -7,6 +7,7 @@ and a word's is its choices.
 
 from firmware import lazy
 from firmware.problem import Problem
+from firmware.standby.setting_table import TABLE as TABLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,52 +16,11 @@ if TYPE_CHECKING:
     Values = dict[str, Any]
     Setting = tuple[str, int | str, tuple[Any, ...], str, str]
 
-_LONG_IR = (
-    "150:2750,200:2510,300:1990,400:1520,500:1250,600:1040,"
-    "700:900,800:800,1000:660,1200:550,1500:450"
-)
-_MEDIUM_IR = (
-    "60:3150,80:2750,100:2250,150:1650,200:1300,300:900,400:730,500:600,600:510,700:450,800:400"
-)
-_SPEEDS = "0:0,20:33,45:70,75:108,110:147,150:182,195:213,245:239,305:259,370:274,430:286"
-_IR_RANGE = (20, 2000, 60, 3300)
 _MOST_POINTS = 16
-
-# fmt: off
-TABLE: "tuple[Setting, ...]" = (
-    ("wall_gap_mm", 11, (8, 100), "mm", "room kept beside a wall"),
-    ("object_gap_mm", 18, (10, 100), "mm", "room kept beside an object"),
-    ("speed_percent", 100, (30, 100), "%", "share of top speed"),
-    ("pattern", "auto", ("auto", "spiral", "zigzag"), "", "how the floor is covered"),
-    ("return_home", 0, (0, 1), "", "1: return when done or low on battery"),
-    ("battery_low_mv", 7200, (6000, 8400), "mV", "under load: warn, or return home"),
-    ("battery_flat_mv", 7000, (6000, 8400), "mV", "under load: stop"),
-    ("snapshot_s", 12, (0, 600), "s", "between maps in a run; 0: at the end only"),
-    ("record", 0, (0, 1), "", "1: send the trace that trundle replay needs"),
-    ("xy_stream", 0, (0, 1), "", "1: also send the x:..y:..# map stream"),
-    ("xy_origin_cm", 120, (0, 900), "cm", "x and y of the start in that stream"),
-    ("uart_baud", 115200, (9600, 921600), "baud", "Bluetooth link; save, then restart"),
-    ("ir0_curve", _LONG_IR, _IR_RANGE, "mm:mV", "long ranger on the turret"),
-    ("ir1_curve", _MEDIUM_IR, _IR_RANGE, "mm:mV", "medium ranger on the turret"),
-    ("ir2_curve", _MEDIUM_IR, _IR_RANGE, "mm:mV", "ranger that faces left"),
-    ("ir3_curve", _MEDIUM_IR, _IR_RANGE, "mm:mV", "ranger that faces forward"),
-    ("servo_centre_us", 1297, (900, 2000), "us", "pulse that points the turret ahead"),
-    ("gyro_scale", 10000, (8500, 11500), "1/10000", "true turn over measured turn"),
-    ("compass_field_nt", 0, (0, 100000), "nT", "horizontal field; 0: compass unused"),
-    ("compass_iron_nt", "0,0,0", (-1000000, 1000000), "nT", "hard iron: forward, left, up"),
-    ("accel_offsets_mg", "0,0,0", (-400, 400), "mg", "zero errors: forward, left, up"),
-    ("motor_signs", "1,-1,1,-1", (-1, 1), "", "side of 1500 us that drives each forward"),
-    ("dead_bands_us", "75,75,75,75", (0, 250), "us", "offset at which each wheel starts"),
-    ("wheel_gains", "1000,1000,1000,1000", (500, 1500), "1/1000", "speed of each over the curve"),
-    ("speed_curve", _SPEEDS, (0, 500, 0, 1000), "us:mm/s", "beyond the dead band, at 8 V"),
-    ("strafe_gain", 850, (400, 1200), "1/1000", "share of rim speed in a strafe"),
-    ("turn_gain", 880, (400, 1200), "1/1000", "share of rim speed in a turn"),
-)
-# fmt: on
 
 
 def pick(*names: str) -> "tuple[Setting, ...]":
-    """Those of the vacuum's settings that another robot has too."""
+    """Rows of our table, for a profile of the user's own."""
     return tuple(setting for setting in TABLE if setting[0] in names)
 
 

@@ -25,7 +25,7 @@ def begin_trace(firmware: "Firmware", options: "Values") -> Recorder:
     for zone in zones.rects if zones else ():
         recorder.event(*zone)
     for name, default in defaults().items():
-        # Lists and curves are for drivers, and reach the logic only through the chassis.
+        # Other lists, and curves, are for drivers, and reach the logic only through the chassis.
         if options[name] != default and "," not in str(default):
             recorder.event("option", name, options[name])
     recorder.event("reset")

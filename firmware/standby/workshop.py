@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Sequence
 
-    from boards.vacuum import Vacuum
+    from boards.base import Board
     from firmware.loop import Firmware
 
 _MOST_US = 500
@@ -100,7 +100,7 @@ def _pulse(
     return f"ms={driven_ms} turned_mdeg={turned_mdeg} loaded_mv={loaded_mv} blocked={int(blocked)}"
 
 
-def _compass(board: "Vacuum") -> "Compass | None":
+def _compass(board: "Board") -> "Compass | None":
     mpu = board.mpu
     try:
         return Compass(mpu.i2c, mpu.identity, time.sleep_ms) if mpu.i2c and not mpu.dead else None

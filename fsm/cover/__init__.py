@@ -275,7 +275,7 @@ TRANSITIONS = {
 }
 
 
-PROFILES = "vacuum", "lidar"
+NEEDS = "mecanum", "imu", "ir or sonar or lidar"
 
 
 def mission(rover: Rover) -> "Mission":

@@ -84,7 +84,7 @@ TRANSITIONS = {
 }
 
 
-PROFILES = ("lidar",)
+NEEDS = "mecanum", "imu", "lidar"
 
 
 def mission(rover: "LidarRover") -> "Mission":

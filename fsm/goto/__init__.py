@@ -160,7 +160,7 @@ TRANSITIONS = {
 }
 
 
-PROFILES = "vacuum", "lidar", "sonar"
+NEEDS = "mecanum and imu or encoders and sonar and turret", "ir or sonar or lidar"
 
 
 def mission(rover: "Rover", chart: Chart, kind: "type[Carrier]", x_mm: int, y_mm: int) -> "Mission":

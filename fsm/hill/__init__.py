@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-PROFILES = ("create",)
+NEEDS = "create", "imu"
 STATES: "dict[str, Any]" = {
     "LEVEL": (Climber.level, {"known": "CHOOSE"}),
     "CHOOSE": (Climber.choose, {"chosen": "SEARCH", "nothing": "RELOCATE"}),

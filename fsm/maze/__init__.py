@@ -144,7 +144,7 @@ TRANSITIONS = {
 }
 
 
-PROFILES = ("lidar",)
+NEEDS = "mecanum", "imu", "lidar"
 
 
 def mission(rover: "LidarRover") -> "Mission":

@@ -11,21 +11,36 @@ from trundle.flash.build_id import FROM_SOURCE
 from trundle.image.build import BUILD_INFO, ROBOT_ROOT, make_image
 
 BOARD = "pico"
-_SOURCES = {"main.py": "firmware/main.py", BUILD_INFO: f"tools/mip/{BUILD_INFO}"}
+# Earlier names that the docs gave out. No build sees what a user of mip will import.
+_OLD_NAMES = ("nav.pose", "boards.vacuum", "firmware.standby.profiles.vacuum")
+_WRITTEN = "tools/mip"  # has what the build writes, since mip can only copy
+_PARTS = "firmware/standby/parts.py"
 
 
 def package_files(root: Path = ROBOT_ROOT) -> dict[str, str]:
     """By path in the checkout."""
-    image = make_image(BOARD, source=True, root=root)
+    image = make_image(BOARD, source=True, root=root, also=_OLD_NAMES)
+    texts = {name: text.decode() for name, text in image.files.items()}
+    info = texts[BUILD_INFO].replace(image.build, FROM_SOURCE)
+    texts[BUILD_INFO] = info.replace("trundle build", "trundle.flash.package")
     # The list goes first, so that trundle flash can tidy up after an install that was cut short.
-    names = sorted(image.files, key=lambda name: (name != BUILD_INFO, name == "main.py", name))
-    urls = ",\n".join(f"    {json.dumps([name, _SOURCES.get(name, name)])}" for name in names)
+    names = sorted(texts, key=lambda name: (name != BUILD_INFO, name == "main.py", name))
+    places = {name: _place(name, root) for name in names}
+    urls = ",\n".join(f"    {json.dumps(pair)}" for pair in places.items())
     head = f'{{\n  "version": "{version("trundle")}",\n  "deps": [],\n'
-    info = image.files[BUILD_INFO].decode().replace(image.build, FROM_SOURCE)
     return {
         "package.json": f'{head}  "urls": [\n{urls}\n  ]\n}}\n',
-        _SOURCES[BUILD_INFO]: info.replace("trundle build", "trundle.flash.package"),
+        _PARTS: texts[_PARTS],
+        **{place: texts[name] for name, place in places.items() if place.startswith(_WRITTEN)},
     }
+
+
+def _place(name: str, root: Path) -> str:
+    """Where the checkout has this file of the image."""
+    for place in (name, f"compat/{name}", f"firmware/{name}"):
+        if (root / place).is_file():
+            return place
+    return f"{_WRITTEN}/{name.replace('/', '_')}"
 
 
 if __name__ == "__main__":

@@ -1,32 +1,36 @@
 """Makes an image: exactly the files that go on one robot."""
 
-import ast
 import hashlib
 import json
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from trundle.cache import cached
+from trundle.description import Description
 from trundle.errors import BadInput, TrundleError
+from trundle.image.board_module import PARTS_MODULE, parts_module
+from trundle.image.boards import OUR_PROFILES, Target, board_file, board_names, load_target, missions_for
+from trundle.image.gather import Gatherer, Module
+from trundle.image.imports import STANDBY
+from trundle.image.missions import USUAL_PROFILE, default_mission, mission_names
 from trundle.image.shrink import shrink
+from trundle.image.source import FOLDERS, ROBOT_ROOT, read
 from trundle.image.tighten import RECIPE, tighten
-from trundle.text import decode
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the robot's folders inside the package; a checkout has them at its root.
-ROBOT_ROOT = _PACKAGE / "robot" if (_PACKAGE / "robot").is_dir() else _PACKAGE.parents[1]
+__all__ = [
+    *("BUILD_INFO", "FOLDERS", "NEVER_COMPILED", "ROBOT_ROOT", "Image", "board_file"),
+    *("board_names", "build", "compile_module", "listed_files", "make_image", "mission_names"),
+    *("missions_for", "write_image"),
+]
 
-FOLDERS = ("boards", "drivers", "filters", "control", "nav", "fsm", "firmware")
-_STANDBY = "firmware.standby."
 BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
 _LAPTOPS = ("x64", "x86")
 _LISTED = "# file "
-_USUAL = "vacuum"  # the profile of a board or a mission that names none
 
 
 @dataclass(frozen=True)
@@ -35,65 +39,27 @@ class Image:
     build: str  # a hash of the sources, the same whether or not they were compiled
     arch: str | None  # None: the modules are source
     files: dict[str, bytes]  # by path on the robot
-    profile: str = _USUAL  # the kind of robot
-
-
-def board_names(root: Path = ROBOT_ROOT) -> list[str]:
-    """The boards that we ship. A file in boards/ with no ARCH is a part that boards share."""
-    return sorted(p.stem for p in (root / "boards").glob("*.py") if _stated(p, "ARCH"))
-
-
-def mission_names(root: Path = ROBOT_ROOT) -> list[str]:
-    """A mission is a file or a folder of fsm/ with a function `mission`."""
-    paths = {path.stem: _module_file(f"fsm.{path.stem}", root) for path in root.glob("fsm/*")}
-    return sorted(
-        name for name, path in paths.items() if path and b"\ndef mission(" in b"\n" + _read(path)
-    )
-
-
-def _module_file(module: str, root: Path) -> Path | None:
-    stem = module.replace(".", "/")
-    return next(filter(Path.is_file, (root / stem / "__init__.py", root / f"{stem}.py")), None)
-
-
-def missions_for(board: Path, root: Path = ROBOT_ROOT) -> list[str]:
-    """Those that name the board's profile in PROFILES, and those that it names in MISSIONS."""
-    profile, asked = _stated(board, "PROFILE") or _USUAL, _listed(board, "MISSIONS")
-    if unknown := set(asked) - set(mission_names(root)):
-        raise BadInput(f"{board}: no mission is called {min(unknown)}; each is a file in fsm/")
-    return [
-        name
-        for name in mission_names(root)
-        if (path := _module_file(f"fsm.{name}", root))
-        and (name in asked or profile in (_listed(path, "PROFILES") or [_USUAL]))
-    ]
-
-
-def board_file(board: str, root: Path = ROBOT_ROOT) -> Path:
-    """The file for one of our boards by name, or for the user's own by path."""
-    if board in board_names(root):
-        return root / "boards" / f"{board}.py"
-    path = Path(board)
-    if path.suffix != ".py" or not path.is_file():
-        choices = ", ".join(board_names(root))
-        raise BadInput(f"no board {board!r}; choose from {choices}, or give a board's .py file")
-    if not (path.stem.isidentifier() and path.stem.isascii()):
-        raise BadInput(f"{path}: the robot cannot import that name; use letters, digits and _")
-    return path
+    profile: str = USUAL_PROFILE  # the kind of robot
+    description: Description | None = None  # None for a board file in Python
+    missions: tuple[str, ...] = ()
 
 
 def make_image(
-    board: str, *, source: bool = False, arch: str | None = None, root: Path = ROBOT_ROOT
+    board: str, *, source: bool = False, arch: str | None = None, root: Path = ROBOT_ROOT, also: Sequence[str] = ()
 ) -> Image:
-    """The image in memory, compiled for `arch` (default: the board's) unless `source` is set."""
-    path = board_file(board, root)
-    arch = arch or _stated(path, "ARCH")
+    """The image in memory, compiled for `arch` (default: the board's) unless `source` is set.
+
+    `also` names modules to put in, though nothing imports them.
+    """
+    target = load_target(board_file(board, root), root)
+    arch = arch or next(iter(target.states("ARCH")), None)
     if arch is None:
-        raise BadInput(f'{path} states no architecture; add a line such as ARCH = "armv6m"')
-    profile, missions = _stated(path, "PROFILE") or _USUAL, missions_for(path, root)
-    files = _sources(path, profile, missions, root)
+        raise BadInput(f'{target.path} states no architecture; add a line such as ARCH = "armv6m"')
+    missions = target.missions(root)
+    modules = _modules(target, missions, root, also)
+    files = {path: module.text.encode() for path, module in modules.items()}
     digest = hashlib.sha256()
-    for name, text in sorted(files.items()):
+    for name, text in files.items():
         digest.update(b"%s\0%s\0" % (name.encode(), text))
     build_id = digest.hexdigest()[:10]
     if not source:
@@ -102,9 +68,12 @@ def make_image(
     listing = "".join(f"{_LISTED}{name}\n" for name in sorted(files))
     files[BUILD_INFO] = (
         f"# Written by trundle build, format 1.\n{listing}"
-        f'BOARD = "{path.stem}"\nBUILD = "{build_id}"\nMISSIONS = {json.dumps(missions)}\n'
+        f'BOARD = "{target.name}"\nBUILD = "{build_id}"\nMISSIONS = {json.dumps(missions)}\n'
     ).encode()
-    return Image(path.stem, build_id, None if source else arch, files, profile)
+    arch = None if source else arch
+    return Image(
+        target.name, build_id, arch, files, target.profile, target.description, tuple(missions)
+    )
 
 
 def listed_files(build_info: str) -> set[str]:
@@ -156,7 +125,7 @@ def _shrunk(files: dict[str, bytes], digest: bytes) -> dict[str, bytes]:
     def make() -> bytes:
         return json.dumps({name: text.decode() for name, text in shrink(files).items()}).encode()
 
-    texts = json.loads(cached(digest + (_PACKAGE / "image/shrink.py").read_bytes(), make))
+    texts = json.loads(cached(digest + Path(__file__).with_name("shrink.py").read_bytes(), make))
     return {name: text.encode() for name, text in texts.items()}
 
 
@@ -180,77 +149,28 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
         return tighten(compiled.read_bytes()) if arch == "armv6m" else compiled.read_bytes()
 
 
-def _sources(board: Path, profile: str, missions: list[str], root: Path) -> dict[str, bytes]:
-    """The board's file, main.py, and all that they may come to import."""
-    paths = {"main.py": root / "firmware/main.py", f"boards/{board.name}": board}
-    if not paths["main.py"].is_file():
+def _modules(target: Target, missions: list[str], root: Path, also: Sequence[str]) -> dict[str, Module]:
+    """The board's module, main.py, and all that they may come to import."""
+    main = root / "firmware/main.py"
+    if not main.is_file():
         raise TrundleError(f"{root} has no firmware/main.py; install Trundle again")
-    wanted = [
-        f"{_STANDBY}profiles.{profile}",  # unless it is the board's own file
-        *(f"fsm.{name}" for name in missions),
-        _stated(board, "ROVER") or "fsm.rover",
-        *(module for path in paths.values() for module in _imports(path)),
-    ]
-    while wanted:
-        module = wanted.pop()
-        path = _module_file(module, root) if module.partition(".")[0] in FOLDERS else None
-        if path and (name := path.relative_to(root).as_posix()) not in paths:
-            paths[name] = path
-            wanted += [module.rpartition(".")[0], *_imports(path)]
-    return {name: _read(path) for name, path in sorted(paths.items())}
+    robot, described = target.robot, target.description is not None
+    board = Module(f"boards/{target.name}.py", target.text, str(target.path), described)
+    parts = parts_module(robot, missions, default_mission(missions))
+    given = {
+        f"boards.{target.name}": board,
+        PARTS_MODULE: Module(PARTS_MODULE.replace(".", "/") + ".py", parts, str(target.path)),
+    }
+    facts = {"PARTS": robot.parts, "MISSIONS": frozenset(missions)}
+    known = robot.parts if target.profile in OUR_PROFILES else None
+    gatherer = Gatherer(root, given, None if described else target.path.parent, facts, known)
 
-
-def _read(path: Path) -> bytes:
-    return decode(path.read_bytes()).encode()
-
-
-def _parse(path: Path) -> ast.Module:
-    try:
-        return ast.parse(_read(path).decode())
-    except (SyntaxError, ValueError) as error:
-        raise BadInput(f"{path} is not valid Python: {error}") from error
-
-
-def _imports(path: Path) -> Iterator[str]:
-    """Every module that the file may import when it runs."""
-    nodes: list[ast.AST] = [_parse(path)]
-    while nodes:
-        node = nodes.pop()
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield node.module
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
-            nodes += node.orelse
-        else:
-            yield from _named(node)
-            nodes += ast.iter_child_nodes(node)
-
-
-def _named(node: ast.AST) -> list[str]:
-    """The modules that firmware/lazy.py is given by name."""
-    match node:
-        case ast.Call(ast.Attribute(ast.Name("lazy"), "load"), [ast.Constant(str(name))]):
-            return [name]
-        case ast.Call(ast.Attribute(ast.Name("lazy"), "standby"), [ast.Constant(str(name))]):
-            return [_STANDBY + name]
-        case ast.Assign([ast.Name("COMMANDS")], rows):
-            words = [str(part.value) for part in ast.walk(rows) if isinstance(part, ast.Constant)]
-            return [_STANDBY + word for word in words if word.isidentifier()]
-    return []
-
-
-def _stated(path: Path, name: str) -> str | None:
-    return next(iter(_listed(path, name)), None)
-
-
-def _listed(path: Path, name: str) -> list[str]:
-    """The texts that a file gives to this name."""
-    for node in _parse(path).body:
-        match node:
-            case ast.Assign([ast.Name(given)], value) | ast.AnnAssign(
-                ast.Name(given), _, ast.expr() as value
-            ) if given == name:
-                return [str(n.value) for n in ast.walk(value) if isinstance(n, ast.Constant)]
-    return []
+    named = {"ROVER": next(iter(target.states("ROVER")), "")}
+    if known is None:
+        named["PROFILE"] = ("" if "." in target.profile else STANDBY + "profiles.") + target.profile
+    for key, name in named.items():
+        if name and not gatherer.find(name):
+            raise BadInput(f"{target.path}: {key} names no module ({name}); mend the name")
+    wanted = [named["ROVER"] or "fsm.rover", named.get("PROFILE", STANDBY + "profile")]
+    found = map(gatherer.find, [*wanted, *also, *(f"fsm.{name}" for name in missions)])
+    return gatherer.gather([Module("main.py", read(main), str(main)), board, *filter(None, found)])

@@ -1,9 +1,9 @@
 """What the round robot with the sonar turret adds to the firmware that all robots share."""
 
 from firmware import lazy
-from firmware.sensing.wheels import WheelSensing
 from firmware.standby.profiles import charted
 from firmware.standby.settings import numbers, pick
+from firmware.wheel_sensing import WheelSensing
 from fsm import sonar_rover
 
 TYPE_CHECKING = False
@@ -56,4 +56,4 @@ def describe(fault: str, board: "SonarBoard") -> "tuple[str, str] | None":
 
 def carrier() -> object:
     """The class that `goto` drives."""
-    return lazy.load("fsm.goto.sonar_base").SonarCarrier
+    return lazy.load("fsm.sonar_carrier").SonarCarrier

@@ -1,10 +1,10 @@
 """What the vacuum with a lidar adds to the firmware that all robots share."""
 
 from firmware import lazy
-from firmware.sensing.lidar import LidarSensing
+from firmware.lidar_sensing import LidarSensing
 from firmware.standby.profiles import mecanum
 from firmware.standby.settings import TABLE
-from fsm.reports import lidar_map
+from fsm import lidar_report
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ COMMANDS = mecanum.COMMANDS + (
     ("lidar", "lidar", "lidar", "[TURNS]", "its health; with TURNS, their samples too"),
 )
 
-map_lines = lidar_map.map_lines
+map_lines = lidar_report.map_lines
 way_home = mecanum.way_home
 
 
@@ -69,4 +69,4 @@ def describe(fault: str, board: "LidarVacuum") -> "tuple[str, str] | None":
 
 def carrier() -> object:
     """The class that `goto` drives."""
-    return lazy.load("fsm.goto.lidar_base").LidarCarrier
+    return lazy.load("fsm.lidar_carrier").LidarCarrier

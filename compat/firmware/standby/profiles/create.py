@@ -1,6 +1,6 @@
 """What an iRobot Create adds to the firmware that all robots share."""
 
-from firmware.sensing.create import CreateSensing
+from firmware.create_sensing import CreateSensing
 from firmware.standby.settings import pick
 from fsm import touch_rover
 

@@ -39,5 +39,5 @@ def calibrate_wheels(board: "Any", values: "Values") -> None:
 
 def way_home() -> "Job":
     """Needed only with the setting `return_home`."""
-    home: Job = lazy.load("fsm.manual").home
+    home: Job = lazy.load("fsm.errands").home
     return home

@@ -5,10 +5,10 @@ holds what its profile imports, the modules that COMMANDS names, and the mission
 """
 
 from firmware import lazy
-from firmware.sensing.rangers import Sensing
+from firmware.sensing import Sensing
 from firmware.standby.profiles import mecanum
 from firmware.standby.settings import TABLE, numbers
-from fsm.reports import ranger_map
+from fsm import report
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ COMMANDS = mecanum.COMMANDS + (
     ("probe", "workshop", "probe", "[DEGREES]", "aim the turret; raw readings"),
 )
 
-map_lines = ranger_map.map_lines
+map_lines = report.map_lines
 way_home = mecanum.way_home
 
 
@@ -57,4 +57,4 @@ def describe(fault: str, board: "Vacuum") -> "tuple[str, str] | None":
 
 def carrier() -> object:
     """The class that `goto` drives."""
-    return lazy.load("fsm.goto.mecanum_base").MecanumCarrier
+    return lazy.load("fsm.mecanum_carrier").MecanumCarrier

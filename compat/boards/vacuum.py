@@ -1,4 +1,4 @@
-"""The Mecanum vacuum, whichever chip it carries: its geometry and its drivers."""
+"""The vacuum with four IR rangers, a turret and a sonar, for board files in Python."""
 
 import time
 
@@ -68,12 +68,3 @@ class Vacuum(Board):
         self.sonar = Sonar(output(trigger), Pin(echo, Pin.IN), time)
         self.sonar_pins = trigger, echo
         super().__init__(i2c, uart, watchdog)
-
-    def dead_part(self) -> "str | None":
-        """The name of the fault, if a part is not fit for a run. Asked on every tick of one."""
-        if self.mpu.dead:
-            return "imu_dead"
-        for ranger in self.rangers:
-            if ranger.dead:
-                return "ranger_dead"
-        return "sonar_dead" if self.sonar.dead else None

@@ -1,0 +1,148 @@
+"""What a robot's parts add to the firmware that all robots share.
+
+The build reads each `if "..." in PARTS`, and leaves out of the image what a false one guards. A
+board file in Python may name a module of its own as PROFILE, with the public names of this one.
+"""
+
+from firmware import lazy
+from firmware.sensing import Sensing
+from firmware.standby.parts import DEFAULT_MISSION as DEFAULT_MISSION
+from firmware.standby.parts import MISSIONS, PARTS
+from firmware.standby.settings import TABLE, numbers
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from boards.base import Board
+    from firmware.run import Job
+    from firmware.standby.settings import Values
+
+SETTINGS = TABLE
+TRACES = "lidar" not in PARTS  # a lidar sends more than the link could carry
+
+# Beside those of catalog.py, and in their form.
+COMMANDS: "tuple[tuple[str, str, str, str, str], ...]" = ()
+if "mecanum" in PARTS and "imu" in PARTS:
+    COMMANDS += (
+        ("move", "manual", "move", "MM", "go forward; negative is back"),
+        ("strafe", "manual", "strafe", "MM", "go left; negative is right"),
+        ("turn", "manual", "turn", "DEGREES", "turn left; negative is right"),
+        ("scan", "manual", "scan", "", "look round, and add to the map"),
+        ("home", "manual", "home", "", "return to where the map began"),
+        ("drive", "manual", "drive", "FORWARD LEFT TURN", "for 300 ms, in mm/s and deg/s"),
+        ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this rectangle"),
+        ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
+        ("zones", "zones", "zones", "[clear]", "list the zones, or forget them"),
+    )  # fmt: skip
+if "mecanum" in PARTS:
+    COMMANDS += (
+        ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
+        ("chassis", "workshop", "chassis", "", "the robot's geometry"),
+    )
+if "goto" in MISSIONS:
+    COMMANDS += (
+        ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),
+        ("chart", "stored_map", "chart", "[show | begin BYTES | data AT HEX | end]", "the map for goto"),
+    )  # fmt: skip
+if "encoders" in PARTS:
+    COMMANDS += (
+        ("move", "sonar_manual", "move", "MM", "go forward; negative is back"),
+        ("turn", "sonar_manual", "turn", "DEGREES", "turn left; negative is right"),
+        ("probe", "sonar_manual", "probe", "DEGREES", "aim the turret; raw readings"),
+        ("pulse", "sonar_manual", "pulse", "LEFT RIGHT MS", "raw offsets in us"),
+    )
+elif "ir" in PARTS or "sonar" in PARTS:
+    COMMANDS += (
+        ("measure", "measure", "measure", "", "steady readings of every sensor"),
+        ("probe", "workshop", "probe", "[DEGREES]", "aim any turret; raw readings"),
+    )
+else:
+    COMMANDS += (("probe", "vitals", "probe", "", "raw readings"),)
+if "lidar" in PARTS:
+    COMMANDS += (("lidar", "lidar", "lidar", "[TURNS]", "its health; with TURNS, their samples too"),)
+
+map_lines: "Any"
+if "create" in PARTS:
+    map_lines = lazy.load("fsm.touch_rover").map_lines
+elif "differential" in PARTS:
+    map_lines = lazy.load("fsm.sonar_rover").map_lines
+elif "lidar" in PARTS:
+    map_lines = lazy.load("fsm.reports.lidar_map").map_lines
+else:
+    map_lines = lazy.load("fsm.reports.ranger_map").map_lines
+
+
+def make_sensing(firmware: "Any") -> Sensing:
+    board, rover = firmware.board, firmware.rover
+    sensing = Sensing(board, rover.senses)
+    if "lidar" in PARTS:
+        from firmware.sensing.lidar import LidarReader
+
+        sensing.readers.append(LidarReader(firmware, board, rover))
+    if "create" in PARTS:
+        from firmware.sensing.create import CreateReader
+
+        sensing.readers.append(CreateReader(firmware, board, rover.senses))
+        sensing.heading_source.rest_ms = CreateReader.rest_ms
+    return sensing
+
+
+def calibrate(firmware: "Any", values: "Values") -> None:
+    """Hands the settings to the drivers."""
+    board = firmware.board
+    chassis = board.chassis
+    curve: list[int] = []
+    for i, ranger in enumerate(board.rangers):
+        if f"ir{i}_curve" in values:  # a board file in Python may have more rangers than settings
+            curve = numbers(values[f"ir{i}_curve"])
+        ranger.calibrate(curve)
+        chassis.rangers[i].near_mm, chassis.rangers[i].far_mm = curve[0], curve[-2]
+    if board.turret:
+        board.turret.calibrate(values["servo_centre_us"])
+        chassis.turret_left_mdeg = board.turret.left_mdeg
+        chassis.turret_right_mdeg = board.turret.right_mdeg
+    if "lidar" in PARTS:
+        board.lidar.decoder.calibrate(
+            values["lidar_gain"], values["lidar_offset_mm"], values["lidar_aim_mdeg"]
+        )
+    if "mecanum" in PARTS:
+        board.motors.calibrate(
+            numbers(values["speed_curve"]),
+            numbers(values["dead_bands_us"]),
+            numbers(values["wheel_gains"]),
+            numbers(values["motor_signs"]),
+        )
+        chassis.strafe_permille = values["strafe_gain"]
+        chassis.turn_permille = values["turn_gain"]
+    if "encoders" in PARTS:
+        board.motors.signs = numbers(values["motor_signs"])
+        signs, wheels_um = numbers(values["encoder_signs"]), numbers(values["wheels_um"])
+        for encoder, sign, um in zip(board.encoders, signs, wheels_um):
+            encoder.calibrate(sign * um)
+        chassis.track_um = values["track_um"]
+
+
+def describe(_fault: str, _board: "Board") -> "tuple[str, str] | None":
+    """The cause and the remedy of a fault that faults.py does not know. It knows all of ours."""
+    return None
+
+
+def way_home() -> "Job | None":
+    """Needed only with the setting `return_home`."""
+    if "mecanum" in PARTS:
+        home: Job = lazy.load("fsm.manual").home
+        return home
+    return None
+
+
+def carrier() -> object:
+    """The class that `goto` drives."""
+    if "goto" not in MISSIONS:
+        return None
+    elif "differential" in PARTS:  # noqa: RET505
+        return lazy.load("fsm.goto.sonar_base").SonarCarrier
+    elif "lidar" in PARTS:
+        return lazy.load("fsm.goto.lidar_base").LidarCarrier
+    else:
+        return lazy.load("fsm.goto.mecanum_base").MecanumCarrier

@@ -1,0 +1,242 @@
+"""Writes the two modules that tell the firmware of a robot: its board, and its list of parts.
+
+Only numbers, and words that a description is checked against, go into them.
+"""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from trundle.description import Description
+from trundle.description.model import Battery, Ranger
+from trundle.errors import BadInput
+from trundle.image.defaults import described_settings, reach_mm, reference_mv
+from trundle.image.missions import profile_of
+
+PARTS_MODULE = "firmware.standby.parts"
+_NOTE = "trundle build writes this from the robot's description."
+_SONAR_REACH_MM = (20, 4000)
+_LIDAR_REACH_MM = (150, 6000)
+_FAST_IR_MS = {"gp2y0a41": 17}  # between updates, where that is not the driver's default
+_ROVERS = {"lidar": "fsm.lidar_rover", "sonar": "fsm.sonar_rover", "create": "fsm.touch_rover"}
+# Where each name that a board may use comes from.
+_IMPORTS = {
+    "machine": ("ADC", "UART", "Pin"),
+    "boards": ("esp", "rp2"),
+    "boards.base": ("Board", "output", "pulse_output"),
+    "boards.irobot": ("connect_create",),
+    "boards.unwired": ("Unwired",),
+    "control.chassis": ("Chassis", "Ranger"),
+    "control.round_chassis": ("RoundChassis",),
+    "drivers.analog": ("AnalogInput", "AnalogSwitch"),
+    "drivers.battery": ("Battery",),
+    "drivers.encoder": ("Encoder",),
+    "drivers.geared_turret": ("GearedTurret",),
+    "drivers.motors": ("Motors",),
+    "drivers.rplidar": ("BAUD", "Rplidar"),
+    "drivers.sharp": ("Sharp",),
+    "drivers.sonar": ("Sonar",),
+    "drivers.sonar_ring": ("SonarRing",),
+    "drivers.turret": ("Turret",),
+    "drivers.wheels": ("Wheels",),
+}
+
+
+def board_module(robot: Description) -> str:
+    """What a user could have written as a board file in Python."""
+    if lack := no_driver(robot):
+        raise BadInput(lack)
+    writers = (_motors, _board, _drive, _outputs, _analog, _turret, _sonars, _lidar, _chassis)
+    body = "".join(f"    {line}\n" for write in writers for line in write(robot))
+    used = set(re.findall(r"\w+", re.sub("#.*", "", body)))
+    imports = ["import time\n"] if "time" in used else []
+    for module, names in _IMPORTS.items():
+        if wanted := [name for name in names if name in used]:
+            imports.append(f"from {module} import {', '.join(wanted)}\n")
+    profile = profile_of(robot)
+    return (
+        f'"""{_NOTE}"""\n\n{"".join(imports)}\n'
+        f'ARCH = "{"xtensawin" if robot.chip == "esp32" else "armv6m"}"\n'
+        f'PROFILE = "{profile}"\n'
+        f'ROVER = "{_ROVERS.get(profile, "fsm.rover")}"\n\n\n'
+        f"def make() -> Board:\n{body}    return board\n"
+    )
+
+
+def parts_module(robot: Description, missions: Sequence[str], default_mission: str) -> str:
+    rows = "".join(f"    {_literal(row)},\n" for row in described_settings(robot))
+    return (
+        f'"""{_NOTE} The copy in a checkout is of board pico."""\n\n'
+        "# ruff: noqa: E501\n# fmt: off\n"
+        f"PARTS = {_literal(tuple(sorted(robot.parts)))}\n"
+        f"MISSIONS = {_literal(tuple(missions))}\n"
+        f"DEFAULT_MISSION = {_literal(default_mission)}\n"
+        f"DESCRIBED = (\n{rows})\n"
+    )
+
+
+def no_driver(robot: Description) -> str | None:
+    """Why the firmware cannot drive this robot, with the remedy, if it cannot."""
+    drive, parts = robot.drive, robot.parts
+    if drive.motor != "pulse" and "create" not in parts:
+        what, remedy = f'drive.motor = "{drive.motor}"', 'use speed controllers and "pulse"'
+    elif drive.encoders:
+        what, remedy = "drive.encoders", "leave that key out"
+    elif robot.imu and not robot.imu.part.startswith("mpu"):
+        what, remedy = f'imu.part = "{robot.imu.part}"', "fit an mpu6050 or a relative"
+    elif robot.lidar and robot.lidar.part != "rplidar_a1":
+        what, remedy = f'lidar.part = "{robot.lidar.part}"', "fit an rplidar_a1"
+    elif drive.kind == "mecanum":
+        if not robot.angle_encoders:
+            return None
+        what, remedy = "[angle_encoders] on Mecanum wheels", "leave that section out"
+    elif robot.lidar or robot.infrared:
+        what, remedy = "a lidar or an IR ranger on two wheels", "leave it out"
+    elif "create" in parts:
+        if not robot.rangers and not robot.turret:
+            return None
+        what, remedy = "a sonar or a turret on a Create", "leave it out"
+    elif not robot.angle_encoders:
+        what, remedy = "two wheels with no [angle_encoders]", "fit them"
+    elif not robot.turret or [ranger.on_turret for ranger in robot.sonars] != [True]:
+        what, remedy = "two wheels with other than one sonar, on a turret", "fit just that"
+    else:
+        return None
+    return f"the firmware has no driver for {what}; {remedy}"
+
+
+def _literal(value: object) -> str:
+    if isinstance(value, tuple):
+        return "(" + ", ".join(map(_literal, value)) + (",)" if len(value) == 1 else ")")
+    return json.dumps(value)
+
+
+def _uart(robot: Description, pin: int, on_esp32: int) -> int:
+    """Which UART a pin belongs to. An ESP32 routes any to any."""
+    return on_esp32 if robot.chip == "esp32" else (pin + 4) // 8 % 2
+
+
+def _output(pin: int | None) -> str:
+    return "Unwired()" if pin is None else f"output({pin})"
+
+
+def _listed(start: str, items: Sequence[str], end: str) -> Iterator[str]:
+    yield from (start, *(f"    {item}," for item in items), end) if items else [start + end]
+
+
+def _motors(robot: Description) -> Iterator[str]:
+    drive = robot.drive
+    yield "# The motors come first, in case they are running."
+    if drive.tx is not None and "create" in robot.parts:
+        port = _uart(robot, drive.tx, 1)
+        yield f"create = connect_create({port}, tx={drive.tx}, rx={drive.rx}, wake={drive.wake})"
+    else:
+        yield f"pwms = [pulse_output(pin) for pin in {tuple(pins[0] for pins in drive.pins)}]"
+
+
+def _board(robot: Description) -> Iterator[str]:
+    esp32, bus, serial = robot.chip == "esp32", robot.angle_encoders or robot.imu, robot.serial
+    i2c = bus and (0 if esp32 else bus.sda // 2 % 2, bus.sda, bus.scl)
+    uart = serial and (_uart(robot, serial.tx, 2), serial.tx, serial.rx)
+    yield f"board = Board(i2c={i2c}, uart={uart}, watchdog={'esp' if esp32 else 'rp2'}.watchdog())"
+    if robot.lidar:
+        yield "board.keeps_mission, board.collect_ms = False, 360  # a lidar leaves little heap"
+    elif robot.drive.kind == "mecanum":
+        yield "board.nursery_kb, board.map_line_ms = 6, 75  # a ranger map makes little garbage"
+
+
+def _drive(robot: Description) -> Iterator[str]:
+    supply_mv = reference_mv(robot.battery)
+    if "create" in robot.parts:
+        yield "board.motors = board.battery = create"
+    elif robot.angle_encoders:
+        top_mm_s = round(robot.drive.top_speed_mm_s)
+        yield f"board.encoders = [Encoder(address) for address in {robot.angle_encoders.addresses}]"
+        yield f"board.motors = Wheels(pwms, board.encoders, {top_mm_s}, {supply_mv})"
+    else:
+        yield f"board.motors = Motors(pwms, {supply_mv})"
+
+
+def _outputs(robot: Description) -> Iterator[str]:
+    outputs = robot.outputs
+    own_led = outputs.led is None and robot.chip != "esp32"
+    yield f"board.fan, board.buzzer = {_output(outputs.fan)}, {_output(outputs.buzzer)}"
+    yield f"board.led = {'rp2.led()' if own_led else _output(outputs.led)}"
+
+
+def _analog(robot: Description) -> Iterator[str]:
+    esp32 = robot.chip == "esp32"
+
+    def converter(pin: int | None) -> str:
+        return f"esp.adc({pin})" if esp32 else f"ADC(Pin({pin})).read_u16"
+
+    def source(part: Ranger | Battery) -> str:
+        mv_q16 = round(part.divider * (65.536 if esp32 else 3300))  # in 65536 units of a reading
+        if part.channel is None:
+            return f"AnalogInput({converter(part.pin)}, {mv_q16})"
+        return f"AnalogInput(read, {mv_q16}, switch, {part.channel})"
+
+    def sharp(ranger: Ranger) -> str:
+        fast = f", {_FAST_IR_MS[ranger.part]}" if ranger.part in _FAST_IR_MS else ""
+        return f"Sharp({source(ranger)}{fast})"
+
+    if switch := robot.analog_switch:
+        yield f"switch = AnalogSwitch([output(pin) for pin in {switch.select}], time.sleep_us)"
+        yield f"read = {converter(switch.pin)}"
+    if robot.infrared:
+        yield from _listed("board.rangers = [", [sharp(each) for each in robot.infrared], "]")
+    if "create" not in robot.parts:
+        gauge = f"Battery({source(robot.battery)})" if robot.battery else "Unwired()"
+        yield f"board.battery = {gauge}"
+
+
+def _turret(robot: Description) -> Iterator[str]:
+    if (turret := robot.turret) and turret.gearing == 1:
+        yield f"board.turret = Turret(pulse_output({turret.pin}))"
+    elif turret:
+        permille = round(turret.gearing * 1000)
+        yield f"board.turret = GearedTurret(pulse_output({turret.pin}), {permille})"
+
+
+def _sonars(robot: Description) -> Iterator[str]:
+    sonars = [f"Sonar(output({r.trigger}), Pin({r.echo}, Pin.IN), time)" for r in robot.sonars]
+    if len(sonars) > 1:
+        yield from _listed("sonars = [", sonars, "]")
+    if sonars:
+        yield f"board.sonar = {'SonarRing(sonars)' if len(sonars) > 1 else sonars[0]}"
+        yield f"board.sonar_pins = {tuple(p for r in robot.sonars for p in (r.trigger, r.echo))}"
+
+
+def _lidar(robot: Description) -> Iterator[str]:
+    if lidar := robot.lidar:
+        port, pins = _uart(robot, lidar.rx, 1), f"tx=Pin({lidar.tx}), rx=Pin({lidar.rx})"
+        yield f"uart = UART({port}, baudrate=BAUD, {pins}, txbuf=32, rxbuf=1536)"
+        yield f"board.lidar = Rplidar(uart, {_output(lidar.motor)}, {lidar.upside_down})"
+
+
+def _mount(ranger: Ranger, reach: tuple[int, int]) -> str:
+    aim_mdeg = round(math.remainder(ranger.aim_deg, 360) * 1000)
+    return f"Ranger{(round(ranger.x_mm), round(ranger.y_mm), aim_mdeg, ranger.on_turret, *reach)}"
+
+
+def _chassis(robot: Description) -> Iterator[str]:
+    body, drive, lidar = robot.body, robot.drive, robot.lidar
+    if drive.kind != "mecanum":
+        radius_mm, track_um = math.ceil(body.width_mm / 2), round(drive.track_mm * 1000)
+        yield f"board.chassis = RoundChassis({radius_mm}, {track_um})"
+        return
+    lines = [
+        f"length_mm={math.ceil(body.length_mm)},",
+        f"width_mm={math.ceil(body.width_mm)},",
+        f"lever_mm={round((drive.wheelbase_mm + drive.track_mm) / 2)},",
+        *_listed("rangers=[", [_mount(each, reach_mm(each)) for each in robot.infrared], "],"),
+        *_listed("sonars=[", [_mount(each, _SONAR_REACH_MM) for each in robot.sonars], "],"),
+    ]
+    if lidar:  # its aim is a setting, which the driver applies
+        lines.append(f"lidar={_mount(Ranger(lidar.part, lidar.x_mm, lidar.y_mm), _LIDAR_REACH_MM)},")
+    if body.round:
+        lines.append("is_round=True,")
+    if body.centre_x_mm:
+        lines.append(f"centre_x_mm={round(body.centre_x_mm)},")
+    yield from ("board.chassis = Chassis(", *(f"    {line}" for line in lines), ")")

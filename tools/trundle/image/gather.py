@@ -1,0 +1,142 @@
+"""Finds every module that goes into an image, by following the imports."""
+
+import ast
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from trundle.errors import BadInput
+from trundle.image.imports import Facts, Import, imports_of, names_of
+from trundle.image.missions import unmet
+from trundle.image.source import FOLDERS, ROBOT_ROOT, module_file, parse, read, stated
+
+# In stock MicroPython for a Pico or an ESP32. Many also answer to a `u` before their name.
+_BUILT_IN = frozenset(
+    """
+    __main__ _asyncio _thread aioble aioespnow apa106 array asyncio binascii bluetooth btree
+    builtins cmath collections cryptolib deflate dht ds18x20 errno esp esp32 espnow flashbdev
+    framebuf gc hashlib heapq io json lwip machine marshal math micropython mip neopixel network
+    ntptime onewire os platform random re requests rp2 select socket ssl struct sys time tls
+    uctypes umqtt upysh vfs weakref webrepl websocket build_info
+    """.split()
+)
+
+
+@dataclass(frozen=True)
+class Module:
+    path: str  # on the robot
+    text: str
+    place: str  # to name it by in a message
+    ours: bool = True
+
+    @property
+    def tree(self) -> ast.Module:
+        return parse(self.text, self.place)
+
+
+class Gatherer:
+    """Looks in `given`, the robot's folders, compat/, and beside the board file, in that order.
+
+    With `parts`, it leaves out a module whose NEEDS they do not meet, where a function of ours
+    imports it.
+    """
+
+    def __init__(
+        self,
+        root: Path,
+        given: Mapping[str, Module],
+        beside: Path | None,
+        facts: Facts,
+        parts: frozenset[str] | None,
+    ) -> None:
+        self._root, self._given, self._beside = root, given, beside
+        self._facts, self._parts = facts, parts
+        self._compat = root / "compat" if (root / "compat").is_dir() else ROBOT_ROOT / "compat"
+        self._moves = tomllib.loads(read(self._compat / "moves.toml"))
+        self._found: dict[str, Module | None] = {}
+
+    def gather(self, first: Iterable[Module]) -> dict[str, Module]:
+        """These and all that they may come to import, by path on the robot."""
+        todo, taken = list(first), dict[str, Module]()
+        while todo:
+            module = todo.pop()
+            if module.path not in taken:
+                taken[module.path] = module
+                package = ".".join(module.path.split("/")[:-1])
+                todo += filter(None, [self.find(package)] if package else [])
+                facts = self._facts if module.ours else {}
+                for wanted in imports_of(module.tree, package, facts):
+                    found = self._satisfy(module, wanted)
+                    may_skip = wanted.deferred and module.ours
+                    todo += [each for each in found if not may_skip or self._is_of_use(each)]
+        return dict(sorted(taken.items()))
+
+    def find(self, name: str) -> Module | None:
+        if name not in self._found:
+            self._found[name] = self._given.get(name) or self._look_for(name)
+        return self._found[name]
+
+    def _look_for(self, name: str) -> Module | None:
+        if not all(word.isidentifier() for word in name.split(".")):
+            return None
+        if name.partition(".")[0] in FOLDERS:
+            for folder in (self._root, self._compat):
+                if path := module_file(name, folder):
+                    return _from_file(path, folder, ours=is_ours(path, folder))
+            if new := self._moves.get(name):
+                text = f'"""This module is {new}."""\n\nfrom {new} import *  # noqa: F403\n'
+                return Module(name.replace(".", "/") + ".py", text, "compat/moves.toml")
+        if self._beside:
+            if path := module_file(name, self._beside):
+                return _from_file(path, self._beside, ours=False)
+            # On the robot the board file is in boards/, so its neighbours may be sought there.
+            if name.startswith("boards.") and (path := module_file(name[7:], self._beside)):
+                return _from_file(path, self._beside, ours=False, into="boards/")
+        return None
+
+    def _is_folder(self, name: str) -> bool:
+        folders = [self._root, self._compat] if name.partition(".")[0] in FOLDERS else []
+        return any((f / name.replace(".", "/")).is_dir() for f in (*folders, self._beside) if f)
+
+    def _is_of_use(self, module: Module) -> bool:
+        needs = stated(module.tree, "NEEDS")
+        return self._parts is None or not unmet(needs, self._parts, module.place)
+
+    def _satisfy(self, importer: Module, wanted: Import) -> list[Module]:
+        """The modules that one import needs. Raises BadInput if it would fail on the robot."""
+        top = wanted.module.partition(".")[0]
+        if top in _BUILT_IN or top.removeprefix("u") in _BUILT_IN:
+            return []
+        module = self.find(wanted.module)
+        inner = {name: self.find(f"{wanted.module}.{name}") for name in wanted.names}
+        if module is None and not self._is_folder(wanted.module):
+            lack = f"there is no module {wanted.module} in MicroPython or in Trundle"
+            remedy = "mend the name, or put its file beside the board file"
+        else:
+            names = self._names(module) if module and wanted.names else set()
+            lacking = [
+                name
+                for name, found in inner.items()
+                if not (found or names is None or name in names)
+                and not self._is_folder(f"{wanted.module}.{name}")
+            ]
+            lack = f"{wanted.module} has no {lacking[0]}" if lacking else ""
+            remedy = "mend the name"
+        if lack and not wanted.optional:
+            raise BadInput(f"{importer.place}, line {wanted.line}: {lack}; {remedy}")
+        return [each for each in (module, *inner.values()) if each]
+
+    def _names(self, module: Module) -> set[str] | None:
+        name = module.path.removesuffix(".py").replace("/", ".")
+        if module.place == "compat/moves.toml" and (new := self.find(self._moves[name])):
+            return self._names(new)
+        return names_of(module.tree)
+
+
+def is_ours(path: Path, folder: Path) -> bool:
+    return True
+
+
+def _from_file(path: Path, folder: Path, *, ours: bool, into: str = "") -> Module:
+    return Module(into + path.relative_to(folder).as_posix(), read(path), str(path), ours)
