@@ -4,6 +4,8 @@ from array import array
 
 from control import signals
 
+NEEDS = "lidar"
+
 
 class Senses(signals.Senses):
     """drivers/rplidar_nodes.py describes the samples."""

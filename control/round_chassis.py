@@ -3,6 +3,8 @@
 from control.chassis import Chassis
 from control.signals import Senses
 
+NEEDS = "encoders"
+
 
 class RoundChassis(Chassis):
     def __init__(self, radius_mm: int, track_um: int = 160_000) -> None:

@@ -3,6 +3,8 @@
 from control.signals import Senses
 from filters.native import const
 
+NEEDS = "create"
+
 BUMP_RIGHT = const(0x001)
 BUMP_LEFT = const(0x002)
 BUMPS = const(0x003)

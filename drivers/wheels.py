@@ -18,7 +18,13 @@ _MOST_TRIM = const(60 * 16)
 class Wheels:
     """Left, then right. They reach `rated_mm_s` on a supply of `rated_mv`."""
 
-    def __init__(self, pwms: "list[PWM]", encoders: "list[Encoder]", rated_mm_s: int = 200, rated_mv: int = 8000) -> None:
+    def __init__(
+        self,
+        pwms: "list[PWM]",
+        encoders: "list[Encoder]",
+        rated_mm_s: int = 200,
+        rated_mv: int = 8000,
+    ) -> None:
         self.top_mm_s = 0  # what the weaker wheel can be relied on for, on this battery
         self.powered = self.pulsing = False
         self.signs = [1, -1]  # the side of neutral that drives each forward

@@ -189,7 +189,7 @@ def _senses(chassis: Chassis) -> "Any":
         if chassis.lidar:
             from control import lidar_signals
 
-            return lidar_signals.Senses(0)
+            return lidar_signals.Senses(len(chassis.rangers))
         return Senses(len(chassis.rangers))
     if chassis.bumpers:
         from control.touch import TouchSenses

@@ -22,7 +22,9 @@ def launch(
     run, rover, sensing = firmware.run, firmware.rover, firmware.sensing
     _admit(firmware, options)
     calibrate(firmware, options)
-    run.supervisor.watch_battery(options.get("battery_low_mv", 0), options.get("battery_flat_mv", 0))
+    run.supervisor.watch_battery(
+        options.get("battery_low_mv", 0), options.get("battery_flat_mv", 0)
+    )
     xy = None
     if options.get("xy_stream"):
         from firmware.link.xy_stream import XyStream

@@ -1,4 +1,7 @@
-"""trundle build writes this from the robot's description. The copy in a checkout is of board pico."""
+"""trundle build writes this from the robot's description.
+
+The copy in a checkout is of board pico.
+"""
 
 # ruff: noqa: E501
 # fmt: off

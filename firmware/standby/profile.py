@@ -9,6 +9,7 @@ from firmware.sensing import Sensing
 from firmware.standby.parts import DEFAULT_MISSION as DEFAULT_MISSION
 from firmware.standby.parts import MISSIONS, PARTS
 from firmware.standby.settings import TABLE, numbers
+from fsm.rover import Rover
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ if "mecanum" in PARTS and "imu" in PARTS:
         ("scan", "manual", "scan", "", "look round, and add to the map"),
         ("home", "manual", "home", "", "return to where the map began"),
         ("drive", "manual", "drive", "FORWARD LEFT TURN", "for 300 ms, in mm/s and deg/s"),
-        ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this rectangle"),
+        ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this zone"),
         ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
         ("zones", "zones", "zones", "[clear]", "list the zones, or forget them"),
     )  # fmt: skip
@@ -43,7 +44,8 @@ if "mecanum" in PARTS:
 if "goto" in MISSIONS:
     COMMANDS += (
         ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),
-        ("chart", "stored_map", "chart", "[show | begin BYTES | data AT HEX | end]", "the map for goto"),
+        ("chart", "stored_map", "chart", "[show | begin BYTES | data AT HEX | end]",
+         "the map for goto"),
     )  # fmt: skip
 if "encoders" in PARTS:
     COMMANDS += (
@@ -60,17 +62,12 @@ elif "ir" in PARTS or "sonar" in PARTS:
 else:
     COMMANDS += (("probe", "vitals", "probe", "", "raw readings"),)
 if "lidar" in PARTS:
-    COMMANDS += (("lidar", "lidar", "lidar", "[TURNS]", "its health; with TURNS, their samples too"),)
+    COMMANDS += (
+        ("lidar", "lidar", "lidar", "[TURNS]", "its health; with TURNS, their samples too"),
+    )
 
-map_lines: "Any"
-if "create" in PARTS:
-    map_lines = lazy.load("fsm.touch_rover").map_lines
-elif "differential" in PARTS:
-    map_lines = lazy.load("fsm.sonar_rover").map_lines
-elif "lidar" in PARTS:
-    map_lines = lazy.load("fsm.reports.lidar_map").map_lines
-else:
-    map_lines = lazy.load("fsm.reports.ranger_map").map_lines
+
+map_lines = Rover.map_lines
 
 
 def make_sensing(firmware: "Any") -> Sensing:

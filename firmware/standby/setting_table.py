@@ -27,7 +27,7 @@ if "mecanum" in PARTS:
         ("xy_origin_cm", 120, (0, 900), "cm", "x and y of the start in that stream"),
         ("motor_signs", "1,-1,1,-1", (-1, 1), "", "side of 1500 us that drives each forward"),
         ("dead_bands_us", "75,75,75,75", (0, 250), "us", "offset at which each wheel starts"),
-        ("wheel_gains", "1000,1000,1000,1000", (500, 1500), "1/1000", "speed of each over the curve"),
+        ("wheel_gains", "1000,1000,1000,1000", (500, 1500), "1/1000", "of each, over the curve"),
         ("strafe_gain", 850, (400, 1200), "1/1000", "share of rim speed in a strafe"),
         ("turn_gain", 880, (400, 1200), "1/1000", "share of rim speed in a turn"),
         ("left_pid", "6000,0,0", _GAINS, "1/1000", "kp,ki,kd of steering sideways"),

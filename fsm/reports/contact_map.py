@@ -8,6 +8,8 @@ if TYPE_CHECKING:
 
     from nav.map.differential_mapper import DifferentialMapper
 
+NEEDS = "differential"
+
 
 def snapshot(
     mapper: "DifferentialMapper", zones: "Iterable[lines.Zone]", more: "lines.MoreLines"

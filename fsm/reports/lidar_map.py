@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from nav.lidar.landmarks import Landmarks
     from nav.lidar.mapper import LidarMapper
 
+NEEDS = "lidar"
+
 _PAUSE_TICKS = const(4)  # after each line: they are dear, in time and in garbage
 
 

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
     from nav.rangers.mapper import Mapper
 
+NEEDS = "mecanum", "no lidar"
+
 _CORNER_REACH_MM = const(160)  # from the ends of two walls to where their lines cross
 _LEAST_CORNER_SINE = const(4000)  # 14 degrees
 

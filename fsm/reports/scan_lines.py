@@ -9,6 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from nav.lidar.mapper import LidarMapper
 
+NEEDS = "lidar"
+
 _EVERY_TURNS = const(6)
 _MOST_POINTS = const(150)  # in a run, USB carries 2 kB a second
 

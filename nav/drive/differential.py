@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from nav.map.differential_mapper import DifferentialMapper
 
+NEEDS = "differential"
+
 _MOST_TURN_MDPS = const(130_000)
 _FASTEST_MM_S = const(500)  # of a base that regulates its own wheels, and so reports no top speed
 _PIVOT_MDEG = const(45_000)  # for a way further round than this, it turns on the spot

@@ -14,6 +14,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from nav.rangers.mapper import Mapper
 
+NEEDS = "mecanum"
+
 _PATIENCE_TICKS = const(40)  # to wait for a look at unseen floor, before steering round it
 _UNSEEN_MM = const(32)  # kept from the centre of an unseen cell
 _WARY_TICKS = const(60)

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 
     from control.signals import Senses
 
+NEEDS = "lidar"
+
 _STIRRED_MM = const(14)  # in a turn of the lidar; noise alone gives less
 _TURNED_MDEG = const(500)
 _EDGE_MDEG = const(25000)  # of a cut view: too little of the way is seen there

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
     from control.lidar_signals import Senses
 
+NEEDS = "lidar"
+
 MOST_LANDMARKS = const(28)
 _RAYS_A_TICK = const(18)
 _UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least

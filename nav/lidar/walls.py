@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
     from nav.estimate.pose import Pose
 
+NEEDS = "lidar"
+
 _ROW = const(14)  # viper needs it as a literal
 assert _ROW == walls.ROW
 _DOUBT = const(7)  # a word of a row

@@ -8,6 +8,8 @@ from nav.estimate.wheel_odometry import WheelOdometry
 from nav.map.differential_mapper import OPEN_MM, DifferentialMapper
 from nav.map.grid import Grid
 
+NEEDS = "encoders"
+
 _GAP_MM = const(8)  # kept round the body
 _MEMORY_MS = const(600)  # of an echo: a turret that pans has looked that way again by then
 _AHEAD_MDEG = const(56_000)  # a sonar that points further round does not watch the way

@@ -7,6 +7,8 @@ from nav.estimate.dead_reckoning import Reckoner
 from nav.map.differential_mapper import DifferentialMapper
 from nav.map.search_map import Visits
 
+NEEDS = "create"
+
 _BLINDED_MDEG = const(170_000)  # no wall stays in view through such a turn
 
 

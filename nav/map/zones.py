@@ -8,6 +8,8 @@ from array import array
 from nav.estimate.pose import START_MM
 from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
 
+NEEDS = "mecanum"
+
 _MOST_ZONES = 4
 _FARTHEST_MM = 12000
 _LEAST_MM = {"keep_out": 50, "area": 500}

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from nav.map.occupancy import Occupancy
     from nav.safety.velocity_filter import Guard
 
+NEEDS = "lidar"
+
 
 class LidarPlanner(Planner):
     _grid: "Occupancy"

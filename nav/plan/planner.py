@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from nav.rangers.mapper import Mapper
     from nav.safety.velocity_filter import Guard
 
+NEEDS = "mecanum"
+
 _MOST_OPEN = const(256)
 _SEARCH_SLICE = const(90)  # cells a tick
 _CLEAR_SLICE = const(7000)  # cells a tick

@@ -16,6 +16,8 @@ from nav.rangers.occlusion_grid import Shadows
 from nav.rangers.ray import TRUSTED_MM, Ray
 from nav.rangers.wall_matching import Matcher
 
+NEEDS = "mecanum", "no lidar"
+
 _VAGUEST_DOT_MM = const(24)
 _ROUGH_MM = const(4)
 _BELIED = const(150)  # the `conflict` at which a tidy room's pose is called lost

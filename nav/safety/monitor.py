@@ -9,6 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from nav.rangers.mapper import Mapper
 
+NEEDS = "mecanum"
+
 _SUSPECT_MS = const(500)  # of driving with nothing changing
 _STALLED_MS = const(940)
 _NUDGE_MDPS = const(30000)

@@ -7,6 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from nav.map.differential_mapper import DifferentialMapper
 
+NEEDS = "differential"
+
 _STALLED_MS = const(1000)
 _HANGING_MS = const(2000)
 _DRIVEN_MM_S = const(60)  # of both wheels together

@@ -61,9 +61,6 @@
 # file firmware/standby/measure.py
 # file firmware/standby/parts.py
 # file firmware/standby/profile.py
-# file firmware/standby/profiles/charted.py
-# file firmware/standby/profiles/mecanum.py
-# file firmware/standby/profiles/vacuum.py
 # file firmware/standby/setting_table.py
 # file firmware/standby/settings.py
 # file firmware/standby/start.py
@@ -78,14 +75,12 @@
 # file fsm/cover/perimeter.py
 # file fsm/cover/retreat.py
 # file fsm/cover/swath.py
-# file fsm/errands.py
 # file fsm/goto/__init__.py
 # file fsm/goto/mecanum_base.py
 # file fsm/goto/report.py
 # file fsm/machine.py
 # file fsm/manual.py
-# file fsm/mecanum_carrier.py
-# file fsm/report.py
+# file fsm/reports/lines.py
 # file fsm/reports/ranger_map.py
 # file fsm/rover.py
 # file fsm/travel.py
@@ -93,6 +88,7 @@
 # file nav/drive/base.py
 # file nav/drive/holonomic.py
 # file nav/drive/holonomic_base.py
+# file nav/ekf.py
 # file nav/estimate/beam_model.py
 # file nav/estimate/cloned_pose.py
 # file nav/estimate/ekf.py

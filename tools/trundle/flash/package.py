@@ -9,10 +9,11 @@ from pathlib import Path
 
 from trundle.flash.build_id import FROM_SOURCE
 from trundle.image.build import BUILD_INFO, ROBOT_ROOT, make_image
+from trundle.image.source import read
 
 BOARD = "pico"
 # Earlier names that the docs gave out. No build sees what a user of mip will import.
-_OLD_NAMES = ("nav.pose", "boards.vacuum", "firmware.standby.profiles.vacuum")
+_OLD_NAMES = ("nav.pose", "boards.vacuum")
 _WRITTEN = "tools/mip"  # has what the build writes, since mip can only copy
 _PARTS = "firmware/standby/parts.py"
 
@@ -25,7 +26,7 @@ def package_files(root: Path = ROBOT_ROOT) -> dict[str, str]:
     texts[BUILD_INFO] = info.replace("trundle build", "trundle.flash.package")
     # The list goes first, so that trundle flash can tidy up after an install that was cut short.
     names = sorted(texts, key=lambda name: (name != BUILD_INFO, name == "main.py", name))
-    places = {name: _place(name, root) for name in names}
+    places = {name: _place(name, texts[name], root) for name in names}
     urls = ",\n".join(f"    {json.dumps(pair)}" for pair in places.items())
     head = f'{{\n  "version": "{version("trundle")}",\n  "deps": [],\n'
     return {
@@ -35,10 +36,10 @@ def package_files(root: Path = ROBOT_ROOT) -> dict[str, str]:
     }
 
 
-def _place(name: str, root: Path) -> str:
+def _place(name: str, text: str, root: Path) -> str:
     """Where the checkout has this file of the image."""
     for place in (name, f"compat/{name}", f"firmware/{name}"):
-        if (root / place).is_file():
+        if name == _PARTS or (root / place).is_file() and read(root / place) == text:
             return place
     return f"{_WRITTEN}/{name.replace('/', '_')}"
 

@@ -16,10 +16,10 @@ from trundle.image.missions import profile_of
 
 PARTS_MODULE = "firmware.standby.parts"
 _NOTE = "trundle build writes this from the robot's description."
-_SONAR_REACH_MM = (20, 4000)
+_SONAR_REACH_MM = {"mecanum": (20, 4000), "differential": (20, 2000)}
 _LIDAR_REACH_MM = (150, 6000)
 _FAST_IR_MS = {"gp2y0a41": 17}  # between updates, where that is not the driver's default
-_ROVERS = {"lidar": "fsm.lidar_rover", "sonar": "fsm.sonar_rover", "create": "fsm.touch_rover"}
+_LAG_MS = {"sonar": 110, "create": 70}  # of wheels that are held to their speed, by profile
 # Where each name that a board may use comes from.
 _IMPORTS = {
     "machine": ("ADC", "UART", "Pin"),
@@ -28,7 +28,6 @@ _IMPORTS = {
     "boards.irobot": ("connect_create",),
     "boards.unwired": ("Unwired",),
     "control.chassis": ("Chassis", "Ranger"),
-    "control.round_chassis": ("RoundChassis",),
     "drivers.analog": ("AnalogInput", "AnalogSwitch"),
     "drivers.battery": ("Battery",),
     "drivers.encoder": ("Encoder",),
@@ -54,12 +53,10 @@ def board_module(robot: Description) -> str:
     for module, names in _IMPORTS.items():
         if wanted := [name for name in names if name in used]:
             imports.append(f"from {module} import {', '.join(wanted)}\n")
-    profile = profile_of(robot)
     return (
         f'"""{_NOTE}"""\n\n{"".join(imports)}\n'
         f'ARCH = "{"xtensawin" if robot.chip == "esp32" else "armv6m"}"\n'
-        f'PROFILE = "{profile}"\n'
-        f'ROVER = "{_ROVERS.get(profile, "fsm.rover")}"\n\n\n'
+        f'PROFILE = "{profile_of(robot)}"\n\n\n'
         f"def make() -> Board:\n{body}    return board\n"
     )
 
@@ -67,7 +64,7 @@ def board_module(robot: Description) -> str:
 def parts_module(robot: Description, missions: Sequence[str], default_mission: str) -> str:
     rows = "".join(f"    {_literal(row)},\n" for row in described_settings(robot))
     return (
-        f'"""{_NOTE} The copy in a checkout is of board pico."""\n\n'
+        f'"""{_NOTE}\n\nThe copy in a checkout is of board pico.\n"""\n\n'
         "# ruff: noqa: E501\n# fmt: off\n"
         f"PARTS = {_literal(tuple(sorted(robot.parts)))}\n"
         f"MISSIONS = {_literal(tuple(missions))}\n"
@@ -222,19 +219,21 @@ def _mount(ranger: Ranger, reach: tuple[int, int]) -> str:
 
 def _chassis(robot: Description) -> Iterator[str]:
     body, drive, lidar = robot.body, robot.drive, robot.lidar
-    if drive.kind != "mecanum":
-        radius_mm, track_um = math.ceil(body.width_mm / 2), round(drive.track_mm * 1000)
-        yield f"board.chassis = RoundChassis({radius_mm}, {track_um})"
-        return
+    sonar_reach = _SONAR_REACH_MM[drive.kind]
     lines = [
         f"length_mm={math.ceil(body.length_mm)},",
         f"width_mm={math.ceil(body.width_mm)},",
         f"lever_mm={round((drive.wheelbase_mm + drive.track_mm) / 2)},",
         *_listed("rangers=[", [_mount(each, reach_mm(each)) for each in robot.infrared], "],"),
-        *_listed("sonars=[", [_mount(each, _SONAR_REACH_MM) for each in robot.sonars], "],"),
+        *_listed("sonars=[", [_mount(each, sonar_reach) for each in robot.sonars], "],"),
     ]
     if lidar:  # its aim is a setting, which the driver applies
-        lines.append(f"lidar={_mount(Ranger(lidar.part, lidar.x_mm, lidar.y_mm), _LIDAR_REACH_MM)},")
+        lines.append(
+            f"lidar={_mount(Ranger(lidar.part, lidar.x_mm, lidar.y_mm), _LIDAR_REACH_MM)},"
+        )
+    if drive.kind == "differential":
+        lines += ["holonomic=False,", f"track_um={round(drive.track_mm * 1000)},"]
+        lines += [f"lag_ms={_LAG_MS[profile_of(robot)]},", f"bumpers={'create' in robot.parts},"]
     if body.round:
         lines.append("is_round=True,")
     if body.centre_x_mm:

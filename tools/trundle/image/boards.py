@@ -57,7 +57,9 @@ class Target:
         if self.profile in OUR_PROFILES:
             return sorted({*asked, *missions_of(self.robot, root)})
         files = {name: module_file(f"fsm.{name}", root) for name in names}
-        naming = [n for n, path in files.items() if path and self.profile in stated_in(path, "PROFILES")]
+        naming = [
+            n for n, path in files.items() if path and self.profile in stated_in(path, "PROFILES")
+        ]
         return sorted({*asked, *naming})
 
 

@@ -13,19 +13,23 @@ from trundle.cache import cached
 from trundle.description import Description
 from trundle.errors import BadInput, TrundleError
 from trundle.image.board_module import PARTS_MODULE, parts_module
-from trundle.image.boards import OUR_PROFILES, Target, board_file, board_names, load_target, missions_for
+from trundle.image.boards import (
+    OUR_PROFILES,
+    Target,
+    load_target,
+)
+from trundle.image.boards import board_file as board_file
+from trundle.image.boards import board_names as board_names
+from trundle.image.boards import missions_for as missions_for
 from trundle.image.gather import Gatherer, Module
 from trundle.image.imports import STANDBY
-from trundle.image.missions import USUAL_PROFILE, default_mission, mission_names
+from trundle.image.missions import USUAL_PROFILE, default_mission
+from trundle.image.missions import mission_names as mission_names
 from trundle.image.shrink import shrink
-from trundle.image.source import FOLDERS, ROBOT_ROOT, read
+from trundle.image.source import FOLDERS as FOLDERS
+from trundle.image.source import ROBOT_ROOT as ROBOT_ROOT
+from trundle.image.source import read
 from trundle.image.tighten import RECIPE, tighten
-
-__all__ = [
-    *("BUILD_INFO", "FOLDERS", "NEVER_COMPILED", "ROBOT_ROOT", "Image", "board_file"),
-    *("board_names", "build", "compile_module", "listed_files", "make_image", "mission_names"),
-    *("missions_for", "write_image"),
-]
 
 BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
@@ -45,7 +49,12 @@ class Image:
 
 
 def make_image(
-    board: str, *, source: bool = False, arch: str | None = None, root: Path = ROBOT_ROOT, also: Sequence[str] = ()
+    board: str,
+    *,
+    source: bool = False,
+    arch: str | None = None,
+    root: Path = ROBOT_ROOT,
+    also: Sequence[str] = (),
 ) -> Image:
     """The image in memory, compiled for `arch` (default: the board's) unless `source` is set.
 
@@ -149,7 +158,9 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
         return tighten(compiled.read_bytes()) if arch == "armv6m" else compiled.read_bytes()
 
 
-def _modules(target: Target, missions: list[str], root: Path, also: Sequence[str]) -> dict[str, Module]:
+def _modules(
+    target: Target, missions: list[str], root: Path, also: Sequence[str]
+) -> dict[str, Module]:
     """The board's module, main.py, and all that they may come to import."""
     main = root / "firmware/main.py"
     if not main.is_file():

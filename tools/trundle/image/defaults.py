@@ -98,7 +98,9 @@ def _other_settings(robot: Description) -> Iterator[Setting]:
         text = "the lidar's zero, left of ahead"
         yield "lidar_aim_mdeg", aim_mdeg, (-180_000, 180_000), "mdeg", text
     if robot.battery and "create" not in robot.parts:
-        _, low, flat, least, most = (robot.battery.cells * v for v in CELLS[robot.battery.chemistry])
+        _, low, flat, least, most = (
+            robot.battery.cells * v for v in CELLS[robot.battery.chemistry]
+        )
         yield "battery_low_mv", low, (least, most), "mV", "under load: warn, or return home"
         yield "battery_flat_mv", flat, (least, most), "mV", "under load: stop"
     if robot.serial:

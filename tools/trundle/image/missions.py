@@ -2,6 +2,7 @@
 
 A mission, or any module, may state NEEDS: texts that must all hold. Each names parts, as
 `Description.parts` does, joined by `and` and `or`: NEEDS = "mecanum", "imu", "ir or lidar".
+"no lidar" is met by a robot that lacks one.
 """
 
 from collections.abc import Iterable
@@ -26,7 +27,7 @@ _PARTS = {
 USUAL_PROFILE = "vacuum"
 # A mission may name kinds of robot in PROFILES instead. One that states neither is for a vacuum.
 _PROFILE_NEEDS = {
-    "vacuum": ("mecanum", "imu", "ir or sonar"),
+    "vacuum": ("mecanum", "imu", "ir or sonar", "no lidar"),
     "lidar": ("mecanum", "imu", "lidar"),
     "sonar": ("encoders", "sonar", "turret"),
     "create": ("create", "imu"),
@@ -67,7 +68,7 @@ def lacks(robot: Description, mission: str, root: Path = ROBOT_ROOT) -> list[str
     missing = unmet(_PROFILE_NEEDS.get(own if own in profiles else profiles[0], ()), robot.parts)
     if missing or own in profiles:
         return [_in_words(need, robot.parts) for need in missing]
-    return ["a robot with no lidar" if own == "lidar" else f"profile {' or '.join(profiles)}"]
+    return [f"profile {' or '.join(profiles)}"]
 
 
 def check_mission(robot: Description, mission: str, root: Path = ROBOT_ROOT) -> None:
@@ -83,9 +84,15 @@ def check_mission(robot: Description, mission: str, root: Path = ROBOT_ROOT) -> 
 def unmet(needs: Iterable[str], parts: frozenset[str], place: object = "") -> list[str]:
     """Those of a NEEDS that these parts do not meet."""
     for part in (part for need in needs for choice in _choices(need) for part in choice):
-        if part not in _PARTS:
-            raise BadInput(f"{place}: NEEDS names no part {part!r}; choose from {', '.join(_PARTS)}")
-    return [need for need in needs if not any(map(parts.issuperset, _choices(need)))]
+        if part.removeprefix("no ") not in _PARTS:
+            raise BadInput(
+                f"{place}: NEEDS names no part {part!r}; choose from {', '.join(_PARTS)}"
+            )
+    return [need for need in needs if not any(map(_holding(parts).issuperset, _choices(need)))]
+
+
+def _holding(parts: frozenset[str]) -> frozenset[str]:
+    return parts | {f"no {part}" for part in _PARTS if part not in parts}
 
 
 def _choices(need: str) -> list[list[str]]:
@@ -93,5 +100,7 @@ def _choices(need: str) -> list[list[str]]:
 
 
 def _in_words(need: str, parts: frozenset[str]) -> str:
-    missing = [[_PARTS[part] for part in each if part not in parts] for each in _choices(need)]
+    missing = [
+        [_PARTS.get(p, p) for p in each if p not in _holding(parts)] for each in _choices(need)
+    ]
     return " or ".join(" with ".join(choice) for choice in missing)
