@@ -15,7 +15,7 @@ from drivers.analog import AnalogInput
 from drivers.battery import Battery
 from drivers.sharp import Sharp
 from firmware.standby.settings import defaults, numbers
-from trundle.sim.devices.analog import long_volts, medium_volts
+from trundle.sim.devices.sharp import long_volts, medium_volts
 
 REAL = Path(__file__).parents[3] / "shared/data/ir/ir_long_front_2022.csv"
 

@@ -3,10 +3,10 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from trundle.sim.robots.pico_lidar import LidarWorld
 
 from drivers.rplidar import Rplidar
 from drivers.rplidar_nodes import MOST_BYTES, NEW_TURN, NodeDecoder
-from trundle.sim.robots.pico_lidar import LidarWorld
 from trundle.sim.worlds.rooms import make_room
 
 

@@ -23,6 +23,7 @@ MOVES = {
     "trundle.sim.mpu": "trundle.sim.devices.mpu",
     "trundle.sim.polygon": "trundle.sim.worlds.polygon",
     "trundle.sim.port": "trundle.sim.devices.port",
+    "trundle.sim.robots": "trundle.compat.sim_robots",
     "trundle.sim.room": "trundle.sim.worlds.room",
     "trundle.sim.rooms": "trundle.sim.worlds.rooms",
     "trundle.sim.score": "trundle.sim.scores.errors",

@@ -6,9 +6,9 @@ import types
 
 import pytest
 import serial
+from trundle.sim.robots.pico_create import CreateWorld
 
 from trundle.sim.create.interface import FULL, OFF, PASSIVE, SAFE
-from trundle.sim.robots.pico_create import CreateWorld
 from trundle.sim.worlds.rooms import make_room
 
 pycreate2 = pytest.importorskip("pycreate2")

@@ -15,7 +15,7 @@ from trundle.check.user import User
 from trundle.check.workshop import Workshop, curve_mm
 from trundle.link import open_link
 from trundle.sim.body import rim_speed_mm_s
-from trundle.sim.devices.analog import MOUNTS, medium_volts
+from trundle.sim.devices.sharp import long_volts, medium_volts
 from trundle.sim.owner import Owner
 
 MEDIUM = [(mm, round(1000 * medium_volts(mm))) for mm in (60, 80, 100, 150, 200, 300, 500, 800)]
@@ -60,7 +60,7 @@ def test_a_fresh_robot_learns_its_own_errors(calibrate, tmp_path):
     assert setting("compass_iron_nt")[:2] / 1000 == pytest.approx(unit.hard_iron_ut[:2], abs=0.5)
     for ranger, gain in enumerate(unit.ir_gains):
         for mm in (200, 600, 1200) if ranger == 0 else (110, 300, 600):
-            mv = 1000 * MOUNTS[ranger][4](mm * gain)
+            mv = 1000 * (medium_volts if ranger else long_volts)(mm * gain)
             assert shop.distance_mm(ranger, mv) == pytest.approx(mm, rel=0.015)
 
 

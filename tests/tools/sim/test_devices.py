@@ -8,8 +8,9 @@ import pytest
 import shapely
 from pytest import approx
 
-from trundle.sim.devices.analog import long_volts, medium_volts, sample_noise
+from trundle.sim.devices.analog import sample_noise
 from trundle.sim.devices.bus import BusError
+from trundle.sim.devices.sharp import long_volts, medium_volts
 from trundle.sim.devices.sonar import echo_mm
 from trundle.sim.unit import Wiring
 from trundle.sim.worlds.room import Post, Room

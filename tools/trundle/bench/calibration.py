@@ -91,7 +91,7 @@ def _score(plan: Plan, seed: int, unit: Unit, flash: Path | None) -> Score:
     with open_session(plan.world, seed, image=plan.image, unit=unit, flash=flash) as session:
         record = drive(session, plan)
     return Score(
-        Sweep(record.world.room, record.path()).coverage,
+        Sweep(record.world.room, record.path(), record.world.footprint).coverage,
         (record.end_us - record.start_us) / 1e6,
         bool(record.world.body.contacts),
         (record.ending or "").startswith("done"),

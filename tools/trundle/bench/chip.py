@@ -100,7 +100,7 @@ def profiled_run(plan: Plan, seed: int) -> Result:
         record, measured = profile.profiled(session, plan)
     return {
         "end": word(record.ending or "timeout"),
-        "coverage": Sweep(record.world.room, record.path()).coverage,
+        "coverage": Sweep(record.world.room, record.path(), record.world.footprint).coverage,
         "contacts": len(record.world.body.contacts),
         "profile": measured,
         **record.extras,

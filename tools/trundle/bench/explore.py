@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.options import Options
-from trundle.sim.robots.pico_lidar import LidarWorld
+from trundle.sim.devices.lidar import Lidar
 from trundle.sim.run import Plan, Result
 from trundle.sim.session import Session, open_session
 from trundle.sim.transcript import pairs, word
@@ -75,10 +75,10 @@ def _on_chip(plan: Plan, seed: int) -> Result:
     assert plan.world
     with open_session(plan.world, seed, image=plan.built_image(), chip=plan.chip) as session:
         world = session.world
-        assert isinstance(world, LidarWorld)
+        assert world.lidar
         record, measured = profile.profiled(session, plan)
         snapshots = [(t_us, pairs(text)) for t_us, text in record.lines if word(text) == "mapped"]
-        undecoded = _undecoded(session, world)
+        undecoded = _undecoded(session, world.lidar)
     counts = [(t_us / 1e6, int(s["updates"]), int(s["landmarks"])) for t_us, s in snapshots]
     return {
         "end": word(record.ending or "timeout"),
@@ -96,9 +96,9 @@ def _on_chip(plan: Plan, seed: int) -> Result:
     }
 
 
-def _undecoded(session: Session, world: LidarWorld) -> int:
+def _undecoded(session: Session, lidar: Lidar) -> int:
     """Ends the stream, and compares the two counts. The last sample awaits one to bear it out."""
-    world.lidar.jammed = True
+    lidar.jammed = True
     session.send("stop")
     session.advance(1)
-    return world.lidar.sent - 1 - int(pairs(session.ask("lidar"))["decoded"])
+    return lidar.sent - 1 - int(pairs(session.ask("lidar"))["decoded"])

@@ -13,19 +13,23 @@ from trundle.live.options import page_options
 from trundle.logbook.start import start_command
 from trundle.notes import warn
 from trundle.sim.batch import simulate_many
-from trundle.sim.faults import all_faults, parse_fault
+from trundle.sim.faults import fault_names, parse_fault
 from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
 from trundle.sim.run import Plan, Result
-from trundle.sim.stages import stage_for
+from trundle.sim.stages import stage_for, stage_names
 from trundle.sim.worlds.rooms import all_worlds, choose_world
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
-@click.command(
-    "sim", epilog=f"Worlds: {', '.join(all_worlds())}.\n\nFaults: {', '.join(all_faults())}."
-)
+def _epilog() -> str:
+    for mission in stage_names():
+        stage_for(mission)  # which may bring worlds and faults
+    return f"Worlds: {', '.join(all_worlds())}.\n\nFaults: {', '.join(fault_names())}."
+
+
+@click.command("sim", epilog=_epilog())
 @click.argument("mission", default="cover")
 @click.option("--board", default="", metavar="NAME|FILE", help="Default: the mission's own.")
 @click.option("--world", default="", metavar="NAME|FILE", help="Default: the mission's own.")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from trundle.lidar.lines import QUARTER_MM
 from trundle.sim.picture import BELIEVED, CONTACT, MAPPED, SOLID, SWEPT, TRUE_PATH, label_in_metres
-from trundle.sim.run import Record
+from trundle.sim.record import Record
 from trundle.sim.scores.errors import to_room
 from trundle.sim.transcript import Transcript
 

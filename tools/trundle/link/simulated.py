@@ -8,8 +8,10 @@ from trundle.link.conversation import LinkLost
 from trundle.sim.faults import parse_fault
 from trundle.sim.miswiring import miswire
 from trundle.sim.session import STEP_US, Session, image_for, open_session
+from trundle.sim.stock import description_of
 from trundle.sim.uncalibrated import uncalibrated
-from trundle.sim.unit import draw_unit, wiring_for
+from trundle.sim.unit import draw_unit
+from trundle.sim.wiring import wiring_of
 from trundle.sim.worlds.rooms import choose_world
 
 # What may follow `sim:`, with each one's default.
@@ -70,10 +72,11 @@ def open_simulated(port: str, realtime: bool) -> SimulatedWire:
     speed = _whole(options, "speed", 1, 100)
     fault = parse_fault(options["fault"]) if options["fault"] else None
     seed, image = _whole(options, "seed", 0, 10**9), image_for(options["board"])
-    unit = draw_unit(seed, 1 + _whole(options, "worn", 0, 1))
+    robot = description_of(image)
+    unit = draw_unit(seed, 1 + _whole(options, "worn", 0, 1), robot)
     if _whole(options, "uncalibrated", 0, 1):
-        unit = uncalibrated(unit, seed)
-    wiring, unit = miswire(options["miswired"], wiring_for(image.board), unit)
+        unit = uncalibrated(unit, seed, robot)
+    wiring, unit = miswire(options["miswired"], wiring_of(robot), unit, robot)
     session = open_session(
         choose_world(options["world"]),
         seed,

@@ -1,24 +1,39 @@
 """What can be made to go wrong in mid-run."""
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from trundle.errors import BadInput
+from trundle.sim.backend import Backend
 from trundle.sim.chance import stream
-from trundle.sim.stages import stage_for, stage_names
-from trundle.sim.worlds.room import HALF_LENGTH_MM, Post, Room
+from trundle.sim.create.faults import CREATE_FAULTS
+from trundle.sim.devices.sonar import Sonar
+from trundle.sim.world import World
+from trundle.sim.worlds.room import Post, Room
 from trundle.sim.worlds.rooms import free_pose
 
-if TYPE_CHECKING:
-    from trundle.sim.session import Session
-
-FLAT_V = 6.6
+MOST_RANGERS = 8
 PUSH_MM = 150.0
 PUSH_FRAMES = 15
 APPEAR_GAP_MM = 400.0  # from the robot's nose to the new post
 APPEAR_RADIUS_MM = 50.0
+
+
+class Target(Protocol):
+    """What a fault needs of a session."""
+
+    world: World
+    backend: Backend
+
+    def send(self, line: str | bytes, port: str = "usb") -> None: ...
+
+    def keep_trying(self, chore: Callable[[], bool]) -> None: ...
+
+
+_added: dict[str, Callable[[Any], None]] = {}
 
 
 class Fault(NamedTuple):
@@ -38,35 +53,75 @@ def parse_fault(text: str) -> Fault:
     return Fault(name, seconds)
 
 
-def all_faults() -> dict[str, Callable[["Session"], None]]:
-    """With those that the missions bring."""
-    stages = map(stage_for, stage_names())
-    return FAULTS | {name: fault for stage in stages for name, fault in stage.faults.items()}
+def add_faults(faults: Mapping[str, Callable[[Any], None]]) -> None:
+    """Each is called with the session."""
+    _added.update(faults)
 
 
-def inject(session: "Session", name: str) -> None:
+def all_faults() -> dict[str, Callable[[Target], None]]:
+    """With those of further rangers, of a Create, and those that were added."""
+    further = {
+        **{f"ir{index}_dead": partial(_kill_ranger, index) for index in range(MOST_RANGERS)},
+        **{f"sonar{index}_dead": partial(_kill_sonar, index) for index in range(MOST_RANGERS)},
+        **{f"sonar{i}_stuck_high": partial(_stick_sonar, i) for i in range(MOST_RANGERS)},
+    }
+    return (
+        FAULTS | further | {name: partial(_spoil_create, name) for name in CREATE_FAULTS} | _added
+    )
+
+
+def fault_names() -> list[str]:
+    """For people to read: N stands for a ranger's number."""
+    return list(dict.fromkeys(re.sub(r"\d_", "N_", name) for name in all_faults()))
+
+
+def inject(session: Target, name: str) -> None:
     _check_name(name)
-    if name.startswith(session.world.spared):
-        raise BadInput(f"the fault {name} is not modelled on this robot; choose another")
     all_faults()[name](session)
 
 
 def _check_name(name: str) -> None:
     if name not in all_faults():
-        raise BadInput(f"no fault {name!r}; choose from {', '.join(all_faults())}")
+        raise BadInput(f"no fault {name!r}; choose from {', '.join(fault_names())}")
 
 
-def _kill_ranger(index: int, session: "Session") -> None:
+def _check_number(index: int, count: int, kind: str) -> None:
+    if index >= count:
+        has = f"those of this robot are numbered 0 to {count - 1}" if count else "it has none"
+        raise BadInput(f"that fault needs a robot with {kind} {index}, and {has}; choose another")
+
+
+def _kill_ranger(index: int, session: Target) -> None:
+    _check_number(index, len(session.world.rangers), "IR ranger")
     session.world.rangers[index].dead = True
 
 
-def _spoil_lidar(name: str, value: float, session: "Session") -> None:
-    if not hasattr(session.world.device, name):
+def _sonar(index: int, session: Target) -> Sonar:
+    _check_number(index, len(session.world.sonars), "sonar")
+    return session.world.sonars[index]
+
+
+def _kill_sonar(index: int, session: Target) -> None:
+    _sonar(index, session).dead = True
+
+
+def _stick_sonar(index: int, session: Target) -> None:
+    _sonar(index, session).stick_high(session.world.now_us)
+
+
+def _spoil_lidar(name: str, value: float, session: Target) -> None:
+    if not session.world.lidar:
         raise BadInput("that fault needs a lidar; add --board pico_lidar")
-    setattr(session.world.device, name, value)
+    setattr(session.world.lidar, name, value)
 
 
-def _push(session: "Session") -> None:
+def _spoil_create(name: str, session: Target) -> None:
+    if not session.world.create:
+        raise BadInput("that fault is a Create's; choose --board pico_create")
+    CREATE_FAULTS[name](session.world.create, session.world.now_us)
+
+
+def _push(session: Target) -> None:
     """A foot slides the robot 150 mm in 0.3 s, towards open floor."""
     body, rng = session.world.body, stream(session.world.seed, "push")
     x, y, heading = body.trail[-1]
@@ -75,23 +130,26 @@ def _push(session: "Session") -> None:
     dx, dy = max(
         ways,
         key=lambda way: sum(
-            body.room.gap(x + way[0] * share, y + way[1] * share, heading) or -1000
+            body.gap(x + way[0] * share, y + way[1] * share, heading) or -1000
             for share in (0.25, 0.5, 0.75, 1)
         ),
     )
     body.shoves += [(dx / PUSH_FRAMES, dy / PUSH_FRAMES)] * PUSH_FRAMES
 
 
-def _kidnap(session: "Session") -> None:
+def _kidnap(session: Target) -> None:
     world = session.world
-    world.body.place(free_pose(world.room, stream(world.seed, f"kidnap {world.now_us}")))
+    rng = stream(world.seed, f"kidnap {world.now_us}")
+    world.body.place(free_pose(world.room, rng, world.footprint))
 
 
-def _appear(session: "Session") -> bool:
+def _appear(session: Target) -> bool:
     """Waits until there is open floor straight ahead, and stands a post on it."""
     world = session.world
+    if world.create:  # the new room would lose its hill
+        raise BadInput("the fault appear is not modelled on this robot; choose another")
     room, (x, y, heading) = world.room, world.pose
-    ahead_mm = HALF_LENGTH_MM + APPEAR_GAP_MM + APPEAR_RADIUS_MM
+    ahead_mm = world.footprint.nose + APPEAR_GAP_MM + APPEAR_RADIUS_MM
     if room.ray(x, y, heading, ahead_mm) < ahead_mm:
         return False
     post = Post(
@@ -99,23 +157,22 @@ def _appear(session: "Session") -> bool:
     )
     if not room.has_space(*post):
         return False
-    world.body.refurnish(
-        Room(room.name, room.outline, [*room.posts, post], start_zone=room.start_zone)
-    )
+    zone = room.start_zone_for(world.footprint)
+    world.refurnish(Room(room.name, room.outline, [*room.posts, post], start_zone=zone))
     return True
 
 
-def _on_both_ports(session: "Session", data: bytes) -> None:
+def _on_both_ports(session: Target, data: bytes) -> None:
     session.send(data, "usb")
     session.send(data, "uart")
 
 
-def _garbage(session: "Session") -> None:
+def _garbage(session: Target) -> None:
     noise = stream(session.world.seed, "garbage").bytes(20_000)
     _on_both_ports(session, noise.replace(b"\x03", b"") + b"\n")  # Ctrl-C is a fault of its own
 
 
-FAULTS: dict[str, Callable[["Session"], None]] = {
+FAULTS: dict[str, Callable[[Target], None]] = {
     "stop": lambda s: s.send("stop"),
     "ctrl_c": lambda s: s.send(b"\x03"),
     "exception": lambda s: s.backend.inject("exception"),
@@ -124,14 +181,14 @@ FAULTS: dict[str, Callable[["Session"], None]] = {
     "i2c_dead": lambda s: setattr(s.world.bus, "dead", True),
     "i2c_flaky": lambda s: setattr(s.world.bus, "failure_rate", 0.01),
     "sda_stuck": lambda s: setattr(s.world.bus, "clocks_to_free", 7),
-    **{f"ir{index}_dead": partial(_kill_ranger, index) for index in range(4)},
-    "sonar_dead": lambda s: setattr(s.world.sonar, "dead", True),
-    "sonar_stuck_high": lambda s: s.world.sonar.stick_high(s.world.now_us),
+    "ir0_dead": partial(_kill_ranger, 0),
+    "sonar_dead": partial(_kill_sonar, 0),
+    "sonar_stuck_high": partial(_stick_sonar, 0),
     "lidar_dead": partial(_spoil_lidar, "unplugged", True),
     "lidar_jammed": partial(_spoil_lidar, "jammed", True),
     "lidar_noisy": partial(_spoil_lidar, "damage", 0.002),
     "stall": lambda s: setattr(s.world.body, "stalled", True),
-    "battery_flat": lambda s: setattr(s.world.body, "resting_v", FLAT_V),
+    "battery_flat": lambda s: setattr(s.world.body, "resting_v", s.world.body.pack.flat_v),
     "push": _push,
     "kidnap": _kidnap,
     "appear": lambda s: s.keep_trying(partial(_appear, s)),

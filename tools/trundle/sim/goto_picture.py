@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from trundle.sim.picture import BELIEVED, CONTACT, MAPPED, SOLID, START, TRUE_PATH
-from trundle.sim.run import Record
+from trundle.sim.record import Record
 from trundle.sim.transcript import Transcript
 
 

@@ -9,6 +9,7 @@ from trundle.sim.devices.bus import BusError
 from trundle.sim.guest import wire
 from trundle.sim.interpreter import CPYTHON, GUEST_FILES, find_interpreter
 from trundle.sim.process import Process
+from trundle.sim.wiring import LOOSE, uart_of
 from trundle.sim.world import SETTLED_US, World
 
 BOOT_US = 150_000  # from power to main.py
@@ -16,7 +17,8 @@ USB_STALL_US = 500_000  # what a write costs when the host has stopped reading
 _NEVER = 1 << 62
 _ALARMS = {"exception": wire.EXCEPTION, "memory_error": wire.MEMORY_ERROR}
 _unpack_record = struct.Struct(wire.RECORD).unpack_from
-_pack_answer = struct.Struct(f"={wire.ANSWER_WORDS}i").pack
+_GPIOS = {"xrp": (48, 40), "esp32": (40, 32)}  # how many, and the first with an ADC
+_PICO_GPIOS = 30, 26
 
 
 class LaptopBackend:
@@ -28,6 +30,7 @@ class LaptopBackend:
         self.breakdown: str | None = None  # why the interpreter itself stopped
         self._world = world
         self._interpreter = find_interpreter()
+        self._pack_answer = struct.Struct(f"={wire.LEVELS + len(world.noise_shares)}i").pack
         self._folder = tempfile.TemporaryDirectory(prefix="trundle-")
         self._home = Path(self._folder.name)
         (self._home / "guest").mkdir()
@@ -73,32 +76,16 @@ class LaptopBackend:
         self._folder.cleanup()
 
     def _boot(self) -> None:
-        wiring, device = self._world.wiring, self._world.device
-        config: dict[str, object] = {
-            "boot_us": self._world.now_us,
-            "boot_takes_us": BOOT_US,
-            "resets": self.resets,
-            "port": wiring.port,
-            "select_pins": wiring.select_pins,
-            "switch_pin": wiring.switch_pin,
-            "direct_pins": wiring.direct_pins,
-            "settled_us": SETTLED_US,
-            "trigger_pin": wiring.trigger_pin,
-            "echo_pin": wiring.echo_pin,
-            "i2c_pins": (wiring.scl_pin, wiring.sda_pin),
-            "imu_address": wiring.imu_address,
-            "uart": wiring.uart,
-            "uart_baud": wiring.uart_baud,
-            "tilts": self._world.tilts,
-            "device_baud": device.baud if device else 0,
-        }
+        world = self._world
+        config = _board_config(world) | {"boot_us": world.now_us, "resets": self.resets}
         self._process = Process(self._interpreter, self._home, self.flash, config)
         self._watchdog_us = _NEVER
         self._alarm = self._stall_us = 0
         self._printed = b""
-        self._world.echo_edges.clear()
-        if self._world.read_pin(wiring.echo_pin):
-            self._world.echo_edges.append((self._world.now_us, 1))
+        world.take_echo_edges()  # of the life before
+        for sonar in world.sonars:
+            if sonar.level(world.now_us):
+                sonar.edges.append((world.now_us, 1))
         self.running = True
         self._exchange(b"")
 
@@ -193,21 +180,18 @@ class LaptopBackend:
 
     def _answer(self, t_us: int, result: int = 0, data: bytes = b"") -> None:
         world = self._world
-        edges, count = [0, 0], 0
-        while world.echo_edges and count < 2:
-            edge_us, level = world.echo_edges.popleft()
-            edges[count] = (edge_us - t_us) * 2 + level
-            count += 1
+        edges = [
+            (edge_us - t_us) << wire.EDGE_BITS | sonar << 1 | level
+            for edge_us, sonar, level in world.take_echo_edges()
+        ]
         fifo = world.bus.fifo_copy(t_us, wire.MOST_BYTES)
         uart = world.uart.take(t_us, wire.MOST_BYTES) if world.uart.waiting else b""
         usb = self._type(t_us) if world.usb.waiting else b""
         device = world.device.take(t_us, wire.MOST_DEVICE_BYTES) if world.device else b""
-        header = _pack_answer(
-            *world.channel_counts(),
+        header = self._pack_answer(
             self._alarm,
             self._stall_us,
-            *edges,
-            count,
+            len(edges),
             result,
             -1 if fifo is None else len(fifo),
             len(uart),
@@ -215,9 +199,11 @@ class LaptopBackend:
             len(data),
             len(device),
             world.bus.mpu.tilt_word() if world.tilts and world.bus.mpu and fifo is not None else 0,
+            *world.source_counts(),
         )
         self._alarm = self._stall_us = 0
-        self._exchange(b"".join((header, fifo or b"", uart, usb, data, device)))
+        echoes = struct.pack(f"={len(edges)}i", *edges) if edges else b""
+        self._exchange(b"".join((header, fifo or b"", uart, usb, data, device, echoes)))
 
     def _type(self, t_us: int) -> bytes:
         """Passes on what the host sent over USB. Returns what must ride in the answer."""
@@ -233,3 +219,32 @@ class LaptopBackend:
             console.write(data)
             return b""
         return data
+
+
+def _board_config(world: World) -> dict[str, object]:
+    """What the guest's `machine` must know of the chip, and of what is on its pins."""
+    robot, wiring = world.description, world.wiring
+    pin_count, first_adc_pin = _GPIOS.get(robot.chip, _PICO_GPIOS)
+    uarts = [(wire.UART, wiring.uart, robot.serial.rx if robot.serial else LOOSE, wiring.uart_baud)]
+    if world.device:
+        rx_pin = world.device_rx_pin
+        uarts.append((wire.DEVICE, uart_of(robot.chip, rx_pin), rx_pin, world.device.baud))
+    sources = len(world.noise_shares)  # the last is the loose wire
+    return {
+        "boot_takes_us": BOOT_US,
+        "port": wiring.port,
+        "pin_count": pin_count,
+        "first_adc_pin": first_adc_pin,
+        "select_pins": wiring.select_pins,
+        "switch_pin": wiring.switch_pin,
+        "switched": [source % sources for source in wiring.switched],
+        "direct": [(pin, source % sources) for pin, source in wiring.direct.items()],
+        "noise_shares": world.noise_shares,
+        "settled_us": SETTLED_US,
+        "trigger_pins": [trigger for trigger, _ in wiring.sonar_pins],
+        "echo_pins": [echo for _, echo in wiring.sonar_pins],
+        "i2c_pins": (wiring.scl_pin, wiring.sda_pin),
+        "imu_address": wiring.imu_address,
+        "uarts": uarts,
+        "tilts": world.tilts,
+    }

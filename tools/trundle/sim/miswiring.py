@@ -2,18 +2,22 @@
 
 import dataclasses
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from trundle.description import Description
 from trundle.errors import BadInput
-from trundle.sim.unit import Unit, Wiring
+from trundle.sim.devices.battery import pack_of
+from trundle.sim.stock import stock
+from trundle.sim.unit import Unit
+from trundle.sim.wiring import LOOSE, Wiring
 
 WHEELS = ("fl", "fr", "rl", "rr")
-RANGERS = ("ir0", "ir1", "ir2", "ir3")
-_LOOSE = -1  # a pin or a channel that reaches nothing
+_TWO_WHEELS = ("left", "right")
 
 Changes = dict[str, Any]  # to the fields of a Wiring or a Unit
+Miswiring = Callable[[Wiring], Changes]
 
 
 def _scale_sign(wheel: int, factor: int, wiring: Wiring) -> Changes:
@@ -22,46 +26,80 @@ def _scale_sign(wheel: int, factor: int, wiring: Wiring) -> Changes:
     return {"motor_signs": tuple(signs)}
 
 
-def _swap(field: str, one: int, other: int, wiring: Wiring) -> Changes:
-    values = list(getattr(wiring, field))
-    values[one], values[other] = values[other], values[one]
-    return {field: tuple(values)}
+def _swap_motors(one: int, other: int, wiring: Wiring) -> Changes:
+    pins = list(wiring.motor_pins)
+    pins[one], pins[other] = pins[other], pins[one]
+    return {"motor_pins": tuple(pins)}
+
+
+def _swap_rangers(one: int, other: int, wiring: Wiring) -> Changes:
+    swapped = {one: other, other: one}
+    return {"channels": tuple(swapped.get(fed, fed) for fed in wiring.channels)}
 
 
 def _unplug(ranger: int, wiring: Wiring) -> Changes:
-    return {"channels": tuple(_LOOSE if fed == ranger else fed for fed in wiring.channels)}
+    return {"channels": tuple(LOOSE if fed == ranger else fed for fed in wiring.channels)}
 
 
-def _swaps(field: str, names: tuple[str, ...]) -> dict[str, Callable[[Wiring], Changes]]:
+def _unplug_other_sonar(other: int, wiring: Wiring) -> Changes:
+    pins = list(wiring.other_sonar_pins)
+    pins[other] = LOOSE, pins[other][1]
+    return {"other_sonar_pins": tuple(pins)}
+
+
+def _swaps(
+    swap: Callable[[int, int, Wiring], Changes], names: Sequence[str]
+) -> dict[str, Miswiring]:
     pairs = itertools.combinations(range(len(names)), 2)
-    return {f"{names[a]}_{names[b]}_swapped": partial(_swap, field, a, b) for a, b in pairs}
+    return {f"{names[a]}_{names[b]}_swapped": partial(swap, a, b) for a, b in pairs}
 
 
-MISWIRINGS: dict[str, Callable[[Wiring], Changes]] = {
-    **{f"{name}_reversed": partial(_scale_sign, i, -1) for i, name in enumerate(WHEELS)},
-    **{f"{name}_dead": partial(_scale_sign, i, 0) for i, name in enumerate(WHEELS)},
-    **_swaps("motor_pins", WHEELS),
-    "rollers_mirrored": lambda _: {"roller_sign": -1},
-    **{f"{name}_unplugged": partial(_unplug, i) for i, name in enumerate(RANGERS)},
-    **_swaps("channels", RANGERS),
-    "sonar_unplugged": lambda _: {"trigger_pin": _LOOSE},
-    "servo_dead": lambda _: {"servo_pin": _LOOSE},
-    "servo_askew": lambda _: {"servo_offset_deg": -45.0},
-    "imu_missing": lambda _: {"imu": None},
-    "imu_upside_down": lambda _: {"imu_upside_down": True},
-    "gyro_stuck": lambda _: {"gyro_scale": 0.0},
-    "battery_low": lambda _: {"battery_v": 7.2},
-    "fan_dead": lambda _: {"fan_pin": _LOOSE},
-    "buzzer_dead": lambda _: {"buzzer_pin": _LOOSE},
-}
+def _setting(name: str, part: object, **changes: object) -> dict[str, Miswiring]:
+    """Nothing for a part that the robot lacks."""
+    return {name: lambda _: changes} if part else {}
 
 
-def miswire(names: str, wiring: Wiring, unit: Unit) -> tuple[Wiring, Unit]:
+def miswirings(robot: Description) -> dict[str, Miswiring]:
+    """Those that this robot's parts allow."""
+    mecanum, outputs = robot.drive.kind == "mecanum", robot.outputs
+    wheels = (WHEELS if mecanum else _TWO_WHEELS)[: len(robot.drive.pins)]
+    rangers = [f"ir{index}" for index in range(len(robot.infrared))]
+    other_sonars = range(1, len(robot.sonars))
+    return {
+        **{f"{name}_reversed": partial(_scale_sign, i, -1) for i, name in enumerate(wheels)},
+        **{f"{name}_dead": partial(_scale_sign, i, 0) for i, name in enumerate(wheels)},
+        **_swaps(_swap_motors, wheels),
+        **_setting("rollers_mirrored", mecanum, roller_sign=-1),
+        **{f"{name}_unplugged": partial(_unplug, i) for i, name in enumerate(rangers)},
+        **_swaps(_swap_rangers, rangers),
+        **_setting("sonar_unplugged", robot.sonars, trigger_pin=LOOSE),
+        **{f"sonar{i}_unplugged": partial(_unplug_other_sonar, i - 1) for i in other_sonars},
+        **_setting("servo_dead", robot.turret, servo_pin=LOOSE),
+        **_setting("servo_askew", robot.turret, servo_offset_deg=-45.0),
+        **_setting("imu_missing", robot.imu, imu=None),
+        **_setting("imu_upside_down", robot.imu, imu_upside_down=True),
+        **_setting("gyro_stuck", robot.imu, gyro_scale=0.0),
+        **_setting("battery_low", robot.battery, battery_v=pack_of(robot).low_v),
+        **_setting("fan_dead", outputs.fan is not None, fan_pin=LOOSE),
+        **_setting("buzzer_dead", outputs.buzzer is not None, buzzer_pin=LOOSE),
+    }
+
+
+MISWIRINGS = miswirings(stock())
+
+
+def miswire(
+    names: str, wiring: Wiring, unit: Unit, description: Description | None = None
+) -> tuple[Wiring, Unit]:
     """`names` are joined by +."""
+    known = miswirings(description or stock())
+    # A robot on two wheels has only a front pair.
+    aliases = dict(zip(WHEELS, _TWO_WHEELS)) if "left_dead" in known else {}
     for name in filter(None, (part.strip().lower() for part in names.split("+"))):
-        if name not in MISWIRINGS:
-            raise BadInput(f"no miswiring {name!r}; choose from {', '.join(MISWIRINGS)}")
-        changes = MISWIRINGS[name](wiring)
+        name = "_".join(aliases.get(word, word) for word in name.split("_"))
+        if name not in known:
+            raise BadInput(f"no miswiring {name!r}; choose from {', '.join(known)}")
+        changes = known[name](wiring)
         if all(hasattr(wiring, field) for field in changes):
             wiring = dataclasses.replace(wiring, **changes)
         else:

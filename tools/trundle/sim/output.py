@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from trundle.logbook.folder import RunFolder
 from trundle.logbook.log import Entry
 from trundle.sim.devices.port import Line
-from trundle.sim.run import Record, Result
+from trundle.sim.record import Record
+from trundle.sim.scores.summary import Result
 
 
 def save_run(out: Path, record: Record, result: Result, picture: Figure) -> None:

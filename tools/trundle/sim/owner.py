@@ -6,7 +6,7 @@ import shapely
 
 from trundle.sim.chance import stream
 from trundle.sim.session import Session
-from trundle.sim.worlds.room import HALF_LENGTH_MM, HALF_WIDTH_MM, Room
+from trundle.sim.worlds.room import Room
 
 _SLOPPY_MM = 30.0
 _TAPED_MM = 1.5
@@ -21,24 +21,30 @@ class Owner:
         self._session = session
         self._rng = stream(session.world.seed, "owner")
         self._lean = math.tan(self._off_by(_OUT_OF_SQUARE_RAD))
-        # A cleared corner at the origin. The wall along -x is on the robot's left.
-        outline = [(0, 0), (-2000, 0), (-2000, -1200), (-1200 * self._lean, -1200)]
-        self._corner = Room("corner", shapely.Polygon(outline))
         self._seen: set[str] = set()
 
-    def place(self, front_mm: float, left_mm: float, taped: bool = False) -> None:
-        """Gaps from the nose and from the left side. With none on the left, the wall squares it."""
+    def place(
+        self, front_mm: float, left_mm: float, taped: bool = False, *, mirrored: bool = False
+    ) -> None:
+        """Gaps from the nose and from the left side. With none on the left, the wall squares it.
+
+        In a `mirrored` corner, that side and its wall are on the right.
+        """
+        body = self._session.world.body
+        footprint, side = body.footprint, -1 if mirrored else 1
         if left_mm:
             heading = self._off_by(_SLOPPY_RAD)
-            y = -(HALF_WIDTH_MM + left_mm + self._off_by(_SLOPPY_MM))
+            y = -(footprint.half_width + left_mm + self._off_by(_SLOPPY_MM))
         else:
             heading = self._off_by(_FLUSH_RAD)
-            y = -(HALF_WIDTH_MM + HALF_LENGTH_MM * abs(heading) + 0.5)
-        x = y * self._lean - (HALF_LENGTH_MM + front_mm)
+            swing_mm = (footprint.half_length + abs(footprint.centre_x)) * abs(heading)
+            y = -(footprint.half_width + swing_mm + 0.5)
+        x = y * self._lean - (footprint.nose + front_mm)
         x -= self._off_by(_TAPED_MM if taped else _SLOPPY_MM)
-        body = self._session.world.body
-        body.refurnish(self._corner)
-        body.place((x, y, heading))
+        # A cleared corner at the origin, whose side wall runs along -x.
+        outline = [(0, 0), (-2000, 0), (-2000, -1200 * side), (-1200 * self._lean, -1200 * side)]
+        body.refurnish(Room("corner", shapely.Polygon(outline)))
+        body.place((x, y * side, heading * side))
         self._session.advance(_HANDLING_S)
 
     def listen(self, seconds: float) -> None:

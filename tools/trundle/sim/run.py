@@ -2,19 +2,19 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from trundle.errors import BadInput, TrundleError
 from trundle.image.build import Image
 from trundle.sim.devices.port import Line
 from trundle.sim.faults import Fault
+from trundle.sim.record import Record
 from trundle.sim.session import NoSuchLine, Session, image_for, open_session
 from trundle.sim.stages import Result, stage_for
 from trundle.sim.transcript import ENDINGS, Transcript, first_traceback, pairs, word
-from trundle.sim.unit import Wiring
-from trundle.sim.world import World
-from trundle.sim.worlds.room import Pose, Room
+from trundle.sim.wiring import Wiring
+from trundle.sim.worlds.room import Room
 
 READY_S = 10
 _STEP_US = 100_000
@@ -58,34 +58,6 @@ class Run:
     traceback: str | None
 
 
-@dataclass
-class Record:
-    """All that happened, for pictures and logs."""
-
-    world: World
-    typed: list[Line]
-    lines: list[Line]
-    start_us: int
-    end_us: int
-    ending: str | None  # the robot's last line
-    traceback: str | None
-    fault_us: int | None = None  # when the first fault was injected
-    motors_off_us: int | None = None
-    extras: Result = field(default_factory=dict)
-
-    @property
-    def origin(self) -> Pose:
-        return self.world.body.pose_at(self.start_us)
-
-    def pose_after(self, ms: int) -> Pose:
-        """The true pose, so long after the start."""
-        return self.world.body.pose_at(min(self.start_us + ms * 1000, self.world.now_us))
-
-    def path(self) -> list[Pose]:
-        """The true poses, 20 ms apart."""
-        return self.world.body.poses_between(self.start_us, self.end_us)
-
-
 def simulate(plan: Plan, seed: int, show: Callable[[float], None] | None = None) -> Run:
     """`show` is told the simulated seconds now and then."""
     with open_session(
@@ -111,7 +83,7 @@ def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = N
     start_us, answer = _start(session, plan)
     if word(answer) == "error":
         return Record(world, session.typed, world.usb.lines, start_us, start_us, answer, None)
-    timeout_s = plan.timeout_s or stage_for(plan.mission).timeout_s(world.room)
+    timeout_s = plan.timeout_s or stage_for(plan.mission).time_limit_s(world)
     deadline_us = start_us + round(timeout_s * 1e6)
     faults = sorted((start_us + round(f.seconds * 1e6), f.name) for f in plan.faults)
     # A host that stops reading USB still learns the end over the UART.

@@ -17,10 +17,14 @@ from trundle.image.build import Image, make_image
 from trundle.sim import faults
 from trundle.sim.backend import Backend
 from trundle.sim.devices.port import Line, Port
+from trundle.sim.footprint import Footprint
 from trundle.sim.interpreter import laptop_image
 from trundle.sim.laptop import LaptopBackend
-from trundle.sim.robots import world_for
-from trundle.sim.unit import Unit, Wiring, draw_unit, wiring_for
+from trundle.sim.modelled import check_modelled
+from trundle.sim.python_board import warn_unfollowed
+from trundle.sim.stock import description_of
+from trundle.sim.unit import Unit, draw_unit
+from trundle.sim.wiring import Wiring
 from trundle.sim.world import World
 from trundle.sim.worlds.room import Pose, Room
 from trundle.sim.worlds.rooms import make_room
@@ -130,12 +134,14 @@ def open_session(
     be the robot's file system, which then outlives the session.
     """
     image = image or image_for(board, on_chip=chip is not None)
-    outside = world_for(image.profile)(
-        make_room(world, seed) if isinstance(world, str) else world,
+    robot = description_of(image)
+    outside = World(
+        make_room(world, seed, Footprint(robot)) if isinstance(world, str) else world,
         seed,
+        description=robot,
         start=start,
-        unit=unit or draw_unit(seed, 2 if worn else 1),
-        wiring=wiring or wiring_for(image.board),
+        unit=unit or draw_unit(seed, 2 if worn else 1, robot),
+        wiring=wiring,
     )
     if chip is None:
         return Session(outside, LaptopBackend(outside, image, flash))
@@ -145,4 +151,9 @@ def open_session(
 
 
 def image_for(board: str, *, on_chip: bool = False) -> Image:
-    return make_image(board) if on_chip else laptop_image(board)
+    """Warns if the simulator cannot follow the board, and refuses if it cannot run it."""
+    image = make_image(board) if on_chip else laptop_image(board)
+    check_modelled(description_of(image))
+    if board.endswith(".py"):
+        warn_unfollowed(Path(board), description_of(image))
+    return image

@@ -1,75 +1,43 @@
-"""One robot as built: how it is wired, and how it differs from the drawing."""
+"""How one robot differs from its description."""
 
 import math
 from dataclasses import dataclass
 
+from numpy.random import Generator
+
+from trundle.description import Description
 from trundle.sim.chance import stream
+from trundle.sim.devices.battery import pack_of
+from trundle.sim.devices.sharp import SHARPS
+from trundle.sim.stock import USUAL, is_stock, stock
+from trundle.sim.wiring import Wiring, wiring_of
 
+__all__ = ["Unit", "Wiring", "draw_unit", "wiring_for"]
 
-@dataclass(frozen=True)
-class Wiring:
-    """Which pin reaches which part. Wheels run front-left, front-right, rear-left, rear-right."""
-
-    port: str = "rp2"  # of MicroPython
-    motor_pins: tuple[int, ...] = (2, 3, 4, 5)
-    motor_signs: tuple[int, ...] = (1, -1, 1, -1)  # of the pulse that drives forward; 0 is dead
-    roller_sign: int = 1  # -1: the wheels are mounted mirrored
-    servo_pin: int = 6
-    select_pins: tuple[int, ...] = (10, 11, 12)
-    switch_pin: int = 26  # the analog switch's output
-    # What feeds each of the switch's channels: rangers 0 to 3, 4 for the battery, -1 for nothing.
-    channels: tuple[int, ...] = (0, 1, 2, 3, 4, -1, -1, -1)
-    # With no switch, each channel's own pin. Rangers are then divided by 2, and the battery by 4.
-    direct_pins: tuple[int, ...] = ()
-    trigger_pin: int = 14
-    echo_pin: int = 15
-    sda_pin: int = 8
-    scl_pin: int = 9
-    imu: str | None = "9150"
-    imu_address: int = 0x68
-    imu_upside_down: bool = False  # turned over about the forward axis
-    uart: int = 0
-    uart_baud: int = 115200
-    fan_pin: int = 16
-    buzzer_pin: int = 17
-
-
-def wiring_for(board: str) -> Wiring:
-    """A board that we do not know is taken to be wired as `pico`."""
-    if board != "esp32":
-        return Wiring()
-    return Wiring(
-        port="esp32",
-        motor_pins=(25, 26, 27, 13),
-        servo_pin=18,
-        select_pins=(),
-        switch_pin=-1,
-        direct_pins=(36, 39, 34, 35, 32),
-        trigger_pin=19,
-        echo_pin=33,
-        sda_pin=21,
-        scl_pin=22,
-        uart=2,
-        fan_pin=23,
-        buzzer_pin=4,
-    )
+WHEELS = 4  # at most
+STRAFE_EFFICIENCY, TURN_EFFICIENCY = 0.85, 0.88
+_IR_PERIOD_SPREAD = 4 / 38
+_EARLY_RANGERS = 4  # any more are drawn last, so that adding one changes no other error
 
 
 @dataclass(frozen=True)
 class Unit:
-    """The errors of one robot. The firmware is told none of them."""
+    """The errors of one robot. The firmware is told none of them.
 
-    wheel_gains: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)
-    dead_bands_us: tuple[float, ...] = (70.0, 70.0, 70.0, 70.0)
-    lags_s: tuple[float, ...] = (0.12, 0.12, 0.12, 0.12)
-    strafe_efficiency: float = 0.85
-    turn_efficiency: float = 0.88
+    An IR ranger that a tuple does not reach has no such error.
+    """
+
+    wheel_gains: tuple[float, ...] = (1.0,) * WHEELS
+    dead_bands_us: tuple[float, ...] = (70.0,) * WHEELS
+    lags_s: tuple[float, ...] = (0.12,) * WHEELS
+    strafe_efficiency: float = STRAFE_EFFICIENCY
+    turn_efficiency: float = TURN_EFFICIENCY
     slip_rms: float = 0.0
-    battery_v: float = 8.2
+    battery_v: float | None = None  # None: under load it gives its reference voltage
     frame_phase_us: int = 0  # of the 20 ms frames in which motors and servo take a new pulse
-    ir_gains: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)
-    ir_aims_rad: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
-    ir_periods_us: tuple[float, ...] = (38e3, 38e3, 38e3, 38e3)
+    ir_gains: tuple[float, ...] = ()
+    ir_aims_rad: tuple[float, ...] = ()
+    ir_periods_us: tuple[float, ...] = ()
     backlash_deg: float = 0.0
     servo_start_deg: float = 73.0
     servo_offset_deg: float = 0.0  # a horn fitted off centre
@@ -84,28 +52,37 @@ class Unit:
     lidar_spread: float = 1.0  # of its errors of range and aim, over a calibrated one's
 
 
-def draw_unit(seed: int, spread: float = 1.0) -> Unit:
+def draw_unit(seed: int, spread: float = 1.0, description: Description | None = None) -> Unit:
     """A robot for this seed. `spread` scales its errors: 1 is calibrated, 2 is worn."""
-    rng = stream(seed, "unit")
+    description = description or stock()
+    rng, late_rng = stream(seed, "unit"), stream(seed, "more rangers")
+    pack, sharps = pack_of(description), [SHARPS[ranger.part] for ranger in description.infrared]
 
-    def several(count: int, centre: float, reach: float) -> tuple[float, ...]:
+    def several(count: int, centre: float, reach: float, rng: Generator = rng) -> tuple[float, ...]:
         return tuple((centre + reach * rng.uniform(-1, 1, count)).tolist())
 
     def one(centre: float, reach: float) -> float:
         return several(1, centre, reach)[0]
 
+    def each_ranger(centre: float, reach: float) -> tuple[float, ...]:
+        early = several(_EARLY_RANGERS, centre, reach)
+        return (early + several(len(sharps), centre, reach, late_rng))[: len(sharps)]
+
     return Unit(
-        wheel_gains=several(4, 1, 0.06 * spread),
-        dead_bands_us=several(4, 75, 15 * spread),
-        lags_s=tuple(max(lag, 0.02) for lag in several(4, 0.12, 0.04 * spread)),
-        strafe_efficiency=one(0.85, 0.07 * spread),
-        turn_efficiency=one(0.88, 0.06 * spread),
+        wheel_gains=several(WHEELS, 1, 0.06 * spread),
+        dead_bands_us=several(WHEELS, 75, 15 * spread),
+        lags_s=tuple(max(lag, 0.02) for lag in several(WHEELS, 0.12, 0.04 * spread)),
+        strafe_efficiency=one(STRAFE_EFFICIENCY, 0.07 * spread),
+        turn_efficiency=one(TURN_EFFICIENCY, 0.06 * spread),
         slip_rms=0.03 * spread,
-        battery_v=one(8.05, 0.35),
+        battery_v=rng.uniform(pack.least_start_v, pack.most_start_v),
         frame_phase_us=int(one(10e3, 10e3)),
-        ir_gains=several(4, 1, 0.02 * spread),
-        ir_aims_rad=several(4, 0, math.radians(spread)),
-        ir_periods_us=several(4, 38e3, 4e3),
+        ir_gains=each_ranger(1, 0.02 * spread),
+        ir_aims_rad=each_ranger(0, math.radians(spread)),
+        ir_periods_us=tuple(
+            sharp.period_us * share
+            for sharp, share in zip(sharps, each_ranger(1, _IR_PERIOD_SPREAD))
+        ),
         backlash_deg=0.5 * spread,
         servo_start_deg=one(88, 79),
         sonar_cone_rad=math.radians(one(15, 3)),
@@ -117,3 +94,8 @@ def draw_unit(seed: int, spread: float = 1.0) -> Unit:
         motor_field_rad=one(0, math.pi),
         lidar_spread=spread,
     )
+
+
+def wiring_for(board: str) -> Wiring:
+    """Of one of our boards, by name. Any other is taken to be wired as the usual one."""
+    return wiring_of(stock(board if is_stock(board) else USUAL))

@@ -1,24 +1,38 @@
 """Everything outside the microcontroller, seen through its pins."""
 
+import dataclasses
 from collections import deque
 from typing import Protocol
 
+from trundle.description import Description
+from trundle.errors import BadInput
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
-from trundle.sim.devices.analog import COUNTS_PER_VOLT, MOUNTS, Ranger, sample_noise
+from trundle.sim.create.body import CreateBody
+from trundle.sim.create.interface import OpenInterface
+from trundle.sim.create.sensors import draw_model
+from trundle.sim.devices.analog import COUNTS_PER_VOLT, Ranger, sample_noise
 from trundle.sim.devices.bus import Bus
+from trundle.sim.devices.lidar import Lidar, draw_lidar
 from trundle.sim.devices.port import Port
 from trundle.sim.devices.sonar import Sonar
-from trundle.sim.unit import Unit, Wiring, draw_unit
+from trundle.sim.footprint import Footprint
+from trundle.sim.modelled import CREATES, check_modelled
+from trundle.sim.stock import stock
+from trundle.sim.unit import Unit, draw_unit
+from trundle.sim.wiring import LOOSE, Wiring, wiring_of
 from trundle.sim.worlds.room import Pose, Room
 from trundle.sim.worlds.rooms import free_pose
 
 USB_BYTES_PER_S = 256_000
 SETTLED_US = 24  # after the analog switch moves, what is left of the old level halves every 2 µs
+WHOLE_NOISE = 256
+_AT_REST_MM_S = 5.0
+_CREATE_OFFSET_G = 0.08  # of the accelerometer on a Create's back, and of its mounting
 
 
 class Device(Protocol):
-    """Something that talks on UART1. At another baud rate, neither side hears the other."""
+    """Talks on a UART of its own. At another baud rate, neither side hears the other."""
 
     baud: int
 
@@ -30,7 +44,7 @@ class Device(Protocol):
 
 
 class World:
-    """A robot in a room, on a clock that starts at power-on and only `advance_to` moves.
+    """A described robot in a room, on a clock that starts at power-on and only `advance_to` moves.
 
     Whatever plays the chip (a `Backend`, in backend.py) calls `advance_to` with the time of each
     thing that it does, and then one of these. Times are whole microseconds; pins are GPIO numbers.
@@ -41,43 +55,57 @@ class World:
         adc(pin)                    one 12-bit sample
         i2c_write(address, data)    one transfer each; `bus.BusError` if it is not acknowledged
         i2c_read(address, count)
-        echo_edges                  a deque of (time, level) to pop and play on `wiring.echo_pin`;
-                                    a trigger adds both edges of its echo, ahead of time
+        take_echo_edges()           (time, sonar, level) to play on the sonars' echo pins; a
+                                    trigger adds both edges of its echo, ahead of time
         usb, uart                   `.take(now_us, most)` gives bytes for the robot, and
                                     `.put(data, now_us)` takes its output, unless `usb.deaf`
         reset_pins()                the chip was reset
 
-    A backend that works in batches may use `channel_counts` and `adc_noise` in place of `adc`.
+    A backend that works in batches may use `source_counts` and `adc_noise` in place of `adc`.
     The ground truth is in `pose`, `body`, `room` and `unit`.
     """
-
-    tilts = False  # its firmware reads the accelerometer in every tick
-    spared: tuple[str, ...] = ()  # how the names start of the faults that it cannot have
 
     def __init__(
         self,
         room: Room,
         seed: int,
         *,
+        description: Description | None = None,
         start: Pose | None = None,
         unit: Unit | None = None,
         wiring: Wiring | None = None,
     ) -> None:
-        self.seed = seed
-        self.start = start or room.start or free_pose(room, stream(seed, "start"))
-        self.unit = unit or draw_unit(seed)
-        self.wiring = wiring or Wiring()
+        self.description = robot = description or stock()
+        check_modelled(robot)
+        self.seed, self.footprint = seed, Footprint(robot)
+        self.start = start or _start_in(room, seed, self.footprint)
+        self.unit = unit or draw_unit(seed, 1, robot)
+        self.wiring = wiring_of(robot, wiring)
         self.now_us = 0
-        self.body = self.make_body(room)
-        self.device: Device | None = None
-        self.rangers = [Ranger(i, self.body, seed) for i in range(len(MOUNTS))]
-        self.sonar = Sonar(self.body, seed)
-        self.echo_edges: deque[tuple[int, int]] = self.sonar.edges
+        self.create = self._make_create(room) if robot.drive.motor in CREATES else None
+        self.body: Body = self.create.body if self.create else self.make_body(room)
+        self.rangers = [Ranger(i, self.body, seed) for i in range(len(robot.infrared))]
+        self.sonars = [Sonar(self.body, seed, i) for i in range(len(robot.sonars))]
+        self.lidar: Lidar | None = None
+        if robot.lidar:
+            self.lidar = Lidar(self.body, seed, draw_lidar(seed, self.unit.lidar_spread))
+        self.device: Device | None = self.create or self.lidar
+        rx_pin = robot.lidar.rx if robot.lidar else robot.drive.rx
+        self.device_rx_pin = LOOSE if rx_pin is None else rx_pin
         self.bus = Bus(self.body, seed)
         self.usb = Port(USB_BYTES_PER_S)
         self.uart = Port(self.wiring.uart_baud // 10)
         self.pulses_us: dict[int, float] = {}
         self.levels: dict[int, int | None] = {}
+        self.tilts = bool(self.create)  # its firmware reads the accelerometer in every tick
+        # For each of `source_counts`, in 256ths: a ranger's divider divides its noise too.
+        self.noise_shares = [round(WHOLE_NOISE / ranger.divider) for ranger in robot.infrared]
+        self.noise_shares += WHOLE_NOISE, WHOLE_NOISE
+        self._dividers = [ranger.divider for ranger in robot.infrared]
+        sonar_pins = list(zip(self.wiring.sonar_pins, self.sonars))
+        self._by_trigger = {trigger: sonar for (trigger, _), sonar in sonar_pins}
+        self._by_echo = {echo: sonar for (_, echo), sonar in sonar_pins}
+        self._switched, self._direct = self.wiring.switched, self.wiring.direct
         self._adc_rng = stream(seed, "adc")
         self._noise: list[int] = []
         self._channel = self._old_channel = 0
@@ -85,7 +113,25 @@ class World:
         self._each_frame = room.animate(self)
 
     def make_body(self, room: Room) -> Body:
-        return Body(room, self.start, self.unit, self.wiring, self.seed)
+        return Body(room, self.start, self.unit, self.wiring, self.seed, self.description)
+
+    def _make_create(self, room: Room) -> OpenInterface:
+        seed, robot = self.seed, self.description
+        model = draw_model(seed, CREATES[robot.drive.motor])
+        offsets = stream(seed, "offsets").uniform(-_CREATE_OFFSET_G, _CREATE_OFFSET_G, 3)
+        self.unit = dataclasses.replace(self.unit, accel_offsets_g=tuple(offsets.tolist()))
+        body = CreateBody(room, self.start, self.unit, self.wiring, seed, model.track_mm, robot)
+        return OpenInterface(body, model, seed)
+
+    @property
+    def sonar(self) -> Sonar:
+        """The first."""
+        return self.sonars[0]
+
+    @property
+    def echo_edges(self) -> deque[tuple[int, int]]:
+        """Those of the first sonar that are yet to be taken."""
+        return self.sonar.edges
 
     @property
     def room(self) -> Room:
@@ -98,6 +144,22 @@ class World:
     @property
     def fan(self) -> bool:
         return self.levels.get(self.wiring.fan_pin) == 1
+
+    @property
+    def buzzing(self) -> bool:
+        return self.levels.get(self.wiring.buzzer_pin) == 1
+
+    @property
+    def at_rest(self) -> bool:
+        return not self.body.powered and max(map(abs, self.body.rims_mm_s)) <= _AT_REST_MM_S
+
+    @property
+    def latest(self) -> tuple[int, Pose]:
+        """The time and the pose at which the present frame ends."""
+        return self.body.until_us, self.body.trail[-1]
+
+    def refurnish(self, room: Room) -> None:
+        self.body.refurnish(room)
 
     def advance_to(self, t_us: int) -> None:
         """Time never runs backwards: an earlier `t_us` changes nothing."""
@@ -122,8 +184,8 @@ class World:
     def write_pin(self, pin: int, level: int | None) -> None:
         wiring, before = self.wiring, self.levels.get(pin)
         self.levels[pin] = level
-        if pin == wiring.trigger_pin:
-            self.sonar.trigger(level or 0, self.now_us)
+        if sonar := self._by_trigger.get(pin):
+            sonar.trigger(level or 0, self.now_us)
         elif pin in wiring.select_pins:
             channel = sum(1 << i for i, p in enumerate(wiring.select_pins) if self.levels.get(p))
             if channel != self._channel:
@@ -132,33 +194,53 @@ class World:
                 self._channel, self._switched_us = channel, self.now_us
         elif pin == wiring.scl_pin and before == 0 and level != 0:
             self.bus.clock()
+        elif self.lidar and self.description.lidar and pin == self.description.lidar.motor:
+            self.lidar.motor(level == 1, self.now_us)
+        elif self.create and pin == self.description.drive.wake and level == 0 and before != 0:
+            self.create.wake(self.now_us)
 
     def read_pin(self, pin: int) -> int | None:
-        if pin == self.wiring.echo_pin:
-            return self.sonar.level(self.now_us)
+        if sonar := self._by_echo.get(pin):
+            return sonar.level(self.now_us)
         if pin == self.wiring.sda_pin and self.bus.clocks_to_free:
             return 0
         if pin in (self.wiring.sda_pin, self.wiring.scl_pin):
             return int(self.levels.get(pin) != 0)  # the bus has pull-ups
         return None
 
+    def take_echo_edges(self) -> list[tuple[int, int, int]]:
+        edges = []
+        for index, sonar in enumerate(self.sonars):
+            while sonar.edges:
+                t_us, level = sonar.edges.popleft()
+                edges.append((t_us, index, level))
+        return edges
+
     def adc(self, pin: int) -> int:
         if not self._noise:
             self._noise = sample_noise(self._adc_rng, 1024).tolist()
-        level = 0
-        if pin == self.wiring.switch_pin:
-            counts, since_us = self.channel_counts(), self.now_us - self._switched_us
-            level = counts[self._channel]
-            if since_us < SETTLED_US:
-                level += (counts[self._old_channel] - level) >> (since_us >> 1)
-        return min(max(level + self._noise.pop(), 0), 4095)
+        counts, switched = self.source_counts(), pin == self.wiring.switch_pin
+        source = self._switched[self._channel] if switched else self._direct.get(pin, LOOSE)
+        level, since_us = counts[source], self.now_us - self._switched_us
+        if switched and since_us < SETTLED_US:
+            level += (counts[self._switched[self._old_channel]] - level) >> (since_us >> 1)
+        noise = self._noise.pop() * self.noise_shares[source] // WHOLE_NOISE
+        return min(max(level + noise, 0), 4095)
+
+    def source_counts(self) -> list[int]:
+        """What each IR ranger gives after its divider, then the battery, and last a loose wire.
+
+        Each sample's own noise is yet to be added.
+        """
+        now_us, battery = self.now_us, self.description.battery
+        volts = [ranger.volts(now_us) / by for ranger, by in zip(self.rangers, self._dividers)]
+        volts += self.body.battery_v / battery.divider if battery else 0.0, 0.0
+        return [int(level * COUNTS_PER_VOLT) for level in volts]
 
     def channel_counts(self) -> list[int]:
-        """The level on each channel of the analog switch, before each sample's own noise."""
-        now_us = self.now_us
-        volts = [ranger.volts(now_us) for ranger in self.rangers]
-        volts += self.body.battery_v / 3, 0.0
-        return [int(volts[source] * COUNTS_PER_VOLT) for source in self.wiring.channels]
+        """The same, for each of the wiring's analog inputs."""
+        counts = self.source_counts()
+        return [counts[source] for source in self.wiring.channels]
 
     def adc_noise(self, count: int) -> bytes:
         """Counts to add to the next samples, as signed 16-bit words."""
@@ -184,3 +266,11 @@ class World:
             self.pwm(pin, 0)
         for pin in self.levels:
             self.write_pin(pin, None)
+
+
+def _start_in(room: Room, seed: int, footprint: Footprint) -> Pose:
+    if room.start is None:
+        return free_pose(room, stream(seed, "start"), footprint)
+    if not room.gap(*room.start, footprint):
+        raise BadInput(f"the robot is too large for the start of {room.name}; choose another world")
+    return room.start

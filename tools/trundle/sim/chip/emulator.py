@@ -13,6 +13,7 @@ from trundle.errors import TrundleError
 from trundle.sim.chip.i2c import Wire
 from trundle.sim.chip.node import find_emulator, find_node
 from trundle.sim.chip.uf2 import Firmware
+from trundle.sim.wiring import LOOSE, uart_of
 from trundle.sim.world import World
 
 _SCRIPT = Path(__file__).with_name("js") / "main.mjs"
@@ -63,16 +64,25 @@ class Emulator:
             [node, str(_SCRIPT)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._errors
         )
         wiring = world.wiring
+        self._triggers = [trigger for trigger, _ in wiring.sonar_pins]
+        self._echoes = [echo for _, echo in wiring.sonar_pins]
+        self._i2c_pins = [pin for pin in (wiring.sda_pin, wiring.scl_pin) if pin != LOOSE]
+        if world.device:
+            device_uart = uart_of(world.description.chip, world.device_rx_pin)
+        else:
+            device_uart = int(wiring.uart != 1)  # the one that the serial link leaves
         setup = {
             "emulator": str(emulator),
             "rom": struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1).hex(),
             "flash": str(self._flash_file),
             "fast": fast,
             "wiring": {
-                "motor": min(wiring.motor_pins, default=None),  # with none, they are on UART1
+                "motor": min(wiring.motor_pins, default=None),  # with none, they are the device
                 "deviceBaud": world.device.baud if world.device else 0,
-                "answering": [wiring.trigger_pin, wiring.sda_pin, wiring.scl_pin],
-                "inputs": [wiring.echo_pin, wiring.sda_pin, wiring.scl_pin],
+                "deviceUart": device_uart,
+                "i2c": wiring.sda_pin >> 1 & 1,
+                "answering": self._triggers + self._i2c_pins,
+                "inputs": self._echoes + self._i2c_pins,
             },
         }
         try:
@@ -154,19 +164,16 @@ class Emulator:
 
     def _probe(self, pin: int, level: int | None) -> list[Edge]:
         """A change on a pin that the world may answer on another."""
-        if pin == self.world.wiring.trigger_pin:
+        if pin in self._triggers:
             self.world.write_pin(pin, level)
         else:
             self._wire.drive(pin, level)
         return self._edges()
 
     def _edges(self) -> list[Edge]:
-        world, wiring = self.world, self.world.wiring
-        edges = [(0, pin, self._wire.level(pin)) for pin in (wiring.sda_pin, wiring.scl_pin)]
-        while world.echo_edges:
-            t_us, level = world.echo_edges.popleft()
-            edges.append((t_us, wiring.echo_pin, level))
-        return edges
+        echoes = self.world.take_echo_edges()
+        edges = [(0, pin, self._wire.level(pin)) for pin in self._i2c_pins]
+        return edges + [(t_us, self._echoes[sonar], level) for t_us, sonar, level in echoes]
 
     def _reset(self, cause: str) -> None:
         self.resets.append((self.world.now_us, cause))

@@ -4,14 +4,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from trundle.description import Description
 from trundle.sim.body import FRAME_S, FRAME_US, Body
 from trundle.sim.chance import normals, stream
 from trundle.sim.create.hills import Point
 from trundle.sim.create.terrain import HillRoom
-from trundle.sim.unit import Unit, Wiring
+from trundle.sim.stock import stock
+from trundle.sim.unit import Unit
+from trundle.sim.wiring import Wiring
 from trundle.sim.worlds.room import Pose, Room
 
-RADIUS_MM = 170.0
 CASTER_MM = 130.0
 STEP_MM = 20.0  # the highest that it climbs
 FALL_MM = 40.0  # a driven wheel that goes over more than this has fallen
@@ -39,9 +41,17 @@ class Felt(NamedTuple):
 
 class CreateBody(Body):
     def __init__(
-        self, room: Room, start: Pose, unit: Unit, wiring: Wiring, seed: int, track_mm: float
+        self,
+        room: Room,
+        start: Pose,
+        unit: Unit,
+        wiring: Wiring,
+        seed: int,
+        track_mm: float,
+        description: Description | None = None,
     ) -> None:
-        super().__init__(room, start, unit, wiring, seed)
+        super().__init__(room, start, unit, wiring, seed, description or stock("pico_create"))
+        self._radius_mm = self.footprint.radius
         rng = stream(seed, "create body")
         self.track_mm = track_mm
         self.orders_mm_s = (0.0, 0.0)  # left, right
@@ -86,6 +96,7 @@ class CreateBody(Body):
     def step(self) -> None:
         self.felt, self._rolled_before = self._coming, self._rolled
         self.before_frame()
+        self._slew()
         powered = self.orders_mm_s != (0, 0)
         if self.powered and not powered:
             self.motors_off_us = self.until_us
@@ -160,15 +171,15 @@ class CreateBody(Body):
     def _keep_off_walls(self, start: Pose, end: Pose) -> tuple[Pose, Point | None]:
         x, y, heading = end
         away, at = _nearest(self.room, x, y)
-        if away < RADIUS_MM:
-            depth = RADIUS_MM - away
+        if away < self._radius_mm:
+            depth = self._radius_mm - away
             x, y = x + (x - at[0]) / away * depth, y + (y - at[1]) / away * depth
             away, at = _nearest(self.room, x, y)
             # Friction holds a body that meets the wall within 45° of square.
-            if depth > 0.7 * math.dist(start[:2], end[:2]) or away < RADIUS_MM - 0.1:
+            if depth > 0.7 * math.dist(start[:2], end[:2]) or away < self._radius_mm - 0.1:
                 x, y = start[:2]
                 away, at = _nearest(self.room, x, y)
-        self._clear_mm = away - RADIUS_MM
+        self._clear_mm = away - self._radius_mm
         return (x, y, heading), at if self._clear_mm < _LIGHT_MM else None
 
     def _stand(self, start: Pose, end: Pose) -> tuple[Pose, Point | None, int]:
@@ -195,16 +206,16 @@ class CreateBody(Body):
 
     def _last_step(self, pose: Pose, plane: Plane) -> Point | None:
         """A body at rest against the hill's side keeps its bumper pressed."""
-        proud, at = self._proudest(pose, plane, RADIUS_MM + 8)
+        proud, at = self._proudest(pose, plane, 8)
         return at if proud > STEP_MM - 3 else None
 
     def _proudest(
-        self, pose: Pose, plane: Plane, reach: float = RADIUS_MM
+        self, pose: Pose, plane: Plane, beyond_mm: float = 0.0
     ) -> tuple[float, Point | None]:
         """How far a cliff's edge rises into a body that stands at its foot, and where."""
         assert self._terrain
         x, y, heading = pose
-        most, where = 0.0, None
+        most, where, reach = 0.0, None, self._radius_mm + beyond_mm
         for (x0, y0), (x1, y1) in self._cliffs:
             length = math.hypot(x1 - x0, y1 - y0)
             ux, uy = (x1 - x0) / length, (y1 - y0) / length

@@ -3,7 +3,7 @@
 import struct
 
 from trundle.sim.chance import stream
-from trundle.sim.create.body import RADIUS_MM, CreateBody
+from trundle.sim.create.body import CreateBody
 from trundle.sim.create.sensors import Model, Sensors
 from trundle.sim.devices.port import Port
 
@@ -11,6 +11,7 @@ OFF, PASSIVE, SAFE, FULL = range(4)
 STREAM_US = 15_000
 SLEEP_US = 300_000_000
 SPEED_STEP_MM_S = 28.5
+_TIGHT_MM = 170.0  # in safe mode, it will not back away from a cliff on a tighter arc
 _MODES = {128: PASSIVE, 130: SAFE, 131: SAFE, 132: FULL, 133: PASSIVE}
 _DATA_BYTES = {129: 1, 137: 4, 138: 1, 139: 3, 141: 1, 142: 1, 144: 3, 145: 4, 146: 4, 150: 1}
 _DATA_BYTES |= {147: 1, 162: 2, 163: 4, 164: 4, 165: 1, 167: 15, 168: 3}
@@ -27,7 +28,7 @@ class OpenInterface:
         self.muted = False  # the wire from it is cut
         self.damage = 0.002  # the share of frames in which a byte is lost or changed
         self.sensors = Sensors(body, model, seed)
-        self._body = body
+        self.body = body
         self._rng = stream(seed, "create wire")
         self._wire = Port(model.baud // 10)
         self._heard = bytearray()
@@ -69,7 +70,7 @@ class OpenInterface:
         elif opcode in (137, 145) and self.mode >= SAFE:
             first, second = struct.unpack(">hh", bytes(values))
             left, right = (second, first) if opcode == 145 else self._arc(first, second)
-            self._body.orders_mm_s = _stepped(left), _stepped(right)
+            self.body.orders_mm_s = _stepped(left), _stepped(right)
         elif opcode in (142, 149):
             packets = values if opcode == 142 else values[1:]
             self._wire.send(b"".join(self.sensors.read(packets, now_us, self.mode)), now_us)
@@ -82,7 +83,7 @@ class OpenInterface:
         self.mode, self._active_us = mode, now_us
         self._streaming &= mode != OFF
         if mode < SAFE:
-            self._body.orders_mm_s = 0, 0
+            self.body.orders_mm_s = 0, 0
 
     def _arc(self, speed: int, radius: int) -> tuple[float, float]:
         if radius in (1, -1):
@@ -104,10 +105,10 @@ class OpenInterface:
         return bytes(frame)
 
     def _look_after_itself(self) -> None:
-        now_us, (left, right) = self._body.until_us, self._body.orders_mm_s
+        now_us, (left, right) = self.body.until_us, self.body.orders_mm_s
         if self.mode == SAFE:
             switches = self.sensors.switches(now_us)
-            tight = abs(left + right) * self.model.track_mm < 2 * RADIUS_MM * abs(left - right)
+            tight = abs(left + right) * self.model.track_mm < 2 * _TIGHT_MM * abs(left - right)
             cliff = switches[9] or switches[10] or switches[11] or switches[12]
             if switches[7] & 0x1C or (cliff and (left + right > 0 or tight)):
                 self._enter(PASSIVE, now_us)

@@ -9,10 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from shapely.plotting import patch_from_polygon
 
-from trundle.sim.create.body import RADIUS_MM
 from trundle.sim.create.terrain import HillRoom
 from trundle.sim.picture import CONTACT, SOLID, START, label_in_metres
-from trundle.sim.run import Record
+from trundle.sim.record import Record
 from trundle.sim.transcript import Transcript
 
 _PHASES = dict.fromkeys(("MOUNT", "APPROACH", "CLIMB"), "climb")
@@ -39,7 +38,9 @@ def draw(record: Record, transcript: Transcript, title: str) -> Figure:
         axes.plot([], [], color=colour, label=phase)
     touches = np.array([pose[:2] for _, pose in body.contacts]).reshape(-1, 2)
     axes.plot(*touches.T, "x", color=CONTACT, markersize=5, label="contact")
-    axes.add_patch(Circle(record.origin[:2], RADIUS_MM, fill=False, color=START, label="start"))
+    axes.add_patch(
+        Circle(record.origin[:2], body.footprint.radius, fill=False, color=START, label="start")
+    )
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", facecolor=SOLID)
     label_in_metres(axes, 1000)
     figure.suptitle(title, fontsize=10, parse_math=False, wrap=True)

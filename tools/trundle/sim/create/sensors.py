@@ -31,8 +31,9 @@ class Model(NamedTuple):
         return 258.0 if self.number == 1 else 235.0
 
 
-def draw_model(seed: int) -> Model:
+def draw_model(seed: int, number: int | None = None) -> Model:
     second, offset, old = (stream(seed, "create model").random(3) < (0.5, 0.3, 0.3)).tolist()
+    second = second if number is None else number == 2
     return Model(2, int(offset), old) if second else Model(1)
 
 

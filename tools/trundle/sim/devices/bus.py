@@ -3,6 +3,7 @@
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
 from trundle.sim.devices import compass, mpu
+from trundle.sim.devices.encoder import Encoder
 
 NO_ANSWER = 5  # EIO and ETIMEDOUT, as MicroPython numbers them
 STUCK = 110
@@ -22,6 +23,8 @@ class Bus:
         self._compass: compass.Compass | None = None
         self._address = body.wiring.imu_address
         self._rng = stream(seed, "i2c")
+        fitted = body.description.angle_encoders
+        self.encoders = [Encoder(body, wheel, seed) for wheel in (0, 1)] if fitted else []
         if body.wiring.imu:
             model = mpu.MODELS[body.wiring.imu]
             self.mpu = mpu.Mpu(model, body, seed)
@@ -42,7 +45,7 @@ class Bus:
         """SCL was pulsed by hand."""
         self.clocks_to_free = max(self.clocks_to_free - 1, 0)
 
-    def device(self, address: int, now_us: int) -> mpu.Mpu | compass.Compass:
+    def device(self, address: int, now_us: int) -> mpu.Mpu | compass.Compass | Encoder:
         """Whoever acknowledges this address."""
         if self.clocks_to_free:
             raise BusError(STUCK)
@@ -52,4 +55,7 @@ class Bus:
                 return self.mpu
             if address == compass.ADDRESS and self._compass and self.mpu.bypassed:
                 return self._compass
+        for encoder in self.encoders:
+            if encoder.address == address and not lost:
+                return encoder
         raise BusError(NO_ANSWER)

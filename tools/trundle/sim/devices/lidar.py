@@ -53,7 +53,10 @@ class Lidar:
         self.damage = 0.0  # share of bytes lost on the wire, and as many again changed
         self.sent = 0  # samples
         self._body, self._rng = body, stream(seed, "lidar")
-        self._motor_us: int | None = None
+        mount = body.description.lidar
+        assert mount
+        self._mount = mount
+        self._motor_us = 0 if mount.motor is None else None  # with no pin, it always spins
         self._scan_us: int | None = None  # the time of the next sample
         self._deaf_until_us = self._busy_until_us = 0
         self._heard = bytearray()
@@ -144,12 +147,28 @@ class Lidar:
         self._used += count
         ends = np.array((body.pose_at(first_us), body.pose_at(first_us + count * SAMPLE_US)))
         x, y, heading = np.dot(ends.T, _blend(count))
-        true_mm, facing = self._fan.cast(x, y, heading + self._bearings[these])
+        true_mm, facing = self._cast(x, y, heading, self._bearings[these])
         back = (true_mm > NEAR_MM) & (true_mm < FAR_MM) & (facing > self._least_facing[these])
         noise = self._noise[these] * (2 + true_mm * true_mm * 1e-6)
         quarters = (back * (true_mm * unit.gain + unit.offset_mm + noise) * 4).astype(np.int64)
         nodes = np.where(back, self._returned[these] | quarters << 24, self._blank[these])
         return nodes.astype("<i8").view(np.uint8).reshape(-1, 8)[:, :5].tobytes()
+
+    def _cast(
+        self, x: Floats, y: Floats, heading: Floats, bearings: Floats
+    ) -> tuple[Floats, Floats]:
+        """From the body's poses, and bearings in the lidar's own frame."""
+        mount = self._mount
+        if mount.x_mm or mount.y_mm:
+            cos, sin = np.cos(heading), np.sin(heading)
+            x, y = x + mount.x_mm * cos - mount.y_mm * sin, y + mount.x_mm * sin + mount.y_mm * cos
+        if mount.aim_deg:
+            heading = heading + math.radians(mount.aim_deg)
+        if not mount.upside_down:
+            return self._fan.cast(x, y, heading + bearings)
+        # Seen from above it turns the other way, and a fan must run clockwise.
+        true_mm, facing = self._fan.cast(x[::-1], y[::-1], (heading - bearings)[::-1])
+        return true_mm[::-1], facing[::-1]
 
     def _draw_block(self, first_us: int) -> None:
         """Works out all that does not depend on the room, for the next samples."""

@@ -9,12 +9,14 @@ from trundle.sim.body import Body
 from trundle.sim.chance import stream
 from trundle.sim.worlds.room import Edge, Room
 
-MOUNT_X_MM = 110.0
 NEAREST_MM = 20.0
 REACH_MM = 4000.0
 US_PER_MM = 5.83
 NO_ECHO_US = 38_000
 _GRACE_RAD = math.radians(5)  # a wall still echoes when slanted this far beyond the cone
+# The scanning sonar on a geared turret is a coarser kind, which hears further off square.
+_SCANNING_REACH_MM = 2000
+_SCANNING_SLANT_RAD = math.radians(35)
 
 
 def echo_mm(
@@ -71,11 +73,15 @@ def _likely_edges(room: Room, x: float, y: float, aim: float, cone: float) -> li
 
 
 class Sonar:
-    def __init__(self, body: Body, seed: int) -> None:
+    """`index` counts among the robot's sonars. None of them hears another's ping."""
+
+    def __init__(self, body: Body, seed: int, index: int = 0) -> None:
         self.edges: deque[tuple[int, int]] = deque()  # (time, level), for whoever plays the chip
         self.dead = False
         self._body = body
-        self._rng = stream(seed, "sonar")
+        self._rng = stream(seed, f"sonar{index or ''}")
+        self._mount, turret = body.description.sonars[index], body.description.turret
+        self._scanning = bool(self._mount.on_turret and turret and turret.gearing != 1)
         self._raised_us: int | None = None
         self._rise_us = self._fall_us = 0
 
@@ -91,13 +97,19 @@ class Sonar:
         self.edges.append((self._rise_us, 1))
 
     def nearest_mm(self, now_us: int) -> float | None:
-        body = self._body
+        body, mount, cone = self._body, self._mount, self._body.unit.sonar_cone_rad
         x, y, heading = body.pose_at(now_us)
-        x, y = x + MOUNT_X_MM * math.cos(heading), y + MOUNT_X_MM * math.sin(heading)
-        return echo_mm(body.room, x, y, heading, body.unit.sonar_cone_rad)
+        cos, sin = math.cos(heading), math.sin(heading)
+        x, y = x + mount.x_mm * cos - mount.y_mm * sin, y + mount.x_mm * sin + mount.y_mm * cos
+        aim = heading + math.radians(mount.aim_deg)
+        aim += body.turret_at(now_us) if mount.on_turret else 0.0
+        if not self._scanning:
+            return echo_mm(body.room, x, y, aim, cone)
+        mm = echo_mm(body.room, x, y, aim, cone, _SCANNING_SLANT_RAD - cone)
+        return mm if mm is not None and mm <= _SCANNING_REACH_MM else None
 
     def pulse_us(self, mm: float) -> int:
-        return round(mm * US_PER_MM)
+        return round((round(mm, -1) if self._scanning else mm) * US_PER_MM)
 
     def trigger(self, level: int, now_us: int) -> None:
         if level:

@@ -10,13 +10,18 @@ _IMU_ADDRESS = link.config["imu_address"]
 _TILT_IS_COPIED = link.config["tilts"]
 _ACCEL, _FIFO_COUNT, _FIFO_DATA = 0x3B, 0x72, 0x74
 _EIO, _ENODEV, _ETIMEDOUT = 5, 19, 110
-_NO_ANSWER = _EIO if link.config["port"] == "rp2" else _ENODEV
+_IS_RP2 = link.config["port"] == "rp2"
+_NO_ANSWER = _EIO if _IS_RP2 else _ENODEV
+_HAS_ADC = link.config["switched"] or link.config["direct"]
 _POLL, _POLLIN, _POLLOUT = 3, 1, 4
 
 
 class I2C:
     def __init__(self, id=0, *, scl=None, sda=None, freq=400_000, timeout=50_000):
         pins = [number(9 if scl is None else scl), number(8 if sda is None else sda)]
+        in_hardware = _IS_RP2 and id >= 0 and scl is not None
+        if in_hardware and [pin & 3 for pin in pins] != [2 * id + 1, 2 * id]:
+            raise ValueError("bad SCL or SDA pin")
         self._wired = pins == link.config["i2c_pins"]
         self._byte_us = 9_000_000 // freq + 1
         self._timeout_us = timeout
@@ -54,6 +59,8 @@ class I2C:
         return bytes(into)
 
     def readfrom_mem_into(self, address, register, into):
+        if link.alarm and not _HAS_ADC:
+            raise_alarm()
         if address != _IMU_ADDRESS or not self._wired or not self._from_copy(register, into):
             self._register[0] = register
             self._transfer(address, self._register, into)
@@ -139,12 +146,15 @@ class Inbox:
 class UART(io.IOBase):
     """Never waits, as with the default time-out of 0: a read or a write may come up short."""
 
-    def __init__(self, id, baudrate=115200, *args, rxbuf=256, txbuf=256, **settings):
+    def __init__(self, id, baudrate=115200, *args, rx=None, rxbuf=256, txbuf=256, **settings):
+        if _IS_RP2 and rx is not None and (number(rx) + 4) >> 3 & 1 != id:
+            raise ValueError("bad RX pin")
         self._port = None
-        if id == link.config["uart"] and baudrate == link.config["uart_baud"]:
-            self._port = wire.UART
-        elif id == 1 and baudrate == link.config["device_baud"]:
-            self._port = wire.DEVICE
+        for port, wired_id, wired_rx, baud in link.config["uarts"]:
+            # An RP2's pins choose the UART, and an ESP32's UARTs reach any pin.
+            wired = id == wired_id if _IS_RP2 or rx is None else number(rx) == wired_rx
+            if wired and baudrate == baud:
+                self._port = port
         self._inbox = Inbox(self._port, rxbuf)
         self._byte_ns = 10_000_000_000 // baudrate
         self._holds = txbuf + 32  # the hardware's FIFO too

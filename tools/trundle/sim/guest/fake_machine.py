@@ -8,7 +8,11 @@ from fake_pins import ADC, PWM, Pin, time_pulse_us
 __all__ = ["ADC", "I2C", "PWM", "UART", "Pin", "time_pulse_us"]
 
 PWRON_RESET, WDT_RESET = 1, 3
-SoftI2C = I2C
+
+
+def SoftI2C(scl, sda, **settings):
+    """It works on any two pins."""
+    return I2C(-1, scl=scl, sda=sda, **settings)
 
 
 class WDT:

@@ -7,15 +7,20 @@ import wire
 
 _SELECT_PINS = link.config["select_pins"]
 _SWITCH_PIN = link.config["switch_pin"]
-_DIRECT_PINS = link.config["direct_pins"]
-_ECHO_PIN = link.config["echo_pin"]
-_TRIGGER_PIN = link.config["trigger_pin"]
+_SWITCHED = link.config["switched"]  # the source on each of the switch's channels
+_DIRECT = dict(link.config["direct"])  # and on each pin that has one to itself
+_NOISE_SHARES = link.config["noise_shares"]  # by source, in 256ths
+_LOOSE = len(_NOISE_SHARES) - 1
+_ECHO_PINS = link.config["echo_pins"]
+_TRIGGER_PINS = link.config["trigger_pins"]
+_PIN_COUNT = link.config["pin_count"]
+_FIRST_ADC_PIN = link.config["first_adc_pin"]
 _IS_RP2 = link.config["port"] == "rp2"
 _SETTLED_US = link.config["settled_us"]
 _LED = 25
-_BATTERY = 4
+_LEVELS = wire.LEVELS
 
-_levels = link.answer
+_answer = link.answer
 _noise = array("h", bytes(2 * wire.NOISE_SAMPLES))
 _noise_left = 0
 _channel = _old_channel = 0
@@ -28,7 +33,7 @@ def number(pin):
         return pin.id
     if pin == "LED" and _IS_RP2:
         return _LED
-    if not isinstance(pin, int) or not 0 <= pin < (30 if _IS_RP2 else 40):
+    if not isinstance(pin, int) or not 0 <= pin < _PIN_COUNT:
         raise ValueError("invalid pin")
     return pin
 
@@ -83,7 +88,7 @@ class Pin(_Gpio):
             _switched_us = link.now
         else:
             link.tell(wire.PIN, self.id, driven)
-            if self.id == _TRIGGER_PIN and not driven:
+            if not driven and self.id in _TRIGGER_PINS:
                 link.ping()
         return None
 
@@ -105,12 +110,12 @@ class Pin(_Gpio):
         if options:
             raise TypeError("extra keyword arguments given")
         self.handler, self.edges = handler, trigger
-        if self.id == _ECHO_PIN:
-            link.echo_pin = self
+        if self.id in _ECHO_PINS:
+            link.echo_pins[_ECHO_PINS.index(self.id)] = self
 
     def _read(self):
-        if self.id == _ECHO_PIN:
-            return link.read_echo()
+        if self.id in _ECHO_PINS:
+            return link.read_echo(_ECHO_PINS.index(self.id))
         link.spend(2)
         if self.driven >= 0:
             return self.driven
@@ -168,11 +173,11 @@ class ADC:
     ATTN_0DB, ATTN_2_5DB, ATTN_6DB, ATTN_11DB = 0, 1, 2, 3
 
     def __init__(self, pin, *, atten=None):
-        pin = 26 + pin if _IS_RP2 and pin in (0, 1, 2, 3) else number(pin)
-        if _IS_RP2 and pin < 26:
+        pin = _FIRST_ADC_PIN + pin if _IS_RP2 and pin in (0, 1, 2, 3) else number(pin)
+        if _IS_RP2 and pin < _FIRST_ADC_PIN:
             raise ValueError("Pin doesn't have ADC capabilities")
         self._switched = pin == _SWITCH_PIN
-        self._channel = _DIRECT_PINS.index(pin) if pin in _DIRECT_PINS else -1
+        self._source = _DIRECT.get(pin, _LOOSE)
 
     def atten(self, atten):
         pass
@@ -188,16 +193,12 @@ class ADC:
             link.ask(wire.NOISE, 0, 0, _noise)
             _noise_left = wire.NOISE_SAMPLES
         _noise_left -= 1
-        if self._switched:
-            level = _levels[_channel]
-            if now - _switched_us < _SETTLED_US:
-                level += (_levels[_old_channel] - level) >> ((now - _switched_us) >> 1)
-            level += _noise[_noise_left]
-        elif self._channel >= 0:
-            quarters = 3 if self._channel == _BATTERY else 2  # what this board's dividers leave
-            level = (_levels[self._channel] + _noise[_noise_left]) * quarters >> 2
-        else:
-            level = _noise[_noise_left]
+        source = _SWITCHED[_channel] if self._switched else self._source
+        level = _answer[_LEVELS + source]
+        if now - _switched_us < _SETTLED_US and self._switched:
+            old_level = _answer[_LEVELS + _SWITCHED[_old_channel]]
+            level += (old_level - level) >> ((now - _switched_us) >> 1)
+        level += _noise[_noise_left] * _NOISE_SHARES[source] >> 8
         level = 0 if level < 0 else 4095 if level > 4095 else level
         return level << 4 | level >> 8
 

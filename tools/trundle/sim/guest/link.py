@@ -18,14 +18,14 @@ config = {}
 now = 0  # µs since power-on
 due = 0  # `service` has work from this time on
 fresh_until = -1
-alarm = 0  # a fault that the next read of the ADC or of UART1 raises
-answer = array("i", [0] * wire.ANSWER_WORDS)
+alarm = 0  # a fault that the next read of the ADC or of the device raises
+answer = None  # its length follows the robot
 fifo = bytearray(wire.MOST_BYTES)
 fifo_at = 0
 fifo_end = -1
-echo_level = 0
-echo_pin = None
-pinged = False  # the sonar was triggered, and its edges are yet to be fetched
+echo_levels = bytearray(8)  # by sonar
+echo_pins = [None] * 8
+pinged = False  # a sonar was triggered, and its edges are yet to be fetched
 receivers = [None, None, None]  # by port: called with a buffer and a count
 
 _reader = _writer = None
@@ -34,16 +34,18 @@ _size = 2
 _incoming = bytearray(wire.MOST_DEVICE_BYTES)
 _piece = bytearray(512)
 _scratch = io.BytesIO()
-_edges = []
+_edges = []  # in order of time
+_edge = array("i", [0])
 _sync_by = 0
 _in_handler = False
 
 
 def connect(reader, writer, settings):
-    global _reader, _writer, now
+    global _reader, _writer, now, answer
     _reader, _writer = reader, writer
     config.update(settings)
     now = settings["boot_us"]
+    answer = array("i", [0] * (wire.LEVELS + len(settings["noise_shares"])))
 
 
 def read_some(stream, into, count):
@@ -120,12 +122,14 @@ def exchange(into):
         _reader.readinto(into, answer[wire.DATA_BYTES])
     if answer[wire.DEVICE_BYTES]:
         _receive(wire.DEVICE, answer[wire.DEVICE_BYTES])
-    for i in range(answer[wire.EDGES]):
-        _edges.append((now << 1) + answer[wire.EDGE_A + i])
+    for _ in range(answer[wire.EDGES]):
+        _reader.readinto(_edge)
+        _edges.append((now << wire.EDGE_BITS) + _edge[0])
+        _edges.sort()
     pinged = False
     fresh_until = now + FRESH_US
     _sync_by = now + LONGEST_SILENCE_US
-    due = min(_sync_by, _edges[0] >> 1) if _edges else _sync_by
+    due = min(_sync_by, _edges[0] >> wire.EDGE_BITS) if _edges else _sync_by
     now += answer[wire.STALL_US]
     if answer[wire.ALARM] == wire.CTRL_C:
         raise KeyboardInterrupt
@@ -172,22 +176,23 @@ def sleep(us):
 
 
 def service(slept_us):
-    """Catches up with the world, and plays the echo's edges, each at its own time."""
-    global now, due, echo_level, _in_handler
+    """Catches up with the world, and plays the echoes' edges, each at its own time."""
+    global now, due, _in_handler
     if _in_handler:
         return
     if now >= _sync_by:
         ask(wire.SYNC, 0, slept_us)
-    while _edges and _edges[0] >> 1 <= now:
+    while _edges and _edges[0] >> wire.EDGE_BITS <= now:
         edge = _edges.pop(0)
-        if edge & 1 != echo_level:
-            echo_level = edge & 1
-            pin = echo_pin
-            if pin and pin.handler and pin.edges & (8 if echo_level else 4):
-                present, now, _in_handler = now, edge >> 1, True
+        sonar, level = edge >> 1 & 7, edge & 1
+        if level != echo_levels[sonar]:
+            echo_levels[sonar] = level
+            pin = echo_pins[sonar]
+            if pin and pin.handler and pin.edges & (8 if level else 4):
+                present, now, _in_handler = now, edge >> wire.EDGE_BITS, True
                 _interrupt(pin)
                 now, _in_handler = present, False
-    due = min(_sync_by, _edges[0] >> 1) if _edges else _sync_by
+    due = min(_sync_by, _edges[0] >> wire.EDGE_BITS) if _edges else _sync_by
 
 
 def _interrupt(pin):
@@ -206,8 +211,8 @@ def _interrupt(pin):
             pin.handler = None
 
 
-def read_echo():
+def read_echo(sonar):
     if pinged and not _in_handler:
         ask(wire.SYNC, 0, 0)
     spend(2)
-    return echo_level
+    return echo_levels[sonar]

@@ -25,22 +25,21 @@ RESET = 10
 
 UART = 0
 USB = 1  # only under CPython: MicroPython's USB port is its real stdin and stdout
-DEVICE = 2  # UART1
+DEVICE = 2  # the UART of a lidar or a Create
 
-# The answer's words. The first eight are the levels on the analog switch's channels.
-ANSWER_WORDS = 20
-ALARM = 8
-STALL_US = 9  # time lost to a write that the host did not read
-EDGE_A = 10  # an echo edge: µs from the question's time << 1 | level
-EDGE_B = 11
-EDGES = 12  # how many of those two are there
-RESULT = 13  # an error number, or a pin's level
-FIFO_BYTES = 14  # -1: there is no copy, so ask
-UART_BYTES = 15
-USB_BYTES = 16
-DATA_BYTES = 17
-DEVICE_BYTES = 18
-TILT = 19  # the accelerometer's X and Y registers, on a robot that reads them every tick
+# The answer's words. After these come the levels of the analog sources, as many as there are.
+ALARM = 0
+STALL_US = 1  # time lost to a write that the host did not read
+EDGES = 2  # words that follow, each (µs from the question's time) << 4 | sonar << 1 | level
+RESULT = 3  # an error number, or a pin's level
+FIFO_BYTES = 4  # -1: there is no copy, so ask
+UART_BYTES = 5
+USB_BYTES = 6
+DATA_BYTES = 7
+DEVICE_BYTES = 8
+TILT = 9  # the accelerometer's X and Y registers, on a robot that reads them every tick
+LEVELS = 10
+EDGE_BITS = 4
 
 CTRL_C = 1
 EXCEPTION = 2

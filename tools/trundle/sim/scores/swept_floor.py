@@ -7,17 +7,23 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from trundle.sim.worlds.room import HALF_LENGTH_MM, HALF_WIDTH_MM, TURNING_RADIUS_MM, Pose, Room
+from trundle.sim.footprint import Footprint
+from trundle.sim.worlds.room import Pose, Room
 
 FINEST_MM = 5.0
 MOST_CELLS = 6e6
 _POSES_A_SECOND = 50
 
+Floats = NDArray[np.float64]
+
 
 class Sweep:
     """`poses` are 20 ms apart. `floor` and `swept` are indexed [row, column] from `origin`."""
 
-    def __init__(self, room: Room, poses: Sequence[Pose]) -> None:
+    def __init__(
+        self, room: Room, poses: Sequence[Pose], footprint: Footprint | None = None
+    ) -> None:
+        self._footprint = footprint or Footprint()
         left, bottom, right, top = room.bounds
         width, depth = right - left, top - bottom
         self.cell_mm = max(FINEST_MM, math.sqrt(width * depth / MOST_CELLS))
@@ -34,7 +40,7 @@ class Sweep:
         self.by_second: list[float] = (np.cumsum(counts) / np.count_nonzero(self.floor)).tolist()
         self.coverage = self.by_second[-1]
 
-    def _in_cells(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _in_cells(self, points: Floats) -> Floats:
         """Whole numbers are the cells' centres."""
         return np.asarray((points - self.origin) / self.cell_mm - 0.5)
 
@@ -52,18 +58,29 @@ class Sweep:
             np.add.at(crossings, (rows, np.ceil(x).astype(int)), 1)
         return (np.cumsum(crossings, axis=1, dtype=np.uint8)[:, :-1] & 1).astype(bool)
 
-    def _stamp(self, poses: NDArray[np.float64]) -> int:
-        """Marks the body at each pose, and counts the cells that are newly swept."""
-        x, y = self._in_cells(poses[:, :2]).T[:, :, None]
+    def _spans(self, poses: Floats) -> tuple[NDArray[np.int64], Floats, Floats]:
+        """For each pose: the rows of cells about the body, and where it begins and ends on each."""
+        body = self._footprint
         cos, sin = np.cos(poses[:, 2:]), np.sin(poses[:, 2:])
-        reach = math.ceil(TURNING_RADIUS_MM / self.cell_mm) + 1
-        rows = np.rint(y).astype(int) + np.arange(-reach, reach + 1)
-        # On each row the body is the overlap of two bands: one along it, and one across.
+        middles = poses[:, :2] + body.centre_x * np.hstack([cos, sin])
+        x, y = self._in_cells(middles).T[:, :, None]
+        radius = body.radius / self.cell_mm
+        reach = math.ceil(radius) + 1
+        rows = np.rint(y).astype(np.int64) + np.arange(-reach, reach + 1)
+        if body.round:
+            half = np.sqrt(np.maximum(radius**2 - (rows - y) ** 2, 0))
+            return rows, x - half, x + half
+        # On each row a rectangle is the overlap of two bands: one along it, and one across.
         low, high = np.full(rows.shape, -np.inf), np.full(rows.shape, np.inf)
-        for nx, ny, half_mm in ((cos, sin, HALF_LENGTH_MM), (-sin, cos, HALF_WIDTH_MM)):
+        for nx, ny, half_mm in ((cos, sin, body.half_length), (-sin, cos, body.half_width)):
             nx = np.where(abs(nx) < 1e-9, 1e-9, nx)
             middle, half = x - (rows - y) * ny / nx, half_mm / self.cell_mm / abs(nx)
             low, high = np.maximum(low, middle - half), np.minimum(high, middle + half)
+        return rows, low, high
+
+    def _stamp(self, poses: Floats) -> int:
+        """Marks the body at each pose, and counts the cells that are newly swept."""
+        rows, low, high = self._spans(poses)
         depth, width = self.swept.shape
         low, high = np.ceil(low.clip(0, width)), np.ceil(high.clip(0, width))
         real = (low < high) & (rows >= 0) & (rows < depth)

@@ -6,16 +6,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from trundle.sim.faults import add_faults
+from trundle.sim.record import Record
 from trundle.sim.scores.summary import Result
+from trundle.sim.session import Session
+from trundle.sim.transcript import Transcript
+from trundle.sim.world import World
+from trundle.sim.worlds.room import Room
+from trundle.sim.worlds.rooms import Maker, add_worlds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from numpy.random import Generator
-
-    from trundle.sim.run import Record
-    from trundle.sim.session import Session
-    from trundle.sim.transcript import Transcript
-    from trundle.sim.worlds.room import Room
 
 __all__ = ["Result", "Scores", "Stage", "stage_for", "stage_names"]
 
@@ -29,22 +30,26 @@ class Scores(NamedTuple):
 class Stage(ABC):
     board = "pico"
     world = "course"
-    worlds: Mapping[str, Callable[["Generator"], "Room"]] = {}  # beside those of rooms.py
-    faults: Mapping[str, Callable[["Session"], None]] = {}  # beside those of faults.py
+    worlds: Mapping[str, Maker] = {}  # beside those of rooms.py
+    faults: Mapping[str, Callable[[Session], None]] = {}  # beside those of faults.py
     records = True  # its robot has the setting `record`
 
-    def prepare(self, session: "Session") -> Sequence[str]:
+    def prepare(self, session: Session) -> Sequence[str]:
         """Called between `ready` and `start`. Returns KEY=VALUE words for `start`."""
         return ()
 
     def succeeded(self, result: Result) -> bool:
         return bool(result["end"] == "done" and not result["contacts"])
 
-    @abstractmethod
-    def timeout_s(self, room: "Room") -> float: ...
+    def time_limit_s(self, world: World) -> float:
+        """For a stage whose limit follows the robot, as well as the room."""
+        return self.timeout_s(world.room)
 
     @abstractmethod
-    def score(self, record: "Record", transcript: "Transcript") -> Scores: ...
+    def timeout_s(self, room: Room) -> float: ...
+
+    @abstractmethod
+    def score(self, record: Record, transcript: Transcript) -> Scores: ...
 
     @abstractmethod
     def describe(self, result: Result) -> str:
@@ -59,7 +64,9 @@ def stage_names() -> list[str]:
 
 
 def stage_for(mission: str) -> Stage:
-    """A mission with no stage of its own is scored as `cover`."""
+    """A mission with none is scored as `cover`. The stage's worlds and faults join the rest."""
     name = mission if mission in stage_names() else "cover"
     stage: Stage = importlib.import_module(f"{__name__}.{name}").STAGE
+    add_worlds(stage.worlds)
+    add_faults(stage.faults)
     return stage

@@ -4,28 +4,43 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from trundle.sim.run import Record
+from trundle.description import Description
+from trundle.sim.record import Record
 from trundle.sim.scores import errors as score
 from trundle.sim.scores import summary
 from trundle.sim.scores.ceiling import ceiling
 from trundle.sim.scores.summary import column
 from trundle.sim.scores.swept_floor import Sweep
 from trundle.sim.stages import Result, Scores, Stage
+from trundle.sim.stock import stock
 from trundle.sim.transcript import Transcript, pairs
-from trundle.sim.worlds.room import HALF_WIDTH_MM, Room
+from trundle.sim.world import World
+from trundle.sim.worlds.room import Room
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-BEST_MM2_S = 2 * HALF_WIDTH_MM * 286  # the body's width at top speed
+WELL_SWEPT = 0.85  # of the ceiling
+
+
+def best_mm2_s(robot: Description) -> float:
+    """The body's width at top speed."""
+    return robot.body.width_mm * robot.drive.top_speed_mm_s
+
+
+def finishes_well(result: Result) -> bool:
+    return bool(result["end"] == "done" and result["coverage"] >= WELL_SWEPT * result["ceiling"])
 
 
 class Cover(Stage):
-    def timeout_s(self, room: Room) -> float:
-        return min(float(120 + 6 * room.floor.area / BEST_MM2_S), 7200.0)
+    def time_limit_s(self, world: World) -> float:
+        return self.timeout_s(world.room, world.description)
+
+    def timeout_s(self, room: Room, robot: Description | None = None) -> float:
+        return min(float(120 + 6 * room.floor.area / best_mm2_s(robot or stock())), 7200.0)
 
     def score(self, record: Record, transcript: Transcript) -> Scores:
-        sweep = Sweep(record.world.room, record.path())
+        sweep = Sweep(record.world.room, record.path(), record.world.footprint)
 
         def draw(result: Result) -> "Figure":
             from trundle.sim import picture
@@ -85,8 +100,8 @@ def _keys(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
     contact_us = body.contacts[0][0] if body.contacts else None
     return {
         "coverage": sweep.coverage,
-        "ceiling": ceiling(room, origin),
-        "limit_seconds": sweep.coverage * room.floor.area / BEST_MM2_S,
+        "ceiling": ceiling(room, origin, footprint=world.footprint),
+        "limit_seconds": sweep.coverage * room.floor.area / best_mm2_s(world.description),
         "claimed": _claimed(said, transcript),
         "pose_error": score.pose_error(transcript.poses, origin, record.pose_after),
         "post_error": score.post_error(room, snapshot, origin),

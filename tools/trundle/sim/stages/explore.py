@@ -9,19 +9,20 @@ import shapely
 from numpy.typing import NDArray
 
 from trundle.lidar import lines
-from trundle.sim.run import Record
+from trundle.sim.footprint import Footprint
+from trundle.sim.record import Record
 from trundle.sim.scores import errors as score
 from trundle.sim.scores import summary
 from trundle.sim.scores.summary import column
 from trundle.sim.stages import Result, Scores, Stage
 from trundle.sim.transcript import Transcript, pairs, word
-from trundle.sim.worlds.room import HALF_WIDTH_MM, Pose, Room
+from trundle.sim.worlds.room import Pose, Room
 from trundle.slam.poses import fit_onto
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PASSAGE_MM = HALF_WIDTH_MM + 45  # half of the narrowest gap that counts as a way through
+PASSAGE_GAP_MM = 45  # each side of the body, in the narrowest gap that counts as a way through
 _SAMPLE_MM = 25
 _BLUR_MM = 50.0  # floor this near a real thing may be mapped as occupied
 
@@ -40,7 +41,7 @@ class Explore(Stage):
 
         seconds = (record.end_us - record.start_us) / 1e6
         keys = {
-            "mapped": mapped_share(world.room, origin, squares, corner),
+            "mapped": mapped_share(world.room, origin, squares, corner, world.footprint),
             "pose_error": aligned_error(transcript.poses, record.pose_after),
             "start_pose_error": score.pose_error(transcript.poses, origin, record.pose_after),
             "landmarks": int(last.get("landmarks", 0)),
@@ -76,13 +77,18 @@ class Explore(Stage):
 
 
 def mapped_share(
-    room: Room, origin: Pose, squares: NDArray[np.uint8], corner: tuple[int, int]
+    room: Room,
+    origin: Pose,
+    squares: NDArray[np.uint8],
+    corner: tuple[int, int],
+    footprint: Footprint | None = None,
 ) -> float:
-    """Of the floor that a disc of PASSAGE_MM can roll over from the start."""
-    parts = shapely.get_parts(room.floor.buffer(-PASSAGE_MM))
+    """Of the floor that a disc as wide as a way through can roll over from the start."""
+    radius_mm = (footprint or Footprint()).half_width + PASSAGE_GAP_MM
+    parts = shapely.get_parts(room.floor.buffer(-radius_mm))
     if not len(parts):
         return 0.0
-    reachable = min(parts, key=shapely.Point(origin[:2]).distance).buffer(PASSAGE_MM)
+    reachable = min(parts, key=shapely.Point(origin[:2]).distance).buffer(radius_mm)
     left, bottom, right, top = reachable.bounds
     x, y = np.mgrid[left:right:_SAMPLE_MM, bottom:top:_SAMPLE_MM].reshape(2, -1) + _SAMPLE_MM / 2
     inside = shapely.contains_xy(reachable, x, y)

@@ -9,26 +9,25 @@ from typing import TYPE_CHECKING
 from trundle.chart import make_chart, send_chart
 from trundle.errors import TrundleError
 from trundle.sim.chance import stream
-from trundle.sim.run import Record
+from trundle.sim.record import Record
 from trundle.sim.scores import summary
 from trundle.sim.scores.summary import column
 from trundle.sim.session import Session
 from trundle.sim.stages import Result, Scores, Stage
 from trundle.sim.transcript import Transcript, pairs
-from trundle.sim.worlds.arena import arena, draw_goal, rectangle, shortest_mm
+from trundle.sim.worlds.arena import WORLDS, draw_goal, shortest_mm
 from trundle.sim.worlds.room import Room
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_HALF_WIDTH_MM = 100  # of the narrowest robot, for which the shortest path is worked out
 _CARRIED_MM = 50  # in one frame
 _LOCALISED = ("PLAN", "FOLLOW", "ARRIVED")
 
 
 class Goto(Stage):
     world = "arena"
-    worlds = {"arena": arena, "rectangle": rectangle}
+    worlds = WORLDS
     records = False
 
     def prepare(self, session: Session) -> Sequence[str]:
@@ -36,7 +35,7 @@ class Goto(Stage):
         answer = send_chart(make_chart(world.room), session.ask)
         if not answer.startswith("ok"):
             raise TrundleError(f"the robot did not take the map: {answer}")
-        x_mm, y_mm = draw_goal(world.room, world.start, stream(world.seed, "goal"))
+        x_mm, y_mm = draw_goal(world.room, world.start, stream(world.seed, "goal"), world.footprint)
         return f"x_mm={x_mm}", f"y_mm={y_mm}"
 
     def timeout_s(self, room: Room) -> float:
@@ -53,7 +52,7 @@ class Goto(Stage):
             path = body.poses_between(sure_us, record.end_us)
             steps = [math.dist(a[:2], b[:2]) for a, b in itertools.pairwise(path)]
             if max(steps, default=0) < _CARRIED_MM:
-                least_mm = shortest_mm(body.room, path[0], goal, _HALF_WIDTH_MM)
+                least_mm = shortest_mm(body.room, path[0], goal, body.footprint.half_width)
                 ratio = sum(steps) / least_mm if least_mm else None
         keys: Result = {
             "goal_error": math.dist(body.trail[-1][:2], goal) / 1000,

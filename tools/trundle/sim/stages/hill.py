@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from trundle.sim.create.body import CASTER_MM, CreateBody
-from trundle.sim.create.faults import FAULTS
 from trundle.sim.create.terrain import WORLDS, HillRoom
-from trundle.sim.run import Record
+from trundle.sim.record import Record
 from trundle.sim.scores import errors as score
 from trundle.sim.scores import summary
 from trundle.sim.scores.summary import column
@@ -26,7 +25,6 @@ class Hill(Stage):
     board = "pico_create"
     world = "hill"
     worlds = WORLDS
-    faults = FAULTS
     records = False
 
     def succeeded(self, result: Result) -> bool:

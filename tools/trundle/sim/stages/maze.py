@@ -1,6 +1,5 @@
 """Scores a run by whether it got out of its maze, and how."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -9,7 +8,7 @@ import numpy as np
 import shapely
 
 from trundle.errors import BadInput
-from trundle.sim.run import Record
+from trundle.sim.record import Record
 from trundle.sim.scores import errors as score
 from trundle.sim.scores import summary
 from trundle.sim.scores.summary import column
@@ -32,11 +31,7 @@ _GOAL_MARGIN_MM = 130  # for the robot's drift
 class MazeStage(Stage):
     board = "pico_lidar"
     world = "maze"
-    worlds = {
-        "maze": generate.maze,
-        "maze_sealed": functools.partial(generate.maze, sealed=True),
-        "corridor": generate.corridor,
-    }
+    worlds = generate.WORLDS
     records = False
 
     def prepare(self, session: Session) -> Sequence[str]:
@@ -65,7 +60,10 @@ class MazeStage(Stage):
         body, path = record.world.body, record.path()
         layout, points = _maze(body.room).layout, np.array(path)[:, :2]
         strayed = shapely.contains_xy(layout.forbidden, *points.T).any()
-        arrived = layout.finish.contains(shapely.Point(points[-1]))
+        end = shapely.Point(points[-1])
+        arrived = layout.finish.contains(
+            end if layout.goal else end.buffer(body.footprint.turning_radius)
+        )
         keys = {
             "escaped": bool(arrived and not strayed),
             "longest_still": longest_still_s(path),

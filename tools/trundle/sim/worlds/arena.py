@@ -9,8 +9,8 @@ from scipy.sparse import csgraph
 from shapely import affinity
 
 from trundle.errors import BadInput
+from trundle.sim.footprint import Footprint
 from trundle.sim.worlds.room import Room, Shape
-from trundle.sim.worlds.rooms import START_SPACE_MM
 
 _PASSAGE_MM = 560
 _LEAST_TRIP_MM = 600
@@ -46,9 +46,12 @@ def rectangle(rng: Generator) -> Room:
     return Room("", shapely.box(0, 0, *rng.uniform(1500, 4000, 2)))
 
 
-def draw_goal(room: Room, start: tuple[float, ...], rng: Generator) -> tuple[int, int]:
+def draw_goal(
+    room: Room, start: tuple[float, ...], rng: Generator, footprint: Footprint | None = None
+) -> tuple[int, int]:
     """Anywhere with space to turn round, that a way wide enough to turn in leads to."""
-    parts = shapely.get_parts(room.floor.buffer(-START_SPACE_MM - 10, 4))
+    space_mm = (footprint or Footprint()).start_space
+    parts = shapely.get_parts(room.floor.buffer(-space_mm - 10, 4))
     part = min(parts, key=shapely.Point(start[:2]).distance, default=shapely.Polygon())
     shapely.prepare(part)
     for attempt in range(0 if part.is_empty else 20_000):
@@ -81,3 +84,6 @@ def _is_symmetric(floor: Shape) -> bool:
     """Would a turn about its centre leave under a tenth of it out of place?"""
     turned = (affinity.rotate(floor, degrees, "centroid") for degrees in (90, 180))
     return any(floor.difference(other).area < floor.area / 10 for other in turned)
+
+
+WORLDS = {"arena": arena, "rectangle": rectangle}

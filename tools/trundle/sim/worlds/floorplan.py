@@ -7,19 +7,35 @@ from scipy import ndimage
 from shapely import affinity
 
 from trundle.errors import BadInput
+from trundle.sim.footprint import Footprint
 from trundle.sim.worlds.mapfile import Grid
-from trundle.sim.worlds.room import HALF_LENGTH_MM, Room, Shape
-from trundle.sim.worlds.rooms import START_SPACE_MM
+from trundle.sim.worlds.room import Room, Shape
 
 MOST_CORNERS = 20_000
 LONGEST_M = 200
-_PASSAGE_MM = HALF_LENGTH_MM + 20  # half the width of a way that joins two parts of a home
+_PASSAGE_GAP_MM = 20  # each side of the body, in a way that joins two parts of a home
 
 Mask = NDArray[np.bool_]
 
 
+class FloorPlan(Room):
+    def __init__(self, name: str, floor: Shape, pixel_mm: float) -> None:
+        super().__init__(name, floor)
+        self.pixel_mm = pixel_mm
+        self._zones: dict[tuple[float, float], Shape] = {}
+
+    def start_zone_for(self, footprint: Footprint) -> Shape:
+        """The largest part that this body can drive about in."""
+        passage_mm = max(footprint.half_length, footprint.half_width) + _PASSAGE_GAP_MM
+        if (key := (passage_mm, footprint.start_space)) not in self._zones:
+            parts = shapely.get_parts(self.floor.buffer(-passage_mm, 4))
+            zone = max(parts, key=lambda part: part.area, default=self.floor)
+            self._zones[key] = zone.buffer(passage_mm - footprint.start_space, 4)
+        return self._zones[key]
+
+
 def room_of(grid: Grid, name: str) -> Room:
-    """The plan's main stretch of floor. The robot starts in the largest part of it."""
+    """The plan's main stretch of floor."""
     mask, row, column = _main_floor(grid.free, name)
     depth_m, width_m = (pixels * grid.scale_m for pixels in mask.shape)
     if max(width_m, depth_m) > LONGEST_M:
@@ -36,11 +52,7 @@ def room_of(grid: Grid, name: str) -> Room:
     floor = shapely.transform(_outline(mask), lambda points: (points + (column, row)) * pixel_mm)
     floor = affinity.rotate(floor, yaw, (0, 0), use_radians=True)
     floor = affinity.translate(floor, x_m * 1000, y_m * 1000)
-    parts = shapely.get_parts(floor.buffer(-_PASSAGE_MM, 4))
-    zone = max(parts, key=lambda part: part.area, default=floor)
-    room = Room(name, floor, start_zone=zone.buffer(_PASSAGE_MM - START_SPACE_MM, 4))
-    room.pixel_mm = pixel_mm
-    return room
+    return FloorPlan(name, floor, pixel_mm)
 
 
 def _main_floor(free: Mask, name: str) -> tuple[Mask, int, int]:

@@ -3,27 +3,18 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import shapely
 
-if TYPE_CHECKING:
-    from trundle.sim.world import World
+from trundle.sim.footprint import FAR_GAP_MM, Edge, Footprint, Pose
 
-HALF_LENGTH_MM = 115.0
-HALF_WIDTH_MM = 105.0
-TURNING_RADIUS_MM = math.hypot(HALF_LENGTH_MM, HALF_WIDTH_MM)
-FAR_GAP_MM = 100.0  # clearance is not measured beyond this
+__all__ = ["FAR_GAP_MM", "Edge", "Occupant", "Pose", "Post", "Room", "Shape"]
 
 _CELL_MM = 200.0
 _FEW_EDGES = 24  # up to here, trying every edge beats walking the cells
-_CORNERS = tuple(
-    itertools.product((-HALF_LENGTH_MM, HALF_LENGTH_MM), (-HALF_WIDTH_MM, HALF_WIDTH_MM))
-)
 
-Pose = tuple[float, float, float]  # x, y, heading
-Edge = tuple[float, float, float, float, float]  # start, unit direction, length; floor on its left
 Shape = Any  # a shapely geometry
 
 
@@ -31,6 +22,22 @@ class Post(NamedTuple):
     x: float
     y: float
     radius: float
+
+
+class Occupant(Protocol):
+    """What a room with moving parts knows of the robot in it, as of its latest frame."""
+
+    @property
+    def buzzing(self) -> bool: ...
+
+    @property
+    def at_rest(self) -> bool: ...
+
+    @property
+    def latest(self) -> tuple[int, Pose]:
+        """The time in µs, and the pose."""
+
+    def refurnish(self, room: "Room") -> None: ...
 
 
 class Room:
@@ -66,9 +73,9 @@ class Room:
         ends = np.stack([x, y, x + along_x * length, y + along_y * length], axis=1)
         self._tree = shapely.STRtree(shapely.linestrings(ends.reshape(-1, 2, 2)))
         self._crossing: dict[tuple[int, int], list[Edge]] = {}
-        self._near: dict[tuple[int, int], list[Edge]] = {}
+        self._near: dict[float, dict[tuple[int, int], list[Edge]]] = {}  # by turning radius
 
-    def animate(self, world: "World") -> Callable[[], None] | None:
+    def animate(self, world: Occupant) -> Callable[[], None] | None:
         """What to call after each of the body's frames, if something in the room moves."""
         return None
 
@@ -98,33 +105,19 @@ class Room:
                 row += 1 if dy > 0 else -1
                 to_row += _CELL_MM / abs(dy)
 
-    def gap(self, x: float, y: float, heading: float) -> float:
+    def gap(self, x: float, y: float, heading: float, footprint: Footprint | None = None) -> float:
         """The body's clearance at this pose: 0 when it touches, and FAR_GAP_MM at most."""
-        cos, sin = math.cos(heading), math.sin(heading)
-        least = FAR_GAP_MM
-        for post_x, post_y, radius in self.posts:
-            dx, dy = post_x - x, post_y - y
-            if math.hypot(dx, dy) - radius - TURNING_RADIUS_MM < least:
-                least = min(least, _to_body(dx * cos + dy * sin, dy * cos - dx * sin) - radius)
-        for x0, y0, along_x, along_y, length in self.edges_near(x, y):
-            dx, dy = x0 - x, y0 - y
-            ux, uy = along_x * cos + along_y * sin, along_y * cos - along_x * sin
-            extent = HALF_LENGTH_MM * abs(uy) + HALF_WIDTH_MM * abs(ux)
-            to_line = abs(dx * along_y - dy * along_x) - extent
-            if to_line >= least:
-                continue
-            middle = -dx * along_x - dy * along_y
-            if TURNING_RADIUS_MM < middle < length - TURNING_RADIUS_MM:
-                least = to_line
-            elif -TURNING_RADIUS_MM - least < middle < length + TURNING_RADIUS_MM + least:
-                start = dx * cos + dy * sin, dy * cos - dx * sin
-                least = min(least, _edge_to_body(*start, ux, uy, length, to_line <= 0))
-        return max(least, 0.0)
+        footprint = footprint or Footprint()
+        return footprint.gap((x, y, heading), self.posts, self.edges_near(x, y, footprint))
 
-    def edges_near(self, x: float, y: float) -> list[Edge]:
+    def edges_near(self, x: float, y: float, footprint: Footprint | None = None) -> list[Edge]:
         """All that could bear on the clearance of a body here."""
-        cell = int(x // _CELL_MM), int(y // _CELL_MM)
-        return self._edges_by(self._near, *cell, TURNING_RADIUS_MM + FAR_GAP_MM)
+        radius = (footprint or Footprint()).turning_radius
+        cache = self._near.setdefault(radius, {})
+        return self._edges_by(cache, int(x // _CELL_MM), int(y // _CELL_MM), radius + FAR_GAP_MM)
+
+    def start_zone_for(self, footprint: Footprint) -> Shape:
+        return self.start_zone
 
     def has_space(self, x: float, y: float, radius: float) -> bool:
         """Whether a disc stands wholly on free floor."""
@@ -153,27 +146,3 @@ def _first_hit(
                 if -1e-6 <= ((x0 - x) * dy - (y0 - y) * dx) / facing <= length + 1e-6:
                     reach = distance
     return reach
-
-
-def _to_body(x: float, y: float) -> float:
-    return math.hypot(max(abs(x) - HALF_LENGTH_MM, 0), max(abs(y) - HALF_WIDTH_MM, 0))
-
-
-def _edge_to_body(
-    x0: float, y0: float, ux: float, uy: float, length: float, line_crosses: bool
-) -> float:
-    """The distance to an edge that is given in the body's frame."""
-    x1, y1 = x0 + ux * length, y0 + uy * length
-    if (
-        line_crosses
-        and min(x0, x1) <= HALF_LENGTH_MM
-        and max(x0, x1) >= -HALF_LENGTH_MM
-        and min(y0, y1) <= HALF_WIDTH_MM
-        and max(y0, y1) >= -HALF_WIDTH_MM
-    ):
-        return 0.0
-    least = min(_to_body(x0, y0), _to_body(x1, y1))
-    for x, y in _CORNERS:
-        if 0 < (x - x0) * ux + (y - y0) * uy < length:
-            least = min(least, abs((x - x0) * uy - (y - y0) * ux))
-    return least

@@ -1,161 +1,39 @@
-"""The named worlds. Each seed draws its own room and starting pose."""
+"""Finds a world by its name or its file, and a place to start in it."""
 
+import inspect
 import math
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
-import numpy as np
 import shapely
 from numpy.random import Generator
-from shapely import affinity
 
 from trundle.errors import BadInput
 from trundle.sim.chance import stream
-from trundle.sim.stages import stage_for, stage_names
-from trundle.sim.worlds.room import TURNING_RADIUS_MM, Pose, Post, Room, Shape
+from trundle.sim.footprint import Footprint
+from trundle.sim.worlds.generate import WORLDS
+from trundle.sim.worlds.room import Pose, Room
 
-START_SPACE_MM = TURNING_RADIUS_MM + 30
+__all__ = ["WORLDS", "add_worlds", "all_worlds", "choose_world", "free_pose", "make_room"]
 
-
-def _course(rng: Generator) -> Room:
-    return _with_posts(rng, shapely.box(0, 0, 2000, 1200))
-
-
-def _ell(rng: Generator) -> Room:
-    width, depth = rng.uniform(2400, 3200), rng.uniform(2000, 2600)
-    notch = shapely.box(width * rng.uniform(0.4, 0.6), depth * rng.uniform(0.45, 0.6), width, depth)
-    return _with_posts(rng, shapely.box(0, 0, width, depth).difference(notch))
+# Draws a room from a random generator. One with a parameter `footprint` is given the robot's.
+Maker = Callable[..., Room]
+_added: dict[str, Maker] = {}
 
 
-def _skew(rng: Generator) -> Room:
-    width, depth = rng.uniform(2200, 3000), rng.uniform(1500, 2000)
-    corners = [
-        (0, 0),
-        (width * rng.uniform(0.8, 1), 0),
-        (width, depth * rng.uniform(0.4, 0.7)),
-        (width * rng.uniform(0.5, 0.8), depth),
-        (width * rng.uniform(0, 0.2), depth * rng.uniform(0.8, 1)),
-    ]
-    return _with_posts(rng, shapely.Polygon(corners))
+def add_worlds(worlds: Mapping[str, Maker]) -> None:
+    _added.update(worlds)
 
 
-def _furnished(rng: Generator) -> Room:
-    width, depth = rng.uniform(3500, 4500), rng.uniform(2800, 3400)
-    long, deep = rng.uniform(1500, 2100), rng.uniform(750, 950)
-    if rng.random() < 0.5:
-        x, y = rng.uniform(0, width - long), rng.choice([0, depth - deep])
-        sofa = shapely.box(x, y - (y == 0), x + long, y + deep + (y > 0))
-    else:
-        x, y = rng.choice([0, width - deep]), rng.uniform(0, depth - long)
-        sofa = shapely.box(x - (x == 0), y, x + deep + (x > 0), y + long)
-    floor = shapely.box(0, 0, width, depth).difference(sofa)
-    while True:
-        x, y = rng.uniform(0, width), rng.uniform(0, depth)
-        box = shapely.box(x, y, x + rng.uniform(300, 700), y + rng.uniform(300, 500))
-        box = affinity.rotate(box, rng.uniform(0, 180))
-        if floor.contains(box):
-            return _with_posts(rng, floor.difference(box), 4, (50, 120))
+def all_worlds() -> dict[str, Maker]:
+    """With those of the other missions, which are slower to import."""
+    from trundle.sim.create import terrain
+    from trundle.sim.worlds import arena
+    from trundle.sim.worlds.maze import generate
 
-
-def _ragged(rng: Generator) -> Room:
-    """As a scanned floor plan is: drawn askew in 50 mm pixels, with clutter along the walls."""
-    floor = shapely.box(0, 0, rng.uniform(2400, 3000), rng.uniform(1800, 2200))
-    spots = [floor.exterior.interpolate(share, normalized=True) for share in rng.random(24)]
-    clutter = shapely.buffer(spots, rng.uniform(30, 150, len(spots)), quad_segs=2)
-    floor = affinity.rotate(floor.difference(shapely.union_all(clutter)), rng.uniform(0, 90))
-    x, y = np.mgrid[-1000:4000:50, -1000:4000:50]
-    free = shapely.contains_xy(floor, x + 25, y + 25)
-    pixels = shapely.union_all(shapely.box(x[free], y[free], x[free] + 50, y[free] + 50))
-    return Room("", max(shapely.get_parts(pixels), key=shapely.area).simplify(0))
-
-
-def _hall(rng: Generator) -> Room:
-    """Ten times the course's area."""
-    return _with_posts(rng, shapely.box(0, 0, 6000, 4000), 6)
-
-
-def _barn(rng: Generator) -> Room:
-    return _with_posts(rng, shapely.box(0, 0, 8500, 6500), 10)
-
-
-def _facing_wall(rng: Generator) -> Room:
-    start = rng.uniform(400, 1600), START_SPACE_MM + 1, -math.pi / 2 + rng.uniform(-0.1, 0.1)
-    return _course_from(rng, start)
-
-
-def _corner(rng: Generator) -> Room:
-    start = START_SPACE_MM + 1, START_SPACE_MM + 1, rng.uniform(-math.pi, math.pi)
-    return _course_from(rng, start)
-
-
-def _course_from(rng: Generator, start: Pose) -> Room:
-    while not (room := _course(rng)).has_space(*start[:2], START_SPACE_MM):
-        pass
-    room.start = start
-    return room
-
-
-def _post_by_wall(rng: Generator) -> Room:
-    """One post all but touches its wall, and the other leaves too little space to pass."""
-    near, far = rng.uniform(40, 70, 2).tolist()
-    posts = [
-        Post(rng.uniform(400, 1600), near + rng.uniform(0, 30), near),
-        Post(rng.uniform(400, 1600), 1200 - far - rng.uniform(60, 200), far),
-    ]
-    return Room("", shapely.box(0, 0, 2000, 1200), posts)
-
-
-def _two_rooms(rng: Generator, side_mm: float, gap_mm: float) -> Room:
-    """Square rooms, with a gap in the wall between them. The start is in the first."""
-    first = shapely.box(0, 0, side_mm, side_mm)
-    y = rng.uniform(200, side_mm - 200 - gap_mm)
-    way = shapely.box(side_mm - 1, y, side_mm + 101, y + gap_mm)
-    outline = shapely.union_all([first, way, affinity.translate(first, side_mm + 100)])
-    return Room("", outline.simplify(0), start_zone=first)
-
-
-def _with_posts(
-    rng: Generator, outline: Shape, count: int = 0, diameters: tuple[int, int] = (80, 140)
-) -> Room:
-    posts: list[Post] = []
-    left, bottom, right, top = outline.bounds
-    for diameter in rng.uniform(*diameters, count or int(rng.integers(1, 5))).tolist():
-        while True:
-            post = Post(rng.uniform(left, right), rng.uniform(bottom, top), diameter / 2)
-            centre = shapely.Point(post.x, post.y)
-            if (
-                outline.contains(centre)
-                and outline.boundary.distance(centre) >= post.radius
-                and all(math.dist(post[:2], p[:2]) >= post.radius + p.radius for p in posts)
-            ):
-                posts.append(post)
-                break
-    return Room("", outline, posts)
-
-
-WORLDS: dict[str, Callable[[Generator], Room]] = {
-    "course": _course,
-    "ell": _ell,
-    "skew": _skew,
-    "furnished": _furnished,
-    "ragged": _ragged,
-    "hall": _hall,
-    "barn": _barn,
-    "facing_wall": _facing_wall,
-    "corner": _corner,
-    "post_by_wall": _post_by_wall,
-    "gap_wide": lambda rng: _two_rooms(rng, 1400, rng.uniform(255, 280)),
-    "gap_narrow": lambda rng: _two_rooms(rng, 1400, rng.uniform(190, 208)),
-    "doorway": lambda rng: _two_rooms(rng, 2000, rng.uniform(700, 850)),
-}
-
-
-def all_worlds() -> dict[str, Callable[[Generator], Room]]:
-    """With those that the missions bring."""
-    stages = map(stage_for, stage_names())
-    return WORLDS | {name: make for stage in stages for name, make in stage.worlds.items()}
+    return {**WORLDS, **arena.WORLDS, **terrain.WORLDS, **generate.WORLDS, **_added}
 
 
 def choose_world(
@@ -188,25 +66,28 @@ def choose_world(
     return room_of(grid, Path(name).name)
 
 
-def make_room(name: str, seed: int) -> Room:
+def make_room(name: str, seed: int, footprint: Footprint | None = None) -> Room:
     chosen = choose_world(name)
     if isinstance(chosen, Room):
         return chosen
-    room = (WORLDS.get(name) or all_worlds()[name])(stream(seed, "room"))
+    make, rng = WORLDS.get(name) or all_worlds()[name], stream(seed, "room")
+    fitted = "footprint" in inspect.signature(make).parameters
+    room = make(rng, footprint=footprint) if fitted else make(rng)
     room.name = name
     return room
 
 
-def free_pose(room: Room, rng: Generator) -> Pose:
+def free_pose(room: Room, rng: Generator, footprint: Footprint | None = None) -> Pose:
     """Anywhere in the start zone with space to turn round, at any heading."""
-    zone = room.start_zone
+    footprint = footprint or Footprint()
+    zone, space_mm = room.start_zone_for(footprint), footprint.start_space
     shapely.prepare(zone)
     left, bottom, right, top = zone.bounds
     for _ in range(0 if zone.is_empty else 20_000):
         x, y = rng.uniform(left, right), rng.uniform(bottom, top)
-        if shapely.contains_xy(zone, x, y) and room.has_space(x, y, START_SPACE_MM):
+        if shapely.contains_xy(zone, x, y) and room.has_space(x, y, space_mm):
             return x, y, rng.uniform(-math.pi, math.pi)
     raise BadInput(
         f"{room.name} has {room.floor.area / 1e6:.2f} square metres of floor, but the robot needs "
-        f"a free circle {2 * START_SPACE_MM:.0f} mm across to start in; check the plan's scale"
+        f"a free circle {2 * space_mm:.0f} mm across to start in; check the plan's scale"
     )

@@ -59,9 +59,9 @@ export function wireAdc(board) {
 }
 
 /** Each byte takes nine periods of the clock that the firmware set, as on the wire. */
-export function wireI2c(board) {
+export function wireI2c(board, index) {
   const { mcu } = board;
-  const i2c = mcu.i2c[0];
+  const i2c = mcu.i2c[index];
   let finish = null;
   const clocked = mcu.clock.createAlarm(() => finish());
   const afterByte = (action) => {

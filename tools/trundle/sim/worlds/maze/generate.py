@@ -2,12 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 import shapely
 from numpy.random import Generator
 
+from trundle.sim.footprint import Footprint
 from trundle.sim.worlds.maze.cells import (
     Cell,
     Passage,
@@ -19,7 +21,7 @@ from trundle.sim.worlds.maze.cells import (
 )
 from trundle.sim.worlds.maze.layout import Box, Door, Lattice, Layout, outside
 from trundle.sim.worlds.maze.room import Maze
-from trundle.sim.worlds.room import TURNING_RADIUS_MM, Pose
+from trundle.sim.worlds.room import Pose
 
 WIDTHS_MM = (500, 1500)
 SIDES_MM = (4500, 6000)
@@ -28,21 +30,21 @@ DOOR_DELAY_S = (1.0, 5.0)
 _WALLS_MM = (20, 60)
 _MARGINS_MM = (4000, 14000)  # so the hall's walls are in the lidar's reach for some seeds only
 _LEAST_ROUTE_CELLS = 9
-_START_SPACE_MM = TURNING_RADIUS_MM + 30
 _RING = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0))
 
 Item = TypeVar("Item")
 
 
-def maze(rng: Generator, sealed: bool = False) -> Maze:
+def maze(rng: Generator, sealed: bool = False, footprint: Footprint | None = None) -> Maze:
     """It has a loop, and a door that cannot be avoided. A `sealed` one has no exit."""
     on_island, with_hall, side_door = rng.random(3) < (0.35, 0.6, 0.5)
-    while not (layout := _draw(rng, on_island, with_hall, side_door, sealed)):
+    space_mm = (footprint or Footprint()).start_space
+    while not (layout := _draw(rng, on_island, with_hall, side_door, sealed, space_mm)):
         pass
     return Maze("", layout)
 
 
-def corridor(rng: Generator) -> Maze:
+def corridor(rng: Generator, footprint: Footprint | None = None) -> Maze:
     """Closed behind the start, and open or closed at the far end, with one or two side exits."""
     wall_mm, width_mm = rng.uniform(*_WALLS_MM), rng.uniform(*WIDTHS_MM)
     # Along it: the run-up, an exit, more wall, a place for a second exit, and the last stretch.
@@ -60,7 +62,7 @@ def corridor(rng: Generator) -> Maze:
     walls = shapely.union_all([shapely.box(*side) for side in sides])
     margin_mm = rng.uniform(*_MARGINS_MM)
     _, bottom, _, top = lattice.box((0, 1))
-    play_mm = width_mm / 2 - _START_SPACE_MM
+    play_mm = max(width_mm / 2 - (footprint or Footprint()).start_space, 0)
     y = (bottom + top) / 2 + rng.uniform(-play_mm, play_mm)
     start = rng.uniform(250, 600), y, rng.uniform(-0.35, 0.35)
     beyond = shapely.box(lattice.box((2, 1))[2], bottom, lattice.box((4, 1))[2], top)
@@ -72,7 +74,7 @@ def corridor(rng: Generator) -> Maze:
 
 
 def _draw(
-    rng: Generator, on_island: bool, with_hall: bool, side_door: bool, sealed: bool
+    rng: Generator, on_island: bool, with_hall: bool, side_door: bool, sealed: bool, space_mm: float
 ) -> Layout | None:
     """None if this draw is too easy, or has no place for the door."""
     wall_mm = rng.uniform(*_WALLS_MM)
@@ -99,7 +101,7 @@ def _draw(
     margin_mm = rng.uniform(*_MARGINS_MM)
     return Layout(
         walls,
-        _start_in(rng, lattice, start),
+        _start_in(rng, lattice, start, space_mm),
         outside(walls, margin_mm),
         margin_mm,
         doors,
@@ -182,9 +184,9 @@ def _decoys(rng: Generator, lattice: Lattice, passages: set[Passage], start: Cel
     return decoys
 
 
-def _start_in(rng: Generator, lattice: Lattice, cell: Cell) -> Pose:
+def _start_in(rng: Generator, lattice: Lattice, cell: Cell, space_mm: float) -> Pose:
     left, bottom, right, top = lattice.box(cell)
-    edge_mm = lattice.wall_mm / 2 + _START_SPACE_MM
+    edge_mm = min(lattice.wall_mm / 2 + space_mm, min(right - left, top - bottom) / 2 - 1)
     x, y = rng.uniform((left + edge_mm, bottom + edge_mm), (right - edge_mm, top - edge_mm))
     return float(x), float(y), rng.uniform(-math.pi, math.pi)
 
@@ -196,3 +198,10 @@ def _depth_mm(lattice: Lattice, cell: Cell, way: int) -> float:
 
 def _pick(rng: Generator, items: Sequence[Item]) -> Item:
     return items[int(rng.integers(len(items)))]
+
+
+WORLDS: dict[str, Callable[..., Maze]] = {
+    "maze": maze,
+    "maze_sealed": partial(maze, sealed=True),
+    "corridor": corridor,
+}

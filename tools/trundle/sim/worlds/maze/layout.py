@@ -8,15 +8,15 @@ from typing import NamedTuple
 import shapely
 
 from trundle.sim.worlds.maze.cells import Cell, Passage, leads
-from trundle.sim.worlds.room import TURNING_RADIUS_MM, Pose, Shape
+from trundle.sim.worlds.room import Pose, Shape
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 
 def outside(walls: Shape, margin_mm: float) -> Shape:
-    """Where the whole body is clear of the walls' outline."""
+    """The floor beyond the walls' outline."""
     outline = walls.envelope
-    return outline.buffer(margin_mm, join_style="mitre") - outline.buffer(TURNING_RADIUS_MM)
+    return outline.buffer(margin_mm, join_style="mitre") - outline
 
 
 class Door(NamedTuple):
@@ -37,7 +37,7 @@ class Door(NamedTuple):
 class Layout:
     walls: Shape
     start: Pose
-    finish: Shape  # where the robot's centre must be at the end
+    finish: Shape  # where the robot must end: its centre in a contest, or else all of it
     margin_mm: float  # of open floor round the walls
     doors: Sequence[Door] = ()
     goal: tuple[float, float] | None = None  # in a contest: a point that the robot is told of

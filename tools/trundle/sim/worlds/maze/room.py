@@ -2,20 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import shapely
 
 from trundle.sim.worlds.maze.layout import Layout
-from trundle.sim.worlds.room import Room
-
-if TYPE_CHECKING:
-    from trundle.sim.world import World
+from trundle.sim.worlds.room import Occupant, Room
 
 REACH_MM = 1300  # from the robot's centre to the middle of a door
 SLIDE_S = 2.0
 _SLIDE_STEPS = 4
-_AT_REST_MM_S = 5.0
 
 
 class Maze(Room):
@@ -30,19 +25,18 @@ class Maze(Room):
         floor = hall.difference(shapely.union_all([layout.walls, *leaves]))
         super().__init__(name, floor.simplify(0), start=layout.start)
 
-    def animate(self, world: "World") -> Callable[[], None] | None:
+    def animate(self, world: Occupant) -> Callable[[], None] | None:
         return _Doorman(self, world).attend if self.layout.doors else None
 
 
 class _Doorman:
-    def __init__(self, maze: Maze, world: "World") -> None:
+    def __init__(self, maze: Maze, world: Occupant) -> None:
         self._maze, self._world = maze, world
         self._opens_us: dict[int, float] = {}
         self._buzzing = False
 
     def attend(self) -> None:
-        world = self._world
-        buzzing = world.levels.get(world.wiring.buzzer_pin) == 1
+        buzzing = self._world.buzzing
         if buzzing and not self._buzzing:
             self._hear()
         self._buzzing = buzzing
@@ -51,20 +45,20 @@ class _Doorman:
 
     def _hear(self) -> None:
         """Only a robot at rest is heard, and not through a wall."""
-        body, layout = self._world.body, self._maze.layout
-        if body.powered or max(map(abs, body.rims_mm_s)) > _AT_REST_MM_S:
+        (now_us, pose), layout = self._world.latest, self._maze.layout
+        if not self._world.at_rest:
             return
         for index, door in enumerate(layout.doors):
-            way = shapely.LineString([body.trail[-1][:2], door.leaf(0).centroid])
+            way = shapely.LineString([pose[:2], door.leaf(0).centroid])
             if way.length <= REACH_MM and not way.intersects(layout.walls):
-                self._opens_us.setdefault(index, body.until_us + door.delay_s * 1e6)
+                self._opens_us.setdefault(index, now_us + door.delay_s * 1e6)
 
     def _slide(self) -> None:
-        body, maze = self._world.body, self._maze
+        now_us, maze = self._world.latest[0], self._maze
         opened = maze.opened[:]
         for index, opens_us in self._opens_us.items():
-            steps = math.floor((body.until_us - opens_us) / 1e6 / SLIDE_S * _SLIDE_STEPS)
+            steps = math.floor((now_us - opens_us) / 1e6 / SLIDE_S * _SLIDE_STEPS)
             opened[index] = min(max(steps / _SLIDE_STEPS, 0), 1)
         if opened != maze.opened:
             self._maze = Maze(maze.name, maze.layout, opened)
-            body.refurnish(self._maze)
+            self._world.refurnish(self._maze)

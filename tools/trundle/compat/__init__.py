@@ -1,0 +1,1 @@
+"""Modules under the names, and with the public names, that earlier releases gave them."""

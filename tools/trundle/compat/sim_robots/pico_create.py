@@ -1,0 +1,3 @@
+from trundle.compat.sim_robots import world_for
+
+WORLD = CreateWorld = world_for("create")

@@ -1,0 +1,37 @@
+"""A hobby servo that turns the turret, directly or through gears."""
+
+import math
+
+from trundle.sim.unit import Unit
+
+TURRET_DEG_S = 300.0
+_LEAST_PULSE_US, _HALF_TURN_US = 544, 1856
+# The servo's angle when the turret points ahead, and at its two stops.
+_DIRECT_DEG, _GEARED_DEG = (73.0, 9.0, 167.0), (88.0, 8.0, 168.0)
+
+
+class Turret:
+    def __init__(self, gearing: float, unit: Unit) -> None:
+        self._gearing, self._unit = gearing, unit
+        self._ahead_deg, self._least_deg, self._most_deg = (
+            _DIRECT_DEG if gearing == 1 else _GEARED_DEG
+        )
+        self._servo_deg = self._horn_deg = unit.servo_start_deg
+        self.angle_rad = self._angle_rad()  # left of ahead
+
+    def slew(self, pulse_us: float, seconds: float) -> None:
+        """With no pulses it stays where it is."""
+        if not pulse_us:
+            return
+        asked_deg = (pulse_us - _LEAST_PULSE_US) * 180 / _HALF_TURN_US
+        goal_deg = min(max(asked_deg, self._least_deg), self._most_deg)
+        if goal_deg != self._servo_deg:
+            most, play = TURRET_DEG_S / self._gearing * seconds, self._unit.backlash_deg
+            servo = min(max(goal_deg, self._servo_deg - most), self._servo_deg + most)
+            self._servo_deg = servo
+            self._horn_deg = min(max(self._horn_deg, servo - play), servo + play)
+            self.angle_rad = self._angle_rad()
+
+    def _angle_rad(self) -> float:
+        turned_deg = (self._ahead_deg - self._horn_deg) * self._gearing
+        return math.radians(turned_deg + self._unit.servo_offset_deg)
