@@ -22,6 +22,8 @@ STILL = const(0x800)  # the caster is not rolling forward; only a Create 2 can t
 
 
 class TouchSenses(Senses):
+    """`Senses` with the fields of a Create, all 0."""
+
     def __init__(self) -> None:
         super().__init__(0)
         self.touch = 0

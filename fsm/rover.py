@@ -64,10 +64,11 @@ class Rover:
     planner: "Planner"
 
     def __init__(self, chassis: Chassis) -> None:
-        self.chassis, self.senses, self.demands = chassis, _senses(chassis), Demands()
+        self.chassis, self.senses, self.demands = chassis, Senses(len(chassis.rangers)), Demands()
         self.map, self._map_lines = _mapper(chassis)
         base = _holonomic_base if chassis.holonomic else _differential_base
         self.pilot, self.planner, self._monitor = base(chassis, self.map, self.demands)
+        self._zones: Zones | None = None
         self.reset({})
 
     def reset(self, options: "dict[str, int | str]") -> None:
@@ -148,12 +149,11 @@ class Rover:
     @property
     def zones(self) -> "Zones":
         """Made on first use, as heap is scarce. They outlive `reset`."""
-        guard = self.pilot.guard
-        if guard.zones is None:
+        if self._zones is None:
             from nav.map.zones import Zones
 
-            guard.zones = Zones()
-        return guard.zones
+            self._zones = self.pilot.guard.zones = Zones()
+        return self._zones
 
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         """For a person at the controls, who can see the floor that the robot cannot."""
@@ -171,8 +171,10 @@ class Rover:
             self.demands.wheel_mm_s[wheel] = 0
 
     def halt(self) -> None:
+        """Stop, and undo what a mission may have asked of the pilot."""
         self.rest()
         self.demands.fan = False
+        self.pilot.guard.zones = self._zones
         self.pilot.turret_mdeg = None
         self.pilot.squeezing = False
         self.pilot.heed_unseen = True
@@ -182,22 +184,6 @@ class Rover:
         def __getattr__(self, name: str) -> object:
             """A rover can stand in for its pilot, as in `moves.forward(rover, 500)`."""
             return getattr(self.pilot, name)
-
-
-def _senses(chassis: Chassis) -> "Any":
-    if chassis.holonomic:
-        if chassis.lidar:
-            from control import lidar_signals
-
-            return lidar_signals.Senses(len(chassis.rangers))
-        return Senses(len(chassis.rangers))
-    if chassis.bumpers:
-        from control.touch import TouchSenses
-
-        return TouchSenses()
-    from control.round_chassis import WheelSenses
-
-    return WheelSenses()
 
 
 def _mapper(chassis: Chassis) -> "tuple[Any, Any]":

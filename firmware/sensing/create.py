@@ -20,6 +20,7 @@ class CreateReader:
 
     def __init__(self, firmware: "Any", board: "Board", senses: "Senses") -> None:
         self._firmware, self._board, self._senses = firmware, board, senses
+        senses.forward_mg = senses.left_mg = 0
         self._raw = bytearray(4)
         self._second = memoryview(self._raw)[2:]
 

@@ -23,15 +23,14 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
     options["record"] = options["return_home"] = 0  # a trace has no map to be replayed on
     lazy.drop_mission(unless="goto")
     rover = firmware.rover
-    carrier = lazy.profile().carrier()
-    _judge(x_mm, y_mm, carrier.radius_of(rover.chassis) + _SPARE_MM)
+    _judge(x_mm, y_mm, rover.chassis.radius_mm + _SPARE_MM)
     with open(FILE, "rb") as file:
         count, tiles, dx, dy, rough_mm = read_header(file)
         walls = array("H", range(5 * count))
         file.readinto(walls)
-        grid = rover.grid if hasattr(rover, "grid") else rover.map.grid
+        grid = rover.map.grid
         chart = lazy.load("nav.map.stored_map").Chart(grid, walls, (dx, dy), rough_mm)
-        job = lazy.mission("goto", chart, carrier, x_mm, y_mm)
+        job = lazy.mission("goto", chart, None, x_mm, y_mm)
         answer = launch(firmware, "goto", job, options, new_map=True)
         firmware.run.coast_ms = 0  # or the last run's mapper would draw on the chart
         grid.reset()  # only now, since a start that is refused must leave the last map

@@ -131,15 +131,3 @@ def way_home() -> "Job | None":
         home: Job = lazy.load("fsm.manual").home
         return home
     return None
-
-
-def carrier() -> object:
-    """The class that `goto` drives."""
-    if "goto" not in MISSIONS:
-        return None
-    elif "differential" in PARTS:  # noqa: RET505
-        return lazy.load("fsm.goto.sonar_base").SonarCarrier
-    elif "lidar" in PARTS:
-        return lazy.load("fsm.goto.lidar_base").LidarCarrier
-    else:
-        return lazy.load("fsm.goto.mecanum_base").MecanumCarrier

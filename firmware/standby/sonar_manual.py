@@ -4,7 +4,6 @@ from control import moves
 from firmware.problem import Problem
 from firmware.standby.launch import launch
 from firmware.standby.settings import whole
-from fsm.goto.sonar_base import SonarCarrier
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -55,16 +54,9 @@ def _begin(firmware: "Any", name: str, start: "Callable[..., moves.Move]", amoun
         rover.state, rover.demands.turret_mdeg = name.upper(), 0
         while rover.senses.turret_mdeg:
             yield
-        body, ahead = SonarCarrier(rover), name == "move" and amount > 0
-        near_mm = body.radius_mm + _STOP_MM
-        steps = start(body, amount, lambda: ahead and 0 < rover.senses.sonar_mm < near_mm)
-        try:
-            while True:
-                body.update(None)
-                next(steps)
-                yield
-        except StopIteration as end:
-            return "result=arrived" if end.value == moves.ARRIVED else "result=blocked"
+        ahead = name == "move" and amount > 0
+        end = yield from start(rover.pilot, amount, lambda: ahead and rover.map.room_mm < _STOP_MM)
+        return "result=arrived" if end == moves.ARRIVED else "result=blocked"
 
     return launch(firmware, name, job, firmware.settings, new_map=True)
 

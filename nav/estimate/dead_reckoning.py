@@ -1,7 +1,8 @@
 """Where a round robot is, and how high: dead reckoning from its wheels, gyro and accelerometer."""
 
 from control import fixed
-from control.touch import BUMP_LEFT, BUMP_RIGHT, BUMPS, STILL, STRAINED, TouchSenses
+from control.signals import Senses
+from control.touch import BUMP_LEFT, BUMP_RIGHT, BUMPS, STILL, STRAINED
 from filters.knock import Knock
 from filters.native import const
 from filters.slope import Slope
@@ -26,7 +27,7 @@ class Reckoner:
         self._felt_mm_s: int | None = None  # in a start, by the accelerometer
         self._jolts, self._shoves = Knock(_JOLT_MG), Knock(_SHOVE_MG)
 
-    def update(self, senses: TouchSenses, told_mm_s: int) -> None:
+    def update(self, senses: Senses, told_mm_s: int) -> None:
         self.heading_mdeg, self.turn_mdps = senses.heading_mdeg, senses.turn_mdps
         self.cos, self.sin = fixed.cos(self.heading_mdeg), fixed.sin(self.heading_mdeg)
         change_mm_s = (told_mm_s - self.speed_mm_s + 1) // 3
@@ -54,7 +55,7 @@ class Reckoner:
         self.x_mm, self.y_mm = self._x_um // 1000, self._y_um // 1000
         self.height_mm = self._height_um // 1000
 
-    def _watch_start(self, senses: TouchSenses, told_mm_s: int, rise_mg: int) -> None:
+    def _watch_start(self, senses: Senses, told_mm_s: int, rise_mg: int) -> None:
         """A body that is held from the start feels no knock, but no speeding up either."""
         if told_mm_s <= 0:
             self._still_mg, self._felt_mm_s = self.level_mg[0] + rise_mg, 0
@@ -68,7 +69,7 @@ class Reckoner:
                 self._felt_mm_s = None
         self._told_mm_s = told_mm_s
 
-    def _watch(self, senses: TouchSenses, jolt_mg: int, shove_mg: int) -> None:
+    def _watch(self, senses: Senses, jolt_mg: int, shove_mg: int) -> None:
         lagging = self.speed_mm_s > 10 and 3 * senses.travel_um < self.speed_mm_s * senses.dt_ms
         spinning = self.speed_mm_s > 80 and senses.touch & STILL
         self._lag_ms = self._lag_ms + senses.dt_ms if lagging or spinning else 0

@@ -1,69 +1,106 @@
-"""Keeps the robot's pose on a known map, and watches the floor ahead of it."""
+"""Keeps the robot's pose on a stored map, and watches the floor ahead of it.
 
-from control.fixed import hypot, isqrt, sin
+Readings come in the odometry's frame. They gather as beams, seen from one pose of the odometry,
+and the particles are guesses of where that pose is on the map.
+"""
+
+from control.fixed import ONE, TRIG_BITS, cos, hypot, sin
+from control.vehicle import Vehicle
 from filters.native import const
-from nav.drive.base import Carrier
 from nav.estimate.beam_model import CLEAR, ECHO, HIT, KIND, PING, RANGE, ROW, Beams
 from nav.estimate.particle_filter import Particles
-from nav.estimate.sonar_features import Echoes
+from nav.estimate.sonar_features import SonarFeatures
 from nav.map.stored_map import Chart
+from nav.safety.headway import Headway
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+    from nav.estimate.pose import Pose
     from nav.rangers.ray import Ray
 
 _DRIVING = const(0)
 _LOOKING = const(1)
 _WEIGHING = const(2)
 
-_BATCH = const(16 * 7)  # words of beams between corrections on the move
-_SECTOR_MDEG = const(22000)  # a look keeps one reading of a ranger in each
+_BATCH = const(16)  # beams between corrections on the move
 _MISFIT = const(34)  # mean cost of a beam, above which the pose is in doubt
-_NOTICED_MM = const(650)  # things that are not on the map are marked within this range
-FAR_MM = const(9999)
+_MDEG_A_UNIT = const(10)  # of a particle's heading
+_BEAMS_A_TICK = const(24)
+
+# Standard deviations.
+_ECHO_NOISE_MM = const(14)
+_PING_NOISE_MM = const(10)
+_RAY_NOISE_MM = const(10)  # with the ranger's own, and a fortieth of the range
+
+# Things that are not on the map.
+_NOTICED_MM = const(650)  # a look marks those within this range
+_DEPTH_MM = const(35)  # from a thing's face to its middle
+_UNEXPLAINED_MM = const(35)  # from the nearest wall, with a sixteenth of the reading's blur
+_WATCH_AHEAD_MM = const(300)  # on the move, they count within so much of the turning circle
+_WATCH_ASIDE_MM = const(70)
+_CONE_BLUR = const(5)  # a ping's end is so many times as vague as a ray's
 
 
-class Guide:
-    """Its own pose is the carrier's, on the chart."""
+class Localiser:
+    """Its own pose is the pilot's, on the map: where the body would come to rest.
 
-    def __init__(self, chart: Chart, carrier: Carrier) -> None:
-        self.chart, self.carrier, self.beams = chart, carrier, Beams()
-        self.particles = Particles(chart, self.beams, carrier.radius_mm)
-        self.x_mm, self.y_mm = chart.shift
+    `swing` is how far readings may overrule the odometry's heading; 256 is wholly.
+    """
+
+    def __init__(
+        self,
+        stored_map: Chart,
+        pilot: Vehicle,
+        odometry: "Pose",
+        radius_mm: int,
+        echoes: SonarFeatures,
+        swing: int,
+    ) -> None:
+        self.stored_map, self.radius_mm, self.beams = stored_map, radius_mm, Beams()
+        self.particles = Particles(stored_map, self.beams, radius_mm)
+        self.headway = Headway(pilot, radius_mm)
+        self.x_mm, self.y_mm = stored_map.shift
         self.heading_mdeg = 0
-        self.room_mm = FAR_MM  # that this tick's readings leave straight ahead
         self.surprises = 0  # readings that the map does not explain, less those that it does
-        self._echoes = Echoes(carrier.sonar_reach_mm, carrier.sonar_slant_mdeg)
+        self._pilot, self._odometry, self._echoes, self._swing = pilot, odometry, echoes, swing
         self._phase = _WEIGHING
-        self._sectors = [0, 0]
-        self._way_mm = 0
+        self._way_mm = 0  # since the last look
         self._moved = 0, 0, 0  # from the pose of the particles to that of the look
 
-    def update(self) -> None:
-        self.room_mm = FAR_MM
-        self.carrier.update(self)
+    def update(self, dt_ms: int) -> None:
+        """Call it on each tick, after the readings."""
+        self.headway.update(dt_ms)
         if self._phase == _DRIVING:
-            if self.beams.end >= _BATCH:
+            if self.beams.end >= _BATCH * ROW:
                 self._track()
             self._locate()
 
-    def look(self) -> "Generator[None, None, bool]":
-        """Stop and look all round. False if the robot could not."""
+    def is_busy(self) -> bool:
+        """Readings are of no use just now."""
+        return self._phase == _WEIGHING
+
+    def is_looking(self) -> bool:
+        return self._phase == _LOOKING
+
+    def pause(self) -> None:
+        """Take no readings until `begin_look` or `set_off`."""
         self._phase = _WEIGHING
-        turned = yield from self.carrier.sweep(self)
-        self._phase = _WEIGHING
-        return turned
+
+    def set_off(self) -> None:
+        """The look's beams are used up."""
+        self.beams.end = 0
+        self._phase = _DRIVING
 
     def begin_look(self) -> None:
         """A look that was broken off begins again."""
         forward_mm, left_mm, turn_mdeg = self._rebase()
         if self._phase == _LOOKING:
             x_mm, y_mm, mdeg = self._moved
-            c, s = sin(mdeg + 90000), sin(mdeg)
-            x_mm += forward_mm * c - left_mm * s >> 14
-            y_mm += forward_mm * s + left_mm * c >> 14
+            c, s = cos(mdeg), sin(mdeg)
+            x_mm += forward_mm * c - left_mm * s >> TRIG_BITS
+            y_mm += forward_mm * s + left_mm * c >> TRIG_BITS
             forward_mm, left_mm, turn_mdeg = x_mm, y_mm, mdeg + turn_mdeg
         self._moved = forward_mm, left_mm, turn_mdeg
         self._echoes.count = 0
@@ -71,29 +108,24 @@ class Guide:
 
     def weigh(self) -> "Generator[None, None, None]":
         """Learn from the look."""
-        beams, particles, chart = self.beams, self.particles, self.chart
+        particles, noise_mm = self.particles, _ECHO_NOISE_MM + self.stored_map.rough_mm
         yield from particles.move(*self._moved)
-        first, end = yield from self._echoes.extract(beams, 14 + chart.rough_mm)
-        yield from particles.update(first, end, self._way_mm, self.carrier.swing)
+        first, end = yield from self._echoes.extract(self.beams, noise_mm)
+        yield from particles.update(first, end, self._way_mm, self._swing)
         self._way_mm = self.surprises = 0
         self._locate()
 
     def mark_things(self) -> "Generator[None, None, None]":
-        """Put on the chart what the look found near by, and the map does not have."""
-        chart, beams, best = self.chart, self.beams.table, self.particles.table
-        c, s = sin(best[2] * 10 + 90000), sin(best[2] * 10)
+        """Put on the map what the look found near by, and the map does not have."""
+        beams = self.beams.table
         for row in range(0, self.beams.end, ROW):
-            mm = beams[row + RANGE]
-            if (beams[row + KIND] == HIT or beams[row + KIND] > PING) and mm < _NOTICED_MM:
-                for beyond_mm in (0, 35):
-                    x, y = self.beam_end(row, beyond_mm)
-                    x, y = best[0] + (x * c - y * s >> 14), best[1] + (x * s + y * c >> 14)
-                    if beyond_mm:
-                        chart.add_thing(x, y)
-                        yield
-                    elif not self._is_strange(x, y, mm if beams[row + KIND] == ECHO else 2 * mm):
-                        break
-            if row % (24 * ROW) == 0:
+            kind, mm = beams[row + KIND], beams[row + RANGE]
+            if (kind == HIT or kind > PING) and mm < _NOTICED_MM:
+                x_mm, y_mm = self._on_map(row, 0)
+                if self._is_unexplained(x_mm, y_mm, mm if kind == ECHO else 2 * mm):
+                    self.stored_map.add_thing(*self._on_map(row, _DEPTH_MM))
+                    yield
+            if row % (_BEAMS_A_TICK * ROW) == 0:
                 yield
 
     def beam_end(self, row: int, beyond_mm: int) -> "tuple[int, int]":
@@ -101,70 +133,64 @@ class Guide:
         beams = self.beams.table
         mm = beams[row + RANGE] + beyond_mm
         return (
-            beams[row] - 16384 + ((beams[row + 2] - 16384) * mm >> 14),
-            beams[row + 1] - 16384 + ((beams[row + 3] - 16384) * mm >> 14),
+            beams[row] - ONE + ((beams[row + 2] - ONE) * mm >> TRIG_BITS),
+            beams[row + 1] - ONE + ((beams[row + 3] - ONE) * mm >> TRIG_BITS),
         )
 
-    def is_busy(self) -> bool:
-        """Readings are of no use just now."""
-        return self._phase == _WEIGHING
-
-    def set_off(self) -> None:
-        """The look's beams are used up."""
-        self.beams.end = 0
-        self._phase = _DRIVING
+    def best_heading_mdeg(self) -> int:
+        """On the map, of the pose that the beams are seen from."""
+        return self.particles.table[2] * _MDEG_A_UNIT
 
     def hear(self, x_mm: int, y_mm: int, bearing_mdeg: int, mm: int) -> None:
-        """A ping from the robot's centre, in the odometry's frame. `mm` is 0 for no echo."""
+        """A ping from this point. `mm` is 0 for no echo."""
+        beams, c, s = self.beams, cos(bearing_mdeg), sin(bearing_mdeg)
         if self._phase == _LOOKING:
-            self._echoes.add(bearing_mdeg, mm)
+            out_mm = (x_mm - beams.x_mm) * c + (y_mm - beams.y_mm) * s >> TRIG_BITS
+            self._echoes.add(bearing_mdeg, mm and max(1, mm + out_mm))
         elif self._phase == _DRIVING and mm:
-            c, s = sin(bearing_mdeg + 90000), sin(bearing_mdeg)
             if self.particles.sure:
-                self.beams.add(PING, x_mm, y_mm, c, s, mm, 10)
-            self._heed(x_mm + (mm * c >> 14), y_mm + (mm * s >> 14), 5 * mm)
+                beams.add(PING, x_mm, y_mm, c, s, mm, _PING_NOISE_MM)
+            self._heed(x_mm + (mm * c >> TRIG_BITS), y_mm + (mm * s >> TRIG_BITS), _CONE_BLUR * mm)
 
-    def see(self, ray: "Ray", index: int, hit: bool) -> None:
-        """A reading of an infrared ranger."""
-        if self._phase == _LOOKING:
-            if index > 1 or self.carrier.heading_mdeg // _SECTOR_MDEG == self._sectors[index]:
-                return
-            self._sectors[index] = self.carrier.heading_mdeg // _SECTOR_MDEG
-        elif self._phase == _DRIVING and hit:
+    def see(self, ray: "Ray", hit: bool) -> None:
+        """A reading of an infrared ranger or a lidar."""
+        if self._phase == _DRIVING and hit:
             self._heed(ray.end_x_mm, ray.end_y_mm, ray.range_mm)
-            if not self.particles.sure:
-                return
-        else:
-            return
-        noise_mm = 10 + ray.range_noise_mm + ray.range_mm // 40 + self.chart.rough_mm
-        self.beams.add(
-            HIT if hit else CLEAR, ray.x_mm, ray.y_mm, ray.cos, ray.sin, ray.range_mm, noise_mm
-        )
+        if self._phase == _LOOKING or self._phase == _DRIVING and hit and self.particles.sure:
+            mm = ray.range_mm
+            noise_mm = _RAY_NOISE_MM + ray.range_noise_mm + mm // 40 + self.stored_map.rough_mm
+            kind = HIT if hit else CLEAR
+            self.beams.add(kind, ray.x_mm, ray.y_mm, ray.cos, ray.sin, mm, noise_mm)
 
     def _heed(self, x_mm: int, y_mm: int, blur_mm: int) -> None:
-        """Something is at about this point of the odometry's frame."""
-        body = self.carrier
-        x_mm, y_mm = x_mm - body.x_mm, y_mm - body.y_mm
-        ahead, left = (
-            x_mm * body.cos + y_mm * body.sin >> 14,
-            y_mm * body.cos - x_mm * body.sin >> 14,
-        )
-        if not (0 < ahead < body.radius_mm + 300 and abs(left) < body.radius_mm + 70):
-            return
-        reach = (body.radius_mm + 8) ** 2 - left * left
-        if reach > 0:
-            self.room_mm = min(self.room_mm, ahead - isqrt(reach))
-        if self.particles.sure:
-            c, s = sin(self.heading_mdeg + 90000), sin(self.heading_mdeg)
-            x_mm = self.x_mm + (ahead * c - left * s >> 14)
-            y_mm = self.y_mm + (ahead * s + left * c >> 14)
-            self.surprises += self._is_strange(x_mm, y_mm, blur_mm)
+        """Something is at about this point."""
+        pilot, radius_mm = self._pilot, self.radius_mm
+        dx, dy = x_mm - pilot.x_mm, y_mm - pilot.y_mm
+        ahead_mm = dx * pilot.cos + dy * pilot.sin >> TRIG_BITS
+        left_mm = dy * pilot.cos - dx * pilot.sin >> TRIG_BITS
+        if (
+            0 < ahead_mm < radius_mm + _WATCH_AHEAD_MM
+            and abs(left_mm) < radius_mm + _WATCH_ASIDE_MM
+        ):
+            self.headway.notice(x_mm, y_mm)
+            if self.particles.sure:
+                c, s = cos(self.heading_mdeg), sin(self.heading_mdeg)
+                x_mm = self.x_mm + (ahead_mm * c - left_mm * s >> TRIG_BITS)
+                y_mm = self.y_mm + (ahead_mm * s + left_mm * c >> TRIG_BITS)
+                self.surprises += self._is_unexplained(x_mm, y_mm, blur_mm)
 
-    def _is_strange(self, x_mm: int, y_mm: int, blur_mm: int) -> bool:
-        return self.chart.gap_mm(x_mm, y_mm) > 35 + self.chart.rough_mm + (blur_mm >> 4)
+    def _is_unexplained(self, x_mm: int, y_mm: int, blur_mm: int) -> bool:
+        known = self.stored_map
+        return known.gap_mm(x_mm, y_mm) > _UNEXPLAINED_MM + known.rough_mm + (blur_mm >> 4)
+
+    def _on_map(self, row: int, beyond_mm: int) -> "tuple[int, int]":
+        """The end of a beam, from the best particle."""
+        best, mdeg = self.particles.table, self.best_heading_mdeg()
+        (x, y), c, s = self.beam_end(row, beyond_mm), cos(mdeg), sin(mdeg)
+        return best[0] + (x * c - y * s >> TRIG_BITS), best[1] + (x * s + y * c >> TRIG_BITS)
 
     def _track(self) -> None:
-        if self.particles.track(self.carrier.swing) > _MISFIT:
+        if self.particles.track(self._swing) > _MISFIT:
             self.surprises += 2
         elif self.surprises:
             self.surprises -= 1
@@ -172,22 +198,21 @@ class Guide:
 
     def _rebase(self) -> "tuple[int, int, int]":
         """See beams from here on. Returns the motion since the last such pose."""
-        beams = self.beams
-        x_mm, y_mm, heading_mdeg = self.carrier.true_pose()
-        dx, dy = x_mm - beams.x_mm, y_mm - beams.y_mm
-        forward_mm = dx * beams.cos + dy * beams.sin + 8192 >> 14
-        left_mm = dy * beams.cos - dx * beams.sin + 8192 >> 14
-        turn_mdeg = heading_mdeg - beams.heading_mdeg
+        beams, pose = self.beams, self._odometry
+        dx, dy = pose.x_mm - beams.x_mm, pose.y_mm - beams.y_mm
+        forward_mm = dx * beams.cos + dy * beams.sin + ONE // 2 >> TRIG_BITS
+        left_mm = dy * beams.cos - dx * beams.sin + ONE // 2 >> TRIG_BITS
+        turn_mdeg = pose.heading_mdeg - beams.heading_mdeg
         self._way_mm += hypot(dx, dy)
-        beams.begin(x_mm, y_mm, heading_mdeg)
+        beams.begin(pose.x_mm, pose.y_mm, pose.heading_mdeg)
         return forward_mm, left_mm, turn_mdeg
 
     def _locate(self) -> None:
         if self.particles.end:
-            best, body, beams = self.particles.table, self.carrier, self.beams
-            turn_mdeg = best[2] * 10 - beams.heading_mdeg
-            c, s = sin(turn_mdeg + 90000), sin(turn_mdeg)
-            dx, dy = body.x_mm - beams.x_mm, body.y_mm - beams.y_mm
-            self.x_mm = best[0] + (dx * c - dy * s + 8192 >> 14)
-            self.y_mm = best[1] + (dx * s + dy * c + 8192 >> 14)
-            self.heading_mdeg = body.heading_mdeg + turn_mdeg
+            best, pilot, beams = self.particles.table, self._pilot, self.beams
+            turn_mdeg = self.best_heading_mdeg() - beams.heading_mdeg
+            c, s = cos(turn_mdeg), sin(turn_mdeg)
+            dx, dy = pilot.x_mm - beams.x_mm, pilot.y_mm - beams.y_mm
+            self.x_mm = best[0] + (dx * c - dy * s + ONE // 2 >> TRIG_BITS)
+            self.y_mm = best[1] + (dx * s + dy * c + ONE // 2 >> TRIG_BITS)
+            self.heading_mdeg = pilot.heading_mdeg + turn_mdeg

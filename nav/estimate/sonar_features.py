@@ -1,12 +1,12 @@
 """Finds walls and corners in one turn of a sonar.
 
-A sonar hears the nearest point of a wall over a wide arc, all at much the same range. The middle
-of that arc is square to the wall, and only that reading says where the wall is.
+A sonar hears the nearest point of a wall over a wide arc, all at much the same range: a region of
+constant depth. The middle of that arc is square to the wall, and only that says where the wall is.
 """
 
 from array import array
 
-from control.fixed import sin, wrap
+from control.fixed import TURN_MDEG, cos, sin, wrap
 from filters.native import const
 from nav.estimate.beam_model import ECHO, MASKED, ROW, SILENT, Beams
 
@@ -15,15 +15,32 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _MOST_PINGS = const(120)
+_INDEX_BITS = const(7)  # hold a ping's number
+_LEAST_STEP_MDEG = const(3000)  # between pings that are kept
+_NO_ECHO_MM = const(999)  # beyond the reach: the range that stands for silence
+_SAME_WALL_MM = const(40)  # between the pings either side of one that was lost
 _MOST_ECHOES = const(10)
-_SILENT_MDEG = const(15000)  # between the beams that tell where no wall is
+_ECHOES_A_TICK = const(3)
+_DEPTH_MM = const(12)  # by which ranges in one arc may differ, with a hundredth of the range
+_SKIRT_MM = const(30)  # and an arc may be only the edge of a nearer one, with a sixteenth
+_LEAST_HALF_MDEG = const(7000)  # of an arc whose middle can be believed
+_NOISE_BIAS_MM = const(2)  # the least of several noisy ranges is short by about this
+_MDEG_PER_RADIAN = const(57296)
+_WIDEST_MDEG = const(45_000)  # of an arc from one wall
+_SILENT_MDEG = const(15_000)  # between the beams that tell where no wall is
 _SILENT_MM = const(2400)
 
 
-class Echoes:
-    def __init__(self, reach_mm: int, slant_mdeg: int) -> None:
+class SonarFeatures:
+    """A wall is sure to echo within `reach_mm`, and up to `slant_mdeg` off square.
+
+    A sonar that looks along a line `offset_mm` beside the robot's centre swings nearer to a wall,
+    or farther, as it crosses the arc. Its ranges then slope by that much a radian.
+    """
+
+    def __init__(self, reach_mm: int, slant_mdeg: int, offset_mm: int = 0) -> None:
         self.count = 0
-        self._reach_mm, self._least_facing = reach_mm, sin(90000 - slant_mdeg)
+        self._reach_mm, self._least_facing, self._offset_mm = reach_mm, cos(slant_mdeg), offset_mm
         self._bearings = array("i", range(_MOST_PINGS))
         self._ranges = array("H", range(_MOST_PINGS))
         self._taken = bytearray(_MOST_PINGS)
@@ -33,52 +50,65 @@ class Echoes:
         at = self.count
         if at:
             bearings = self._bearings
-            if abs(bearing_mdeg - bearings[0]) >= 360000 or at == _MOST_PINGS:
+            if abs(bearing_mdeg - bearings[0]) >= TURN_MDEG or at == _MOST_PINGS:
                 return
-            if abs(bearing_mdeg - bearings[at - 1]) < 3000:
+            if abs(bearing_mdeg - bearings[at - 1]) < _LEAST_STEP_MDEG:
                 return
         self._bearings[at], self._taken[at] = bearing_mdeg, 0
-        self._ranges[at] = range_mm or self._reach_mm + 999
+        self._ranges[at] = range_mm or self._reach_mm + _NO_ECHO_MM
         self.count += 1
 
     def extract(self, beams: Beams, noise_mm: int) -> "Generator[None, None, tuple[int, int]]":
         """Adds the echoes, nearest first, and then the silences. Returns the rows of the echoes."""
-        count, ranges, bearings, taken = self.count, self._ranges, self._bearings, self._taken
+        count, ranges = self.count, self._ranges
         for at in range(count):
             before, after = ranges[(at - 1) % count], ranges[(at + 1) % count]
-            if ranges[at] > self._reach_mm and abs(before - after) < 40:
+            if ranges[at] > self._reach_mm and abs(before - after) < _SAME_WALL_MM:
                 ranges[at] = max(before, after)  # one ping was lost
         yield
         first = beams.end
-        for key in sorted([ranges[at] << 7 | at for at in range(count)]):
-            mm, at = key >> 7, key & 127
-            if taken[at] or mm > self._reach_mm or beams.end - first == _MOST_ECHOES * ROW:
-                continue
-            taken[at], kind, ends = 1, ECHO, [at, at]
-            for side in (0, 1):
-                while True:
-                    other = (ends[side] + 2 * side - 1) % count
-                    if taken[other] or ranges[other] > mm + 12 + mm // 100:
-                        break
-                    taken[other], ends[side] = 1, other
-                if taken[other]:
-                    skirt = mm - ranges[other] < 30 + mm // 16  # of a nearer echo
-                    kind = kind and not skirt and MASKED
-            if kind:
-                half_mdeg = wrap(bearings[ends[1]] - bearings[ends[0]]) // 2
-                kind = MASKED if abs(half_mdeg) < 7000 else kind
-                self._add(beams, kind, bearings[ends[0]] + half_mdeg, mm + 2, noise_mm + mm // 150)
-                if beams.end // ROW % 3 == 0:
+        for key in sorted([ranges[at] << _INDEX_BITS | at for at in range(count)]):
+            at = key & (1 << _INDEX_BITS) - 1
+            if ranges[at] > self._reach_mm or beams.end - first == _MOST_ECHOES * ROW:
+                break
+            if not self._taken[at] and self._add_arc(beams, at, noise_mm):
+                if beams.end // ROW % _ECHOES_A_TICK == 0:
                     yield
-        end, last_mdeg = beams.end, 1 << 28
+        end, last_mdeg = beams.end, self._bearings[0] - TURN_MDEG
         for at in range(count):
-            if abs(bearings[at] - last_mdeg) >= _SILENT_MDEG:
-                last_mdeg = bearings[at]
+            if abs(self._bearings[at] - last_mdeg) >= _SILENT_MDEG:
+                last_mdeg = self._bearings[at]
                 mm = min(ranges[at], ranges[(at + 1) % count], self._reach_mm, _SILENT_MM)
                 self._add(beams, SILENT, last_mdeg, mm, self._least_facing)
             if at == count // 2:
                 yield
         return first, end
 
+    def _add_arc(self, beams: Beams, at: int, noise_mm: int) -> bool:
+        """Grow an arc both ways from its nearest ping. False if it is the edge of a nearer arc."""
+        ranges, bearings, taken = self._ranges, self._bearings, self._taken
+        mm, ends, masked, skirt = ranges[at], [at, at], False, False
+        taken[at] = 1
+        for side in (0, 1):
+            while True:
+                other = (ends[side] + 2 * side - 1) % self.count
+                depth_mm = _DEPTH_MM + mm // 100 + self._slope_mm(bearings[other] - bearings[at])
+                if taken[other] or ranges[other] > mm + depth_mm:
+                    break
+                taken[other], ends[side] = 1, other
+            if taken[other]:
+                masked, skirt = True, skirt or mm - ranges[other] < _SKIRT_MM + mm // 16
+        if not skirt:
+            half_mdeg = wrap(bearings[ends[1]] - bearings[ends[0]]) // 2
+            mm += min(abs(ranges[ends[0]] - ranges[ends[1]]) // 2, self._slope_mm(half_mdeg))
+            kind = MASKED if masked or abs(half_mdeg) < _LEAST_HALF_MDEG else ECHO
+            mdeg = bearings[ends[0]] + half_mdeg
+            self._add(beams, kind, mdeg, mm + _NOISE_BIAS_MM, noise_mm + mm // 150)
+        return not skirt
+
+    def _slope_mm(self, mdeg: int) -> int:
+        """The most that the sonar's offset changes a wall's range in such a turn."""
+        return self._offset_mm * min(abs(wrap(mdeg)), _WIDEST_MDEG) // _MDEG_PER_RADIAN
+
     def _add(self, beams: Beams, kind: int, mdeg: int, mm: int, noise_mm: int) -> None:
-        beams.add(kind, beams.x_mm, beams.y_mm, sin(mdeg + 90000), sin(mdeg), mm, noise_mm)
+        beams.add(kind, beams.x_mm, beams.y_mm, cos(mdeg), sin(mdeg), mm, noise_mm)

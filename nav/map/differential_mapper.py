@@ -1,13 +1,11 @@
 """What the pilot and the monitor of a differential base need of its mapper."""
 
-from filters.native import const
+from nav.safety.headway import OPEN_MM
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
-
-OPEN_MM = const(9999)  # the room ahead, with nothing known to be there
 
 
 class DifferentialMapper:

@@ -1,7 +1,8 @@
 """The mapper of a robot that finds things by touching them, and doubts its own switches."""
 
 from control.chassis import Chassis
-from control.touch import DROPS, LIFTED, NEAR, TouchSenses
+from control.signals import Senses
+from control.touch import DROPS, LIFTED, NEAR
 from filters.native import const
 from nav.estimate.dead_reckoning import Reckoner
 from nav.map.differential_mapper import DifferentialMapper
@@ -27,7 +28,7 @@ class TouchMapper(DifferentialMapper):
         self.straight_um = 0  # driven since the last turn on the spot, and so clear to back over
         self._clear_mdeg = 0  # the heading when the wall sensor last saw nothing
 
-    def update(self, senses: TouchSenses, wheel_mm_s: "list[int]") -> None:
+    def update(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         pose, touch = self.pose, senses.touch
         pose.update(senses, (wheel_mm_s[0] + wheel_mm_s[1]) // 2)
         if not touch & NEAR:

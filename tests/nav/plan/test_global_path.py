@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from firmware.standby.stored_map import TILE_BYTES, read_header
 from nav.map.grid import Grid
 from nav.map.stored_map import Chart
-from nav.plan.global_path import Course
+from nav.plan.global_path import GlobalPath
 from trundle.chart import make_chart
 from trundle.sim.chance import stream
 from trundle.sim.worlds.arena import draw_goal, shortest_mm
@@ -34,9 +34,9 @@ def test_a_path_is_short_and_keeps_clear_of_every_wall(seed):
     room, rng = make_room("arena", seed), stream(seed, "ends")
     chart, start = load(room), draw_goal(room, (0, 0), rng)
     goal, (dx, dy) = draw_goal(room, start, rng), chart.shift
-    course = Course(chart)
-    list(course.plan((start[0] + dx, start[1] + dy), (goal[0] + dx, goal[1] + dy), 175))
-    points = [(x - dx, y - dy) for x, y in course.points]
+    path = GlobalPath(chart)
+    list(path.plan((start[0] + dx, start[1] + dy), (goal[0] + dx, goal[1] + dy), 175))
+    points = [(x - dx, y - dy) for x, y in path.points]
     assert (points[0], points[-1]) == (start, goal)
     for line in map(shapely.LineString, itertools.pairwise(points)):
         assert room.floor.contains(line)

@@ -1,9 +1,7 @@
-"""The geometry of a round robot with two driven wheels, and what it senses of them."""
+"""The first release's names for the `Chassis` and the `Senses` of a round robot on two wheels."""
 
 from control.chassis import Chassis
 from control.signals import Senses
-
-NEEDS = "encoders"
 
 
 class RoundChassis(Chassis):

@@ -1,0 +1,69 @@
+"""How a robot looks round for `goto`. Each kind of sensor has a subclass."""
+
+from control import moves
+from control.fixed import hypot
+from filters.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from fsm.rover import Rover
+    from nav.estimate.localiser import Localiser
+
+# Beyond the turning circle.
+_CRAMPED_MM = const(16)
+_ROOMY_MM = const(32)
+_FORGOTTEN_MM = const(400)
+
+
+class Scanner:
+    """Places are in the odometry's frame."""
+
+    reach_mm = 0  # from the robot's centre, of an echo
+    slant_mdeg = 0  # up to which a wall is sure to echo, with a bearing some degrees out
+    offset_mm = 0  # of the sonar, from the line through the robot's centre along which it looks
+    leg_mm = 0  # how far the robot may drive between looks
+
+    def __init__(self, rover: "Rover") -> None:
+        self._chassis, self._senses, self._pilot = rover.chassis, rover.senses, rover.pilot
+        self._pose = rover.map.pose
+        self._near_x_mm = self._near_y_mm = 0  # the nearest thing that was seen; x is 0 for none
+
+    def update(self, localiser: "Localiser") -> None:
+        """Pass this tick's readings to `localiser.hear` and `localiser.see`."""
+        raise NotImplementedError
+
+    def look_round(self, localiser: "Localiser") -> "Generator[None, None, bool]":
+        """Stop, call `localiser.begin_look`, and scan once round. False if it could not turn."""
+        raise NotImplementedError
+
+    def is_cramped(self) -> bool:
+        """Might a corner touch something if the robot turned here? `look_round` mends that."""
+        return self._near_x_mm != 0 and self._gap_mm(self._near_x_mm, self._near_y_mm) < _CRAMPED_MM
+
+    def _note_near(self, x_mm: int, y_mm: int) -> None:
+        """Something is at this point. A robot that cannot slide has no use for that."""
+        least_mm = _FORGOTTEN_MM
+        if self._near_x_mm:
+            least_mm = min(least_mm, self._gap_mm(self._near_x_mm, self._near_y_mm))
+        if self._chassis.holonomic and self._gap_mm(x_mm, y_mm) < least_mm:
+            self._near_x_mm, self._near_y_mm = x_mm, y_mm
+
+    def _make_room(self) -> "Generator[None, None, None]":
+        """Slide straight away from what is too near, and then forget it."""
+        if self.is_cramped():
+            pilot, x_mm, y_mm = self._pilot, self._near_x_mm, self._near_y_mm
+            dx, dy = pilot.x_mm - x_mm, pilot.y_mm - y_mm
+            mm, wanted_mm = hypot(dx, dy) or 1, self._chassis.radius_mm + _ROOMY_MM
+            x_mm, y_mm = x_mm + dx * wanted_mm // mm, y_mm + dy * wanted_mm // mm
+            yield from moves.align(pilot, x_mm, y_mm, pilot.heading_mdeg)
+        self._near_x_mm = 0
+
+    def _stand(self, ticks: int) -> "Generator[None, None, None]":
+        for _ in range(ticks):
+            self._pilot.drive(0, 0, 0)
+            yield
+
+    def _gap_mm(self, x_mm: int, y_mm: int) -> int:
+        return hypot(x_mm - self._pilot.x_mm, y_mm - self._pilot.y_mm) - self._chassis.radius_mm
