@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from fsm.rover import Rover
     from nav.estimate.localiser import Localiser
-    from nav.map.obstacle_points import Dots
+    from nav.map.obstacle_points import ObstaclePoints
     from nav.rangers.ray import Ray
 
 NEEDS = "sonar"
@@ -51,7 +51,7 @@ class SpinScanner(Scanner):
         order = sorted(range(len(rangers)), key=lambda index: index - 8 * rangers[index].far_mm)
         self._sectors = dict.fromkeys(order[:_LOOKING_RANGERS], 0)
         self._turret_mdeg = self._turret_dps = 0
-        self._points: Dots | None = None
+        self._points: ObstaclePoints | None = None
         self._ray: Ray | None = None
         if rover.chassis.holonomic:  # its velocity filter keeps clear of the mapper's points
             from nav.rangers import ray
