@@ -76,8 +76,10 @@
 # file fsm/cover/retreat.py
 # file fsm/cover/swath.py
 # file fsm/goto/__init__.py
-# file fsm/goto/mecanum_base.py
 # file fsm/goto/report.py
+# file fsm/goto/scanner.py
+# file fsm/goto/spin_scanner.py
+# file fsm/goto/states.py
 # file fsm/machine.py
 # file fsm/manual.py
 # file fsm/reports/lines.py
@@ -85,9 +87,7 @@
 # file fsm/rover.py
 # file fsm/travel.py
 # file main.py
-# file nav/drive/base.py
 # file nav/drive/holonomic.py
-# file nav/drive/holonomic_base.py
 # file nav/ekf.py
 # file nav/estimate/beam_model.py
 # file nav/estimate/cloned_pose.py
@@ -115,6 +115,7 @@
 # file nav/rangers/occlusion_grid.py
 # file nav/rangers/ray.py
 # file nav/rangers/wall_matching.py
+# file nav/safety/headway.py
 # file nav/safety/monitor.py
 # file nav/safety/velocity_filter.py
 BOARD = "pico"
