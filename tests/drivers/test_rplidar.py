@@ -3,10 +3,11 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from trundle.sim.robots.pico_lidar import LidarWorld
 
 from drivers.rplidar import Rplidar
 from drivers.rplidar_nodes import MOST_BYTES, NEW_TURN, NodeDecoder
+from trundle.sim.stock import stock
+from trundle.sim.world import World
 from trundle.sim.worlds.rooms import make_room
 
 
@@ -61,7 +62,7 @@ class Bench:
     """The UART and the motor's pin."""
 
     def __init__(self):
-        self.world = LidarWorld(make_room("course", 1), 1)
+        self.world = World(make_room("course", 1), 1, description=stock("pico_lidar"))
         self.device, self.waiting = self.world.lidar, bytearray()
 
     def any(self):

@@ -45,13 +45,13 @@ def test_check_mends_what_is_reversed():
 
 def test_under_over_correct_finds_the_true_sizes():
     with open_link("sim:board=pico_sonar,uncalibrated,seed=2") as link:
-        body = link.session.world.body
-        body.sizes, body.track_mm = [1.03, 1.015], 170
+        wheels = link.session.world.body.wheels
+        wheels.sizes, wheels.track_mm = [1.03, 1.015], 170
         fits = dict(calibrate_round(link, list(STEPS), lambda _: None))
         assert [fit.problem for fit in fits.values()] == [None] * 4
         saved = link.ask("get").pairs
         sizes = [int(um) / (math.pi * 56_000) for um in saved["wheels_um"].split(",")]
-        assert sizes == pytest.approx(body.sizes, abs=0.008)
+        assert sizes == pytest.approx(wheels.sizes, abs=0.008)
         assert int(saved["track_um"]) == pytest.approx(170_000, rel=0.015)
 
 

@@ -5,11 +5,11 @@ import math
 import pytest
 import shapely
 
-from trundle.sim.create.hills import Hill
-from trundle.sim.create.sensors import draw_model
-from trundle.sim.create.terrain import HillRoom
+from trundle.sim.devices.create.sensors import draw_model
 from trundle.sim.interpreter import laptop_image
 from trundle.sim.session import open_session
+from trundle.sim.worlds.hill.shapes import Hill
+from trundle.sim.worlds.hill.terrain import HillRoom
 from trundle.sim.worlds.room import Post
 
 image_of = functools.cache(laptop_image)

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from trundle.errors import BadInput
-from trundle.sim.create.interface import PASSIVE
+from trundle.sim.devices.create.interface import PASSIVE
 from trundle.sim.faults import Fault
 from trundle.sim.run import Plan, simulate
 from trundle.sim.stages.hill import STAGE

@@ -6,9 +6,10 @@ import types
 
 import pytest
 import serial
-from trundle.sim.robots.pico_create import CreateWorld
 
-from trundle.sim.create.interface import FULL, OFF, PASSIVE, SAFE
+from trundle.sim.devices.create.interface import FULL, OFF, PASSIVE, SAFE
+from trundle.sim.stock import stock
+from trundle.sim.world import World
 from trundle.sim.worlds.rooms import make_room
 
 pycreate2 = pytest.importorskip("pycreate2")
@@ -43,7 +44,7 @@ class Cable:
 @pytest.fixture
 def client(monkeypatch, ramp_room, seed_of):
     def make(model=(2, 0, False), **room):
-        cable = Cable(CreateWorld(ramp_room(**room), seed_of(*model)))
+        cable = Cable(World(ramp_room(**room), seed_of(*model), description=stock("pico_create")))
         monkeypatch.setattr(serial, "Serial", lambda: cable)
         monkeypatch.setattr(pycreate2.create2api, "time", types.SimpleNamespace(sleep=cable.sleep))
         monkeypatch.setattr(pycreate2.Create2, "__del__", lambda _: None)
@@ -117,7 +118,7 @@ def test_known_bugs_of_the_create_2(client):
 
 
 def test_a_create_1_loses_a_slow_turn_in_its_stream(ramp_room, seed_of):
-    cable = Cable(CreateWorld(ramp_room(), seed_of(1)))
+    cable = Cable(World(ramp_room(), seed_of(1), description=stock("pico_create")))
     cable.write((128, 131, 137, 0, 57, 0, 1, 148, 1, 20))
     data = b"".join(cable.read(99) for _ in range(100))
     assert {angle for _, _, _, angle, _ in struct.iter_unpack(">BBBhB", data[:540])} == {0}

@@ -14,12 +14,12 @@ from control.touch import TouchSenses
 from filters.knock import Knock
 from nav.estimate.dead_reckoning import Reckoner
 from trundle.image.build import FOLDERS, ROBOT_ROOT, make_image
-from trundle.sim.create.hills import Cone, Deck, Hill
-from trundle.sim.create.terrain import HillRoom
 from trundle.sim.faults import Fault
 from trundle.sim.run import Plan, simulate
 from trundle.sim.session import open_session
 from trundle.sim.stages.hill import STAGE
+from trundle.sim.worlds.hill.shapes import Cone, Deck, Hill
+from trundle.sim.worlds.hill.terrain import HillRoom
 from trundle.sim.worlds.room import Post, Room
 
 

@@ -22,6 +22,7 @@ from trundle.sim.batch import cores
 from trundle.sim.run import Plan, drive
 from trundle.sim.scores.swept_floor import Sweep
 from trundle.sim.session import open_session
+from trundle.sim.stock import description_of
 from trundle.sim.uncalibrated import uncalibrated
 from trundle.sim.unit import Unit, draw_unit
 
@@ -66,13 +67,14 @@ def calibration(options: Options) -> Iterator[Report]:
         Figure("calibrations left unfinished", sum(not t.all_accepted for t in trials), most=0),
         Figure("calibrations with a contact", sum(t.touched for t in trials), most=0),
     ]
-    method = "three times the errors of gain, dead band and scale; cover in course, "
+    method = "wheels up to 30 % off, and three times the other errors; cover in course, "
     yield Report("calibration", method + options.describe(seeds), figures)
 
 
 def _trial(plan: Plan, seed: int) -> Trial:
-    good = draw_unit(seed)
-    fresh = uncalibrated(good, seed)
+    robot = description_of(plan.built_image())
+    good = draw_unit(seed, 1, robot)
+    fresh = uncalibrated(good, seed, robot)
     with tempfile.TemporaryDirectory(prefix="trundle-") as flash:
         session = open_session(seed=seed, image=plan.image, unit=fresh, flash=Path(flash))
         accepted = set()
@@ -82,8 +84,8 @@ def _trial(plan: Plan, seed: int) -> Trial:
             for name, fit in Calibration(Workshop(link), user).run(STEPS):
                 if not fit.problem:
                     accepted.add(name)
-        robots = (good, None), (fresh, None), (fresh, Path(flash))
-        scores = [_score(plan, seed, *robot) for robot in robots]
+        units = (good, None), (fresh, None), (fresh, Path(flash))
+        scores = [_score(plan, seed, *unit) for unit in units]
     return Trial(scores, session.seconds, accepted == set(STEPS), bool(session.world.body.contacts))
 
 

@@ -25,6 +25,8 @@ class Options:
     logs: tuple[Path, ...] = ()
     functions: int = 25  # rows in the profile
     progress: Callable[[int, int], None] = lambda finished, total: None
+    robots: int | None = None  # how many to draw
+    out: Path | None = None  # where to keep their descriptions
 
     def seeds(self, usual_runs: int) -> range:
         return range(self.seed, self.seed + (self.runs or usual_runs))

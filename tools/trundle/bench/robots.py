@@ -3,11 +3,20 @@
 import json
 import math
 import random
-from collections.abc import Iterator
-from typing import NamedTuple
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
+from trundle.bench.figure import Column, Figure, Report, Table, percentile
+from trundle.bench.options import Options
+from trundle.description import read_description
 from trundle.description.model import SONAR
+from trundle.errors import BadInput
+from trundle.sim.run import Plan, Result
+from trundle.sim.stages.cover import finishes_well
 
+USUAL_ROBOTS, USUAL_RUNS = 10, 20
 SIDE_MM = 160, 280
 TOP_SPEED_MM_S = 200, 400
 RANGERS = 3, 8
@@ -20,6 +29,13 @@ _UART_TX_PINS = range(0, 21, 4)  # and so is RX
 _PWM_OUTPUTS = 16  # pins this far apart share one
 _CHANNELS = 8
 
+_COLUMNS = (
+    Column("well", "finish well", "%"),
+    Column("touch", "touch", "%"),
+    Column("coverage", "coverage", "%"),
+    Column("seconds", "time", "s"),
+)
+
 Keys = dict[str, object]
 
 
@@ -29,6 +45,62 @@ class _Mount(NamedTuple):
     y_mm: int
     aim_deg: int
     on_turret: bool = False
+
+
+def robots(options: Options) -> Iterator[Report]:
+    """Robot i is drawn from the first seed + i, and no two runs share a seed."""
+    drawn = range(options.seed, options.seed + (options.robots or USUAL_ROBOTS))
+    runs = options.runs or USUAL_RUNS
+    seeds = range(options.seed, options.seed + len(drawn) * runs)
+    rows, results = [], []
+    with tempfile.TemporaryDirectory(prefix="trundle-") as scratch:
+        paths = [_save(options.out or Path(scratch), seed) for seed in drawn]
+        for index, path in enumerate(paths):
+            own_seeds = seeds[index * runs : (index + 1) * runs]
+            own = [run.result for run in options.simulate(Plan(board=str(path)), own_seeds)]
+            failed = [r["seed"] for r in own if r["contacts"] or not finishes_well(r)]
+            rows.append({"name": _summary(path), **_scores(own), "failed_seeds": failed})
+            results += own
+    overall = _scores(results)
+    figures = [
+        Figure("runs that finish well", overall["well"], "%", least=0.95),
+        Figure("runs that touch anything", overall["touch"], "%", most=0.02),
+        Figure("median coverage", overall["coverage"], "%"),
+        Figure("median time", overall["seconds"], "s"),
+    ]
+    method = (
+        f"cover in course, {runs} runs each of {len(drawn)} Mecanum robots drawn at random, "
+        + options.describe(seeds)
+    )
+    yield Report("robots", method, figures, [Table("robots", "Robot", _COLUMNS, rows)])
+
+
+def _save(folder: Path, seed: int) -> Path:
+    path, text = folder / f"robot_{seed}.toml", random_mecanum(seed)
+    if path.exists() and path.read_bytes() != text.encode():
+        raise BadInput(f"{path} is in the way; move it, or choose another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(text.encode())
+    return path
+
+
+def _summary(path: Path) -> str:
+    robot = read_description(path)
+    return (
+        f"{robot.name} {robot.body.length_mm:g}x{robot.body.width_mm:g} "
+        f"{robot.drive.top_speed_mm_s:g}mm/s {len(robot.infrared)}ir {len(robot.sonars)}sonar"
+        + " turret"
+        * bool(robot.turret)
+    )
+
+
+def _scores(results: Sequence[Result]) -> dict[str, Any]:
+    return {
+        "well": sum(map(finishes_well, results)) / len(results),
+        "touch": sum(result["contacts"] > 0 for result in results) / len(results),
+        "coverage": percentile(result["coverage"] for result in results),
+        "seconds": percentile(result["seconds"] for result in results),
+    }
 
 
 def random_mecanum(seed: int) -> str:

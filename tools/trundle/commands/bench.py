@@ -8,7 +8,19 @@ from pathlib import Path
 
 import click
 
-from trundle.bench import calibration, chip, explore, failsafes, goto, heap, hill, maze, rooms, slam
+from trundle.bench import (
+    calibration,
+    chip,
+    explore,
+    failsafes,
+    goto,
+    heap,
+    hill,
+    maze,
+    robots,
+    rooms,
+    slam,
+)
 from trundle.bench.figure import Report
 from trundle.bench.options import HELD_OUT_SEED, Options
 from trundle.bench.sweep import USUAL_RUNS, Sweep, parse_sweep, run_sweep
@@ -27,6 +39,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "course": rooms.course,
     "worn": rooms.worn,
     **{world: partial(rooms.shaped, world) for world in ("ell", "skew", "furnished")},
+    "robots": robots.robots,
     "bounce": rooms.bounce,
     "hall": rooms.hall,
     "homes": rooms.homes,
@@ -64,6 +77,13 @@ _OUT = click.Path(file_okay=False, path_type=Path)
 @click.command("bench", epilog=f"Suites: {', '.join(SUITES)}, or all.")
 @click.argument("suites", nargs=-1, metavar="[SUITE]...")
 @click.option("--runs", type=click.IntRange(1, 10**5), metavar="N", help="Default: by suite.")
+@click.option(
+    "--robots",
+    "robot_count",
+    type=click.IntRange(1, 1000),
+    metavar="N",
+    help="To draw. Default: 10.",
+)
 @click.option("--seed", type=click.IntRange(0), metavar="N", help=f"Default: {HELD_OUT_SEED}.")
 @click.option("--seconds", type=float, metavar="N", help="Cut each run short.")
 @click.option("--jobs", type=click.IntRange(1, 256), metavar="N", help="Default: every core.")
@@ -79,12 +99,18 @@ _OUT = click.Path(file_okay=False, path_type=Path)
 @click.option("--board", metavar="NAME|FILE", help="To sweep. Default: the mission's own.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Held in a sweep.")
 @click.option("--score", metavar="KEY", help="What a sweep compares. Default: seconds.")
-@click.option("--out", type=_OUT, metavar="DIR", help="Default: sweeps/MISSION-NAME.")
+@click.option(
+    "--out",
+    type=_OUT,
+    metavar="DIR",
+    help="For drawn robots, or a sweep (default: sweeps/MISSION-NAME).",
+)
 @click.option("--check", is_flag=True, help="Exit with status 1 if a target is missed.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each figure.")
 def command(
     suites: tuple[str, ...],
     runs: int | None,
+    robot_count: int | None,
     seed: int | None,
     seconds: float | None,
     jobs: int | None,
@@ -110,7 +136,7 @@ def command(
     and no SUITE, chip and heap are. A --sweep runs no suite, and resumes where it was stopped.
     """
     if sweep is not None:
-        if uf2 or homes or logs or mazes or check or len(suites) > (mission is None):
+        if uf2 or homes or logs or mazes or robot_count or check or len(suites) > (mission is None):
             raise BadInput("--sweep takes one mission, and none of the options of suites")
         _check([], seconds, None, plot)
         mission = (mission or (*suites, "cover")[0]).lower()
@@ -121,9 +147,11 @@ def command(
         options = Options(first, runs, seconds, jobs, progress=partial(_progress, "sweep"))
         _sweep(plan, parse_sweep(sweep), options, score or "seconds", out, plot, as_json)
         return 0
-    if mission or board or settings or score or out:
-        raise BadInput("--mission, --board, --set, --score and --out go with --sweep NAME=A,B,C")
+    if mission or board or settings or score:
+        raise BadInput("--mission, --board, --set and --score go with --sweep NAME=A,B,C")
     names = _choose(suites, uf2 is not None, bool(homes), plot is not None, bool(logs))
+    if (out or robot_count) and "robots" not in names:
+        raise BadInput("--robots goes with the suite robots, and --out with that or with --sweep")
     contests = maze.read_folder(mazes) if mazes else ()
     if "contest" in map(str.lower, suites) and not contests:
         raise BadInput("the suite contest needs --mazes DIR, a folder of micromouse .txt files")
@@ -145,6 +173,8 @@ def command(
         mazes=contests,
         logs=logs,
         functions=functions,
+        robots=robot_count,
+        out=out,
     )
     reports = []
     for name in names:

@@ -3,6 +3,7 @@
 import math
 
 from trundle.description import Description
+from trundle.moves import keep_released_names
 from trundle.sim.devices.battery import pack_of
 from trundle.sim.devices.turret import Turret
 from trundle.sim.devices.wheels import (
@@ -209,3 +210,6 @@ class Body:
     def _slew(self) -> None:
         self._turret.slew(self.servo_pulse_us, FRAME_S)
         self._turret_rad.append(self._turret.angle_rad)
+
+
+keep_released_names(globals())

@@ -7,9 +7,10 @@ from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from trundle.errors import BadInput
+from trundle.moves import keep_released_names
 from trundle.sim.backend import Backend
 from trundle.sim.chance import stream
-from trundle.sim.create.faults import CREATE_FAULTS
+from trundle.sim.devices.create.faults import CREATE_FAULTS
 from trundle.sim.devices.sonar import Sonar
 from trundle.sim.world import World
 from trundle.sim.worlds.room import Post, Room
@@ -197,3 +198,6 @@ FAULTS: dict[str, Callable[[Target], None]] = {
     "flood": lambda s: _on_both_ports(s, b"status\n" * 20_000),
     "host_deaf": lambda s: setattr(s.world.usb, "deaf", True),
 }
+
+
+keep_released_names(globals())

@@ -8,6 +8,7 @@ from typing import Any
 
 from trundle.description import Description
 from trundle.errors import BadInput
+from trundle.moves import keep_released_names
 from trundle.sim.devices.battery import pack_of
 from trundle.sim.stock import stock
 from trundle.sim.unit import Unit
@@ -105,3 +106,6 @@ def miswire(
         else:
             unit = dataclasses.replace(unit, **changes)
     return wiring, unit
+
+
+keep_released_names(globals())

@@ -20,6 +20,5 @@ def is_stock(name: str) -> bool:
 
 def description_of(image: Image) -> Description:
     """A board file in Python has none, and stands for the stock robot of its profile."""
-    described: Description | None = getattr(image, "description", None)
     usual = "esp32" if image.board == "esp32" else USUAL
-    return described or stock(_BY_PROFILE.get(image.profile, usual))
+    return image.description or stock(_BY_PROFILE.get(image.profile, usual))

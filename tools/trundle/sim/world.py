@@ -8,11 +8,11 @@ from trundle.description import Description
 from trundle.errors import BadInput
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
-from trundle.sim.create.body import CreateBody
-from trundle.sim.create.interface import OpenInterface
-from trundle.sim.create.sensors import draw_model
 from trundle.sim.devices.analog import COUNTS_PER_VOLT, Ranger, sample_noise
 from trundle.sim.devices.bus import Bus
+from trundle.sim.devices.create.body import CreateBody
+from trundle.sim.devices.create.interface import OpenInterface
+from trundle.sim.devices.create.sensors import draw_model
 from trundle.sim.devices.lidar import Lidar, draw_lidar
 from trundle.sim.devices.port import Port
 from trundle.sim.devices.sonar import Sonar

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from trundle.moves import keep_released_names
 from trundle.sim.body import Body
 from trundle.sim.chance import normals, stream
 from trundle.sim.devices.sharp import SHARPS
@@ -62,3 +63,6 @@ def sample_noise(rng: np.random.Generator, count: int) -> NDArray[np.int16]:
     luck = rng.random(count)
     volts += np.where(luck < 0.07, rng.uniform(0.100, 0.130, count), 0) - 0.090 * (luck > 0.98)
     return np.rint(volts * COUNTS_PER_VOLT).astype(np.int16)
+
+
+keep_released_names(globals())

@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from trundle.moves import keep_released_names
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
 from trundle.sim.worlds.room import Edge, Room
@@ -126,3 +127,6 @@ class Sonar:
         self._rise_us = now_us + body.unit.sonar_delay_us
         self._fall_us = self._rise_us + width_us
         self.edges += (self._rise_us, 1), (self._fall_us, 0)
+
+
+keep_released_names(globals())

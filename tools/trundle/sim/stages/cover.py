@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from trundle.description import Description
+from trundle.moves import keep_released_names
 from trundle.sim.record import Record
 from trundle.sim.scores import errors as score
 from trundle.sim.scores import summary
@@ -43,7 +44,7 @@ class Cover(Stage):
         sweep = Sweep(record.world.room, record.path(), record.world.footprint)
 
         def draw(result: Result) -> "Figure":
-            from trundle.sim import picture
+            from trundle.sim.pictures import cover as picture
 
             return picture.draw(record, transcript, sweep, result)
 
@@ -88,6 +89,7 @@ class Cover(Stage):
             *table,
             summary.endings(results),
             summary.contacts(results),
+            summary.tally("did not finish well", results, lambda r: not finishes_well(r)),
             "least covered: " + ", ".join(f"seed {r['seed']} {r['coverage']:.1%}" for r in least),
             "slowest: " + ", ".join(f"seed {r['seed']} {r['seconds']:.0f} s" for r in slowest),
         ]
@@ -123,3 +125,6 @@ def _claimed(said: dict[str, str], transcript: Transcript) -> float | None:
 
 
 STAGE = Cover()
+
+
+keep_released_names(globals())

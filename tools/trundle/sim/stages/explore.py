@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from trundle.lidar import lines
+from trundle.moves import keep_released_names
 from trundle.sim.footprint import Footprint
 from trundle.sim.record import Record
 from trundle.sim.scores import errors as score
@@ -50,7 +51,7 @@ class Explore(Stage):
         }
 
         def draw(result: Result) -> "Figure":
-            from trundle.lidar.picture import draw_run
+            from trundle.sim.pictures.explore import draw_run
 
             title = f"{world.room.name}, {self.describe(result)}"
             return draw_run(record, transcript, squares, corner, title)
@@ -127,3 +128,6 @@ def _last_snapshot(record: Record) -> tuple[list[lines.Tile], dict[str, str]]:
 
 
 STAGE = Explore()
+
+
+keep_released_names(globals())

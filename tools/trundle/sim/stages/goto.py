@@ -90,7 +90,7 @@ class Goto(Stage):
     def _draw(
         self, record: Record, transcript: Transcript, goal: tuple[int, int], result: Result
     ) -> "Figure":
-        from trundle.sim.goto_picture import draw
+        from trundle.sim.pictures.goto import draw
 
         return draw(record, transcript, goal, self.describe(result))
 

@@ -4,14 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from trundle.sim.create.body import CASTER_MM, CreateBody
-from trundle.sim.create.terrain import WORLDS, HillRoom
+from trundle.sim.devices.create.body import CASTER_MM, CreateBody
 from trundle.sim.record import Record
 from trundle.sim.scores import errors as score
 from trundle.sim.scores import summary
 from trundle.sim.scores.summary import column
 from trundle.sim.stages import Result, Scores, Stage
 from trundle.sim.transcript import Transcript
+from trundle.sim.worlds.hill.terrain import WORLDS, HillRoom
 from trundle.sim.worlds.room import Pose, Room
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Hill(Stage):
 
     def score(self, record: Record, transcript: Transcript) -> Scores:
         def draw(result: Result) -> "Figure":
-            from trundle.sim.create import picture
+            from trundle.sim.pictures import hill as picture
 
             return picture.draw(record, transcript, self.describe(result))
 

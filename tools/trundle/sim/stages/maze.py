@@ -76,7 +76,7 @@ class MazeStage(Stage):
         }
 
         def draw(result: Result) -> "Figure":
-            from trundle.sim.worlds.maze import picture
+            from trundle.sim.pictures import maze as picture
 
             return picture.draw(record, layout, self.describe(result))
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import shapely
 
+from trundle.moves import keep_released_names
 from trundle.sim.footprint import FAR_GAP_MM, Edge, Footprint, Pose
 
 __all__ = ["FAR_GAP_MM", "Edge", "Occupant", "Pose", "Post", "Room", "Shape"]
@@ -146,3 +147,6 @@ def _first_hit(
                 if -1e-6 <= ((x0 - x) * dy - (y0 - y) * dx) / facing <= length + 1e-6:
                     reach = distance
     return reach
+
+
+keep_released_names(globals())

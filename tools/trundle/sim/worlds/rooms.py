@@ -11,6 +11,7 @@ import shapely
 from numpy.random import Generator
 
 from trundle.errors import BadInput
+from trundle.moves import keep_released_names
 from trundle.sim.chance import stream
 from trundle.sim.footprint import Footprint
 from trundle.sim.worlds.generate import WORLDS
@@ -29,8 +30,8 @@ def add_worlds(worlds: Mapping[str, Maker]) -> None:
 
 def all_worlds() -> dict[str, Maker]:
     """With those of the other missions, which are slower to import."""
-    from trundle.sim.create import terrain
     from trundle.sim.worlds import arena
+    from trundle.sim.worlds.hill import terrain
     from trundle.sim.worlds.maze import generate
 
     return {**WORLDS, **arena.WORLDS, **terrain.WORLDS, **generate.WORLDS, **_added}
@@ -91,3 +92,6 @@ def free_pose(room: Room, rng: Generator, footprint: Footprint | None = None) ->
         f"{room.name} has {room.floor.area / 1e6:.2f} square metres of floor, but the robot needs "
         f"a free circle {2 * space_mm:.0f} mm across to start in; check the plan's scale"
     )
+
+
+keep_released_names(globals())

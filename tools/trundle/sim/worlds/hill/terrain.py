@@ -8,7 +8,7 @@ import shapely
 from numpy.random import Generator
 from shapely import affinity
 
-from trundle.sim.create.hills import Cone, Deck, Hill, Point
+from trundle.sim.worlds.hill.shapes import Cone, Deck, Hill, Point
 from trundle.sim.worlds.room import Post, Room, Shape
 
 _APPROACH_MM = 600.0  # of open floor before a slope

@@ -8,7 +8,7 @@ import shapely
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from trundle.sim.picture import BELIEVED, CONTACT, MAPPED, SOLID, START, TRUE_PATH
+from trundle.sim.pictures.style import BELIEVED, CONTACT, MAPPED, SOLID, START, TRUE_PATH, draw_body
 from trundle.sim.record import Record
 from trundle.sim.transcript import Transcript
 
@@ -29,6 +29,7 @@ def draw(record: Record, transcript: Transcript, goal: tuple[int, int], title: s
     axes.plot(*np.reshape(looks, (-1, 2)).T / 1000, "o", mfc="none", color=TRUE_PATH, label="look")
     axes.plot(*path[0], "s", color=START, label="start")
     axes.plot(goal[0] / 1000, goal[1] / 1000, "+", color="black", markersize=16, label="goal")
+    draw_body(axes, body, body.pose_at(record.end_us), record.end_us, "black")
     for _, (x, y, _) in body.contacts[:20]:
         axes.plot(x / 1000, y / 1000, "x", color=CONTACT, markersize=12)
     figure.suptitle(textwrap.fill(f"{body.room.name}, {title}", 80), fontsize=11, parse_math=False)

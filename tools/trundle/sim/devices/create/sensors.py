@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from trundle.sim.chance import stream
-from trundle.sim.create.body import CreateBody
+from trundle.sim.devices.create.body import CreateBody
 
 MM_PER_COUNT = math.pi * 72 / 508.8
 WIDE = {19, 20, 22, 23, *range(25, 32), 33, *range(39, 45), *range(46, 52), *range(54, 58)}

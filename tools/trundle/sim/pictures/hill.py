@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from shapely.plotting import patch_from_polygon
 
-from trundle.sim.create.terrain import HillRoom
-from trundle.sim.picture import CONTACT, SOLID, START, label_in_metres
+from trundle.sim.pictures.style import CONTACT, SOLID, START, label_in_metres
 from trundle.sim.record import Record
 from trundle.sim.transcript import Transcript
+from trundle.sim.worlds.hill.terrain import HillRoom
 
 _PHASES = dict.fromkeys(("MOUNT", "APPROACH", "CLIMB"), "climb")
 _PHASES |= {"SUMMIT": "find the top", "DESCEND": "descend", "DONE": "descend"}

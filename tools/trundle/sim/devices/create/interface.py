@@ -3,8 +3,8 @@
 import struct
 
 from trundle.sim.chance import stream
-from trundle.sim.create.body import CreateBody
-from trundle.sim.create.sensors import Model, Sensors
+from trundle.sim.devices.create.body import CreateBody
+from trundle.sim.devices.create.sensors import Model, Sensors
 from trundle.sim.devices.port import Port
 
 OFF, PASSIVE, SAFE, FULL = range(4)

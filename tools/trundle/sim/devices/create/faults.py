@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from trundle.sim.create.interface import OpenInterface
+from trundle.moves import keep_released_names
+from trundle.sim.devices.create.interface import OpenInterface
 
 _BUMPERS, _WALL, _LIGHT_BUMPER = 7, 8, 45
 
@@ -21,3 +22,6 @@ CREATE_FAULTS: dict[str, Callable[[OpenInterface, int], None]] = {
     "drop_dead": lambda create, now_us: create.sensors.stuck_off.update({_BUMPERS: 0x1C}),
     "lifted": lambda create, now_us: setattr(create.body, "lifted", True),
 }
+
+
+keep_released_names(globals())

@@ -9,7 +9,7 @@ from matplotlib.path import Path
 
 from trundle.link.message import Message
 from trundle.logbook.scene import Scene
-from trundle.sim.picture import CONTACT, MAPPED, START, TRUE_PATH, label_in_metres
+from trundle.sim.pictures.style import CONTACT, MAPPED, START, TRUE_PATH, label_in_metres
 from trundle.sim.record import Record
 from trundle.sim.scores.errors import to_room
 from trundle.sim.worlds.maze.layout import Layout

@@ -1,25 +1,30 @@
-"""Draws a run: the truth, with the robot's own map and path laid over it."""
-
-import math
+"""Draws a run of `cover`: the truth, with the robot's own map and path laid over it."""
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Polygon
+from matplotlib.patches import Circle, Patch
 
-from trundle.sim.body import Body
+from trundle.sim.pictures.style import (
+    BELIEVED,
+    CONTACT,
+    MAPPED,
+    MISSED,
+    SOLID,
+    START,
+    SWEPT,
+    TRUE_PATH,
+    draw_body,
+    label_in_metres,
+)
 from trundle.sim.record import Record
 from trundle.sim.scores.errors import to_room
 from trundle.sim.scores.summary import Result, ending
 from trundle.sim.scores.swept_floor import Sweep
 from trundle.sim.transcript import Transcript
 from trundle.sim.worlds.room import Pose
-
-SOLID, MISSED, SWEPT = "#b4b8bf", "#ffe2a8", "#e3f1fb"
-TRUE_PATH, BELIEVED, MAPPED, CONTACT, START = "#1f5fa8", "#d9730d", "#8e24aa", "#e00000", "#1b8a3a"
-_RANGER_MM = 45  # the length of the arrow that marks one
 
 
 def draw(record: Record, transcript: Transcript, sweep: Sweep, result: Result) -> Figure:
@@ -45,12 +50,6 @@ def draw(record: Record, transcript: Transcript, sweep: Sweep, result: Result) -
     ]
     figure.legend(handles=keys, loc="lower center", ncols=8, frameon=False, fontsize=8.5)
     return figure
-
-
-def label_in_metres(axes: Axes, units_per_metre: int = 1) -> None:
-    axes.tick_params(labelsize=8)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(lambda value, _: f"{round(value / units_per_metre, 6):g} m")
 
 
 def _title(record: Record, result: Result) -> str:
@@ -80,27 +79,12 @@ def _draw_truth(axes: Axes, record: Record, sweep: Sweep) -> None:
     path = record.path()
     axes.plot(*np.array(path)[:, :2].T / 1000, color=TRUE_PATH, linewidth=1)
     body = record.world.body
-    _draw_body(axes, body, path[0], record.start_us, START)
-    _draw_body(axes, body, path[-1], record.end_us, "black")
+    draw_body(axes, body, path[0], record.start_us, START)
+    draw_body(axes, body, path[-1], record.end_us, "black")
     for t_us, pose in body.contacts[:20]:
-        _draw_body(axes, body, pose, t_us, CONTACT)
+        draw_body(axes, body, pose, t_us, CONTACT)
         when = f"{(t_us - record.start_us) / 1e6:.1f} s"
         axes.text(pose[0] / 1000, pose[1] / 1000, when, color=CONTACT, fontsize=8, zorder=6)
-
-
-def _draw_body(axes: Axes, body: Body, pose: Pose, t_us: int, colour: str) -> None:
-    """Its outline, a line to its nose, an arrow along each ranger's aim, and a ring for a lidar."""
-    outline = to_room([*body.footprint.outline(), (0, 0)], pose) / 1000
-    axes.add_patch(Polygon(outline, closed=False, fill=False, color=colour, zorder=5))
-    arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 8}
-    for ranger in body.description.rangers:
-        aim = math.radians(ranger.aim_deg) + ranger.on_turret * body.turret_at(t_us)
-        ends = np.array([(0, 0), (math.cos(aim), math.sin(aim))]) * _RANGER_MM
-        tail, tip = to_room(ends + (ranger.x_mm, ranger.y_mm), pose) / 1000
-        axes.annotate("", tuple(tip), tuple(tail), arrowprops=arrow, zorder=5)
-    if lidar := body.description.lidar:
-        x, y = to_room((lidar.x_mm, lidar.y_mm), pose)[0] / 1000
-        axes.plot(x, y, "o", color=colour, fillstyle="none", zorder=5)
 
 
 def _draw_belief(axes: Axes, origin: Pose, transcript: Transcript) -> None:

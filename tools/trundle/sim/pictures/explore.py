@@ -10,7 +10,16 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from trundle.lidar.lines import QUARTER_MM
-from trundle.sim.picture import BELIEVED, CONTACT, MAPPED, SOLID, SWEPT, TRUE_PATH, label_in_metres
+from trundle.sim.pictures.style import (
+    BELIEVED,
+    CONTACT,
+    MAPPED,
+    SOLID,
+    SWEPT,
+    TRUE_PATH,
+    draw_body,
+    label_in_metres,
+)
 from trundle.sim.record import Record
 from trundle.sim.scores.errors import to_room
 from trundle.sim.transcript import Transcript
@@ -52,7 +61,7 @@ def draw_run(
     axes.plot(*np.array(record.path())[:, :2].T / 1000, color=TRUE_PATH)
     believed = to_room([pose[1:3] for pose in transcript.poses], origin)
     axes.plot(*believed.T / 1000, "--", color=BELIEVED)
-    axes.plot(origin[0] / 1000, origin[1] / 1000, "o", color=TRUE_PATH)
+    draw_body(axes, record.world.body, origin, record.start_us, TRUE_PATH)
     for _, (contact_x, contact_y, _) in record.world.body.contacts:
         axes.plot(contact_x / 1000, contact_y / 1000, "x", color=CONTACT, markersize=14)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", facecolor=SOLID)

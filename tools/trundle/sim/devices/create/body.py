@@ -5,13 +5,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from trundle.description import Description
+from trundle.moves import keep_released_names
 from trundle.sim.body import FRAME_S, FRAME_US, Body
 from trundle.sim.chance import normals, stream
-from trundle.sim.create.hills import Point
-from trundle.sim.create.terrain import HillRoom
 from trundle.sim.stock import stock
 from trundle.sim.unit import Unit
 from trundle.sim.wiring import Wiring
+from trundle.sim.worlds.hill.shapes import Point
+from trundle.sim.worlds.hill.terrain import HillRoom
 from trundle.sim.worlds.room import Pose, Room
 
 CASTER_MM = 130.0
@@ -286,3 +287,6 @@ def _nearest(room: Room, x: float, y: float) -> tuple[float, Point]:
             least, share = away - radius, 1 - radius / away
             where = x + (post_x - x) * share, y + (post_y - y) * share
     return least, where
+
+
+keep_released_names(globals())

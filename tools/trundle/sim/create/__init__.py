@@ -1,1 +1,0 @@
-"""An iRobot Create, and the hills that it climbs."""

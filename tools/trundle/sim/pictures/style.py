@@ -1,0 +1,36 @@
+"""What every picture shares: its colours, its axes, and how the robot looks."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+
+from trundle.sim.body import Body
+from trundle.sim.scores.errors import to_room
+from trundle.sim.worlds.room import Pose
+
+SOLID, MISSED, SWEPT = "#b4b8bf", "#ffe2a8", "#e3f1fb"
+TRUE_PATH, BELIEVED, MAPPED, CONTACT, START = "#1f5fa8", "#d9730d", "#8e24aa", "#e00000", "#1b8a3a"
+_RANGER_MM = 45  # the length of the arrow that marks one
+
+
+def label_in_metres(axes: Axes, units_per_metre: int = 1) -> None:
+    axes.tick_params(labelsize=8)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(lambda value, _: f"{round(value / units_per_metre, 6):g} m")
+
+
+def draw_body(axes: Axes, body: Body, pose: Pose, t_us: int, colour: str) -> None:
+    """Its outline, a line to its nose, an arrow along each ranger's aim, and a ring for a lidar."""
+    outline = to_room([*body.footprint.outline(), (0, 0)], pose) / 1000
+    axes.add_patch(Polygon(outline, closed=False, fill=False, color=colour, zorder=5))
+    arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 8}
+    for ranger in body.description.rangers:
+        aim = math.radians(ranger.aim_deg) + ranger.on_turret * body.turret_at(t_us)
+        ends = np.array([(0, 0), (math.cos(aim), math.sin(aim))]) * _RANGER_MM
+        tail, tip = to_room(ends + (ranger.x_mm, ranger.y_mm), pose) / 1000
+        axes.annotate("", tuple(tip), tuple(tail), arrowprops=arrow, zorder=5)
+    if lidar := body.description.lidar:
+        x, y = to_room((lidar.x_mm, lidar.y_mm), pose)[0] / 1000
+        axes.plot(x, y, "o", color=colour, fillstyle="none", zorder=5)

@@ -1,0 +1,1 @@
+"""Rooms with a hill in them."""
