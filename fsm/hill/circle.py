@@ -1,6 +1,6 @@
 """When straight runs have found nothing, goes round each thing that it meets, in short arcs.
 
-A hill with steep sides is such a thing, and the way round it leads to the foot of its ramp, however
+A hill with steep sides is such a thing, and the way round it leads to its ramp's entry, however
 narrow that is. The way round the room's walls leads through every gap between them and the hill.
 """
 

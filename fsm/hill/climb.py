@@ -1,6 +1,6 @@
 """Up a slope by its tilt, to the middle of its top, and down again."""
 
-from control.fixed import atan2, hypot, wrap
+from control.fixed import HALF_TURN_MDEG, atan2, hypot, wrap
 from control.touch import BUMPS, CLIFFS
 from filters.native import const
 from fsm.hill import guarded_moves
@@ -17,16 +17,24 @@ if TYPE_CHECKING:
     from fsm.rover_types import TouchRover
 
 _LEAST_HEIGHT_MM = const(40)  # above where it first felt the slope; anything lower is no hill
-_ASTRIDE_MM = const(450)  # further from the foot, both wheels must be on the slope
+_ASTRIDE_MM = const(450)  # further from the entry, both wheels must be on the slope
 _LONGEST_MM = const(3500)  # of a slope
 _VEERED_MDEG = const(20_000)
 _CIRCLED_MDEG = const(300_000)
 _WORTH_A_TRY_MM = const(50)  # of a sidestep that was cut short
+_OFF_POST_MM = const(50)  # backed first, or it would brush a post as it passes
+_PAST_POST = 90_000, 220  # a sidestep's turn in mdeg, and its length in mm
+_FROM_EDGE = 60_000, 130
+_WIDER_MDEG = const(20_000)  # for the second try, on the other side
+_WIDER_MM = const(80)
 _MOST_SIDESTEPS = const(20)
 _MOST_LANDINGS = const(4)
 _LEVEL_MM = const(130)
 _LANDING_MM = const(1500)
 _RIDGE_MG = const(40)
+_RIDGE_TURN_MDEG = const(60_000)  # to each side, to feel for one
+_OFF_RIDGE_MM = const(100)
+_STEERING_TICKS = const(16)  # the time constant by which its heading follows the tilt
 _MOST_DOUBTS = const(2)  # of the floor, with no slope found since: that is the edge of a rug
 _RUN_OUT_MM = const(200)
 
@@ -48,7 +56,7 @@ class Climber(Mounter):
             return not pose.slope.exceeds(LEVEL_MG) or abs(self._mdeg - first_mdeg) > _CIRCLED_MDEG
 
         while touch := (yield from self._follow(0, is_up)):
-            if self._from_mm(self._foot) < _ASTRIDE_MM and self._may_approach():
+            if self._from_mm(self._entry) < _ASTRIDE_MM and self._may_approach():
                 _, left_mg = yield from self._tilt_mg()
                 if abs(left_mg) > UPRIGHT_MG:
                     self._look_aside(touch, left_mg)
@@ -73,8 +81,8 @@ class Climber(Mounter):
         rover, pose = self.rover, self.rover.map.pose
         top_mm = pose.height_mm
         yield from guarded_moves.go_to(rover, self._crest[0], self._crest[1], EDGE_MM_S)
-        far_mm = self._from_mm(self._foot)
-        self._mdeg, self._side, self._sidesteps = self._up_mdeg + 180_000, 0, 0
+        far_mm = self._from_mm(self._entry)
+        self._mdeg, self._side, self._sidesteps = self._up_mdeg + HALF_TURN_MDEG, 0, 0
         level_um = sloping_um = doubts = 0
 
         def is_below(height_mm: int) -> bool:
@@ -92,7 +100,7 @@ class Climber(Mounter):
             return level_um > 1000 * (_LEVEL_MM if is_below(top_mm // 3) else _LANDING_MM)
 
         while True:
-            touch = yield from self._follow(180_000, seems_down)
+            touch = yield from self._follow(HALF_TURN_MDEG, seems_down)
             # Wheels that spin at the foot of a slope seem to climb it, but leave no way down.
             never_up = not self._drops and sloping_um < 1000 * _LEVEL_MM
             on_floor = level_um and is_below(top_mm - _LEAST_HEIGHT_MM)
@@ -111,11 +119,11 @@ class Climber(Mounter):
     def _is_level_all_round(self) -> "Generator[None, None, bool]":
         """Straight down a ridge, the wheels stand as low as the caster, and it feels level."""
         rover = self.rover
-        for turn_mdeg in (60_000, -120_000):
+        for turn_mdeg in (_RIDGE_TURN_MDEG, -2 * _RIDGE_TURN_MDEG):
             yield from guarded_moves.face(rover, rover.pilot.heading_mdeg + turn_mdeg)
             forward_mg, left_mg = yield from self._tilt_mg()
             if hypot(forward_mg, left_mg) > _RIDGE_MG:
-                yield from self._step(rover.pilot.heading_mdeg, 100)
+                yield from self._step(rover.pilot.heading_mdeg, _OFF_RIDGE_MM)
                 return False
         return True
 
@@ -135,7 +143,7 @@ class Climber(Mounter):
                 rover.map.pose.call_this_the_floor()
             if slope.exceeds(TILT_MG):
                 wanted_mdeg = atan2(slope.y_mg, slope.x_mg) + from_uphill_mdeg
-                self._mdeg += wrap(wanted_mdeg - self._mdeg) >> 4
+                self._mdeg += wrap(wanted_mdeg - self._mdeg) // _STEERING_TICKS
             return None if arrived() else self._mdeg
 
         yield from guarded_moves.face(rover, self._mdeg)
@@ -146,15 +154,15 @@ class Climber(Mounter):
         if touch & CLIFFS or not self._side:
             self._side = -side_of(touch) or self._side or 1
         if touch & BUMPS:
-            yield from guarded_moves.back_off(
-                self.rover, 50
-            )  # or it would brush a post as it passes
-        turn_mdeg, mm = (90_000, 220) if touch & BUMPS else (60_000, 130)
+            yield from guarded_moves.back_off(self.rover, _OFF_POST_MM)
+        turn_mdeg, mm = _PAST_POST if touch & BUMPS else _FROM_EDGE
         start = self.rover.pilot.x_mm, self.rover.pilot.y_mm
         if (yield from self._step(self._mdeg + self._side * turn_mdeg, mm)):
             self._side = -self._side
             if self._from_mm(start) < _WORTH_A_TRY_MM:
-                yield from self._step(self._mdeg + self._side * (turn_mdeg + 20_000), mm + 80)
+                yield from self._step(
+                    self._mdeg + self._side * (turn_mdeg + _WIDER_MDEG), mm + _WIDER_MM
+                )
 
     def _step(self, mdeg: int, mm: int) -> "Generator[None, None, int]":
         self._sidesteps += 1

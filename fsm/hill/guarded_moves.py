@@ -1,6 +1,9 @@
-"""Moves for a robot that finds things by running into them, and doubts its own switches."""
+"""Guarded moves, which end at a contact, for a robot that finds things by running into them.
 
-from control.fixed import TRIG_BITS, atan2, cos, hypot, sin, wrap
+It doubts its own switches: a reading is believed only if it lasts, or if the body feels it too.
+"""
+
+from control.fixed import TRIG_BITS, TURN_MDEG, atan2, cos, hypot, sin, wrap
 from control.signals import TICK_MS
 from control.touch import BUMPS, CLIFF_FAR_LEFT, CLIFF_FAR_RIGHT, CLIFFS, CLIFFS_AHEAD, DROPS
 from filters.native import const
@@ -11,7 +14,14 @@ if TYPE_CHECKING:
 
     from fsm.rover_types import TouchRover
 
+_SWITCHES = BUMPS | CLIFFS | DROPS
 _SURE_TICKS = const(11)  # a switch must stay closed this long, with the robot stopped
+_KNOCK_TICKS = const(2)  # a knock is known so long after its bumper, which may spring back
+_VAIN_UM = const(20_000)  # a start that gets no further was in vain
+_MOST_VAIN_STARTS = const(2)  # in a row; then a bumper that is still pressed is stuck
+_STARTING_TICKS = const(20)
+_MOST_TURNS = const(6)  # tried, to face one way
+_TURN_MS = const(6000)  # allowed for each
 _BACK_MM = const(40)
 _BACK_FROM_EDGE_MM = const(110)  # a side's cliff sensor is hardly ahead of its wheel
 _BACK_MM_S = const(150)
@@ -31,14 +41,14 @@ def advance(
 
     Returns 0 then. If something is in the way, it backs off, and returns the bits that told of it.
     """
-    pilot, pose, senses = rover.pilot, rover.map.pose, rover.senses
+    pilot, known, pose, senses = rover.pilot, rover.map, rover.map.pose, rover.senses
     slow_ticks = 0
     pilot.reset_pids()
     while True:
         mdeg = aim()
         if mdeg is None:
             return 0
-        off_mdeg = wrap(mdeg - rover.pilot.heading_mdeg)
+        off_mdeg = wrap(mdeg - pilot.heading_mdeg)
         if abs(off_mdeg) > _ASTRAY_MDEG:
             yield from face(rover, mdeg)
             continue
@@ -46,37 +56,30 @@ def advance(
         slow_ticks = slow_ticks + 1 if unsteered else 0
         if slow_ticks > _CAUGHT_TICKS:  # a wheel is against a step
             pose.blocked = BUMPS
-        if pose.blocked or senses.touch & (BUMPS | CLIFFS | DROPS) & ~rover.map.stuck:
+        if pose.blocked or senses.touch & _SWITCHES & ~known.stuck:
             touch = yield from _make_sure(rover)
             if touch:
-                rover.map.vain_starts = (
-                    rover.map.vain_starts + 1 if rover.map.straight_um < 20_000 else 0
-                )
+                known.vain_starts = known.vain_starts + 1 if known.straight_um < _VAIN_UM else 0
                 yield from back_off(
                     rover, _BACK_MM if touch & (BUMPS | CLIFFS_AHEAD) else _BACK_FROM_EDGE_MM
                 )
-                if rover.map.vain_starts > 2:
-                    rover.map.stuck |= senses.touch & BUMPS
+                if known.vain_starts > _MOST_VAIN_STARTS:
+                    known.stuck |= senses.touch & BUMPS
                 return touch
         x_mm = pilot.x_mm + (_AIM_MM * cos(mdeg) >> TRIG_BITS)
         pilot.pursue(x_mm, pilot.y_mm + (_AIM_MM * sin(mdeg) >> TRIG_BITS), mm_s, mdeg)
         yield
-        rover.map.straight_um += senses.travel_um
+        known.straight_um += senses.travel_um
 
 
 def go(
     rover: "TouchRover", mdeg: int, mm: int, mm_s: int, until: "Callable[[], bool]" = bool
 ) -> "Generator[None, None, int]":
     """So far on one heading, as `advance`."""
-    pose = rover.map.pose
-    x_mm, y_mm = pose.x_mm, pose.y_mm
+    pilot, x_mm, y_mm = rover.pilot, rover.map.pose.x_mm, rover.map.pose.y_mm
 
     def aim() -> "int | None":
-        return (
-            None
-            if until() or hypot(rover.pilot.x_mm - x_mm, rover.pilot.y_mm - y_mm) >= mm
-            else mdeg
-        )
+        return None if until() or hypot(pilot.x_mm - x_mm, pilot.y_mm - y_mm) >= mm else mdeg
 
     yield from face(rover, mdeg)
     return (yield from advance(rover, aim, mm_s))
@@ -98,7 +101,7 @@ def face(rover: "TouchRover", mdeg: int) -> "Generator[None, None, None]":
     turn_mdeg = wrap(mdeg - start_mdeg)
     if abs(turn_mdeg) < _FACING_MDEG:
         return
-    for attempt in range(6):
+    for attempt in range(_MOST_TURNS):
         if (yield from _turn_to(rover, start_mdeg + turn_mdeg, True)):
             rover.map.straight_um = 0
             return
@@ -106,7 +109,7 @@ def face(rover: "TouchRover", mdeg: int) -> "Generator[None, None, None]":
         if attempt & 1:  # blindly, if it must
             rover.map.straight_um = max(rover.map.straight_um, _BACK_MM * 1000)
         yield from back_off(rover, _BACK_MM)
-        turn_mdeg -= 360_000 if turn_mdeg > 0 else -360_000
+        turn_mdeg -= TURN_MDEG if turn_mdeg > 0 else -TURN_MDEG
     rover.trouble = "stalled"
     yield
 
@@ -117,8 +120,9 @@ def back_off(
     """No further than it has come since it last turned on the spot: nothing guards its back."""
     mm = min(mm, rover.map.straight_um // 1000)
     end_um = rover.map.straight_um - mm * 1000
+    due_ticks = mm * 1000 // TICK_MS // min(_BACK_MM_S, rover.pilot.top_mm_s)
     held_ticks = 0
-    for _ in range(20 + mm * 75 // min(_BACK_MM_S, rover.pilot.top_mm_s)):
+    for _ in range(_STARTING_TICKS + 3 * due_ticks // 2):
         held_ticks = 0 if rover.senses.travel_um else held_ticks + 1
         if rover.map.straight_um <= end_um or held_ticks > _CAUGHT_TICKS or until():
             break
@@ -164,7 +168,7 @@ def _turn_to(rover: "TouchRover", mdeg: int, wary: bool) -> "Generator[None, Non
         slow_ticks = slow_ticks + 1 if abs(senses.turn_mdps) < _CAUGHT_MDPS else 0
         return slow_ticks > _CAUGHT_TICKS or facing() or bool(wary and senses.touch & leading)
 
-    yield from pivot(rover, mdeg - rover.pilot.heading_mdeg, over, 6000)
+    yield from pivot(rover, mdeg - rover.pilot.heading_mdeg, over, _TURN_MS)
     return facing()
 
 
@@ -174,13 +178,13 @@ def _make_sure(rover: "TouchRover") -> "Generator[None, None, int]":
     dropped = False
     rover.rest()
     for tick in range(_SURE_TICKS):
-        touch = rover.senses.touch & (BUMPS | CLIFFS | DROPS) & ~rover.map.stuck
+        touch = rover.senses.touch & _SWITCHES & ~rover.map.stuck
         dropped = dropped or bool(touch & DROPS)
         if dropped:
             blocked = 0  # the jolt was the Create stopping itself
-        elif tick <= 2:  # a knock is known two ticks after its bumper, which may spring back
+        elif tick <= _KNOCK_TICKS:
             blocked = blocked or rover.map.pose.blocked
-        if tick > 2 and (blocked or not touch):
+        if tick > _KNOCK_TICKS and (blocked or not touch):
             break
         yield
     return touch or blocked

@@ -1,6 +1,6 @@
 """Gets both wheels squarely onto a slope that the search has run into."""
 
-from control.fixed import atan2, clamp, cos, hypot, sin
+from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, atan2, clamp, cos, hypot, sin
 from control.touch import BUMPS, CLIFFS
 from filters.native import const
 from fsm.hill import guarded_moves
@@ -25,23 +25,30 @@ _ASIDE_MDEG = const(70_000)
 _ASIDE_MM = const(320)
 _MOUNT_MM = const(110)
 _TELLING_MM_S = const(130)  # a gentler stop is lost in the shaking
-_MM_S_PER_G = const(1570)  # over the eight ticks of a reading
+_MM_S_PER_G = const(1570)  # over the ticks of a reading
 _FORGET_MM = const(700)
 _MOST_APPROACHES = const(4)  # in a row; then it climbs from where it is
 _IN_A_ROW_TICKS = const(1000)
+_RUN_UP_UM = const(30_000)  # driven straight, and so there to back down
+_DOWN_MM = const(700)  # the most that it backs down a slope
+_CLEAR_MM = const(130)  # and then on, to be clear of it
+_SQUARING_MS = const(900)
+_STOPPING_TICKS = const(10)
+_SETTLING_TICKS = const(15)  # for the body, and the slope's filter
+_READING_TICKS = const(8)
 
 
 class Mounter(Circler):
     def __init__(self, rover: "TouchRover") -> None:
         super().__init__(rover)
-        self._foot = (0, 0)
-        self._came_mdeg = self._off_mdeg = 0  # its heading at the foot; the high side, from that
+        self._entry = (0, 0)
+        self._came_mdeg = self._off_mdeg = 0  # its heading at the entry; the high side, from that
         self._approaches = self._approached_tick = 0
 
     def level(self) -> "Steps":
         """Learns what the accelerometer reads on the floor."""
         self.rover.map.pose.level_mg = yield from self._gravity_mg()
-        yield from guarded_moves.rest(self.rover, 15)  # for the slope's filter to follow
+        yield from guarded_moves.rest(self.rover, _SETTLING_TICKS)
         return "known"
 
     def confirm(self) -> "Steps":
@@ -57,7 +64,7 @@ class Mounter(Circler):
             cornered = (self._touch & CLIFFS and side_of(self._touch)) or abs(left_mg) > _GRAZING_MG
             return "aside" if cornered and self._approaches < _MOST_APPROACHES else "flat"
         pose.call_this_the_floor()
-        self._foot = pose.x_mm, pose.y_mm
+        self._entry = pose.x_mm, pose.y_mm
         rover.map.search_map.forget(
             pose.x_mm, pose.y_mm, _FORGET_MM
         )  # if it loses the slope, it returns
@@ -80,12 +87,14 @@ class Mounter(Circler):
             return "flat"
         if not touch and tilt_mg < _STEEPEST_MG:
             if abs(left_mg) > UPRIGHT_MG and abs(off_mdeg) < _ASKEW_MDEG:
-                yield from guarded_moves.pivot(rover, off_mdeg, None, 900)
+                yield from guarded_moves.pivot(rover, off_mdeg, None, _SQUARING_MS)
                 _, left_mg = yield from self._tilt_mg()
                 # A lean the other way is the far side of a ridge.
                 if (left_mg if off_mdeg > 0 else -left_mg) <= UPRIGHT_MG:
                     return "mounted"
-                yield from guarded_moves.pivot(rover, mdeg - rover.pilot.heading_mdeg, None, 900)
+                yield from guarded_moves.pivot(
+                    rover, mdeg - rover.pilot.heading_mdeg, None, _SQUARING_MS
+                )
             elif abs(left_mg) <= UPRIGHT_MG:
                 return "mounted"
         self._look_aside(touch, left_mg)
@@ -98,17 +107,17 @@ class Mounter(Circler):
         """
         rover, slope = self.rover, self.rover.map.pose.slope
         self._approaches, self._approached_tick = self._approaches + 1, rover.ticks
-        yield from guarded_moves.back_off(rover, 700, lambda: not slope.exceeds(LEVEL_MG))
-        yield from guarded_moves.back_off(rover, 130)
-        yield from guarded_moves.rest(rover, 10)
+        yield from guarded_moves.back_off(rover, _DOWN_MM, lambda: not slope.exceeds(LEVEL_MG))
+        yield from guarded_moves.back_off(rover, _CLEAR_MM)
+        yield from guarded_moves.rest(rover, _STOPPING_TICKS)
         x_mm, y_mm, off_mdeg = (
             rover.pilot.x_mm,
             rover.pilot.y_mm,
-            clamp(self._off_mdeg, -90_000, 90_000),
+            clamp(self._off_mdeg, -QUARTER_TURN_MDEG, QUARTER_TURN_MDEG),
         )
         for aside_mdeg in (self._came_mdeg + off_mdeg, self._came_mdeg - off_mdeg):
-            dx = x_mm + (_ASIDE_MM * cos(aside_mdeg) >> 14) - rover.pilot.x_mm
-            dy = y_mm + (_ASIDE_MM * sin(aside_mdeg) >> 14) - rover.pilot.y_mm
+            dx = x_mm + (_ASIDE_MM * cos(aside_mdeg) >> TRIG_BITS) - rover.pilot.x_mm
+            dy = y_mm + (_ASIDE_MM * sin(aside_mdeg) >> TRIG_BITS) - rover.pilot.y_mm
             if (yield from self._try_for_slope(atan2(dy, dx), hypot(dx, dy))):
                 return "tilted"
             if (yield from self._try_for_slope(self._came_mdeg, RETRY_MM)):
@@ -131,29 +140,29 @@ class Mounter(Circler):
         self._off_mdeg = side * _ASIDE_MDEG
 
     def _may_approach(self) -> bool:
-        return self._approaches < _MOST_APPROACHES and self.rover.map.straight_um > 30_000
+        return self._approaches < _MOST_APPROACHES and self.rover.map.straight_um > _RUN_UP_UM
 
     def _feels_itself_stop(self) -> "Generator[None, None, bool]":
         """A body that is held while its wheels spin has no speed to lose."""
         mm_s = self.rover.map.pose.speed_mm_s
         self.rover.rest()
         stopping_mg, _ = yield from self._gravity_mg()
-        yield from guarded_moves.rest(self.rover, 7)
+        yield from guarded_moves.rest(self.rover, _SETTLING_TICKS - _READING_TICKS)
         resting_mg, _ = yield from self._gravity_mg()
         lost_mm_s = (resting_mg - stopping_mg) * _MM_S_PER_G // 1000
         return mm_s < _TELLING_MM_S or 3 * lost_mm_s > mm_s
 
     def _tilt_mg(self) -> "Generator[None, None, tuple[int, int]]":
         """The rise ahead and to the left, measured at rest."""
-        yield from guarded_moves.rest(self.rover, 15)
+        yield from guarded_moves.rest(self.rover, _SETTLING_TICKS)
         forward_mg, left_mg = yield from self._gravity_mg()
         level_mg = self.rover.map.pose.level_mg
         return forward_mg - level_mg[0], left_mg - level_mg[1]
 
     def _gravity_mg(self) -> "Generator[None, None, list[int]]":
         senses, forward_mg, left_mg = self.rover.senses, 0, 0
-        for _ in range(8):
+        for _ in range(_READING_TICKS):
             yield
             forward_mg += senses.forward_mg
             left_mg += senses.left_mg
-        return [forward_mg >> 3, left_mg >> 3]
+        return [forward_mg // _READING_TICKS, left_mg // _READING_TICKS]

@@ -1,6 +1,6 @@
 """Finds the middle of a hill's top: the middle of one line across it, then of the next."""
 
-from control import fixed
+from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG, TRIG_BITS, cos, sin
 from control.touch import BUMPS, CLIFFS, CLIFFS_AHEAD
 from filters.native import const
 from fsm.hill import guarded_moves
@@ -20,8 +20,9 @@ _SMALL_MM = const(500)
 _CENTRED_MM = const(250)
 _MOST_LINES = const(5)
 _SECOND_SLOPE_MM = const(250)  # the corner of a top can feel like a rise for less than this
+_OFF_RAMP_MM = const(150)
+_INSET_MM = const(20)  # of the cliff sensors, from the rim
 # From the robot's centre to an edge ahead, at the moment that it knows of it.
-_TO_CLIFF_MM = const(150)
 _TO_FALL_MM = const(30)
 _TO_CREST_MM = const(-30)
 
@@ -31,7 +32,7 @@ def find_middle(rover: "TouchRover", up_mdeg: int, veered: bool) -> "Generator[N
 
     That is LANDING if this is one, and the robot is on the next slope.
     """
-    turns_mdeg, done, drops, skirted = [0, 90_000], 0, 0, False
+    turns_mdeg, done, drops, skirted = [0, QUARTER_TURN_MDEG], 0, 0, False
     while done < min(len(turns_mdeg), _MOST_LINES):
         line = _Line(rover, up_mdeg + turns_mdeg[done])
         if done:
@@ -46,11 +47,11 @@ def find_middle(rover: "TouchRover", up_mdeg: int, veered: bool) -> "Generator[N
         yield from line.go_to_middle()
         # A climb that veers, with a slope to the side, has followed a ridge, askew to the edges.
         if done == 1 and veered and line.slopes and sum(map(abs, line.ends_mm)) > _SMALL_MM:
-            turns_mdeg += [135_000, 225_000]
+            turns_mdeg += [3 * QUARTER_TURN_MDEG // 2, 5 * QUARTER_TURN_MDEG // 2]
         done += 1
         # The line before this one may have run along an edge, and have been cut short.
         if done == len(turns_mdeg) and (skirted or abs(line.middle_mm()) > _CENTRED_MM):
-            turns_mdeg.append(turns_mdeg[-1] + 90_000)
+            turns_mdeg.append(turns_mdeg[-1] + QUARTER_TURN_MDEG)
         skirted = done == 1 and line.skirts
     return drops
 
@@ -65,7 +66,7 @@ class _Line:
         self.skirts = False  # it ran along an edge of the top
         self._rover, self._mdeg = rover, mdeg
         self._x_mm, self._y_mm = rover.pilot.x_mm, rover.pilot.y_mm
-        self._cos, self._sin = fixed.cos(mdeg), fixed.sin(mdeg)
+        self._cos, self._sin = cos(mdeg), sin(mdeg)
 
     def middle_mm(self) -> int:
         return self.ends_mm[0] + self.ends_mm[1] >> 1
@@ -94,12 +95,12 @@ class _Line:
         if touch & CLIFFS or self._rise_mg(way) < -LEVEL_MG:
             self.drops = True
         if touch:
-            self.ends_mm[way > 0] += way * (_TO_CLIFF_MM - _TO_FALL_MM)
+            self.ends_mm[way > 0] += way * (self._rover.chassis.radius_mm - _INSET_MM - _TO_FALL_MM)
             self.skirts = self.skirts or not touch & CLIFFS_AHEAD
         else:
             self.slopes = True
             if not self.rises:  # a ramp may be too narrow to turn on
-                yield from guarded_moves.back_off(self._rover, 150)
+                yield from guarded_moves.back_off(self._rover, _OFF_RAMP_MM)
 
     def go_to_middle(self) -> "Generator[None, None, None]":
         """From the end ahead."""
@@ -112,13 +113,13 @@ class _Line:
             yield from guarded_moves.face(self._rover, mdeg)
             yield from guarded_moves.advance(self._rover, aim, SLOPE_MM_S)
         else:  # it has backed past the middle of a small top
-            x_mm = self._x_mm + (self.middle_mm() * self._cos >> 14)
-            y_mm = self._y_mm + (self.middle_mm() * self._sin >> 14)
+            x_mm = self._x_mm + (self.middle_mm() * self._cos >> TRIG_BITS)
+            y_mm = self._y_mm + (self.middle_mm() * self._sin >> TRIG_BITS)
             yield from guarded_moves.go_to(self._rover, x_mm, y_mm, EDGE_MM_S)
         self._rover.rest()
 
     def _heading_mdeg(self, way: int) -> int:
-        return self._mdeg + (180_000 if way < 0 else 0)
+        return self._mdeg + (HALF_TURN_MDEG if way < 0 else 0)
 
     def _rise_mg(self, way: int) -> int:
         return way * self._rover.map.pose.slope.along_mg(self._cos, self._sin)
@@ -126,7 +127,7 @@ class _Line:
     def _out_mm(self, way: int) -> int:
         """How far past the origin it is. While it climbs toward that, the end behind it follows."""
         dx, dy = self._rover.pilot.x_mm - self._x_mm, self._rover.pilot.y_mm - self._y_mm
-        out_mm = way * (dx * self._cos + dy * self._sin >> 14)
+        out_mm = way * (dx * self._cos + dy * self._sin >> TRIG_BITS)
         if out_mm < 0 and self._rise_mg(way) > LEVEL_MG:
             self.ends_mm[way < 0] = way * (out_mm + _TO_CREST_MM)
         return out_mm

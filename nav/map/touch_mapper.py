@@ -4,9 +4,9 @@ from control.chassis import Chassis
 from control.signals import Senses
 from control.touch import DROPS, LIFTED, NEAR
 from filters.native import const
-from nav.estimate.dead_reckoning import Reckoner
+from nav.estimate.dead_reckoning import DeadReckoning
 from nav.map.differential_mapper import DifferentialMapper
-from nav.map.search_map import Visits
+from nav.map.search_map import SearchMap
 
 NEEDS = "create"
 
@@ -14,14 +14,14 @@ _BLINDED_MDEG = const(170_000)  # no wall stays in view through such a turn
 
 
 class TouchMapper(DifferentialMapper):
-    pose: Reckoner
+    pose: DeadReckoning
 
     def __init__(self, chassis: Chassis) -> None:
-        self.search_map = Visits(chassis.radius_mm)
+        self.search_map = SearchMap(chassis.radius_mm)
         self.reset()
 
     def reset(self) -> None:
-        self.pose = Reckoner()
+        self.pose = DeadReckoning()
         self.search_map.reset()
         self.stuck = 0  # the bumpers, or the wall sensor, that stay on with nothing there
         self.vain_starts = 0  # in a row, each ended at once by a bumper
@@ -36,7 +36,7 @@ class TouchMapper(DifferentialMapper):
         elif abs(pose.heading_mdeg - self._clear_mdeg) > _BLINDED_MDEG:
             self.stuck |= NEAR
         self.stuck &= touch
-        self.travel_um, self.contacts = senses.travel_um, self.search_map.met
+        self.travel_um, self.contacts = senses.travel_um, self.search_map.contacts
         self.wary = bool(touch & NEAR & ~self.stuck)
         self.hanging, self.lifted = bool(touch & DROPS), touch & LIFTED == LIFTED
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from control.touch import TouchSenses
 from filters.knock import Knock
-from nav.estimate.dead_reckoning import Reckoner
+from nav.estimate.dead_reckoning import DeadReckoning
 from trundle.image.build import FOLDERS, ROBOT_ROOT, make_image
 from trundle.sim.faults import Fault
 from trundle.sim.run import Plan, simulate
@@ -135,7 +135,7 @@ def test_a_knock_is_felt_however_it_falls_across_two_readings(mg, share, sign):
 
 
 def test_a_held_body_is_noticed_when_it_starts_again_before_it_has_stopped():
-    pose, senses, noticed = Reckoner(), TouchSenses(), False
+    pose, senses, noticed = DeadReckoning(), TouchSenses(), False
     senses.dt_ms, senses.travel_um = 20, 6000
     for told_mm_s in [200] * 30 + [0] * 4:
         pose.update(senses, told_mm_s)
