@@ -56,9 +56,17 @@ class AnalogInput:
         mv_q16 = self._mv_q16
         return burst(self._read, _samples, (tolerance_mv << 16) // mv_q16) * mv_q16 + 32768 >> 16
 
+    def sample_mv(self, samples: "list[int]") -> None:
+        """Fills the list with single samples, for another filter."""
+        if self._select:
+            self._select(self._channel)
+        for i in range(len(samples)):
+            samples[i] = self._read() * self._mv_q16 + 32768 >> 16
+
 
 @micropython.viper
 def burst(read: object, samples: object, tolerance: int) -> int:
+    """The enhanced mode of a short burst of readings, or of a long one if that is in doubt."""
     words = ptr32(samples)
     count = group = 0
     while count < _LONG_BURST:

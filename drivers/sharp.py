@@ -11,13 +11,17 @@ from control.signals import NO_NEWS, NOTHING
 from drivers.analog import AnalogInput
 from filters.native import const, micropython, ptr32
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from filters.burst import Unfiltered
+
 _NOISE_MV = const(32)  # four sigma, and well short of a spike
 _CHANGE_MV = const(14)  # between bursts; more than this is a new measurement
 _EARLY_MS = const(2)  # a tick may come so much too soon
 _LEAST_MV = const(50)  # an empty view still gives 100 mV or more
 _MOST_MV = const(3270)
 _DEAD_MS = const(200)
-_ONE = const(1 << 22)
+_ONE = const(1 << 22)  # over a distance in mm, it gives the inverse that a curve holds
 
 
 class Sharp:
@@ -25,6 +29,7 @@ class Sharp:
         self.mv = 0
         self.age_ms = 0  # of the last reading that was news
         self.dead = True  # until it shows a sign of life
+        self.filter: Unfiltered | None = None  # None: the enhanced mode
         self._source, self._update_ms = source, update_ms
         self._since_ms = self._silent_ms = 0
         self._curve = array("i", [0, 0])
@@ -36,7 +41,11 @@ class Sharp:
 
     def read_mm(self, dt_ms: int) -> int:
         """A distance, NOTHING, or NO_NEWS. A ranger that has failed never reports a clear view."""
-        mv = self._source.millivolts(_NOISE_MV)
+        if self.filter:
+            self._source.sample_mv(self.filter.samples)
+            mv = self.filter.level()
+        else:
+            mv = self._source.millivolts(_NOISE_MV)
         change_mv = mv - self.mv
         self.mv = mv
         if not _LEAST_MV <= mv <= _MOST_MV:

@@ -11,8 +11,18 @@ from firmware.problem import Problem
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
+    from typing import Any, Protocol
 
-    from firmware.loop import Firmware
+    from firmware.run import Equipment, Run
+
+    class Firmware(Equipment, Protocol):
+        """What a command may use. The loop is one."""
+
+        run: Run
+        settings: dict[str, Any]
+        identity: str
+        settings_state: str
+        longest_tick_ms: int
 
     Answer = str | Generator[str | None, None, str]
     Command = Callable[[Firmware, list[str]], Answer]

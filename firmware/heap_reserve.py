@@ -55,7 +55,7 @@ def is_filling(tick: int) -> bool:
 
 
 def collect() -> None:
-    """The search starts at the lowest free block, so each gap below the nursery is plugged."""
+    """The search starts at the lowest free block, so each gap below the reserve is plugged."""
     global _plugs
     gc.collect()
     for _ in range(_MOST_PLUGS):

@@ -24,6 +24,11 @@ _COMMAND_GARBAGE_MS = const(150)  # an answer makes as much garbage as this much
 _MAP_GARBAGE_MS = const(70)  # and a line of a snapshot, this much
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
 _FLOOD_MS = const(500)  # between commands, in a run, once they come too fast
+_NEUTRAL_UNTIL_MS = const(900)  # of a run's coasting: neutral pulses for its first tenth, then none
+_BLINK_MS = const(100)
+_COMMANDS_A_TICK = const(8)
+_IDLE_MAP_LINES = const(4)  # in a tick
+_FRESH_HEAP_MS = const(300)  # after a collection, in which the reserve cannot fill
 _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
 
 
@@ -91,7 +96,7 @@ class Firmware:
                 if board.turret:
                     board.turret.aim(demands.turret_mdeg)
         elif board.motors.pulsing:
-            if run.coast_ms > 900:
+            if run.coast_ms > _NEUTRAL_UNTIL_MS:
                 board.motors.stop()
             else:
                 board.motors.off()
@@ -100,7 +105,7 @@ class Firmware:
         board.buzzer.value(run.beep_ms > 0 or (working and demands.buzzer))
         if run.beep_ms > 0:
             run.beep_ms -= self.dt_ms
-        lit = running or self._uncollected_ms < 100  # steady in a run, else a heartbeat
+        lit = running or self._uncollected_ms < _BLINK_MS  # steady in a run, else a heartbeat
         if lit != self._lit:
             self._lit = lit
             board.led.value(lit)
@@ -114,7 +119,7 @@ class Firmware:
         if telemetry.snapshot:
             self._map_ms += self.dt_ms
             if not hurried or self._map_ms >= self.board.map_line_ms:
-                telemetry.send_map(1 if hurried else 4)
+                telemetry.send_map(1 if hurried else _IDLE_MAP_LINES)
                 # With the wheels off, there is time to collect after each batch.
                 self._uncollected_ms += (
                     _MAP_GARBAGE_MS + self.board.map_line_ms if hurried else self.board.collect_ms
@@ -136,7 +141,7 @@ class Firmware:
             run.hold()  # at once, however many commands are ahead of it
         elif console.flooded and run.active and run.t_ms % _FLOOD_MS >= self.dt_ms:
             return
-        for _ in range(8):
+        for _ in range(_COMMANDS_A_TICK):
             if self._answer or not console.commands or not console.has_room(_ANSWER_BYTES):
                 break
             self._obey(console.commands.pop(0))
@@ -155,8 +160,8 @@ class Firmware:
         most_ms = self.board.collect_ms * 3 // 2
         # A line of the map makes much garbage at once, so then no tick is skipped.
         tick = 0 if self.telemetry.snapshot else self.run.t_ms // TICK_MS
-        if self._uncollected_ms > 300 and heap_reserve.is_filling(tick):
-            # In a full nursery no tick is light, so one is not awaited for long.
+        if self._uncollected_ms > _FRESH_HEAP_MS and heap_reserve.is_filling(tick):
+            # In a full reserve no tick is light, so one is not awaited for long.
             self._uncollected_ms = max(self._uncollected_ms, most_ms - 3 * TICK_MS)
         if self._uncollected_ms >= (most_ms if busy_ms > _LIGHT_TICK_MS else self.board.collect_ms):
             self._uncollected_ms = 0

@@ -1,4 +1,4 @@
-"""One run at a time, of a mission or an errand, from its command to its one last line."""
+"""One run at a time, of a mission or a manual job, from its command to its one last line."""
 
 from filters.native import const
 from firmware import heap_reserve, lazy
@@ -9,13 +9,26 @@ from fsm.machine import MissionFault
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+    from typing import Any, Protocol
 
-    from firmware.commands import Command
+    from boards.base import Board
+    from firmware.link.console import Console
     from firmware.link.record import Recorder
-    from firmware.loop import Firmware
+    from firmware.link.telemetry import Telemetry
+    from firmware.sensing import Sensing
     from fsm.rover import Rover
 
     Job = Callable[[Rover], Iterator[object]]
+
+    class Equipment(Protocol):
+        """What a run works with."""
+
+        board: Board
+        rover: Rover
+        sensing: Sensing
+        console: Console
+        telemetry: Telemetry
+
 
 IDLE = "IDLE"
 SETTLING = "SETTLING"  # held still until the gyro's bias is known
@@ -29,7 +42,7 @@ _BEEP_MS = const(120)
 
 
 class Run:
-    def __init__(self, firmware: "Firmware") -> None:
+    def __init__(self, firmware: "Equipment") -> None:
         self.phase = IDLE
         self.active = False  # settling or running
         self.paused = self.stopping = self.has_map = False
@@ -37,7 +50,7 @@ class Run:
         self.t_ms = self.beep_ms = 0
         self.coast_ms = 0  # until the wheels have come to rest
         self.retreat: Job | None = None  # what to do on a low battery
-        self.again: Command | None = None  # takes the run's own command, if it is repeated
+        self.again: Callable[..., Any] | None = None  # takes the run's own command, if repeated
         self.raw = False  # the job drives the motors itself, and the logic sits this run out
         self.recorder: Recorder | None = None
         self.supervisor = Supervisor(firmware.board)

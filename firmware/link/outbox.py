@@ -25,12 +25,10 @@ class Outbox:
         self._sent = self._stuck_ms = 0
 
     def offer(self, line: bytes) -> bool:
-        """Telemetry: taken only if there is room."""
-        if (
-            self.deaf
-            or self.waiting_bytes > _TELEMETRY_BYTES
-            or len(self._lines) > _MOST_LINES // 2
-        ):
+        """Telemetry: taken only if there is room. One long answer does not crowd it out."""
+        lines, spare_bytes = self._lines, _TELEMETRY_BYTES - self.waiting_bytes
+        full = spare_bytes < 0 and spare_bytes + max(map(len, lines)) < 0
+        if self.deaf or full or len(lines) > _MOST_LINES // 2:
             self.dropped += 1
             return False
         self.put(line)

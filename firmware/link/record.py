@@ -11,18 +11,24 @@ if TYPE_CHECKING:
 
 _DIGITS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
 _FIRST = const(10)  # past "trace d=" and the line's number
-_FULL = const(170)
+_FULL = const(170)  # bytes, past which a line is sent
+_LONGEST_EVENT = const(100)
+_FIELD_BYTES = const(8)  # in a line, at most
+_OTHER_FIELDS = const(7)  # of a tick, after the ranges and their ages
+_DIGESTS = const(509)  # a prime
 
 
 class Recorder:
-    """Lives as long as one map. standby/preface.py makes it."""
+    """Lives as long as one map. standby/trace_header.py makes it."""
 
     def __init__(self, console: "Console", rover: "Rover") -> None:
         self._console, self._rover = console, rover
-        fields = 2 * len(rover.senses.ir_mm) + 8
-        self._values = array("i", bytes(8 * fields))  # this tick's, then those last sent
+        fields = 2 * (len(rover.senses.ir_mm) + 1) + _OTHER_FIELDS
+        self._values = array("i", [0] * (2 * fields))  # this tick's, then those last sent
         self._zeros = array("i", self._values)
-        self._line = bytearray(b"trace d=" + bytes(_FULL + 8 * fields))
+        self._line = bytearray(
+            b"trace d=" + bytes(_FULL + max(_FIELD_BYTES * fields, _LONGEST_EVENT))
+        )
         self._view = memoryview(self._line)
         self._at = _FIRST
         self._number = 0
@@ -55,6 +61,7 @@ class Recorder:
             senses.turret_mdeg,
             senses.top_mm_s,
             digest(self._rover),
+            senses.sonar_index,
         )
         self._at = pack(values, ranges, self._line, self._at)
         if self._at > _FULL:
@@ -76,7 +83,7 @@ def digest(rover: "Rover") -> int:
     a, b, c, d = demands.wheel_mm_s
     total = 3 * a + 17 * b + 61 * c + 149 * d + 211 * demands.fan + 307 * demands.buzzer
     total += 7 * demands.turret_mdeg + 29 * pose.x_mm + 97 * pose.y_mm + pose.heading_mdeg
-    return total % 509
+    return total % _DIGESTS
 
 
 @micropython.viper
@@ -92,6 +99,7 @@ def lay_out(
     turret_mdeg: int,
     top_mm_s: int,
     outcome: int,
+    sonar_index: int,
 ) -> int:
     """Puts the fields in their order, and returns how many are ranges."""
     ranges = int(len(ir_mm)) + 1  # type: ignore[arg-type]
@@ -107,6 +115,7 @@ def lay_out(
     values[i + 3] = turret_mdeg
     values[i + 4] = top_mm_s
     values[i + 5] = outcome
+    values[i + 6] = sonar_index
     return ranges
 
 
@@ -121,7 +130,7 @@ def pack(values: object, ranges: int, line: object, at: int) -> int:
     out = ptr8(line)
     digits = ptr8(_DIGITS)
     pad = int(PAD)
-    fields = 2 * ranges + 6
+    fields = 2 * ranges + _OTHER_FIELDS
     field = mask = mask_at = 0
     bit = 64
     while field < fields:

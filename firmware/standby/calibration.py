@@ -7,7 +7,7 @@ from firmware.standby.settings import numbers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
     from firmware.standby.settings import Values
 
 

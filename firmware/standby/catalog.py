@@ -5,8 +5,7 @@ from firmware.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.commands import Answer, Command
-    from firmware.loop import Firmware
+    from firmware.commands import Answer, Command, Firmware
 
 # Name, module in standby/, function, arguments, help. With no module, it is in commands.IN_A_RUN.
 COMMANDS = (

@@ -7,7 +7,7 @@ from firmware.standby.settings import assignments
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
 
 
 def change(firmware: "Firmware", words: "list[str]") -> str:

@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
 
 
 def explain(firmware: "Firmware", words: "list[str]") -> "Generator[str, None, str]":
@@ -30,5 +30,6 @@ def explain(firmware: "Firmware", words: "list[str]") -> "Generator[str, None, s
             allowed = quoted(settings.allowed(setting))
             yield f"{values} unit={quoted(unit)} allowed={allowed} help={quoted(text)}"
     if not found:
-        raise Problem("bad_argument", f"no command or setting is called {topic[:30]}", "type help")
+        why = settings.lacking(topic) or f"no command or setting is called {topic[:30]}"
+        raise Problem("bad_argument", why, "type help")
     return f"commands={','.join(row[0] for row in commands)} missions={','.join(MISSIONS)}"

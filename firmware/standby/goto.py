@@ -10,7 +10,7 @@ from firmware.standby.stored_map import FILE, TILE_BYTES, read_header, read_wall
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
 
 _SPARE_MM = 25  # round the robot's turning circle, at the goal
 

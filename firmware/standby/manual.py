@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
     from firmware.run import Job, Run
     from fsm.rover import Rover
 

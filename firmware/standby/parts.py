@@ -19,3 +19,6 @@ DESCRIBED = (
     ("battery_flat_mv", 7000, (6000, 8400), "mV", "under load: stop"),
     ("uart_baud", 115200, (9600, 921600), "baud", "Bluetooth link; save, then restart"),
 )
+# These may be set, and do nothing.
+UNUSED = (
+)

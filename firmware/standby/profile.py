@@ -95,6 +95,11 @@ def calibrate(firmware: "Any", values: "Values") -> None:
             curve = numbers(values[f"ir{i}_curve"])
         ranger.calibrate(curve)
         chassis.rangers[i].near_mm, chassis.rangers[i].far_mm = curve[0], curve[-2]
+    if "ir" in PARTS:
+        name = values["ranger_filter"]
+        for ranger in board.rangers:
+            usual = name == "enhanced_mode"
+            ranger.filter = None if usual else lazy.load("filters.burst").burst_filter(name)
     if board.turret:
         board.turret.calibrate(values["servo_centre_us"])
         chassis.turret_left_mdeg = board.turret.left_mdeg

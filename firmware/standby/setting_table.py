@@ -11,13 +11,18 @@ if TYPE_CHECKING:
 
     Setting = tuple[str, int | str, tuple[Any, ...], str, str]
 
+_DESCRIBED_NAMES = (
+    "battery_flat_mv battery_low_mv lidar_aim_mdeg servo_centre_us speed_curve track_um "
+    "uart_baud wheels_um"
+).split()
+_FILTERS = ("mode", "enhanced_mode", "kalman", "rolling_average", "none")
 _GAINS = (0, 10000)
 _SNAPSHOT_S = 2 if "lidar" in PARTS else 12
 
 # fmt: off
-TABLE: "tuple[Setting, ...]" = ()
-if "mecanum" in PARTS:
-    TABLE += (
+# Whether this robot has them, and the rows.
+_GROUPS: "tuple[tuple[bool, tuple[Setting, ...]], ...]" = (
+    ("mecanum" in PARTS, (
         ("wall_gap_mm", 11, (8, 100), "mm", "room kept beside a wall"),
         ("object_gap_mm", 18, (10, 100), "mm", "room kept beside an object"),
         ("pattern", "auto", ("auto", "spiral", "zigzag"), "", "how the floor is covered"),
@@ -31,40 +36,39 @@ if "mecanum" in PARTS:
         ("strafe_gain", 850, (400, 1200), "1/1000", "share of rim speed in a strafe"),
         ("turn_gain", 880, (400, 1200), "1/1000", "share of rim speed in a turn"),
         ("left_pid", "6000,0,0", _GAINS, "1/1000", "kp,ki,kd of steering sideways"),
-    )
-if "encoders" in PARTS:
-    TABLE += (
+    )),
+    ("encoders" in PARTS, (
         ("motor_signs", "1,-1", (-1, 1), "", "side of 1500 us that drives each forward"),
         ("encoder_signs", "1,-1", (-1, 1), "", "1 for each that counts up going forward"),
-    )
-if "create" in PARTS:
-    TABLE += (
+    )),
+    ("create" in PARTS, (
         ("speed_mm_s", 300, (20, 400), "mm/s", "on the floor; on the hill, 200 at most"),
         ("angle_step_deg", 15, (5, 90), "deg", "between the directions that the search tries"),
         ("cell_mm", 600, (200, 2000), "mm", "width of floor that one pass counts as searched"),
         ("give_up_s", 1200, (10, 20_000), "s", "longest search"),
         ("battery_low_mv", 13_000, (10_000, 17_000), "mV", "under load: warn"),
         ("battery_flat_mv", 12_000, (10_000, 17_000), "mV", "under load: stop"),
-    )
-else:
-    TABLE += (("speed_percent", 100, (30, 100), "%", "share of top speed"),)
-TABLE += (
-    ("forward_pid", "6000,0,0", _GAINS, "1/1000", "kp,ki,kd of steering ahead and back"),
-    ("turn_pid", "7000,2000,0", _GAINS, "1/1000", "kp,ki,kd of steering the heading"),
-    ("snapshot_s", _SNAPSHOT_S, (0, 600), "s", "between maps in a run; 0: at the end only"),
-)
-if "imu" in PARTS:
-    TABLE += (
+    )),
+    ("create" not in PARTS, (
+        ("speed_percent", 100, (30, 100), "%", "share of top speed"),
+    )),
+    (True, (
+        ("forward_pid", "6000,0,0", _GAINS, "1/1000", "kp,ki,kd of steering ahead and back"),
+        ("turn_pid", "7000,2000,0", _GAINS, "1/1000", "kp,ki,kd of steering the heading"),
+        ("snapshot_s", _SNAPSHOT_S, (0, 600), "s", "between maps in a run; 0: at the end only"),
+    )),
+    ("imu" in PARTS, (
         ("gyro_scale", 10000, (8500, 11500), "1/10000", "true turn over measured turn"),
         ("accel_offsets_mg", "0,0,0", (-400, 400), "mg", "zero errors: forward, left, up"),
-    )
-if "imu" in PARTS and "mecanum" in PARTS:
-    TABLE += (
+    )),
+    ("imu" in PARTS and "mecanum" in PARTS, (
         ("compass_field_nt", 0, (0, 100000), "nT", "horizontal field; 0: compass unused"),
         ("compass_iron_nt", "0,0,0", (-1000000, 1000000), "nT", "hard iron: forward, left, up"),
-    )
-if "lidar" in PARTS:
-    TABLE += (
+    )),
+    ("ir" in PARTS, (
+        ("ranger_filter", "enhanced_mode", _FILTERS, "", "of the IR rangers' readings"),
+    )),
+    ("lidar" in PARTS, (
         ("lidar_view_deg", 180, (60, 180), "deg", "each side of ahead; the rest is ignored"),
         ("lidar_gain", 10000, (8500, 11500), "1/10000", "true range over measured range"),
         ("lidar_offset_mm", 0, (-100, 100), "mm", "added to each range"),
@@ -73,6 +77,15 @@ if "lidar" in PARTS:
         ("goal_ahead_mm", 0, (-12000, 12000), "mm", "maze: a goal to reach, from the start"),
         ("goal_left_mm", 0, (-12000, 12000), "mm", "maze: its other coordinate"),
         ("goal_radius_mm", 0, (0, 1000), "mm", "maze: how near to get; 0: find the way out"),
-    )
+    )),
+)
 # fmt: on
+TABLE: "tuple[Setting, ...]" = tuple(row for has, rows in _GROUPS if has for row in rows)
 TABLE += DESCRIBED
+
+
+def is_known(name: str) -> bool:
+    """Whether any robot has such a setting."""
+    if name in _DESCRIBED_NAMES or name[:2] + name[3:] == "ir_curve" and name[2] in "01234567":
+        return True
+    return any(row[0] == name for _, rows in _GROUPS for row in rows)

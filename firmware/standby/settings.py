@@ -7,7 +7,9 @@ and a word's is its choices.
 
 from firmware import lazy
 from firmware.problem import Problem
+from firmware.standby.parts import UNUSED
 from firmware.standby.setting_table import TABLE as TABLE
+from firmware.standby.setting_table import is_known
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,11 +31,19 @@ def defaults() -> "Values":
 
 
 def find(name: str) -> "Setting":
-    table: tuple[Setting, ...] = lazy.profile().SETTINGS
+    table: tuple[Setting, ...] = tuple(lazy.profile().SETTINGS) + UNUSED
     for setting in table:
         if setting[0] == name:
             return setting
-    raise Problem("unknown_setting", f"no setting is called {name[:30]}", "type help settings")
+    why = lacking(name) or f"no setting is called {name[:30]}"
+    raise Problem("unknown_setting", why, "type help settings")
+
+
+def lacking(name: str) -> str:
+    """Why this robot has no such setting, if another has."""
+    if not is_known(name) or any(row[0] == name for row in tuple(lazy.profile().SETTINGS) + UNUSED):
+        return ""
+    return "this robot lacks the part that " + name + " is for"
 
 
 def numbers(text: str) -> "list[int]":

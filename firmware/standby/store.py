@@ -13,13 +13,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
     from firmware.standby.settings import Values
 
 FILE = "settings.json"
 VERSION = 1
 _DRAFT = "settings.new"
 _MOST_BYTES = 4096
+_MOST_BRACKETS = 8  # deep nesting would exhaust the parser
+_LONGEST_VALUE = 190
+_OF_A_VALUE = "abcdefghijklmnopqrstuvwxyz_0123456789,:-+"
 
 
 def load() -> "Values":
@@ -44,7 +47,7 @@ def load() -> "Values":
 def write(values: "Values") -> int:
     """Keeps the values that differ from the defaults, and returns how many do."""
     defaults = settings.defaults()
-    changed = {name: value for name, value in values.items() if value != defaults[name]}
+    changed = {name: value for name, value in values.items() if value != defaults.get(name)}
     lines = ",\n".join(f'  "{name}": {json.dumps(changed[name])}' for name in sorted(changed))
     try:
         with open(_DRAFT, "w") as file:
@@ -79,11 +82,20 @@ def _read(path: str) -> "Values":
         raw = raw[2:].replace(b"\0", b"")
     if not raw or max(raw) > 126:
         raise ValueError("not plain text")
-    if raw.count(b"[") + raw.count(b"{") > 8:  # deep nesting would exhaust the parser
+    if raw.count(b"[") + raw.count(b"{") > _MOST_BRACKETS:
         raise ValueError("too many brackets")
     content = json.loads(raw.decode())
     if not isinstance(content, dict) or not isinstance(content.get("settings"), dict):
         raise ValueError("it has no settings")
     if content.get("version") != VERSION:
         raise ValueError(f"its version is not {VERSION}")
-    return {name: settings.parse(name, str(value)) for name, value in content["settings"].items()}
+    return {name: _value(name, value) for name, value in content["settings"].items()}
+
+
+def _value(name: str, value: object) -> object:
+    """One for a part that this robot lacks does nothing, and is kept for the day it is fitted."""
+    if not settings.lacking(name):
+        return settings.parse(name, str(value))
+    if not str(value) or str(value).strip(_OF_A_VALUE) or len(str(value)) > _LONGEST_VALUE:
+        raise ValueError(name + " cannot be that")
+    return value

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
     from typing import BinaryIO
 
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
 
 FILE = "chart.bin"
 WALL_BYTES = 10

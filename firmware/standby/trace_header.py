@@ -8,10 +8,15 @@ from firmware.standby.settings import defaults
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from control.chassis import Chassis
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
     from firmware.standby.settings import Values
 
-_VERSION = 1
+_VERSION = 2
+_CHASSIS_KEYS = (
+    "length_mm width_mm lever_mm sonar_x_mm turret_right_mdeg turret_left_mdeg strafe_permille "
+    "turn_permille lag_ms is_round centre_x_mm holonomic track_um bumpers"
+).split()
+_RANGER_KEYS = "x_mm y_mm aim_mdeg on_turret near_mm far_mm".split()
 
 
 def begin_trace(firmware: "Firmware", options: "Values") -> Recorder:
@@ -26,16 +31,15 @@ def begin_trace(firmware: "Firmware", options: "Values") -> Recorder:
         recorder.event(*zone)
     for name, default in defaults().items():
         # Other lists, and curves, are for drivers, and reach the logic only through the chassis.
-        if options[name] != default and "," not in str(default):
+        if options[name] != default and ("," not in str(default) or name.endswith("_pid")):
             recorder.event("option", name, options[name])
     recorder.event("reset")
     recorder.flush()  # ahead of the answer: it tells a listener that a new map begins
     return recorder
 
 
-def note_chassis(recorder: Recorder, c: "Chassis") -> None:
-    sizes = c.length_mm, c.width_mm, c.lever_mm, c.sonar_x_mm
-    turret = c.turret_right_mdeg, c.turret_left_mdeg
-    recorder.event("chassis", *(sizes + turret + (c.strafe_permille, c.turn_permille, c.lag_ms)))
-    for r in c.rangers:
-        recorder.event("ranger", r.x_mm, r.y_mm, r.aim_mdeg, int(r.on_turret), r.near_mm, r.far_mm)
+def note_chassis(recorder: Recorder, chassis: "Chassis") -> None:
+    recorder.event("chassis", *[int(getattr(chassis, key)) for key in _CHASSIS_KEYS])
+    for kind, mounts in (("ranger", chassis.rangers), ("sonar", chassis.sonars)):
+        for mount in mounts:
+            recorder.event(kind, *[int(getattr(mount, key)) for key in _RANGER_KEYS])

@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
 
-    from firmware.loop import Firmware
+    from firmware.commands import Firmware
 
     Listing = Generator[str, None, str]
 

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from firmware.commands import IN_A_RUN
 from firmware.link.inbox import LONGEST
 from firmware.problem import Problem
-from firmware.standby import catalog, settings, store
-from firmware.standby.profiles import vacuum
+from firmware.standby import catalog, profile, settings, store
 
 DOCS = Path(__file__).parents[2] / "docs"
 NAMES = [setting[0] for setting in settings.TABLE]
@@ -142,5 +141,5 @@ def test_the_manual_lists_every_setting_and_command():
         assert f"`{name}`" in page and f"`{default}`" in page, name
     page = (DOCS / "serial.md").read_text()
     assert [
-        row[0] for row in catalog.COMMANDS + vacuum.COMMANDS if f"| `{row[0]}" not in page
+        row[0] for row in catalog.COMMANDS + profile.COMMANDS if f"| `{row[0]}" not in page
     ] == []

@@ -21,7 +21,7 @@ COMMANDS = ()
 
 
 def test_a_copy_of_a_board_is_a_robot_of_that_kind(tmp_path):
-    shutil.copy(ROBOT_ROOT / "boards/pico_sonar.py", tmp_path / "mine.py")
+    shutil.copy(ROBOT_ROOT / "compat/boards/pico_sonar.py", tmp_path / "mine.py")
     with open_session(board=str(tmp_path / "mine.py")) as robot:
         assert "board=mine" in (ready := robot.wait_for("ready").text) and "profile=sonar" in ready
         robot.ask("turn 90")

@@ -49,5 +49,7 @@ def make() -> Board:
         sonars=[
             Ranger(110, 0, 0, False, 20, 4000),
         ],
+        turret_right_mdeg=-94000,
+        turret_left_mdeg=64000,
     )
     return board

@@ -26,6 +26,7 @@
 # file drivers/watchdog.py
 # file filters/average.py
 # file filters/bias.py
+# file filters/burst.py
 # file filters/enhanced_mode.py
 # file filters/heading.py
 # file filters/kalman.py

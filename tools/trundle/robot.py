@@ -253,7 +253,7 @@ def change_settings(link: Link, values: Mapping[str, str]) -> dict[str, tuple[st
         for name, value in values.items():
             if value != before.get(name):
                 for key, new in link.ask(f"set {name}={value}").pairs.items():
-                    changes[key] = before[key], new
+                    changes[key] = before.get(key, "default"), new
     except BaseException:
         with contextlib.suppress(TrundleError):
             for name, (old, _) in changes.items():

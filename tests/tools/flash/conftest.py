@@ -175,10 +175,13 @@ def tree(tmp_path_factory):
     def make(**modules):
         root = tmp_path_factory.mktemp("tree")
         # An image holds only what may be imported. Each tree names them all, to keep main.py as is.
-        imported = "nav.old, control.new, fsm.gone, fsm.same, fsm.new, fsm.a, fsm.b, fsm.c"
+        names = "nav.old control.new fsm.gone fsm.same fsm.new fsm.a fsm.b fsm.c".split()
+        imported = (
+            f"    try:\n        import {', '.join(names)}\n    except ImportError:\n        pass"
+        )
         texts = {
             "boards/pico": 'ARCH = "armv6m"',
-            "firmware/main": f"{TINY_MAIN}\ndef later():\n    import {imported}",
+            "firmware/main": f"{TINY_MAIN}\ndef later():\n{imported}",
             **{name.replace("_", "/"): text for name, text in modules.items()},
         }
         for name, text in texts.items():

@@ -70,8 +70,8 @@ def test_no_trace_is_no_match(log):
 
 
 def test_a_later_version_of_the_trace_is_refused(log):
-    log.entries = [e._replace(text=e.text.replace("(begin,1,", "(begin,2,")) for e in log.entries]
-    with pytest.raises(BadInput, match="version 2"):
+    log.entries = [e._replace(text=e.text.replace("(begin,2,", "(begin,3,")) for e in log.entries]
+    with pytest.raises(BadInput, match="version 3"):
         rerun(log)
 
 

@@ -1,5 +1,6 @@
 """The robot's encoder against the laptop's decoder."""
 
+import inspect
 import sys
 from types import SimpleNamespace
 
@@ -10,11 +11,13 @@ from hypothesis import strategies as st
 from control.chassis import Chassis, Ranger
 from control.signals import Demands, Senses
 from firmware.link.record import Recorder, digest
-from trundle.logbook.trace import CHASSIS_KEYS, RANGER_KEYS, Damaged, Decoder, Tick
+from trundle.logbook.trace import CHASSIS_KEYS, Damaged, Decoder, Tick
 
 ANY = st.integers(-(2**29) + 1, 2**29 - 1) | st.integers(-2, 40)
 RANGES = st.lists(st.integers(-1, 4000), min_size=3, max_size=3)
-TICKS = st.lists(st.tuples(RANGES, RANGES, ANY, ANY, ANY, ANY, ANY), min_size=1, max_size=25)
+TICKS = st.lists(
+    st.tuples(RANGES, RANGES, ANY, ANY, ANY, ANY, ANY, st.integers(0, 7)), min_size=1, max_size=25
+)
 
 
 def make_rover():
@@ -25,14 +28,14 @@ def make_rover():
 def record(ticks):
     lines, rover = [], make_rover()
     recorder = Recorder(SimpleNamespace(tell_trace=lines.append), rover)
-    recorder.event("chassis", *range(9))
+    recorder.event("chassis", *range(len(CHASSIS_KEYS)))
     for _ in range(2):
         recorder.event("ranger", *range(6))
     recorder.flush()
     s = rover.senses
     for ranges, ages, *rest in ticks:
         (*s.ir_mm, s.sonar_mm), (*s.ir_age_ms, s.sonar_age_ms) = ranges, ages
-        s.dt_ms, s.heading_mdeg, s.turn_mdps, s.turret_mdeg, s.top_mm_s = rest
+        s.dt_ms, s.heading_mdeg, s.turn_mdps, s.turret_mdeg, s.top_mm_s, s.sonar_index = rest
         recorder.tick()
         recorder.mark(".")
     recorder.flush()
@@ -42,7 +45,7 @@ def record(ticks):
 def ticks_in(lines):
     decoder = Decoder()
     items = [item for line in lines for item in decoder.read(line)[1]]
-    return [tuple(item[:-1]) for item in items if isinstance(item, Tick)]
+    return [(*item[:-2], item.sonar_index) for item in items if isinstance(item, Tick)]
 
 
 @given(TICKS)
@@ -75,13 +78,19 @@ def test_the_digest_sees_each_output(step):
 
 def test_the_trace_has_all_that_crosses_to_the_logic(monkeypatch):
     """If this fails, a field was added: add it to the trace, and raise the trace's version."""
-    assert len(vars(Senses(4))) == 9 and len(vars(Demands())) == 4
+    assert len(vars(Senses(4))) == 10 and len(vars(Demands())) == 4
     monkeypatch.setitem(sys.modules, "build_info", SimpleNamespace(BOARD="b", BUILD="0"))
     from firmware.standby.trace_header import note_chassis
 
-    ranger = Ranger(11, 12, 13, True, 15, 16)
-    chassis = Chassis(rangers=[ranger], **{key: n for n, key in enumerate(CHASSIS_KEYS)})
-    events = []
-    note_chassis(SimpleNamespace(event=lambda _, *values: events.append(values)), chassis)
-    assert {**dict(zip(CHASSIS_KEYS, events[0])), "rangers": [ranger]} == vars(chassis)
-    assert dict(zip(RANGER_KEYS, events[1])) == vars(ranger)
+    assert inspect.signature(Chassis).parameters.keys() - CHASSIS_KEYS == {
+        *("rangers", "sonars", "lidar")  # a robot with a lidar sends no trace
+    }
+    ranger, sonar = Ranger(11, 12, 13, True, 15, 16), Ranger(3, 22, 23, False, 25, 26)
+    sizes = {key: n for n, key in enumerate(CHASSIS_KEYS)}
+    lines = []
+    recorder = Recorder(SimpleNamespace(tell_trace=lines.append), make_rover())
+    note_chassis(recorder, Chassis(rangers=[ranger], sonars=[sonar, ranger], **sizes))
+    recorder.flush()
+    (decoder := Decoder()).read(lines[0].decode().strip())
+    assert decoder.chassis == sizes
+    assert (decoder.rangers, decoder.sonars) == ([vars(ranger)], [vars(sonar), vars(ranger)])

@@ -6,7 +6,7 @@ import click
 
 from trundle.flash.job import flash
 from trundle.flash.ports import find_port
-from trundle.image.build import board_file
+from trundle.image.build import make_image
 from trundle.notes import show_progress, warn
 
 
@@ -20,7 +20,7 @@ def command(board: str | None, port: str | None, as_json: bool) -> None:
     Settings and your own files stay. If it is cut short, run it again.
     """
     if board:
-        board_file(board)  # refused before the robot is disturbed
+        make_image(board, source=True)  # refused before the robot is disturbed
     port = port or find_port()
     identity, image, changes, started = flash(port, board, tell=warn, progress=_progress)
     version = ".".join(map(str, identity.version))

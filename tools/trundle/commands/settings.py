@@ -1,12 +1,13 @@
 """trundle settings"""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
 
 from trundle import settings_file
 from trundle.errors import BadInput
-from trundle.link import Refused, open_link, port_option
+from trundle.link import Link, Refused, open_link, port_option
 from trundle.robot import change_settings
 
 
@@ -36,6 +37,8 @@ def import_(file: Path, port: str | None) -> None:
     """Set and save all the settings in FILE, or none. Others keep their values."""
     values = settings_file.read(file)
     with open_link(port) as link:
+        spare = _for_other_parts(link, values)
+        values = {name: value for name, value in values.items() if name not in spare}
         try:
             changes = change_settings(link, values)
         except Refused as refusal:
@@ -46,3 +49,15 @@ def import_(file: Path, port: str | None) -> None:
     for name, (old, new) in sorted(changes.items()):
         click.echo(f"{name}: {old} -> {new}")
     click.echo(f"Saved on the robot: {len(changes)} of {len(values)} settings changed")
+    if spare:
+        click.echo(f"Left out, as the robot lacks their parts: {', '.join(spare)}")
+
+
+def _for_other_parts(link: Link, names: Iterable[str]) -> list[str]:
+    own, spare = link.ask("get").pairs, []
+    for name in (name for name in names if name not in own):
+        try:
+            link.ask(f"help {name}")
+        except Refused as refusal:
+            spare += [name] if "lacks the part" in str(refusal) else []
+    return spare

@@ -49,5 +49,5 @@ def image_for(identity: Identity, board: str, root: Path = ROBOT_ROOT) -> Image:
             return make_image(board, arch=identity.arch, root=root)
     raise TrundleError(
         f"board {image.board} ({image.arch}) is not for {identity.machine} ({identity.arch}); "
-        f"choose another with --board: {', '.join(board_names(root))}, or a file of your own"
+        f"choose another with --board: {', '.join(board_names(root))}, or a description of your own"
     )

@@ -11,13 +11,21 @@ from collections.abc import Iterator, Sequence
 from trundle.description import Description
 from trundle.description.model import Battery, Ranger
 from trundle.errors import BadInput
-from trundle.image.defaults import described_settings, reach_mm, reference_mv
+from trundle.image.defaults import (
+    Setting,
+    described_settings,
+    reach_mm,
+    reference_mv,
+    unused_settings,
+)
 from trundle.image.missions import profile_of
 
 PARTS_MODULE = "firmware.standby.parts"
 _NOTE = "trundle build writes this from the robot's description."
 _SONAR_REACH_MM = {"mecanum": (20, 4000), "differential": (20, 2000)}
 _LIDAR_REACH_MM = (150, 6000)
+_TURRET_REACH_MDEG = (-94_000, 64_000)
+_GEARED_SERVO_MDEG = 80_000  # to either side
 _FAST_IR_MS = {"gp2y0a41": 17}  # between updates, where that is not the driver's default
 _LAG_MS = {"sonar": 110, "create": 70}  # of wheels that are held to their speed, by profile
 # Where each name that a board may use comes from.
@@ -62,14 +70,18 @@ def board_module(robot: Description) -> str:
 
 
 def parts_module(robot: Description, missions: Sequence[str], default_mission: str) -> str:
-    rows = "".join(f"    {_literal(row)},\n" for row in described_settings(robot))
+    def table(settings: Sequence[Setting]) -> str:
+        return "(" + "".join(f"\n    {_literal(row)}," for row in settings) + "\n)"
+
     return (
         f'"""{_NOTE}\n\nThe copy in a checkout is of board pico.\n"""\n\n'
         "# ruff: noqa: E501\n# fmt: off\n"
         f"PARTS = {_literal(tuple(sorted(robot.parts)))}\n"
         f"MISSIONS = {_literal(tuple(missions))}\n"
         f"DEFAULT_MISSION = {_literal(default_mission)}\n"
-        f"DESCRIBED = (\n{rows})\n"
+        f"DESCRIBED = {table(described_settings(robot))}\n"
+        "# These may be set, and do nothing.\n"
+        f"UNUSED = {table(unused_settings(robot))}\n"
     )
 
 
@@ -234,6 +246,10 @@ def _chassis(robot: Description) -> Iterator[str]:
     if drive.kind == "differential":
         lines += ["holonomic=False,", f"track_um={round(drive.track_mm * 1000)},"]
         lines += [f"lag_ms={_LAG_MS[profile_of(robot)]},", f"bumpers={'create' in robot.parts},"]
+    if turret := robot.turret:  # until the setting servo_centre_us moves them
+        reach_mdeg = round(_GEARED_SERVO_MDEG * turret.gearing)
+        right, left = _TURRET_REACH_MDEG if turret.gearing == 1 else (-reach_mdeg, reach_mdeg)
+        lines += [f"turret_right_mdeg={right},", f"turret_left_mdeg={left},"]
     if body.round:
         lines.append("is_round=True,")
     if body.centre_x_mm:

@@ -11,29 +11,25 @@ from pathlib import Path
 
 from trundle.cache import cached
 from trundle.description import Description
-from trundle.errors import BadInput, TrundleError
-from trundle.image.board_module import PARTS_MODULE, parts_module
-from trundle.image.boards import (
-    OUR_PROFILES,
-    Target,
-    load_target,
-)
+from trundle.errors import BadInput
 from trundle.image.boards import board_file as board_file
 from trundle.image.boards import board_names as board_names
+from trundle.image.boards import (
+    load_target,
+)
 from trundle.image.boards import missions_for as missions_for
-from trundle.image.gather import Gatherer, Module
-from trundle.image.imports import STANDBY
-from trundle.image.missions import USUAL_PROFILE, default_mission
+from trundle.image.contents import sources_of
+from trundle.image.missions import USUAL_PROFILE
 from trundle.image.missions import mission_names as mission_names
 from trundle.image.shrink import shrink
 from trundle.image.source import FOLDERS as FOLDERS
 from trundle.image.source import ROBOT_ROOT as ROBOT_ROOT
-from trundle.image.source import read
 from trundle.image.tighten import RECIPE, tighten
 
 BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
 _LAPTOPS = ("x64", "x86")
+_PAD_BITS = 32  # that a 64-bit word has over a chip's
 _LISTED = "# file "
 
 
@@ -55,25 +51,27 @@ def make_image(
     arch: str | None = None,
     root: Path = ROBOT_ROOT,
     also: Sequence[str] = (),
+    shrunk: bool = False,
 ) -> Image:
     """The image in memory, compiled for `arch` (default: the board's) unless `source` is set.
 
-    `also` names modules to put in, though nothing imports them.
+    `also` names modules to put in, though nothing imports them. An image for a chip is always
+    shrunk, and with `shrunk` one for a laptop is too.
     """
     target = load_target(board_file(board, root), root)
     arch = arch or next(iter(target.states("ARCH")), None)
     if arch is None:
         raise BadInput(f'{target.path} states no architecture; add a line such as ARCH = "armv6m"')
     missions = target.missions(root)
-    modules = _modules(target, missions, root, also)
-    files = {path: module.text.encode() for path, module in modules.items()}
+    files, theirs = sources_of(target, missions, root, also)
     digest = hashlib.sha256()
     for name, text in files.items():
         digest.update(b"%s\0%s\0" % (name.encode(), text))
     build_id = digest.hexdigest()[:10]
     if not source:
-        files = files if arch in _LAPTOPS else _shrunk(files, digest.digest())
-        files = dict(compile_module(name, text, arch) for name, text in files.items())
+        if shrunk or arch not in _LAPTOPS:
+            files = _shrunk(files, theirs, digest.digest(), _PAD_BITS if arch == "x64" else 0)
+        files = dict(compile_module(n, text, arch, n not in theirs) for n, text in files.items())
     listing = "".join(f"{_LISTED}{name}\n" for name in sorted(files))
     files[BUILD_INFO] = (
         f"# Written by trundle build, format 1.\n{listing}"
@@ -119,26 +117,31 @@ def build(board: str, out: Path, *, source: bool = False, arch: str | None = Non
     return image
 
 
-def compile_module(name: str, text: bytes, arch: str) -> tuple[str, bytes]:
-    """The name and bytes that a source file has in a compiled image."""
+def compile_module(name: str, text: bytes, arch: str, ours: bool = True) -> tuple[str, bytes]:
+    """The name and bytes that a source file has in a compiled image. Only `ours` is optimised."""
     if name in NEVER_COMPILED or not name.endswith(".py"):
         return name, text
     import mpy_cross
 
     compiler = os.stat(mpy_cross.mpy_cross)
-    key = f"{compiler.st_size} {compiler.st_mtime_ns} {arch} {name}\0".encode() + RECIPE + text
-    return name.removesuffix(".py") + ".mpy", cached(key, lambda: _compile(name, text, arch))
+    key = (
+        f"{compiler.st_size} {compiler.st_mtime_ns} {arch} {ours} {name}\0".encode() + RECIPE + text
+    )
+    return name.removesuffix(".py") + ".mpy", cached(key, lambda: _compile(name, text, arch, ours))
 
 
-def _shrunk(files: dict[str, bytes], digest: bytes) -> dict[str, bytes]:
+def _shrunk(
+    files: dict[str, bytes], theirs: list[str], digest: bytes, pad: int
+) -> dict[str, bytes]:
     def make() -> bytes:
-        return json.dumps({name: text.decode() for name, text in shrink(files).items()}).encode()
+        shrunk = shrink(files, theirs, pad)
+        return json.dumps({name: text.decode() for name, text in shrunk.items()}).encode()
 
-    texts = json.loads(cached(digest + Path(__file__).with_name("shrink.py").read_bytes(), make))
-    return {name: text.encode() for name, text in texts.items()}
+    recipe = Path(__file__).with_name("shrink.py").read_bytes() + repr((theirs, pad)).encode()
+    return {name: text.encode() for name, text in json.loads(cached(digest + recipe, make)).items()}
 
 
-def _compile(name: str, text: bytes, arch: str) -> bytes:
+def _compile(name: str, text: bytes, arch: str, ours: bool) -> bytes:
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as folder:
@@ -147,7 +150,7 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
         # Line numbers would take 5 kB of a chip's heap. A replay of its log gives the line.
         # And the module's name is on the heap already, where its path would be one more.
         module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-        level, shown = ("-O0", name) if arch in _LAPTOPS else ("-O3", module)
+        level, shown = ("-O0", name) if arch in _LAPTOPS or not ours else ("-O3", module)
         arguments = (f"-march={arch}", level, "-s", shown, "-o", str(compiled), str(source))
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         said = process.communicate()[0].decode(errors="replace").replace(str(source), name)
@@ -155,33 +158,5 @@ def _compile(name: str, text: bytes, arch: str) -> bytes:
             if "usage:" in said or "unrecognised arch" in said:
                 raise BadInput(f"mpy-cross knows no architecture {arch!r}; a Pico's is armv6m")
             raise BadInput(f"{name} does not compile for MicroPython: {said}")
-        return tighten(compiled.read_bytes()) if arch == "armv6m" else compiled.read_bytes()
-
-
-def _modules(
-    target: Target, missions: list[str], root: Path, also: Sequence[str]
-) -> dict[str, Module]:
-    """The board's module, main.py, and all that they may come to import."""
-    main = root / "firmware/main.py"
-    if not main.is_file():
-        raise TrundleError(f"{root} has no firmware/main.py; install Trundle again")
-    robot, described = target.robot, target.description is not None
-    board = Module(f"boards/{target.name}.py", target.text, str(target.path), described)
-    parts = parts_module(robot, missions, default_mission(missions))
-    given = {
-        f"boards.{target.name}": board,
-        PARTS_MODULE: Module(PARTS_MODULE.replace(".", "/") + ".py", parts, str(target.path)),
-    }
-    facts = {"PARTS": robot.parts, "MISSIONS": frozenset(missions)}
-    known = robot.parts if target.profile in OUR_PROFILES else None
-    gatherer = Gatherer(root, given, None if described else target.path.parent, facts, known)
-
-    named = {"ROVER": next(iter(target.states("ROVER")), "")}
-    if known is None:
-        named["PROFILE"] = ("" if "." in target.profile else STANDBY + "profiles.") + target.profile
-    for key, name in named.items():
-        if name and not gatherer.find(name):
-            raise BadInput(f"{target.path}: {key} names no module ({name}); mend the name")
-    wanted = [named["ROVER"] or "fsm.rover", named.get("PROFILE", STANDBY + "profile")]
-    found = map(gatherer.find, [*wanted, *also, *(f"fsm.{name}" for name in missions)])
-    return gatherer.gather([Module("main.py", read(main), str(main)), board, *filter(None, found)])
+        code = compiled.read_bytes()
+        return tighten(code) if ours and arch == "armv6m" else code

@@ -38,6 +38,7 @@ _IR_RANGE = (20, 2000, 60, 3300)
 # A typical motor on a hobby speed controller: its speed by microseconds beyond the dead band.
 _PULSES_US = (0, 20, 45, 75, 110, 150, 195, 245, 305, 370, 430)
 _SPEEDS = (0, 33, 70, 108, 147, 182, 213, 239, 259, 274, 286)
+_SERVO_CENTRE, _GEARED_CENTRE = (1297, (900, 2000)), (1451, (1300, 1600))  # us, and its range
 _UNMEASURED_MV = 8000  # with no battery gauge any will do, as the speeds are never corrected
 
 
@@ -47,6 +48,19 @@ def described_settings(robot: Description) -> list[Setting]:
         for index, ranger in enumerate(robot.infrared)
     ]
     return [*rows, *_drive_settings(robot), *_other_settings(robot)]
+
+
+def unused_settings(robot: Description) -> list[Setting]:
+    """A robot with a lidar takes the vacuum's settings of rangers and turret, as released."""
+    if not robot.lidar:
+        return []
+    parts = ("gp2y0a02", "gp2y0a21", "gp2y0a21", "gp2y0a21")
+    rows: list[Setting] = [
+        (f"ir{index}_curve", IR_CURVES[part], _IR_RANGE, "mm:mV", "")
+        for index, part in enumerate(parts)
+    ]
+    servo = [] if robot.turret else [("servo_centre_us", *_SERVO_CENTRE, "us", "")]
+    return [*rows[len(robot.infrared) :], *servo]
 
 
 def reference_mv(battery: Battery | None) -> int:
@@ -91,7 +105,7 @@ def _range_round(um: int) -> tuple[int, int]:
 
 def _other_settings(robot: Description) -> Iterator[Setting]:
     if turret := robot.turret:
-        centre_us, ends = (1297, (900, 2000)) if turret.gearing == 1 else (1451, (1300, 1600))
+        centre_us, ends = _SERVO_CENTRE if turret.gearing == 1 else _GEARED_CENTRE
         yield "servo_centre_us", centre_us, ends, "us", "pulse that points the turret ahead"
     if robot.lidar:
         aim_mdeg = round(math.remainder(robot.lidar.aim_deg, 360) * 1000)

@@ -2,7 +2,7 @@
 
 import ast
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,7 +28,6 @@ class Module:
     path: str  # on the robot
     text: str
     place: str  # to name it by in a message
-    ours: bool = True
 
     @property
     def tree(self) -> ast.Module:
@@ -56,20 +55,27 @@ class Gatherer:
         self._moves = tomllib.loads(read(self._compat / "moves.toml"))
         self._found: dict[str, Module | None] = {}
 
-    def gather(self, first: Iterable[Module]) -> dict[str, Module]:
-        """These and all that they may come to import, by path on the robot."""
+    def gather(self, first: Iterable[Module], ours: Container[str] | None) -> dict[str, Module]:
+        """These and all that they may come to import, by path on the robot.
+
+        `ours` has the paths of the modules that are not the user's. With None, all are taken for
+        ours, and an import that cannot be satisfied is passed over.
+        """
         todo, taken = list(first), dict[str, Module]()
         while todo:
             module = todo.pop()
-            if module.path not in taken:
-                taken[module.path] = module
-                package = ".".join(module.path.split("/")[:-1])
-                todo += filter(None, [self.find(package)] if package else [])
-                facts = self._facts if module.ours else {}
-                for wanted in imports_of(module.tree, package, facts):
-                    found = self._satisfy(module, wanted)
-                    may_skip = wanted.deferred and module.ours
-                    todo += [each for each in found if not may_skip or self._is_of_use(each)]
+            if module.path in taken:
+                continue
+            taken[module.path] = module
+            is_ours = ours is None or module.path in ours
+            package = ".".join(module.path.split("/")[:-1])
+            todo += filter(None, [self.find(package)] if package else [])
+            for wanted in imports_of(module.tree, package, self._facts if is_ours else {}):
+                found, lack = self._satisfy(wanted)
+                if lack and ours is not None and not wanted.optional:
+                    raise BadInput(f"{module.place}, line {wanted.line}: {lack}")
+                may_skip = wanted.deferred and is_ours
+                todo += [each for each in found if not may_skip or self._is_of_use(each)]
         return dict(sorted(taken.items()))
 
     def find(self, name: str) -> Module | None:
@@ -83,16 +89,18 @@ class Gatherer:
         if name.partition(".")[0] in FOLDERS:
             for folder in (self._root, self._compat):
                 if path := module_file(name, folder):
-                    return _from_file(path, folder, ours=is_ours(path, folder))
+                    return _from_file(path, folder)
             if new := self._moves.get(name):
                 text = f'"""This module is {new}."""\n\nfrom {new} import *  # noqa: F403\n'
                 return Module(name.replace(".", "/") + ".py", text, "compat/moves.toml")
         if self._beside:
             if path := module_file(name, self._beside):
-                return _from_file(path, self._beside, ours=False)
+                return _from_file(path, self._beside)
             # On the robot the board file is in boards/, so its neighbours may be sought there.
-            if name.startswith("boards.") and (path := module_file(name[7:], self._beside)):
-                return _from_file(path, self._beside, ours=False, into="boards/")
+            if name.startswith("boards.") and (
+                path := module_file(name.partition(".")[2], self._beside)
+            ):
+                return _from_file(path, self._beside, into="boards/")
         return None
 
     def _is_folder(self, name: str) -> bool:
@@ -103,29 +111,25 @@ class Gatherer:
         needs = stated(module.tree, "NEEDS")
         return self._parts is None or not unmet(needs, self._parts, module.place)
 
-    def _satisfy(self, importer: Module, wanted: Import) -> list[Module]:
-        """The modules that one import needs. Raises BadInput if it would fail on the robot."""
+    def _satisfy(self, wanted: Import) -> tuple[list[Module], str]:
+        """The modules that one import needs; and, if it would fail on the robot, why."""
         top = wanted.module.partition(".")[0]
-        if top in _BUILT_IN or top.removeprefix("u") in _BUILT_IN:
-            return []
         module = self.find(wanted.module)
-        inner = {name: self.find(f"{wanted.module}.{name}") for name in wanted.names}
+        if module is None and (top in _BUILT_IN or top.removeprefix("u") in _BUILT_IN):
+            return [], ""
         if module is None and not self._is_folder(wanted.module):
-            lack = f"there is no module {wanted.module} in MicroPython or in Trundle"
-            remedy = "mend the name, or put its file beside the board file"
-        else:
-            names = self._names(module) if module and wanted.names else set()
-            lacking = [
-                name
-                for name, found in inner.items()
-                if not (found or names is None or name in names)
-                and not self._is_folder(f"{wanted.module}.{name}")
-            ]
-            lack = f"{wanted.module} has no {lacking[0]}" if lacking else ""
-            remedy = "mend the name"
-        if lack and not wanted.optional:
-            raise BadInput(f"{importer.place}, line {wanted.line}: {lack}; {remedy}")
-        return [each for each in (module, *inner.values()) if each]
+            return [], (
+                f"there is no module {wanted.module} in MicroPython or in Trundle; mend the name, "
+                "or put its file beside the board file"
+            )
+        found, lack = [module] if module else [], ""
+        names = self._names(module) if module and wanted.names else set()
+        for name in wanted.names:
+            if inner := self.find(f"{wanted.module}.{name}"):
+                found.append(inner)
+            elif not (names is None or name in names or self._is_folder(f"{wanted.module}.{name}")):
+                lack = f"{wanted.module} has no {name}; mend the name"
+        return found, lack
 
     def _names(self, module: Module) -> set[str] | None:
         name = module.path.removesuffix(".py").replace("/", ".")
@@ -134,9 +138,5 @@ class Gatherer:
         return names_of(module.tree)
 
 
-def is_ours(path: Path, folder: Path) -> bool:
-    return True
-
-
-def _from_file(path: Path, folder: Path, *, ours: bool, into: str = "") -> Module:
-    return Module(into + path.relative_to(folder).as_posix(), read(path), str(path), ours)
+def _from_file(path: Path, folder: Path, into: str = "") -> Module:
+    return Module(into + path.relative_to(folder).as_posix(), read(path), str(path))

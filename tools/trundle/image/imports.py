@@ -1,6 +1,7 @@
 """What a module may import when it runs, on a robot with given parts."""
 
 import ast
+import functools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -35,6 +36,7 @@ def imports_of(tree: ast.Module, package: str, facts: Facts) -> Iterator[Import]
         todo += [(child, within) for child in children]
 
 
+@functools.lru_cache(maxsize=1024)
 def names_of(tree: ast.Module) -> set[str] | None:
     """All that a module may define, or None if there is no telling."""
     names = {"__name__", "__file__"}

@@ -32,6 +32,7 @@ _PROFILE_NEEDS = {
     "sonar": ("encoders", "sonar", "turret"),
     "create": ("create", "imu"),
 }
+OUR_MISSIONS = ("bounce", "cover", "explore", "goto", "hill", "maze")
 _PLAIN_START = ("cover", "hill", "goto")  # `start` alone runs the first of these that there is
 
 

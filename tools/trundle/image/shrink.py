@@ -9,23 +9,49 @@
   about 20 bytes, and past a thousand or so MicroPython doubles its table of them.
 - `min` and its like become globals, or each call would first search all the globals in vain.
 
-Every edit stays within its lines, and the result behaves as the source does.
+Every edit stays within its lines, and the result behaves as the source does. Users' files are not
+edited, and a name that one of them so much as spells is left as it is in ours.
 """
 
 import ast
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 _SHIMS = "filters.native"
 _BUSY_BUILT_INS = ("abs", "len", "max", "min")
+_PADDING = rb" << pad >> pad\b|(?<= )pad = int\(\(0\)\)$"
+_REFLECTIVE = ("dir", "eval", "exec", "globals", "vars")
 _Edit = tuple[int, int, int, int, str]  # first line and column, last line and column, new text
 _Constants = dict[str, dict[str, int]]  # by module and name
 
 
-def shrink(sources: dict[str, bytes]) -> dict[str, bytes]:
-    """`sources` are by path, and hold every module that may import from another."""
-    return _shorten_names(_drop_type_imports(_drop_constants(_inline_constants(sources))))
+def shrink(
+    sources: dict[str, bytes], theirs: Collection[str] = (), pad: int = 0
+) -> dict[str, bytes]:
+    """`sources` are by path, and hold every module that may import from another.
+
+    `theirs` are the paths of users' files. `pad` is filters.native.PAD where the result will run.
+    """
+    nodes = [node for path in theirs for node in ast.walk(ast.parse(sources[path]))]
+    kept = {word for path in theirs for word in re.findall(r"\w+", sources[path].decode())}
+    ours = {path: text for path, text in sources.items() if path not in theirs}
+    by_name, by_keyword = any(map(_computes_name, nodes)), any(map(_computes_keyword, nodes))
+    if not by_name:
+        ours = _drop_type_imports(_drop_constants(_inline_constants(ours, kept, pad), kept), kept)
+    return sources | _shorten_names(ours, kept, fields=not by_name, arguments=not by_keyword)
+
+
+def _computes_name(node: ast.AST) -> bool:
+    """Whether this may reach an attribute whose name is spelt nowhere."""
+    match node:
+        case ast.Call(ast.Name("getattr" | "setattr" | "hasattr" | "delattr"), [_, name, *_]):
+            return not isinstance(name, ast.Constant)
+    return _name_sought(node) == "__dict__" or getattr(node, "id", "") in _REFLECTIVE
+
+
+def _computes_keyword(node: ast.AST) -> bool:
+    return isinstance(node, ast.keyword) and node.arg is None
 
 
 def _trees(sources: dict[str, bytes]) -> dict[str, ast.Module]:
@@ -33,36 +59,37 @@ def _trees(sources: dict[str, bytes]) -> dict[str, ast.Module]:
     return {path: ast.parse(sources[path]) for path in paths}
 
 
-def _inline_constants(sources: dict[str, bytes]) -> dict[str, bytes]:
+def _inline_constants(sources: dict[str, bytes], kept: set[str], pad: int) -> dict[str, bytes]:
     trees, shrunk = _trees(sources), dict(sources)
-    constants = {_module(path): _constants(tree) for path, tree in trees.items()}
-    constants[_SHIMS] = {"PAD": 0}
     nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+    changeable = kept | {_name_sought(node) for node in nodes if _may_set(node)}
+    constants = {_module(path): _constants(tree, changeable) for path, tree in trees.items()}
+    constants[_SHIMS] = {"PAD": pad}
     imports = [node for node in nodes if isinstance(node, ast.ImportFrom)]
     for path, tree in trees.items():
         passed_on = {a.name for n in imports if n.module == _module(path) for a in n.names}
         edits = _inline(tree, constants, constants[_module(path)], passed_on)
         text = _apply(sources[path], list(edits))
-        shrunk[path] = re.sub(rb" << pad >> pad\b|(?<= )pad = int\(\(0\)\)$", b"", text, flags=re.M)
+        shrunk[path] = text if pad else re.sub(_PADDING, b"", text, flags=re.M)
     return shrunk
 
 
-def _drop_constants(sources: dict[str, bytes]) -> dict[str, bytes]:
+def _drop_constants(sources: dict[str, bytes], kept: set[str]) -> dict[str, bytes]:
     trees, shrunk = _trees(sources), dict(sources)
     nodes = {path: list(ast.walk(tree)) for path, tree in trees.items()}
     wanted = {_name_sought(node) for each in nodes.values() for node in each}
     for path, tree in trees.items():
-        unused = _constants(tree).keys() - wanted - _loaded(nodes[path])
+        unused = _constants(tree, kept | wanted).keys() - _loaded(nodes[path])
         lines = [node for node in tree.body if _defined(node) in unused]
         shrunk[path] = _apply(sources[path], [_over(node, "pass") for node in lines])
     return shrunk
 
 
-def _drop_type_imports(sources: dict[str, bytes]) -> dict[str, bytes]:
+def _drop_type_imports(sources: dict[str, bytes], kept: set[str]) -> dict[str, bytes]:
     """The module is still imported, or it might first be loaded in mid-run."""
     trees, shrunk = _trees(sources), dict(sources)
     everything = [node for tree in trees.values() for node in ast.walk(tree)]
-    sought = {_name_sought(node) for node in everything if not isinstance(node, ast.alias)}
+    sought = kept | {_name_sought(node) for node in everything if not isinstance(node, ast.alias)}
     imports = [node for node in everything if isinstance(node, ast.ImportFrom)]
     for path, tree in trees.items():
         nodes = list(ast.walk(tree))
@@ -72,21 +99,25 @@ def _drop_type_imports(sources: dict[str, bytes]) -> dict[str, bytes]:
         idle -= {a.name for n in imports if n.module == _module(path) for a in n.names}
         edits = []
         for node in tree.body:
-            if isinstance(node, ast.ImportFrom) and node.module != _SHIMS:
-                kept = ", ".join(ast.unparse(a) for a in node.names if ast.unparse(a) not in idle)
+            if isinstance(node, ast.ImportFrom) and node.module != _SHIMS and not node.level:
+                used = ", ".join(ast.unparse(a) for a in node.names if ast.unparse(a) not in idle)
                 line = (
-                    f"from {node.module} import {kept}" if kept else f"__import__({node.module!r})"
+                    f"from {node.module} import {used}" if used else f"__import__({node.module!r})"
                 )
                 edits.append(_over(node, line))
         shrunk[path] = _apply(sources[path], edits)
     return shrunk
 
 
-def _shorten_names(sources: dict[str, bytes]) -> dict[str, bytes]:
+def _shorten_names(
+    sources: dict[str, bytes], kept: set[str], *, fields: bool, arguments: bool
+) -> dict[str, bytes]:
     trees, shrunk = _trees(sources), dict(sources)
     fixed, bases = _names_to_keep(list(trees.values()))
+    fixed |= kept
     for path, tree in trees.items():
-        edits = [*_rename_arguments(tree, fixed), *_rename_fields(tree, fixed, bases)]
+        edits = list(_rename_arguments(tree, fixed)) if arguments else []
+        edits += _rename_fields(tree, fixed, bases) if fields else []
         functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
         used = _loaded([node for function in functions for node in ast.walk(function)])
         aliases = "".join(f"\n{name} = {name}" for name in _BUSY_BUILT_INS if name in used)
@@ -98,14 +129,20 @@ def _module(path: str) -> str:
     return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
-def _constants(tree: ast.Module) -> dict[str, int]:
+def _constants(tree: ast.Module, changeable: set[str]) -> dict[str, int]:
     found, bindings = {}, _bindings(tree)
     for node in tree.body:
         if isinstance(node, ast.Assign) and (name := _defined(node)).isupper():
             number = re.fullmatch(r"(?:const)?\(?(-?\d+)\)?", ast.unparse(node.value))
-            if number and bindings[name] == 1:
+            if number and bindings[name] == 1 and name not in changeable:
                 found[name] = int(number[1])
     return found
+
+
+def _may_set(node: ast.AST) -> bool:
+    """`module.NAME = 1`, or a text that `setattr` could be given."""
+    stored = isinstance(node, ast.Attribute) and not isinstance(node.ctx, ast.Load)
+    return stored or isinstance(node, ast.Constant)
 
 
 def _defined(node: ast.stmt) -> str:
@@ -144,7 +181,7 @@ def _inline(
     values = {name: value for name, value in own.items() if name not in quoted}  # by spelling
     for node in tree.body:
         match node:
-            case ast.ImportFrom(str(module), names):
+            case ast.ImportFrom(str(module), names, 0):
                 known, kept = constants.get(module, {}), []
                 for alias in names:
                     name = alias.asname or alias.name
@@ -181,9 +218,9 @@ def _names_to_keep(trees: list[ast.Module]) -> tuple[set[str], set[str]]:
         match node:
             case ast.Attribute(ast.Name("self")):
                 pass
-            case ast.Attribute(_, name) | ast.FunctionDef(name) | ast.Constant(str(name)):
+            case ast.Attribute(_, name) | ast.FunctionDef(name):
                 fixed |= {name} if name.startswith("_") else set()
-            case ast.keyword(str(name)):
+            case ast.keyword(str(name)) | ast.Constant(str(name)):
                 fixed.add(name)
             case ast.Nonlocal(names):
                 fixed.update(names)

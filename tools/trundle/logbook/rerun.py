@@ -92,6 +92,7 @@ def rerun(log: Log, board: str | None = None, image: Image | None = None) -> Ver
         lost = script.lost_at_s is not None
         outcome, why = ("lines_lost", None) if lost else ("no_trace", _why_no_trace(log))
         return Verdict(outcome, seconds=script.lost_at_s, build="", log_build="", why=why)
+    # The trace holds the chassis, and the image of `pico` all the logic that a traced robot has.
     board = board or (script.board if script.board in board_names() else None)
     known = image or board
     image = image or laptop_image(board or "pico")
@@ -160,7 +161,7 @@ def _read_script(log: Log) -> _Script:
 
 def _check_version(text: str) -> None:
     version = text.split(",")[1]
-    if version.isdecimal() and version != str(trace.VERSION):
+    if version.isdecimal() and version not in map(str, range(1, trace.VERSION + 1)):
         raise BadInput(f"the log's trace is of version {version[:9]}; upgrade Trundle")
 
 
@@ -176,9 +177,9 @@ def _add_call(script: _Script, item: trace.Event | trace.Tick) -> None:
             script.board, script.build = board, build
             calls.append(["begin", int(turret), buzzer == "1"])
         case ("chassis", *sizes):
-            calls.append(["chassis", dict(zip(trace.CHASSIS_KEYS, sizes)), []])
-        case ("ranger", *mount) if calls and calls[-1][0] == "chassis":
-            calls[-1][2].append(dict(zip(trace.RANGER_KEYS, mount)))
+            calls.append(["chassis", dict(zip(trace.CHASSIS_KEYS, sizes)), [], []])
+        case ("ranger" | "sonar" as kind, *mount) if calls and calls[-1][0] == "chassis":
+            calls[-1][2 if kind == "ranger" else 3].append(dict(zip(trace.RANGER_KEYS, mount)))
         case ("amount", amount) if calls and calls[-1][0] == "job":
             calls[-1].append(amount)
         case ("job", name) if name not in (*ERRANDS, *mission_names()):

@@ -5,7 +5,7 @@ import string
 from collections.abc import Iterator
 from typing import NamedTuple
 
-VERSION = 1
+VERSION = 2
 PREFIX = "trace d="
 LINE_NUMBERS = 4096
 NO_NEWS, NOTHING = -1, 0
@@ -13,7 +13,9 @@ NO_NEWS, NOTHING = -1, 0
 CHASSIS_KEYS = (
     *("length_mm", "width_mm", "lever_mm", "sonar_x_mm", "turret_right_mdeg", "turret_left_mdeg"),
     *("strafe_permille", "turn_permille", "lag_ms"),
+    *("is_round", "centre_x_mm", "holonomic", "track_um", "bumpers"),
 )
+_KEYS_IN_VERSION_1 = 9
 RANGER_KEYS = ("x_mm", "y_mm", "aim_mdeg", "on_turret", "near_mm", "far_mm")
 
 _DIGITS = string.ascii_uppercase + string.ascii_lowercase + string.digits + "-_"
@@ -36,6 +38,7 @@ class Tick(NamedTuple):
     turret_mdeg: int
     top_mm_s: int
     digest: int
+    sonar_index: int = 0  # which sonar that was
 
 
 class Damaged(Exception):
@@ -51,7 +54,9 @@ class Decoder:
 
     def __init__(self) -> None:
         self.chassis: dict[str, int] = {}
-        self.rangers: list[dict[str, int]] = []
+        self.rangers: list[dict[str, int]] = []  # infrared
+        self.sonars: list[dict[str, int]] = []
+        self._is_version_1 = False
 
     def read(self, text: str) -> tuple[int, list[Event | Tick]]:
         """The line's number, and what it holds. Raises Damaged."""
@@ -80,10 +85,16 @@ class Decoder:
 
     def _event(self, words: list[str]) -> Event:
         if words[0] == "chassis":
-            self.chassis = dict(zip(CHASSIS_KEYS, map(int, words[1:]), strict=True))
-            self.rangers = []
-        elif words[0] == "ranger":
-            self.rangers.append(dict(zip(RANGER_KEYS, map(int, words[1:]), strict=True)))
+            self._is_version_1 = len(words[1:]) == _KEYS_IN_VERSION_1
+            keys = CHASSIS_KEYS[: _KEYS_IN_VERSION_1 if self._is_version_1 else None]
+            self.chassis = dict(zip(keys, map(int, words[1:]), strict=True))
+            self.rangers, self.sonars = [], []
+            if self._is_version_1:  # which knew one sonar, facing ahead
+                mount = (self.chassis["sonar_x_mm"], 0, 0, 0, 20, 4000)
+                self.sonars.append(dict(zip(RANGER_KEYS, mount)))
+        elif words[0] in ("ranger", "sonar"):
+            mounts = self.rangers if words[0] == "ranger" else self.sonars
+            mounts.append(dict(zip(RANGER_KEYS, map(int, words[1:]), strict=True)))
         elif words[0] == "begin":  # a build's name may be all digits
             return tuple(words)
         return tuple(int(word) if _WHOLE.fullmatch(word) else word for word in words)
@@ -94,7 +105,7 @@ class Decoder:
         ranges = len(self.rangers) + 1
         values = []
         mask = 0
-        for field in range(2 * ranges + 6):
+        for field in range(2 * ranges + (6 if self._is_version_1 else 7)):
             if field % 6 == 0:
                 mask = _VALUES[data[at]]
                 at += 1

@@ -37,17 +37,21 @@ class Rerun:
         self._left_over = turret_mdeg, bool(buzzer)
         self._options = defaults()
 
-    def chassis(self, sizes, rangers):
+    def chassis(self, sizes, rangers, sonars):
         if self.rover is None:
-            self.rover = Rover(Chassis(rangers=[Ranger(**r) for r in rangers], **sizes))
+            mounts = {"rangers": [Ranger(**mount) for mount in rangers]}
+            if "is_round" in sizes:  # version 1 gave its one sonar as sonar_x_mm
+                mounts["sonars"] = [Ranger(**mount) for mount in sonars]
+            self.rover = Rover(Chassis(**mounts, **sizes))
             self.rover.demands.turret_mdeg, self.rover.demands.buzzer = self._left_over
         chassis = self.rover.chassis
-        for target, values in zip([chassis] + chassis.rangers, [sizes] + rangers):
+        targets = [chassis] + chassis.rangers + chassis.sonars
+        for target, values in zip(targets, [sizes] + rangers + sonars):
             for name, value in values.items():
                 setattr(target, name, value)
 
-    def option(self, name, value):
-        self._options[name] = value
+    def option(self, name, *values):
+        self._options[name] = ",".join(map(str, values)) if values[1:] else values[0]
 
     def reset(self):
         self.rover.reset(self._options)
@@ -89,7 +93,7 @@ class Rerun:
         except (StopIteration, MissionFault):
             pass
 
-    def tick(self, ranges_mm, ages_ms, dt_ms, heading, turn, turret, top_mm_s, expected):
+    def tick(self, ranges_mm, ages_ms, dt_ms, heading, turn, turret, top_mm_s, expected, sonar):
         if digest(self.rover) != expected:
             raise Differs
         self.ticks += 1
@@ -98,6 +102,7 @@ class Rerun:
         senses.ir_age_ms[:], senses.sonar_age_ms = ages_ms[:-1], ages_ms[-1]
         senses.dt_ms, senses.heading_mdeg, senses.turn_mdps = dt_ms, heading, turn
         senses.turret_mdeg, senses.top_mm_s = turret, top_mm_s
+        senses.sonar_index = sonar
         self.rover.estimate()
 
 

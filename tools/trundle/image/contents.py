@@ -1,0 +1,67 @@
+"""The source of each file in a board's image, and which of them are the user's."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from trundle.errors import BadInput, TrundleError
+from trundle.image.board_module import PARTS_MODULE, board_module, parts_module
+from trundle.image.boards import OUR_PROFILES, Target
+from trundle.image.gather import Gatherer, Module
+from trundle.image.imports import STANDBY
+from trundle.image.missions import OUR_MISSIONS, default_mission
+from trundle.image.source import read
+
+_ROVER, _PROFILE = "fsm.rover", STANDBY + "profile"
+
+
+def sources_of(
+    target: Target, missions: Sequence[str], root: Path, also: Sequence[str] = ()
+) -> tuple[dict[str, bytes], list[str]]:
+    """By path on the robot; and the paths of those that only a file of the user's leads to."""
+    main_path = root / "firmware/main.py"
+    if not main_path.is_file():
+        raise TrundleError(f"{root} has no firmware/main.py; install Trundle again")
+    main = Module("main.py", read(main_path), str(main_path))
+    board = Module(f"boards/{target.name}.py", target.text, str(target.path))
+    gatherer = _gatherer(target, board, missions, root)
+
+    def found(names: Iterable[str]) -> list[Module]:
+        return [main, *filter(None, map(gatherer.find, names))]
+
+    # Ours is all that a described robot of this kind would run.
+    like = board if target.description else Module("", board_module(target.robot), "")
+    our_missions = [f"fsm.{name}" for name in missions if name in OUR_MISSIONS]
+    ours = gatherer.gather([like, *found([_ROVER, _PROFILE, *our_missions])], None)
+    named = [*_named_by(target, gatherer), *also, *(f"fsm.{name}" for name in missions)]
+    modules = gatherer.gather([board, *found(named)], ours)
+    texts = {path: module.text.encode() for path, module in modules.items()}
+    return texts, [path for path in modules if path not in ours]
+
+
+def _gatherer(target: Target, board: Module, missions: Sequence[str], root: Path) -> Gatherer:
+    robot = target.robot
+    parts = parts_module(robot, missions, default_mission(missions))
+    given = {
+        f"boards.{target.name}": board,
+        PARTS_MODULE: Module(PARTS_MODULE.replace(".", "/") + ".py", parts, str(target.path)),
+    }
+    return Gatherer(
+        root,
+        given,
+        beside=None if target.description else target.path.parent,
+        facts={"PARTS": robot.parts, "MISSIONS": frozenset(missions)},
+        parts=robot.parts
+        if target.profile in OUR_PROFILES and not target.states("ROVER")
+        else None,
+    )
+
+
+def _named_by(target: Target, gatherer: Gatherer) -> list[str]:
+    """The modules of its rover and its profile."""
+    named = dict(zip(["ROVER"], target.states("ROVER")))
+    if target.profile not in OUR_PROFILES:
+        named["PROFILE"] = ("" if "." in target.profile else STANDBY + "profiles.") + target.profile
+    for key, name in named.items():
+        if not gatherer.find(name):
+            raise BadInput(f"{target.path}: {key} names no module ({name}); mend the name")
+    return list(({"ROVER": _ROVER, "PROFILE": _PROFILE} | named).values())
