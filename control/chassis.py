@@ -68,3 +68,9 @@ class Chassis:
         self.strafe_permille = strafe_permille  # share of rim speed that survives the rollers
         self.turn_permille = turn_permille
         self.lag_ms = lag_ms  # time constant of the motors
+
+    def turning_radius_mm(self) -> int:
+        """Of the circle that the body sweeps as it turns on the spot."""
+        if self.is_round:
+            return self.width_mm // 2 + abs(self.centre_x_mm)
+        return hypot(self.length_mm + 2 * abs(self.centre_x_mm), self.width_mm) // 2

@@ -14,6 +14,12 @@ class Mecanum:
         self._mdps_per_16 = (
             _MDEG_PER_RADIAN * 16 * chassis.turn_permille // chassis.lever_mm // 1000
         )
+        self.mdeg_per_mm = self._mdps_per_16 + 8 >> 4  # the turn that 1 mm of rim gives
+
+    def fastest_mm_s(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> int:
+        """The rim speed of the wheel that this motion works hardest."""
+        strafe_mm_s = abs(left_mm_s) * 1000 // self._strafe_permille
+        return abs(forward_mm_s) + strafe_mm_s + abs(turn_mdps) // self.mdeg_per_mm
 
     def wheels(
         self, forward_mm_s: int, left_mm_s: int, turn_mdps: int, top_mm_s: int, out: "list[int]"

@@ -4,7 +4,7 @@
 twice what the move should take.
 """
 
-from control.fixed import clamp, wrap
+from control.fixed import ONE, TRIG_BITS, clamp, wrap
 from control.signals import TICK_MS
 from control.vehicle import Vehicle
 
@@ -22,6 +22,10 @@ TIMED_OUT = "timed_out"
 _NEAR_MM = 4
 _NEAR_MDEG = 500
 _SETTLED_TICKS = 3
+_AIM_MM = 70
+_SPARE_MS = 2000  # in each time limit
+_ALLOWED_PERMILLE = 2200  # of the time at top speed
+_SLOWEST_MM_S = 50
 
 
 def rotate(vehicle: Vehicle, mdeg: int, until: "Condition" = None, limit_ms: int = 0) -> "Move":
@@ -32,7 +36,9 @@ def rotate(vehicle: Vehicle, mdeg: int, until: "Condition" = None, limit_ms: int
         vehicle.hold(x_mm, y_mm, goal)
         return abs(goal - vehicle.heading_mdeg) < _NEAR_MDEG
 
-    return _run(vehicle, step, until, limit_ms or _allow_ms(vehicle, abs(mdeg) // 300))
+    return _run(
+        vehicle, step, until, limit_ms or _allow_ms(vehicle, abs(mdeg) // vehicle.mdeg_per_mm)
+    )
 
 
 def forward(vehicle: Vehicle, mm: int, until: "Condition" = None, limit_ms: int = 0) -> "Move":
@@ -62,7 +68,7 @@ def align(
         off_mm = abs(x_mm - vehicle.x_mm) + abs(y_mm - vehicle.y_mm)
         return off_mm < 2 * _NEAR_MM and abs(goal - vehicle.heading_mdeg) < _NEAR_MDEG
 
-    way_mm += abs(goal - vehicle.heading_mdeg) // 300
+    way_mm += abs(goal - vehicle.heading_mdeg) // vehicle.mdeg_per_mm
     return _run(vehicle, step, until, limit_ms or _allow_ms(vehicle, way_mm))
 
 
@@ -72,17 +78,19 @@ def _slide(
     x_mm, y_mm, heading = vehicle.x_mm, vehicle.y_mm, vehicle.heading_mdeg
 
     def step() -> bool:
-        done_mm = (vehicle.x_mm - x_mm) * cos + (vehicle.y_mm - y_mm) * sin + 8192 >> 14
+        done_mm = (vehicle.x_mm - x_mm) * cos + (vehicle.y_mm - y_mm) * sin + ONE // 2 >> TRIG_BITS
         # Aim at a point a little further along the line, which pulls the body back onto it.
-        aim_mm = clamp(mm, done_mm - 70, done_mm + 70)
-        vehicle.hold(x_mm + (aim_mm * cos >> 14), y_mm + (aim_mm * sin >> 14), heading)
+        aim_mm = clamp(mm, done_mm - _AIM_MM, done_mm + _AIM_MM)
+        vehicle.hold(
+            x_mm + (aim_mm * cos >> TRIG_BITS), y_mm + (aim_mm * sin >> TRIG_BITS), heading
+        )
         return abs(mm - done_mm) < _NEAR_MM
 
     return _run(vehicle, step, until, limit_ms or _allow_ms(vehicle, abs(mm)))
 
 
 def _allow_ms(vehicle: Vehicle, rim_mm: int) -> int:
-    return 2000 + rim_mm * 2200 // max(50, vehicle.top_mm_s)
+    return _SPARE_MS + rim_mm * _ALLOWED_PERMILLE // max(_SLOWEST_MM_S, vehicle.top_mm_s)
 
 
 def _run(vehicle: Vehicle, step: "Callable[[], bool]", until: "Condition", limit_ms: int) -> "Move":

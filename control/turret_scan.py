@@ -1,49 +1,62 @@
-"""Keeps the turret sweeping the floor that the robot is about to drive over."""
+"""Keeps the turret panning over the floor that the robot is about to drive on."""
 
 from control.chassis import Chassis
-from control.fixed import clamp
+from control.fixed import HALF_TURN_MDEG, clamp, wrap
 from filters.native import const
 
-_SWEEP_MDEG = const(2600)  # each tick; any faster blurs where a reading pointed
+_PAN_MDEG = const(2600)  # each tick; any faster blurs where a reading pointed
 _SWING_MDEG = const(5600)  # each tick, on the way to a new view
-_SIDE_MDEG = const(90000)  # the turret's second ranger faces this far left of the first
+_ASIDE_MDEG = const(45000)
 
 
-class Gaze:
+class TurretScan:
+    """With no turret, its travel is nothing, and every angle is 0."""
+
     def __init__(self, chassis: Chassis) -> None:
         self._chassis = chassis
+        self._aims_mdeg = [ranger.aim_mdeg for ranger in chassis.rangers if ranger.on_turret]
         self.reset()
 
     def reset(self) -> None:
         self._right_mdeg = self._chassis.turret_right_mdeg
         self._left_mdeg = self._chassis.turret_left_mdeg
         self.turret_mdeg = 0
-        self._step_mdeg = _SWEEP_MDEG
+        self._step_mdeg = _PAN_MDEG
 
-    def can_see(self, bearing_mdeg: int) -> bool:
-        return self._right_mdeg - 8000 < bearing_mdeg < self._left_mdeg + _SIDE_MDEG - 15000
-
-    def sweep(self, bearing_mdeg: int, half_mdeg: int) -> int:
+    def pan(self, bearing_mdeg: int, half_mdeg: int) -> int:
         """The turret's next angle, to scan `half_mdeg` either side of this bearing."""
-        if not self.can_see(bearing_mdeg):
-            bearing_mdeg, half_mdeg = -30000, 60000  # look at the walls, to hold the pose
-        elif bearing_mdeg > 45000:
-            bearing_mdeg -= _SIDE_MDEG
-        low = clamp(bearing_mdeg - half_mdeg, self._right_mdeg, self._left_mdeg - half_mdeg)
-        high = clamp(bearing_mdeg + half_mdeg, self._right_mdeg + half_mdeg, self._left_mdeg)
-        angle = self.turret_mdeg
-        if angle <= low:
-            self._step_mdeg = _SWEEP_MDEG
-        elif angle >= high:
-            self._step_mdeg = -_SWEEP_MDEG
-        if angle < low - _SWING_MDEG:
-            angle += _SWING_MDEG
-        elif angle > high + _SWING_MDEG:
-            angle -= _SWING_MDEG
-        else:
-            angle += self._step_mdeg
-        return self.hold(angle)
+        middle_mdeg = HALF_TURN_MDEG
+        for aim_mdeg in self._aims_mdeg:  # with the ranger that is aimed nearest to it
+            if abs(wrap(bearing_mdeg - aim_mdeg)) < abs(middle_mdeg):
+                middle_mdeg = wrap(bearing_mdeg - aim_mdeg)
+        if not self._aims_mdeg:
+            return self._face_sonar_ahead()
+        low = clamp(middle_mdeg - half_mdeg, self._right_mdeg, self._left_mdeg - half_mdeg)
+        high = clamp(middle_mdeg + half_mdeg, self._right_mdeg + half_mdeg, self._left_mdeg)
+        if self.turret_mdeg <= low:
+            self._step_mdeg = _PAN_MDEG
+        elif self.turret_mdeg >= high:
+            self._step_mdeg = -_PAN_MDEG
+        if self.turret_mdeg < low - _SWING_MDEG:
+            return self.hold(self.turret_mdeg + _SWING_MDEG)
+        if self.turret_mdeg > high + _SWING_MDEG:
+            return self.hold(self.turret_mdeg - _SWING_MDEG)
+        return self.hold(self.turret_mdeg + self._step_mdeg)
+
+    def looks_aside(self, side: int) -> bool:
+        """Does the turret carry a ranger that is aimed to this side of it? 1 is the left."""
+        for aim_mdeg in self._aims_mdeg:
+            if wrap(aim_mdeg) * side > _ASIDE_MDEG:
+                return True
+        return False
 
     def hold(self, turret_mdeg: int) -> int:
         self.turret_mdeg = clamp(turret_mdeg, self._right_mdeg, self._left_mdeg)
         return self.turret_mdeg
+
+    def _face_sonar_ahead(self) -> int:
+        """A sonar's cone is wide already, and a wall echoes only when it is faced squarely."""
+        for sonar in self._chassis.sonars:
+            if sonar.on_turret:
+                return self.hold(wrap(-sonar.aim_mdeg))
+        return 0

@@ -1,11 +1,15 @@
 """What a move steers: a body with one PID for each axis."""
 
-from control.fixed import TRIG_BITS, hypot
+from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, clamp, hypot
 from control.pid import Pid
 from control.signals import TICK_MS
 from filters.native import const
 
 LOOK_AHEAD_MS = const(167)  # the default gain of 6 a second then asks for the very speed
+_USUAL_MDEG_PER_MM = const(300)  # only for time limits, until a pilot sets its own
+_HOLD_MM = const(60)  # the most error that `hold` gives a PID
+_MOST_MM_S = const(420)
+_MOST_MDPS = const(100000)  # any faster blurs where a ranger pointed
 
 
 class Vehicle:
@@ -16,11 +20,12 @@ class Vehicle:
 
     def __init__(self) -> None:
         self.x_mm = self.y_mm = self.heading_mdeg = 0
-        self.cos, self.sin = 16384, 0
-        self.top_mm_s = 0
-        self.forward_pid = Pid(6000, 0, 0, 400)
-        self.left_pid = Pid(6000, 0, 0, 400)
-        self.turn_pid = Pid(7000, 2000, 0, 100000)
+        self.cos, self.sin = ONE, 0
+        self.top_mm_s = self.cruise_mm_s = 0  # of a wheel, and to ask for on an open way
+        self.mdeg_per_mm = _USUAL_MDEG_PER_MM  # the turn that 1 mm of rim gives
+        self.forward_pid = Pid(6000, 0, 0, _MOST_MM_S)  # the settings' defaults, until `tune`
+        self.left_pid = Pid(6000, 0, 0, _MOST_MM_S)
+        self.turn_pid = Pid(7000, 2000, 0, _MOST_MDPS)
 
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         raise NotImplementedError
@@ -43,7 +48,7 @@ class Vehicle:
     def turn_toward(self, heading_mdeg: int) -> int:
         """The rate of turn for this tick."""
         error = heading_mdeg - self.heading_mdeg
-        return self.turn_pid.update(max(-90000, min(90000, error)), TICK_MS)
+        return self.turn_pid.update(clamp(error, -QUARTER_TURN_MDEG, QUARTER_TURN_MDEG), TICK_MS)
 
     def pursue(self, x_mm: int, y_mm: int, speed_mm_s: int, heading_mdeg: int) -> None:
         """Pure pursuit: drive toward a point on the path for one tick, at about this speed."""
@@ -69,8 +74,8 @@ class Vehicle:
         """Drive toward a pose for one tick, in a straight line."""
         dx, dy = x_mm - self.x_mm, y_mm - self.y_mm
         far_mm = max(abs(dx), abs(dy))
-        if far_mm > 60:
-            dx, dy = dx * 60 // far_mm, dy * 60 // far_mm
+        if far_mm > _HOLD_MM:
+            dx, dy = dx * _HOLD_MM // far_mm, dy * _HOLD_MM // far_mm
         self.close(
             dx * self.cos + dy * self.sin >> TRIG_BITS,
             dy * self.cos - dx * self.sin >> TRIG_BITS,

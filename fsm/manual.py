@@ -1,10 +1,13 @@
 """Short jobs for serial commands. Each behaves as a mission does, and keeps the map."""
 
 from control import moves
-from control.fixed import atan2
+from control.fixed import TURN_MDEG, atan2
+from fsm import look
+from fsm.local_planner import LocalPlanner
 from fsm.machine import MissionFault
+from fsm.progress import Progress
 from fsm.rover import Rover
-from fsm.travel import Helm, Progress, travel
+from fsm.travel import FAR_MM, travel
 from nav.estimate.pose import START_MM
 from nav.map.grid import NO_GO
 
@@ -16,6 +19,9 @@ if TYPE_CHECKING:
 
 _BLOCKED_TICKS = 100
 _ENTER_TICKS = 90 * 50
+_INSIDE_TICKS = 35  # so that the whole body is in
+_FACING_MDEG = 40000
+_HOME_MM = 30
 
 
 def move(rover: Rover, mm: int) -> "Mission":
@@ -32,7 +38,7 @@ def turn(rover: Rover, mdeg: int) -> "Mission":
 
 def scan(rover: Rover) -> "Mission":
     """Turn once round, mapping what is in sight."""
-    return _obey(rover, "SCAN", moves.rotate, 360000)
+    return _obey(rover, "SCAN", moves.rotate, TURN_MDEG)
 
 
 def home(rover: Rover) -> "Mission":
@@ -41,7 +47,7 @@ def home(rover: Rover) -> "Mission":
     pilot = rover.pilot
     for _ in range(2):
         yield from rover.survey()
-        if (yield from travel(rover, START_MM, START_MM, pilot.heading_mdeg, 30)):
+        if (yield from travel(rover, START_MM, START_MM, pilot.heading_mdeg, _HOME_MM)):
             yield from moves.align(pilot, START_MM, START_MM, 0)
             return None
         yield from rover.planner.clear(NO_GO)  # a gap given up on may be the way that it came
@@ -57,15 +63,16 @@ def enter_area(rover: Rover) -> "Mission":
     kind, x_mm, y_mm = zone
     if kind == "keep_out":
         raise MissionFault("in_keep_out", "the robot is in a keep-out zone; move it, or the zone")
-    helm = Helm(rover, atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm))
+    local = LocalPlanner(rover, atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm))
     inside_ticks = 0
     for _ in range(_ENTER_TICKS):
         inside_ticks += rover.zones.trespass(pilot.x_mm, pilot.y_mm) is None
-        if inside_ticks > 35:
+        if inside_ticks > _INSIDE_TICKS:
             return None
-        helm.steer(
-            x_mm, y_mm, 300 if abs(helm.heading_mdeg - pilot.heading_mdeg) < 40000 else 0, 999
-        )
+        if look.is_due(pilot):
+            yield from look.look(pilot)
+        facing = abs(local.heading_mdeg - pilot.heading_mdeg) < _FACING_MDEG
+        local.steer(x_mm, y_mm, pilot.cruise_mm_s if facing else 0, FAR_MM)
         yield
     raise MissionFault("no_way_to_area", "the area cannot be reached; start the robot nearer to it")
 

@@ -98,7 +98,7 @@ class Rover:
     def _reset_lidar(self, options: "dict[str, int | str]") -> None:
         rover: Any = self
         view_mdeg = 1000 * int(options.get("lidar_view_deg", 180))
-        rover.map.view_mdeg = rover.pilot.gaze.half_mdeg = view_mdeg
+        rover.map.view_mdeg = rover.pilot.view.half_mdeg = view_mdeg
         rover.planner.clearance_mm = type(rover.planner).clearance_mm
         if options.get("record"):
             from fsm.reports import scan_lines
@@ -219,16 +219,15 @@ def _holonomic_base(chassis: Chassis, mapper: "Any", demands: Demands) -> "tuple
 
     pilot = Pilot(chassis, mapper, demands)
     if chassis.lidar:
-        from nav.lidar.all_round import LidarMonitor, View
+        from nav.lidar.monitor import LidarMonitor
         from nav.plan.inflation import LidarPlanner
 
-        pilot.gaze = View()  # type: ignore[assignment]
         planner = LidarPlanner(mapper, chassis.width_mm // 2)
         return pilot, planner, LidarMonitor(chassis, mapper, pilot)
     from nav.plan.planner import Planner
-    from nav.safety.monitor import Watch
+    from nav.safety.monitor import Monitor
 
-    return pilot, Planner(mapper, chassis.width_mm // 2), Watch(chassis, mapper, pilot)
+    return pilot, Planner(mapper, chassis.width_mm // 2), Monitor(chassis, mapper, pilot)
 
 
 def _differential_base(chassis: Chassis, mapper: "Any", demands: Demands) -> "tuple[Any, Any, Any]":

@@ -1,255 +1,282 @@
-"""One close lap, with whatever the robot meets kept on its left."""
+"""The perimeter pass: once round the room, close to whatever the robot meets.
 
-from array import array
+That is kept on the side where the sensors measure it best. Each tick the pilot swings the
+direction toward it until the way is free, and its PIDs pursue a point along that way.
+"""
 
-from control.fixed import atan2, hypot, wrap
-from control.limits import AT_X, AT_Y, ENCLOSED, OBJECT, ROOM, SOURCE, TOWARD_X, TOWARD_Y, WALL_END
-from control.limits import ROW as LIMIT_ROW
+from control import limits
+from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, atan2, hypot, wrap
+from control.limits import AT_X, AT_Y, ENCLOSED, ROOM, SOURCE, TOWARD_X, TOWARD_Y, UNIT_BITS
 from control.moves import rotate
 from filters.native import const
+from fsm import look
+from fsm.cover.visited_marks import SPACING_MM, VisitedMarks
+from fsm.progress import Progress
 from fsm.rover import Rover
-from fsm.travel import Progress
 from nav.estimate.pose import FINE
-from nav.map.grid import LAPPED, TRIED
-from nav.map.walls import FIRST, LAPPED_MM, LAST, NORMAL_X, NORMAL_Y, ROW
+from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-# What a step finds.
+    from fsm.machine import Steps
+
+# How a state ends.
 WALL = "wall"
 THING = "object"
 CORNER = "corner"
+ROUGH = "rough"  # the room has proved to have no straight walls
 CLOSED = "closed"
 STUCK = "stuck"
 
-# The lap leaves crumbs, and is over when it meets them. They lie to the side that it follows, so
-# that going in and out of a dead end leaves two trails.
-CRUMB_ASIDE_MM = const(60)
-_CRUMB_MM = const(55)
-_CRUMBS_HELD = const(10)  # dropped this many cells late, well behind the robot
-
-_WALL_STEP_MM = const(100)
 _PROBE_MM = const(60)
-_ROUGH_PROBE_MM = const(26)  # short, to reach into nooks
 _CORNER_PROBE_MM = const(12)  # a pivot that starts sooner leaves the corner unswept
-_TOE_MDEG = const(22000)
-_CORNER_MDEG = const(20000)
+_CLOSE_MM = const(25)  # of room: near enough to what it follows to leave a mark
 _STUCK_TICKS = const(200)
-_LEAST_GAP_MM = const(268)  # the narrowest that the body passes, square on and squeezing
-_MOST_GAP_MM = const(420)  # a wider one is entered at any angle
-_GAP_DEPTH_MM = const(280)  # the squeeze lasts this far
+_THING_TICKS = const(4)  # of following a thing, before the wall counts as left
+_SQUARE_MDEG = const(5000)
+_CORNER_MDEG = const(20000)
+_AHEAD = const(230)  # a limit within 26° of dead ahead; 256 is dead ahead
+_STOPPING_MDEG = const(36000)  # this far off its heading, the robot only creeps
+_CREEP_MM_S = const(50)
+
+# Round the end of a wall: the bearings of travel toward the wall's side, and the wall itself.
+_FIRST_ROUNDING_MDEG = const(35000)
+_LAST_ROUNDING_MDEG = const(100000)
+_ALONG = const(13000)  # within 37° of the heading
+_IN_LINE_MM = const(100)
+_BACKING_TICKS = const(8)  # blind, before the robot turns; each counts 4 if unseen floor holds it
+_STRAIGHT_BACK_MDEG = const(170000)
+
+# A ragged edge.
+_ROUGH_PROBE_MM = const(26)  # short, to reach into nooks
+_ROUGH_PERCENT = const(53)  # of the cruising speed
+_TREND_BITS = const(5)  # the trend follows the way with a lag of 32 ticks
+_TOE_MDEG = const(22000)
+_FAR_SIDE = const(100)  # a limit 23° or more to the far side,
+_TIGHT_MM = const(40)  # with less room than this, makes a tight place
+_LEAST_GAP_MM = const(58)  # more than the width: the narrowest that it passes, square on
+_MOST_GAP_MM = const(108)  # more than the turning circle: a wider one is entered at any angle
+_GAP_DEPTH_MM = const(50)  # more than the length: the squeeze lasts this far
+_GAP_TRIES = const(3)
+_GAP_TURN_MS = const(1600)
+_SQUEEZE_MM = const(500)  # an escape goes on this much farther, to finish a squeeze
 
 
-class Lap:
+class Perimeter:
     def __init__(self, rover: Rover) -> None:
-        self._rover = rover
+        self._rover, self._pilot = rover, rover.pilot
         self._progress = Progress(rover)
-        self._crumbs = array("H", range(2 * _CRUMBS_HELD))
-        self.begin(16384, 0)
+        self.marks = VisitedMarks(rover)
+        self._side = rover.pilot.view.wall_side
+        self.begin(ONE, 0)
 
     def begin(self, toward_x: int, toward_y: int) -> None:
         """Start by driving this way until something is met."""
-        pilot = self._rover.pilot
         self._toward_x, self._toward_y = toward_x, toward_y
-        self._heading_mdeg = pilot.heading_mdeg
-        self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
-        self._laid = self._row = self._backing_ticks = self._thing_ticks = 0
-        self._rounding = False
-        self._trend_x, self._trend_y = toward_y, -toward_x
+        self._heading_mdeg = self._pilot.heading_mdeg
+        self._row = limits.FREE  # the limit that is being followed
+        self._off_wall_ticks = 0
+        self._by_wall = False  # it has followed a wall, and not yet turned round its end
+        self._trend_x, self._trend_y = toward_y * self._side, -toward_x * self._side
+        self.marks.begin()
         self._progress.reset()
 
     def stand_mm(self) -> int:
         """How far the robot's centre runs from a wall."""
-        rover = self._rover
-        gap_mm = rover.pilot.guard.wall_gap_mm + 2 * rover.map.roughness_mm
-        return rover.chassis.width_mm // 2 + gap_mm
+        gap_mm = self._pilot.guard.wall_gap_mm + 2 * self._rover.map.roughness_mm
+        return self._rover.chassis.width_mm // 2 + gap_mm
 
-    def nearest_unlapped(self, first_lap: bool) -> "Generator[None, None, tuple[int, int]]":
-        """Where to start the next lap: a wall's row and a place along it, or a row of -1."""
-        pilot, walls = self._rover.pilot, self._rover.map.walls
-        table = walls.table
-        best, least_mm, row = (-1, 0), 1 << 20, 0
-        while row < walls.end:  # the walls may change at each yield
-            length_mm = walls.length_mm(row)
-            if abs(length_mm - table[row + LAPPED_MM]) > _WALL_STEP_MM:
-                along_mdeg = atan2(table[row + NORMAL_X], -table[row + NORMAL_Y])
-                turn_mm = abs(wrap(along_mdeg - pilot.heading_mdeg)) // 300
-                along_mm, streak, any_left = table[row + FIRST] + 10, 0, first_lap
-                while row < walls.end and along_mm < table[row + LAST]:
-                    streak = streak + 1 if self._is_unlapped(row, along_mm) else 0
-                    # A later lap ends where the last began, so it must start at a stretch's start.
-                    if streak == 3 or (streak > 3 and first_lap):
-                        any_left = True
-                        x_mm, y_mm = walls.place(row, along_mm - _WALL_STEP_MM)
-                        way_mm = hypot(x_mm - pilot.x_mm, y_mm - pilot.y_mm) + turn_mm
-                        if way_mm < least_mm:
-                            best, least_mm = (row, along_mm - _WALL_STEP_MM), way_mm
-                    along_mm += _WALL_STEP_MM
-                    if along_mm % 600 < _WALL_STEP_MM:
-                        yield
-                if row < walls.end and not any_left:
-                    table[row + LAPPED_MM] = length_mm
-            row += ROW
-        return best if best[0] < walls.end else (-1, 0)
+    def heading_along(self, toward_x: int, toward_y: int) -> int:
+        """The heading that keeps a wall, which lies in this direction, on the robot's wall side."""
+        return atan2(-toward_x * self._side, toward_y * self._side)
 
-    def step(self) -> str:
-        """Drive for one tick, and say what is being followed."""
-        pilot = self._rover.pilot
-        if self._progress.idle_ticks() > _STUCK_TICKS:
-            return self._end(STUCK)
-        rough = self._rover.map.roughness_mm
-        row = pilot.edge(self._toward_x, self._toward_y, _ROUGH_PROBE_MM if rough else _PROBE_MM, 1)
-        if row >= 0 and not rough and self._is_corner_ahead(row):
-            row = pilot.edge(self._toward_x, self._toward_y, _CORNER_PROBE_MM, 1)
-        self._row = row
-        if row >= 0:
-            self._take_up(row)
-            if pilot.limits.table[row + ROOM] < 25 and self._lay_crumb():
-                return self._end(CLOSED)
-        if rough:
-            self._face_the_trend()
-        else:
-            self._face_the_way()
-        # Turning on the move would swing wide of the corner.
-        off_mdeg = abs(self._heading_mdeg - pilot.heading_mdeg)
-        speed_mm_s = 0 if row == ENCLOSED else max(50, (175 if rough else 330) - off_mdeg // 110)
-        pilot.follow_edge(speed_mm_s, self._heading_mdeg)
-        return CORNER if off_mdeg > _CORNER_MDEG else THING if self._thing_ticks > 4 else WALL
+    def follow_wall(self) -> "Steps":
+        """Run parallel to the wall, and right into the corner at its end."""
+        pilot = self._pilot
+        while not self._rover.map.roughness_mm:
+            self._feel(_PROBE_MM)
+            if self._is_corner_ahead():
+                self._feel(_CORNER_PROBE_MM)
+            if outcome := self._take_up():
+                return outcome
+            self._face_along_wall()
+            self._drive(pilot.cruise_mm_s)
+            yield
+            if look.is_due(pilot):
+                yield from look.look(pilot)
+            if self._off_mdeg() > _CORNER_MDEG:
+                return CORNER
+            if self._off_wall_ticks > _THING_TICKS:
+                return THING
+        return ROUGH
+
+    def avoid_object(self) -> "Steps":
+        """Slide round a thing without turning, unless that would mean driving blind."""
+        pilot, backing_ticks = self._pilot, 0
+        while not self._rover.map.roughness_mm:
+            self._feel(_PROBE_MM)
+            if outcome := self._take_up():
+                return outcome
+            self._drive(pilot.cruise_mm_s)
+            yield
+            if not self._off_wall_ticks:
+                return WALL
+            if self._is_rounding_a_wall():
+                # Turn, so that the rangers on that side see what lies behind it.
+                self._heading_mdeg += QUARTER_TURN_MDEG * self._side
+                self._by_wall = False
+                return CORNER
+            blind = not pilot.view.can_see(pilot.bearing_mdeg)
+            backing_ticks = backing_ticks + (4 if pilot.blind_ticks else 1) if blind else 0
+            if backing_ticks > _BACKING_TICKS:
+                way = 1 if 0 < pilot.bearing_mdeg * self._side < _STRAIGHT_BACK_MDEG else -1
+                self._heading_mdeg += QUARTER_TURN_MDEG * way * self._side
+                return CORNER
+            if look.is_due(pilot):
+                yield from look.look(pilot)
+        return ROUGH
+
+    def turn_corner(self) -> "Steps":
+        """Pivot to the new heading, creeping on. Turning at speed would swing wide."""
+        pilot = self._pilot
+        while self._off_mdeg() > _CORNER_MDEG:
+            if self._rover.map.roughness_mm:
+                return ROUGH
+            self._feel(_PROBE_MM)
+            if outcome := self._take_up():
+                return outcome
+            self._face_along_wall()
+            self._drive(pilot.cruise_mm_s)
+            yield
+        return THING if self._off_wall_ticks > _THING_TICKS else WALL
+
+    def follow_edge(self) -> "Steps":
+        """Follow a ragged edge, slowly, facing the way that it has lately led."""
+        while not (outcome := self._step_along_edge()):
+            yield
+            if look.is_due(self._pilot):
+                yield from look.look(self._pilot)
+        return outcome
 
     def escape(self, way_mm: int) -> "Generator[None, None, bool]":
-        """Follow the edge this far, even over an old trail. It passes gaps that no route does."""
-        pilot = self._rover.pilot
-        self.begin(-pilot.sin, pilot.cos)
-        table = pilot.limits.table
+        """Follow a ragged edge this far, even over an old trail. It passes where no route does."""
+        pilot, chassis, side = self._pilot, self._rover.chassis, self._side
+        self.begin(-pilot.sin * side, pilot.cos * side)
+        table, depth_mm = pilot.limits.table, chassis.length_mm + _GAP_DEPTH_MM
+        least_mm, most_mm = chassis.width_mm + _LEAST_GAP_MM, 2 * pilot.radius_mm + _MOST_GAP_MM
         edge_x = edge_y = gap_x = gap_y = tries = 0
-        found = WALL
-        while found != STUCK and self._laid * 50 < way_mm + 500 * pilot.squeezing:
-            found = self.step()
-            pilot.squeezing = hypot(pilot.x_mm - gap_x, pilot.y_mm - gap_y) < _GAP_DEPTH_MM
+        found = None
+        while (
+            found != STUCK
+            and self.marks.count * SPACING_MM < way_mm + _SQUEEZE_MM * pilot.squeezing
+        ):
+            found = self._step_along_edge()
+            pilot.squeezing = hypot(pilot.x_mm - gap_x, pilot.y_mm - gap_y) < depth_mm
             tries *= pilot.squeezing
             if self._row >= 0:
                 x, y = table[self._row + AT_X], table[self._row + AT_Y]
-                dx = pilot.x_mm + (x * pilot.cos - y * pilot.sin >> 14) - edge_x
-                dy = pilot.y_mm + (x * pilot.sin + y * pilot.cos >> 14) - edge_y
+                dx = pilot.x_mm + (x * pilot.cos - y * pilot.sin >> TRIG_BITS) - edge_x
+                dy = pilot.y_mm + (x * pilot.sin + y * pilot.cos >> TRIG_BITS) - edge_y
                 gap_mm = hypot(dx, dy)
-                if _LEAST_GAP_MM < gap_mm < _MOST_GAP_MM and tries < 3:
+                if least_mm < gap_mm < most_mm and tries < _GAP_TRIES:
                     # The edge has leapt a gap that the body would fit if it were not askew.
                     gap_x, gap_y, tries = pilot.x_mm, pilot.y_mm, tries + 1
-                    self._toward_x, self._toward_y = (-dx << 14) // gap_mm, (-dy << 14) // gap_mm
-                    self._trend_x, self._trend_y = self._toward_y, -self._toward_x
+                    self._toward_x = (-dx << TRIG_BITS) // gap_mm
+                    self._toward_y = (-dy << TRIG_BITS) // gap_mm
+                    self._trend_x, self._trend_y = self._toward_y * side, -self._toward_x * side
                     yield
-                    yield from rotate(pilot, wrap(atan2(dx, -dy) - pilot.heading_mdeg), None, 1600)
+                    turn_mdeg = wrap(self.heading_along(-dx, -dy) - pilot.heading_mdeg)
+                    yield from rotate(pilot, turn_mdeg, None, _GAP_TURN_MS)
                 else:
                     edge_x, edge_y = edge_x + dx, edge_y + dy
             yield
         pilot.squeezing = False
         return found != STUCK
 
-    def _is_corner_ahead(self, row: int) -> bool:
-        pilot = self._rover.pilot
-        table = pilot.limits.table
-        return (
-            table[row + SOURCE] >= 0
-            and table[row + TOWARD_X] > 230
-            and self._rounding
-            and abs(self._heading_mdeg - pilot.heading_mdeg) < 5000
+    def _step_along_edge(self) -> "str | None":
+        self._feel(_ROUGH_PROBE_MM)
+        if outcome := self._take_up():
+            return outcome
+        pilot = self._pilot
+        way, table = pilot.limits.result, pilot.limits.table
+        way_x = way[0] * pilot.cos - way[1] * pilot.sin >> UNIT_BITS
+        way_y = way[0] * pilot.sin + way[1] * pilot.cos >> UNIT_BITS
+        self._trend_x += way_x - self._trend_x >> _TREND_BITS
+        self._trend_y += way_y - self._trend_y >> _TREND_BITS
+        toe_mdeg = _TOE_MDEG * self._side  # so that the rangers see round what is next
+        for row in range(0, pilot.limits.end, limits.ROW):
+            if table[row + TOWARD_Y] * self._side < -_FAR_SIDE and table[row + ROOM] < _TIGHT_MM:
+                if table[row + SOURCE] == limits.OBJECT:
+                    toe_mdeg = 0
+        self._face(atan2(self._trend_y, self._trend_x) + toe_mdeg)
+        self._drive(pilot.cruise_mm_s * _ROUGH_PERCENT // 100)
+        return None
+
+    def _feel(self, probe_mm: int) -> None:
+        """Find the free way that runs closest to what is being followed."""
+        self._row = self._pilot.edge(self._toward_x, self._toward_y, probe_mm, self._side)
+
+    def _take_up(self) -> "str | None":
+        """Follow what `_feel` met from now on. Says how the pass ends, if it does."""
+        pilot, table, row = self._pilot, self._pilot.limits.table, self._row
+        outcome = STUCK if self._progress.idle_ticks() > _STUCK_TICKS else None
+        if row >= 0:
+            x, y = table[row + TOWARD_X], table[row + TOWARD_Y]
+            self._toward_x = x * pilot.cos - y * pilot.sin >> UNIT_BITS
+            self._toward_y = x * pilot.sin + y * pilot.cos >> UNIT_BITS
+            on_wall = table[row + SOURCE] == limits.WALL
+            self._off_wall_ticks = 0 if on_wall else self._off_wall_ticks + 1
+            if table[row + ROOM] < _CLOSE_MM and self.marks.lay(self._toward_x, self._toward_y):
+                outcome = CLOSED
+        if outcome:
+            self.marks.end()
+        return outcome
+
+    def _drive(self, speed_mm_s: int) -> None:
+        """Along the free way, the slower the more that there is to turn."""
+        speed_mm_s -= (
+            self._pilot.cruise_mm_s * min(self._off_mdeg(), _STOPPING_MDEG) // _STOPPING_MDEG
+        )
+        speed_mm_s = 0 if self._row == ENCLOSED else max(_CREEP_MM_S, speed_mm_s)
+        self._pilot.follow_edge(speed_mm_s, self._heading_mdeg)
+
+    def _face(self, heading_mdeg: int) -> None:
+        self._heading_mdeg = self._pilot.heading_mdeg + wrap(
+            heading_mdeg - self._pilot.heading_mdeg
         )
 
-    def _is_unlapped(self, row: int, along_mm: int) -> bool:
-        known, stand_mm = self._rover.map, self.stand_mm()
-        x_mm, y_mm = known.walls.place(row, along_mm, stand_mm - CRUMB_ASIDE_MM)
-        nx, ny = known.walls.table[row + NORMAL_X], known.walls.table[row + NORMAL_Y]
-        return (
-            not known.grid.at(x_mm, y_mm) & (LAPPED | TRIED)
-            # A wall that the robot has passed close to is left for the mopping up.
-            and known.grid.at(x_mm + (40 * nx >> 14), y_mm + (40 * ny >> 14)) & 15 != 15
-            and self._rover.planner.is_wanted(x_mm + (105 * nx >> 14), y_mm + (105 * ny >> 14))
-        )
+    def _face_along_wall(self) -> None:
+        if self._row >= 0 and not self._off_wall_ticks:
+            self._face(self.heading_along(self._toward_x, self._toward_y))
+            self._by_wall = True
 
-    def _take_up(self, row: int) -> None:
-        pilot = self._rover.pilot
-        table = pilot.limits.table
-        x, y, source = table[row + TOWARD_X], table[row + TOWARD_Y], table[row + SOURCE]
-        self._toward_x = x * pilot.cos - y * pilot.sin >> 8
-        self._toward_y = x * pilot.sin + y * pilot.cos >> 8
-        if source >= 0:
-            along_mdeg = atan2(-self._toward_x, self._toward_y)
-            self._heading_mdeg = pilot.heading_mdeg + wrap(along_mdeg - pilot.heading_mdeg)
-            self._thing_ticks = 0
-            self._rounding = True
-        elif source == OBJECT:
-            self._thing_ticks += 1
-        if source < 0 and table[row + AT_X] < 0 and 35000 < pilot.bearing_mdeg < 100000:
-            # Turn round the end of a wall, so that the left rangers see what lies behind it.
-            if abs(self._heading_mdeg - pilot.heading_mdeg) < 5000:
-                if (self._rounding and source == WALL_END) or self._is_past_a_wall():
-                    self._heading_mdeg += 90000
-                    self._rounding = False
+    def _off_mdeg(self) -> int:
+        return abs(self._heading_mdeg - self._pilot.heading_mdeg)
 
-    def _is_past_a_wall(self) -> bool:
+    def _is_corner_ahead(self) -> bool:
+        table, row = self._pilot.limits.table, self._row
+        if row < 0 or table[row + SOURCE] != limits.WALL or table[row + TOWARD_X] <= _AHEAD:
+            return False
+        return self._by_wall and self._off_mdeg() < _SQUARE_MDEG
+
+    def _is_rounding_a_wall(self) -> bool:
         """Is the robot sliding across the end of a wall that runs the way it faces?"""
-        pilot, walls = self._rover.pilot, self._rover.map.walls
+        pilot, table, row, side = self._pilot, self._pilot.limits.table, self._row, self._side
+        if row < 0 or table[row + AT_X] >= 0 or self._off_mdeg() >= _SQUARE_MDEG:
+            return False
+        if not _FIRST_ROUNDING_MDEG < pilot.bearing_mdeg * side < _LAST_ROUNDING_MDEG:
+            return False
+        if self._by_wall and table[row + SOURCE] == limits.WALL_END:
+            return True
+        walls = self._rover.map.walls
         for row in range(0, walls.end, ROW):
             nx, ny = walls.table[row + NORMAL_X], walls.table[row + NORMAL_Y]
-            if nx * pilot.sin - ny * pilot.cos >> 14 > 13000:
-                past_mm = walls.along_mm(row, pilot.x_mm, pilot.y_mm) - walls.table[row + LAST]
-                if (
-                    0 < past_mm < 220
-                    and abs(walls.height(row, pilot.x_mm, pilot.y_mm)) < 100 * FINE
-                ):
+            if (nx * pilot.sin - ny * pilot.cos >> TRIG_BITS) * side > _ALONG:
+                along_mm = walls.along_mm(row, pilot.x_mm, pilot.y_mm)
+                past_mm = (along_mm - walls.table[row + (LAST if side > 0 else FIRST)]) * side
+                in_line = abs(walls.height(row, pilot.x_mm, pilot.y_mm)) < _IN_LINE_MM * FINE
+                if 0 < past_mm < self._rover.chassis.length_mm and in_line:
                     return True
         return False
-
-    def _face_the_way(self) -> None:
-        """Things are passed without turning, unless that would mean backing up blind."""
-        pilot = self._rover.pilot
-        turning = abs(self._heading_mdeg - pilot.heading_mdeg) > _CORNER_MDEG
-        if turning or pilot.gaze.can_see(pilot.bearing_mdeg):
-            self._backing_ticks = 0
-            return
-        self._backing_ticks += 4 if pilot.blind_ticks else 1
-        if self._backing_ticks > 8:
-            self._heading_mdeg += 90000 if 0 < pilot.bearing_mdeg < 170000 else -90000
-
-    def _face_the_trend(self) -> None:
-        """Along a ragged edge, face the way that it has lately led."""
-        pilot = self._rover.pilot
-        way = pilot.limits.result
-        self._trend_x += (way[0] * pilot.cos - way[1] * pilot.sin >> 8) - self._trend_x >> 5
-        self._trend_y += (way[0] * pilot.sin + way[1] * pilot.cos >> 8) - self._trend_y >> 5
-        toe_mdeg = _TOE_MDEG  # so that the rangers see round what is next, unless it is tight
-        table = pilot.limits.table
-        for row in range(0, pilot.limits.end, LIMIT_ROW):
-            if (
-                table[row + TOWARD_Y] < -100
-                and table[row + ROOM] < 40
-                and table[row + SOURCE] == OBJECT
-            ):
-                toe_mdeg = 0
-        off_mdeg = wrap(atan2(self._trend_y, self._trend_x) + toe_mdeg - pilot.heading_mdeg)
-        self._heading_mdeg = pilot.heading_mdeg + off_mdeg
-
-    def _lay_crumb(self) -> bool:
-        """True if the trail has met an old one."""
-        pilot, grid, crumbs = self._rover.pilot, self._rover.map.grid, self._crumbs
-        if abs(pilot.x_mm - self._x_mm) + abs(pilot.y_mm - self._y_mm) < 50:
-            return False
-        self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
-        at = self._laid % _CRUMBS_HELD * 2
-        if self._laid >= _CRUMBS_HELD:
-            grid.mark(crumbs[at], crumbs[at + 1], _CRUMB_MM, LAPPED)
-        crumbs[at] = pilot.x_mm + (self._toward_x * CRUMB_ASIDE_MM >> 14)
-        crumbs[at + 1] = pilot.y_mm + (self._toward_y * CRUMB_ASIDE_MM >> 14)
-        self._laid += 1
-        if self._rover.map.roughness_mm:  # what is left between here and the edge is out of reach
-            x_mm, y_mm = pilot.x_mm + (self._toward_x // 96), pilot.y_mm + (self._toward_y // 96)
-            grid.mark(x_mm, y_mm, 110, TRIED)
-        return self._laid > 3 and grid.at(crumbs[at], crumbs[at + 1]) & LAPPED != 0
-
-    def _end(self, outcome: str) -> str:
-        grid, crumbs = self._rover.map.grid, self._crumbs
-        for at in range(0, 2 * min(self._laid, _CRUMBS_HELD), 2):
-            grid.mark(crumbs[at], crumbs[at + 1], _CRUMB_MM, LAPPED)
-        return outcome

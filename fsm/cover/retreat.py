@@ -6,7 +6,7 @@ A gap that was just wide enough can look shut later, as the map of its sides gro
 from array import array
 
 from filters.native import const
-from fsm.travel import Progress
+from fsm.progress import Progress
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _TRAIL = const(48)
 _SPACING_MM = const(70)
+_PASSED_MM = const(45)
 _STUCK_TICKS = const(150)
 
 
@@ -44,7 +45,7 @@ class Trail:
         self._retreating = pilot.squeezing = True
         while self._left > 1 and way_mm > 0 and progress.idle_ticks() < _STUCK_TICKS:
             at = self._laid % _TRAIL * 3
-            if abs(pilot.x_mm - poses[at]) + abs(pilot.y_mm - poses[at + 1]) < 45:
+            if abs(pilot.x_mm - poses[at]) + abs(pilot.y_mm - poses[at + 1]) < _PASSED_MM:
                 self._laid -= 1
                 self._left -= 1
                 way_mm -= _SPACING_MM

@@ -57,7 +57,7 @@ class Explore:
         pilot, grid = rover.pilot, rover.map.grid
         x_mm, y_mm = self.goal
         off_mdeg = wrap(atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm) - pilot.heading_mdeg)
-        if pilot.gaze.can_see(180000):
+        if pilot.view.can_see(180000):
             off_mdeg = wrap(2 * off_mdeg) // 2  # backwards is as good
         for _ in travel(rover, x_mm, y_mm, pilot.heading_mdeg + off_mdeg, _ARRIVED_MM):
             yield

@@ -41,7 +41,7 @@ class Escape:
     def look(self) -> "Steps":
         """Let the lidar's dropouts fill in, and turn if it cannot see behind."""
         rover, guide = self.rover, self.guide
-        if not rover.pilot.gaze.can_see(180000):
+        if not rover.pilot.view.can_see(180000):
             yield from moves.rotate(rover.pilot, 380000 - 2 * rover.map.view_mdeg)
         rover.rest()
         for _ in range(_LOOK_TICKS):

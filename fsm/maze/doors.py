@@ -43,7 +43,7 @@ class Doors:
         rover, guide, places = self._rover, self._guide, self._guide.places
         pilot = rover.pilot
         off_mdeg = wrap(guide.shapes.facing_mdeg(row) - pilot.heading_mdeg)
-        if not pilot.gaze.can_see(min(abs(off_mdeg) + 45000, 180000)):
+        if not pilot.view.can_see(min(abs(off_mdeg) + 45000, 180000)):
             yield from moves.rotate(pilot, off_mdeg)
         rover.rest()
         limit_ms = 0

@@ -1,14 +1,16 @@
-"""The one way to the wheels: whatever is asked of the pilot, it keeps clear of the map."""
+"""The one way to Mecanum wheels: whatever is asked of the pilot, it keeps clear of the map."""
 
 from control.chassis import Chassis
-from control.fixed import atan2, hypot, sin
-from control.limits import AT_X, AT_Y
+from control.field_of_view import FieldOfView
+from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, atan2, clamp, hypot, sin
+from control.limits import AT_X, AT_Y, CLOSING_PER_S, UNIT, UNIT_BITS
 from control.mecanum import Mecanum
 from control.signals import Demands
-from control.turret_scan import Gaze
-from control.vehicle import Vehicle
+from control.turret_scan import TurretScan
+from control.vehicle import LOOK_AHEAD_MS, Vehicle
 from filters.native import const, micropython
-from nav.safety.velocity_filter import Guard
+from nav.safety.clearance import REACH_MM
+from nav.safety.velocity_filter import VelocityFilter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,10 +18,38 @@ if TYPE_CHECKING:
 
 NEEDS = "mecanum"
 
-_PATIENCE_TICKS = const(40)  # to wait for a look at unseen floor, before steering round it
+_CRUISE_PERCENT = const(115)  # of the top speed: asked for, it keeps the wheels at their limit
+_SQUEEZE_PERCENT = const(60)
+_WALL_GAP_MM = const(11)  # the settings' defaults
+_OBJECT_GAP_MM = const(18)
+_STIRRING_MM_S = const(30)  # a slower motion has no bearing worth looking along
+_SECOND_BITS = const(10)  # a speed times milliseconds, shifted by this, is near enough a distance
+
+# Unseen floor.
 _UNSEEN_MM = const(32)  # kept from the centre of an unseen cell
-_WARY_TICKS = const(60)
+_PATIENCE_TICKS = const(40)  # to wait for a look at it, before steering round it
+_WARY_TICKS = const(60)  # for which it is then steered round
+
+# The gaps grow in a turn, by 1 mm for each of these, up to a limit.
+_SWING_MDPS = const(9000)
+_MOST_SWING_MM = const(6)
+_ROUNDING_MDPS = const(2500)
+_MOST_ROUNDING_MM = const(12)
+
+# The turret's pans: the middle, toward the wall's side, and half of the width.
+_TRAVEL_MDEG = const(-4000)  # from the bearing of travel
+_TRAVEL_HALF_MDEG = const(36000)
+_WALLS_MDEG = const(-30000)  # when it cannot see the way, the walls at least hold the pose
+_WALLS_HALF_MDEG = const(60000)
+_STARE_HALF_MDEG = const(12000)  # at unseen floor that is in the way
+_STARE_TICKS = const(10)
+_RESTARE_TICKS = const(4)  # with this few left, it takes a new aim
+_EDGE_MDEG = const(-42000)  # along a ragged edge, so that the side ranger leads the corner
+_PIVOT_MDEG = const(-6000)  # and in a pivot there, so that it watches the flank too
+_EDGE_HALF_MDEG = const(40000)
 _PIVOT_MDPS = const(22000)
+_ALONG_EDGE_MDEG = const(20000)  # the bearings of travel that count as along such an edge,
+_ALONG_EDGE_HALF_MDEG = const(50000)  # and either side of that
 
 
 class Pilot(Vehicle):
@@ -28,17 +58,24 @@ class Pilot(Vehicle):
         self._mapper, self._pose = mapper, mapper.pose
         self._demands = demands
         self._chassis = chassis
-        self._turret_x_mm = chassis.rangers[0].x_mm if chassis.rangers else 0
-        self.guard = Guard(chassis, mapper)
+        panned = [ranger for ranger in chassis.rangers if ranger.on_turret]
+        self._turret_x_mm, self._turret_y_mm = (
+            (panned[0].x_mm, panned[0].y_mm) if panned else (0, 0)
+        )
+        self.radius_mm = chassis.turning_radius_mm()
+        self.view = FieldOfView(chassis)
+        self.turret = TurretScan(chassis)
+        self.guard = VelocityFilter(chassis, mapper, self.view)
         self.limits = self.guard.limits
-        self.gaze = Gaze(chassis)
         self.reset()
 
     def reset(self) -> None:
         self._mecanum = Mecanum(self._chassis)  # a calibration may have changed it
+        self.mdeg_per_mm = self._mecanum.mdeg_per_mm
         self.reset_pids()
-        self.gaze.reset()
-        self.guard.swing_mm = self.guard.rounding_mm = self.guard.daring_mm = 0
+        self.view.reset()
+        self.turret.reset()
+        self.guard.reset()
         self._skipped = True
         self.heed_unseen = True
         self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven
@@ -46,66 +83,76 @@ class Pilot(Vehicle):
         self.nudge_mdps = 0  # added to every turn
         self.bearing_mdeg = 0  # of the motion last asked for
         self.blind_ticks = 0  # for which unseen floor has held the robot back
+        self.unseen_ahead_mm = self.unseen_left_mm = 0  # where that floor is
+        self.looked_x_mm = self.looked_y_mm = self.looked_sides = 0  # see fsm/look.py
         self._wary_ticks = self._stare_ticks = self._stare_mdeg = 0
         self.update(0, 100)
 
     def tune(self, options: "dict[str, int | str]") -> None:
         super().tune(options)
-        self.guard.wall_gap_mm = int(options.get("wall_gap_mm", 11))
-        self.guard.object_gap_mm = int(options.get("object_gap_mm", 18))
+        self.guard.wall_gap_mm = int(options.get("wall_gap_mm", _WALL_GAP_MM))
+        self.guard.object_gap_mm = int(options.get("object_gap_mm", _OBJECT_GAP_MM))
 
     def update(self, full_mm_s: int, speed_percent: int) -> None:
         """Start a tick."""
         pose = self._pose
-        lag_ms = pose.lag_ms
-        self.x_mm = pose.x_mm + (pose.x_speed * lag_ms + 512 >> 10)
-        self.y_mm = pose.y_mm + (pose.y_speed * lag_ms + 512 >> 10)
-        self.heading_mdeg = heading = pose.heading_mdeg + (pose.turn_mdps * lag_ms >> 10)
-        self.cos, self.sin = sin(heading + 90000), sin(heading)
-        self.top_mm_s = (
-            full_mm_s * (min(60, speed_percent) if self.squeezing else speed_percent) // 100
-        )
+        lag_ms, half = pose.lag_ms, 1 << _SECOND_BITS - 1
+        self.x_mm = pose.x_mm + (pose.x_speed * lag_ms + half >> _SECOND_BITS)
+        self.y_mm = pose.y_mm + (pose.y_speed * lag_ms + half >> _SECOND_BITS)
+        self.heading_mdeg = heading = pose.heading_mdeg + (pose.turn_mdps * lag_ms >> _SECOND_BITS)
+        self.cos, self.sin = sin(heading + QUARTER_TURN_MDEG), sin(heading)
+        if self.squeezing:
+            speed_percent = min(_SQUEEZE_PERCENT, speed_percent)
+        self.top_mm_s = full_mm_s * speed_percent // 100
+        # Any faster, and a thing would come into the safety filter's reach too late.
+        self.cruise_mm_s = min(full_mm_s * _CRUISE_PERCENT // 100, REACH_MM * CLOSING_PER_S)
         self._surveyed = False
 
     def edge(self, x: int, y: int, probe_mm: int, hand: int) -> int:
-        """`Limits.edge`, for a direction on the map given as a sine and cosine."""
+        """`Limits.edge`, for a direction on the map given as a cosine and sine."""
         self._survey()
-        ahead, left = x * self.cos + y * self.sin >> 20, y * self.cos - x * self.sin >> 20
+        ahead = x * self.cos + y * self.sin >> 2 * TRIG_BITS - UNIT_BITS
+        left = y * self.cos - x * self.sin >> 2 * TRIG_BITS - UNIT_BITS
         return self.limits.edge(ahead, left, probe_mm, hand, self._wary_ticks > 0)
-
-    def follow_edge(self, speed_mm_s: int, heading_mdeg: int) -> None:
-        """Drive the way that `edge` found, turning toward a heading."""
-        way = self.limits.result
-        self.drive(
-            way[0] * speed_mm_s >> 8, way[1] * speed_mm_s >> 8, self.turn_toward(heading_mdeg)
-        )
 
     def toward(self, x_mm: int, y_mm: int, probe_mm: int, hand: int) -> int:
         """`edge`, toward a point."""
         dx, dy = x_mm - self.x_mm, y_mm - self.y_mm
         way_mm = hypot(dx, dy) or 1
-        return self.edge((dx << 14) // way_mm, (dy << 14) // way_mm, min(probe_mm, way_mm), hand)
+        x, y = (dx << TRIG_BITS) // way_mm, (dy << TRIG_BITS) // way_mm
+        return self.edge(x, y, min(probe_mm, way_mm), hand)
+
+    def follow_edge(self, speed_mm_s: int, heading_mdeg: int) -> None:
+        """Pursue a point a little along the way that `edge` found, turning toward a heading."""
+        way, look_ahead_mm = self.limits.result, speed_mm_s * LOOK_AHEAD_MS // 1000
+        self.close(
+            way[0] * look_ahead_mm + UNIT // 2 >> UNIT_BITS,
+            way[1] * look_ahead_mm + UNIT // 2 >> UNIT_BITS,
+            heading_mdeg,
+        )
 
     @micropython.native
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
+        """Motion for this tick, cut down to what touches nothing on the map."""
         self._survey()
         top_mm_s, limits = self.top_mm_s, self.limits
-        self.guard.swing_mm = min(6, abs(turn_mdps) // 9000)
-        if self._mapper.roughness_mm:
-            self.guard.rounding_mm = max(0, min(12, turn_mdps // 2500))
+        self.guard.swing_mm = min(_MOST_SWING_MM, abs(turn_mdps) // _SWING_MDPS)
+        rounding_mm = turn_mdps * self.view.wall_side // _ROUNDING_MDPS
+        self.guard.rounding_mm = clamp(rounding_mm, 0, _MOST_ROUNDING_MM)
         # Share the wheels out first, so that the limits judge the motion that would result.
-        load = abs(forward_mm_s) + (abs(left_mm_s) * 19 >> 4) + abs(turn_mdps) // 297
-        if load > top_mm_s:
-            forward_mm_s = forward_mm_s * top_mm_s // load
-            left_mm_s = left_mm_s * top_mm_s // load
-            turn_mdps = turn_mdps * top_mm_s // load
-        if abs(forward_mm_s) + abs(left_mm_s) > 30:
+        load_mm_s = self._mecanum.fastest_mm_s(forward_mm_s, left_mm_s, turn_mdps)
+        if load_mm_s > top_mm_s:
+            forward_mm_s = forward_mm_s * top_mm_s // load_mm_s
+            left_mm_s = left_mm_s * top_mm_s // load_mm_s
+            turn_mdps = turn_mdps * top_mm_s // load_mm_s
+        if abs(forward_mm_s) + abs(left_mm_s) > _STIRRING_MM_S:
             self.bearing_mdeg = atan2(left_mm_s, forward_mm_s)
         unseen = limits.restrain(forward_mm_s, left_mm_s, turn_mdps + self.nudge_mdps)
         motion, wheels = limits.result, self._demands.wheel_mm_s
         self._mecanum.wheels(motion[0], motion[1], motion[2], 2 * top_mm_s, wheels)
         self._pose.trim(wheels, top_mm_s)
-        self._look(unseen)
+        self._note_unseen(unseen)
+        self._demands.turret_mdeg = self._aim_turret()
 
     def _survey(self) -> None:
         if not self._surveyed:
@@ -117,36 +164,45 @@ class Pilot(Vehicle):
             unseen_mm = (_UNSEEN_MM // 3 if self._wary_ticks else _UNSEEN_MM) * self.heed_unseen
             self.guard.survey(self.x_mm, self.y_mm, self.cos, self.sin, unseen_mm, self.squeezing)
 
-    def _look(self, unseen: int) -> None:
+    def _note_unseen(self, row: int) -> None:
+        """`row` is the limit of the unseen floor that held the robot back, or -1."""
         if self._wary_ticks:
             self._wary_ticks -= 1
-        if unseen >= 0:
-            self.blind_ticks += 1
-            if self.blind_ticks > _PATIENCE_TICKS:
-                self._wary_ticks = _WARY_TICKS
-            if self._stare_ticks < 4:
-                table, pose = self.limits.table, self._pose
-                # The limits are for where the body will stop; the turret is short of there.
-                dx, dy = self.x_mm - pose.x_mm, self.y_mm - pose.y_mm
-                self._stare_mdeg = atan2(
-                    table[unseen + AT_Y] + (dy * self.cos - dx * self.sin >> 14),
-                    table[unseen + AT_X]
-                    + (dx * self.cos + dy * self.sin >> 14)
-                    - self._turret_x_mm,
-                )
-                self._stare_ticks = 10
-        elif self.blind_ticks:
-            self.blind_ticks = min(self.blind_ticks - 1, _PATIENCE_TICKS)
-        if self.turret_mdeg is not None:
-            turret_mdeg = self.gaze.hold(self.turret_mdeg)
-        elif self._stare_ticks:
-            turret_mdeg = self.gaze.sweep(self._stare_mdeg, 12000)
-        elif self._mapper.roughness_mm and -30000 < self.bearing_mdeg < 70000:
-            # The side ranger leads the left corner. In a pivot it must watch the flank too.
-            pivoting = self._pose.turn_mdps > _PIVOT_MDPS
-            turret_mdeg = self.gaze.sweep(-6000 if pivoting else -42000, 40000)
-        else:
-            turret_mdeg = self.gaze.sweep(self.bearing_mdeg - 4000, 36000)
-        if self._stare_ticks:
+        if row < 0:
+            self.blind_ticks = clamp(self.blind_ticks - 1, 0, _PATIENCE_TICKS)
+            return
+        self.blind_ticks += 1
+        if self.blind_ticks > _PATIENCE_TICKS:
+            self._wary_ticks = _WARY_TICKS
+        table = self.limits.table
+        self.unseen_ahead_mm, self.unseen_left_mm = table[row + AT_X], table[row + AT_Y]
+        if self._stare_ticks < _RESTARE_TICKS:
+            # The limits are for where the body will stop; the turret is short of there.
+            dx, dy = self.x_mm - self._pose.x_mm, self.y_mm - self._pose.y_mm
+            ahead_mm = self.unseen_ahead_mm + (dx * self.cos + dy * self.sin >> TRIG_BITS)
+            left_mm = self.unseen_left_mm + (dy * self.cos - dx * self.sin >> TRIG_BITS)
+            self._stare_mdeg = atan2(left_mm - self._turret_y_mm, ahead_mm - self._turret_x_mm)
+            self._stare_ticks = _STARE_TICKS
+
+    def _aim_turret(self) -> int:
+        side, staring = self.view.wall_side, self._stare_ticks
+        if staring:
             self._stare_ticks -= 1
-        self._demands.turret_mdeg = turret_mdeg
+        if self.turret_mdeg is not None:
+            return self.turret.hold(self.turret_mdeg)
+        if staring:
+            bearing_mdeg, half_mdeg = self._stare_mdeg, _STARE_HALF_MDEG
+        elif (
+            self._mapper.roughness_mm
+            and abs(self.bearing_mdeg * side - _ALONG_EDGE_MDEG) < _ALONG_EDGE_HALF_MDEG
+            and self.turret.looks_aside(side)
+        ):
+            pivoting = self._pose.turn_mdps * side > _PIVOT_MDPS
+            return self.turret.pan(
+                (_PIVOT_MDEG if pivoting else _EDGE_MDEG) * side, _EDGE_HALF_MDEG
+            )
+        else:
+            bearing_mdeg, half_mdeg = self.bearing_mdeg + _TRAVEL_MDEG * side, _TRAVEL_HALF_MDEG
+        if not self.view.can_pan(bearing_mdeg):
+            bearing_mdeg, half_mdeg = _WALLS_MDEG * side, _WALLS_HALF_MDEG
+        return self.turret.pan(bearing_mdeg, half_mdeg)

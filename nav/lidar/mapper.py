@@ -60,8 +60,8 @@ _NO_WALLS = _Nothing("i")
 
 
 class LidarMapper:
-    echo_x_mm = roughness_mm = 0
-    shadows = None
+    roughness_mm = 0
+    shadows = echoes = None
     objects = outline = _Nothing("H")
 
     def __init__(self, chassis: Chassis) -> None:

@@ -119,6 +119,11 @@ class Grid:
             tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
         ]
 
+    def is_seen(self, x: int, y: int) -> bool:
+        """Is the quarter cell at this point known to be floor?"""
+        quarter = y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1
+        return self.at(x, y) >> quarter & _FIRST_SEEN != 0
+
     def unsee(self, x: int, y: int) -> bool:
         """Take back that the quarter cell at this point is floor. True if a ray had crossed it."""
         tile = self.tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]

@@ -9,7 +9,7 @@ from array import array
 from filters.native import const, micropython, ptr16
 from nav.estimate.pose import Pose
 from nav.map.obstacle_points import ObstaclePoints, farthest
-from nav.rangers.occlusion_grid import Shadows
+from nav.rangers.occlusion_grid import OcclusionGrid
 from nav.rangers.ray import Ray
 
 _MOST_POINTS = const(900)
@@ -84,7 +84,7 @@ class PointMap:
         self._pull_x += miss_mm * ray.cos >> _TRIG_BITS
         self._pull_y += miss_mm * ray.sin >> _TRIG_BITS
 
-    def settle(self, pose: Pose, shadows: Shadows) -> None:
+    def settle(self, pose: Pose, shadows: OcclusionGrid) -> None:
         """Slide the pose by a share of those misses. What was placed from it moves along."""
         x_mm, y_mm = self._pull_x // _STIFFNESS, self._pull_y // _STIFFNESS
         self._pull_x -= x_mm * _STIFFNESS

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from nav.map.occupancy import Occupancy
-    from nav.safety.velocity_filter import Guard
+    from nav.safety.velocity_filter import VelocityFilter
 
 NEEDS = "lidar"
 
@@ -17,7 +17,7 @@ class LidarPlanner(Planner):
     _grid: "Occupancy"
     clearance_mm = 135  # from the robot's centre to anything, on a route
 
-    def survey(self, guard: "Guard") -> "Generator[None, None, None]":
+    def survey(self, guard: "VelocityFilter") -> "Generator[None, None, None]":
         """Mark where the robot's centre cannot go."""
         grid, zones = self._grid, guard.zones
         yield from self.clear(BLOCKED)

@@ -70,10 +70,10 @@ class Track:
             way_mm = hypot(dx, dy)
             ahead = (dx * pilot.cos + dy * pilot.sin >> 14) * _FULL_MM_S // max(way_mm, 80)
             left = (dy * pilot.cos - dx * pilot.sin >> 14) * _FULL_MM_S // max(way_mm, 80)
-            if way_mm > 90 and not pilot.gaze.can_see(180000):
+            if way_mm > 90 and not pilot.view.can_see(180000):
                 if abs(wrap(atan2(dy, dx) - self._heading_mdeg)) > _SIDEWAYS_MDEG:
                     self._heading_mdeg = atan2(dy, dx)
-                if not pilot.gaze.can_see(atan2(left, ahead)):
+                if not pilot.view.can_see(atan2(left, ahead)):
                     ahead = left = 0
         self._heading_mdeg -= wrap(4 * (self._heading_mdeg - axis_mdeg)) >> 2
         off_mdeg = wrap(self._heading_mdeg - pilot.heading_mdeg)

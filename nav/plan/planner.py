@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     from nav.map.zones import Zones
     from nav.rangers.mapper import Mapper
-    from nav.safety.velocity_filter import Guard
+    from nav.safety.velocity_filter import VelocityFilter
 
 NEEDS = "mecanum"
 
@@ -67,7 +67,7 @@ class Planner(Search):
         self._zones: Zones | None = None
         self.shut_in = False  # a route failed although its goal had plenty of floor round it
 
-    def survey(self, guard: "Guard") -> "Generator[None, None, None]":
+    def survey(self, guard: "VelocityFilter") -> "Generator[None, None, None]":
         """Inflation: mark where the robot's centre cannot go, and the floor that it can't sweep."""
         # Here, as a robot with a lidar has none of them.
         from nav.map import objects, obstacle_points, point_map

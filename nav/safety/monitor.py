@@ -1,4 +1,4 @@
-"""Notices when the wheels have stalled or the pose is lost."""
+"""Notices when the wheels have stalled or the pose is lost, on a base with no encoders."""
 
 from control.chassis import Chassis
 from control.signals import Senses
@@ -11,22 +11,36 @@ if TYPE_CHECKING:
 
 NEEDS = "mecanum"
 
+_DRIVEN_MM_S = const(50)  # the wheels' mean speed, above which something should change
 _SUSPECT_MS = const(500)  # of driving with nothing changing
 _STALLED_MS = const(940)
 _NUDGE_MDPS = const(30000)
-_SHOVED = const(45)  # levels of the mapper's `conflict`
+
+# What counts as a change.
+_TURNED_MDEG = const(500)
+_ECHO_MOVED_MM = const(25)
+_ECHO_LEAPT_MM = const(60)  # a cone that holds two things can flit between them, which is no proof
+_RANGE_MOVED_MM = const(40)
+_STEADY_RANGE_MM = const(350)  # a longer one is too noisy to tell by
+
+# Levels of the mapper's `conflict`.
+_SHOVED = const(45)
 _LOST = const(150)
+_SHOVE_MM = const(60)
 
 
-class Watch:
+class Monitor:
     def __init__(self, chassis: Chassis, mapper: "Mapper", pilot: Pilot) -> None:
         self._mapper, self._pilot = mapper, pilot
         self._fixed = [i for i, ranger in enumerate(chassis.rangers) if not ranger.on_turret]
         self._ranges_mm = [0] * len(chassis.rangers)
+        self._sonars = chassis.sonars
+        self._pans = any(ranger.on_turret for ranger in chassis.rangers)
         self.reset()
 
     def reset(self) -> None:
-        self._still_ms = self._heading_mdeg = self._sonar_mm = 0
+        self._still_ms = self._heading_mdeg = 0
+        self._echoes_mm = [0] * len(self._sonars)
         self._shoved = False
 
     def check(self, senses: Senses) -> "str | None":
@@ -35,7 +49,7 @@ class Watch:
         if self._moved(senses):
             self._still_ms = 0
             self._heading_mdeg = senses.heading_mdeg
-        elif mapper.pose.rim_mm_s >= 50:
+        elif mapper.pose.rim_mm_s >= _DRIVEN_MM_S:
             self._still_ms += senses.dt_ms
         # Driving straight down a long room can look like standing still. Turning never does.
         self._pilot.nudge_mdps = _NUDGE_MDPS if self._still_ms > _SUSPECT_MS else 0
@@ -43,20 +57,22 @@ class Watch:
             return "stalled"
         if mapper.conflict > _SHOVED and not self._shoved:
             self._shoved = True
-            mapper.pose.doubt(60)
+            mapper.pose.doubt(_SHOVE_MM)
         elif not mapper.conflict:
             self._shoved = False
         return "pose_lost" if mapper.conflict > _LOST or mapper.pose.lost else None
 
     def _moved(self, senses: Senses) -> bool:
-        moved = abs(senses.heading_mdeg - self._heading_mdeg) > 500
-        if senses.sonar_mm > 0 and abs(senses.sonar_mm - self._sonar_mm) > 25:
-            # A cone that holds two things can flit between them, so a leap is no proof.
-            moved = moved or abs(senses.sonar_mm - self._sonar_mm) < 60
-            self._sonar_mm = senses.sonar_mm
+        moved = abs(senses.heading_mdeg - self._heading_mdeg) > _TURNED_MDEG
+        if senses.sonar_mm > 0 and not (self._pans and self._sonars[senses.sonar_index].on_turret):
+            change_mm = abs(senses.sonar_mm - self._echoes_mm[senses.sonar_index])
+            if change_mm > _ECHO_MOVED_MM:
+                moved = moved or change_mm < _ECHO_LEAPT_MM
+                self._echoes_mm[senses.sonar_index] = senses.sonar_mm
         for index in self._fixed:
             range_mm = senses.ir_mm[index]
-            if 0 < range_mm < 350 and abs(range_mm - self._ranges_mm[index]) > 40:
+            change_mm = abs(range_mm - self._ranges_mm[index])
+            if 0 < range_mm < _STEADY_RANGE_MM and change_mm > _RANGE_MOVED_MM:
                 moved = True
                 self._ranges_mm[index] = range_mm
         return moved

@@ -13,8 +13,8 @@ from trundle.sim.stages import stage_for
 RUNS = (("course", 3, ("start record=1", "home")), ("ragged", 1, ("start",)))
 # What only a long run in a large room would reach.
 RECYCLE = """
-from nav.grid import Grid
-from nav.recycle import make_room
+from nav.map.grid import Grid
+from nav.map.rolling_grid import make_room
 
 grid = Grid()
 grid.see(5000, 28000, 11585, -11585, 30000)

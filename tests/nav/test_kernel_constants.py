@@ -36,9 +36,23 @@ def test_each_copy_of_a_constant_equals_the_original(owner, names):
     original = literals(ROOT / owner)
     copies = [
         (path.name, name, value)
-        for folder in ("estimate", "lidar", "map", "plan")
+        for folder in ("estimate", "lidar", "map", "plan", "rangers", "safety")
         for path in (ROOT / "nav" / folder).glob("*.py")
         for name, value in literals(path).items()
+        if (path.name, owner) != ("occlusion_grid.py", "nav/map/grid.py")  # a finer grid
         if name in names.split() and path != ROOT / owner
     ]
     assert copies and not [copy for copy in copies if copy[2] != original[copy[1]]]
+
+
+@pytest.mark.parametrize("copier", ["nav/safety/clearance.py", "nav/rangers/occlusion_grid.py"])
+def test_the_safety_filters_kernels_read_each_table_as_it_is_written(copier):
+    limits, walls = literals(ROOT / "control/limits.py"), literals(ROOT / "nav/map/walls.py")
+    objects, body = (literals(ROOT / f"nav/{n}.py") for n in ("map/objects", "safety/clearance"))
+    original = body | limits | walls
+    original |= {"LIMIT_ROW": limits["ROW"], "WALL_ROW": walls["ROW"]}
+    original |= {"OBJECT_ROW": objects["ROW"], "OBJECT_CORE": objects["RADIUS"]}
+    for name in ("REACH_MM", "END_MM", "STEP_MM", "FIRST_MM"):  # their own, of the same names
+        original.pop(name, None)
+    copies = {name: value for name, value in literals(ROOT / copier).items() if name in original}
+    assert "NORMAL_X" in copies and copies == {name: original[name] for name in copies}

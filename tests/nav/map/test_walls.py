@@ -14,7 +14,7 @@ from nav.map.grid import Grid
 from nav.map.obstacle_points import ObstaclePoints
 from nav.map.walls import FIRST, LAST, Walls
 from nav.rangers.ray import Ray
-from nav.rangers.wall_matching import Matcher
+from nav.rangers.wall_matching import WallMatcher
 
 CHASSIS = SimpleNamespace(rangers=[None] * 4, lag_ms=120)
 
@@ -54,7 +54,7 @@ def test_an_echo_that_a_post_may_have_made_leaves_the_pose_alone(post_y_mm, move
     things.notice(SimpleNamespace(end_x_mm=O + 1850, end_y_mm=O + post_y_mm, cos=16384, sin=0))
     things.table[objects.CONFIRMED] = 1
     pose.doubt(30)
-    matcher = Matcher(SimpleNamespace(pose=pose, walls=walls, objects=things), Ray())
+    matcher = WallMatcher(pose, walls, things, Ray())
     for _ in range(2):
-        matcher.hear(O, O, 1960)
+        matcher.hear(O, O, 16384, 0, 1960)
     assert (pose.x_mm - O > 20) == moved

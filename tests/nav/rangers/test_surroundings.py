@@ -18,7 +18,7 @@ from nav.map.obstacle_points import ObstaclePoints
 from nav.map.point_map import PointMap
 from nav.map.walls import Walls
 from nav.plan.boundary import nearest_edge
-from nav.rangers.occlusion_grid import Shadows
+from nav.rangers.occlusion_grid import OcclusionGrid
 
 CHASSIS = SimpleNamespace(rangers=[None] * 4, lag_ms=120)
 offsets = st.integers(-3000, 3000)
@@ -40,7 +40,7 @@ def ray(x, y, heading, range_mm, side_noise_mm=2):
 
 def shaded(x, y):
     """A robot that faces along x, with a dot 60 mm off its left side."""
-    shadows = Shadows()
+    shadows = OcclusionGrid(115)
     shadows.reset(x, y, 60)
     shadows.tend(x, y, array("H", (x, y + 165, 5)), 3)
     return shadows
@@ -87,7 +87,8 @@ def test_what_lies_behind_a_wall_is_no_shadow():
 )
 def test_an_unseen_cell_that_no_ranger_watches_may_hide_a_whole_post(cell, widened):
     discs = array("H", (O + cell[0], O + cell[1], 1))
-    shaded(O, O).widen_strangers(array("i", (O, O, 16384, 0, 115, 105)), discs, 3)
+    view = SimpleNamespace(wall_side=1, pans=True)
+    shaded(O, O).widen_unwatched(array("i", (O, O, 16384, 0, 115, 105)), discs, 3, view)
     assert (discs[2] > 20) == widened
 
 
@@ -112,7 +113,7 @@ def test_only_the_near_points_of_an_outline_come_back_as_dots():
 @settings(max_examples=20)
 def test_hits_on_a_recalled_outline_slide_the_pose_to_the_truth(true_mm):
     outline, _ = recalled([(450, y) for y in range(-200, 201, 50)])
-    pose, shadows = Pose(CHASSIS, 0), Shadows()
+    pose, shadows = Pose(CHASSIS, 0), OcclusionGrid(115)
     for _ in range(250):
         outline.recognise(ray(pose.x_mm, pose.y_mm, 0, 450 - true_mm))
         outline.settle(pose, shadows)

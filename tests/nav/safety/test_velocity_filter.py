@@ -4,14 +4,16 @@ from types import SimpleNamespace
 
 import pytest
 
+from control.field_of_view import FieldOfView
 from control.limits import OBJECT, ROOM, ROW, SOURCE
 from nav.estimate.pose import START_MM as O
 from nav.estimate.pose import Pose
 from nav.map.obstacle_points import ObstaclePoints
 from nav.map.walls import Walls
-from nav.safety.velocity_filter import Guard
+from nav.safety.velocity_filter import VelocityFilter
+from tests.chassis import pico
 
-CHASSIS = SimpleNamespace(length_mm=230, width_mm=210, rangers=[], lag_ms=120)
+CHASSIS = pico()
 NOTHING = SimpleNamespace(table=ObstaclePoints().table, end=0)
 FRONT_LEFT, REAR_LEFT, FRONT_RIGHT, BEHIND = (60, 160), (-60, 160), (60, -160), (-170, 0)
 
@@ -25,9 +27,15 @@ def room_mm(dot, *, rough=True, lag=(0, 0), rounding_mm=0, tight=False, doubt_mm
     dots.add(O + dot[0], O + dot[1], doubt_mm)
     pose = SimpleNamespace(x_mm=O - lag[0], y_mm=O - lag[1], wear_mm=0)
     mapper = SimpleNamespace(
-        pose=pose, dots=dots, walls=walls, objects=NOTHING, echo_x_mm=0, roughness_mm=4 * rough
+        pose=pose,
+        dots=dots,
+        walls=walls,
+        objects=NOTHING,
+        echoes=None,
+        shadows=None,
+        roughness_mm=4 * rough,
     )
-    guard = Guard(CHASSIS, mapper)
+    guard = VelocityFilter(CHASSIS, mapper, FieldOfView(CHASSIS))
     guard.rounding_mm = rounding_mm
     guard.survey(O, O, 16384, 0, 0, tight)
     last = guard.limits.end - ROW

@@ -1,0 +1,56 @@
+"""Fills in the floor that the perimeter pass left: first in lanes, then patch by patch."""
+
+from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG
+from filters.native import const
+from fsm.cover.outings import Outings
+from fsm.cover.perimeter import Perimeter
+from fsm.cover.swath import clean
+from fsm.rover import Rover
+from nav.map.grid import TRIED
+from nav.plan.lanes import Lanes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fsm.machine import Steps
+
+_SIDEWAYS_MM = const(1200)  # a shorter patch is not worth turning for, and may be strafed
+
+
+class Filling:
+    def __init__(self, rover: Rover, perimeter: Perimeter, outings: Outings) -> None:
+        self._rover, self._perimeter, self._outings = rover, perimeter, outings
+        self._lanes = Lanes(rover.map, rover.planner, rover.chassis)
+        self._swaths = 0
+        self._mopping = False  # the lanes have run out once, and are not gone back to
+
+    def sweep_lane(self) -> "Steps":
+        rover, lanes = self._rover, self._lanes
+        x_mm, y_mm = rover.pilot.x_mm, rover.pilot.y_mm
+        if not self._swaths or lanes.roughness_mm != rover.map.roughness_mm:
+            yield from lanes.lay_out(rover.chassis.width_mm // 2 + self._perimeter.stand_mm())
+        swath = None
+        if rover.options.get("pattern") == "spiral":
+            swath = yield from lanes.next_ring(x_mm, y_mm, self._swaths)
+        elif not self._mopping:
+            swath = yield from lanes.next_lane(x_mm, y_mm, not self._swaths)
+        if swath is None:
+            return "none"
+        self._swaths += 1
+        if (yield from clean(rover, lanes, swath, HALF_TURN_MDEG)) and rover.map.roughness_mm:
+            self._outings.barren = -1  # the map may be wrong to call that floor swept
+        return "swept"
+
+    def mop_up(self) -> "Steps":
+        rover = self._rover
+        if not self._mopping:
+            self._mopping = True
+            if not rover.map.roughness_mm:
+                yield from rover.planner.clear(TRIED)
+        swath = yield from self._lanes.next_patch(rover.pilot.x_mm, rover.pilot.y_mm)
+        if swath is None:
+            if (yield from self._outings.dare()):
+                return "daring"
+            return "home" if rover.options.get("return_home") else "none"
+        turn_mdeg = QUARTER_TURN_MDEG if swath.length_mm < _SIDEWAYS_MM else HALF_TURN_MDEG
+        yield from clean(rover, self._lanes, swath, turn_mdeg)
+        return "swept"

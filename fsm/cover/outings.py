@@ -1,0 +1,70 @@
+"""Judges each outing by the floor that it swept, and says whether another is worth making."""
+
+from filters.native import const
+from fsm.machine import MissionFault
+from fsm.rover import Rover
+from nav.map.grid import NO_GO, TRIED
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from fsm.machine import Steps
+
+_LEAST_QUARTERS = const(3)  # of a cell; an outing that sweeps fewer is barren
+_BARREN_TRIES = const(10)  # in a row, before the robot gives up
+_STIRRED_MM = const(120)
+_STILL_TRIES = const(2)  # barren outings in a row that hardly move it, before it is trapped
+_RETREATS = const(12)  # in one run, and one more for each m² swept
+_QUARTERS_A_M2 = const(1000)
+_TRAPPED_PERMILLE = const(500)  # with less swept, a robot that cannot move has failed
+_FULL_PERMILLE = const(870)  # of the floor seen; with less swept, some is likely fenced off
+_DARING_MM = const(36)  # about half a cell, by which the grid may narrow each side of a gap
+
+
+class Outings:
+    def __init__(self, rover: Rover) -> None:
+        self._rover = rover
+        self.barren = 0  # in a row
+        self.gained_quarters = 0  # by the last
+        self._swept_quarters = self._still = self._retreats = self._x_mm = self._y_mm = 0
+
+    def review(self) -> "Steps":
+        rover = self._rover
+        pilot = rover.pilot
+        yield from rover.survey()
+        self.gained_quarters = rover.map.grid.swept_quarters() - self._swept_quarters
+        self._swept_quarters += self.gained_quarters
+        self.barren = self.barren + 1 if self.gained_quarters < _LEAST_QUARTERS else 0
+        if self.barren > _BARREN_TRIES:
+            if (yield from self.dare()):
+                return "daring"
+            if self._still and rover.coverage_permille < _TRAPPED_PERMILLE:
+                raise MissionFault("trapped", "the robot finds no way out; carry it clear")
+            return "barren"
+        if self._is_trapped():
+            self._retreats += 1
+            return "trapped"
+        zones = pilot.guard.zones
+        return "outside" if zones and zones.trespass(pilot.x_mm, pilot.y_mm) else "going_on"
+
+    def dare(self) -> "Generator[None, None, bool]":
+        """If much is left, start once more, with routes through gaps that the grid blurs shut."""
+        rover = self._rover
+        guard = rover.pilot.guard
+        if guard.daring_mm or rover.map.roughness_mm or rover.coverage_permille > _FULL_PERMILLE:
+            return False
+        guard.daring_mm = _DARING_MM
+        self.barren = self._retreats = self._still = 0
+        yield from rover.planner.clear(TRIED | NO_GO)
+        return True
+
+    def _is_trapped(self) -> bool:
+        """Has an outing failed with the robot hardly stirring?"""
+        pilot, planner = self._rover.pilot, self._rover.planner
+        still = abs(pilot.x_mm - self._x_mm) + abs(pilot.y_mm - self._y_mm) < _STIRRED_MM
+        self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
+        self._still = self._still + 1 if still and self.barren else 0
+        shut_in, planner.shut_in = planner.shut_in, False
+        may_retreat = self._retreats < _RETREATS + self._swept_quarters // _QUARTERS_A_M2
+        return (shut_in or self._still > _STILL_TRIES) and may_retreat
