@@ -1,9 +1,7 @@
 """trundle build writes this from the robot's description."""
 
 import time
-
 from machine import ADC, Pin
-
 from boards import rp2
 from boards.base import Board, output, pulse_output
 from control.chassis import Chassis, Ranger
