@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _MOST_PINGS = const(120)
-_INDEX_BITS = const(7)  # hold a ping's number
+_SAMPLE_BITS = const(7)  # hold a ping's number
 _LEAST_STEP_MDEG = const(3000)  # between pings that are kept
 _NO_ECHO_MM = const(999)  # beyond the reach: the range that stands for silence
 _SAME_WALL_MM = const(40)  # between the pings either side of one that was lost
@@ -67,8 +67,8 @@ class SonarFeatures:
                 ranges[at] = max(before, after)  # one ping was lost
         yield
         first = beams.end
-        for key in sorted([ranges[at] << _INDEX_BITS | at for at in range(count)]):
-            at = key & (1 << _INDEX_BITS) - 1
+        for key in sorted([ranges[at] << _SAMPLE_BITS | at for at in range(count)]):
+            at = key & (1 << _SAMPLE_BITS) - 1
             if ranges[at] > self._reach_mm or beams.end - first == _MOST_ECHOES * ROW:
                 break
             if not self._taken[at] and self._add_arc(beams, at, noise_mm):
