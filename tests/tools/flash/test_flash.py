@@ -224,3 +224,14 @@ def test_mip_installs_the_sources_and_flash_takes_over_from_it(laptop_board):
     assert "Done" in done.stdout, done.stderr
     assert board.files() == {name: (ROBOT_ROOT / url).read_bytes() for name, url in urls} | THEIRS
     assert flash(board.port).image.files | THEIRS == board.files()
+
+
+def test_an_upgrade_leaves_no_module_of_the_release_beside_a_folder_of_its_name(laptop_board):
+    old = ["fsm/cover.mpy", "fsm/goto.mpy", "firmware/sensing.mpy", "nav/pose.mpy"]
+    old += ["firmware/standby/profiles/vacuum.mpy"]
+    listing = "".join(f"# file {name}\n" for name in [*old, "main.py"])
+    info = f'# Written by trundle build, format 1.\n{listing}BOARD = "pico"\n'.encode()
+    released = dict.fromkeys(old, b"M") | {"build_info.py": info, "main.py": b"import build_info"}
+    board = laptop_board(released | THEIRS)
+    flash(board.port)
+    assert board.files() == laptop_image("pico").files | THEIRS

@@ -79,3 +79,45 @@ def test_a_syntax_error_names_its_file(root, source):
     (root / "firmware/loop.py").write_text(source)
     with pytest.raises(BadInput, match="loop.py"):
         make_image("small", root=root)
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("import numpy", "no module numpy"),
+        ("from typing import Any", "no module typing"),
+        ("from drivers import weel", "drivers has no weel"),
+        ("from drivers.pulse import z", "drivers.pulse has no z"),
+        ("def f(): import drivers.sonr", "no module drivers.sonr"),
+        ("from . import nothing", "boards has no nothing"),
+    ],
+)
+def test_an_import_that_would_fail_is_refused_with_its_line(root, tmp_path, line, said):
+    (path := tmp_path / "mine.py").write_text(f"{BOARD}{line}\n")
+    with pytest.raises(BadInput, match=f"mine.py, line 3: .*{said}"):
+        make_image(str(path), source=True, root=root)
+
+
+def test_imports_that_are_built_in_or_guarded_pass_and_neighbours_come_along(root, tmp_path):
+    (path := tmp_path / "mine.py").write_text(
+        f"{BOARD}import neopixel, ujson, helper\nfrom boards import pins\n"
+        "try:\n    import ssd1306\nexcept ImportError:\n    pass\n"
+        "if TYPE_CHECKING:\n    import typing\n"
+    )
+    (tmp_path / "screen").mkdir()
+    for name, text in {
+        "helper": "import screen.font",
+        "screen/font": "",
+        "pins": "",
+        "x": "",
+    }.items():
+        (tmp_path / f"{name}.py").write_text(text)
+    extra = make_image(str(path), root=root).files.keys() - make_image("small", root=root).files
+    assert extra == {"boards/mine.mpy", "boards/pins.mpy", "helper.mpy", "screen/font.mpy"}
+
+
+def test_a_users_file_is_compiled_as_it_stands(root, tmp_path):
+    text = f"{BOARD}LIMIT = 3\ndef make(speed):\n    assert speed < LIMIT, 'too fast'\n"
+    (path := tmp_path / "mine.py").write_text(text)
+    compiled = make_image(str(path), root=root).files["boards/mine.mpy"]
+    assert all(word in compiled for word in (b"LIMIT", b"speed", b"too fast"))

@@ -1,4 +1,12 @@
+import subprocess
+import sys
+
+import pytest
+
+from trundle.image.build import make_image
 from trundle.image.shrink import shrink
+from trundle.sim.interpreter import find_interpreter, laptop_image
+from trundle.sim.session import open_session
 
 TABLE = b"from filters.native import const\nROW = const(3)\nDOWN = const(-2)\nsize = 4\n"
 
@@ -69,3 +77,77 @@ def test_private_names_are_shortened_unless_reached_some_other_way():
 
 def test_a_class_with_heirs_keeps_its_fields():
     assert "self._size" in shrunk(PRIVATE, heir="from nav.user import A\nclass B(A):\n    pass\n")
+
+
+OURS = """
+from nav.table import ROW
+LIMIT = 5
+UNUSED = 7
+class Motor:
+    def __init__(self, speed):
+        self._speed = speed
+    def run(self):
+        return min(self._speed, LIMIT) + ROW
+"""
+USES = {
+    "keywords in a dict": "print(motor.Motor(**{'speed': 3}).run())",
+    "a constant set from outside": "motor.LIMIT = 1\nprint(motor.Motor(3).run())",
+    "one set by name": "setattr(motor, 'LIMIT', 1)\nprint(motor.Motor(3).run())",
+    "one read by name": "print(getattr(motor, 'UNUSED'))",
+    "a field": "print(motor.Motor(3)._speed)",
+}
+ONLY_A_USER_MAY = {
+    "a constant that was imported": "print(motor.ROW)",
+    "a star": "from nav.motor import *\nprint(UNUSED, ROW)",
+    "a computed name": "print(getattr(motor, 'UN' + 'USED'))",
+    "a computed field": "print(getattr(motor.Motor(3), '_sp' + 'eed'))",
+    "a computed keyword": "print(motor.Motor(**{'sp' + 'eed': 3}).run())",
+    "an heir by another name": "M = motor.Motor\nclass F(M):\n    def f(self): return self._speed\n"
+    "print(F(2).f())",
+}
+
+
+def output_of(files, folder):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(text)
+    command = (sys.executable, "-S", "-B", "main.py")
+    return subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout
+
+
+@pytest.mark.parametrize(
+    ("use", "theirs"),
+    [*((use, []) for use in USES), *((use, ["main.py"]) for use in USES | ONLY_A_USER_MAY)],
+)
+def test_valid_code_does_the_same(use, theirs, tmp_path):
+    main = f"from nav import motor\n{(USES | ONLY_A_USER_MAY)[use]}\n".encode()
+    files = {"nav/table.py": b"ROW = 3\n", "nav/motor.py": OURS.encode(), "main.py": main}
+    small = shrink(files, theirs)
+    assert output_of(small, tmp_path / "small") == output_of(files, tmp_path / "whole")
+    assert small["nav/motor.py"] != files["nav/motor.py"]
+    assert all(small[path] == files[path] for path in theirs)
+
+
+@pytest.mark.parametrize(
+    ("board", "commands"),
+    [
+        ("pico", ["help", "set ranger_filter=kalman", "save", "start record=1"]),
+        ("pico_lidar", ["start"]),
+        ("pico_sonar", ["turn 360"]),
+        ("pico_create", ["start"]),
+    ],
+)
+def test_a_shrunk_image_runs_as_the_whole_one_does(board, commands):
+    if not (arch := find_interpreter().arch):
+        pytest.skip("there is no MicroPython for this machine")
+    images = laptop_image(board), make_image(board, arch=arch, shrunk=True)
+    said = []
+    for image in images:
+        with open_session(seed=2, image=image) as robot:
+            robot.wait_for("ready", 4)
+            assert all(robot.ask(command).startswith("ok") for command in commands)
+            robot.advance(40 if board == "pico" else 10)
+            said.append(robot.lines())
+    assert said[0] == said[1] and not [line for line in said[0] if line.startswith("fault")]
+    whole, small = (sum(map(len, image.files.values())) for image in images)
+    assert small < whole
