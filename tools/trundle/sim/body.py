@@ -79,7 +79,8 @@ class Body:
 
     def gap(self, x: float, y: float, heading: float) -> float:
         """Its clearance, were it at this pose."""
-        return self.room.gap(x, y, heading, self.footprint)
+        room, footprint = self.room, self.footprint
+        return footprint.gap((x, y, heading), room.posts, room.edges_near(x, y, footprint))
 
     def pose_at(self, t_us: float) -> Pose:
         frame, share = self._frame(t_us)
@@ -208,7 +209,8 @@ class Body:
         return pose
 
     def _slew(self) -> None:
-        self._turret.slew(self.servo_pulse_us, FRAME_S)
+        if self.servo_pulse_us:  # with no pulses it stays where it is
+            self._turret.slew(self.servo_pulse_us, FRAME_S)
         self._turret_rad.append(self._turret.angle_rad)
 
 

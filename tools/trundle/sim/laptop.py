@@ -17,6 +17,7 @@ USB_STALL_US = 500_000  # what a write costs when the host has stopped reading
 _NEVER = 1 << 62
 _ALARMS = {"exception": wire.EXCEPTION, "memory_error": wire.MEMORY_ERROR}
 _unpack_record = struct.Struct(wire.RECORD).unpack_from
+_WORD = struct.Struct("=i")
 _GPIOS = {"xrp": (48, 40), "esp32": (40, 32)}  # how many, and the first with an ADC
 _PICO_GPIOS = 30, 26
 
@@ -180,10 +181,9 @@ class LaptopBackend:
 
     def _answer(self, t_us: int, result: int = 0, data: bytes = b"") -> None:
         world = self._world
-        edges = [
-            (edge_us - t_us) << wire.EDGE_BITS | sonar << 1 | level
-            for edge_us, sonar, level in world.take_echo_edges()
-        ]
+        edges = b""
+        for edge_us, sonar, level in world.take_echo_edges():
+            edges += _WORD.pack((edge_us - t_us) << wire.EDGE_BITS | sonar << 1 | level)
         fifo = world.bus.fifo_copy(t_us, wire.MOST_BYTES)
         uart = world.uart.take(t_us, wire.MOST_BYTES) if world.uart.waiting else b""
         usb = self._type(t_us) if world.usb.waiting else b""
@@ -191,7 +191,7 @@ class LaptopBackend:
         header = self._pack_answer(
             self._alarm,
             self._stall_us,
-            len(edges),
+            len(edges) // _WORD.size,
             result,
             -1 if fifo is None else len(fifo),
             len(uart),
@@ -202,8 +202,7 @@ class LaptopBackend:
             *world.source_counts(),
         )
         self._alarm = self._stall_us = 0
-        echoes = struct.pack(f"={len(edges)}i", *edges) if edges else b""
-        self._exchange(b"".join((header, fifo or b"", uart, usb, data, device, echoes)))
+        self._exchange(b"".join((header, fifo or b"", uart, usb, data, device, edges)))
 
     def _type(self, t_us: int) -> bytes:
         """Passes on what the host sent over USB. Returns what must ride in the answer."""

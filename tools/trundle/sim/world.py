@@ -101,7 +101,7 @@ class World:
         # For each of `source_counts`, in 256ths: a ranger's divider divides its noise too.
         self.noise_shares = [round(WHOLE_NOISE / ranger.divider) for ranger in robot.infrared]
         self.noise_shares += WHOLE_NOISE, WHOLE_NOISE
-        self._dividers = [ranger.divider for ranger in robot.infrared]
+        self._battery_counts_v = COUNTS_PER_VOLT / robot.battery.divider if robot.battery else 0.0
         sonar_pins = list(zip(self.wiring.sonar_pins, self.sonars))
         self._by_trigger = {trigger: sonar for (trigger, _), sonar in sonar_pins}
         self._by_echo = {echo: sonar for (_, echo), sonar in sonar_pins}
@@ -210,10 +210,10 @@ class World:
 
     def take_echo_edges(self) -> list[tuple[int, int, int]]:
         edges = []
-        for index, sonar in enumerate(self.sonars):
+        for sonar in self.sonars:
             while sonar.edges:
                 t_us, level = sonar.edges.popleft()
-                edges.append((t_us, index, level))
+                edges.append((t_us, sonar.index, level))
         return edges
 
     def adc(self, pin: int) -> int:
@@ -232,10 +232,10 @@ class World:
 
         Each sample's own noise is yet to be added.
         """
-        now_us, battery = self.now_us, self.description.battery
-        volts = [ranger.volts(now_us) / by for ranger, by in zip(self.rangers, self._dividers)]
-        volts += self.body.battery_v / battery.divider if battery else 0.0, 0.0
-        return [int(level * COUNTS_PER_VOLT) for level in volts]
+        now_us = self.now_us
+        counts = [ranger.counts(now_us) for ranger in self.rangers]
+        counts += int(self.body.battery_v * self._battery_counts_v), 0
+        return counts
 
     def channel_counts(self) -> list[int]:
         """The same, for each of the wiring's analog inputs."""

@@ -29,7 +29,8 @@ class Ranger:
         self._period_us = _own(unit.ir_periods_us, index, period_us)
         self._normal = normals(seed, f"ir{index}")
         self._next_us = stream(seed, f"ir{index} phase").uniform(0, self._period_us)
-        self._volts = 0.0
+        self._counts_v = COUNTS_PER_VOLT / mount.divider
+        self._volts, self._counts = 0.0, 0
 
     def volts(self, now_us: int) -> float:
         if self.dead:
@@ -41,7 +42,14 @@ class Ranger:
                 self._next_us += self._period_us + 300 * self._normal()
             self._volts = self._curve(self.distance_mm(measured_us) * self._gain)
             self._volts += HELD_NOISE_V * self._normal()
+            self._counts = int(self._volts * self._counts_v)
         return self._volts
+
+    def counts(self, now_us: int) -> int:
+        """At the ADC, after its divider."""
+        if now_us >= self._next_us:
+            self.volts(now_us)
+        return 0 if self.dead else self._counts
 
     def distance_mm(self, t_us: float) -> float:
         """The truth along the beam."""

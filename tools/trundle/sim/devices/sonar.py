@@ -78,7 +78,7 @@ class Sonar:
 
     def __init__(self, body: Body, seed: int, index: int = 0) -> None:
         self.edges: deque[tuple[int, int]] = deque()  # (time, level), for whoever plays the chip
-        self.dead = False
+        self.index, self.dead = index, False
         self._body = body
         self._rng = stream(seed, f"sonar{index or ''}")
         self._mount, turret = body.description.sonars[index], body.description.turret

@@ -20,9 +20,6 @@ class Turret:
         self.angle_rad = self._angle_rad()  # left of ahead
 
     def slew(self, pulse_us: float, seconds: float) -> None:
-        """With no pulses it stays where it is."""
-        if not pulse_us:
-            return
         asked_deg = (pulse_us - _LEAST_PULSE_US) * 180 / _HALF_TURN_US
         goal_deg = min(max(asked_deg, self._least_deg), self._most_deg)
         if goal_deg != self._servo_deg:

@@ -84,16 +84,17 @@ class MecanumWheels(Wheels):
         self._lever_mm = (drive.wheelbase_mm + drive.track_mm) / 2
 
     def roll(self, supply: float) -> Motion:
-        unit, drive = self._unit, self._drive
-        rolled = [mm * (1 + slip) for mm, slip in zip(self._spin(supply), self._slips)]
-        front_left, front_right, rear_left, rear_right = rolled
+        unit, drive, spun, slips = self._unit, self._drive, self._spin(supply), self._slips
+        front_left, front_right = spun[0] * (1 + slips[0]), spun[1] * (1 + slips[1])
+        rear_left, rear_right = spun[2] * (1 + slips[2]), spun[3] * (1 + slips[3])
+        forward = (front_left + front_right + rear_left + rear_right) / 4
         left = (front_right + rear_left - front_left - rear_right) / 4
         turn = (front_right + rear_right - front_left - rear_left) / (4 * self._lever_mm)
         if self._wiring.roller_sign < 0:
             # Mirrored rollers strafe the wrong way, and scrub: they turn on what is left of the
             # track after the wheelbase.
             left, turn = -left, turn * (drive.track_mm - drive.wheelbase_mm) / 2 / self._lever_mm
-        return sum(rolled) / 4, left * unit.strafe_efficiency, turn * unit.turn_efficiency
+        return forward, left * unit.strafe_efficiency, turn * unit.turn_efficiency
 
 
 class DifferentialWheels(Wheels):

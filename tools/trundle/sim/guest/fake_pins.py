@@ -7,9 +7,10 @@ import wire
 
 _SELECT_PINS = link.config["select_pins"]
 _SWITCH_PIN = link.config["switch_pin"]
-_SWITCHED = link.config["switched"]  # the source on each of the switch's channels
-_DIRECT = dict(link.config["direct"])  # and on each pin that has one to itself
-_NOISE_SHARES = link.config["noise_shares"]  # by source, in 256ths
+# An analog source is known here by the place of its level in the answer.
+_SWITCHED = [wire.LEVELS + source for source in link.config["switched"]]  # by channel
+_DIRECT = {pin: wire.LEVELS + source for pin, source in link.config["direct"]}
+_NOISE_SHARES = [0] * wire.LEVELS + link.config["noise_shares"]  # in 256ths
 _LOOSE = len(_NOISE_SHARES) - 1
 _ECHO_PINS = link.config["echo_pins"]
 _TRIGGER_PINS = link.config["trigger_pins"]
@@ -18,7 +19,6 @@ _FIRST_ADC_PIN = link.config["first_adc_pin"]
 _IS_RP2 = link.config["port"] == "rp2"
 _SETTLED_US = link.config["settled_us"]
 _LED = 25
-_LEVELS = wire.LEVELS
 
 _answer = link.answer
 _noise = array("h", bytes(2 * wire.NOISE_SAMPLES))
@@ -194,9 +194,9 @@ class ADC:
             _noise_left = wire.NOISE_SAMPLES
         _noise_left -= 1
         source = _SWITCHED[_channel] if self._switched else self._source
-        level = _answer[_LEVELS + source]
+        level = _answer[source]
         if now - _switched_us < _SETTLED_US and self._switched:
-            old_level = _answer[_LEVELS + _SWITCHED[_old_channel]]
+            old_level = _answer[_SWITCHED[_old_channel]]
             level += (old_level - level) >> ((now - _switched_us) >> 1)
         level += _noise[_noise_left] * _NOISE_SHARES[source] >> 8
         level = 0 if level < 0 else 4095 if level > 4095 else level

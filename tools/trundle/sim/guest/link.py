@@ -35,7 +35,7 @@ _incoming = bytearray(wire.MOST_DEVICE_BYTES)
 _piece = bytearray(512)
 _scratch = io.BytesIO()
 _edges = []  # in order of time
-_edge = array("i", [0])
+_fresh_edges = array("i", [0] * 128)  # more than eight sonars can make between two answers
 _sync_by = 0
 _in_handler = False
 
@@ -122,10 +122,8 @@ def exchange(into):
         _reader.readinto(into, answer[wire.DATA_BYTES])
     if answer[wire.DEVICE_BYTES]:
         _receive(wire.DEVICE, answer[wire.DEVICE_BYTES])
-    for _ in range(answer[wire.EDGES]):
-        _reader.readinto(_edge)
-        _edges.append((now << wire.EDGE_BITS) + _edge[0])
-        _edges.sort()
+    if answer[wire.EDGES]:
+        _receive_edges(answer[wire.EDGES])
     pinged = False
     fresh_until = now + FRESH_US
     _sync_by = now + LONGEST_SILENCE_US
@@ -141,6 +139,13 @@ def _receive(port, count):
     _reader.readinto(_incoming, count)
     if receivers[port]:
         receivers[port](_incoming, count)
+
+
+def _receive_edges(count):
+    _reader.readinto(_fresh_edges, 4 * count)
+    for i in range(count):
+        _edges.append((now << wire.EDGE_BITS) + _fresh_edges[i])
+    _edges.sort()
 
 
 def refresh():

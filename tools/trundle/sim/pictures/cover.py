@@ -60,7 +60,8 @@ def _title(record: Record, result: Result) -> str:
         second.append(f"pose error {result['pose_error'] * 1000:.0f} mm")
     second.append(f"least gap {result['least_gap'] * 1000:.0f} mm")
     return (
-        f"{record.world.room.name}, seed {result['seed']}: covered {result['coverage']:.1%} in "
+        f"{record.world.description.name} in {record.world.room.name}, "
+        f"seed {result['seed']}: covered {result['coverage']:.1%} in "
         f"{result['seconds']:.0f} s, contacts {result['contacts']}, {ending(result)}\n"
         + ", ".join(second)
     )
