@@ -11,51 +11,73 @@ QUARTER_TURN_MDEG = const(90000)
 HALF_TURN_MDEG = const(180000)
 TURN_MDEG = const(360000)
 
+# sin(x), for x in quarter turns, is a polynomial in x, x³, x⁵ and x⁷, whose signs alternate.
+_SINE_BITS = const(15)  # of fraction, in x and in these
+_SINE_1 = const(51472)
+_SINE_3 = const(21166)
+_SINE_5 = const(2605)
+_SINE_7 = const(143)
+_QUARTERS_A_MDEG = const(11930)  # with twice as many bits of fraction
+_SINE_SHIFT = const(2 * _SINE_BITS - TRIG_BITS)
+
+# So is atan(z) in mdeg, for z from 0 to 1.
+_ATAN_1 = const(57251)
+_ATAN_3 = const(18402)
+_ATAN_5 = const(8381)
+_ATAN_7 = const(2234)
+_SIDE_BITS = const(16)  # longer sides are scaled down, so that their ratio can be taken
+
 
 @micropython.viper
 def sin(mdeg: int) -> int:
-    mdeg %= 360000
+    """The sine, times `ONE`, to within 2. The angle is folded into the first quadrant."""
+    mdeg %= TURN_MDEG
     sign = 1
-    if mdeg >= 180000:
-        mdeg -= 180000
+    if mdeg >= HALF_TURN_MDEG:
+        mdeg -= HALF_TURN_MDEG
         sign = -1
-    if mdeg > 90000:
-        mdeg = 180000 - mdeg
-    x = (mdeg * 11930 + 16384) >> 15  # a quarter turn is 2**15
-    xx = x * x >> 15
-    series = 51472 - (xx * (21166 - (xx * (2605 - (xx * 143 >> 15)) >> 15)) >> 15)
-    return sign * ((x * series + 32768) >> 16)
+    if mdeg > QUARTER_TURN_MDEG:
+        mdeg = HALF_TURN_MDEG - mdeg
+    x = mdeg * _QUARTERS_A_MDEG + (1 << _SINE_BITS - 1) >> _SINE_BITS
+    xx = x * x >> _SINE_BITS
+    series = _SINE_5 - (xx * _SINE_7 >> _SINE_BITS)  # by Horner's rule
+    series = _SINE_3 - (xx * series >> _SINE_BITS)
+    series = _SINE_1 - (xx * series >> _SINE_BITS)
+    return sign * (x * series + (1 << _SINE_SHIFT - 1) >> _SINE_SHIFT)
 
 
 def cos(mdeg: int) -> int:
-    return sin(mdeg + 90000)
+    return sin(mdeg + QUARTER_TURN_MDEG)
 
 
 @micropython.viper
 def atan2(y: int, x: int) -> int:
+    """The direction of (x, y), to within 0.02°. The vector is folded into the first octant."""
     across = y if y > 0 else 0 - y
     along = x if x > 0 else 0 - x
-    while (across | along) >> 16:
+    while (across | along) >> _SIDE_BITS:
         across >>= 1
         along >>= 1
     if across == 0:
-        return 180000 if x < 0 else 0
-    z = (along << 14) // across if across > along else (across << 14) // along
-    zz = z * z >> 14
-    mdeg = z * (57251 - (zz * (18402 - (zz * (8381 - (zz * 2234 >> 14)) >> 14)) >> 14)) >> 14
+        return HALF_TURN_MDEG if x < 0 else 0
+    z = (along << TRIG_BITS) // across if across > along else (across << TRIG_BITS) // along
+    zz = z * z >> TRIG_BITS
+    series = _ATAN_5 - (zz * _ATAN_7 >> TRIG_BITS)
+    series = _ATAN_3 - (zz * series >> TRIG_BITS)
+    mdeg = z * (_ATAN_1 - (zz * series >> TRIG_BITS)) >> TRIG_BITS
     if across > along:
-        mdeg = 90000 - mdeg
+        mdeg = QUARTER_TURN_MDEG - mdeg
     if x < 0:
-        mdeg = 180000 - mdeg
+        mdeg = HALF_TURN_MDEG - mdeg
     return mdeg if y > 0 else 0 - mdeg
 
 
 @micropython.viper
 def isqrt(value: int) -> int:
-    """Rounds down. 0 for a negative value."""
+    """The square root, found a bit at a time and rounded down. 0 for a negative value."""
     root = 0
     bit = 1 << 28
-    bit <<= 2
+    bit <<= 2  # in two steps, as 2**30 is too large for a literal on the chip
     while bit:
         if value >= root + bit:
             value -= root + bit
@@ -72,7 +94,7 @@ def hypot(x: int, y: int) -> int:
 
 def wrap(mdeg: int) -> int:
     """The same direction, from -180000 up to 179999."""
-    return (mdeg + 180000) % 360000 - 180000
+    return (mdeg + HALF_TURN_MDEG) % TURN_MDEG - HALF_TURN_MDEG
 
 
 def clamp(value: int, low: int, high: int) -> int:

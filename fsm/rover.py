@@ -99,7 +99,7 @@ class Rover:
         rover: Any = self
         view_mdeg = 1000 * int(options.get("lidar_view_deg", 180))
         rover.map.view_mdeg = rover.pilot.view.half_mdeg = view_mdeg
-        rover.planner.clearance_mm = type(rover.planner).clearance_mm
+        rover.planner.reset()
         if options.get("record"):
             from fsm.reports import scan_lines
 

@@ -29,7 +29,7 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
         walls = array("H", range(5 * count))
         file.readinto(walls)
         grid = rover.map.grid
-        chart = lazy.load("nav.map.stored_map").Chart(grid, walls, (dx, dy), rough_mm)
+        chart = lazy.load("nav.map.stored_map").StoredMap(grid, walls, (dx, dy), rough_mm)
         job = lazy.mission("goto", chart, None, x_mm, y_mm)
         answer = launch(firmware, "goto", job, options, new_map=True)
         firmware.run.coast_ms = 0  # or the last run's mapper would draw on the chart

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fsm.goto.scanner import Scanner
     from fsm.machine import Mission
     from fsm.rover import Rover
-    from nav.map.stored_map import Chart
+    from nav.map.stored_map import StoredMap
 
 NEEDS = "mecanum and imu or encoders", "sonar or lidar and mecanum"
 
@@ -30,7 +30,11 @@ TRANSITIONS = {
 
 
 def mission(
-    rover: "Rover", chart: "Chart", kind: "Callable[[Any], Scanner] | None", x_mm: int, y_mm: int
+    rover: "Rover",
+    chart: "StoredMap",
+    kind: "Callable[[Any], Scanner] | None",
+    x_mm: int,
+    y_mm: int,
 ) -> "Mission":
     """The goal is in the map's own frame. `kind` makes a scanner, unless the usual one will do.
 

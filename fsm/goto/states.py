@@ -6,7 +6,7 @@ from filters.native import const
 from fsm.machine import MissionFault
 from nav.estimate.localiser import Localiser
 from nav.estimate.sonar_features import SonarFeatures
-from nav.map.stored_map import Chart
+from nav.map.stored_map import StoredMap
 from nav.plan.active_localisation import choose_move
 from nav.plan.global_path import GlobalPath
 
@@ -55,7 +55,7 @@ _HEADWAY_MM = const(5)
 
 class Goto:
     def __init__(
-        self, rover: "Rover", stored_map: Chart, scanner: "Scanner", goal: "tuple[int, int]"
+        self, rover: "Rover", stored_map: StoredMap, scanner: "Scanner", goal: "tuple[int, int]"
     ) -> None:
         self._rover, self._scanner, self.goal = rover, scanner, goal
         self.localiser = Localiser(

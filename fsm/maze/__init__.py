@@ -7,7 +7,7 @@ from fsm import machine
 from fsm.machine import MissionFault
 from fsm.maze.doors import Doors
 from fsm.maze.exploration import Guide
-from nav.map.topological_graph import PASSED, POCKET, ROW
+from nav.map.topological_graph import DOOR_CANDIDATE, PASSED, ROW
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -121,7 +121,7 @@ class Escape:
             return None
         kind, way_mm = guide.places.kind(row), guide.way_mm(row)
         stuck = rover.ticks - max(began, self._stirred) > _STUCK_TICKS
-        if kind == POCKET and self.doors.is_near(row, stuck):
+        if kind == DOOR_CANDIDATE and self.doors.is_near(row, stuck):
             return "door"
         return "blind" if stuck or (kind == PASSED and way_mm < _THERE_MM) else None
 

@@ -4,7 +4,7 @@ from control import moves
 from control.fixed import atan2, cos, hypot, sin, wrap
 from filters.native import const
 from nav.map.grid import EDGE, SEEN
-from nav.map.topological_graph import OPEN, OPENED, POCKET, SHUT
+from nav.map.topological_graph import DOOR_CANDIDATE, OPEN, OPENED, SHUT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class Doors:
     def _next_in_earshot(self) -> int:
         places, pilot, row = self._guide.places, self._rover.pilot, -1
         while (row := places.near(row, self._x_mm, self._y_mm, _EARSHOT_MM)) >= 0:
-            if places.kind(row) == POCKET and self._has_heard(row):
+            if places.kind(row) == DOOR_CANDIDATE and self._has_heard(row):
                 if self._faces(pilot.x_mm, pilot.y_mm, row, _EARSHOT_MM):
                     break
         return row
@@ -123,7 +123,7 @@ class Doors:
         self._guide.threshold = places.add(x_mm, y_mm, OPEN, row)
         other = -1
         while (other := places.near(other, x_mm, y_mm, _SAME_PLACE_MM + 100)) >= 0:
-            if places.kind(other) == POCKET:
+            if places.kind(other) == DOOR_CANDIDATE:
                 x, y = shapes.wall(other)
                 if hypot(x - x_mm, y - y_mm) < 250:  # the same door, from its other side
                     places.set_kind(other, OPENED)

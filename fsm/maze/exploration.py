@@ -6,12 +6,21 @@ from nav.estimate.pose import START_MM
 from nav.lidar import landmarks
 from nav.lidar.features import SEGMENT
 from nav.lidar.horizon import Horizon
-from nav.map.graph_builder import Scout
+from nav.map.graph_builder import GraphBuilder
 from nav.map.grid import EDGE, SEEN
-from nav.map.junctions import Shapes
-from nav.map.ray_cast import Sight
+from nav.map.junctions import Junctions
+from nav.map.ray_cast import RayCaster
 from nav.map.rolling_grid import make_room
-from nav.map.topological_graph import COST, KNOWN, OPEN, PASSED, POCKET, STATE, STRIKING, Places
+from nav.map.topological_graph import (
+    COST,
+    DOOR_CANDIDATE,
+    KNOWN,
+    OPEN,
+    PASSED,
+    STATE,
+    STRIKING,
+    TopologicalGraph,
+)
 from nav.plan.local_path import Track
 
 TYPE_CHECKING = False
@@ -19,7 +28,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
     from fsm.rover_types import LidarRover
-    from nav.plan.flood_fill import Flood
+    from nav.plan.flood_fill import FloodFill
 
 _SPARE_TILES = const(12)  # of the grid, for what comes into sight
 _PATIENCE_TICKS = const(20 * 50)
@@ -38,10 +47,10 @@ class Guide:
     def __init__(self, rover: "LidarRover") -> None:
         grid, options = rover.map.grid, rover.options
         self._rover = rover
-        self.places = Places(grid)
-        self.sight = Sight(grid)
-        self.shapes = Shapes(self.places, self.sight)
-        self.scout = Scout(grid, self.places, self.sight, self.shapes)
+        self.places = TopologicalGraph(grid)
+        self.sight = RayCaster(grid)
+        self.shapes = Junctions(self.places, self.sight)
+        self.scout = GraphBuilder(grid, self.places, self.sight, self.shapes)
         self.horizon = Horizon(rover.map, self.sight, int(options["open_mm"]))
         self.track = Track(rover.pilot, rover.planner, self.sight)
         self.goal_x_mm = START_MM + int(options["goal_ahead_mm"])
@@ -49,13 +58,13 @@ class Guide:
         self.goal_radius_mm = int(options["goal_radius_mm"])  # 0: there is no goal
         self.target = -1  # the row of the place to go to
         self.threshold = -1  # that of the place in the last door to open
-        self._kinds = 1 << OPEN | 1 << PASSED | int(options["doors"]) << POCKET
+        self._kinds = 1 << OPEN | 1 << PASSED | int(options["doors"]) << DOOR_CANDIDATE
         self._here = self.places.add(START_MM, START_MM, OPEN, -1)
         self._last = self._here  # the target before
         self._doubted = -1  # the last place to which no route led
         self._changes = self._due = 0
         self._first_corridor = not self.goal_radius_mm
-        self._flood: Flood | None = None
+        self._flood: FloodFill | None = None
         if self.goal_radius_mm:
             self._seek_goal(self.goal_x_mm, self.goal_y_mm, self.goal_radius_mm >> 1)
 
@@ -104,7 +113,7 @@ class Guide:
     def _seek_goal(self, x_mm: int, y_mm: int, aside_mm: int) -> None:
         from nav.plan import flood_fill  # here, as other runs have better uses for the heap
 
-        self._flood = flood_fill.Flood(self.places, x_mm, y_mm)
+        self._flood = flood_fill.FloodFill(self.places, x_mm, y_mm)
         # Something may stand on the goal itself, as a post does in a contest.
         steps = (0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)
         self.scout.wanted = tuple((x_mm + x * aside_mm, y_mm + y * aside_mm) for x, y in steps)
@@ -208,7 +217,7 @@ class Guide:
             cost_mm -= _KEEP_ON_MM
         if kind == PASSED:
             cost_mm += _PASSED_MM
-        elif kind == POCKET and self.threshold >= 0:
+        elif kind == DOOR_CANDIDATE and self.threshold >= 0:
             cost_mm += _SECOND_DOOR_MM
         if row < self.threshold:
             cost_mm += _BEHIND_MM

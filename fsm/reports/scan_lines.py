@@ -31,16 +31,16 @@ class ScanLines:
             return b""
         self._turns = mapper.turns
         line = self._line() if self._turns % _EVERY_TURNS == 1 else b""
-        frame, drift_mdeg = mapper.sweep.scan.frame, self._heading_mdeg - self._map_mdeg
+        frame, drift_mdeg = mapper.deskewer.scan.frame, self._heading_mdeg - self._map_mdeg
         c, s = cos(drift_mdeg), sin(drift_mdeg)
         self._x += (frame.x + 8 >> 4) * c - (frame.y + 8 >> 4) * s + 8192 >> 14
         self._y += (frame.x + 8 >> 4) * s + (frame.y + 8 >> 4) * c + 8192 >> 14
         self._heading_mdeg += frame.heading_mdeg - self._map_mdeg
-        self._map_mdeg, self._began_ms = mapper.sweep.filling.frame.heading_mdeg, self._t_ms
+        self._map_mdeg, self._began_ms = mapper.deskewer.filling.frame.heading_mdeg, self._t_ms
         return line
 
     def _line(self) -> bytes:
-        scan, placing = self._mapper.sweep.scan, self._mapper.placing
+        scan, placing = self._mapper.deskewer.scan, self._mapper.placing
         end = _spell(scan.points, scan.end, cos(self._map_mdeg), sin(self._map_mdeg), self._text)
         head = "scan version=1 t_ms=%d x_mm=%d y_mm=%d heading_mdeg=%d at=%d,%d,%d d=" % (
             self._began_ms,

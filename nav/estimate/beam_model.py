@@ -1,8 +1,12 @@
-"""Readings, as seen from one pose of the robot, and how well they fit a chart from another."""
+"""The sensor model of the particle filter: how likely a set of readings is from a pose on the map.
+
+A beam that ends near a wall has a Gaussian miss, as in a likelihood field. Any other is an outlier
+of fixed cost. Beams are held in the frame of one pose of the robot, so that any pose can be tried.
+"""
 
 from array import array
 
-from control.fixed import sin
+from control.fixed import QUARTER_TURN_MDEG, sin
 from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
 
 # Kinds of beam. Sonar is reliable only square to a wall, so its kinds are believed only there.
@@ -13,23 +17,84 @@ PING = const(3)  # sonar, on the move: its bearing is anywhere in the cone
 MASKED = const(4)  # the nearest point of a wall or corner, half hidden by a nearer echo
 ECHO = const(5)  # the same, with a good bearing
 
-# A row. The first four words have 16384 added.
-# For SILENT, the deviation is the cosine of the greatest slant at which a wall would have echoed.
-ROW = const(7)  # x, y, cosine, sine, range, deviation, kind
-RANGE = const(4)
+# A beam's row. The first four words have BIAS added, as kernels load 16 bits unsigned.
+X = const(0)  # its origin; mm
+Y = const(1)
+COS = const(2)
+SIN = const(3)
+RANGE = const(4)  # mm
+DEVIATION = const(5)  # mm. For SILENT, the cosine of the greatest slant at which a wall echoes
 KIND = const(6)
+ROW = const(7)
+BIAS = const(16384)
 _MOST_BEAMS = const(72)
 
-# Words of a pose, after those that `fit` describes.
-BLUR_MM = const(5)  # added to each beam's deviation
+# The words of the pose that `fit` tries. The first four are X, Y, COS and SIN, with no bias.
+POSE_BITS = const(3)  # of fraction, in its x and y
+TURNED = const(4)  # how far fitting has turned it; radians, scaled as a sine is
+BLUR_MM = const(5)  # added to each beam's standard deviation
 LIMIT = const(6)  # a cost at which to give up
 WORK_US = const(7)  # counts the time that the chip has taken, roughly
+POSE_WORDS = const(8)
+_POSE_HALF = const(1 << POSE_BITS - 1)
+_PULL_US = const(9)  # for a beam
+_WEIGH_US = const(8)  # and 1 for each cell that it is cast over
 
-NAT = const(16)  # costs are negative log likelihoods, in these to the nat
-_STRAY = const(56)  # the cost of a reading that nothing on the chart explains
-_THROUGH = const(40)  # and of one that passed through a wall
-_FLOOR = const(0x8000)
+# Costs.
+NAT = const(16)  # they are negative log likelihoods, in these to the nat
+_STRAY = const(56)  # of a reading that nothing on the map explains
+_THROUGH = const(40)  # of one that passed through a wall
+_CORNER = const(12)  # of an echo from a wall's end
+_SLANTED = const(32)  # of one from a wall that is not square to it
+_MOST_MISS_MM = const(1000)  # keeps its square within 32 bits
+_BEARING_SHIFT = const(18)  # makes a cost of a slant's squared sine, for a deviation of 5°
+
+# Casting a beam over the map.
+_FIRST_STEP_MM = const(96)
+_STEP_MM = const(72)
+_LAST_STEP_MM = const(130)
+_PAST_END_MM = const(60)  # a point this far past a wall's end is still beside it
+
+# Cosines of the angle of incidence.
+_PIERCING = const(5000)  # 72°: a beam that slants more may only graze the wall
+_HIT_FACING = const(1500)  # 85°
+_PING_FACING = const(16083)  # 11°
+_MASKED_FACING = const(14800)  # 25°
+_ECHO_FACING = const(15800)  # 15°
+_CONE_MM = const(30)  # a corner echoes within this of the sonar's axis, and a fifth of its range
+_CONE_DIVISOR = const(5)
+
+# Pulling the pose onto the walls. Each beam moves it by a gain times its miss.
+GAIN_BITS = const(8)
+_SONAR_GAIN = const(150)
+_CORNER_GAIN = const(90)
+_SLANTED_GAIN = const(40)
+_HIT_GAIN_MM2 = const(36000)  # over the variances of the pose and the beam, as a Kalman gain is
+_POSE_VARIANCE_MM2 = const(400)
+_LEVER_MM2 = const(200000)  # a miss on a lever of 45 cm turns the pose as much as it shifts it
+_LEVER_BITS = const(3)  # of fraction, in the turn for each mm of miss
+_BEARING_GAIN_BITS = const(2)  # an echo takes out a quarter of its slant
+
+# A wall's row: see nav/map/stored_map.py.
+_WALL_LENGTH = const(4)
 _WALL_ROW = const(5)
+_FIRST_WALL = const(16)
+
+_TRIG_BITS = const(14)
+_ONE = const(16384)
+_TRIG_HALF = const(1 << _TRIG_BITS - 1)  # added before a shift, so that it rounds
+
+# The grid's layout and layers: see nav/map/grid.py.
+_CELL_BITS = const(6)
+_TILE_BITS = const(9)
+_ROW_SHIFT = const(3)
+_SLOT_ROW = const(0o7700)
+_SLOT_COLUMN = const(0o77)
+_CELL_ROW = const(0o70)
+_CELL_COLUMN = const(0o7)
+_INDEX_BITS = const(6)
+_NEAREST_WALL = const(0x00FF)
+_FLOOR = const(0x8000)
 
 
 class Beams:
@@ -41,18 +106,18 @@ class Beams:
         """Forget all, and see the next from this pose of the odometry."""
         self.end = 0
         self.x_mm, self.y_mm, self.heading_mdeg = x_mm, y_mm, heading_mdeg
-        self.cos, self.sin = sin(heading_mdeg + 90000), sin(heading_mdeg)
+        self.cos, self.sin = sin(heading_mdeg + QUARTER_TURN_MDEG), sin(heading_mdeg)
 
     def add(self, kind: int, x: int, y: int, cos: int, sin: int, mm: int, noise_mm: int) -> None:
         """The beam's origin and direction are in the odometry's frame."""
         table, row = self.table, self.end
         if row < _MOST_BEAMS * ROW:
             x, y = x - self.x_mm, y - self.y_mm
-            table[row] = 16384 + (x * self.cos + y * self.sin + 8192 >> 14)
-            table[row + 1] = 16384 + (y * self.cos - x * self.sin + 8192 >> 14)
-            table[row + 2] = max(0, 16384 + (cos * self.cos + sin * self.sin >> 14))
-            table[row + 3] = max(0, 16384 + (sin * self.cos - cos * self.sin >> 14))
-            table[row + RANGE], table[row + 5], table[row + KIND] = mm, noise_mm, kind
+            table[row] = BIAS + (x * self.cos + y * self.sin + _TRIG_HALF >> _TRIG_BITS)
+            table[row + Y] = BIAS + (y * self.cos - x * self.sin + _TRIG_HALF >> _TRIG_BITS)
+            table[row + COS] = max(0, BIAS + (cos * self.cos + sin * self.sin >> _TRIG_BITS))
+            table[row + SIN] = max(0, BIAS + (sin * self.cos - cos * self.sin >> _TRIG_BITS))
+            table[row + RANGE], table[row + DEVIATION], table[row + KIND] = mm, noise_mm, kind
             self.end = row + ROW
 
 
@@ -68,14 +133,15 @@ def fit(
     gate: int,
     swing: int,
 ) -> int:
-    """The cost of the beams from a pose: x and y in 1/8 mm, cosine, sine, and Q14 radians turned.
+    """The cost of the rows of `beams` from `first` up to `end`, as seen from `pose`.
 
-    With a `gate`, each beam that ends that near a wall also draws the pose toward a better fit,
-    and turns it by `swing` / 256 of what it would like. With none, beams are traced through walls.
+    `cells`, `tiles` and `walls` are the stored map's. With a `gate`, this is scan matching: each
+    beam that ends within so many mm of a wall also pulls the pose toward a better fit, and turns it
+    by the gain `swing` times what it would like. With none, beams are cast, and may meet a wall.
     """
     pad = int(PAD)
-    c = pose[2] << pad >> pad
-    s = pose[3] << pad >> pad
+    c = pose[COS] << pad >> pad
+    s = pose[SIN] << pad >> pad
     total = 0
     for row in range(first, end, ROW):
         if total > pose[LIMIT]:
@@ -83,92 +149,110 @@ def fit(
         kind = beams[row + KIND]
         if gate != 0 and (kind == CLEAR or kind == SILENT):
             continue
-        dx = beams[row] - 16384
-        dy = beams[row + 1] - 16384
-        x0 = pose[0] + (dx * c - dy * s >> 11) + 4 >> 3
-        y0 = pose[1] + (dx * s + dy * c >> 11) + 4 >> 3
-        dx = beams[row + 2] - 16384
-        dy = beams[row + 3] - 16384
-        cos = dx * c - dy * s >> 14
-        sin = dx * s + dy * c >> 14
+
+        # Put the beam on the map.
+        dx = beams[row] - BIAS
+        dy = beams[row + Y] - BIAS
+        x0 = pose[X] + (dx * c - dy * s >> _TRIG_BITS - POSE_BITS) + _POSE_HALF >> POSE_BITS
+        y0 = pose[Y] + (dx * s + dy * c >> _TRIG_BITS - POSE_BITS) + _POSE_HALF >> POSE_BITS
+        dx = beams[row + COS] - BIAS
+        dy = beams[row + SIN] - BIAS
+        cos = dx * c - dy * s >> _TRIG_BITS
+        sin = dx * s + dy * c >> _TRIG_BITS
         reach = beams[row + RANGE]
 
         # Stop at the first cell off the floor, or else at the beam's end.
-        along = reach if gate != 0 or kind == PING else 96
+        along = reach if gate != 0 or kind == PING else _FIRST_STEP_MM
         while True:
-            if along > reach - 130:
+            if along > reach - _LAST_STEP_MM:
                 along = reach
-            x = x0 + (along * cos >> 14)
-            y = y0 + (along * sin >> 14)
-            cell = cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7]
+            x = x0 + (along * cos >> _TRIG_BITS)
+            y = y0 + (along * sin >> _TRIG_BITS)
+            tile = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+            at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+            cell = cells[at]
             if along == reach or cell & _FLOOR == 0:
                 break
-            along += 72
-        pose[WORK_US] += 9 if gate else 8 + (along >> 6)
-        if cell & 255 == 0:
+            along += _STEP_MM
+        pose[WORK_US] += _PULL_US if gate else _WEIGH_US + (along >> _CELL_BITS)
+        if cell & _NEAREST_WALL == 0:
             total += _STRAY
             continue
-        wall = ((cell & 255) - 16) * _WALL_ROW
-        nx = 16384 - walls[wall + 3]
-        ny = walls[wall + 2] - 16384
-        facing = 0 - nx * cos - ny * sin >> 14
+        wall = ((cell & _NEAREST_WALL) - _FIRST_WALL) * _WALL_ROW
+        nx = BIAS - walls[wall + SIN]
+        ny = walls[wall + COS] - BIAS
+        facing = 0 - nx * cos - ny * sin >> _TRIG_BITS
         if kind == CLEAR or kind == SILENT or along < reach:
-            if along < reach and facing > (beams[row + 5] if kind == SILENT else 5000):
+            if along < reach and facing > (beams[row + DEVIATION] if kind == SILENT else _PIERCING):
                 total += _THROUGH if kind == CLEAR or kind == SILENT else _STRAY + NAT
             elif kind != CLEAR and kind != SILENT:
                 total += _THROUGH
             continue
 
+        # How far its end misses the wall nearest to that.
         dx = x - walls[wall]
-        dy = y - walls[wall + 1]
-        miss = dx * nx + dy * ny >> 14
-        along = dx * ny - dy * nx >> 14
-        length = walls[wall + 4]
-        noise = beams[row + 5] + pose[BLUR_MM]
-        slant = nx * sin - ny * cos >> 14
-        beside = along > -60 and along < length + 60
-        cost = twist = 0
-        share = 150
+        dy = y - walls[wall + Y]
+        miss = dx * nx + dy * ny >> _TRIG_BITS
+        along = dx * ny - dy * nx >> _TRIG_BITS
+        length = walls[wall + _WALL_LENGTH]
+        deviation = beams[row + DEVIATION] + pose[BLUR_MM]
+        slant = nx * sin - ny * cos >> _TRIG_BITS
+        beside = along > -_PAST_END_MM and along < length + _PAST_END_MM
+        cost = turn = 0
+        gain = _SONAR_GAIN
         if kind == HIT:
-            if facing < 1500 or not beside:
+            if facing < _HIT_FACING or not beside:
                 cost = _STRAY
-            share = 36000 // (400 + noise * noise)
-            lever = (x - (pose[0] >> 3)) * ny - (y - (pose[1] >> 3)) * nx >> 14
-            twist = ((lever << 15) // (lever * lever + 200000 >> 2)) * miss * share >> 11
-        elif beside and facing > (16083 if kind == PING else 14800 if kind == MASKED else 15800):
-            miss += (facing - 16384) * reach >> 14  # the echo came square from the wall
+            gain = _HIT_GAIN_MM2 // (_POSE_VARIANCE_MM2 + deviation * deviation)
+            lever = (x - (pose[X] >> POSE_BITS)) * ny - (y - (pose[Y] >> POSE_BITS)) * nx
+            lever >>= _TRIG_BITS
+            # Damped least squares. Both sides of the division are quartered, to fit.
+            turn = (lever << _TRIG_BITS + _LEVER_BITS - 2) // (lever * lever + _LEVER_MM2 >> 2)
+            turn = turn * miss * gain >> GAIN_BITS + _LEVER_BITS
+        elif beside and facing > (
+            _PING_FACING if kind == PING else _MASKED_FACING if kind == MASKED else _ECHO_FACING
+        ):
+            miss += (facing - _ONE) * reach >> _TRIG_BITS  # the echo came square from the wall
             if kind == ECHO:
-                cost = slant * slant >> 18
-                twist = 0 - slant >> 2
+                cost = slant * slant >> _BEARING_SHIFT
+                turn = 0 - slant >> _BEARING_GAIN_BITS
         elif kind == PING:
             continue
         else:
             # A corner echoes from any side, and so may a wall that is rougher than its line.
             if along * 2 > length:
-                dx -= length * ny >> 14
-                dy += length * nx >> 14
-            aside = dx * sin - dy * cos >> 14
-            if aside < 30 + reach // 5 and aside > -30 - reach // 5:
-                miss = 0 - dx * cos - dy * sin - (aside * aside << 11) // reach * 4 >> 14
+                dx -= length * ny >> _TRIG_BITS
+                dy += length * nx >> _TRIG_BITS
+            aside = dx * sin - dy * cos >> _TRIG_BITS
+            cone = _CONE_MM + reach // _CONE_DIVISOR
+            if aside < cone and aside > 0 - cone:
+                # Off the axis it is farther, by aside² / (2 reach).
+                farther = (aside * aside << _TRIG_BITS - 3) // reach * 4
+                miss = 0 - dx * cos - dy * sin - farther >> _TRIG_BITS
                 nx = 0 - cos
                 ny = 0 - sin
-                cost = 12
-                share = 90
+                cost = _CORNER
+                gain = _CORNER_GAIN
             else:
-                cost = 32 if facing > 0 else _STRAY
-                share = 40
+                cost = _SLANTED if facing > 0 else _STRAY
+                gain = _SLANTED_GAIN
+
+        # Pull, and count the cost.
         size = miss if miss > 0 else 0 - miss
         if size < gate and cost < _STRAY:
-            pose[0] -= (miss * share >> 5) * nx + 8192 >> 14
-            pose[1] -= (miss * share >> 5) * ny + 8192 >> 14
-            twist = twist * swing + 128 >> 8
-            pose[4] -= twist
-            dx = c + (s * twist + 8192 >> 14)
-            s -= dx * twist + 8192 >> 14
-            c = dx
+            miss = miss * gain >> GAIN_BITS - POSE_BITS
+            pose[X] -= miss * nx + _TRIG_HALF >> _TRIG_BITS
+            pose[Y] -= miss * ny + _TRIG_HALF >> _TRIG_BITS
+            turn = turn * swing + (1 << GAIN_BITS - 1) >> GAIN_BITS
+            pose[TURNED] -= turn
+            c += s * turn + _TRIG_HALF >> _TRIG_BITS  # a small rotation, as two shears
+            s -= c * turn + _TRIG_HALF >> _TRIG_BITS
         if kind != PING:
-            cost += 8 * size * size // (noise * noise) if size < 1000 else _STRAY
+            if size < _MOST_MISS_MM:
+                cost += NAT // 2 * size * size // (deviation * deviation)
+            else:
+                cost += _STRAY
             total += cost if cost < _STRAY else _STRAY
-    pose[2] = c
-    pose[3] = s
+    pose[COS] = c
+    pose[SIN] = s
     return total

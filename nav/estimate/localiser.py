@@ -8,9 +8,9 @@ from control.fixed import ONE, TRIG_BITS, cos, hypot, sin
 from control.vehicle import Vehicle
 from filters.native import const
 from nav.estimate.beam_model import CLEAR, ECHO, HIT, KIND, PING, RANGE, ROW, Beams
-from nav.estimate.particle_filter import Particles
+from nav.estimate.particle_filter import ParticleFilter
 from nav.estimate.sonar_features import SonarFeatures
-from nav.map.stored_map import Chart
+from nav.map.stored_map import StoredMap
 from nav.safety.headway import Headway
 
 TYPE_CHECKING = False
@@ -51,7 +51,7 @@ class Localiser:
 
     def __init__(
         self,
-        stored_map: Chart,
+        stored_map: StoredMap,
         pilot: Vehicle,
         odometry: "Pose",
         radius_mm: int,
@@ -59,7 +59,7 @@ class Localiser:
         swing: int,
     ) -> None:
         self.stored_map, self.radius_mm, self.beams = stored_map, radius_mm, Beams()
-        self.particles = Particles(stored_map, self.beams, radius_mm)
+        self.particles = ParticleFilter(stored_map, self.beams, radius_mm)
         self.headway = Headway(pilot, radius_mm)
         self.x_mm, self.y_mm = stored_map.shift
         self.heading_mdeg = 0

@@ -1,8 +1,8 @@
-"""Gathers a spinning lidar's samples into scans, undoing the robot's motion as it goes."""
+"""De-skews a spinning lidar's samples: each is placed from where the lidar was at that instant."""
 
 from array import array
 
-from control.fixed import sin
+from control.fixed import ONE, TURN_MDEG, sin
 from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav.lidar.scan import Scan
 
@@ -12,40 +12,81 @@ if TYPE_CHECKING:
     from nav.estimate.pose import Pose
 
 _MOST_POINTS = const(420)  # a whole turn at 4.8 Hz
-_SECTORS = const(120)
-_FEW_SECTORS = const(48)  # with fewer returns, as on leaving a maze, a leap or two proves nothing
-_TURN = const(360 * 64)
+_SAMPLES_A_MS = const(2)
 
-# The kernel's words. Lengths are 1/64 mm, angles 1/64 degree, and rates are for half a millisecond.
-_X = const(0)
+# A sample is two words: its angle, and its range in mm. See drivers/rplidar_nodes.py.
+_NEW_TURN = const(0x8000)  # a flag above the angle
+_ANGLE = const(0x7FFF)
+_DEGREE_BITS = const(6)
+_DEGREE = const(1 << _DEGREE_BITS)
+_TURN = const(360 * _DEGREE)
+
+# The kernel's words. They describe the lidar, in the scan's frame, at the end of the tick.
+_X = const(0)  # fine
 _Y = const(1)
-_HEADING = const(2)
-_X_RATE = const(3)  # 2**-8
+_HEADING = const(2)  # in a sample's unit
+_X_RATE = const(3)  # the changes in those three from one sample to the next
 _Y_RATE = const(4)
 _TURN_RATE = const(5)
 _AGE = const(6)  # of the newest sample, in samples
-_VIEW = const(7)
+_VIEW = const(7)  # to each side of ahead
 _NEAR = const(8)  # mm
 _FAR = const(9)
 _END = const(10)  # of the scan's rows
 
+_FINE_BITS = const(6)
+_RATE_BITS = const(8)  # of fraction
+_RATE_A_MM_S = const(8389)  # of 1024
+_MDPS_A_RATE = const(122)
+_MDEG_A_RADIAN = const(57296)
 
-class Sweep:
-    """`scan` is the last whole turn. Its frame has the map's axes and the lidar's place then.
+# The table of sines has one for each degree, plus 1.0, and runs on so as to hold the cosines too.
+_COSINE = const(90)
+_SINES = const(360 + _COSINE + 2)
+
+# Sectors, each with the nearest return in it.
+SECTORS = const(120)
+SECTOR_MDEG = const(3000)
+_SECTOR_DEGREES = const(3)
+_SECTORS_AN_ANGLE = const(21846)  # a reciprocal, as the chip divides slowly
+_RECIPROCAL_BITS = const(22)
+
+# Comparing two turns' sectors.
+_LEAP_MM = const(100)  # a change by this much and an eighth of the range is past all reason
+_LEAP_SHIFT = const(3)
+_MOST_CHANGE_MM = const(40)  # a greater one counts as this
+_FEW_SECTORS = const(48)  # with fewer returns, as on leaving a maze, a leap or two proves nothing
+_PERCENT_BITS = const(8)
+
+# A scan's rows: see nav/lidar/scan.py.
+_POINT_RANGE = const(2)
+_POINT_ROW = const(3)
+_POINT_BIAS = const(32768)
+
+_TRIG_BITS = const(14)
+_ONE = const(16384)
+
+
+class Deskewer:
+    """`scan` is the last whole turn. Its frame has the map's axes and the robot's place then.
 
     From that turn's ranges and the one before, with no help from the map: `shift_mm` is roughly how
-    far the robot moved, and `upheaval_percent` the share that changed past all reason.
+    far the lidar moved, and `upheaval_percent` the share that changed past all reason.
     """
 
-    def __init__(self, pose: "Pose", near_mm: int, far_mm: int) -> None:
+    def __init__(
+        self, pose: "Pose", near_mm: int, far_mm: int, x_mm: int = 0, y_mm: int = 0
+    ) -> None:
+        """The lidar is `x_mm` ahead of the point that the robot turns about, and `y_mm` left."""
         self.scan, self.filling = Scan(_MOST_POINTS), Scan(_MOST_POINTS)
-        self.sectors, self._sectors = array("H", range(_SECTORS)), array("H", range(_SECTORS))
-        self._pose = pose
+        self.sectors, self._sectors = array("H", range(SECTORS)), array("H", range(SECTORS))
+        self.lever_x_mm = self.lever_y_mm = 0  # from the robot to the lidar, along the map's axes
+        self._pose, self._x_mm, self._y_mm = pose, x_mm, y_mm
         self._words = array("i", (0, 0, 0, 0, 0, 0, 0, 0, near_mm, far_mm, 0))
-        self._sines = array("H", (16384 + sin(1000 * degree) for degree in range(452)))
+        self._sines = array("H", (ONE + sin(1000 * degree) for degree in range(_SINES)))
 
     def reset(self, view_mdeg: int) -> None:
-        self._words[_VIEW] = view_mdeg * 64 // 1000
+        self._words[_VIEW] = view_mdeg * _DEGREE // 1000
         self._swap()
         self._swap()
         self.turns = -1  # the first is never whole
@@ -53,11 +94,13 @@ class Sweep:
     def take(self, senses: "Senses") -> bool:
         """Take in this tick's samples. True if they ended a turn."""
         pose, words = self._pose, self._words
-        words[_X_RATE] = pose.x_speed * 8389 >> 10
-        words[_Y_RATE] = pose.y_speed * 8389 >> 10
-        words[_TURN_RATE] = pose.turn_mdps // 122
-        words[_AGE] = 2 * senses.lidar_age_ms
-        at = self._add(senses, 0, 0x8000)
+        self.lever_x_mm = x = self._x_mm * pose.cos - self._y_mm * pose.sin >> _TRIG_BITS
+        self.lever_y_mm = y = self._x_mm * pose.sin + self._y_mm * pose.cos >> _TRIG_BITS
+        words[_X_RATE] = (pose.x_speed - y * pose.turn_mdps // _MDEG_A_RADIAN) * _RATE_A_MM_S >> 10
+        words[_Y_RATE] = (pose.y_speed + x * pose.turn_mdps // _MDEG_A_RADIAN) * _RATE_A_MM_S >> 10
+        words[_TURN_RATE] = pose.turn_mdps // _MDPS_A_RATE
+        words[_AGE] = _SAMPLES_A_MS * senses.lidar_age_ms
+        at = self._add(senses, 0, _NEW_TURN)
         if at == senses.lidar_end:
             return False
         self._swap()
@@ -67,18 +110,12 @@ class Sweep:
 
     def _add(self, senses: "Senses", at: int, stop_flag: int) -> int:
         scan, words = self.filling, self._words
-        words[_X], words[_Y], words[_END] = scan.frame.x, scan.frame.y, scan.end
-        words[_HEADING] = scan.frame.heading_mdeg % 360000 * 8 // 125
-        at = _add(
-            senses.lidar,
-            at,
-            senses.lidar_end,
-            stop_flag,
-            words,
-            self._sines,
-            scan.points,
-            self._sectors,
-        )
+        words[_X] = scan.frame.x + (self.lever_x_mm << _FINE_BITS)
+        words[_Y] = scan.frame.y + (self.lever_y_mm << _FINE_BITS)
+        words[_HEADING] = scan.frame.heading_mdeg % TURN_MDEG * _DEGREE // 1000
+        words[_END] = scan.end
+        samples, end = senses.lidar, senses.lidar_end
+        at = _add(samples, at, end, stop_flag, words, self._sines, scan.points, self._sectors)
         scan.end = words[_END]
         return at
 
@@ -86,37 +123,45 @@ class Sweep:
         self.scan, self.filling = self.filling, self.scan
         self.sectors, self._sectors = self._sectors, self.sectors
         change = _compare(self.sectors, self._sectors, self._sines)
-        self.shift_mm, self.upheaval_percent = change >> 8, change & 255
+        self.shift_mm = change >> _PERCENT_BITS
+        self.upheaval_percent = change & (1 << _PERCENT_BITS) - 1
         self.filling.clear(self._pose.heading_mdeg)
+        self.filling.lever_x_mm, self.filling.lever_y_mm = self.lever_x_mm, self.lever_y_mm
         _clear(self._sectors)
 
 
 @micropython.viper
 def _clear(sectors: ptr16) -> object:
-    for sector in range(_SECTORS):
+    """No sector has a return."""
+    for sector in range(SECTORS):
         sectors[sector] = 0
 
 
 @micropython.viper
 def _compare(sectors: ptr16, before: ptr16, sines: ptr16) -> int:
-    """The shift, above eight bits of upheaval."""
+    """How two turns' ranges differ: the shift in mm, above the percentage that leapt.
+
+    A shift changes each range by the cosine of its bearing, so it is their first Fourier term.
+    """
     count = 1
     leaps = 0
     x = 0
     y = 0
-    for sector in range(_SECTORS):
+    for sector in range(SECTORS):
         if sectors[sector] != 0 and before[sector] != 0:
             count += 1
             change = sectors[sector] - before[sector]
             size = change if change > 0 else 0 - change
-            if size > 100 + (before[sector] >> 3):
+            if size > _LEAP_MM + (before[sector] >> _LEAP_SHIFT):
                 leaps += 1
             else:
-                change = change if size < 40 else 40 if change > 0 else -40
-                x += change * (sines[3 * sector + 91] - 16384)
-                y += change * (sines[3 * sector + 1] - 16384)
-    shift = ((x if x > 0 else 0 - x) + (y if y > 0 else 0 - y) >> 13) // count
-    return shift << 8 | 100 * leaps // (count if count > _FEW_SECTORS else _FEW_SECTORS)
+                if size > _MOST_CHANGE_MM:
+                    change = _MOST_CHANGE_MM if change > 0 else -_MOST_CHANGE_MM
+                degree = _SECTOR_DEGREES * sector + _SECTOR_DEGREES // 2
+                x += change * (sines[degree + _COSINE] - _ONE)
+                y += change * (sines[degree] - _ONE)
+    shift = ((x if x > 0 else 0 - x) + (y if y > 0 else 0 - y) >> _TRIG_BITS - 1) // count
+    return shift << _PERCENT_BITS | 100 * leaps // (count if count > _FEW_SECTORS else _FEW_SECTORS)
 
 
 @micropython.viper
@@ -130,11 +175,14 @@ def _add(
     points: ptr16,
     sectors: ptr16,
 ) -> int:
-    """Places each sample from where the robot was then. Returns where it had to stop."""
+    """Add the `samples` from `at` on to a scan's `points`, and to `sectors`.
+
+    It stops at one with `stop_flag`, or when the scan is full, and returns where.
+    """
     pad = int(PAD)
     row = words[_END]
-    while at < end and samples[at] & stop_flag == 0 and row < 3 * _MOST_POINTS:
-        angle = samples[at] & 0x7FFF
+    while at < end and samples[at] & stop_flag == 0 and row < _POINT_ROW * _MOST_POINTS:
+        angle = samples[at] & _ANGLE
         reach = samples[at + 1]
         at += 2
         if reach < words[_NEAR] or reach > words[_FAR]:
@@ -142,21 +190,21 @@ def _add(
         if angle > words[_VIEW] and angle < _TURN - words[_VIEW]:
             continue
         age = words[_AGE] + (end - at >> 1)
-        angle += words[_HEADING] - ((words[_TURN_RATE] << pad >> pad) * age + 128 >> 8)
+        turned = (words[_TURN_RATE] << pad >> pad) * age + (1 << _RATE_BITS - 1) >> _RATE_BITS
+        angle += words[_HEADING] - turned
         angle += _TURN if angle < 0 else 0
         while angle >= _TURN:
             angle -= _TURN
         for axis in range(2):
-            degree = (angle >> 6) + (0 if axis else 90)
-            share = (
-                sines[degree] - 16384 + ((sines[degree + 1] - sines[degree]) * (angle & 63) >> 6)
-            )
-            moved = (words[_X_RATE + axis] << pad >> pad) * age >> 8
-            place = (words[_X + axis] << pad >> pad) - moved + (reach * share >> 8)
-            points[row + axis] = 32768 + (place + 32 >> 6)
-        points[row + 2] = reach
-        row += 3
-        sector = angle * 21846 >> 22  # of 3°
+            degree = (angle >> _DEGREE_BITS) + (0 if axis else _COSINE)
+            rise = (sines[degree + 1] - sines[degree]) * (angle & _DEGREE - 1) >> _DEGREE_BITS
+            moved = (words[_X_RATE + axis] << pad >> pad) * age >> _RATE_BITS
+            place = (words[_X + axis] << pad >> pad) - moved
+            place += reach * (sines[degree] - _ONE + rise) >> _TRIG_BITS - _FINE_BITS
+            points[row + axis] = _POINT_BIAS + (place + (1 << _FINE_BITS - 1) >> _FINE_BITS)
+        points[row + _POINT_RANGE] = reach
+        row += _POINT_ROW
+        sector = angle * _SECTORS_AN_ANGLE >> _RECIPROCAL_BITS
         if sectors[sector] == 0 or reach < sectors[sector]:
             sectors[sector] = reach
     words[_END] = row

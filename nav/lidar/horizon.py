@@ -5,8 +5,8 @@ One missing return proves nothing. Many in a row, over a wide angle, mean open f
 
 from control.fixed import cos, sin
 from filters.native import const, micropython, ptr8, ptr16
-from nav.map.grid import EDGE, SEEN
-from nav.map.ray_cast import Sight
+from nav.map.grid import OCCUPIED, SEEN
+from nav.map.ray_cast import RayCaster
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,11 +19,19 @@ _SECTOR_MDEG = const(3000)
 _TURNS = const(5)  # in a row
 _ERASED_A_TICK = const(7)
 _TRUSTED_MM = const(1200)  # farther off, a wall may be too slanted to answer
+_SILENT_SECTORS = const(2)  # to each side: a slanted wall can silence 10°, so it takes 15°
+_FILLED_A_TICK = const(3)
+_SHORT_OF_WALL_MM = const(60)
+_SHORT_OF_RETURN_MM = const(110)  # a wall that is nearer than a return by less may be the same
+_INTO_WALL_MM = const(8)
+_ERASED_MM = const(46)  # half of a cell's diagonal
+_FAN_SHIFT = const(8)  # the kernel returns a fan's count of sectors above its last one
+_FAN_LAST = const(0xFF)
 
 
 class Horizon:
-    def __init__(self, mapper: "LidarMapper", sight: Sight, open_mm: int) -> None:
-        self._mapper, self._sight, self._open_mm = mapper, sight, open_mm
+    def __init__(self, mapper: "LidarMapper", sight: RayCaster, open_mm: int) -> None:
+        self._mapper, self._caster, self._open_mm = mapper, sight, open_mm
         self._counts = bytearray(2 * _SECTORS)  # turns with no return, and then with no near one
         self._turns = self._erased = 0
         self.open_mdeg = 0  # the width of the widest fan with nothing near
@@ -37,27 +45,28 @@ class Horizon:
             view = mapper.view_mdeg // _SECTOR_MDEG
             first = (mapper.pose.heading_mdeg // _SECTOR_MDEG - view + 1) % _SECTORS
             count = _SECTORS if view == _SECTORS // 2 else 2 * view - 1
-            fan = _count(self._counts, mapper.sweep.sectors, first, count, self._open_mm)
-            self.open_mdeg = (fan >> 8) * _SECTOR_MDEG
-            self.outward_mdeg = ((fan & 255) + 1) * _SECTOR_MDEG - (self.open_mdeg >> 1)
+            fan = _count(self._counts, mapper.deskewer.sectors, first, count, self._open_mm)
+            self.open_mdeg = (fan >> _FAN_SHIFT) * _SECTOR_MDEG
+            self.outward_mdeg = ((fan & _FAN_LAST) + 1) * _SECTOR_MDEG - (self.open_mdeg >> 1)
 
     def is_silent(self, mdeg: int) -> bool:
-        """A slanted wall can silence 10°, so it takes 15°."""
+        """Has nothing at all come back from about this direction?"""
         middle = mdeg // _SECTOR_MDEG
-        for sector in range(middle - 2, middle + 3):
+        for sector in range(middle - _SILENT_SECTORS, middle + _SILENT_SECTORS + 1):
             if self._counts[sector % _SECTORS] < _TURNS:
                 return False
         return True
 
     def fill(self) -> "Iterator[None]":
         """Mark the floor as seen in the silent directions, as far as any known wall."""
-        pose = self._mapper.pose
+        mapper = self._mapper
         for sector in range(_SECTORS):
             mdeg = sector * _SECTOR_MDEG + _SECTOR_MDEG // 2
             if self._counts[sector] >= _TURNS and self.is_silent(mdeg):
-                clear_mm = self._sight.run(pose.x_mm, pose.y_mm, mdeg, _TRUSTED_MM + 60) - 60
-                self._mapper.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), clear_mm)
-                if not sector % 3:
+                x_mm, y_mm = mapper.lidar_x_mm(), mapper.lidar_y_mm()
+                wall_mm = self._caster.run(x_mm, y_mm, mdeg, _TRUSTED_MM + _SHORT_OF_WALL_MM)
+                mapper.grid.see(x_mm, y_mm, cos(mdeg), sin(mdeg), wall_mm - _SHORT_OF_WALL_MM)
+                if not sector % _FILLED_A_TICK:
                     yield
 
     def erase(self, reach_mm: int) -> None:
@@ -65,22 +74,28 @@ class Horizon:
 
         Its rays alone would leave both ends of a door that has opened.
         """
-        mapper, pose = self._mapper, self._mapper.pose
+        mapper = self._mapper
+        x_mm, y_mm = mapper.lidar_x_mm(), mapper.lidar_y_mm()
         for _ in range(_ERASED_A_TICK):
             self._erased = (self._erased + 1) % _SECTORS
             mdeg, clear_mm = self._erased * _SECTOR_MDEG + _SECTOR_MDEG // 2, reach_mm
             for aside_mdeg in (-_SECTOR_MDEG, 0, _SECTOR_MDEG):
                 if not self.is_silent(mdeg + aside_mdeg):
-                    clear_mm = min(clear_mm, mapper.range_mm(mdeg + aside_mdeg) - 110)
-            wall_mm = self._sight.run(pose.x_mm, pose.y_mm, mdeg, max(clear_mm, 0))
+                    clear_mm = min(
+                        clear_mm, mapper.range_mm(mdeg + aside_mdeg) - _SHORT_OF_RETURN_MM
+                    )
+            wall_mm = self._caster.run(x_mm, y_mm, mdeg, max(clear_mm, 0))
             if wall_mm < clear_mm:
-                self._sight.step(pose.x_mm, pose.y_mm, mdeg, wall_mm + 8)
-                mapper.grid.mark(self._sight.x_mm, self._sight.y_mm, 46, SEEN, EDGE)
+                self._caster.step(x_mm, y_mm, mdeg, wall_mm + _INTO_WALL_MM)
+                mapper.grid.mark(self._caster.x_mm, self._caster.y_mm, _ERASED_MM, SEEN, OCCUPIED)
 
 
 @micropython.viper
 def _count(counts: ptr8, ranges: ptr16, first: int, in_view: int, far: int) -> int:
-    """Returns the sectors in the widest open fan << 8, and the last of them."""
+    """Bring `counts` up to date from each sector's range, and return the widest open fan.
+
+    The lidar sees `in_view` sectors, from `first` on. A return is near if under `far` mm.
+    """
     for index in range(_SECTORS):
         at = (first + index) % _SECTORS
         reach = ranges[at] if index < in_view else 1
@@ -93,6 +108,6 @@ def _count(counts: ptr8, ranges: ptr16, first: int, in_view: int, far: int) -> i
     for index in range(2 * _SECTORS):
         at = index if index < _SECTORS else index - _SECTORS
         run = run + 1 if counts[_SECTORS + at] == _TURNS else 0
-        if run > best >> 8 and run <= _SECTORS:
-            best = run << 8 | at
+        if run > best >> _FAN_SHIFT and run <= _SECTORS:
+            best = run << _FAN_SHIFT | at
     return best

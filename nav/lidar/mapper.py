@@ -1,22 +1,22 @@
 """Turns a lidar's samples into a corrected pose and a map. It stands in for `Mapper`.
 
-Each turn renews the near points and the grid. The filter takes the newest turn two or three
+Each turn renews the obstacle buffer and the grid. The filter takes the newest turn two or three
 times a second. All of it is done a slice a tick.
 """
 
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import cos, sin
+from control.fixed import HALF_TURN_MDEG, TRIG_BITS, TURN_MDEG, cos, hypot, sin
 from filters.native import const
-from nav.estimate.pose import TURRET_DELAY, Pose
-from nav.lidar.deskew import Sweep
+from nav.estimate.pose import FINE_BITS, HEADING, RANGERS, TURRET_DELAY, Pose, X, Y
+from nav.lidar.deskew import SECTOR_MDEG, Deskewer
 from nav.lidar.features import Features
-from nav.lidar.obstacle_buffer import Nearby
-from nav.lidar.scan import Sensor
+from nav.lidar.obstacle_buffer import ObstacleBuffer
+from nav.lidar.scan import ROW, Sensor
 from nav.lidar.slam import Slam
 from nav.map import occupancy
-from nav.map.occupancy import Occupancy
+from nav.map.occupancy import RAY_STRIDE, Occupancy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,14 +30,37 @@ NEEDS = "lidar"
 MOST_LANDMARKS = const(28)
 _RAYS_A_TICK = const(18)
 _UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least
+_MOST_CORRECTIONS = const(4)  # in one update
+_SWEEP_TICKS = const(3)  # between markings of the floor under the body
+_NEAR_SLACK_MM = const(10)  # a lidar still answers from a little inside its stated range
+_NO_THING_MM = const(9999)
+_WALL_SHIFT = const(6)  # each 64 mm of wall hides about one quarter cell of floor
+
+# Beyond the circle that the body turns in.
+_STAND_MM = const(15)  # the robot starts on floor, with room to turn round
+_STAND_STEP_MDEG = const(6000)
+_BRAKING_MM = const(245)  # the obstacle buffer reaches this far
+
+# A placing is worked out in 1/4 mm, to fit 31 bits.
+_DROPPED_BITS = const(4)
+_PLACING_SHIFT = const(16)
+
+# A shove: most of a scan is new, once the map has settled.
+_SETTLED_UPDATES = const(8)
+_LEAST_MISSED = const(4)
+_SHOVE_SD_MM = const(60)
+
+# Being kidnapped: the view leaps, and no familiar landmark comes back.
 _UPHEAVAL_PERCENT = const(35)
-_STAND_MM = const(170)  # the robot starts on floor, with room to turn round
+_SUSPECT_UPDATES = const(6)
+_FAMILIAR_UPDATES = const(12)  # until then, none may be familiar
+_KIDNAP_CONFLICT = const(55)  # for each update
 
 
 class LidarPose(Pose):
     """Without the states of the turret and the rangers."""
 
-    fine_bits = 6
+    fine_bits = FINE_BITS
 
     def reset(self) -> None:
         super().reset()
@@ -45,7 +68,7 @@ class LidarPose(Pose):
 
 
 class _Nothing:
-    """An empty table of things for the guard."""
+    """An empty table of things for the safety filter."""
 
     end = 0
 
@@ -67,13 +90,16 @@ class LidarMapper:
     def __init__(self, chassis: Chassis) -> None:
         self._chassis = chassis
         self.grid = Occupancy()
-        self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - 4)  # the spare states make up the rest
+        spare_states = RANGERS + 2 * len(chassis.rangers) - TURRET_DELAY
+        self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - spare_states)
         self.placing = array("i", range(occupancy.PLACING))
-        self.view_mdeg = 180000
+        self.view_mdeg = HALF_TURN_MDEG
         lidar, sensor = chassis.lidar or chassis.rangers[0], Sensor()
-        sensor.most_corrections = 4
-        self.sweep = Sweep(self.pose, lidar.near_mm - 10, lidar.far_mm)
-        self.dots = Nearby(lidar.near_mm)
+        sensor.most_corrections = _MOST_CORRECTIONS
+        near_mm = lidar.near_mm - _NEAR_SLACK_MM
+        self.deskewer = Deskewer(self.pose, near_mm, lidar.far_mm, lidar.x_mm, lidar.y_mm)
+        reach_mm = hypot(lidar.x_mm, lidar.y_mm) + chassis.turning_radius_mm() + _BRAKING_MM
+        self.dots = ObstacleBuffer(lidar.near_mm, reach_mm)
         self.features = Features(sensor)
         self.slam = Slam(self.pose, sensor, MOST_LANDMARKS)
 
@@ -85,7 +111,7 @@ class LidarMapper:
         pose.reset()
         self.grid.reset()
         self.slam.reset()
-        self.sweep.reset(self.view_mdeg)
+        self.deskewer.reset(self.view_mdeg)
         self.dots.reset(self.view_mdeg)
         self.forget_walls()
         self.features.end = 0
@@ -94,86 +120,106 @@ class LidarMapper:
         self._traced = -1  # the scan's next row to draw on the grid
         self._ticks = self._suspect_until = 0
         self._locating = self._locate()
-        for mdeg in range(0, 360000, 6000):
-            self.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), _STAND_MM)
+        stand_mm = self._chassis.turning_radius_mm() + _STAND_MM
+        for mdeg in range(0, TURN_MDEG, _STAND_STEP_MDEG):
+            self.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), stand_mm)
 
     def reckon(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
         """In place of `update` on a stored map: dead reckoning, and only the near points."""
         self._predict(senses, wheel_mm_s)
-        if self.sweep.take(senses):
+        if self.deskewer.take(senses):
             self._place()
-            self.dots.renew(self.sweep.scan, self.placing, self.pose)
+            self.dots.renew(self.deskewer.scan, self.placing, self.pose)
 
     def update(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
-        pose, sweep = self.pose, self.sweep
+        pose, deskewer = self.pose, self.deskewer
         self._predict(senses, wheel_mm_s)
         self._ticks += 1
-        if sweep.take(senses):
+        if deskewer.take(senses):
             self.turns += 1
-            if sweep.upheaval_percent > _UPHEAVAL_PERCENT:
-                self._suspect_until = self._ticks + 6 * _UPDATE_TICKS
+            if deskewer.upheaval_percent > _UPHEAVAL_PERCENT:
+                self._suspect_until = self._ticks + _SUSPECT_UPDATES * _UPDATE_TICKS
             self._place()
-            self.dots.renew(sweep.scan, self.placing, pose)
+            self.dots.renew(deskewer.scan, self.placing, pose)
             if self.walls.end:
                 self.walls.absorb(self.dots)
-            self._traced = self.turns % 3 * 3
-        elif self._traced >= sweep.scan.end:
-            self.grid.strike(sweep.scan, self.placing)
+            self._traced = self.turns * ROW % RAY_STRIDE  # the turns share out the rays
+        elif self._traced >= deskewer.scan.end:
+            self.grid.strike(deskewer.scan, self.placing)
             self._traced = -1
         elif self._traced >= 0:
-            self.grid.trace(sweep.scan, self.placing, self._traced, _RAYS_A_TICK)
-            self._traced += 9 * _RAYS_A_TICK
+            self.grid.trace(deskewer.scan, self.placing, self._traced, _RAYS_A_TICK)
+            self._traced += RAY_STRIDE * _RAYS_A_TICK
         next(self._locating)
-        if not self._ticks % 3:
+        if not self._ticks % _SWEEP_TICKS:
             body = self._chassis
-            self.grid.sweep(pose.x_mm, pose.y_mm, pose.cos, pose.sin, body.length_mm, body.width_mm)
+            x_mm = pose.x_mm + (body.centre_x_mm * pose.cos >> TRIG_BITS)
+            y_mm = pose.y_mm + (body.centre_x_mm * pose.sin >> TRIG_BITS)
+            self.grid.sweep(x_mm, y_mm, pose.cos, pose.sin, body.length_mm, body.width_mm)
+
+    def lidar_x_mm(self) -> int:
+        """Where on the map the lidar is."""
+        return self.pose.x_mm + self.deskewer.lever_x_mm
+
+    def lidar_y_mm(self) -> int:
+        return self.pose.y_mm + self.deskewer.lever_y_mm
 
     def range_mm(self, mdeg: int) -> int:
-        """The last turn's nearest return in the 3° about a direction on the map; 0 if none."""
-        return self.sweep.sectors[mdeg % 360000 // 3000]
+        """From the lidar: the last turn's nearest return in the 3° about a direction on the map.
+
+        0 if there was none.
+        """
+        return self.deskewer.sectors[mdeg % TURN_MDEG // SECTOR_MDEG]
 
     def first_thing_mm(self, _x_mm: int, _y_mm: int, _cos: int, _sin: int, _aside_mm: int) -> int:
         """Nothing needs a second look: what is out of view is remembered, or unseen."""
-        return 9999
+        return _NO_THING_MM
 
     def coverage_permille(self) -> int:
         """The swept share of the floor that has been seen."""
         # The quarters under a wall are never seen, though half of each is floor.
         floor = self.grid.seen_quarters()
         for row in self.walls.rows() if self.walls.end else ():
-            floor += self.walls.length_mm(row) >> 6
+            floor += self.walls.length_mm(row) >> _WALL_SHIFT
         return min(1000, self.grid.swept_quarters() * 1000 // max(1, floor))
 
     def _predict(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
         """The frames follow dead reckoning alone, so that a correction never bends a scan."""
         state = self.pose.ekf.state
-        x, y, heading_mdeg = state[0], state[1], state[2]
+        x, y, heading_mdeg = state[X], state[Y], state[HEADING]
         self.pose.predict(senses, wheel_mm_s)
-        x, y, heading_mdeg = state[0] - x, state[1] - y, state[2] - heading_mdeg
-        self.sweep.filling.frame.move(x, y, heading_mdeg)
-        self.sweep.scan.frame.move(x, y, heading_mdeg)
+        x, y, heading_mdeg = state[X] - x, state[Y] - y, state[HEADING] - heading_mdeg
+        self.deskewer.filling.frame.move(x, y, heading_mdeg)
+        self.deskewer.scan.frame.move(x, y, heading_mdeg)
         self.features.frame.move(x, y, heading_mdeg)
 
     def _place(self) -> None:
-        pose, placing, frame = self.pose, self.placing, self.sweep.scan.frame
+        """Work out how the last scan lies on the map."""
+        pose, placing, scan = self.pose, self.placing, self.deskewer.scan
+        frame = scan.frame
         turn_mdeg = pose.heading_mdeg - frame.heading_mdeg
         placing[occupancy.COS] = c = cos(turn_mdeg)
         placing[occupancy.SIN] = s = sin(turn_mdeg)
-        placing[occupancy.X] = pose.x_mm - ((frame.x >> 4) * c - (frame.y >> 4) * s + 32768 >> 16)
-        placing[occupancy.Y] = pose.y_mm - ((frame.x >> 4) * s + (frame.y >> 4) * c + 32768 >> 16)
-        placing[occupancy.EYE_X] = placing[occupancy.X] + pose.x_mm >> 1
-        placing[occupancy.EYE_Y] = placing[occupancy.Y] + pose.y_mm >> 1
+        x, y, half = frame.x >> _DROPPED_BITS, frame.y >> _DROPPED_BITS, 1 << _PLACING_SHIFT - 1
+        placing[occupancy.X] = x_mm = pose.x_mm - (x * c - y * s + half >> _PLACING_SHIFT)
+        placing[occupancy.Y] = y_mm = pose.y_mm - (x * s + y * c + half >> _PLACING_SHIFT)
+        # Half way through the turn.
+        placing[occupancy.EYE_X] = x_mm + scan.lever_x_mm + self.lidar_x_mm() >> 1
+        placing[occupancy.EYE_Y] = y_mm + scan.lever_y_mm + self.lidar_y_mm() >> 1
 
     def _locate(self) -> "Iterator[None]":
-        slam, sweep, due = self.slam, self.sweep, 0
+        """Run SLAM on the newest scan, a slice a tick, for ever."""
+        slam, deskewer, due = self.slam, self.deskewer, 0
         while True:
             # The scan must outlast the search for its features.
             while (
-                not self.turns or self._ticks < due or sweep.filling.end > sweep.scan.end * 2 // 3
+                not self.turns
+                or self._ticks < due
+                or deskewer.filling.end > deskewer.scan.end * 2 // 3
             ):
                 yield
             due = self._ticks + _UPDATE_TICKS
-            yield from self.features.extract(sweep.scan)
+            yield from self.features.extract(deskewer.scan)
             yield
             yield from slam.observe(self.features)
             self._judge()
@@ -184,9 +230,11 @@ class LidarMapper:
         """A scan that is mostly new may mean a shove. If the whole view has leapt, and no familiar
         landmark comes back, the robot has been carried off."""
         slam = self.slam
-        if slam.updates > 8 and slam.missed >= 4 and slam.missed > 2 * slam.matched:
-            self.pose.doubt(60)
-        if self._ticks < self._suspect_until and slam.updates > 12 and not slam.familiar:
-            self.conflict += 55
+        mostly_new = slam.missed >= _LEAST_MISSED and slam.missed > 2 * slam.matched
+        if slam.updates > _SETTLED_UPDATES and mostly_new:
+            self.pose.doubt(_SHOVE_SD_MM)
+        strange = slam.updates > _FAMILIAR_UPDATES and not slam.familiar
+        if self._ticks < self._suspect_until and strange:
+            self.conflict += _KIDNAP_CONFLICT
         else:
             self.conflict = 0

@@ -20,4 +20,4 @@ class LidarMonitor(Monitor):
 
     def _moved(self, senses: "Senses") -> bool:
         turned = abs(senses.heading_mdeg - self._heading_mdeg) > _TURNED_MDEG
-        return turned or self._mapper.sweep.shift_mm > _STIRRED_MM
+        return turned or self._mapper.deskewer.shift_mm > _STIRRED_MM

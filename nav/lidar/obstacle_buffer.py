@@ -1,4 +1,4 @@
-"""The lidar's points round the robot, as the discs that the guard keeps clear of.
+"""The local obstacle buffer: the lidar's nearest points, as discs for the safety filter.
 
 A point lasts a few turns, which bridges dropouts, and widens as it ages. One that the lidar cannot
 see now, being too near or out of its view, is kept for as long as that is so.
@@ -6,91 +6,135 @@ see now, being too near or out of its view, is kept for as long as that is so.
 
 from array import array
 
-from control.fixed import cos
+from control.fixed import HALF_TURN_MDEG, cos
 from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
 from nav.estimate.pose import Pose
 from nav.lidar.scan import Scan
 
-_MOST_DOTS = const(220)
-_REACH_MM = const(400)
-_NEW_MM = const(4)  # a dot's radius
+_MOST_POINTS = const(220)
+_NEW_MM = const(4)  # a point's radius, which grows by 1 each turn
 _OLD_MM = const(8)
+_BLIND_SLACK_MM = const(12)  # a point this near to where the lidar is blind may be missed
+_VIEW_SLACK_MDEG = const(8000)
 
-# The kernel's words.
-_X = const(0)
+# A row of the table, and of a scan, starts with x. All are in mm.
 _Y = const(1)
+_RADIUS = const(2)
+_POINT_RANGE = const(2)
+_ROW = const(3)
+_POINT_BIAS = const(32768)
+
+# One point is kept in each 16 mm square. A bitmap of 64 by 64, which wraps round, says which.
+_SQUARE_BITS = const(4)
+_BYTE_BITS = const(7)  # a byte's eight squares lie along x
+_BITMAP_ROW = const(0o770)
+_BITMAP_COLUMN = const(0o7)
+_BITMAP_ROW_SHIFT = const(1)
+_BITMAP_BYTES = const(512)
+_MOST_REACH_MM = const(500)  # under half of the bitmap's width
+
+# The kernel's words: the lidar's pose on the map, and what it can see.
+_EYE_X = const(0)
+_EYE_Y = const(1)
 _COS = const(2)
 _SIN = const(3)
 _BLIND_MM = const(4)
-_VIEW_COS = const(5)  # 2**-7
+_VIEW_COS = const(5)  # of the edge of its view
+_REACH_MM = const(6)
+_VIEW_BITS = const(7)  # of fraction, in that cosine
+_ALL_ROUND = const(-200)  # less than any cosine
+
+# A placing: see nav/map/occupancy.py.
+_PLACING_COS = const(0)
+_PLACING_SIN = const(1)
+_PLACING_X = const(2)
+_PLACING_Y = const(3)
+
+_TRIG_BITS = const(14)
+_TRIG_HALF = const(1 << _TRIG_BITS - 1)  # added before a shift, so that it rounds
 
 
-class Nearby:
-    def __init__(self, blind_mm: int) -> None:
-        self.table = array("H", range(3 * _MOST_DOTS))  # x, y and radius, in mm
+class ObstacleBuffer:
+    def __init__(self, blind_mm: int, reach_mm: int = 400) -> None:
+        """It holds what lies within `reach_mm` of the lidar, which sees from `blind_mm` on."""
+        self.table = array("H", range(_ROW * _MOST_POINTS))
         self.end = 0  # of the rows in use
         self._spare = array("H", self.table)
-        self._taken = bytearray(512)  # a bit for each 16 mm square that has a dot
-        self._words = array("i", (0, 0, 0, 0, blind_mm + 12, 0))
+        self._taken = bytearray(_BITMAP_BYTES)
+        blind_mm += _BLIND_SLACK_MM
+        self._words = array("i", (0, 0, 0, 0, blind_mm, 0, min(reach_mm, _MOST_REACH_MM)))
 
     def reset(self, view_mdeg: int) -> None:
         self.end = 0
-        self._words[_VIEW_COS] = cos(view_mdeg - 8000) >> 7 if view_mdeg < 180000 else -200
+        edge = cos(view_mdeg - _VIEW_SLACK_MDEG) >> _TRIG_BITS - _VIEW_BITS
+        self._words[_VIEW_COS] = edge if view_mdeg < HALF_TURN_MDEG else _ALL_ROUND
 
     def renew(self, scan: Scan, placing: "array[int]", pose: Pose) -> None:
         words, old = self._words, self.table
-        words[_X], words[_Y] = pose.x_mm, pose.y_mm
+        words[_EYE_X], words[_EYE_Y] = pose.x_mm + scan.lever_x_mm, pose.y_mm + scan.lever_y_mm
         words[_COS], words[_SIN] = pose.cos, pose.sin
         self.table, self._spare = self._spare, old
-        end = _add_new(self.table, self._taken, placing, scan.points, scan.end)
+        end = _add_new(self.table, self._taken, placing, scan.points, scan.end, words[_REACH_MM])
         self.end = _keep_old(self.table, end, self._taken, words, old, self.end)
 
 
 @micropython.viper
-def _add_new(dots: ptr16, taken: ptr8, placing: ptr32, points: ptr16, rows: int) -> int:
+def _add_new(
+    table: ptr16, taken: ptr8, placing: ptr32, points: ptr16, rows: int, reach: int
+) -> int:
+    """Start `table` and the bitmap `taken` afresh from a scan's near `points`. Returns the end."""
     pad = int(PAD)
-    cos = placing[0] << pad >> pad
-    sin = placing[1] << pad >> pad
-    for at in range(512):
+    cos = placing[_PLACING_COS] << pad >> pad
+    sin = placing[_PLACING_SIN] << pad >> pad
+    for at in range(_BITMAP_BYTES):
         taken[at] = 0
     end = 0
-    for row in range(0, rows, 3):
-        if points[row + 2] < _REACH_MM and end < 3 * _MOST_DOTS:
-            dx = points[row] - 32768
-            dy = points[row + 1] - 32768
-            x = placing[2] + (dx * cos - dy * sin + 8192 >> 14)
-            y = placing[3] + (dx * sin + dy * cos + 8192 >> 14)
-            at = y >> 1 & 504 | x >> 7 & 7
-            if taken[at] >> (x >> 4 & 7) & 1 == 0:
-                taken[at] |= 1 << (x >> 4 & 7)
-                dots[end] = x
-                dots[end + 1] = y
-                dots[end + 2] = _NEW_MM
-                end += 3
+    for row in range(0, rows, _ROW):
+        if points[row + _POINT_RANGE] < reach and end < _ROW * _MOST_POINTS:
+            dx = points[row] - _POINT_BIAS
+            dy = points[row + _Y] - _POINT_BIAS
+            x = placing[_PLACING_X] + (dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS)
+            y = placing[_PLACING_Y] + (dx * sin + dy * cos + _TRIG_HALF >> _TRIG_BITS)
+            at = y >> _BITMAP_ROW_SHIFT & _BITMAP_ROW | x >> _BYTE_BITS & _BITMAP_COLUMN
+            bit = 1 << (x >> _SQUARE_BITS & 7)
+            if taken[at] & bit == 0:
+                taken[at] |= bit
+                table[end] = x
+                table[end + _Y] = y
+                table[end + _RADIUS] = _NEW_MM
+                end += _ROW
     return end
 
 
 @micropython.viper
-def _keep_old(dots: ptr16, end: int, taken: ptr8, words: ptr32, old: ptr16, rows: int) -> int:
+def _keep_old(table: ptr16, end: int, taken: ptr8, words: ptr32, old: ptr16, rows: int) -> int:
+    """Add to `table` each `old` point that is young or hidden, in a free square. Returns the end.
+
+    Squares that keep their sign stand in for the cosine of a bearing, which would need a root.
+    """
     pad = int(PAD)
     view = words[_VIEW_COS] << pad >> pad
     view *= view if view > 0 else 0 - view
-    for row in range(0, rows, 3):
+    for row in range(0, rows, _ROW):
         x = old[row]
-        y = old[row + 1]
-        dx = x - words[_X]
-        dy = y - words[_Y]
+        y = old[row + _Y]
+        dx = x - words[_EYE_X]
+        dy = y - words[_EYE_Y]
         square = dx * dx + dy * dy
-        at = y >> 1 & 504 | x >> 7 & 7
-        if square > _REACH_MM * _REACH_MM or taken[at] >> (x >> 4 & 7) & 1 != 0:
+        at = y >> _BITMAP_ROW_SHIFT & _BITMAP_ROW | x >> _BYTE_BITS & _BITMAP_COLUMN
+        bit = 1 << (x >> _SQUARE_BITS & 7)
+        if square > words[_REACH_MM] * words[_REACH_MM] or taken[at] & bit != 0:
             continue
-        ahead = dx * (words[_COS] << pad >> pad) + dy * (words[_SIN] << pad >> pad) >> 14
+        ahead = dx * (words[_COS] << pad >> pad) + dy * (words[_SIN] << pad >> pad) >> _TRIG_BITS
         ahead *= ahead if ahead > 0 else 0 - ahead
-        hidden = square < words[_BLIND_MM] * words[_BLIND_MM] or ahead < (square >> 7) * view >> 7
-        if end < 3 * _MOST_DOTS and (hidden or old[row + 2] < _OLD_MM):
-            taken[at] |= 1 << (x >> 4 & 7)
-            dots[end] = x
-            dots[end + 1] = y
-            dots[end + 2] = old[row + 2] + (0 if hidden else 1)
-            end += 3
+        hidden = (
+            square < words[_BLIND_MM] * words[_BLIND_MM]
+            or ahead < (square >> _VIEW_BITS) * view >> _VIEW_BITS
+        )
+        if end < _ROW * _MOST_POINTS and (hidden or old[row + _RADIUS] < _OLD_MM):
+            taken[at] |= bit
+            table[end] = x
+            table[end + _Y] = y
+            table[end + _RADIUS] = old[row + _RADIUS] + (0 if hidden else 1)
+            end += _ROW
     return end

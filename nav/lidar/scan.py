@@ -5,16 +5,22 @@ from array import array
 from control.fixed import cos, sin
 from filters.native import const
 
-BIAS = const(32768)  # added to each coordinate, as kernels load 16 bits unsigned
-ROW = const(3)  # x, y and range, in mm
+# A row of a scan starts with x. All are in mm.
+_Y = const(1)
+_RANGE = const(2)  # from the lidar
+ROW = const(3)
+BIAS = const(32768)  # added to x and y, as kernels load 16 bits unsigned
 FARTHEST_MM = const(16000)  # keeps every product in the kernels within 32 bits
+
+_TRIG_BITS = const(14)
+_TRIG_HALF = const(1 << _TRIG_BITS - 1)  # added before a shift, so that it rounds
 
 
 class Sensor:
     """How far a range-and-bearing sensor can be believed. The defaults are an RPLIDAR A1's."""
 
     def __init__(self) -> None:
-        # Standard deviations of one sighting.
+        # Standard deviations of one observation.
         self.range_mm = 8
         self.range_permille = 8  # more, for each metre of range
         self.bearing_mdeg = 500
@@ -29,8 +35,8 @@ class Sensor:
         self.widest_post_mm = 170
         self.farthest_mm = 5000  # feature
         # Matching them. A gate is a squared Mahalanobis distance.
-        self.match_gate = 12  # within it a sighting is of that landmark
-        self.new_gate = 30  # beyond it for every landmark, a sighting founds a new one
+        self.match_gate = 12  # within it an observation is of that landmark
+        self.new_gate = 30  # beyond it for every landmark, an observation founds a new one
         self.reach_mm = 350  # a landmark farther off than these is not even tried
         self.reach_mdeg = 15000
         self.join_mm = 200  # the gap across which a wall may grow
@@ -57,6 +63,7 @@ class Scan:
     def __init__(self, capacity: int) -> None:
         self.points = array("H", range(capacity * ROW))
         self.frame = Frame()
+        self.lever_x_mm = self.lever_y_mm = 0  # where the lidar was as the turn began
         self.end = 0  # of the rows in use
 
     def clear(self, heading_mdeg: int = 0) -> None:
@@ -67,7 +74,7 @@ class Scan:
         """A sample taken at rest. They must come in order of angle, either way round."""
         points, row = self.points, self.end
         if 0 < range_mm <= FARTHEST_MM and row < len(points):
-            points[row] = BIAS + (range_mm * cos(angle_mdeg) + 8192 >> 14)
-            points[row + 1] = BIAS + (range_mm * sin(angle_mdeg) + 8192 >> 14)
-            points[row + 2] = range_mm
+            points[row] = BIAS + (range_mm * cos(angle_mdeg) + _TRIG_HALF >> _TRIG_BITS)
+            points[row + _Y] = BIAS + (range_mm * sin(angle_mdeg) + _TRIG_HALF >> _TRIG_BITS)
+            points[row + _RANGE] = range_mm
             self.end = row + ROW

@@ -1,9 +1,12 @@
 """EKF-SLAM: landmarks that share one filter with the pose, so that seeing one corrects all.
 
-This decides which landmark each sighting is of, and makes the update. The pose's own class makes
-the predict step.
+This does the data association, by gated nearest neighbour, and the update step. The pose's own
+class makes the prediction step.
 """
 
+from array import array
+
+from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav.lidar.features import ROW as FEATURE_ROW
 from nav.lidar.features import SEGMENT, Features
 from nav.lidar.landmarks import (
@@ -14,26 +17,58 @@ from nav.lidar.landmarks import (
     KIND,
     LAST,
     NAME,
-    PROVEN_HITS,
     ROW,
     SEEN_AT,
     USED_AT,
     Landmarks,
 )
-from nav.lidar.observation import Sighting
+from nav.lidar.observation import SQUARE_ONE, Observation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from nav.lidar.landmarks import Carrier
+    from nav.lidar.landmarks import PoseFilter
     from nav.lidar.scan import Sensor
+
+_FAMILIAR_HITS = const(8)
+_OUTLIER_SD = const(3)  # a greater innovation is likelier an outlier than noise, and weighs less
+_MOST_INNOVATION = const(1 << 16)
+_NO_MATCH = const(1 << 20)  # farther than any landmark
+_RADIUS_SMOOTHING = const(4)  # a post's radius moves a quarter of the way to each new one
+_ROTATION = const(5)  # features by which the first moves on each scan, when they take turns
+_SLICE = const(3)  # of work in a tick: a feature is 1
+_FOUNDING_WORK = const(3)  # more
+
+# The words of a query for the landmarks near an observation.
+_QUERY_KIND = const(0)
+_QUERY_X = const(1)  # mm, on the map
+_QUERY_Y = const(2)
+_QUERY_NORMAL_MDEG = const(3)
+_QUERY_ALONG_MM = const(4)  # how far it may be past a wall's end
+_QUERY_REACH_MM = const(5)
+_QUERY_REACH_MDEG = const(6)
+_QUERY_FINE_BITS = const(7)
+
+# A landmark's row, for the kernel: see nav/lidar/landmarks.py.
+_KIND = const(0)
+_ANCHOR_X = const(1)
+_ANCHOR_Y = const(2)
+_NORMAL_X = const(3)
+_NORMAL_Y = const(4)
+_FIRST = const(5)
+_LAST = const(6)
+_ROW = const(11)
+_SEGMENT = const(0)
+_TURN_MDEG = const(360000)
+_TRIG_BITS = const(14)
 
 
 class Slam(Landmarks):
-    def __init__(self, pose: "Carrier", sensor: "Sensor", most_landmarks: int) -> None:
+    def __init__(self, pose: "PoseFilter", sensor: "Sensor", most_landmarks: int) -> None:
         super().__init__(pose, sensor, most_landmarks)
-        self._seen = Sighting(pose, sensor, self)
+        self._seen = Observation(pose, sensor, self)
+        self._near = array("H", range(most_landmarks))
         self.reset()
 
     def reset(self) -> None:
@@ -41,10 +76,10 @@ class Slam(Landmarks):
         self.end = self.updates = 0
         self.matched = self.missed = 0  # features of the last scan
         self.familiar = 0  # of those matched, to landmarks of long standing
-        self._twin = -1  # another landmark that fits the last sighting
+        self._twin = -1  # another landmark that fits the last observation
 
     def sight(self, range_mm: int, bearing_mdeg: int, name: int = -1) -> int:
-        """Take in a sighting of a point. Returns its landmark's row, or -1 if it was not used."""
+        """Take in an observation of a point. Returns its landmark's row, or -1 if not used."""
         self._seen.take_point(range_mm, bearing_mdeg)
         row = self._associate() if name < 0 else self._look_up(name)
         if row == self.end:
@@ -63,15 +98,15 @@ class Slam(Landmarks):
         rest = self.matched // self._sensor.most_corrections
         matched = familiar = missed = corrections = work = 0
         for index in range(rows):
-            at = (index + (5 * self.updates if rest else 0)) % rows * FEATURE_ROW
+            at = (index + (_ROTATION * self.updates if rest else 0)) % rows * FEATURE_ROW
             self._seen.take(features, at)
             row = self._associate()
             if row == self.end:
                 missed += 1
-                work += 1 + 3 * (self._found(-1) >= 0)
+                work += 1 + _FOUNDING_WORK * (self._found(-1) >= 0)
             elif row >= 0:
                 matched += 1
-                familiar += table[row + HITS] > 2 * PROVEN_HITS
+                familiar += table[row + HITS] > _FAMILIAR_HITS
                 work += 1
                 due = self.updates - table[row + USED_AT] > rest
                 if due and corrections < self._sensor.most_corrections:
@@ -88,7 +123,7 @@ class Slam(Landmarks):
                 self._credit(row)
                 if self._twin >= 0:
                     self._merge(row, self._twin)
-            if work >= 3:
+            if work >= _SLICE:
                 work = 0
                 yield
         self.matched, self.familiar, self.missed = matched, familiar, missed
@@ -96,42 +131,55 @@ class Slam(Landmarks):
         self._prune()
 
     def _associate(self) -> int:
-        """The row that the sighting is of; `end` if it is new; -1 if that is unclear."""
+        """The row that the observation is of; `end` if it is new; -1 if that is unclear."""
         sensor = self._sensor
         best = self._twin = -1
-        least = second = 1 << 20
-        for index in range(self._list_near(self._seen)):
+        least = second = _NO_MATCH
+        for index in range(self._list_near()):
             row = self._near[index] * ROW
-            surprise = self._seen.surprise(row)
-            if surprise < least:
+            square = self._seen.mahalanobis(row)
+            if square < least:
                 self._twin, second = best, least
-                best, least = row, surprise
-            elif surprise < second:
-                self._twin, second = row, surprise
-        if second > 16 * sensor.match_gate:
+                best, least = row, square
+            elif square < second:
+                self._twin, second = row, square
+        if second > SQUARE_ONE * sensor.match_gate:
             self._twin = -1
-        if least > 16 * sensor.new_gate:
+        if least > SQUARE_ONE * sensor.new_gate:
             return self.end
-        if least > 16 * sensor.match_gate:
+        if least > SQUARE_ONE * sensor.match_gate:
             return -1
-        # Of two landmarks that one sighting cannot tell apart, the better known stands for both.
+        # Of two landmarks that one observation cannot tell apart, the better known stands for both.
         if self._twin >= 0 and self.table[self._twin + HITS] > self.table[best + HITS]:
             best, self._twin = self._twin, best
         return best
 
+    def _list_near(self) -> int:
+        """Fill `_near` with the numbers of the landmarks worth trying. Returns how many."""
+        pose, sensor, seen = self._pose, self._sensor, self._seen
+        query = pose.ekf.jacobian  # free until the next innovation
+        query[_QUERY_KIND], query[_QUERY_NORMAL_MDEG] = seen.kind, seen.normal_mdeg
+        query[_QUERY_X], query[_QUERY_Y] = pose.x_mm + seen.x_mm, pose.y_mm + seen.y_mm
+        query[_QUERY_ALONG_MM] = seen.size_mm + sensor.join_mm
+        query[_QUERY_REACH_MM], query[_QUERY_REACH_MDEG] = sensor.reach_mm, sensor.reach_mdeg
+        query[_QUERY_FINE_BITS] = pose.fine_bits
+        state = pose.ekf.state
+        return _list_near(self.table, self.end, state, pose.first_landmark, query, self._near)
+
     def _look_up(self, name: int) -> int:
-        """As `_associate`, for a sighting whose identity is known but may have been misread."""
+        """As `_associate`, for an observation whose identity is known but may have been misread."""
         for row in range(0, self.end, ROW):
             if self.table[row + NAME] == name:
-                return row if self._seen.surprise(row) <= 16 * self._sensor.new_gate else -1
+                return (
+                    row if self._seen.mahalanobis(row) <= SQUARE_ONE * self._sensor.new_gate else -1
+                )
         return self.end
 
     def _correct(self, row: int, axis: int) -> None:
-        residual = self._seen.residual(row, axis)
-        # Past three deviations a miss is likelier an outlier than noise, and gets less weight.
-        if abs(residual) < 1 << 16:
-            variance = max(self._seen.variance, (residual // 3) ** 2)
-            self._pose.ekf.correct(self._seen.terms, residual, variance)
+        innovation = self._seen.innovation(row, axis)
+        if abs(innovation) < _MOST_INNOVATION:
+            variance = max(self._seen.variance, (innovation // _OUTLIER_SD) ** 2)
+            self._pose.ekf.correct(self._seen.columns, innovation, variance)
             self._pose.refresh()
 
     def _credit(self, row: int) -> None:
@@ -139,24 +187,25 @@ class Slam(Landmarks):
         table[row + HITS] += 1
         table[row + SEEN_AT] = self.updates
         if self._seen.kind == SEGMENT:
-            self._seen.wall_residual(row, self.state_of(row))
+            self._seen.wall_innovation(row, self.state_of(row))
             table[row + FIRST] = min(table[row + FIRST], self._seen.along_mm - self._seen.size_mm)
             table[row + LAST] = max(table[row + LAST], self._seen.along_mm + self._seen.size_mm)
         else:
-            table[row + LAST] += (self._seen.size_mm - table[row + LAST] + 2) // 4
+            change_mm = self._seen.size_mm - table[row + LAST]
+            table[row + LAST] += (change_mm + _RADIUS_SMOOTHING // 2) // _RADIUS_SMOOTHING
 
     def _merge(self, keep: int, spare: int) -> None:
         table = self.table
         if self._seen.kind == SEGMENT:
             along_mm = self._seen.along_mm
-            self._seen.wall_residual(spare, self.state_of(spare))
+            self._seen.wall_innovation(spare, self.state_of(spare))
             shift_mm = along_mm - self._seen.along_mm
             table[keep + FIRST] = min(table[keep + FIRST], table[spare + FIRST] + shift_mm)
             table[keep + LAST] = max(table[keep + LAST], table[spare + LAST] + shift_mm)
         self.remove(spare)
 
     def _found(self, name: int) -> int:
-        """Make the sighting a landmark, if there is room or one is worth less. Returns its row."""
+        """Make a new landmark, if there is room or one is worth less. Returns its row."""
         pose, table = self._pose, self.table
         if self.end == len(table) and not self._make_room(self._seen.kind):
             return -1
@@ -169,3 +218,44 @@ class Slam(Landmarks):
         table[row + SEEN_AT] = table[row + USED_AT] = self.updates
         self._seen.append(row)
         return row
+
+
+@micropython.viper
+def _list_near(table: ptr32, end: int, state: ptr32, at: int, query: ptr32, near: ptr16) -> int:
+    """A coarse gate: write to `near` the numbers of the landmarks that roughly fit `query`.
+
+    Their states start `at` in the filter's `state`. Returns how many there are.
+    """
+    pad = int(PAD)
+    x = query[_QUERY_X] << pad >> pad
+    y = query[_QUERY_Y] << pad >> pad
+    reach = query[_QUERY_REACH_MM]
+    count = 0
+    for row in range(0, end, _ROW):
+        first = state[at] << pad >> pad >> query[_QUERY_FINE_BITS]
+        second = state[at + 1] << pad >> pad
+        at += 2
+        if table[row + _KIND] != query[_QUERY_KIND]:
+            continue
+        if query[_QUERY_KIND] == _SEGMENT:
+            turn = (query[_QUERY_NORMAL_MDEG] << pad >> pad) - second + query[_QUERY_REACH_MDEG]
+            if turn % _TURN_MDEG > 2 * query[_QUERY_REACH_MDEG]:
+                continue
+            dx = x - (table[row + _ANCHOR_X] << pad >> pad)
+            dy = y - (table[row + _ANCHOR_Y] << pad >> pad)
+            nx = table[row + _NORMAL_X] << pad >> pad
+            ny = table[row + _NORMAL_Y] << pad >> pad
+            along = dy * nx - dx * ny >> _TRIG_BITS
+            if along + query[_QUERY_ALONG_MM] < (table[row + _FIRST] << pad >> pad):
+                continue
+            if along - query[_QUERY_ALONG_MM] > (table[row + _LAST] << pad >> pad):
+                continue
+            dx = (dx * nx + dy * ny >> _TRIG_BITS) - first
+            dy = 0
+        else:
+            dx = x - first
+            dy = y - (second >> query[_QUERY_FINE_BITS])
+        if dx < reach and dx > 0 - reach and dy < reach and dy > 0 - reach:
+            near[count] = row // _ROW
+            count += 1
+    return count

@@ -1,4 +1,9 @@
-"""The filter's walls, copied into the table that `cover` laps along and lays its lanes by."""
+"""The filter's walls, copied into the table that `cover` laps along and lays its lanes by.
+
+SLAM's own table cannot serve for that. It holds posts, corners and walls on trial too, its rows
+move in mid-update, and a row's normal is fresh only when it has just been tried. The safety filter
+reads this one on every tick.
+"""
 
 from array import array
 
@@ -6,7 +11,7 @@ from control.fixed import cos, sin
 from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav.lidar import landmarks
 from nav.lidar.features import SEGMENT
-from nav.lidar.obstacle_buffer import Nearby
+from nav.lidar.obstacle_buffer import ObstacleBuffer
 from nav.map import walls
 from nav.map.walls import Walls
 
@@ -18,11 +23,23 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
-_ROW = const(14)  # viper needs it as a literal
-assert _ROW == walls.ROW
-_DOUBT = const(7)  # a word of a row
-_DOUBT_MM = const(4)
-_FLUSH_MM = const(9)  # a dot that stands out no more than this is part of the wall
+_EXTRA_GAP_MM = const(4)  # each wall's margin
+_SAME_MM = const(50)  # a row whose anchor moves more, along both axes, holds another wall
+_COPIED_A_TICK = const(6)
+_FLUSH_MM = const(9)  # a point that stands out no more than this is part of the wall
+_BEHIND_MM = const(30)
+_FAR_MM = const(900)  # a wall this far from one of the points is hardly near any other
+
+# A wall's row, for the kernel: see nav/map/walls.py.
+_ANCHOR_Y = const(1)
+_NORMAL_X = const(2)
+_NORMAL_Y = const(3)
+_FIRST = const(5)
+_LAST = const(6)
+_ROW = const(14)
+_POINT_Y = const(1)
+_POINT_ROW = const(3)
+_TRIG_BITS = const(14)
 
 
 class LidarWalls(Walls):
@@ -40,46 +57,47 @@ class LidarWalls(Walls):
                 self._copy(row, end)
                 end += _ROW
                 self.end = max(self.end, end)
-                if not end % (6 * _ROW):
+                if not end % (_COPIED_A_TICK * _ROW):
                     yield
         self.end = end
 
-    def absorb(self, dots: Nearby) -> None:
-        """Drop the dots that the walls stand for."""
+    def absorb(self, dots: ObstacleBuffer) -> None:
+        """Drop the obstacle points that the walls stand for."""
         dots.end = _absorb(dots.table, dots.end, self.table, self.end)
 
     def _copy(self, row: int, to: int) -> None:
         known, table = self._slam, self.table
         normal_mdeg = self._pose.ekf.state[known.state_of(row) + 1]
         x_mm, y_mm = known.place(row)
-        if abs(x_mm - table[to]) + abs(y_mm - table[to + 1]) > 50:  # another wall had this row
+        if abs(x_mm - table[to]) + abs(y_mm - table[to + _ANCHOR_Y]) > _SAME_MM:
             table[to + walls.LAPPED_MM] = 0
-        table[to], table[to + 1], table[to + _DOUBT] = x_mm, y_mm, _DOUBT_MM
+        table[to], table[to + _ANCHOR_Y], table[to + walls.MARGIN_MM] = x_mm, y_mm, _EXTRA_GAP_MM
         table[to + walls.NORMAL_X], table[to + walls.NORMAL_Y] = cos(normal_mdeg), sin(normal_mdeg)
         table[to + walls.FIRST] = known.table[row + landmarks.FIRST]
         table[to + walls.LAST] = known.table[row + landmarks.LAST]
 
 
 @micropython.viper
-def _absorb(dots: ptr16, end: int, table: ptr32, rows: int) -> int:
+def _absorb(points: ptr16, end: int, table: ptr32, rows: int) -> int:
+    """Drop the obstacle `points` that lie on a wall of `table`. Returns their new end."""
     pad = int(PAD)
     for row in range(0, rows, _ROW):
-        nx = table[row + 2] << pad >> pad
-        ny = table[row + 3] << pad >> pad
-        first = table[row + 5] << pad >> pad
-        last = table[row + 6] << pad >> pad
+        nx = table[row + _NORMAL_X] << pad >> pad
+        ny = table[row + _NORMAL_Y] << pad >> pad
+        first = table[row + _FIRST] << pad >> pad
+        last = table[row + _LAST] << pad >> pad
         at = 0
         while at < end:
-            dx = dots[at] - table[row]
-            dy = dots[at + 1] - table[row + 1]
-            height = dx * nx + dy * ny >> 14
-            if height > 900 or height < -900:
-                break  # all the dots are round the robot, and this wall is not
-            along = dy * nx - dx * ny >> 14
-            if height < _FLUSH_MM and height > -30 and along > first and along < last:
-                end -= 3
-                for word in range(3):
-                    dots[at + word] = dots[end + word]
+            dx = points[at] - table[row]
+            dy = points[at + _POINT_Y] - table[row + _ANCHOR_Y]
+            height = dx * nx + dy * ny >> _TRIG_BITS
+            if height > _FAR_MM or height < -_FAR_MM:
+                break
+            along = dy * nx - dx * ny >> _TRIG_BITS
+            if height < _FLUSH_MM and height > -_BEHIND_MM and along > first and along < last:
+                end -= _POINT_ROW
+                for word in range(_POINT_ROW):
+                    points[at + word] = points[end + word]
             else:
-                at += 3
+                at += _POINT_ROW
     return end

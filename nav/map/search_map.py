@@ -8,7 +8,7 @@ the hill for a round, but never a way to it.
 from control.fixed import TRIG_BITS, cos, sin
 from filters.native import const
 from nav.map.grid import BLOCKED, CIRCLED, DRIVEN, NEAR_SOLID, SEARCHED, Grid
-from nav.plan.astar import Search
+from nav.plan.astar import AStar
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class SearchMap:
     def __init__(self, radius_mm: int) -> None:
         self._radius_mm = radius_mm
         self._grid = Grid()
-        self.search = Search(self._grid, _MOST_OPEN)
+        self.search = AStar(self._grid, _MOST_OPEN)
         self.contacts: list[tuple[int, int]] = []
         self.lookouts: list[tuple[int, int]] = []  # on the trail; each may have a view of new floor
         self.cell_mm = self._x_mm = self._y_mm = 0

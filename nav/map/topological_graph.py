@@ -1,4 +1,4 @@
-"""The memory of a maze: places about half a metre apart, and which leads to which.
+"""A topological graph of a maze: places about half a metre apart, and which leads to which.
 
 It holds far more floor than the grid does, and a little drift does it no harm. A link is a pair of
 rows. The later row is first if no wall lay on the straight line between the two.
@@ -6,7 +6,7 @@ rows. The later row is first if no wall lay on the straight line between the two
 
 from filters.native import const, micropython, ptr8, ptr16
 from nav.estimate.pose import START_MM
-from nav.map.grid import EDGE, Grid
+from nav.map.grid import Grid
 from nav.map.rolling_grid import borrow
 
 TYPE_CHECKING = False
@@ -20,28 +20,47 @@ _MOST_LINKS = const(960)
 # A row of the table.
 X = const(0)
 Y = const(1)
-COST = const(2)  # of getting there, in 16 mm
+COST = const(2)  # of getting there, in units of COST_MM
 STATE = const(3)
 ROW = const(4)
+COST_MM = const(16)
+_COST_BITS = const(4)
 
 # The low bits of STATE.
 OPEN = const(0)  # there is unseen floor by it
 PASSED = const(1)  # even though the robot has been close
 KNOWN = const(2)
-POCKET = const(3)  # it stands before a wall that may be a door. So did those below
+DOOR_CANDIDATE = const(3)  # it stands before a wall that may be a door. So did those below
 SHUT = const(4)
 OPENED = const(5)
 KIND = const(7)
-# Above them. A pocket also has its direction, in quarter turns << 4, and its width in mm << 3.
-STRIKING = const(8)  # a junction; or of a pocket, a dead end rather than an alcove
+# Above them. A door candidate also has its direction and its width: see nav/map/junctions.py.
+STRIKING = const(8)  # a junction; or of a door candidate, a dead end rather than an alcove
 
 _NAMES = ("junction", "junction", "junction", "dead_end", "door_shut", "door_open")  # by kind
-_FAR = const(0xFFFF)
+_FAR = const(0xFFFF)  # the COST of a place that cannot be reached
 _LINKS_A_SLICE = const(300)
+_QUIET_LINES = const(32 * ROW)  # a snapshot gives up a tick after so many rows
+
+# A link is checked for walls at each sixteenth of its length, but those at its ends.
 _AUDIT_MM = const(1500)
+_AUDIT_BITS = const(4)
+_FIRST_AUDITED = const(2)
+_LAST_AUDITED = const(14)
+
+# The grid's layout and layers: see nav/map/grid.py.
+_CELL_BITS = const(6)
+_TILE_BITS = const(9)
+_ROW_SHIFT = const(3)
+_SLOT_ROW = const(0o7700)
+_SLOT_COLUMN = const(0o77)
+_CELL_ROW = const(0o70)
+_CELL_COLUMN = const(0o7)
+_INDEX_BITS = const(6)
+_OCCUPIED = const(0x1000)
 
 
-class Places:
+class TopologicalGraph:
     def __init__(self, grid: Grid) -> None:
         """The chip has no heap for these tables, so they take a third of the grid's tiles."""
         self.table: array[int] = borrow(grid, _MOST_PLACES * ROW)
@@ -89,7 +108,7 @@ class Places:
             links[at], links[at + 1] = links[end], links[end + 1]
 
     def reopen(self, row: int) -> None:
-        """It needs another look, unless it is a pocket."""
+        """It needs another look, unless it is a door candidate."""
         if self.kind(row) <= KNOWN:
             self.set_kind(row, OPEN)
 
@@ -140,16 +159,17 @@ class Places:
         table = self.table
         for row in range(0, self.end, ROW):
             kind, striking = table[row + STATE] & KIND, table[row + STATE] & STRIKING
-            if striking or kind >= POCKET:
-                name = _NAMES[kind] if striking or kind > POCKET else "alcove"
+            if striking or kind >= DOOR_CANDIDATE:
+                name = _NAMES[kind] if striking or kind > DOOR_CANDIDATE else "alcove"
                 x_mm, y_mm = table[row] - START_MM, table[row + Y] - START_MM
                 yield f"place kind={name} x_mm={x_mm} y_mm={y_mm}"
-            elif not row & 127:
+            elif not row % _QUIET_LINES:
                 yield None
 
 
 @micropython.viper
 def _find_link(links: ptr16, end: int, a: int, b: int) -> int:
+    """Where in `links` the pair of rows a and b is, either way round, or -1."""
     while end:
         end -= 2
         if links[end] + links[end + 1] == a + b and (links[end] == a or links[end] == b):
@@ -162,7 +182,6 @@ def _crossed(
     cells: ptr16, tiles: ptr8, table: ptr16, links: ptr16, at: int, x0: int, y0: int
 ) -> int:
     """The last link before `at` that is near the point, was straight, and now meets a wall."""
-    edge = int(EDGE)
     while at:
         at -= 2
         a = links[at]
@@ -172,16 +191,19 @@ def _crossed(
         if a > b and x * x + y * y < _AUDIT_MM * _AUDIT_MM:
             dx = table[b] - table[a]
             dy = table[b + Y] - table[a + Y]
-            for step in range(2, 15):
-                x = table[a] + (dx * step >> 4)
-                y = table[a + Y] + (dy * step >> 4)
-                if cells[tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7] & edge:
+            for step in range(_FIRST_AUDITED, _LAST_AUDITED + 1):
+                x = table[a] + (dx * step >> _AUDIT_BITS)
+                y = table[a + Y] + (dy * step >> _AUDIT_BITS)
+                tile = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+                index = y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+                if cells[tile << _INDEX_BITS | index] & _OCCUPIED:
                     return at
     return -1
 
 
 @micropython.viper
 def _near(table: ptr16, row: int, end: int, x: int, y: int, reach: int) -> int:
+    """The first place from `row` on that is within `reach` mm of a point, or -1."""
     while row < end:
         dx = table[row] - x
         dy = table[row + Y] - y
@@ -193,6 +215,7 @@ def _near(table: ptr16, row: int, end: int, x: int, y: int, reach: int) -> int:
 
 @micropython.viper
 def _of_kind(table: ptr16, row: int, end: int, kinds: int) -> int:
+    """The first place from `row` on that can be reached and is of one of the `kinds`, or -1."""
     while row < end:
         if kinds >> (table[row + STATE] & KIND) & 1 != 0 and table[row + COST] != _FAR:
             return row
@@ -202,6 +225,7 @@ def _of_kind(table: ptr16, row: int, end: int, kinds: int) -> int:
 
 @micropython.viper
 def _forget_costs(table: ptr16, end: int) -> object:
+    """Make every place unreachable."""
     while end:
         end -= ROW
         table[end + COST] = _FAR
@@ -209,6 +233,7 @@ def _forget_costs(table: ptr16, end: int) -> object:
 
 @micropython.viper
 def _relax(table: ptr16, links: ptr16, at: int, count: int, step: int) -> int:
+    """Relax `count` of the `links`, from `at` on by `step`. Returns 1 if any place's cost fell."""
     changed = 0
     while count:
         a = links[at]
@@ -222,7 +247,8 @@ def _relax(table: ptr16, links: ptr16, at: int, count: int, step: int) -> int:
             dx = 0 - dx
         if dy < 0:
             dy = 0 - dy
-        cost = table[a + COST] + 1 + ((dx + dy) * 8 - (dx if dx < dy else dy) * 5 >> 7)
+        eighths = (dx + dy) * 8 - (dx if dx < dy else dy) * 5  # of a mm: its length, within 7 %
+        cost = table[a + COST] + 1 + (eighths >> 3 + _COST_BITS)
         if cost < table[b + COST]:
             table[b + COST] = cost
             changed = 1
@@ -233,7 +259,10 @@ def _relax(table: ptr16, links: ptr16, at: int, count: int, step: int) -> int:
 
 @micropython.viper
 def _back(table: ptr16, links: ptr16, end: int, row: int, cost: int) -> int:
-    """Any link downhill will do: the planner finds the last stretch for itself."""
+    """Follow `links` downhill from `row`, to the first place that costs no more than `cost`.
+
+    Any link downhill will do: the planner finds the last stretch for itself.
+    """
     moved = True
     while moved:
         moved = False

@@ -5,14 +5,16 @@ A fence is a wall that no ranger sees. It holds only a robot that is in front of
 
 from array import array
 
+from control.fixed import ONE
 from nav.estimate.pose import START_MM
-from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
+from nav.map.walls import ANCHOR_Y, FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
 
 NEEDS = "mecanum"
 
 _MOST_ZONES = 4
 _FARTHEST_MM = 12000
 _LEAST_MM = {"keep_out": 50, "area": 500}
+_OUTWARD = ((1, 0), (0, 1), (-1, 0), (0, -1))  # from a rectangle's middle to each side
 
 
 class Zones:
@@ -61,14 +63,14 @@ class Zones:
         self._fence()
 
     def _fence(self) -> None:
-        self.end = 4 * ROW * len(self.rects)
+        self.end = len(_OUTWARD) * ROW * len(self.rects)
         self.table = table = array("i", (0 for _ in range(self.end)))
         row = 0
         for kind, x0, y0, x1, y1 in self.rects:
-            facing = -16384 if kind == "area" else 16384
-            for out_x, out_y in ((1, 0), (0, 1), (-1, 0), (0, -1)):
+            facing = -ONE if kind == "area" else ONE
+            for out_x, out_y in _OUTWARD:
                 table[row] = START_MM + (x0 + x1 + out_x * (x1 - x0)) // 2
-                table[row + 1] = START_MM + (y0 + y1 + out_y * (y1 - y0)) // 2
+                table[row + ANCHOR_Y] = START_MM + (y0 + y1 + out_y * (y1 - y0)) // 2
                 table[row + NORMAL_X], table[row + NORMAL_Y] = out_x * facing, out_y * facing
                 table[row + LAST] = half_mm = (y1 - y0 if out_x else x1 - x0) // 2
                 table[row + FIRST] = -half_mm

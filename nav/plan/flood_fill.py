@@ -7,46 +7,48 @@ hems in is then left for last. The fill is never begun afresh: it settles a few 
 from control.fixed import clamp
 from filters.native import const, micropython, ptr8
 from nav.estimate.pose import START_MM
-from nav.map.topological_graph import KNOWN, ROW, Places
+from nav.map.topological_graph import KNOWN, ROW, TopologicalGraph, Y
 
 _SIDE = const(48)  # cells, with the goal in the middle
 _LEAST_CELL_MM = const(256)
+_BEHIND_START_MM = const(1200)  # the cells are large enough to reach this far beyond the start
+_PLACES_A_TICK = const(3)
 _ROWS_A_TICK = const(6)
 _EXPLORED_MM = const(340)  # round a place: half way to the next corridor, and a little more
-_DEAR = const(8)
+_DEAR = const(8)  # the cost of an explored cell, where any other costs 1
 
 # A cell.
-_STEPS = const(0x7F)
+_STEPS = const(0x7F)  # its cost to the goal
 _EXPLORED = const(0x80)
 
 
-class Flood:
-    def __init__(self, places: Places, goal_x_mm: int, goal_y_mm: int) -> None:
+class FloodFill:
+    def __init__(self, places: TopologicalGraph, goal_x_mm: int, goal_y_mm: int) -> None:
         self._places = places
         way_mm = max(abs(goal_x_mm - START_MM), abs(goal_y_mm - START_MM))
-        self._cell_mm = cell_mm = max(_LEAST_CELL_MM, (way_mm + 1200) // (_SIDE // 2))
+        self._cell_mm = cell_mm = max(_LEAST_CELL_MM, (way_mm + _BEHIND_START_MM) // (_SIDE // 2))
         self._x_mm = goal_x_mm - cell_mm * (_SIDE + 1) // 2  # of the first cell's corner
         self._y_mm = goal_y_mm - cell_mm * (_SIDE + 1) // 2
         self._cells = bytearray(_SIDE * _SIDE)
         for at in range(_SIDE * _SIDE):
             self._cells[at] = abs(at % _SIDE - _SIDE // 2) + abs(at // _SIDE - _SIDE // 2)
-        self._row = self._swept = 0
+        self._row = self._settled = 0
 
     def update(self) -> None:
         """Call it on each tick."""
         places, table = self._places, self._places.table
-        for _ in range(3):
+        for _ in range(_PLACES_A_TICK):
             self._row = row = (self._row + ROW) % places.end
             if places.kind(row) >= KNOWN:
-                x_mm, y_mm = table[row] - self._x_mm, table[row + 1] - self._y_mm
+                x_mm, y_mm = table[row] - self._x_mm, table[row + Y] - self._y_mm
                 _paint(self._cells, x_mm, y_mm, self._cell_mm)
         # To and fro, so that news travels fast both ways.
-        done = self._swept % (_SIDE * _SIDE)
-        if self._swept == done:
+        done = self._settled % (_SIDE * _SIDE)
+        if self._settled == done:
             _settle(self._cells, done, 1)
         else:
             _settle(self._cells, _SIDE * _SIDE - 1 - done, -1)
-        self._swept = (self._swept + _ROWS_A_TICK * _SIDE) % (2 * _SIDE * _SIDE)
+        self._settled = (self._settled + _ROWS_A_TICK * _SIDE) % (2 * _SIDE * _SIDE)
 
     def way_mm(self, x_mm: int, y_mm: int) -> int:
         """From the best cell round a point, since a place always has explored floor beside it."""
@@ -58,6 +60,7 @@ class Flood:
 
 @micropython.viper
 def _paint(cells: ptr8, x0: int, y0: int, size: int) -> object:
+    """Mark as explored the cells round a point, given in mm from their corner. `size` is in mm."""
     for row in range(y0 // size - 1, y0 // size + 2):
         dy = row * size + (size >> 1) - y0
         for column in range(x0 // size - 1, x0 // size + 2):
@@ -69,7 +72,10 @@ def _paint(cells: ptr8, x0: int, y0: int, size: int) -> object:
 
 @micropython.viper
 def _settle(cells: ptr8, at: int, step: int) -> object:
-    """Some whole rows. Each cell becomes its own cost, plus that of its best neighbour."""
+    """Value iteration on a few whole rows of `cells`, from `at`, forwards or back by `step`.
+
+    Each cell but the goal becomes its own cost, plus that of its best neighbour.
+    """
     for _row in range(_ROWS_A_TICK):
         for column in range(_SIDE):
             least = _STEPS
@@ -90,6 +96,7 @@ def _settle(cells: ptr8, at: int, step: int) -> object:
 
 @micropython.viper
 def _least_round(cells: ptr8, middle: int) -> int:
+    """The least cost in the 3 by 3 cells about the index `middle`."""
     least = _STEPS
     for first in range(middle - _SIDE - 1, middle + _SIDE, _SIDE):
         for at in range(first, first + 3):

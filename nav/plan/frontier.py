@@ -1,58 +1,92 @@
-"""Finds where the known floor ends: open cells that lie beside unknown ones."""
+"""Finds frontiers, where the known floor ends: open cells that lie beside unknown ones."""
 
 from array import array
 
-from filters.native import micropython, ptr8, ptr16, ptr32
-from nav.map.grid import BLOCKED, EDGE, NO_GO, SEEN, TRIED, Grid
+from filters.native import const, micropython, ptr8, ptr16, ptr32
+from nav.map.grid import Grid
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+_TILES_A_TICK = const(16)
+_SIDES = const(4)
+
+# The words of the best frontier so far.
+_SQUARE = const(0)  # of its distance; mm²
+_X = const(1)  # 0 if there is none
+_Y = const(2)
+_FARTHEST = const(1 << 29)
+
+# The grid's layout and layers: see nav/map/grid.py.
+_CELL_MM = const(64)
+_CELL_BITS = const(6)
+_TILE_BITS = const(9)
+_ROW_SHIFT = const(3)
+_SLOT_ROW = const(0o7700)
+_SLOT_COLUMN = const(0o77)
+_SLOT_BITS = const(6)
+_CELL_ROW = const(0o70)
+_CELL_COLUMN = const(0o7)
+_COLUMN_BITS = const(3)
+_INDEX_BITS = const(6)
+_TILE_CELLS = const(64)
+_SLOTS = const(4096)
+_SEEN = const(0x00F0)
+_BLOCKED = const(0x0800)
+_OCCUPIED = const(0x1000)
+_NO_GO = const(0x2000)
+_TRIED = const(0x4000)
+
 
 def nearest(grid: Grid, x_mm: int, y_mm: int) -> "Generator[None, None, tuple[int, int] | None]":
-    """Of those that are not TRIED. The planner's survey must be fresh."""
-    best = array("i", (1 << 29, 0, 0))  # the squared distance, x and y
+    """Of the frontiers that are not TRIED. The planner's inflation must be fresh."""
+    best = array("i", (_FARTHEST, 0, 0))
     slot = _search(grid.cells, grid.tiles, 0, x_mm, y_mm, best)
     while slot:
         yield
         slot = _search(grid.cells, grid.tiles, slot, x_mm, y_mm, best)
-    return (best[1], best[2]) if best[1] else None
+    return (best[_X], best[_Y]) if best[_X] else None
 
 
 def is_frontier(grid: Grid, x_mm: int, y_mm: int) -> bool:
-    for dx, dy in ((64, 0), (-64, 0), (0, 64), (0, -64)):
-        if not grid.at(x_mm + dx, y_mm + dy) & (SEEN | EDGE):
+    for dx, dy in ((_CELL_MM, 0), (-_CELL_MM, 0), (0, _CELL_MM), (0, -_CELL_MM)):
+        if not grid.at(x_mm + dx, y_mm + dy) & (_SEEN | _OCCUPIED):
             return True
     return False
 
 
 @micropython.viper
 def _search(cells: ptr16, tiles: ptr8, slot: int, x0: int, y0: int, best: ptr32) -> int:
-    """A few tiles, from this slot. Returns the next, or 0."""
-    known = int(SEEN) | int(EDGE)
-    closed = int(BLOCKED) | int(NO_GO) | int(TRIED)
+    """Put in `best` any frontier that is nearer to (x0, y0), in a few tiles from `slot` on.
+
+    Returns the slot to go on from, or 0 after the last.
+    """
     work = 0
-    while slot < 4096 and work < 16:
-        first = tiles[slot] << 6
+    while slot < _SLOTS and work < _TILES_A_TICK:
+        first = tiles[slot] << _INDEX_BITS
         if first:
             work += 1
-            for index in range(64):
+            for index in range(_TILE_CELLS):
                 cell = cells[first + index]
-                if cell & known == 0 or cell & closed != 0:
+                if cell & (_SEEN | _OCCUPIED) == 0 or cell & (_BLOCKED | _NO_GO | _TRIED) != 0:
                     continue
-                here_x = (slot & 63) << 9 | (index & 7) << 6 | 32
-                here_y = (slot >> 6) << 9 | (index >> 3) << 6 | 32
-                square = (here_x - x0) * (here_x - x0) + (here_y - y0) * (here_y - y0)
-                side = 4 if square < best[0] else 0
+                x1 = (slot & _SLOT_COLUMN) << _TILE_BITS | (index & _CELL_COLUMN) << _CELL_BITS
+                y1 = slot >> _SLOT_BITS << _TILE_BITS | index >> _COLUMN_BITS << _CELL_BITS
+                x1 += _CELL_MM // 2
+                y1 += _CELL_MM // 2
+                square = (x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0)
+                side = _SIDES if square < best[_SQUARE] else 0
                 while side:
                     side -= 1
-                    x = here_x + (0 if side & 2 else (side & 1) * 128 - 64)
-                    y = here_y + ((side & 1) * 128 - 64 if side & 2 else 0)
-                    at = tiles[y >> 3 & 4032 | x >> 9 & 63] << 6 | y >> 3 & 56 | x >> 6 & 7
-                    if cells[at] & known == 0:
-                        best[0] = square
-                        best[1] = here_x
-                        best[2] = here_y
+                    step = _CELL_MM if side & 1 else -_CELL_MM
+                    x = x1 if side & 2 else x1 + step
+                    y = y1 + step if side & 2 else y1
+                    tile = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+                    at = y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+                    if cells[tile << _INDEX_BITS | at] & (_SEEN | _OCCUPIED) == 0:
+                        best[_SQUARE] = square
+                        best[_X] = x1
+                        best[_Y] = y1
         slot += 1
-    return slot & 4095
+    return slot & _SLOTS - 1

@@ -1,8 +1,8 @@
 """Plans a way across a stored map: the shared search, pulled taut."""
 
 from filters.native import const
-from nav.map.stored_map import Chart
-from nav.plan.astar import Search
+from nav.map.stored_map import StoredMap
+from nav.plan.astar import AStar
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,8 +20,8 @@ _CELL_MM = const(64)
 _RINGS = const(6)  # of cells round an end, in which an open one is sought
 
 
-class GlobalPath(Search):
-    def __init__(self, chart: Chart) -> None:
+class GlobalPath(AStar):
+    def __init__(self, chart: StoredMap) -> None:
         super().__init__(chart.grid, _MOST_OPEN)
         self._map = chart
         self.points: list[Point] = []  # from the start to the goal

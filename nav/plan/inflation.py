@@ -1,24 +1,35 @@
-"""The planner, for a grid that holds the obstacles itself."""
+"""The planner for an occupancy grid: it inflates the obstacles that the grid itself holds."""
 
+from filters.native import const
 from nav.map.grid import BLOCKED
 from nav.plan.planner import Planner
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+    from typing import Any
 
     from nav.map.occupancy import Occupancy
     from nav.safety.velocity_filter import VelocityFilter
 
 NEEDS = "lidar"
 
+_GAP_MM = const(30)  # between the body's side and anything, on a route
+
 
 class LidarPlanner(Planner):
     _grid: "Occupancy"
-    clearance_mm = 135  # from the robot's centre to anything, on a route
+
+    def __init__(self, mapper: "Any", half_width_mm: int) -> None:
+        super().__init__(mapper, half_width_mm)
+        self.reset()
+
+    def reset(self) -> None:
+        """Take back any clearance that a mission has set."""
+        self.clearance_mm = self._half_width_mm + _GAP_MM  # from the robot's centre to anything
 
     def survey(self, guard: "VelocityFilter") -> "Generator[None, None, None]":
-        """Mark where the robot's centre cannot go."""
+        """Inflation: mark where the robot's centre cannot go."""
         grid, zones = self._grid, guard.zones
         yield from self.clear(BLOCKED)
         slot = grid.block(0, self.clearance_mm)

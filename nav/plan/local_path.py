@@ -5,7 +5,7 @@ from array import array
 from control.fixed import atan2, clamp, hypot, wrap
 from filters.native import const
 from nav.drive.holonomic import Pilot
-from nav.map.ray_cast import Sight
+from nav.map.ray_cast import RayCaster
 from nav.plan.planner import Planner
 
 TYPE_CHECKING = False
@@ -22,7 +22,7 @@ _SIDEWAYS_MDEG = const(62000)  # with a cut view, it turns for a way further rou
 class Track:
     """One is laid while the last is driven, so the robot does not stop to think."""
 
-    def __init__(self, pilot: Pilot, planner: Planner, sight: Sight) -> None:
+    def __init__(self, pilot: Pilot, planner: Planner, sight: RayCaster) -> None:
         self._pilot, self._planner, self._sight = pilot, planner, sight
         self._points = array("H", range(2 * _MOST_POINTS))
         self._laying = array("H", self._points)

@@ -6,7 +6,7 @@ Long work yields after each slice.
 from control.fixed import hypot
 from filters.native import const, micropython, ptr8, ptr16
 from nav.map.grid import BLOCKED, CELL_MM, EDGE, TRIED
-from nav.plan.astar import BESIDE, Search
+from nav.plan.astar import BESIDE, AStar
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ _NO_GO = const(0x2000)
 _TRIED = const(0x4000)
 
 
-class Planner(Search):
+class Planner(AStar):
     def __init__(self, mapper: "Mapper", half_width_mm: int) -> None:
         super().__init__(mapper.grid, _MOST_OPEN)
         self._mapper = mapper

@@ -20,6 +20,7 @@ def literals(path):
 
 GRID = "CELL_MM QUARTER_MM QUARTER_BITS CELL_BITS TILE_BITS ROW_SHIFT SLOT_ROW SLOT_COLUMN CELL_ROW"
 GRID += " CELL_COLUMN INDEX_BITS TILE_CELLS SLOTS FIRST_SEEN TILES_USED SEEN_QUARTERS TILES_MOST"
+GRID += " SLOT_BITS COLUMN_BITS"
 LAYERS = "SEEN ROUTE BLOCKED EDGE NO_GO TRIED LAPPED OCCUPIED NEAREST_WALL FLOOR"
 
 
@@ -36,13 +37,31 @@ def test_each_copy_of_a_constant_equals_the_original(owner, names):
     original = literals(ROOT / owner)
     copies = [
         (path.name, name, value)
-        for folder in ("estimate", "lidar", "map", "plan", "rangers", "safety")
+        for folder in ("estimate", "lidar", "map", "plan")
         for path in (ROOT / "nav" / folder).glob("*.py")
         for name, value in literals(path).items()
-        if (path.name, owner) != ("occlusion_grid.py", "nav/map/grid.py")  # a finer grid
         if name in names.split() and path != ROOT / owner
     ]
     assert copies and not [copy for copy in copies if copy[2] != original[copy[1]]]
+
+
+@pytest.mark.parametrize(
+    ("owner", "reader", "prefix"),
+    [
+        ("lidar/landmarks", "lidar/slam", ""),
+        ("map/walls", "lidar/walls", ""),
+        ("lidar/scan", "lidar/deskew", "POINT_"),
+        ("lidar/scan", "lidar/features", "POINT_"),
+        ("lidar/scan", "lidar/obstacle_buffer", "POINT_"),
+        ("lidar/scan", "map/occupancy", "POINT_"),
+        ("map/occupancy", "lidar/obstacle_buffer", "PLACING_"),
+        ("map/stored_map", "estimate/beam_model", ""),
+    ],
+)
+def test_a_kernel_reads_a_table_as_its_owner_lays_it_out(owner, reader, prefix):
+    original, copied = (literals(ROOT / "nav" / f"{name}.py") for name in (owner, reader))
+    shared = [name for name in original if prefix + name in copied]
+    assert shared and not [name for name in shared if copied[prefix + name] != original[name]]
 
 
 @pytest.mark.parametrize("copier", ["nav/safety/clearance.py", "nav/rangers/occlusion_grid.py"])

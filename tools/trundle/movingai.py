@@ -46,7 +46,7 @@ class Solver:
         self._blank = cells.tolist()
         self._grid: Any = module.Grid()
         self._grid.tiles = tiles.tolist()
-        self._search = robot_module("nav.plan.astar").Search(self._grid, 8 * len(rows) + 8)
+        self._search = robot_module("nav.plan.astar").AStar(self._grid, 8 * len(rows) + 8)
 
     def length(self, start: Cell, goal: Cell) -> float | None:
         """In cells, or None if there is no path."""

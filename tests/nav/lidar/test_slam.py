@@ -36,9 +36,9 @@ def gradient(function, at):
 
 def jacobian_row(estimator, row, axis):
     ekf = estimator._pose.ekf
-    estimator._seen.residual(row, axis)
+    estimator._seen.innovation(row, axis)
     slopes = np.zeros(ekf.size)
-    for term in range(estimator._seen.terms):
+    for term in range(estimator._seen.columns):
         slopes[ekf.columns[term]] += ekf.jacobian[term] / 4096
     return slopes
 

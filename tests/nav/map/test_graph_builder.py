@@ -16,13 +16,13 @@ from fsm.maze.doors import Doors
 from nav.estimate.pose import START_MM
 from nav.lidar.scan import Scan
 from nav.map import topological_graph as graph
-from nav.map.graph_builder import Scout
+from nav.map.graph_builder import GraphBuilder
 from nav.map.grid import BLOCKED, EDGE, SEEN
-from nav.map.junctions import Shapes
+from nav.map.junctions import Junctions
 from nav.map.occupancy import Occupancy
-from nav.map.ray_cast import Sight
+from nav.map.ray_cast import RayCaster
 from nav.map.rolling_grid import borrow, make_room
-from nav.map.topological_graph import COST, OPEN, POCKET, STATE, STRIKING, Places
+from nav.map.topological_graph import COST, DOOR_CANDIDATE, OPEN, STATE, STRIKING, TopologicalGraph
 from trundle.sim.worlds.room import Room
 
 GRID = Occupancy()
@@ -44,9 +44,9 @@ class Survey:
         self._degrees, self._shift = rng.uniform(-45, 45), (rng.uniform(0, 64), rng.uniform(0, 64))
         room = Room("", self._lay(shapely.union_all([shapely.box(*box) for box in boxes])))
         self.grid = Occupancy()
-        self.places = Places(self.grid)
-        self.sight = sight = Sight(self.grid)
-        self.shapes = Shapes(self.places, sight)
+        self.places = TopologicalGraph(self.grid)
+        self.sight = sight = RayCaster(self.grid)
+        self.shapes = Junctions(self.places, sight)
         self.shapes.axis_mdeg = round(1000 * self._degrees + rng.uniform(-700, 700))
         for x, y in [self.at(*eye) for eye in eyes] * 2:
             scan, placing = Scan(400), array("i", (16384, 0, x, y, x, y))
@@ -58,15 +58,15 @@ class Survey:
         slot = 0
         while slot := self.grid.block(slot, 145):
             pass
-        self.scout = Scout(self.grid, self.places, sight, self.shapes)
+        self.scout = GraphBuilder(self.grid, self.places, sight, self.shapes)
         self.places.add(*self.at(0, 0), OPEN, -1)
         row = 0
         while row < self.places.end:
-            if self.places.kind(row) < POCKET:
+            if self.places.kind(row) < DOOR_CANDIDATE:
                 finish(self.scout.probe(row, True, False))
             row += graph.ROW
         self.rows = range(0, self.places.end, graph.ROW)
-        self.pockets = [row for row in self.rows if self.places.kind(row) == POCKET]
+        self.pockets = [row for row in self.rows if self.places.kind(row) == DOOR_CANDIDATE]
 
     def at(self, x, y):
         return tuple(map(round, self._lay(shapely.Point(x, y)).coords[0]))
@@ -121,7 +121,7 @@ def test_places_stay_open_only_where_floor_is_unseen_and_never_cross_a_wall(seed
 @given(st.data())
 def test_costs_are_the_shortest_ways_and_lead_back_to_the_start(data):
     GRID.reset()
-    places, spot = Places(GRID), st.integers(8000, 12000)
+    places, spot = TopologicalGraph(GRID), st.integers(8000, 12000)
     points = data.draw(st.lists(st.tuples(spot, spot), min_size=2, max_size=12, unique=True))
     rows = [places.add(x, y, OPEN, -1) for x, y in points]
     index = st.integers(0, len(rows) - 1)
@@ -138,7 +138,7 @@ def test_costs_are_the_shortest_ways_and_lead_back_to_the_start(data):
 
 
 def test_a_full_table_says_so():
-    places = Places(Occupancy())
+    places = TopologicalGraph(Occupancy())
     while places.add(9000, 9000, OPEN, places.end - graph.ROW) >= 0:
         assert not places.full
     assert places.full
@@ -178,7 +178,7 @@ def test_a_pocket_that_a_late_wall_splits_becomes_two(seed):
         survey.grid.mark(*survey.at(x, 0), 46, EDGE, 0)
     end = survey.places.end
     for y in (-280, 280, -280):
-        survey.shapes.note_pocket(*survey.at(750, y), 0, 0)
+        survey.shapes.note_candidate(*survey.at(750, y), 0, 0)
     assert survey.places.end == end + 2 * graph.ROW
 
 

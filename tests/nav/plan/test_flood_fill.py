@@ -5,19 +5,19 @@ from hypothesis import strategies as st
 
 from nav.estimate.pose import START_MM
 from nav.map.occupancy import Occupancy
-from nav.map.topological_graph import KNOWN, OPEN, Places
-from nav.plan.flood_fill import Flood
+from nav.map.topological_graph import KNOWN, OPEN, TopologicalGraph
+from nav.plan.flood_fill import FloodFill
 
 GOAL_X_MM, GOAL_Y_MM = START_MM + 3000, START_MM
 
 
 def settled(known, ticks):
     """`known` holds the places that are finished, from the goal."""
-    places = Places(Occupancy())
+    places = TopologicalGraph(Occupancy())
     places.add(START_MM, START_MM, OPEN, -1)
     for x_mm, y_mm in known:
         places.add(GOAL_X_MM + x_mm, GOAL_Y_MM + y_mm, KNOWN, 0)
-    flood = Flood(places, GOAL_X_MM, GOAL_Y_MM)
+    flood = FloodFill(places, GOAL_X_MM, GOAL_Y_MM)
     for _ in range(ticks):
         flood.update()
     return lambda x_mm, y_mm: flood.way_mm(GOAL_X_MM + x_mm, GOAL_Y_MM + y_mm)

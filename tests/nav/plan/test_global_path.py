@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from firmware.standby.stored_map import TILE_BYTES, read_header
 from nav.map.grid import Grid
-from nav.map.stored_map import Chart
+from nav.map.stored_map import StoredMap
 from nav.plan.global_path import GlobalPath
 from trundle.chart import make_chart
 from trundle.sim.chance import stream
@@ -21,7 +21,7 @@ from trundle.sim.worlds.rooms import make_room
 def load(room):
     file = io.BytesIO(make_chart(room))
     walls, tiles, dx, dy, rough_mm = read_header(file)
-    chart = Chart(Grid(), array("H", file.read(10 * walls)), (dx, dy), rough_mm)
+    chart = StoredMap(Grid(), array("H", file.read(10 * walls)), (dx, dy), rough_mm)
     for _ in range(tiles):
         tile = file.read(TILE_BYTES)
         chart.add_tile(tile[0] | tile[1] << 8, tile[2:])

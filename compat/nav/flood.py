@@ -1,0 +1,5 @@
+"""The released names of nav/plan/flood_fill.py."""
+
+from nav.plan.flood_fill import FloodFill
+
+Flood = FloodFill

@@ -1,0 +1,5 @@
+"""The released names of nav/lidar/obstacle_buffer.py."""
+
+from nav.lidar.obstacle_buffer import ObstacleBuffer
+
+Nearby = ObstacleBuffer
