@@ -111,7 +111,7 @@ class Doors:
             turns = mapper.turns
             for part in range(3):
                 sight.step(x_mm, y_mm, across_mdeg, (part - 1) * max(half_mm - 150, 60))
-                dx, dy = sight.x_mm - mapper.pose.x_mm, sight.y_mm - mapper.pose.y_mm
+                dx, dy = sight.x_mm - mapper.lidar_x_mm(), sight.y_mm - mapper.lidar_y_mm()
                 range_mm = mapper.range_mm(atan2(dy, dx))
                 # No return is weak proof: it may be a dropout.
                 proof[part] += 3 if range_mm else 1
