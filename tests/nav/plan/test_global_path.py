@@ -1,31 +1,16 @@
-"""The chart and the path, against shapely."""
+"""The stored map and the path, against shapely."""
 
-import io
 import itertools
-from array import array
 
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from firmware.standby.stored_map import TILE_BYTES, read_header
-from nav.map.grid import Grid
-from nav.map.stored_map import StoredMap
 from nav.plan.global_path import GlobalPath
-from trundle.chart import make_chart
+from tests.nav.map.stored import load
 from trundle.sim.chance import stream
 from trundle.sim.worlds.arena import draw_goal, shortest_mm
 from trundle.sim.worlds.rooms import make_room
-
-
-def load(room):
-    file = io.BytesIO(make_chart(room))
-    walls, tiles, dx, dy, rough_mm = read_header(file)
-    chart = StoredMap(Grid(), array("H", file.read(10 * walls)), (dx, dy), rough_mm)
-    for _ in range(tiles):
-        tile = file.read(TILE_BYTES)
-        chart.add_tile(tile[0] | tile[1] << 8, tile[2:])
-    return chart
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)

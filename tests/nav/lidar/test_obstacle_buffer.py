@@ -1,0 +1,49 @@
+"""What the safety filter is told of, round bodies of any size."""
+
+from array import array
+from types import SimpleNamespace
+
+import pytest
+import shapely
+
+from control.fixed import ONE
+from nav.estimate.pose import START_MM as O
+from nav.lidar.obstacle_buffer import ObstacleBuffer
+from nav.lidar.scan import Scan
+from tests.nav.lidar.spinning import mapper_in
+from trundle.sim.worlds.room import Room
+
+
+@pytest.mark.parametrize("mount", [(0, 0), (70, 0), (-50, 40)])
+@pytest.mark.parametrize(("side_mm", "is_round"), [(160, False), (280, False), (350, True)])
+def test_it_holds_each_wall_that_is_within_braking_distance(side_mm, is_round, mount):
+    wall_mm = side_mm // 2 + 240
+    room = Room("", shapely.box(-wall_mm, -wall_mm, wall_mm, wall_mm))
+    dots = mapper_in(room, mount, length_mm=side_mm, width_mm=side_mm, is_round=is_round).dots
+    points = shapely.points(
+        [[mm - O for mm in dots.table[at : at + 2]] for at in range(0, dots.end, 3)]
+    )
+    assert shapely.distance(room.floor.boundary, points).max() < 4
+    for middle in shapely.points([(wall_mm, 0), (-wall_mm, 0), (0, wall_mm), (0, -wall_mm)]):
+        assert shapely.distance(middle, points).min() < 16
+
+
+@pytest.mark.parametrize(
+    ("lever_x_mm", "view_mdeg", "kept"),
+    [(0, 180_000, False), (-100, 180_000, True), (0, 90_000, True)],
+    ids=["in plain view", "too near the lidar", "out of a cut view"],
+)
+def test_a_point_that_no_longer_answers_is_kept_only_where_the_lidar_is_blind(
+    lever_x_mm, view_mdeg, kept
+):
+    dots, scan, placing = ObstacleBuffer(150), Scan(1), array("i", (ONE, 0, O, O))
+    pose = SimpleNamespace(x_mm=O, y_mm=O, cos=ONE, sin=0)
+    dots.reset(view_mdeg)
+    scan.add(180_000, 220)
+    scan.lever_x_mm = lever_x_mm
+    ends = []
+    for _ in range(8):
+        dots.renew(scan, placing, pose)
+        scan.clear()
+        ends.append(dots.end)
+    assert all(ends[:3]) and bool(ends[-1]) == kept
