@@ -19,6 +19,8 @@ _PULSE = const(0)
 _DEAD_BAND = const(4)
 _SCALE = const(8)
 _REVERSED = const(12)
+_SCALE_BITS = const(12)  # of fraction, in a wheel's scale
+_MOST_MM_S = const(4096)  # keeps a scaled speed within 32 bits
 
 
 class Motors:
@@ -64,9 +66,9 @@ class Motors:
         """Allow for this voltage under load."""
         self._supply_mv = supply_mv = max(supply_mv, self._curve_mv // 2)
         self.top_mm_s = self._curve_top_mm_s * supply_mv // self._curve_mv
-        supply_q12 = (self._curve_mv << 12) // supply_mv
+        scale = (self._curve_mv << _SCALE_BITS) // supply_mv
         for i in range(4):
-            self._wheels[_SCALE + i] = supply_q12 * 1000 // self._gains_permille[i]
+            self._wheels[_SCALE + i] = scale * 1000 // self._gains_permille[i]
 
     def drive(self, rims_mm_s: "list[int]") -> None:
         self.pulsing = True
@@ -106,6 +108,10 @@ class Motors:
 
 @micropython.viper
 def find_pulses(wheels: ptr16, us_by_speed: ptr16, fastest: int, rims_mm_s: object) -> object:
+    """Set each pulse in the table `wheels`, in µs, for the list of speeds `rims_mm_s`.
+
+    `us_by_speed` has the µs beyond the dead band for each mm/s, up to the index `fastest`.
+    """
     for i in range(4):
         mm_s = int(rims_mm_s[i])  # type: ignore[index]
         if wheels[_REVERSED + i]:
@@ -113,7 +119,8 @@ def find_pulses(wheels: ptr16, us_by_speed: ptr16, fastest: int, rims_mm_s: obje
         us = 0
         if mm_s:
             speed = mm_s if mm_s > 0 else 0 - mm_s
-            speed = (speed if speed < 4096 else 4096) * wheels[_SCALE + i] + 2048 >> 12
+            speed = (speed if speed < _MOST_MM_S else _MOST_MM_S) * wheels[_SCALE + i]
+            speed = speed + (1 << _SCALE_BITS - 1) >> _SCALE_BITS
             us = wheels[_DEAD_BAND + i] + us_by_speed[speed if speed < fastest else fastest]
             us = us if us < _FULL_US else _FULL_US
         wheels[_PULSE + i] = _NEUTRAL_US + (us if mm_s > 0 else 0 - us)

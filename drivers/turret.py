@@ -57,6 +57,7 @@ class Turret:
 
 @micropython.viper
 def _slew(mdeg: int, goal_mdeg: int, ms: int) -> int:
+    """Where a servo that set off from `mdeg` for its goal points after so many ms."""
     most = _SLEW_MDEG_PER_MS * ms
     if goal_mdeg > mdeg + most:
         return mdeg + most

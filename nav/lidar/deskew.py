@@ -8,7 +8,7 @@ from nav.lidar.scan import Scan
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from control.lidar_signals import Senses
+    from control.signals import Senses
     from nav.estimate.pose import Pose
 
 _MOST_POINTS = const(420)  # a whole turn at 4.8 Hz
