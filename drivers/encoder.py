@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from machine import I2C
 
 _ANGLE = const(0xFE)  # the top 8 bits; the other 6 are in the next register
+_TURN = const(16384)  # counts
 _DEAD_MS = const(160)  # well short of half a turn at top speed
 
 
@@ -39,7 +40,8 @@ class Encoder:
             self.dead = self.dead or self._silent_ms == _DEAD_MS
             return 0
         angle = self._raw[0] << 6 | self._raw[1] & 63
-        counts = 0 if self.dead else (angle - self._angle + 8192 & 16383) - 8192
+        counts = 0 if self.dead else (angle - self._angle + _TURN // 2 & _TURN - 1) - _TURN // 2
+        # The 14 bits of a turn come off in two steps, to keep the product a small integer.
         rolled = self._carry + counts * (self._turn_um >> 3)
         um, self._carry = rolled >> 11, rolled & 2047
         self.mm_s = um // max(self._silent_ms, 1)

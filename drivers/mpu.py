@@ -32,7 +32,7 @@ _SET_UP = (
     (0x37, 0x02),  # the compass, if there is one, joins our bus
     (0x23, 0x10),  # queue gyro Z alone
 )
-_G_BITS = const(14)  # 1 g, in the accelerometer's counts, is 2**14
+COUNTS_PER_G_BITS = const(14)  # 1 g, in the accelerometer's counts, is 2**14
 _SAMPLE_MS = const(4)
 _CHUNK = const(10)  # samples in one transfer
 _FULL_BYTES = const(500)  # the smallest queue holds 512
@@ -98,7 +98,7 @@ class Mpu:
             raw = self.i2c.readfrom_mem(self.address, _ACCEL, 6)
         except OSError:
             return None
-        return [(add_words(raw[2 * i :], 1) * 1000 >> _G_BITS) - offsets_mg[i] for i in range(3)]
+        return [(add_words(raw[2 * i :], 1) * 1000 >> COUNTS_PER_G_BITS) - offsets_mg[i] for i in range(3)]
 
     def _collect(self, i2c: "I2C") -> None:
         word = self._word

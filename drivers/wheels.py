@@ -12,7 +12,8 @@ _NEUTRAL_NS = const(1_500_000)
 _FULL_US = const(500)
 _DEAD_BAND_US = const(70)
 _CURVE_MM_S = const(200)  # the top speed of the typical curve
-_MOST_TRIM = const(60 * 16)
+_MOST_TRIM = const(60 * 16)  # 1/16 mm/s
+_LAG_TICKS = const(6)  # of a typical motor
 
 
 class Wheels:
@@ -67,7 +68,7 @@ class Wheels:
     def _drive(self, wheel: int, mm_s: int) -> None:
         way = 1 if mm_s > 0 else -1
         short = (self._expected_mm_s[wheel] - self._encoders[wheel].mm_s) * way
-        self._expected_mm_s[wheel] += (mm_s - self._expected_mm_s[wheel] + 3) // 6
+        self._expected_mm_s[wheel] += (mm_s - self._expected_mm_s[wheel] + _LAG_TICKS // 2) // _LAG_TICKS
         us = 0
         if mm_s:
             trim = self._trims[wheel] = max(

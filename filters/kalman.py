@@ -1,6 +1,10 @@
 """A one-dimensional Kalman filter for a value that wanders slowly, in small integers."""
 
-_MOST_VARIANCE = 1 << 17
+from filters.native import const
+
+_MOST_VARIANCE = const(1 << 17)
+_GAIN_BITS = const(12)
+_HALF = const(2048)  # for rounding
 
 
 class Kalman:
@@ -15,7 +19,7 @@ class Kalman:
         self.variance = min(self.variance + drift_variance, _MOST_VARIANCE)
 
     def update(self, measured: int, variance: int) -> int:
-        gain_q12 = ((self.variance << 13) // (self.variance + variance) + 1) >> 1
-        self.value += ((measured - self.value) * gain_q12 + 2048) >> 12
-        self.variance -= (self.variance * gain_q12 + 2048) >> 12
+        gain = ((self.variance << _GAIN_BITS + 1) // (self.variance + variance) + 1) >> 1
+        self.value += ((measured - self.value) * gain + _HALF) >> _GAIN_BITS
+        self.variance -= (self.variance * gain + _HALF) >> _GAIN_BITS
         return self.value

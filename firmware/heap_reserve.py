@@ -10,6 +10,7 @@ import sys
 
 _PIECE_WORDS = 254  # small, so that they fit round anything that outlives a run
 _MOST_PLUGS = 64  # in one collection
+_MODULES_A_LINK = 5  # with the link to the rest, they fill two blocks of the heap
 _pieces: "list[tuple[None, ...] | None]" = [None] * 8
 _plugs: object = None  # a chain of the smallest objects that there are
 _modules: object = None
@@ -37,9 +38,10 @@ def hold() -> None:
 def release() -> None:
     global _modules, _bottom, _high_water
     # Met all at once in sys.modules, they overflow the collector's stack of 64, which doubles its
-    # time. It starts from this module's globals, so it meets them here first, one by one.
-    for module in sys.modules.values():
-        _modules = (_modules, module)
+    # time. It starts from this module's globals, so it meets them here first, a few at a time.
+    modules = tuple(sys.modules.values())
+    for first in range(0, len(modules), _MODULES_A_LINK):
+        _modules = (_modules,) + modules[first : first + _MODULES_A_LINK]
     if sys.implementation.name == "micropython":
         addresses = sorted(map(id, _pieces))
         _bottom = addresses[0]

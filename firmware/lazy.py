@@ -61,9 +61,13 @@ def drop_mission(unless: str = "") -> None:
     # A module goes before the package that holds it.
     for name in () if "fsm." + unless in sys.modules else sorted(logic(), reverse=True):
         if name not in lasting:
-            package, _, module = name.rpartition(".")
-            del sys.modules[name]
-            delattr(sys.modules[package], module)
+            drop(name)
+
+
+def drop(name: str) -> None:
+    package, _, module = name.rpartition(".")
+    del sys.modules[name]
+    delattr(sys.modules[package], module)
 
 
 def collect_often(often: bool, garbage_bytes: int = 2048) -> None:

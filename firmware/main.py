@@ -13,6 +13,9 @@ try:
     lazy.profile_name = getattr(board_file, "PROFILE", "vacuum")
     # The rover comes before the rest, since its big buffers need unbroken room.
     rover = lazy.load(getattr(board_file, "ROVER", "fsm.rover")).Rover(board.chassis)
+    if getattr(board_file, "DESCRIBED", None) is True:
+        lazy.drop("boards." + BOARD)
+    del board_file
     loop = lazy.standby("boot").boot(board, rover, BOARD, BUILD)
     lazy.drop_standby()
     lazy.collect_often(True)

@@ -1,6 +1,6 @@
 """What a Create feels, how it is tilted, and its play button."""
 
-from drivers.mpu import add_words
+from drivers.mpu import COUNTS_PER_G_BITS, add_words
 from filters.native import const
 
 TYPE_CHECKING = False
@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from control.signals import Senses
 
 _ACCELERATION = const(0x3B)  # the IMU's register
-_COUNTS_PER_G_BITS = const(14)
 
 
 class CreateReader:
@@ -44,5 +43,5 @@ class CreateReader:
         except OSError:
             mpu.errors += 1
             return
-        self._senses.forward_mg = add_words(self._raw, 1) * 1000 >> _COUNTS_PER_G_BITS
-        self._senses.left_mg = add_words(self._second, 1) * 1000 >> _COUNTS_PER_G_BITS
+        self._senses.forward_mg = add_words(self._raw, 1) * 1000 >> COUNTS_PER_G_BITS
+        self._senses.left_mg = add_words(self._second, 1) * 1000 >> COUNTS_PER_G_BITS

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _WARM_UP_TICKS = 25
 _SONAR_TICKS = 4  # more for each sonar, as they ping in turn
+_RETRY_TICKS = 6  # between calls to a silent IMU
 _KNOWN_IMUS = (0x68, 0x70, 0x71, 0x73)
 
 
@@ -61,7 +62,7 @@ def _warm_up(firmware: Firmware) -> None:
     """Gives each sensor the time to show that it is alive, so that `start` can be judged."""
     board = firmware.board
     for tick in range(_WARM_UP_TICKS + _SONAR_TICKS * len(getattr(board.sonar, "sonars", ()))):
-        if board.mpu.dead and tick % 6 == 0:
+        if board.mpu.dead and tick % _RETRY_TICKS == 0:
             connect_imu(firmware)
         time.sleep_ms(TICK_MS)
         firmware.sense()

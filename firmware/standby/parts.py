@@ -8,6 +8,7 @@ The copy in a checkout is of board pico.
 PARTS = ("battery", "imu", "ir", "mecanum", "sonar", "turret")
 MISSIONS = ("bounce", "cover", "goto")
 DEFAULT_MISSION = "cover"
+UNSERVED = ("explore needs a lidar", "hill needs an iRobot Create", "maze needs a lidar")
 DESCRIBED = (
     ("ir0_curve", "150:2750,200:2510,300:1990,400:1520,500:1250,600:1040,700:900,800:800,1000:660,1200:550,1500:450", (20, 2000, 60, 3300), "mm:mV", "gp2y0a02 on the turret, aimed 0 deg left of it"),
     ("ir1_curve", "60:3150,80:2750,100:2250,150:1650,200:1300,300:900,400:730,500:600,600:510,700:450,800:400", (20, 2000, 60, 3300), "mm:mV", "gp2y0a21 on the turret, aimed 90 deg left of it"),

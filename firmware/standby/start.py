@@ -5,6 +5,7 @@ from build_info import MISSIONS
 from firmware import lazy
 from firmware.problem import Problem
 from firmware.standby.launch import launch
+from firmware.standby.parts import UNSERVED
 from firmware.standby.settings import assignments
 
 TYPE_CHECKING = False
@@ -15,8 +16,10 @@ if TYPE_CHECKING:
 def start(firmware: "Firmware", words: "list[str]") -> str:
     name = words.pop(0) if words and "=" not in words[0] else lazy.profile().DEFAULT_MISSION
     if name not in MISSIONS:
-        why = f"no mission is called {name[:30]}"
-        raise Problem("unknown_mission", why, "choose from " + ", ".join(MISSIONS))
+        whys = [why for why in UNSERVED if why.split()[0] == name]
+        why = whys[0] if whys else f"no mission is called {name[:30]}"
+        remedy = "choose from " + ", ".join(MISSIONS)
+        raise Problem("unknown_mission", why, remedy if MISSIONS else "fit that, and describe it")
     if any(command[0] == name for command in lazy.profile().COMMANDS):
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]
     options = firmware.settings.copy()

@@ -14,6 +14,7 @@ from drivers.turret import Turret
 
 ARCH = "armv6m"
 PROFILE = "vacuum"
+DESCRIBED = True  # so nothing needs this module once it has made the board
 
 
 def make() -> Board:

@@ -151,7 +151,7 @@ def test_a_robot_with_only_wheels_boots_and_answers(board):
         offered = pairs(robot.ask("help"))
         assert offered["missions"] == "" and "move" not in offered["commands"].split(",")
         assert not re.search("battery|servo|ir0|gyro|uart", robot.ask("get"))
-        assert robot.ask("start").startswith("error name=unknown_mission")
+        assert "cover needs an IMU, and an IR ranger or" in robot.ask("start")
         assert robot.ask("pulse 200 200 200 200 100").startswith("ok")
         assert robot.wait_for(("done", "fault"), 3).text.startswith("done")
 

@@ -18,7 +18,7 @@ from trundle.image.defaults import (
     reference_mv,
     unused_settings,
 )
-from trundle.image.missions import profile_of
+from trundle.image.missions import default_mission, profile_of
 
 PARTS_MODULE = "firmware.standby.parts"
 _NOTE = "trundle build writes this from the robot's description."
@@ -64,12 +64,15 @@ def board_module(robot: Description) -> str:
     return (
         f'"""{_NOTE}"""\n\n{"".join(imports)}\n'
         f'ARCH = "{"xtensawin" if robot.chip == "esp32" else "armv6m"}"\n'
-        f'PROFILE = "{profile_of(robot)}"\n\n\n'
+        f'PROFILE = "{profile_of(robot)}"\n'
+        "DESCRIBED = True  # so nothing needs this module once it has made the board\n\n\n"
         f"def make() -> Board:\n{body}    return board\n"
     )
 
 
-def parts_module(robot: Description, missions: Sequence[str], default_mission: str) -> str:
+def parts_module(robot: Description, missions: Sequence[str], unserved: Sequence[str]) -> str:
+    """`unserved` says what each other mission needs, as "maze needs a lidar"."""
+
     def table(settings: Sequence[Setting]) -> str:
         return "(" + "".join(f"\n    {_literal(row)}," for row in settings) + "\n)"
 
@@ -78,7 +81,8 @@ def parts_module(robot: Description, missions: Sequence[str], default_mission: s
         "# ruff: noqa: E501\n# fmt: off\n"
         f"PARTS = {_literal(tuple(sorted(robot.parts)))}\n"
         f"MISSIONS = {_literal(tuple(missions))}\n"
-        f"DEFAULT_MISSION = {_literal(default_mission)}\n"
+        f"DEFAULT_MISSION = {_literal(default_mission(missions))}\n"
+        f"UNSERVED = {_literal(tuple(unserved))}\n"
         f"DESCRIBED = {table(described_settings(robot))}\n"
         "# These may be set, and do nothing.\n"
         f"UNUSED = {table(unused_settings(robot))}\n"

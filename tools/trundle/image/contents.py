@@ -8,7 +8,7 @@ from trundle.image.board_module import PARTS_MODULE, board_module, parts_module
 from trundle.image.boards import OUR_PROFILES, Target
 from trundle.image.gather import Gatherer, Module
 from trundle.image.imports import STANDBY
-from trundle.image.missions import OUR_MISSIONS, default_mission
+from trundle.image.missions import OUR_MISSIONS, lacks, mission_names
 from trundle.image.source import read
 
 _ROVER, _PROFILE = "fsm.rover", STANDBY + "profile"
@@ -40,7 +40,11 @@ def sources_of(
 
 def _gatherer(target: Target, board: Module, missions: Sequence[str], root: Path) -> Gatherer:
     robot = target.robot
-    parts = parts_module(robot, missions, default_mission(missions))
+    others = [name for name in mission_names(root) if name not in missions]
+    lacking = {name: ", and ".join(lacks(robot, name, root)) for name in others}
+    parts = parts_module(
+        robot, missions, [f"{n} needs {text}" for n, text in lacking.items() if text]
+    )
     given = {
         f"boards.{target.name}": board,
         PARTS_MODULE: Module(PARTS_MODULE.replace(".", "/") + ".py", parts, str(target.path)),

@@ -39,7 +39,11 @@ _PLAIN_START = ("cover", "hill", "goto")  # `start` alone runs the first of thes
 def mission_names(root: Path = ROBOT_ROOT) -> list[str]:
     """A mission is a file or a folder of fsm/ with a function `mission`."""
     paths = {path.stem: module_file(f"fsm.{path.stem}", root) for path in root.glob("fsm/*")}
-    return sorted(n for n, path in paths.items() if path and "\ndef mission(" in "\n" + read(path))
+    return sorted(name for name, path in paths.items() if _is_mission(path))
+
+
+def _is_mission(path: Path | None) -> bool:
+    return path is not None and "\ndef mission(" in "\n" + read(path)
 
 
 def profile_of(robot: Description) -> str:
@@ -61,7 +65,7 @@ def default_mission(missions: Iterable[str]) -> str:
 def lacks(robot: Description, mission: str, root: Path = ROBOT_ROOT) -> list[str]:
     """What the mission needs and the robot has not, in words: ["an IMU", "a sonar or a lidar"]."""
     path = module_file(f"fsm.{mission}", root)
-    if mission not in mission_names(root) or path is None:
+    if not (mission.isidentifier() and _is_mission(path)) or path is None:
         raise BadInput(f"no mission {mission!r}; choose from {', '.join(mission_names(root))}")
     if needs := stated_in(path, "NEEDS"):
         return [_in_words(need, robot.parts) for need in unmet(needs, robot.parts, path)]
