@@ -98,7 +98,10 @@ class Mpu:
             raw = self.i2c.readfrom_mem(self.address, _ACCEL, 6)
         except OSError:
             return None
-        return [(add_words(raw[2 * i :], 1) * 1000 >> COUNTS_PER_G_BITS) - offsets_mg[i] for i in range(3)]
+        return [
+            (add_words(raw[2 * i :], 1) * 1000 >> COUNTS_PER_G_BITS) - offsets_mg[i]
+            for i in range(3)
+        ]
 
     def _collect(self, i2c: "I2C") -> None:
         word = self._word

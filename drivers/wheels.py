@@ -68,7 +68,9 @@ class Wheels:
     def _drive(self, wheel: int, mm_s: int) -> None:
         way = 1 if mm_s > 0 else -1
         short = (self._expected_mm_s[wheel] - self._encoders[wheel].mm_s) * way
-        self._expected_mm_s[wheel] += (mm_s - self._expected_mm_s[wheel] + _LAG_TICKS // 2) // _LAG_TICKS
+        self._expected_mm_s[wheel] += (
+            mm_s - self._expected_mm_s[wheel] + _LAG_TICKS // 2
+        ) // _LAG_TICKS
         us = 0
         if mm_s:
             trim = self._trims[wheel] = max(

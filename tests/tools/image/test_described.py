@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import trundle
 from firmware.standby import settings
 from firmware.standby.setting_table import is_known
+from trundle.cli import main
 from trundle.description import parse_description
 from trundle.errors import BadInput
 from trundle.image.board_module import board_module
@@ -182,3 +183,9 @@ def test_a_run_with_several_sonars_and_other_gains_replays_exactly(board, tmp_pa
     log = read_log(tmp_path / "runs")
     verdict = rerun(log)
     assert verdict.outcome == "match" and verdict.ticks > 450
+
+
+def test_sim_refuses_a_mission_that_the_parts_cannot_serve(capsys):
+    with pytest.raises(SystemExit) as ended:
+        main(["sim", "maze", "--board", "pico"])
+    assert ended.value.code == 2 and "maze needs a lidar" in capsys.readouterr().err

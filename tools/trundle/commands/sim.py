@@ -9,6 +9,8 @@ from pathlib import Path
 import click
 
 from trundle.errors import BadInput
+from trundle.image.boards import description_of
+from trundle.image.missions import check_mission
 from trundle.live.options import page_options
 from trundle.logbook.start import start_command
 from trundle.notes import warn
@@ -72,6 +74,8 @@ def command(
     if live and (runs > 1 or as_json or timeout):
         raise BadInput("--live shows one run until Ctrl-C; leave out --runs, --json and --timeout")
     stage = stage_for(mission.lower())
+    if board and (robot := description_of(board)):
+        check_mission(robot, mission.lower())
     # The trace shifts the timing, and --out must not change a seed's run.
     if stage.records and (out or not chip):
         settings = ("record=1", *settings)
