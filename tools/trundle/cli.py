@@ -13,6 +13,7 @@ from trundle.errors import TrundleError
 # Each is the click command `command` in trundle/commands/NAME.py, imported only when it is run.
 COMMANDS = {
     "bench": "Measure the headline figures, and profile the firmware on the chip.",
+    "board": "Check a robot's description, draw it, and list its wiring and missions.",
     "build": "Write the files that go on the robot into a folder.",
     "calibrate": "Measure a robot's own errors, and save them in its settings.",
     "check": "Test every part of a robot, and say how to mend what is wrong.",

@@ -70,7 +70,7 @@ def cautions(robot: Description) -> Iterator[str]:
                 "clear of things; make [body] enclose it"
             )
     peaks = [
-        (name, catalogue.RANGERS[ranger.part].peak_volts / ranger.divider)
+        (name, catalogue.PEAK_VOLTS.get(ranger.part, 0) / ranger.divider)
         for name, ranger in zip(robot.ranger_names, robot.rangers)
     ]
     if robot.battery:

@@ -54,7 +54,7 @@ def board_module(robot: Description) -> str:
     """What a user could have written as a board file in Python."""
     if lack := no_driver(robot):
         raise BadInput(lack)
-    writers = (_motors, _board, _drive, _outputs, _analog, _turret, _sonars, _lidar, _chassis)
+    writers = (_motors, _board, _drive, _outputs, _analog, _turret, _sonars, _lidar, chassis_lines)
     body = "".join(f"    {line}\n" for write in writers for line in write(robot))
     used = set(re.findall(r"\w+", re.sub("#.*", "", body)))
     imports = ["import time\n"] if "time" in used else []
@@ -91,32 +91,36 @@ def parts_module(robot: Description, missions: Sequence[str], unserved: Sequence
 
 def no_driver(robot: Description) -> str | None:
     """Why the firmware cannot drive this robot, with the remedy, if it cannot."""
+    return next(missing_drivers(robot), None)
+
+
+def missing_drivers(robot: Description) -> Iterator[str]:
+    for what, remedy in _undriven(robot):
+        yield f"the firmware has no driver for {what}; {remedy}"
+
+
+def _undriven(robot: Description) -> Iterator[tuple[str, str]]:
     drive, parts = robot.drive, robot.parts
     if drive.motor != "pulse" and "create" not in parts:
-        what, remedy = f'drive.motor = "{drive.motor}"', 'use speed controllers and "pulse"'
-    elif drive.encoders:
-        what, remedy = "drive.encoders", "leave that key out"
-    elif robot.imu and not robot.imu.part.startswith("mpu"):
-        what, remedy = f'imu.part = "{robot.imu.part}"', "fit an mpu6050 or a relative"
-    elif robot.lidar and robot.lidar.part != "rplidar_a1":
-        what, remedy = f'lidar.part = "{robot.lidar.part}"', "fit an rplidar_a1"
-    elif drive.kind == "mecanum":
-        if not robot.angle_encoders:
-            return None
-        what, remedy = "[angle_encoders] on Mecanum wheels", "leave that section out"
+        yield f'drive.motor = "{drive.motor}"', 'use speed controllers and "pulse"'
+    if drive.encoders:
+        yield "drive.encoders", "leave that key out"
+    if robot.imu and not robot.imu.part.startswith("mpu"):
+        yield f'imu.part = "{robot.imu.part}"', "fit an mpu6050 or a relative"
+    if robot.lidar and robot.lidar.part != "rplidar_a1":
+        yield f'lidar.part = "{robot.lidar.part}"', "fit an rplidar_a1"
+    if drive.kind == "mecanum":
+        if robot.angle_encoders:
+            yield "[angle_encoders] on Mecanum wheels", "leave that section out"
     elif robot.lidar or robot.infrared:
-        what, remedy = "a lidar or an IR ranger on two wheels", "leave it out"
+        yield "a lidar or an IR ranger on two wheels", "leave it out"
     elif "create" in parts:
-        if not robot.rangers and not robot.turret:
-            return None
-        what, remedy = "a sonar or a turret on a Create", "leave it out"
+        if robot.rangers or robot.turret:
+            yield "a sonar or a turret on a Create", "leave it out"
     elif not robot.angle_encoders:
-        what, remedy = "two wheels with no [angle_encoders]", "fit them"
+        yield "two wheels with no [angle_encoders]", "fit them"
     elif not robot.turret or [ranger.on_turret for ranger in robot.sonars] != [True]:
-        what, remedy = "two wheels with other than one sonar, on a turret", "fit just that"
-    else:
-        return None
-    return f"the firmware has no driver for {what}; {remedy}"
+        yield "two wheels with other than one sonar, on a turret", "fit just that"
 
 
 def _literal(value: object) -> str:
@@ -233,7 +237,7 @@ def _mount(ranger: Ranger, reach: tuple[int, int]) -> str:
     return f"Ranger{(round(ranger.x_mm), round(ranger.y_mm), aim_mdeg, ranger.on_turret, *reach)}"
 
 
-def _chassis(robot: Description) -> Iterator[str]:
+def chassis_lines(robot: Description) -> Iterator[str]:
     body, drive, lidar = robot.body, robot.drive, robot.lidar
     sonar_reach = _SONAR_REACH_MM[drive.kind]
     lines = [

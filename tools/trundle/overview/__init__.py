@@ -1,0 +1,1 @@
+"""What `trundle board` shows of a description."""
