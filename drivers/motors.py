@@ -31,7 +31,7 @@ class Motors:
         self.powered = False
         self.pulsing = False
         self._pwms = pwms
-        self._supply_mv = self._curve_mv = curve_mv
+        self._supply_mv = self.curve_mv = curve_mv
         self._curve_top_mm_s = 0
         self._us_by_speed = array("H", [0])
         self._wheels = array("H", bytes(32))
@@ -64,9 +64,9 @@ class Motors:
 
     def compensate(self, supply_mv: int) -> None:
         """Allow for this voltage under load."""
-        self._supply_mv = supply_mv = max(supply_mv, self._curve_mv // 2)
-        self.top_mm_s = self._curve_top_mm_s * supply_mv // self._curve_mv
-        scale = (self._curve_mv << _SCALE_BITS) // supply_mv
+        self._supply_mv = supply_mv = max(supply_mv, self.curve_mv // 2)
+        self.top_mm_s = self._curve_top_mm_s * supply_mv // self.curve_mv
+        scale = (self.curve_mv << _SCALE_BITS) // supply_mv
         for i in range(4):
             self._wheels[_SCALE + i] = scale * 1000 // self._gains_permille[i]
 

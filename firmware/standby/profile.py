@@ -39,8 +39,8 @@ if "mecanum" in PARTS and "imu" in PARTS:
 if "mecanum" in PARTS:
     COMMANDS += (
         ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
-        ("chassis", "workshop", "chassis", "", "the robot's geometry"),
     )
+COMMANDS += (("chassis", "geometry", "chassis", "", "the robot's geometry and parts"),)
 if "goto" in MISSIONS:
     COMMANDS += (
         ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),

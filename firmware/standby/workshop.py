@@ -5,8 +5,9 @@ import time
 from drivers.compass import Compass
 from firmware.problem import Problem
 from firmware.standby.calibration import connect_imu
+from firmware.standby.geometry import chassis as chassis
 from firmware.standby.launch import launch
-from firmware.standby.measure import steady_mm
+from firmware.standby.measure import Echoes
 from firmware.standby.settings import whole
 
 TYPE_CHECKING = False
@@ -24,6 +25,7 @@ _TOO_NEAR_MM = 30
 _CLOSING_MM = 10
 _TURRET_SETTLE_TICKS = 5  # for the horn to stop ringing, and every ranger to measure afresh
 _PROBE_TICKS = 12
+_EARLY_MS = 5  # a tick may come so much early
 _NO_OFFSETS = [0, 0, 0]
 
 
@@ -39,7 +41,7 @@ def pulse(firmware: "Firmware", words: "list[str]") -> str:
 
 
 def probe(firmware: "Firmware", words: "list[str]") -> "Generator[None, None, str]":
-    """Aims the turret, and averages every sensor for a quarter of a second."""
+    """Aims any turret, and averages every sensor for a quarter of a second or more."""
     board, senses = firmware.board, firmware.rover.senses
     numbers = _numbers(words) if words else [0]
     if len(numbers) != 1 or abs(numbers[0]) > _MOST_DEGREES:
@@ -48,34 +50,29 @@ def probe(firmware: "Firmware", words: "list[str]") -> "Generator[None, None, st
     if board.mpu.dead:
         connect_imu(firmware)
     compass = _compass(board)
-    turret = board.turret
-    goal_mdeg = max(turret.right_mdeg, min(turret.left_mdeg, numbers[0] * 1000))
-    turret.aim(goal_mdeg)
-    while turret.mdeg != goal_mdeg or turret.unsure_ms > 0:
-        yield
+    turret, goal_mdeg = board.turret, 0
+    if turret:
+        goal_mdeg = max(turret.right_mdeg, min(turret.left_mdeg, numbers[0] * 1000))
+        turret.aim(goal_mdeg)
+        while turret.mdeg != goal_mdeg or turret.unsure_ms > 0:
+            yield
     for _ in range(_TURRET_SETTLE_TICKS):
         yield
-    levels, gravities, fields, echoes = [], [], [], []
-    for _ in range(_PROBE_TICKS):
+    levels, gravities, fields, echoes = [], [], [], Echoes(board)
+    for tick in range(max(_PROBE_TICKS, echoes.least_ticks)):
         yield
-        levels.append([ranger.mv for ranger in board.rangers])
-        gravities.append(None if board.mpu.dead else board.mpu.acceleration_mg(_NO_OFFSETS))
-        fields.append(compass.field_nt(_NO_OFFSETS) if compass else None)
-        if senses.sonar_mm > 0:
-            echoes.append(senses.sonar_mm)
-    sonar = "dead" if board.sonar.dead else steady_mm(echoes) if echoes else "none"
+        echoes.hear(senses)
+        if tick < _PROBE_TICKS:
+            levels.append([ranger.mv for ranger in board.rangers])
+            gravities.append(None if board.mpu.dead else board.mpu.acceleration_mg(_NO_OFFSETS))
+            fields.append(compass.field_nt(_NO_OFFSETS) if compass else None)
+    sonars = echoes.distances("none") or ["none"]
     return (
-        f"turret_mdeg={goal_mdeg} ir_mv={_means(levels)} sonar_mm={sonar} "
+        f"turret_mdeg={goal_mdeg} ir_mv={_means(levels)} sonar_mm={sonars[0]} "
         + f"accel_mg={_means(gravities)} field_nt={_means(fields[1:])} "
         + f"heading_mdeg={senses.heading_mdeg} battery_mv={board.battery.mv}"
+        + (" sonars_mm=" + ",".join(sonars) if len(sonars) > 1 else "")
     )
-
-
-def chassis(firmware: "Firmware", _words: "list[str]") -> str:
-    body = firmware.board.chassis
-    mounts = ";".join(f"{r.x_mm},{r.y_mm},{r.aim_mdeg},{int(r.on_turret)}" for r in body.rangers)
-    sizes = f"length_mm={body.length_mm} width_mm={body.width_mm} lever_mm={body.lever_mm}"
-    return f"{sizes} sonar_x_mm={body.sonar_x_mm} rangers={mounts}"
 
 
 def _pulse(
@@ -83,14 +80,15 @@ def _pulse(
 ) -> "Generator[None, None, str]":
     board, senses, run = firmware.board, firmware.rover.senses, firmware.run
     start_mdeg, start_ms = senses.heading_mdeg, run.t_ms
-    farthest_mm = blocked = 0
+    farthest_mm, blocked = [0] * (len(board.chassis.sonars) or 1), False
     firmware.rover.demands.fan = also == "fan"
     run.beep_ms = ms if also == "buzzer" else 0
-    while run.t_ms - start_ms < ms - 5 and not blocked:  # a tick may come a little early
+    while run.t_ms - start_ms < ms - _EARLY_MS and not blocked:
         board.motors.pulse(offsets_us)
         yield
-        farthest_mm = max(farthest_mm, senses.sonar_mm)
-        blocked = 0 < senses.sonar_mm < min(_TOO_NEAR_MM, farthest_mm - _CLOSING_MM)
+        sonar, mm = senses.sonar_index, senses.sonar_mm
+        farthest_mm[sonar] = max(farthest_mm[sonar], mm)
+        blocked = 0 < mm < min(_TOO_NEAR_MM, farthest_mm[sonar] - _CLOSING_MM)
     board.motors.stop()
     firmware.rover.halt()
     driven_ms, loaded_mv = run.t_ms - start_ms, board.battery.loaded_mv

@@ -15,7 +15,7 @@ from trundle.check.user import User
 from trundle.check.workshop import Workshop, curve_mm
 from trundle.link import open_link
 from trundle.sim.body import rim_speed_mm_s
-from trundle.sim.devices.sharp import long_volts, medium_volts
+from trundle.sim.devices.sharp import long_volts, medium_volts, short_volts
 from trundle.sim.owner import Owner
 
 MEDIUM = [(mm, round(1000 * medium_volts(mm))) for mm in (60, 80, 100, 150, 200, 300, 500, 800)]
@@ -152,3 +152,18 @@ def test_measurements_that_make_no_sense_are_rejected():
 def test_bad_usage_is_refused_before_a_port_is_opened(calibrate, args):
     assert calibrate(*args, "--port", "sim:no-such-option")[0] == 2
     assert "no-such-option" not in calibrate(*args, "--port", "sim:no-such-option")[2]
+
+
+def test_with_no_sonar_a_tape_gives_the_rangers_their_scale(calibrate, unlike_pico, tmp_path):
+    port = f"sim:board={unlike_pico['bare']},seed=2,uncalibrated,flash={tmp_path / 'robot'}"
+    status, records, errors = calibrate("servo", "wheels", "ir", "--port", port, "--yes")
+    assert status == 0 and [record["step"] for record in records] == ["tape", "wheels", "ir"]
+    assert "servo is left out: the robot has no turret" in errors
+    with open_link(port) as link:
+        shop, gains = Workshop(link), link.session.world.unit.ir_gains
+    assert max(abs(gain - 1) for gain in gains) > 0.04
+    for ranger, (volts, mm) in enumerate(
+        [(short_volts, 180), (long_volts, 400), (medium_volts, 300)]
+    ):
+        mv = 1000 * volts(mm * gains[ranger])
+        assert shop.distance_mm(ranger, mv) == pytest.approx(mm, rel=0.025)

@@ -118,3 +118,25 @@ def test_the_other_robots(trundle, options, names):
     status, out, _ = trundle("check", "--yes", "--json", "--port", "sim:board=" + options)
     assert {json.loads(line)["name"] for line in out.splitlines()} - {None} == names
     assert status == bool(names)
+
+
+@pytest.mark.parametrize(
+    "robot, names",
+    [
+        ("bare", set()),
+        ("bare", {"ir0_ir1_swapped", "fl_rl_swapped", "rr_reversed"}),
+        ("disc", {"servo_dead"}),
+        ("disc", {"sonar1_unplugged", "battery_low"}),
+    ],
+)
+def test_the_checks_follow_the_description(unlike_pico, robot, names):
+    assert faults_of(f"board={unlike_pico[robot]},uncalibrated,miswired={'+'.join(names)}") == names
+
+
+def test_what_a_robot_lacks_is_not_tested(trundle, unlike_pico):
+    board = str(unlike_pico["bare"])
+    status, out, errors = trundle("check", "--port", "sim", "--board", board, "--yes", "--json")
+    verdicts = {record["part"]: record["verdict"] for record in map(json.loads, out.splitlines())}
+    assert status == 0 and "its right side" in errors and verdicts["battery"] == "untested"
+    assert verdicts["ranger 1"] == "ok"  # which saw a wall only once the robot had turned
+    assert not {"servo", "sonar", "fan", "buzzer"} & set(verdicts)

@@ -13,7 +13,9 @@ def calibrate_gyro(corner: Corner) -> Fit:
     shop = corner.shop
     true_deg, raw_deg = [], []
     corner.home()
+    corner.square_up()
     for turns in _TURNS:
+        corner.go()
         before_deg = corner.zero_deg
         corner.turn_to(360 * turns)
         corner.square_up(turns=turns)

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from trundle.calibrate.fit import Fit, Floats, Panel, Trace, rms
+from trundle.check.lidar import LidarWorkshop
 from trundle.check.user import User
 from trundle.link import Link
 
 GAPS_MM = (300, 800, 1400)  # from the nose to the wall ahead
-_HALF_LENGTH_MM, _HALF_WIDTH_MM = 115, 105
 _TURNS = 4
 _RAW = {"lidar_gain": "10000", "lidar_offset_mm": "0", "lidar_aim_mdeg": "0"}
 _FEWEST_POINTS = 15  # on each wall, at each place
@@ -25,21 +25,26 @@ _MOST_MISS_MM = 4.0  # of a wall's mean distance at one place
 def calibrate_lidar(link: Link, user: User) -> Fit:
     """The robot's settings are as they were when this returns."""
     before = link.ask("get " + " ".join(_RAW)).pairs
-    rows = []
+    shop, rows = LidarWorkshop(link), []
+    nose_mm = shop.geometry.extent_mm(0) - shop.lidar_mm[0]
     try:
         _set(link, _RAW)
         for gap_mm in GAPS_MM:
             user.place_by_tape(gap_mm)
             for line in link.ask_all(f"lidar {_TURNS}", 30):
                 for mdeg, mm in re.findall(r"(\d{1,6}),(\d{1,5})", line.pairs.get("mdeg_mm", "")):
-                    rows.append((math.radians(int(mdeg) / 1000), int(mm), gap_mm + _HALF_LENGTH_MM))
+                    rows.append((math.radians(int(mdeg) / 1000), int(mm), gap_mm + nose_mm))
     finally:
         _set(link, before)
-    return fit_lidar(*np.array(rows, float).reshape(-1, 3).T)
+    angles, ranges, fronts = np.array(rows, float).reshape(-1, 3).T
+    return fit_lidar(angles, ranges, fronts, shop.geometry.half_width_mm - shop.lidar_mm[1])
 
 
-def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats) -> Fit:
-    """Each sample comes with the true distance from the lidar to the wall ahead."""
+def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats, left_mm: float = 105) -> Fit:
+    """Each sample comes with the true distance from the lidar to the wall ahead.
+
+    `left_mm` is that to the wall on the left.
+    """
 
     def place(errors: Floats) -> tuple[Floats, Floats]:
         reach = ranges * errors[0] + errors[1]
@@ -48,7 +53,7 @@ def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats) -> Fit:
     def misses(errors: Floats) -> tuple[Floats, Floats]:
         """From the left wall, and from the front one, which need not be square to it."""
         x, y = place(errors)
-        return y - _HALF_WIDTH_MM, x - fronts - errors[3] * y
+        return y - left_mm, x - fronts - errors[3] * y
 
     def residuals(errors: Floats, *chosen: NDArray[np.bool_]) -> Floats:
         return np.concatenate([off[wall] for off, wall in zip(misses(errors), chosen)])
@@ -56,7 +61,7 @@ def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats) -> Fit:
     # The left wall is the one thing so near, whichever way round the lidar is mounted.
     aims = np.radians(np.arange(-180, 180.0))
     near = ranges < 400
-    votes = abs(ranges[near] * np.sin(angles[near] + aims[:, None]) - _HALF_WIDTH_MM) < 30
+    votes = abs(ranges[near] * np.sin(angles[near] + aims[:, None]) - left_mm) < 30
     errors = np.array([1, 0, aims[votes.sum(axis=1).argmax()], 0])
     for band in (0.15, 0.05, 0.015):
         (x, y), (off_left, off_front) = place(errors), misses(errors)

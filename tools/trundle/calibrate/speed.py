@@ -3,23 +3,21 @@
 Each is the slope between short trips and long ones, so what is lost in starting does not count.
 """
 
-import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from trundle.calibrate.corner import HOME_FRONT_MM, HOME_LEFT_MM, Corner
+from trundle.calibrate.corner import Corner
 from trundle.calibrate.drive import AHEAD, ASIDE, ROUND
 from trundle.calibrate.fit import Fit, Panel, Trace, curve_text, rms, solve
+from trundle.calibrate.track import Track
+from trundle.check.geometry import cos
+from trundle.check.workshop import LONGEST_PULSE_MS
 
-_RIM_MM_S = 180
-_SHORT_S = 0.6
-# Where each kind of trip begins, as distances from the front and left walls; and its longest time.
-_TRIPS = {
-    AHEAD: (300, HOME_LEFT_MM, 2.6),
-    ASIDE: (HOME_FRONT_MM, 250, 2.0),
-    ROUND: (HOME_FRONT_MM, HOME_LEFT_MM, 2.6),
-}
+_PACE = 0.63  # of top speed
+_LONG_MM = {AHEAD: 440, ASIDE: 360, ROUND: 470}  # of the rims
+_SHORT = 0.25  # of a long trip
 _MOST_SCATTER = 0.06  # of a long trip
 _BELIEVABLE = 0.5, 1.6
 
@@ -56,30 +54,34 @@ def calibrate_strafe(corner: Corner) -> Fit:
 
 
 def measure_slope(corner: Corner, axis: int) -> Slope:
-    front_mm, left_mm, long_s = _TRIPS[axis]
-    rim_mm_s = min(_RIM_MM_S, 0.8 * corner.drive.top_mm_s())
+    # The IR rangers are calibrated between the straight trips and the strafes.
+    sensors = [corner.ruler] if axis == AHEAD else corner.geometry.sensors
+    track = None if axis == ROUND else Track(corner, axis, _LONG_MM[axis], sensors)
+    rim_mm_s = _PACE * corner.drive.top_mm_s()
+    long_s = min((track.length_mm if track else _LONG_MM[axis]) / rim_mm_s, LONGEST_PULSE_MS / 1000)
     expected, true = [], []
     corner.home()
-    for seconds in (_SHORT_S, long_s) * 2:
-        place = corner.go(front_mm, left_mm)
-        for way in (-1, 1):  # away from the wall, and back
-            travel = corner.drive.roll(axis, way * rim_mm_s, seconds)
-            moved = travel.turned_deg
-            if axis != ROUND:
-                before, place = place, corner.locate()
-                slant = (before.heading_rad + place.heading_rad) / 2
-                nearer_mm = before.front_mm - place.front_mm, before.left_mm - place.left_mm
-                moved = nearer_mm[axis] / math.cos(slant)
+    for seconds in (_SHORT * long_s, long_s) * 2:
+        if track:
+            track.begin()
+        for way in (track.away, -track.away) if track else (-1, 1):
+            roll = partial(corner.drive.roll, axis, way * rim_mm_s, seconds)
+            if track:
+                travel, leg = track.trip(roll)
+                moved = leg.nearer_mm / cos(leg.wall_deg - 90 * (axis == ASIDE))
+            else:
+                moved = (travel := roll()).turned_deg
             expected.append(way * travel.expected)
             true.append(way * moved)
-    return fit_slope(axis, expected, true)
+    return fit_slope(axis, expected, true, track.slack_mm if track else 0)
 
 
-def fit_slope(axis: int, expected: list[float], true: list[float]) -> Slope:
+def fit_slope(axis: int, expected: list[float], true: list[float], slack: float = 0) -> Slope:
+    """`slack` is the error of the measuring itself."""
     (slope, offset), rest = solve([expected, np.ones(len(expected))], true)
     name = {AHEAD: "Straight trips", ASIDE: "Strafes", ROUND: "Turns"}[axis]
     problem = None
-    if rms(rest) > _MOST_SCATTER * max(expected):
+    if rms(rest) > _MOST_SCATTER * max(expected) + slack:
         problem = f"{name.lower()} do not repeat themselves; use a hard floor, and free the cable"
     elif not _BELIEVABLE[0] < slope < _BELIEVABLE[1]:
         problem = f"{name.lower()} go {slope:.0%} of the way expected; check that the wheels grip"

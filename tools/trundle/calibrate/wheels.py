@@ -2,10 +2,11 @@
 
 The wheels run two at a time, in the six pairs that a Mecanum base can roll without dragging the
 others. The turn is then the sum or the difference of the two rims' travel, which the gyro
-measures. That cannot tell one diagonal's speed from the other's, so the sonar then times each.
+measures. That cannot tell one diagonal's speed from the other's, so each then races from the wall.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,11 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import least_squares
 
 from trundle.calibrate.corner import Corner
-from trundle.calibrate.drive import CURVE_MV, ROUND
+from trundle.calibrate.drive import AHEAD, ROUND
 from trundle.calibrate.fit import Fit, Floats, Panel, Trace, curve_text, listed, rms
-from trundle.check.workshop import FULL_US, WHEEL_EFFECTS, WHEELS, Curve, Unsure
+from trundle.calibrate.track import Track
+from trundle.check.geometry import cos, sin
+from trundle.check.workshop import FULL_US, LONGEST_PULSE_MS, WHEEL_EFFECTS, WHEELS, Curve, Unsure
 
 PAIRS = {
     "left side": (1, 0, 1, 0),
@@ -26,9 +29,11 @@ PAIRS = {
     "front-right, rear-left": (0, 1, 1, 0),
 }
 LEVELS_US = (60, 90, 120, 160, 220, 300, 400, 500)
-_PULSE_MS = 900
+_PULSE_MS = 900  # at most
+_PULSE_MM = 260  # of a rim at top speed, which keeps the robot on the floor that was cleared
 _DIAGONALS = np.array([(1, 0, 0, 1), (0, 1, 1, 0)])
-_RACE_SHARE, _RACE_MS = 0.8, 1800
+_RACE_SHARE = 0.8  # of top speed
+_RACE_MM = 200  # a diagonal moves the body ahead at half its rims' speed
 _KNOTS_US = np.array([0, 30, 70, 120, 180, 250, 330, 420, 500])
 _SAVED_US = (0, 20, 45, 75, 110, 150, 195, 245, 305, 370, 430)
 _SLIP, _NOISE_MM_S = 0.03, 2.0
@@ -64,7 +69,8 @@ def calibrate_wheels(corner: Corner) -> Fit:
     old_curve = corner.shop.curve("speed_curve")
     offsets_us, speeds_mm_s = _run_pairs(corner)
     wheels, scatter = fit_wheels(offsets_us, speeds_mm_s, old_curve)
-    if scatter <= _MOST_SCATTER:
+    if not (so_far := _judged(wheels, scatter, [])).problem:
+        corner.shop.set(so_far.settings)  # the robot then turns on the spot, and keeps its heading
         balance = _race_diagonals(corner, wheels)
         wheels, scatter = fit_wheels(offsets_us, speeds_mm_s, old_curve, balance)
     return _judged(wheels, scatter, _panels(wheels, offsets_us, speeds_mm_s))
@@ -101,15 +107,16 @@ def fit_wheels(
 def _run_pairs(corner: Corner) -> tuple[Floats, Floats]:
     shop = corner.shop
     rims_per_deg = math.radians(4 * shop.geometry.lever_mm) * 1000 / shop.numbers("turn_gain")[0]
+    ms = min(_PULSE_MS, 1000 * _PULSE_MM / corner.drive.top_mm_s())
     offsets_us, speeds_mm_s = [], []
     for pair in PAIRS.values():
         corner.home()
         for level_us in LEVELS_US:
             for way in (1, -1):
                 offsets_us.append([way * level_us * share for share in pair])
-                motion = shop.pulse(offsets_us[-1], _PULSE_MS)
+                motion = shop.pulse(offsets_us[-1], ms)
                 mm_s = motion.turned_deg * rims_per_deg / motion.seconds
-                speeds_mm_s.append(mm_s * CURVE_MV / motion.loaded_mv)
+                speeds_mm_s.append(mm_s * shop.curve_mv / motion.loaded_mv)
     return np.array(offsets_us, float), np.array(speeds_mm_s)
 
 
@@ -118,19 +125,21 @@ def _race_diagonals(corner: Corner, wheels: Wheels) -> Balance:
     rims = wheels.rims_mm_s(us[:, None])
     offsets_us = us[np.argmax(rims >= _RACE_SHARE * rims[-1].min(), axis=0)]  # at equal speeds
     aside = corner.shop.numbers("strafe_gain")[0] / 1000
+    track = Track(corner, AHEAD, _RACE_MM, corner.geometry.sensors)
+    ms = min(2000 * track.length_mm / (_RACE_SHARE * rims[-1].min()), LONGEST_PULSE_MS)
     travels_mm = [0.0, 0.0]
+    corner.home()
+    corner.square_up()
     for diagonal in (0, 1, 0, 1):
-        corner.home()
-        place = corner.go()
+        track.begin()
         left_per_ahead = aside if diagonal else -aside
-        for way in (-1, 1):
-            corner.shop.pulse((way * offsets_us * _DIAGONALS[diagonal]).tolist(), _RACE_MS)
-            before, place = place, corner.locate()
-            slant = (before.heading_rad + place.heading_rad) / 2
-            nearer_per_ahead = math.cos(slant) - left_per_ahead * math.sin(slant)
-            travels_mm[diagonal] += way * (before.front_mm - place.front_mm) / nearer_per_ahead
+        for way in (track.away, -track.away):
+            pulses_us = (way * offsets_us * _DIAGONALS[diagonal]).tolist()
+            _, leg = track.trip(partial(corner.shop.pulse, pulses_us, ms))
+            nearer_per_ahead = cos(leg.wall_deg) + left_per_ahead * sin(leg.wall_deg)
+            travels_mm[diagonal] += way * leg.nearer_mm / nearer_per_ahead
     if min(travels_mm) <= 0:
-        raise Unsure("the sonar did not see the robot move; see that it faces a bare wall")
+        raise Unsure("the robot was not seen to move; see that the front wall is bare")
     return Balance(offsets_us, travels_mm[0] / travels_mm[1])
 
 

@@ -1,5 +1,6 @@
 """The checks of the vacuum with a lidar, which stands in for the sonar and the left ranger."""
 
+import dataclasses
 import re
 from collections.abc import Iterator
 
@@ -7,26 +8,34 @@ import numpy as np
 
 from trundle.calibrate.fit import Floats
 from trundle.check.finding import Finding, any_fault, fault, ok, untested
+from trundle.check.geometry import Geometry, Sensor
 from trundle.check.procedure import check_motors, check_noises
 from trundle.check.standing import check_battery, check_imu
 from trundle.check.user import FRONT_GAP_MM, LEFT_GAP_MM, User
-from trundle.check.workshop import Geometry, Reading, Unsure, Workshop, listed, whole
+from trundle.check.workshop import Reading, Unsure, Workshop, listed, mounts, whole
 from trundle.link import Link, Refused
 
 _WALL_DEG = 14  # each way: the returns that are taken to be of one wall
 _FEWEST_RETURNS = 8
 _MOST_TRIES = 4
 _BY_EYE_MM = 110
+_REACH_MM = 0, 2000  # the body keeps walls out of its blind zone
 
 
 class LidarWorkshop(Workshop):
     """`sonar_mm` is square to the wall ahead, and `ir_mv` has the millimetres to the left."""
 
     def read_geometry(self) -> Geometry:
-        lever, width, self.length_mm = whole(
-            self.link.ask("chassis"), "lever_mm", "width_mm", "length_mm"
-        )
-        return Geometry(lever, width / 2, 0, (0,) * 4, (0,) * 4)
+        body = super().read_geometry()
+        self.length_mm = round(2 * body.half_length_mm)
+        x_mm, y_mm, _, _ = (mounts(self.chassis.pairs.get("lidar", "")) or [(0, 0, 0, 0)])[0]
+        self.lidar_mm = x_mm, y_mm
+        ahead = Sensor("the lidar", 0, True, x_mm, y_mm, 0, False, *_REACH_MM)
+        left = Sensor("the lidar", 0, False, x_mm, y_mm, 90, False, *_REACH_MM)
+        return dataclasses.replace(body, sensors=(ahead, left), turret_deg=(0, 0))
+
+    def reach_mm(self, ranger: int) -> tuple[float, float]:
+        return _REACH_MM
 
     def probe(self, turret_deg: int = 0) -> Reading:
         said = ""
@@ -41,7 +50,9 @@ class LidarWorkshop(Workshop):
         (slant, front_mm), (_, left_mm) = walls
         (heading,) = whole(self.link.ask("probe"), "heading_mdeg")
         square_mm = round(front_mm / np.hypot(1, slant))
-        return Reading(0, [round(left_mm)], square_mm, False, None, None, heading / 1000, 0)
+        return Reading(
+            0, [round(left_mm)], square_mm, False, None, None, heading / 1000, 0, (square_mm,)
+        )
 
     def distance_mm(self, ranger: int, mv: float) -> float:
         return mv
@@ -88,8 +99,8 @@ def _spins(link: Link) -> Finding:
 
 def _faces_ahead(shop: LidarWorkshop) -> Finding:
     reading = shop.probe()
-    front_mm = round((reading.sonar_mm or 0) - shop.length_mm / 2)
-    left_mm = round(reading.ir_mv[0] - shop.geometry.half_width_mm)
+    front_mm = round((reading.sonar_mm or 0) + shop.lidar_mm[0] - shop.geometry.extent_mm(0))
+    left_mm = round(reading.ir_mv[0] + shop.lidar_mm[1] - shop.geometry.half_width_mm)
     sees = f"sees walls {front_mm} mm from the nose and {left_mm} mm from the left side"
     if max(abs(front_mm - FRONT_GAP_MM), abs(left_mm - LEFT_GAP_MM)) < _BY_EYE_MM:
         return ok("lidar's direction", sees)

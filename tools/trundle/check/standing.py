@@ -1,44 +1,57 @@
 """What can be told with nothing moving."""
 
 import math
+import re
 
-from trundle.check.finding import Finding, fault, ok
-from trundle.check.workshop import RANGERS, Reading, Workshop
+from trundle.check.finding import Finding, fault, ok, untested
+from trundle.check.geometry import Sensor
+from trundle.check.workshop import Workshop
 
-_NO_BATTERY_MV = 3000
-_OVERFULL_MV = 8800
-_SAG_MV = 200
+_NO_BATTERY = 0.375  # of the voltage at which the speed curve holds
+_SAG = 0.025  # likewise
+_OVERFULL = 1.05  # of a full pack
 _RANGER_MV = 50, 3270
 _TILT_MG = 400
-_WAKE_S = 0.6  # a dead sonar takes half a second to show
+_WAKE_S = 0.6  # a dead sonar takes half a second of its turns to show
 
 
 def check_standing(shop: Workshop) -> list[Finding]:
-    shop.link.sleep(_WAKE_S)
+    geometry = shop.geometry
+    shop.link.sleep(_WAKE_S * max(len(geometry.sonars), 1))
     reading = shop.probe()
     compass = ok("compass", "answers" if reading.field_nt else "none; it is not needed")
+    plugs = (_ranger(sensor, mv) for sensor, mv in zip(geometry.infrared, reading.ir_mv))
     return [
         check_battery(reading.battery_mv, shop),
-        check_imu(reading.accel_mg),
+        check_imu(reading.accel_mg) if "imu" in shop.parts else untested("IMU", "there is none"),
         *([compass] if reading.accel_mg else []),
-        _sonar(reading),
-        *(problem for i, mv in enumerate(reading.ir_mv) if (problem := _ranger(i, mv))),
+        *(_sonar(sonar, dead) for sonar, dead in zip(geometry.sonars, reading.sonars_dead)),
+        *filter(None, plugs),
     ]
 
 
 def check_battery(mv: int, shop: Workshop) -> Finding:
-    low_mv = shop.numbers("battery_low_mv")[0] + _SAG_MV
+    if "battery" not in shop.parts:
+        return untested("battery", "the robot cannot measure it, so see that it is charged")
+    low_mv = shop.numbers("battery_low_mv")[0] + _SAG * shop.curve_mv
     reads = f"reads {mv / 1000:.2f} V"
-    if mv < _NO_BATTERY_MV:
+    if mv < _NO_BATTERY * shop.curve_mv:
         remedy = "connect it and switch it on: the rangers and the sonar run on it too"
         return fault("battery", "battery_missing", reads, f"{remedy}. Else check its divider")
     if mv < low_mv:
         why = f"{reads}, and a run needs {low_mv / 1000:.1f} V"
         return fault("battery", "battery_low", why, "charge it")
-    if mv > _OVERFULL_MV:
-        why = f"{reads}, more than two cells can give"
-        return fault("battery", "battery_high", why, "use a 2S pack, and check the divider")
+    if (full_mv := _full_mv(shop)) and mv > _OVERFULL * full_mv:
+        why = f"{reads}, and a full pack gives {full_mv / 1000:.1f} V"
+        remedy = "see that the pack and its divider are those of the robot's description"
+        return fault("battery", "battery_high", why, remedy)
     return ok("battery", reads)
+
+
+def _full_mv(shop: Workshop) -> int | None:
+    """A limit may be set up to a full pack's voltage, so the top of its range is that."""
+    allowed = shop.link.ask_all("help battery_low_mv")[0].pairs.get("allowed", "")
+    return max(map(int, re.findall(r"\d{1,6}", allowed)), default=None)
 
 
 def check_imu(accel_mg: list[int] | None) -> Finding:
@@ -56,17 +69,19 @@ def check_imu(accel_mg: list[int] | None) -> Finding:
     return ok("IMU", "answers, and is level")
 
 
-def _sonar(reading: Reading) -> Finding:
-    if reading.sonar_dead:
+def _sonar(sonar: Sensor, dead: bool) -> Finding:
+    if dead:
         remedy = "check its 5 V, and that trigger and echo are not crossed; switch it off and on"
-        return fault("sonar", "sonar_unplugged", "gives no echo pulse", remedy)
-    return ok("sonar", "answers")
+        return fault(
+            sonar.name, f"sonar{sonar.index or ''}_unplugged", "gives no echo pulse", remedy
+        )
+    return ok(sonar.name, "answers")
 
 
-def _ranger(index: int, mv: int) -> Finding | None:
-    why = f"({RANGERS[index]}) reads {mv} mV"
+def _ranger(ranger: Sensor, mv: int) -> Finding | None:
+    index, why = ranger.index, f"({ranger.place}) reads {mv} mV"
     if mv < _RANGER_MV[0]:
-        remedy = f"check its plug, its 5 V, and its wire to analog channel {index}"
+        remedy = "check its plug, its 5 V, and its signal wire against trundle board's table"
         return fault(f"ranger {index}", f"ir{index}_unplugged", f"{why}: it is unplugged", remedy)
     if mv > _RANGER_MV[1]:
         remedy = "check that its signal wire is not on a supply, and that its ground is connected"

@@ -2,12 +2,16 @@
 
 import sys
 from collections.abc import Callable
+from typing import Any
 
+from trundle.check.geometry import Geometry, Sensor
+from trundle.check.stance import FRONT, SIDE, Stance
+from trundle.check.stance import FRONT_GAP_MM as FRONT_GAP_MM
+from trundle.check.stance import LEFT_GAP_MM as LEFT_GAP_MM
 from trundle.errors import TrundleError
 from trundle.link import Link
 
-FRONT_GAP_MM = 400
-LEFT_GAP_MM = 150
+_CLEAR_MM = 500  # of the other wall, where it must be out of the way
 _LISTEN_S = 2.0
 
 
@@ -32,32 +36,42 @@ class User:
         """Whether the robot really is moved when we ask."""
         return self._owner is not None or not self._yes
 
-    def place_in_corner(self, then: str) -> None:
+    def place_in_corner(self, then: str, stance: Stance | None = None) -> None:
+        stance = stance or Stance()
         self._place(
-            f"Stand the robot in a corner, facing one wall with its nose {FRONT_GAP_MM // 10} cm "
-            f"from it,\nand its left side {LEFT_GAP_MM // 10} cm from the other. By eye will do.",
-            LEFT_GAP_MM,
+            f"Stand the robot in a corner, with its {stance.part(FRONT)} "
+            f"{stance.front_gap_mm / 10:.0f} cm from one wall,\nand its {stance.part(SIDE)} "
+            f"{stance.side_gap_mm / 10:.0f} cm from the other. By eye will do.",
+            stance,
             then,
         )
 
-    def place_against_wall(self, then: str) -> None:
-        self._place(
-            "Push the robot's left side flat against a wall, "
-            f"with its nose {FRONT_GAP_MM // 10} cm from the corner.",
-            0,
-            then,
-        )
+    def place_against_wall(self, then: str, stance: Stance | None = None) -> None:
+        """With a gap to the side wall, a tape squares the robot to it."""
+        stance = stance or Stance(side_gap_mm=0)
+        side, gap_mm = stance.part(SIDE), stance.side_gap_mm
+        how = f"Push the robot's {side} flat against a wall"
+        if gap_mm:
+            how = f"Stand the robot with both ends of its {side} just {gap_mm:.0f} mm from a wall"
+        front = f"{stance.part(FRONT)} {stance.front_gap_mm / 10:.0f} cm from the corner"
+        self._place(f"{how},\nwith its {front}.", stance, then, taped=bool(gap_mm))
 
     def place_by_tape(self, front_mm: int) -> None:
-        self.say(
-            "\nPush the robot's left side flat against a wall, with the middle of its nose\n"
-            f"{front_mm} mm from the wall ahead. Measure that with a tape."
+        self._place_taped(
+            "Push the robot's left side flat against a wall, with the middle of its nose\n"
+            f"{front_mm} mm from the wall ahead. Measure that with a tape.",
+            Stance(front_mm, 0),
         )
-        if self._owner:
-            self._owner.place(front_mm, 0, taped=True)
-            self.say("(A simulated user has done that.)")
-        elif not self._ask("Stand back. Ready?"):
-            raise Declined("stopped at your word")
+
+    def point_by_tape(self, ranger: Sensor, range_mm: int, geometry: Geometry) -> None:
+        """The turret, if the ranger is on it, points ahead."""
+        deg = ranger.aim_deg
+        gap_mm = range_mm + ranger.toward_mm(deg) - geometry.extent_mm(deg)
+        self._place_taped(
+            f"Stand the robot so that {ranger.name} ({ranger.place}) looks squarely at a wall,\n"
+            f"with its lenses {range_mm} mm from it. Measure that with a tape.",
+            Stance(_CLEAR_MM, gap_mm, deg - 90),
+        )
 
     def hears(self, part: str, sound: Callable[[], object]) -> bool | None:
         """Whether `sound` made the part heard. None if nobody is there to say."""
@@ -68,14 +82,24 @@ class User:
             return self._owner.heard(part)
         return None if self._yes else self._ask(f"Did you hear the {part} just now?")
 
-    def _place(self, instruction: str, left_gap_mm: int, then: str) -> None:
-        self.say("\n" + instruction)
-        if self._owner:
-            self._owner.place(FRONT_GAP_MM, left_gap_mm)
-            self.say("(A simulated user has done that.)")
+    def _place(self, instruction: str, stance: Stance, then: str, taped: bool = False) -> None:
+        self._instruct(instruction, stance, taped)
         self.say(then)
         if not self._yes and not self._ask("Ready?"):
             raise Declined("stopped at your word")
+
+    def _place_taped(self, instruction: str, stance: Stance) -> None:
+        self._instruct(instruction, stance, taped=True)
+        if not self._owner and not self._ask("Stand back. Ready?"):
+            raise Declined("stopped at your word")
+
+    def _instruct(self, instruction: str, stance: Stance, taped: bool) -> None:
+        self.say("\n" + instruction)
+        if self._owner:
+            how = {"taped": taped, "facing_deg": stance.facing_deg, "mirrored": stance.mirrored}
+            unusual: dict[str, Any] = {key: value for key, value in how.items() if value}
+            self._owner.place(stance.front_gap_mm, stance.side_gap_mm, **unusual)
+            self.say("(A simulated user has done that.)")
 
     def _ask(self, question: str) -> bool:
         while True:

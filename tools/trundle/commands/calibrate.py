@@ -8,7 +8,7 @@ import click
 
 from trundle.calibrate.fit import Fit, curve_text
 from trundle.calibrate.lidar import calibrate_lidar
-from trundle.calibrate.procedure import STEPS, Calibration
+from trundle.calibrate.procedure import ALL_STEPS, STEPS, Calibration, impossible_steps
 from trundle.calibrate.results import Results
 from trundle.calibrate.round import STEPS as ROUND_STEPS
 from trundle.calibrate.round import calibrate_round
@@ -18,17 +18,21 @@ from trundle.check.user import User
 from trundle.check.workshop import Workshop
 from trundle.errors import BadInput
 from trundle.link import Link, open_link, port_option
+from trundle.link.connect import board_option, with_board
 
 _say = partial(click.echo, err=True)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-_EPILOG = "\b\nSteps, in order:\n" + "\n".join(f"  {k:9}{step.about}" for k, step in STEPS.items())
-_EPILOG += "\n\nOn board pico_lidar the one step is lidar: its range and angle."
-_EPILOG += f" On pico_sonar they are {', '.join(ROUND_STEPS)}, and you judge each by eye."
+_EPILOG = "\b\nSteps, in order:\n" + "\n".join(
+    f"  {k:9}{step.about}" for k, step in ALL_STEPS.items()
+)
+_EPILOG += "\n\nA robot has those that its parts allow. With a lidar the one step is lidar."
+_EPILOG += f" On two wheels they are {', '.join(ROUND_STEPS)}, and you judge each by eye."
 
 
 @click.command("calibrate", epilog=_EPILOG)
 @click.argument("steps", nargs=-1, metavar="[STEP]...")
 @port_option
+@board_option
 @click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in its corner.")
 @click.option(
     "--out", default="calibration", metavar="DIR", help="For plots. Default: calibration."
@@ -38,11 +42,12 @@ _EPILOG += f" On pico_sonar they are {', '.join(ROUND_STEPS)}, and you judge eac
 @click.option("--distance-unit", type=click.Choice(list(MM_PER_UNIT), case_sensitive=False))
 @click.option("--reading-unit", type=click.Choice(list(READING_UNITS), case_sensitive=False))
 @click.option("--series", type=click.IntRange(1), metavar="N", help="One series of the table.")
-@click.option("--ranger", type=click.IntRange(0, 3), metavar="0-3", help="Save it as this one's.")
+@click.option("--ranger", type=click.IntRange(0, 7), metavar="N", help="Save it as this one's.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each fit.")
 def command(
     steps: tuple[str, ...],
     port: str | None,
+    board: str | None,
     yes: bool,
     out: str,
     table: Path | None,
@@ -55,13 +60,13 @@ def command(
 ) -> int:
     """Measure the robot's own errors, plot each fit, and save them in its settings.
 
-    You put the robot down twice, in a corner with bare walls and a hard floor. It does the rest in
-    about ten minutes. `trundle calibrate ir --table FILE` needs no robot.
+    You put the robot down a few times, in a corner with bare walls and a hard floor. It does the
+    rest in about ten minutes. `trundle calibrate ir --table FILE` needs no robot.
     """
-    names = [step.lower() for step in steps]
+    names, port = [step.lower() for step in steps], with_board(port, board)
     for name in names:
-        if name not in (*STEPS, *ROUND_STEPS, "lidar"):
-            raise BadInput(f"no step {name!r}; choose from {', '.join(STEPS)}, lidar")
+        if name not in (*ALL_STEPS, *ROUND_STEPS, "lidar"):
+            raise BadInput(f"no step {name!r}; choose from {', '.join(ALL_STEPS)}, lidar")
     if table and set(names) - {"ir"}:
         raise BadInput("--table goes with the step ir alone: trundle calibrate ir --table FILE")
     if not table and {distance, distance_unit, reading_unit, series, ranger} != {None}:
@@ -86,8 +91,8 @@ def command(
                 _say("This simulated robot forgets its settings. To keep them: sim:flash=DIR")
             if link.status.get("profile") == "sonar":
                 return _measure_round(link, names or list(ROUND_STEPS), yes, results, as_json)
-            if strange := set(names) - {*STEPS, "lidar"}:
-                raise BadInput(f"only board pico_sonar has the step {min(strange)}")
+            if strange := set(names) - {*ALL_STEPS, "lidar"}:
+                raise BadInput(f"only a robot on two wheels has the step {min(strange)}")
             if link.status.get("profile") == "lidar" or "lidar" in names:
                 return _measure_lidar(link, names, yes, results, as_json)
             return _measure(link, names or list(STEPS), yes, results, as_json)
@@ -102,7 +107,10 @@ def _measure(link: Link, names: list[str], yes: bool, results: Results, as_json:
     for name, fit in Calibration(shop, User(link, _say, yes)).run(names):
         accepted[name] = not fit.problem
         _show_step(name, fit, before, link.now() - began_s, results, as_json)
-    left = [name for name in STEPS if name in names and not accepted.get(name)]
+    possible = [name for name in names if name not in impossible_steps(shop)]
+    if not possible and not accepted:
+        raise BadInput("this robot's parts allow none of those steps; see docs/calibration.md")
+    left = [name for name in ALL_STEPS if name in possible and not accepted.get(name)]
     _say(f"\nThat took the robot {(link.now() - began_s) / 60:.1f} minutes.")
     if left:
         _say(f"Steps that passed are saved. For the rest: trundle calibrate {' '.join(left)}")
@@ -114,9 +122,9 @@ def _measure(link: Link, names: list[str], yes: bool, results: Results, as_json:
 def _measure_lidar(link: Link, names: list[str], yes: bool, results: Results, as_json: bool) -> int:
     before, began_s = link.ask("get").pairs, link.now()
     if "lidar_gain" not in before:
-        raise BadInput("this robot has no lidar; flash it with --board pico_lidar")
+        raise BadInput("this robot has no lidar; flash it from a description that has one")
     if set(names) - {"lidar"}:
-        raise BadInput("this board has only the step lidar; for the others, flash --board pico")
+        raise BadInput("a robot with a lidar has only the step lidar; leave the others out")
     user = User(link, _say, yes)
     if not user.has_hands:
         raise BadInput("the step lidar needs someone to move the robot; leave out --yes")
@@ -197,7 +205,7 @@ def _save_table(fits: dict[int, TableFit], path: Path, ranger: int | None, port:
     if not good:
         raise BadInput(f"{path}: {next(iter(fits.values())).problem}")
     if ranger is None:
-        _say(f"To save a curve on the robot, add --ranger 0-3{' and --series N' * (len(fits) > 1)}")
+        _say(f"To save a curve on the robot, add --ranger N{' and --series N' * (len(fits) > 1)}")
         return 0
     if len(fits) > 1:
         raise BadInput(f"choose ranger {ranger}'s with --series: {', '.join(map(str, good))}")
@@ -206,9 +214,12 @@ def _save_table(fits: dict[int, TableFit], path: Path, ranger: int | None, port:
         options = "--distance-unit {} --reading-unit {}".format(*fit.units)
         raise BadInput(f"nothing is saved on assumed units; if they are right, add {options}")
     with open_link(port) as link:
-        if link.status.get("profile") in ("lidar", "sonar", "create"):
+        name, settings = f"ir{ranger}_curve", link.ask("get").pairs
+        if not (count := sum(f"ir{index}_curve" in settings for index in range(8))):
             raise BadInput("this robot reads no IR ranger, so it has no curve to save")
-        shop, name = Workshop(link), f"ir{ranger}_curve"
+        if name not in settings:
+            raise BadInput(f"this robot has no IR ranger {ranger}; choose from 0 to {count - 1}")
+        shop = Workshop(link)
         before = shop.settings[name]
         shop.set({name: curve_text(fit.curve)})
         shop.save()

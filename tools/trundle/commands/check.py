@@ -14,21 +14,23 @@ from trundle.check.round import check_round
 from trundle.check.user import User
 from trundle.check.workshop import Workshop
 from trundle.link import Link, open_link, port_option
+from trundle.link.connect import board_option, with_board
 
 
 @click.command("check")
 @port_option
+@board_option
 @click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in its corner.")
 @click.option("--mend", is_flag=True, help="Correct reversed motors in the robot's settings.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each part.")
-def command(port: str | None, yes: bool, mend: bool, as_json: bool) -> int:
+def command(port: str | None, board: str | None, yes: bool, mend: bool, as_json: bool) -> int:
     """Test every part of the robot, and say how to mend what is wrong.
 
     It needs a corner with bare walls and a hard floor, and asks before anything moves.
     """
     say = partial(click.echo, err=True)
     verdicts = []
-    with open_link(port) as link:
+    with open_link(with_board(port, board)) as link:
         for finding in _findings(link, User(link, say, yes), mend):
             verdicts.append(finding.verdict)
             click.echo(json.dumps(finding.record()) if as_json else "\n".join(finding.lines()))

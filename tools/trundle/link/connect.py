@@ -22,6 +22,15 @@ port_option = click.option(
     metavar="PORT",
     help="Such as /dev/rfcomm0, COM5, sim or sim:world=ell,seed=3. Default: the board on USB.",
 )
+board_option = click.option("--board", metavar="NAME|FILE", help="With --port sim: which robot.")
+
+
+def with_board(port: str | None, board: str | None) -> str | None:
+    if board and port and port.partition(":")[0].lower() == "sim":
+        return f"sim:{port.partition(':')[2]},board={board}"
+    if board:
+        notes.warn("--board is for --port sim; a real robot tells of its own parts")
+    return port
 
 
 def open_link(

@@ -1,5 +1,6 @@
 """The person beside a simulated robot, who does as asked, by eye."""
 
+import cmath
 import math
 
 import shapely
@@ -24,27 +25,34 @@ class Owner:
         self._seen: set[str] = set()
 
     def place(
-        self, front_mm: float, left_mm: float, taped: bool = False, *, mirrored: bool = False
+        self,
+        front_mm: float,
+        left_mm: float,
+        taped: bool = False,
+        *,
+        mirrored: bool = False,
+        facing_deg: float = 0,
     ) -> None:
-        """Gaps from the nose and from the left side. With none on the left, the wall squares it.
+        """Gaps from the nose and from the left side. That side's wall, or a tape, squares it.
 
-        In a `mirrored` corner, that side and its wall are on the right.
+        In a `mirrored` corner, that side and its wall are on the right. `facing_deg` is the
+        direction on the body that stands for its nose.
         """
         body = self._session.world.body
-        footprint, side = body.footprint, -1 if mirrored else 1
+        side, facing = -1 if mirrored else 1, math.radians(facing_deg)
+        outline_mm = body.footprint.outline() @ (1, 1j) * cmath.exp(-1j * facing)
+        heading = self._off_by(_SLOPPY_RAD if left_mm and not taped else _FLUSH_RAD)
         if left_mm:
-            heading = self._off_by(_SLOPPY_RAD)
-            y = -(footprint.half_width + left_mm + self._off_by(_SLOPPY_MM))
+            gap_mm = left_mm + self._off_by(_TAPED_MM if taped else _SLOPPY_MM)
         else:
-            heading = self._off_by(_FLUSH_RAD)
-            swing_mm = (footprint.half_length + abs(footprint.centre_x)) * abs(heading)
-            y = -(footprint.half_width + swing_mm + 0.5)
-        x = y * self._lean - (footprint.nose + front_mm)
+            gap_mm = abs(outline_mm.real).max() * abs(heading) + 0.5
+        y = -float((side * outline_mm.imag).max() + gap_mm)
+        x = y * self._lean - (float(outline_mm.real.max()) + front_mm)
         x -= self._off_by(_TAPED_MM if taped else _SLOPPY_MM)
         # A cleared corner at the origin, whose side wall runs along -x.
         outline = [(0, 0), (-2000, 0), (-2000, -1200 * side), (-1200 * self._lean, -1200 * side)]
         body.refurnish(Room("corner", shapely.Polygon(outline)))
-        body.place((x, y * side, heading * side))
+        body.place((x, y * side, heading * side - facing))
         self._session.advance(_HANDLING_S)
 
     def listen(self, seconds: float) -> None:
