@@ -49,3 +49,21 @@ def test_cover_shows_what_its_first_spin_saw():
         desk = Desk(link, "start snapshot_s=0")
         desk.orders.put("start")
         turn_until(desk, lambda: desk._scene.map.walls, 9)
+
+
+def test_the_page_is_told_of_the_robot_and_may_choose_among_its_missions(unlike_pico, tmp_path):
+    with open_link(f"sim:board={unlike_pico['disc']}") as link:
+        journal = Journal(tmp_path)
+        desk = Desk(link, "start cover wall_gap_mm=20", journal)
+        for order in ("mission hill", "mission bounce", "start"):
+            desk.orders.put(order)
+        turn_until(desk, lambda: len(desk._scene.path) > 3, 5)
+        with desk.feed.join() as reader:
+            told = {event["type"]: event for event in reader.past}
+        journal.close()
+    assert told["offer"]["mission"] == told["state"]["mission"] == "bounce"
+    assert "hill" not in told["offer"]["missions"] and "drive" in told["offer"]["commands"]
+    assert (told["body"]["width"], told["body"]["round"]) == (280, True)
+    assert told["body"]["sensors"][1:] == (("sonar", -130, 0, 180_000), ("sonar", 0, 130, 90_000))
+    (report,) = journal.reports.values()
+    assert report.scene.shape.event() | {"t": told["body"]["t"]} == told["body"]

@@ -5,18 +5,22 @@ from pathlib import Path
 
 import click
 
+from trundle.errors import BadInput
+from trundle.image.missions import default_mission
 from trundle.link import Link, Message, open_link, port_option
+from trundle.link.connect import board_option, with_board
 from trundle.live.options import page_options
 from trundle.live.show import show_robot
 from trundle.logbook.folder import describe
 from trundle.logbook.journal import Journal
-from trundle.logbook.start import start_command
+from trundle.logbook.start import ask_offer, start_command
 from trundle.notes import warn
 
 
 @click.command("run")
-@click.argument("mission", default="cover")
+@click.argument("mission", required=False)
 @port_option
+@board_option
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="For these runs alone.")
 @click.option("--start", "at_once", is_flag=True, help="Do not wait for the Start button.")
 @click.option("--no-page", is_flag=True, help="Start at once, and end when the run does.")
@@ -30,8 +34,9 @@ from trundle.notes import warn
 )
 @page_options
 def command(
-    mission: str,
+    mission: str | None,
     port: str | None,
+    board: str | None,
     settings: tuple[str, ...],
     at_once: bool,
     no_page: bool,
@@ -40,10 +45,12 @@ def command(
     page_port: int | None,
     no_browser: bool,
 ) -> int:
-    """Open the live page of a robot, where Start runs MISSION (default: cover)."""
-    start = start_command(mission, settings)
+    """Open the live page of a robot, where Start runs MISSION (default: cover, if it can)."""
+    start, port = start_command(mission or "cover", settings), with_board(port, board)
     with_page = not (no_page or as_json)
     with open_link(port, realtime=with_page) as link:
+        if offer := ask_offer(link):
+            start = start_command(_offered(mission, offer.missions), settings)
         if not with_page:
             return _run_once(link, start, out, as_json)
         show_robot(
@@ -56,6 +63,16 @@ def command(
             reopen=lambda: open_link(port, realtime=True),
         )
     return 0
+
+
+def _offered(mission: str | None, missions: list[str]) -> str:
+    mission = mission.lower() if mission else default_mission(missions)
+    if mission not in missions:
+        others = f"choose from {', '.join(missions)}, or " * bool(missions)
+        raise BadInput(
+            f"this robot has no mission {mission}; {others}ask trundle board what it lacks"
+        )
+    return mission
 
 
 def _run_once(link: Link, start: str, out: Path, as_json: bool) -> int:

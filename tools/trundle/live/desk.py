@@ -1,5 +1,6 @@
 """Sits between a robot and the page: lines go one way, and commands the other."""
 
+import contextlib
 import re
 import threading
 import time
@@ -8,11 +9,14 @@ from dataclasses import asdict
 
 from trundle.errors import TrundleError
 from trundle.image.build import mission_names
-from trundle.link import Link, LinkLost, Message, Silent
+from trundle.image.missions import default_mission
+from trundle.link import Link, LinkLost, Message, Refused, Silent
 from trundle.live.feed import Feed
 from trundle.live.orders import Orders
 from trundle.logbook.journal import Journal
 from trundle.logbook.scene import Scene
+from trundle.logbook.shape import Shape
+from trundle.logbook.start import Offer, ask_offer
 
 _POLL_S = 2.0  # an idle robot says nothing unasked
 _SILENT_S = 3.5
@@ -37,13 +41,23 @@ class Desk:
         self.leaving = threading.Event()
         self._start, self._journal, self._reopen = start, journal, reopen
         self._scene = Scene()
-        self._to_goals = start.split()[1:2] == ["goto"]
+        self._offer: Offer | None = None
+        self._asked = False
         self.feed.publish({"type": "goals", "wanted": self._to_goals})
         self._linked: bool | None = None
         self._heard_s = self._polled_s = 0.0
         self._map_due_s = 0.0  # a start wipes the map, so it waits for the last one to come
         self._starting = self._map_is_stale = False
         self._adopt(link)
+
+    @property
+    def _mission(self) -> str:
+        """Empty for the robot's default."""
+        return next((word for word in self._start.split()[1:2] if "=" not in word), "")
+
+    @property
+    def _to_goals(self) -> bool:
+        return self._mission == "goto"
 
     def serve(self) -> None:
         """Until `leaving` is set, or an exception such as Ctrl-C."""
@@ -60,6 +74,9 @@ class Desk:
     def _turn(self) -> None:
         link = self.link
         for command in self.orders.take():
+            if command.startswith("mission "):
+                self._choose(command.split()[1])
+                continue
             if command.startswith("goto") and self._to_goals:
                 self._start = re.sub(" [xy]_mm=[^ ]*", "", self._start)
                 self._start += " x_mm={} y_mm={}".format(*command.split()[1:])
@@ -87,7 +104,35 @@ class Desk:
         if now - max(self._heard_s, self._polled_s) > _POLL_S:
             self._polled_s = now
             link.send("status")
+            if not self._asked and self._scene.state == "IDLE" and not self._starting:
+                self._learn_robot()
         self._show_link(now - self._heard_s < _SILENT_S)
+
+    def _learn_robot(self) -> None:
+        """A robot in a run answers neither question."""
+        self._asked, self._offer = True, ask_offer(self.link)
+        with contextlib.suppress(Refused):
+            if self._scene.shape == Shape():  # or the journal has just asked
+                self.link.ask("chassis")  # the scene hears the answer
+        self._show_offer()
+
+    def _choose(self, mission: str) -> None:
+        if self._offer and mission in self._offer.missions and self._scene.state == "IDLE":
+            settings = re.findall(r" (?![xy]_mm=)\w+=\S+", self._start)
+            self._start = f"start {mission}" + "".join(settings)
+            self.feed.publish({"type": "goals", "wanted": self._to_goals})
+            self._ask_for_floor()
+        self._show_offer()
+
+    def _show_offer(self) -> None:
+        if offer := self._offer:
+            mission = self._mission or default_mission(offer.missions)
+            self.feed.publish({"type": "offer", **offer._asdict(), "mission": mission})
+
+    def _ask_for_floor(self) -> None:
+        command = "chart show" if self._to_goals else "zones"
+        if not self._offer or command.split()[0] in self._offer.commands:
+            self.link.send(command)
 
     def _freshen_map(self, message: Message | None) -> None:
         scene = self._scene
@@ -105,8 +150,10 @@ class Desk:
         if self._journal:
             self._journal.follow(link)
         status = link.ask("status").pairs
+        self._asked = False
         if status.get("state") == "IDLE":
-            link.send("chart show" if self._to_goals else "zones")
+            self._learn_robot()
+            self._ask_for_floor()
         if status.get("mission") in mission_names():
             link.send("map")
         self._show_link(True)

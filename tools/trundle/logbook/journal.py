@@ -30,7 +30,7 @@ class Journal:
         self._link: Link | None = None
         self._folder: RunFolder | None = None
         self._start_s = 0.0
-        self._last_command = ""
+        self._last_command = self._chassis = ""
         self._earlier_contacts = 0
         self._unsaved = self._restore_record = False
         # A picture takes a second to draw, and the robot may be moving again by then.
@@ -42,6 +42,8 @@ class Journal:
         self._link = link
         link.on_line.append(self._heard)
         link.on_command.append(self._typed)
+        with contextlib.suppress(Refused):  # it is in a run, or has no such command
+            self._chassis = link.ask("chassis").text
         self.ask_for_trace()
 
     def ask_for_trace(self) -> None:
@@ -85,6 +87,8 @@ class Journal:
             self._folder, self._start_s = RunFolder(self._parent), link.now()
             self._unsaved = True
             self._earlier_contacts = self._contacts()
+            if self._chassis:
+                self._add(self._chassis, typed=False)
             if begins and self._last_command:
                 self._add(self._last_command, typed=True)
             if self._opened:

@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from trundle.lidar import lines
 from trundle.logbook.scene import Pose, Scene
+from trundle.logbook.shape import Shape
 
 CELL_MM = 20
 OCCUPIED, UNKNOWN, FREE = 0, 205, 254
@@ -17,12 +18,16 @@ _MARGIN_MM = 300
 _GAP_CELLS = 5  # half of a gap that the robot could not pass
 
 
-def footprint(pose: Pose, body_mm: tuple[int, int]) -> list[tuple[float, float]]:
+def footprint(pose: Pose, body_mm: tuple[int, int] | Shape) -> list[tuple[float, float]]:
+    shape = body_mm if isinstance(body_mm, Shape) else Shape(*body_mm)
+    return [on_floor(pose, x, y) for x, y in shape.outline()]
+
+
+def on_floor(pose: Pose, x_mm: float, y_mm: float) -> tuple[float, float]:
+    """A point of the body."""
     angle = math.radians(pose.heading_mdeg / 1000)
     cos, sin = math.cos(angle), math.sin(angle)
-    half_x, half_y = body_mm[0] / 2, body_mm[1] / 2
-    corners = (half_x, half_y), (-half_x, half_y), (-half_x, -half_y), (half_x, -half_y)
-    return [(pose.x_mm + x * cos - y * sin, pose.y_mm + x * sin + y * cos) for x, y in corners]
+    return pose.x_mm + x_mm * cos - y_mm * sin, pose.y_mm + x_mm * sin + y_mm * cos
 
 
 class Grid:
@@ -83,7 +88,7 @@ class Grid:
         image = Image.new("1", self.size)
         pen = ImageDraw.Draw(image)
         for pose in scene.path:
-            pen.polygon([self._cell(x, y) for x, y in footprint(pose, scene.body_mm)], 1)
+            pen.polygon([self._cell(x, y) for x, y in footprint(pose, scene.shape)], 1)
         return np.array(image)
 
 

@@ -1,14 +1,19 @@
 """Draws what the robot believed: its map, its path and the floor that it swept."""
 
+import cmath
+import math
+
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from trundle.logbook.occupancy import CELL_MM, OCCUPIED, UNKNOWN, Grid, footprint
+from trundle.logbook.occupancy import CELL_MM, OCCUPIED, UNKNOWN, Grid, footprint, on_floor
 from trundle.logbook.scene import Scene
 
 _INK, _PATH, _SWEPT, _OBJECT = "#1f2933", "#0f766e", "#c4ebe2", "#d97706"
+_SENSORS = {"ir": "#db2777", "lidar": "#db2777", "sonar": "#2563eb"}
+_AIM_MM = 45
 _ZONES = {"keep_out": "#dc2626", "area": "#2563eb"}
 
 
@@ -26,7 +31,7 @@ def draw(scene: Scene, grid: Grid, title: str) -> Figure:
         origin="lower",
         extent=(left, right, bottom, top),
     )
-    prints = [footprint(pose, scene.body_mm) for pose in scene.path]
+    prints = [footprint(pose, scene.shape) for pose in scene.path]
     axes.add_collection(PolyCollection(prints, color=_SWEPT, linewidth=0))
     axes.plot([p.x_mm for p in scene.path], [p.y_mm for p in scene.path], color=_PATH, lw=1)
     for x0, y0, x1, y1 in scene.map.walls:
@@ -42,6 +47,13 @@ def draw(scene: Scene, grid: Grid, title: str) -> Figure:
     axes.plot(0, 0, "o", color=_PATH, markerfacecolor="white")
     if prints:
         axes.add_patch(Polygon(prints[-1], fill=False, color=_INK, zorder=4))
+        for kind, x, y, mdeg in scene.shape.sensors:
+            aim = cmath.rect(_AIM_MM * (kind != "lidar"), math.radians(mdeg / 1000))
+            ends = (
+                on_floor(scene.path[-1], x, y),
+                on_floor(scene.path[-1], x + aim.real, y + aim.imag),
+            )
+            axes.plot(*zip(*ends), "o-", color=_SENSORS[kind], ms=3, markevery=[0], lw=1, zorder=5)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(lambda mm, _: f"{mm / 1000:g} m")

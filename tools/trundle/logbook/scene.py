@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 from trundle.lidar.lines import Tile, parse_scan, parse_tile
 from trundle.link.message import ENDINGS, Message
 from trundle.logbook.rays import Rays
+from trundle.logbook.shape import KIT_BODY_MM as KIT_BODY_MM
+from trundle.logbook.shape import ROUND_SHAPES, Shape, shape_in_answer
 from trundle.logbook.trace import begins_trace
 
 ERRANDS = ("move", "strafe", "turn", "scan", "home", "drive")  # these keep the map
-KIT_BODY_MM = (230, 210)
 _REACH_MM = 30_000  # beyond any map: a number past this was garbled
 _MOST_ITEMS = 5000  # of one kind in a snapshot
 _CORNERS = ("x0_mm", "y0_mm", "x1_mm", "y1_mm")
@@ -20,7 +21,6 @@ _SHAPES = {
     "corner": ("x_mm", "y_mm"),
     "object": ("x_mm", "y_mm", "radius_mm", "confirmed"),
 }
-_ROUND_MM = {"sonar": 200, "create": 340}  # across the robots that are round, by profile
 _PLACES = ("junction", "dead_end", "alcove", "door_shut", "door_open")
 _DOT = re.compile(r"(-?[0-9]{1,9}),(-?[0-9]{1,9})")
 _LISTS = {"plan": _DOT, "particles": re.compile(_DOT.pattern + ",[0-9]{1,3}")}
@@ -60,10 +60,14 @@ class Scene:
     def __init__(self) -> None:
         self.state = "IDLE"
         self.zones: list[Zone] = []
-        self.body_mm = KIT_BODY_MM
+        self.shape = Shape()
         self.battery_mv: int | None = None
         self._listed: list[Zone] = []
         self._forget()
+
+    @property
+    def body_mm(self) -> tuple[int, int]:
+        return self.shape.length, self.shape.width
 
     @property
     def is_hearing_map(self) -> bool:
@@ -110,6 +114,8 @@ class Scene:
             return self._state(pairs.get("name", "")[:40])
         if word == "ok":
             return self._answer(message)
+        if word == "body":  # the simulator's note, in a log with no trace
+            return self._take_shape(shape_in_answer(message))
         if word in ENDINGS:
             return self._end(message)
         if word in ("error", "warning"):
@@ -121,11 +127,14 @@ class Scene:
 
     def _trace(self, message: Message) -> list[Event]:
         self._rays.read(message.text)
-        body_mm = self._rays.body_mm
-        if not body_mm or body_mm == self.body_mm or not 0 < min(body_mm) <= max(body_mm) < 2000:
+        # Only a line with events in it can describe the robot.
+        return self._take_shape(self._rays.shape) if "(" in message.text else []
+
+    def _take_shape(self, shape: Shape | None) -> list[Event]:
+        if not shape or shape == self.shape or not shape.is_believable:
             return []
-        self.body_mm = body_mm
-        return [{"type": "body", "length": body_mm[0], "width": body_mm[1]}]
+        self.shape = shape
+        return [shape.event()]
 
     def _pose(self, message: Message, seconds: float) -> list[Event]:
         numbers = message.numbers("x_mm", "y_mm", "heading_mdeg")
@@ -141,7 +150,7 @@ class Scene:
 
     def _battery(self, message: Message) -> list[Event]:
         mv = message.numbers("battery_mv")
-        if not mv or mv[0] == self.battery_mv:
+        if not mv or mv[0] == (self.battery_mv or 0):  # a robot with no gauge says 0
             return []
         self.battery_mv = mv[0]
         return [{"type": "battery", "mv": mv[0]}]
@@ -157,8 +166,9 @@ class Scene:
             events += self._state(pairs["state"][:40])
         elif "mission" in pairs and self.state == "IDLE":
             events += self._state("SETTLING")
-        if across_mm := _ROUND_MM.get(pairs.get("profile", "")):
-            events.append({"type": "body", "length": across_mm, "width": across_mm, "round": True})
+        if self.shape == Shape():
+            events += self._take_shape(ROUND_SHAPES.get(pairs.get("profile", "")))
+        events += self._take_shape(shape_in_answer(message))
         if count := message.numbers("zones"):
             newest = list(dict.fromkeys(reversed(self._listed)))  # a snapshot may repeat some
             events.append(self._zones(newest[: count[0]][::-1]))

@@ -1,10 +1,29 @@
 """The line that starts a mission, from a command line's words."""
 
+import contextlib
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from trundle.errors import BadInput
 from trundle.image.build import mission_names
+from trundle.link import Link, Refused
+
+
+class Offer(NamedTuple):
+    """What one robot can do."""
+
+    commands: list[str]
+    missions: list[str]
+
+
+def ask_offer(link: Link) -> Offer | None:
+    """None while the robot is in a run."""
+    with contextlib.suppress(Refused):
+        pairs = link.ask("help stop").pairs  # any topic ends with both lists
+        commands, missions = (re.findall(r"\w+", pairs.get(key, "")) for key in Offer._fields)
+        return Offer(commands, missions) if commands else None
+    return None
 
 
 def start_command(mission: str, settings: Sequence[str]) -> str:

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from trundle.description import Description
 from trundle.logbook.folder import RunFolder
 from trundle.logbook.log import Entry
+from trundle.logbook.trace import begins_trace
 from trundle.sim.devices.port import Line
 from trundle.sim.record import Record
 from trundle.sim.scores.summary import Result
@@ -18,6 +20,8 @@ def save_run(out: Path, record: Record, result: Result, picture: Figure) -> None
     rows = [(t_us, "typed", text) for t_us, text in record.typed]
     rows += [(t_us, "heard", text) for t_us, text in _heard(record)]
     rows += [(t_us, "remark", "! contact") for t_us, _ in world.body.contacts]
+    if not any(begins_trace(text) for _, _, text in rows):  # which would give the body
+        rows.append((min(rows)[0], "heard", _body_line(world.description)))
     for t_us, kind, text in sorted(rows, key=lambda row: row[0]):
         seconds = (t_us - record.start_us) / 1e6
         if kind == "remark":
@@ -26,6 +30,14 @@ def save_run(out: Path, record: Record, result: Result, picture: Figure) -> None
             folder.add(Entry(seconds, text, kind == "typed"))
     folder.close()
     folder.report(result).save(picture)
+
+
+def _body_line(robot: Description) -> str:
+    body = robot.body
+    return (
+        f"body length_mm={body.length_mm:.0f} width_mm={body.width_mm:.0f} round={body.round:d} "
+        f"centre_x_mm={body.centre_x_mm:.0f} holonomic={robot.drive.kind == 'mecanum':d}"
+    )
 
 
 def _heard(record: Record) -> list[Line]:

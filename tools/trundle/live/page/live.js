@@ -5,9 +5,11 @@ import { element, showPanel } from "./panel.js";
 
 const RETRY_MS = 700;
 const TOOLS = { keepout: "keep_out", area: "area" }; // each button's command, and its kind of zone
+const NEEDS = { home: "home", driving: "drive", zones: "keepout" }; // the command behind each control
 
 export function goLive(scene, map) {
   let connected = false;
+  let shownOffer = null;
   const driver = new Driver(send);
 
   async function send(command) {
@@ -49,11 +51,24 @@ export function goLive(scene, map) {
     return "Zones are measured from where the robot starts. Send it home before the next run.";
   }
 
+  function showOffer(free) {
+    const menu = element("mission");
+    if (scene.offer !== shownOffer) {
+      shownOffer = scene.offer;
+      const { missions = [], mission } = scene.offer ?? {};
+      menu.replaceChildren(...missions.map((name) => new Option(name, name, false, name === mission)));
+    }
+    menu.hidden = menu.length < 2;
+    menu.disabled = !free || !scene.idle;
+    for (const [id, command] of Object.entries(NEEDS)) element(id).hidden = !scene.obeys(command);
+  }
+
   function show() {
     const free = !trouble() && scene.drivable;
     const paused = scene.state === "PAUSED";
     if (!free) map.tool = null;
-    driver.enabled = free && !scene.wantsGoals;
+    showOffer(free);
+    driver.enabled = free && !scene.wantsGoals && scene.obeys("drive");
     element("start").disabled = !free;
     element("home").disabled = Boolean(trouble()) || !scene.path.length;
     element("pause").disabled = Boolean(trouble()) || scene.drivable;
@@ -86,6 +101,10 @@ export function goLive(scene, map) {
   }
 
   element("start").onclick = () => begin("start");
+  element("mission").onchange = ({ target }) => {
+    target.blur(); // or the driving keys would choose again
+    send(`mission ${target.value}`);
+  };
   element("home").onclick = () => begin("home");
   element("pause").onclick = () => send("pause");
   element("resume").onclick = () => send("resume");

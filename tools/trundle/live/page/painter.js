@@ -4,6 +4,7 @@ const COLOURS = [
   "card", "grid", "line", "ink", "faint", "accent", "swept", "object", "ir", "sonar", "danger", "area",
 ];
 const SONAR_HALF_RAD = 0.26;
+const SENSOR_MM = { ir: 8, sonar: 10, lidar: 30 }; // the radius of its mark
 // In a maze: each kind's sign and colour, as in the legend.
 const PLACES = {
   junction: ["+", "area"],
@@ -13,6 +14,11 @@ const PLACES = {
   door_open: ["✓", "accent"],
 };
 const radians = (mdeg) => (mdeg * Math.PI) / 180000;
+
+function outline(pen, { length, width, round, centre }, cornerMm) {
+  pen.beginPath();
+  pen.roundRect(centre - length / 2, -width / 2, length, width, round ? width / 2 : cornerMm);
+}
 
 export class Painter {
   #pen;
@@ -130,7 +136,7 @@ export class Painter {
   #swept({ path, body }) {
     const floor = this.#floor;
     const { x, y, scale, width, height } = this.#view;
-    const key = [x, y, scale, width, height, devicePixelRatio, this.#colour.swept].join();
+    const key = [x, y, scale, width, height, devicePixelRatio, this.#colour.swept, JSON.stringify(body)].join();
     if (key !== floor.key || path !== floor.path) {
       Object.assign(floor, { key, path, done: 0 });
       this.#wipe(floor.pen);
@@ -141,7 +147,8 @@ export class Painter {
       floor.pen.save();
       floor.pen.translate(pose.x, pose.y);
       floor.pen.rotate(radians(pose.heading));
-      floor.pen.fillRect(-body.length / 2, -body.width / 2, body.length, body.width);
+      outline(floor.pen, body, 0);
+      floor.pen.fill();
       floor.pen.restore();
     }
     this.#pen.resetTransform();
@@ -249,36 +256,49 @@ export class Painter {
     }
   }
 
-  #robot(pose, { length, width, round }, sensing) {
+  #robot(pose, body, sensing) {
     const pen = this.#pen;
+    const { length, width, holonomic, centre, sensors } = body;
     pen.save();
     pen.translate(pose.x, pose.y);
     pen.rotate(radians(pose.heading));
-    pen.beginPath();
-    pen.roundRect(-length / 2, -width / 2, length, width, width / (round ? 2 : 9));
+    outline(pen, body, width / 9);
     this.#fill("card", 0.92);
     this.#stroke("accent", 2);
     pen.beginPath();
-    const wheels = round ? [[0, 1], [0, -1]] : [[1, 1], [1, -1], [-1, 1], [-1, -1]];
+    const wheels = holonomic ? [[1, 1], [1, -1], [-1, 1], [-1, -1]] : [[0, 1], [0, -1]];
+    const inset = body.round && holonomic ? 0.75 : 1;
     for (const [ahead, left] of wheels) {
-      const [x, y] = [ahead * 0.27 - 0.12, left * 0.39 - 0.055];
+      const [x, y] = [ahead * inset * 0.27 - 0.12, left * inset * 0.39 - 0.055];
       pen.roundRect(x * length, y * width, length * 0.24, width * 0.11, width / 30);
     }
     this.#fill("faint");
     pen.beginPath();
     for (const [x, y] of [[0.26, 0], [-0.14, 0.18], [-0.05, 0], [-0.14, -0.18]]) {
-      pen.lineTo(x * length, y * width);
+      pen.lineTo(centre + x * length, y * width);
     }
     this.#fill("accent");
+    sensors.forEach((sensor) => this.#sensor(sensor));
     if (sensing) pose.rays.forEach((ray) => this.#ray(ray));
     pen.restore();
+  }
+
+  #sensor([kind, x, y, mdeg]) {
+    const [colour, radius] = [kind === "sonar" ? "sonar" : "ir", SENSOR_MM[kind]];
+    this.#circles([[x, y]], radius);
+    this.#fill(colour, kind === "lidar" ? 0.4 : 1);
+    if (kind === "lidar") return;
+    const [dx, dy] = [Math.cos, Math.sin].map((part) => 3 * radius * part(radians(mdeg)));
+    this.#lines([[x, y, x + dx, y + dy]]);
+    this.#stroke(colour, 1.5);
   }
 
   #ray([kind, x0, y0, x1, y1, hit]) {
     const pen = this.#pen;
     if (kind === "sonar") {
       pen.beginPath();
-      pen.arc(x0, y0, Math.abs(x1 - x0), -SONAR_HALF_RAD, SONAR_HALF_RAD);
+      const aim = Math.atan2(y1 - y0, x1 - x0);
+      pen.arc(x0, y0, Math.hypot(x1 - x0, y1 - y0), aim - SONAR_HALF_RAD, aim + SONAR_HALF_RAD);
       this.#stroke("sonar", 1.5);
       pen.lineTo(x0, y0);
       this.#fill("sonar", 0.08);

@@ -35,7 +35,8 @@ export function showPanel(scene, trouble) {
   say("position", pose && `${metres(pose.x)}, ${metres(pose.y)} m, ${degrees}°`);
 
   for (const key of document.querySelectorAll("[data-lidar]")) {
-    key.hidden = key.dataset.lidar !== String(scene.hasLidar);
+    const lacking = !scene.hasLidar && !scene.mayHave(key.className);
+    key.hidden = lacking || key.dataset.lidar !== String(scene.hasLidar);
   }
 
   for (const key of document.querySelectorAll("#legend .place")) key.hidden = !scene.map.places.length;

@@ -12,7 +12,8 @@ export class Scene {
     this.mission = "";
     this.linked = true;
     this.batteryMv = null;
-    this.body = { length: 230, width: 210 };
+    this.body = { length: 230, width: 210, round: false, centre: 0, holonomic: true, sensors: [] };
+    this.offer = null; // the robot's commands and missions, once it has said
     this.zones = [];
     this.wantsGoals = false;
     this.notes = [];
@@ -24,7 +25,18 @@ export class Scene {
   }
 
   get hasLidar() {
-    return this.scan.length + this.map.tiles.length > 0;
+    const fitted = this.body.sensors.some(([kind]) => kind === "lidar");
+    return fitted || this.scan.length + this.map.tiles.length > 0;
+  }
+
+  // Until the robot has told of its sensors, it may have any.
+  mayHave(kind) {
+    const { sensors } = this.body;
+    return !sensors.length || sensors.some(([each]) => each === kind);
+  }
+
+  obeys(command) {
+    return this.offer?.commands.includes(command) ?? true;
   }
 
   get goesToGoals() {
@@ -50,6 +62,7 @@ export class Scene {
       case "coverage": this.share = event.share; break;
       case "battery": this.batteryMv = event.mv; break;
       case "body": this.body = event; break;
+      case "offer": this.offer = event; break;
       case "zones": this.zones = event.zones; break;
       case "goals": this.wantsGoals = event.wanted; break;
       case "link": this.linked = event.up; break;
@@ -69,7 +82,7 @@ export class Scene {
       box[2] = Math.max(box[2], x + reach);
       box[3] = Math.max(box[3], y + reach);
     };
-    for (const { x, y } of this.path) take(x, y, this.body.length * 0.7);
+    for (const { x, y } of this.path) take(x, y, Math.max(this.body.length, this.body.width) * 0.7);
     for (const [x, y] of [...this.map.dots, ...this.scan]) take(x, y);
     for (const [x, y] of this.map.tiles) take(x + 256, y + 256, 128);
     for (const [x, y, radius] of this.map.objects) take(x, y, radius);
