@@ -3,6 +3,7 @@
 # file boards/i2c_rescue.py
 # file boards/pico.py
 # file boards/rp2.py
+# file boards/unwired.py
 # file boards/vacuum.py
 # file control/chassis.py
 # file control/field_of_view.py
@@ -57,6 +58,7 @@
 # file firmware/standby/change.py
 # file firmware/standby/explain.py
 # file firmware/standby/faults.py
+# file firmware/standby/geometry.py
 # file firmware/standby/goto.py
 # file firmware/standby/launch.py
 # file firmware/standby/manual.py
