@@ -41,20 +41,65 @@ def test_the_simulated_world_shares_nothing_with_the_robot():
     assert not [p.name for p in paths if "robot_module" in p.read_text(encoding="utf-8")]
 
 
-def test_no_modules_import_each_other_in_a_ring():
-    """Imports for the type checker alone, or inside a function, do not count."""
-    folders = [(ROOT, folder) for folder in MAY_IMPORT] + [(ROOT / "tools", "trundle")]
+def needs_of(sources):
+    """Every import counts: those for the type checker alone, and those inside a function, too."""
     needs = {}
-    for root, path in ((top, p) for top, name in folders for p in (top / name).rglob("*.py")):
-        module = ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
-        needs[module] = {
-            name
-            for node in ast.parse(path.read_text(encoding="utf-8")).body
-            if isinstance(node, ast.ImportFrom)
-            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
-        } - {module}
-    order = list(graphlib.TopologicalSorter(needs).static_order())
-    assert order.index("fsm.machine") < order.index("fsm.hill")
+    for module, text in sources.items():
+        names = set()
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                inner = (f"{node.module}.{alias.name}" for alias in node.names)
+                names |= {name if name in sources else node.module for name in inner}
+        needs[module] = names & sources.keys() - {module}
+    return needs
+
+
+def needs_under(root, folders):
+    paths = (path for folder in folders for path in (root / folder).rglob("*.py"))
+    names = {".".join(path.relative_to(root).with_suffix("").parts): path for path in paths}
+    return needs_of(
+        {name.removesuffix(".__init__"): path.read_text("utf-8") for name, path in names.items()}
+    )
+
+
+def ring_in(needs):
+    try:
+        graphlib.TopologicalSorter(needs).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+@pytest.mark.parametrize(
+    "back", ["import a", "if TYPE_CHECKING:\n from a import A", "def late():\n from a import A"]
+)
+def test_a_ring_is_found_however_it_is_closed(back):
+    assert set(ring_in(needs_of({"a": "from p import b", "p.b": back}))) == {"a", "p.b"}
+
+
+def test_the_robot_has_no_ring_of_imports():
+    needs = needs_under(ROOT, MAY_IMPORT)
+    assert "fsm.machine" in needs["fsm.hill"]
+    assert ring_in(needs) is None
+
+
+def test_the_laptop_has_no_ring_of_imports():
+    needs = needs_under(ROOT / "tools", ["trundle"])
+    assert "trundle.sim.world" in needs["trundle.sim.session"]
+    assert ring_in(needs) is None
+
+
+@pytest.mark.parametrize("folder", ["devices", "worlds", "scores"])
+def test_the_simulators_models_import_nothing_that_runs_them(folder):
+    above = re.compile(
+        r"trundle\.(?!sim\.|description|errors|moves|text)"
+        r"|trundle\.sim\.(world|session|run|batch|laptop|chip|stages|pictures)\b"
+    )
+    needs = needs_under(ROOT / "tools", ["trundle"])
+    ours = {name: needs[name] for name in needs if name.startswith(f"trundle.sim.{folder}.")}
+    assert ours and not [(name, need) for name in ours for need in ours[name] if above.match(need)]
 
 
 def test_the_example_mission_is_the_real_one():
