@@ -51,8 +51,7 @@ class Chassis:
         self.width_mm = width_mm
         self.is_round = is_round
         self.centre_x_mm = centre_x_mm  # of the body
-        reach_mm = length_mm // 2 + abs(centre_x_mm)
-        self.radius_mm = reach_mm if is_round else hypot(reach_mm, width_mm // 2) + 1  # as it turns
+        self.radius_mm = self.turning_radius_mm()
         self.holonomic = holonomic
         self.track_um = track_um or 2000 * lever_mm  # between the wheels of a differential base
         self.bumpers = bumpers  # with a Create's other switches: see control/touch.py

@@ -39,9 +39,9 @@ def obey(firmware: "Firmware", line: str) -> "Answer":
             raise Problem("bad_argument", name + " takes no arguments", "type " + name)
     elif not run.active:
         if getattr(firmware.rover, "estimator", None):  # `goto` leaves standby no room
-            firmware.rover.reset({})
             run.has_map = False
             lazy.drop_mission()
+            firmware.rover.reset({})
         elif not firmware.board.keeps_mission and lazy.is_crowded():
             firmware.rover.release()
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]

@@ -41,6 +41,8 @@ def drop_standby() -> None:
         for name in list(sys.modules):
             if name.startswith("firmware.standby"):
                 del sys.modules[name]
+    if "fsm.assembly" in sys.modules:
+        drop("fsm.assembly")
     gc.collect()
 
 
@@ -78,3 +80,8 @@ def collect_often(often: bool, garbage_bytes: int = 2048) -> None:
 def mission(name: str, *more: object) -> "Callable[[Any], Any]":
     """A job that imports its mission when it is called, which is after standby has made way."""
     return lambda rover: load("fsm." + name).mission(rover, *more)
+
+
+def after(first: "Callable[[], object]", job: "Callable[[Any], Any]") -> "Callable[[Any], Any]":
+    """A job with a first step. One that standby made itself would keep standby in memory."""
+    return lambda rover: (first(), job(rover))[1]

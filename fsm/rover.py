@@ -1,14 +1,4 @@
-"""Everything that a mission works with, put together at boot from the parts that the robot has.
-
-| Part | Mecanum wheels | Two wheels |
-|---|---|---|
-| `pilot`, with its safety filter | nav/drive/holonomic.py | nav/drive/differential.py |
-| `map`, with the pose | nav/rangers/ or nav/lidar/ | nav/map/touch_mapper.py or sonar_mapper.py |
-| `planner` | nav/plan/ | none |
-| monitor | nav/safety/monitor.py | nav/safety/wheel_monitor.py |
-
-Each is imported where it is chosen, so that a robot never loads another's.
-"""
+"""Everything that a mission works with. fsm/assembly.py chooses its parts, from the chassis."""
 
 from control.chassis import Chassis
 from control.signals import Demands, Senses
@@ -17,7 +7,7 @@ from filters.native import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterator
-    from typing import Any, Protocol
+    from typing import Protocol
 
     from fsm.reports.scan_lines import ScanLines
     from nav.drive.holonomic import Pilot
@@ -65,70 +55,81 @@ class Rover:
 
     def __init__(self, chassis: Chassis) -> None:
         self.chassis, self.senses, self.demands = chassis, Senses(len(chassis.rangers)), Demands()
-        self.map, self._map_lines = _mapper(chassis)
-        base = _holonomic_base if chassis.holonomic else _differential_base
-        self.pilot, self.planner, self._monitor = base(chassis, self.map, self.demands)
         self._zones: Zones | None = None
+        self._mapping: bool
+        self._equip(True, None, None)
         self.reset({})
 
     def reset(self, options: "dict[str, int | str]") -> None:
         """Forget the map, and call this place the start."""
         self.options = options
+        # A mission on a stored map brings its own pose, and what keeps and reports that.
+        self.pose: UserPose = self.map.pose
+        self.estimator: Callable[[], None] | None = None
+        self.reporter: Callable[[], Iterator[str]] | None = None
         self.extra_lines: Callable[[], Iterator[str | None]] | None = None  # for each snapshot
         self.scan_line = b""  # for the firmware to send
         self._scan_lines: ScanLines | None = None
+        if not self._mapping:
+            self._equip(True, self.map.grid, self.map.pose)
         if self.chassis.holonomic and self.chassis.lidar:
-            self._reset_lidar(options)
+            from fsm.assembly import reset_lidar
+
+            self.pilot.view.half_mdeg = view_mdeg = 1000 * int(options.get("lidar_view_deg", 180))
+            self._scan_lines = reset_lidar(self.map, self.planner, view_mdeg, options)
         else:
             self.map.reset()
         self.pilot.reset()
         self.pilot.tune(options)
         self._monitor.reset()
-        # A mission on a stored map brings its own pose, and what keeps and reports that.
-        pose = self.map.pose
-        self.pose: UserPose = PoseFromStart(pose) if pose.x_mm else pose
-        self.estimator: Callable[[], None] | None = None
-        self.reporter: Callable[[], Iterator[str]] | None = None
+        self.pose = PoseFromStart(self.map.pose) if self.chassis.holonomic else self.map.pose
         self._speed_percent = int(options.get("speed_percent", 100))
         self.state = "IDLE"
         self.trouble: str | None = None
         self.ticks = 0
         self.halt()
 
-    def _reset_lidar(self, options: "dict[str, int | str]") -> None:
-        rover: Any = self
-        view_mdeg = 1000 * int(options.get("lidar_view_deg", 180))
-        rover.map.view_mdeg = rover.pilot.view.half_mdeg = view_mdeg
-        rover.planner.reset()
-        if options.get("record"):
-            from fsm.reports import scan_lines
+    def use_stored_map(self) -> None:
+        """Leave the grid to a stored map, and map nothing until the next `reset`.
 
-            self._scan_lines = scan_lines.ScanLines(rover.map)
-        rover.map.reset()
-        if options.get("mission") == "cover":
-            from nav.lidar.walls import LidarWalls
+        A Mecanum robot lets go of its mapper and its planner, whose heap the mission can then use.
+        """
+        self.estimator = self.rest  # until the mission brings its own
+        if self._mapping and self.chassis.holonomic:
+            view_mdeg, self._scan_lines = self.pilot.view.half_mdeg, None
+            self._equip(False, self.map.grid, self.map.pose)
+            self.pilot.view.half_mdeg = view_mdeg
+            self.pilot.reset()
+            self.pilot.tune(self.options)
 
-            rover.map.walls = LidarWalls(rover.map.pose, rover.map.slam)
+    def _equip(self, mapping: bool, grid: object, pose: object) -> None:
+        from fsm import assembly
+
+        if mapping:
+            mapper, map_lines = assembly.mapper_for(self.chassis, grid, pose)
+        else:
+            mapper, map_lines = assembly.local_mapper(grid, pose)
+        base = assembly.base_for(self.chassis, mapper, self.demands, mapping)
+        self.pilot, self.planner, self._monitor = base
+        self.map, self._map_lines, self._mapping = mapper, map_lines, mapping
+        self.pilot.guard.zones = self._zones if mapping else None
 
     def release(self) -> None:
         """Let go of all that a mission left here, so that its code can be dropped."""
         self._scan_lines = self.extra_lines = None
-        if self.chassis.holonomic and self.chassis.lidar:
+        if self.chassis.lidar and self.planner:
             self.map.forget_walls()  # type: ignore[attr-defined]
 
     def estimate(self) -> None:
         """Take in this tick's senses."""
-        mapper, senses, estimator = self.map, self.senses, self.estimator
+        mapper, senses = self.map, self.senses
         self.ticks += 1
-        if estimator:
-            mapper.reckon(senses, self.demands.wheel_mm_s)
-        else:
-            mapper.update(senses, self.demands.wheel_mm_s)
+        mapper.update(senses, self.demands.wheel_mm_s)
         doubting = mapper.conflict > _DOUBTED_CONFLICT
         self.pilot.update(senses.top_mm_s, _CREEP_PERCENT if doubting else self._speed_percent)
         self.trouble = self._monitor.check(senses)
-        if estimator:
-            estimator()
+        if self.estimator:
+            self.estimator()
         if self._scan_lines:
             self.scan_line = self._scan_lines.follow(senses.dt_ms)
 
@@ -174,7 +175,6 @@ class Rover:
         """Stop, and undo what a mission may have asked of the pilot."""
         self.rest()
         self.demands.fan = False
-        self.pilot.guard.zones = self._zones
         self.pilot.turret_mdeg = None
         self.pilot.squeezing = False
         self.pilot.heed_unseen = True
@@ -184,55 +184,3 @@ class Rover:
         def __getattr__(self, name: str) -> object:
             """A rover can stand in for its pilot, as in `moves.forward(rover, 500)`."""
             return getattr(self.pilot, name)
-
-
-def _mapper(chassis: Chassis) -> "tuple[Any, Any]":
-    """The mapper that suits the sensors, and the function that reports its map."""
-    if chassis.holonomic and chassis.lidar:
-        from nav.lidar.mapper import LidarMapper
-
-        mapper: Any = LidarMapper(chassis)  # first, as its big buffers need unbroken room
-        from fsm.reports import lidar_map
-
-        return mapper, lidar_map.snapshot
-    if chassis.holonomic:
-        from nav.rangers.mapper import Mapper
-
-        mapper = Mapper(chassis)
-        from fsm.reports import ranger_map
-
-        return mapper, ranger_map.snapshot
-    from fsm.reports import contact_map
-
-    if chassis.bumpers:
-        from nav.map.touch_mapper import TouchMapper
-
-        return TouchMapper(chassis), contact_map.snapshot
-    from nav.map.sonar_mapper import SonarMapper
-
-    return SonarMapper(chassis), contact_map.snapshot
-
-
-def _holonomic_base(chassis: Chassis, mapper: "Any", demands: Demands) -> "tuple[Any, Any, Any]":
-    """The pilot, the planner and the monitor."""
-    from nav.drive.holonomic import Pilot
-
-    pilot = Pilot(chassis, mapper, demands)
-    if chassis.lidar:
-        from nav.lidar.monitor import LidarMonitor
-        from nav.plan.inflation import LidarPlanner
-
-        planner = LidarPlanner(mapper, chassis.width_mm // 2)
-        return pilot, planner, LidarMonitor(chassis, mapper, pilot)
-    from nav.plan.planner import Planner
-    from nav.safety.monitor import Monitor
-
-    return pilot, Planner(mapper, chassis.width_mm // 2), Monitor(chassis, mapper, pilot)
-
-
-def _differential_base(chassis: Chassis, mapper: "Any", demands: Demands) -> "tuple[Any, Any, Any]":
-    """The pilot, no planner, and the monitor."""
-    from nav.drive.differential import DifferentialPilot
-    from nav.safety.wheel_monitor import WheelMonitor
-
-    return DifferentialPilot(chassis, mapper, demands), None, WheelMonitor(mapper, demands)

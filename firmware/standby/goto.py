@@ -13,6 +13,20 @@ if TYPE_CHECKING:
     from firmware.commands import Firmware
 
 _SPARE_MM = 25  # round the robot's turning circle, at the goal
+# The code that only mapping needs. The rover loads it again at its next reset.
+_MAPPING = (
+    "fsm.reports.lidar_map",
+    "fsm.reports.ranger_map",
+    "nav.estimate.cloned_pose",
+    "nav.lidar.",
+    "nav.map.objects",
+    "nav.map.obstacle_points",
+    "nav.map.point_map",
+    "nav.map.walls",
+    "nav.plan.inflation",
+    "nav.plan.planner",
+    "nav.rangers.",
+)
 
 
 def goto(firmware: "Firmware", words: "list[str]") -> str:
@@ -30,9 +44,10 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
         file.readinto(walls)
         grid = rover.map.grid
         chart = lazy.load("nav.map.stored_map").StoredMap(grid, walls, (dx, dy), rough_mm)
-        job = lazy.mission("goto", chart, None, x_mm, y_mm)
+        job = lazy.after(rover.use_stored_map, lazy.mission("goto", chart, None, x_mm, y_mm))
         answer = launch(firmware, "goto", job, options, new_map=True)
         firmware.run.coast_ms = 0  # or the last run's mapper would draw on the chart
+        lazy.drop([name for name in lazy.logic() if name.startswith(_MAPPING)])
         grid.reset()  # only now, since a start that is refused must leave the last map
         for _ in range(tiles):
             tile = file.read(TILE_BYTES)

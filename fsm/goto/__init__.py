@@ -40,6 +40,7 @@ def mission(
 
     All that lasts is made before the first tick.
     """
+    rover.use_stored_map()
     scanner = (kind or _usual_scanner(rover.chassis))(rover)
     goto = Goto(rover, chart, scanner, (x_mm + chart.shift[0], y_mm + chart.shift[1]))
     rover.estimator, rover.pose = goto.estimate, MapPose(goto.localiser)
@@ -48,8 +49,7 @@ def mission(
 
 
 def _run(rover: "Rover", goto: Goto) -> "Mission":
-    # The grid holds the stored map, in another frame than the pilot's and the zones'.
-    rover.pilot.heed_unseen, rover.pilot.guard.zones = False, None
+    rover.pilot.heed_unseen = False  # the grid holds the stored map, in another frame
     yield from machine.run(rover, goto, TRANSITIONS, "LOOK")
     rover.halt()
     return f"x_mm={rover.pose.x_mm} y_mm={rover.pose.y_mm}"

@@ -3,7 +3,7 @@
 from array import array
 
 from control import moves
-from control.fixed import HALF_TURN_MDEG, TRIG_BITS, TURN_MDEG, cos, isqrt, sin
+from control.fixed import HALF_TURN_MDEG, TRIG_BITS, TURN_MDEG, atan2, cos, hypot, isqrt, sin
 from filters.native import const, micropython, ptr16
 from fsm.goto.scanner import Scanner
 from nav.estimate.beam_model import HIT
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
     from typing import Any
 
-    from fsm.rover_types import LidarRover
+    from fsm.rover import Rover
     from nav.estimate.localiser import Localiser
 
 NEEDS = "lidar"
@@ -45,9 +45,11 @@ class LidarScanner(Scanner):
     slant_mdeg = 60_000
     leg_mm = 4000
 
-    def __init__(self, rover: "LidarRover") -> None:
+    def __init__(self, rover: "Rover") -> None:
         super().__init__(rover)
-        self._view_mdeg = rover.map.view_mdeg
+        self._view_mdeg = rover.pilot.view.half_mdeg
+        lidar = rover.chassis.lidar
+        self._x_mm, self._y_mm = (lidar.x_mm, lidar.y_mm) if lidar else (0, 0)
         # A look: the nearest return in each sector of the odometry's frame.
         self._ranges, self._bearings = array("H", range(_SECTORS)), array("i", range(_SECTORS))
         self._standing = False
@@ -58,11 +60,11 @@ class LidarScanner(Scanner):
             return
         samples, end, view_mdeg = self._senses.lidar, self._senses.lidar_end, self._view_mdeg
         if not localiser.is_looking():
-            turn_mdeg = self._pose.heading_mdeg - self._pilot.heading_mdeg
-            at = _most_in_way(samples, end, view_mdeg, turn_mdeg, self._chassis.radius_mm + GAP_MM)
+            at = _most_in_way(samples, end, view_mdeg, self._y_mm, self._chassis.radius_mm + GAP_MM)
             if at >= 0:
                 ray = self._aim(at)
                 localiser.headway.notice(ray.end_x_mm, ray.end_y_mm)
+                self._note_near(ray.end_x_mm, ray.end_y_mm)
         for at in range(0, end, 2):
             mm, mdeg = samples[at + 1], (samples[at] & _ANGLE_MASK) * _MDEG_IN_8 >> 3
             if _NEAREST_MM < mm < self.reach_mm and not view_mdeg < mdeg < TURN_MDEG - view_mdeg:
@@ -70,6 +72,10 @@ class LidarScanner(Scanner):
                     if not localiser.is_looking():
                         localiser.see(self._aim(at), True)
                     break  # one reading a tick is plenty to hold the pose
+                if self._x_mm or self._y_mm:  # a look is from the robot's centre
+                    ahead_mm = self._x_mm + (mm * cos(mdeg) >> TRIG_BITS)
+                    left_mm = self._y_mm + (mm * sin(mdeg) >> TRIG_BITS)
+                    mm, mdeg = hypot(ahead_mm, left_mm), atan2(left_mm, ahead_mm)
                 mdeg += self._pose.heading_mdeg
                 sector = mdeg // _SECTOR_MDEG % _SECTORS
                 if not 0 < self._ranges[sector] <= mm:
@@ -118,18 +124,19 @@ class LidarScanner(Scanner):
         mm, mdeg = senses.lidar[at + 1], (senses.lidar[at] & _ANGLE_MASK) * _MDEG_IN_8 >> 3
         age_ms = senses.lidar_age_ms + (senses.lidar_end - at) // _WORDS_A_MS
         mdeg += pose.heading_mdeg - pose.turn_mdps * age_ms // 1000
-        ray.x_mm, ray.y_mm, ray.range_mm = pose.x_mm, pose.y_mm, mm
-        ray.cos, ray.sin = cos(mdeg), sin(mdeg)
-        ray.end_x_mm = pose.x_mm + (mm * ray.cos >> TRIG_BITS)
-        ray.end_y_mm = pose.y_mm + (mm * ray.sin >> TRIG_BITS)
+        ray.x_mm = pose.x_mm + (self._x_mm * pose.cos - self._y_mm * pose.sin >> TRIG_BITS)
+        ray.y_mm = pose.y_mm + (self._x_mm * pose.sin + self._y_mm * pose.cos >> TRIG_BITS)
+        ray.cos, ray.sin, ray.range_mm = cos(mdeg), sin(mdeg), mm
+        ray.end_x_mm = ray.x_mm + (mm * ray.cos >> TRIG_BITS)
+        ray.end_y_mm = ray.y_mm + (mm * ray.sin >> TRIG_BITS)
         return ray
 
 
 @micropython.viper
-def _most_in_way(samples: ptr16, end: int, view_mdeg: int, turn_mdeg: int, radius_mm: int) -> int:
+def _most_in_way(samples: ptr16, end: int, view_mdeg: int, y_mm: int, radius_mm: int) -> int:
     """The sample that a circle would meet first on its way ahead, or -1.
 
-    The samples' zero is `turn_mdeg` left of that way.
+    The lidar is `y_mm` left of the circle's centre.
     """
     found = -1
     least_mm = _FAR_MM
@@ -139,8 +146,8 @@ def _most_in_way(samples: ptr16, end: int, view_mdeg: int, turn_mdeg: int, radiu
         aside_mdeg = mdeg if mdeg < 2 * _QUARTER_TURN_MDEG else 4 * _QUARTER_TURN_MDEG - mdeg
         near = mm > _NEAREST_MM and mm < radius_mm + _WATCH_MM
         if near and aside_mdeg <= _WATCH_MDEG and aside_mdeg <= view_mdeg:
-            left_mm = mm * int(sin(mdeg + turn_mdeg)) >> _TRIG_BITS
-            ahead_mm = mm * int(sin(mdeg + turn_mdeg + _QUARTER_TURN_MDEG)) >> _TRIG_BITS
+            left_mm = y_mm + (mm * int(sin(mdeg)) >> _TRIG_BITS)
+            ahead_mm = mm * int(sin(mdeg + _QUARTER_TURN_MDEG)) >> _TRIG_BITS
             reach_mm2 = radius_mm * radius_mm - left_mm * left_mm
             room_mm = ahead_mm - int(isqrt(reach_mm2))
             if reach_mm2 > 0 and room_mm < least_mm:

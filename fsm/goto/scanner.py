@@ -7,6 +7,7 @@ from filters.native import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+    from typing import Any
 
     from fsm.rover import Rover
     from nav.estimate.localiser import Localiser
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 # Beyond the turning circle.
 _CRAMPED_MM = const(16)
 _ROOMY_MM = const(32)
-_FORGOTTEN_MM = const(400)
+NEAR_MM = const(130)  # a farther thing cannot be touched before it is seen again
 
 
 class Scanner:
@@ -28,6 +29,7 @@ class Scanner:
     def __init__(self, rover: "Rover") -> None:
         self._chassis, self._senses, self._pilot = rover.chassis, rover.senses, rover.pilot
         self._pose = rover.map.pose
+        self._mapper: Any = rover.map  # on Mecanum wheels, a LocalMapper
         self._near_x_mm = self._near_y_mm = 0  # the nearest thing that was seen; x is 0 for none
 
     def update(self, localiser: "Localiser") -> None:
@@ -43,15 +45,15 @@ class Scanner:
         return self._near_x_mm != 0 and self._gap_mm(self._near_x_mm, self._near_y_mm) < _CRAMPED_MM
 
     def _note_near(self, x_mm: int, y_mm: int) -> None:
-        """Something is at this point. A robot that cannot slide has no use for that."""
-        least_mm = _FORGOTTEN_MM
-        if self._near_x_mm:
-            least_mm = min(least_mm, self._gap_mm(self._near_x_mm, self._near_y_mm))
-        if self._chassis.holonomic and self._gap_mm(x_mm, y_mm) < least_mm:
-            self._near_x_mm, self._near_y_mm = x_mm, y_mm
+        """Something is at this point. On two wheels, the mapper has seen to that itself."""
+        gap_mm = self._gap_mm(x_mm, y_mm)
+        if gap_mm < NEAR_MM and self._chassis.holonomic:
+            self._mapper.add(x_mm, y_mm)
+            if not self._near_x_mm or gap_mm < self._gap_mm(self._near_x_mm, self._near_y_mm):
+                self._near_x_mm, self._near_y_mm = x_mm, y_mm
 
     def _make_room(self) -> "Generator[None, None, None]":
-        """Slide straight away from what is too near, and then forget it."""
+        """Slide straight away from what is too near, and then forget all that is near."""
         if self.is_cramped():
             pilot, x_mm, y_mm = self._pilot, self._near_x_mm, self._near_y_mm
             dx, dy = pilot.x_mm - x_mm, pilot.y_mm - y_mm
@@ -59,6 +61,8 @@ class Scanner:
             x_mm, y_mm = x_mm + dx * wanted_mm // mm, y_mm + dy * wanted_mm // mm
             yield from moves.align(pilot, x_mm, y_mm, pilot.heading_mdeg)
         self._near_x_mm = 0
+        if self._chassis.holonomic:
+            self._mapper.forget()
 
     def _stand(self, ticks: int) -> "Generator[None, None, None]":
         for _ in range(ticks):

@@ -3,7 +3,7 @@
 from control.fixed import TRIG_BITS, cos, sin
 from control.signals import NO_NEWS, TICK_MS
 from filters.native import const
-from fsm.goto.scanner import Scanner
+from fsm.goto.scanner import NEAR_MM, Scanner
 from fsm.machine import MissionFault
 
 TYPE_CHECKING = False
@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 
     from fsm.rover import Rover
     from nav.estimate.localiser import Localiser
-    from nav.map.obstacle_points import ObstaclePoints
     from nav.rangers.ray import Ray
 
 NEEDS = "sonar"
@@ -24,8 +23,6 @@ _SPIN_MDPS = const(100_000)  # with one sonar: a ping every 6 degrees
 _LEAD_MDEG = const(15_000)  # of the heading asked for, over the true one
 _HELD_TICKS = const(100)  # in a spin, for which it may lag by that lead and hardly turn
 _HARDLY_MDPS = const(10_000)
-_NEAR_MM = const(104)  # beyond the turning circle: a farther thing cannot be touched soon
-_POINT_MM = const(6)  # the radius of an obstacle point
 _FOLDED_PERCENT = const(180)  # of its peak: a ranger reads up to this when something is too near
 _HIT_EIGHTHS = const(7)  # of a ranger's reach; a farther reading may be of nothing
 _CLEAR_EIGHTHS = const(6)  # and then so much is clear
@@ -51,12 +48,12 @@ class SpinScanner(Scanner):
         order = sorted(range(len(rangers)), key=lambda index: index - 8 * rangers[index].far_mm)
         self._sectors = dict.fromkeys(order[:_LOOKING_RANGERS], 0)
         self._turret_mdeg = self._turret_dps = 0
-        self._points: ObstaclePoints | None = None
+        self._near_mm = rover.chassis.radius_mm + NEAR_MM  # as a range
         self._ray: Ray | None = None
-        if rover.chassis.holonomic:  # its velocity filter keeps clear of the mapper's points
+        if rover.chassis.holonomic and rangers:
             from nav.rangers import ray
 
-            self._points, self._ray = rover.map.dots, ray.Ray()
+            self._ray = ray.Ray()
 
     def update(self, localiser: "Localiser") -> None:
         senses, earlier_dps = self._senses, self._turret_dps
@@ -74,8 +71,6 @@ class SpinScanner(Scanner):
         yield from self._stand(_SETTLING_TICKS)
         for _ in range(_MOST_SPINS):
             yield from self._make_room()
-            if self._points:
-                self._points.reset()  # they have drifted, and some were false
             localiser.begin_look()
             if (yield from self._spin()):
                 self._pilot.turret_mdeg = None
@@ -100,7 +95,7 @@ class SpinScanner(Scanner):
     def _hear(self, localiser: "Localiser", mm: int, age_ms: int) -> None:
         """From where the sonar was when it pinged."""
         pose, sonar = self._pose, self._chassis.sonars[self._senses.sonar_index]
-        if localiser.is_looking() and sonar is not self._sonar and not 0 < mm < self._near_mm():
+        if localiser.is_looking() and sonar is not self._sonar and not 0 < mm < self._near_mm:
             return
         mdeg = pose.heading_mdeg - pose.turn_mdps * age_ms // 1000
         c, s = cos(mdeg), sin(mdeg)
@@ -111,8 +106,10 @@ class SpinScanner(Scanner):
         mdeg += sonar.aim_mdeg
         if sonar.on_turret:
             mdeg += self._turret_mdeg - self._turret_dps * age_ms
-        if 0 < mm < self._near_mm():
-            self._avoid(x_mm + (mm * cos(mdeg) >> TRIG_BITS), y_mm + (mm * sin(mdeg) >> TRIG_BITS))
+        if 0 < mm < self._near_mm:
+            self._note_near(
+                x_mm + (mm * cos(mdeg) >> TRIG_BITS), y_mm + (mm * sin(mdeg) >> TRIG_BITS)
+            )
         if sonar is self._sonar or not localiser.is_looking():
             localiser.hear(x_mm, y_mm, mdeg, mm)
 
@@ -124,7 +121,7 @@ class SpinScanner(Scanner):
             wanted = wanted and self._sectors.get(index, sector) != sector
             if wanted:
                 self._sectors[index] = sector
-        near = 0 < mm < self._near_mm()
+        near = 0 < mm < self._near_mm
         if ray and (wanted or near):
             hit = 0 < 8 * mm < _HIT_EIGHTHS * ranger.far_mm
             ray.aim(
@@ -138,17 +135,6 @@ class SpinScanner(Scanner):
                 earlier_dps,
             )
             if near and hit:
-                self._avoid(ray.end_x_mm, ray.end_y_mm)
+                self._note_near(ray.end_x_mm, ray.end_y_mm)
             if wanted:
                 localiser.see(ray, hit)
-
-    def _near_mm(self) -> int:
-        return self._chassis.radius_mm + _NEAR_MM
-
-    def _avoid(self, x_mm: int, y_mm: int) -> None:
-        self._note_near(x_mm, y_mm)
-        points = self._points
-        if points:
-            if points.is_full():
-                points.reset()  # nearly all are far behind, and the rest are soon seen again
-            points.add(x_mm, y_mm, _POINT_MM)

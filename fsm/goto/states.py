@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 # How far readings may overrule the odometry's heading; 256 is wholly.
 _GYRO_SWING = const(64)
 _WHEELS_SWING = const(256)
-_ANCHORING_TICKS = const(32)
 
 _LEAPT_MM = const(400)  # a look that moves the pose farther finds the robot somewhere else
 _MOST_LOSSES = const(6)
@@ -77,11 +76,8 @@ class Goto:
 
     def estimate(self) -> None:
         """Call it on each tick."""
-        rover = self._rover
         self._scanner.update(self.localiser)
-        self.localiser.update(rover.senses.dt_ms)
-        if rover.chassis.holonomic and rover.ticks % _ANCHORING_TICKS == 0:
-            rover.map.pose.slide(0, 0)  # the odometry may drift: that does not make the robot lost
+        self.localiser.update(self._rover.senses.dt_ms)
 
     def look(self) -> "Steps":
         self.localiser.pause()

@@ -1,4 +1,4 @@
-"""The map of a two-wheeled robot as lines of text: the places where it met something."""
+"""The snapshot of a robot that maps no walls: only the places where it met something."""
 
 from fsm.reports import lines
 
@@ -7,8 +7,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from nav.map.differential_mapper import DifferentialMapper
-
-NEEDS = "differential"
 
 
 def snapshot(

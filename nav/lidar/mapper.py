@@ -9,7 +9,8 @@ from array import array
 from control.chassis import Chassis
 from control.fixed import HALF_TURN_MDEG, TRIG_BITS, TURN_MDEG, cos, hypot, sin
 from filters.native import const
-from nav.estimate.pose import FINE_BITS, HEADING, RANGERS, TURRET_DELAY, Pose, X, Y
+from nav.estimate.lidar_pose import LidarPose
+from nav.estimate.pose import HEADING, RANGERS, TURRET_DELAY, X, Y
 from nav.lidar.deskew import SECTOR_MDEG, Deskewer
 from nav.lidar.features import Features
 from nav.lidar.obstacle_buffer import ObstacleBuffer
@@ -57,16 +58,6 @@ _FAMILIAR_UPDATES = const(12)  # until then, none may be familiar
 _KIDNAP_CONFLICT = const(55)  # for each update
 
 
-class LidarPose(Pose):
-    """Without the states of the turret and the rangers."""
-
-    fine_bits = FINE_BITS
-
-    def reset(self) -> None:
-        super().reset()
-        self.ekf.size = self.first_landmark = TURRET_DELAY
-
-
 class _Nothing:
     """An empty table of things for the safety filter."""
 
@@ -87,11 +78,13 @@ class LidarMapper:
     shadows = echoes = None
     objects = outline = _Nothing("H")
 
-    def __init__(self, chassis: Chassis) -> None:
+    def __init__(
+        self, chassis: Chassis, grid: "Occupancy | None" = None, pose: "LidarPose | None" = None
+    ) -> None:
         self._chassis = chassis
-        self.grid = Occupancy()
+        self.grid = grid or Occupancy()
         spare_states = RANGERS + 2 * len(chassis.rangers) - TURRET_DELAY
-        self.pose = LidarPose(chassis, 2 * MOST_LANDMARKS - spare_states)
+        self.pose = pose or LidarPose(chassis, 2 * MOST_LANDMARKS - spare_states)
         self.placing = array("i", range(occupancy.PLACING))
         self.view_mdeg = HALF_TURN_MDEG
         lidar, sensor = chassis.lidar or chassis.rangers[0], Sensor()
@@ -123,13 +116,6 @@ class LidarMapper:
         stand_mm = self._chassis.turning_radius_mm() + _STAND_MM
         for mdeg in range(0, TURN_MDEG, _STAND_STEP_MDEG):
             self.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), stand_mm)
-
-    def reckon(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
-        """In place of `update` on a stored map: dead reckoning, and only the near points."""
-        self._predict(senses, wheel_mm_s)
-        if self.deskewer.take(senses):
-            self._place()
-            self.dots.renew(self.deskewer.scan, self.placing, self.pose)
 
     def update(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
         pose, deskewer = self.pose, self.deskewer

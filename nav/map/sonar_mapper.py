@@ -43,5 +43,3 @@ class SonarMapper(DifferentialMapper):
                     pose.y_mm + (ahead_mm * pose.sin + left_mm * pose.cos >> TRIG_BITS),
                 )
         self.travel_um, self.room_mm = senses.forward_um, headway.room_mm if watched else 0
-
-    reckon = update

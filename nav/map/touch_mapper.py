@@ -39,5 +39,3 @@ class TouchMapper(DifferentialMapper):
         self.travel_um, self.contacts = senses.travel_um, self.search_map.contacts
         self.wary = bool(touch & NEAR & ~self.stuck)
         self.hanging, self.lifted = bool(touch & DROPS), touch & LIFTED == LIFTED
-
-    reckon = update

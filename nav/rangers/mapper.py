@@ -54,10 +54,12 @@ _ROUGH_STRAY_DIVISOR = const(14)
 
 
 class Mapper:
-    def __init__(self, chassis: Chassis) -> None:
+    def __init__(
+        self, chassis: Chassis, grid: "Grid | None" = None, pose: "Pose | None" = None
+    ) -> None:
         self._chassis = chassis
-        self.grid = Grid()
-        self.pose = Pose(chassis, 2 * MOST_WALLS)
+        self.grid = grid or Grid()
+        self.pose = pose or Pose(chassis, 2 * MOST_WALLS)
         self.walls = Walls(self.pose)
         self.dots = ObstaclePoints()
         self.objects = objects.Objects(self.dots, self.grid)
@@ -101,10 +103,6 @@ class Mapper:
         for offset in range(_ROOM_TO_TURN_MM - radius_mm, radius_mm, _ROOM_TO_TURN_MM):
             half_mm = isqrt(radius_mm * radius_mm - offset * offset)
             self.grid.see(pose.x_mm - half_mm, pose.y_mm + offset, ONE, 0, 2 * half_mm)
-
-    def reckon(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
-        """In place of `update` on a stored map: dead reckoning, with nothing mapped."""
-        self.pose.predict(senses, wheel_mm_s)
 
     def update(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         """Take in a tick: predict the pose, then let each new reading correct it and the map."""
