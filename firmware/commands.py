@@ -38,12 +38,13 @@ def obey(firmware: "Firmware", line: str) -> "Answer":
         if words and name not in ("get", "stop"):  # when in doubt, stop
             raise Problem("bad_argument", name + " takes no arguments", "type " + name)
     elif not run.active:
-        if getattr(firmware.rover, "estimator", None):  # `goto` leaves standby no room
+        if getattr(firmware.rover, "estimator", None):  # `goto` has had the mapper's heap
             run.has_map = False
             lazy.drop_mission()
             firmware.rover.reset({})
-        elif not firmware.board.keeps_mission and lazy.is_crowded():
+        elif lazy.is_crowded():
             firmware.rover.release()
+            lazy.drop_mission()
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]
     elif name == run.name and run.again:
         command = run.again

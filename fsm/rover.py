@@ -57,7 +57,7 @@ class Rover:
         self.chassis, self.senses, self.demands = chassis, Senses(len(chassis.rangers)), Demands()
         self._zones: Zones | None = None
         self._mapping: bool
-        self._equip(True, None, None)
+        self._assemble(True, None, None)
         self.reset({})
 
     def reset(self, options: "dict[str, int | str]") -> None:
@@ -71,7 +71,7 @@ class Rover:
         self.scan_line = b""  # for the firmware to send
         self._scan_lines: ScanLines | None = None
         if not self._mapping:
-            self._equip(True, self.map.grid, self.map.pose)
+            self._assemble(True, self.map.grid, self.map.pose)
         if self.chassis.holonomic and self.chassis.lidar:
             from fsm.assembly import reset_lidar
 
@@ -97,12 +97,12 @@ class Rover:
         self.estimator = self.rest  # until the mission brings its own
         if self._mapping and self.chassis.holonomic:
             view_mdeg, self._scan_lines = self.pilot.view.half_mdeg, None
-            self._equip(False, self.map.grid, self.map.pose)
+            self._assemble(False, self.map.grid, self.map.pose)
             self.pilot.view.half_mdeg = view_mdeg
             self.pilot.reset()
             self.pilot.tune(self.options)
 
-    def _equip(self, mapping: bool, grid: object, pose: object) -> None:
+    def _assemble(self, mapping: bool, grid: object, pose: object) -> None:
         from fsm import assembly
 
         if mapping:

@@ -44,10 +44,9 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
         file.readinto(walls)
         grid = rover.map.grid
         chart = lazy.load("nav.map.stored_map").StoredMap(grid, walls, (dx, dy), rough_mm)
-        job = lazy.after(rover.use_stored_map, lazy.mission("goto", chart, None, x_mm, y_mm))
+        job = lazy.stored_map_mission("goto", _MAPPING, chart, None, x_mm, y_mm)
         answer = launch(firmware, "goto", job, options, new_map=True)
         firmware.run.coast_ms = 0  # or the last run's mapper would draw on the chart
-        lazy.drop([name for name in lazy.logic() if name.startswith(_MAPPING)])
         grid.reset()  # only now, since a start that is refused must leave the last map
         for _ in range(tiles):
             tile = file.read(TILE_BYTES)

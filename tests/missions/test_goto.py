@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from trundle.chart import chart_commands, make_chart, send_chart
 from trundle.commands.map import command as map_command
 from trundle.errors import BadInput
+from trundle.image.build import ROBOT_ROOT
 from trundle.sim.faults import Fault
 from trundle.sim.run import Plan, simulate
 from trundle.sim.session import open_session
@@ -66,6 +67,34 @@ def test_it_slides_clear_of_a_wall_before_it_spins(heading):
     with switch_on(Room("", FLOOR), "pico", FLOOR) as session:
         session.world.body.place((700.0, 145.0, heading))  # its corners reach 156 mm
         assert drive(session, (1500, 600)).startswith("done")
+
+
+@pytest.mark.parametrize(
+    ("board", "usual", "changed"),
+    [
+        ("pico", "x_mm = 110", "x_mm = 90\ny_mm = -100\naim_deg = -90"),
+        ("pico", "x_mm = 110", "on_turret = true\naim_deg = 90"),
+        ("pico_lidar", "motor = 22", "motor = 22\nx_mm = -60\ny_mm = 40"),
+        ("pico_sonar", "gearing = 2.5", ""),
+    ],
+)
+def test_it_arrives_wherever_its_sensor_sits(tmp_path, board, usual, changed):
+    text = (ROBOT_ROOT / f"boards/{board}.toml").read_text()
+    assert usual in text
+    (path := tmp_path / "mine.toml").write_text(text.replace(usual, changed))
+    with switch_on(Room("", FLOOR), str(path), FLOOR) as session:
+        assert drive(session, (1500, 600)).startswith("done")
+        assert math.dist(session.world.pose[:2], (1500, 600)) < 50
+
+
+@pytest.mark.parametrize("board", ["pico", "pico_lidar"])
+def test_a_stall_on_the_way_ends_the_run(board):
+    with switch_on(Room("", FLOOR), board, FLOOR) as session:
+        session.ask("goto 2000 500")
+        session.wait_for("state name=FOLLOW", 100)
+        session.advance(2)
+        session.inject("stall")
+        assert pairs(session.wait_for(("done", "fault"), 2).text)["name"] == "stalled"
 
 
 def test_it_does_not_guess_in_a_symmetric_room():
