@@ -74,6 +74,7 @@
 # file firmware/standby/workshop.py
 # file firmware/standby/zones.py
 # file firmware/supervisor.py
+# file fsm/assembly.py
 # file fsm/bounce.py
 # file fsm/cover/__init__.py
 # file fsm/cover/filling.py
@@ -93,6 +94,7 @@
 # file fsm/machine.py
 # file fsm/manual.py
 # file fsm/progress.py
+# file fsm/reports/contact_map.py
 # file fsm/reports/lines.py
 # file fsm/reports/ranger_map.py
 # file fsm/rover.py
@@ -108,6 +110,7 @@
 # file nav/estimate/pose.py
 # file nav/estimate/sonar_features.py
 # file nav/map/grid.py
+# file nav/map/local_mapper.py
 # file nav/map/objects.py
 # file nav/map/obstacle_points.py
 # file nav/map/point_map.py
