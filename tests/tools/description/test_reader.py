@@ -210,3 +210,9 @@ def test_each_pin_that_a_remedy_offers_mends_the_mistake(chip, pin):
         pin = int(str(error).rpartition(" ")[2].partition("-")[0])
         robot = parse_description(text.replace("fan = 16", f"fan = {pin}"), "mine")
     assert dataclasses.astuple(robot.outputs) == (pin, 17, None)
+
+
+def test_the_page_of_the_format_has_every_key():
+    page = (ROOT / "docs/robots.md").read_text(encoding="utf-8")
+    assert not [key for key in KEYS if f"`{key}`" not in page and f"[{key}]" not in page]
+    assert page.split("```toml\n")[1].partition("```")[0] in TEXTS["pico_six"]

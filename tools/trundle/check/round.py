@@ -1,27 +1,29 @@
-"""The checks of the round robot, board pico_sonar. Its encoders and sonar judge each other."""
+"""The checks of a robot on two wheels. Its encoders and sonar judge each other."""
 
 from collections.abc import Iterator
 
 from trundle.check.finding import Finding, any_fault, fault, ok, untested
+from trundle.check.stance import Stance
+from trundle.check.standing import check_battery
 from trundle.check.user import User
+from trundle.check.workshop import Workshop
 from trundle.errors import TrundleError
 from trundle.link import Link, Message
 
 _SIDES = ("left", "right")
 _PULSE_US, _PULSE_MS = 200, 400
 _LEAST_MM = 15  # that a wheel rolls in such a pulse
-_LEAST_MV = 7300
-_FRONT_MM, _LEFT_MM = 500, 250  # from the turret, in the corner
 
 
 def check_round(link: Link, user: User, mend: bool) -> Iterator[Finding]:
-    standing = _check_standing(link.ask("probe 0").pairs)
+    shop = Workshop(link)
+    standing = _check_standing(shop, link.ask("probe 0").pairs)
     yield from standing
     if any_fault(standing):
         yield untested("everything else", "mend that, and check again")
         return
     user.place_in_corner("The turret will turn, and each wheel will run for a moment.")
-    yield (turret := _check_turret(link))
+    yield (turret := _check_turret(shop))
     if turret.verdict == "fault":
         yield untested("wheels", "mend that, and check again")
         return
@@ -37,36 +39,36 @@ def carry_out(link: Link, command: str) -> Message:
     return ending
 
 
-def _check_standing(said: dict[str, str]) -> list[Finding]:
-    volts = f"{int(said['battery_mv']) / 1000:.1f} V"
+def _check_standing(shop: Workshop, said: dict[str, str]) -> list[Finding]:
     findings = [
-        ok("battery", volts)
-        if int(said["battery_mv"]) >= _LEAST_MV
-        else fault(
-            "battery", "battery_low", f"only {volts}", "charge it; check its divider on GP26"
-        ),
+        check_battery(int(said["battery_mv"]), shop),
         ok("sonar", "answers")
         if said["sonar_mm"] != "dead"
-        else fault("sonar", "sonar_unplugged", "gives no pulse", "check GP14, GP15 and its supply"),
+        else fault("sonar", "sonar_unplugged", "gives no pulse", "check its wires and its supply"),
     ]
-    for side, address, state in zip(_SIDES, ("0x40", "0x41"), said["encoders"].split(",")):
+    for side, state in zip(_SIDES, said["encoders"].split(",")):
         part, remedy = f"{side} encoder", "check SDA, SCL, its supply and its address pins"
         findings.append(
-            ok(part, f"answers at {address}")
+            ok(part, "answers")
             if state == "ok"
-            else fault(part, f"{side}_encoder_unplugged", f"no answer at {address}", remedy)
+            else fault(part, f"{side}_encoder_unplugged", "does not answer", remedy)
         )
     return findings
 
 
-def _check_turret(link: Link) -> Finding:
+def _check_turret(shop: Workshop) -> Finding:
+    link, (sonar,) = shop.link, shop.geometry.sonars
+    centre_mm = Stance().centre_mm(shop.geometry)
+    ahead_mm, aside_mm = round(centre_mm[0] - sonar.x_mm), round(centre_mm[1] - sonar.y_mm)
     left_mm, front_mm = _range_mm(link, 90), _range_mm(link, 0)
-    if abs(front_mm - _FRONT_MM) < 130 and abs(left_mm - _LEFT_MM) < 110:
+    if abs(front_mm - ahead_mm) < 130 and abs(left_mm - aside_mm) < 110:
         return ok("turret", f"hears the walls: {front_mm} mm ahead, {left_mm} mm to the left")
     if abs(front_mm - left_mm) < 30:
-        remedy = "check its supply, GP6 and the gears, and that the robot is in the corner"
+        remedy = (
+            "check its supply, its signal wire and the gears, and that the robot is in the corner"
+        )
         return fault("turret", "servo_dead", "hears the same ahead as to the left", remedy)
-    why = f"hears {front_mm} mm ahead and {left_mm} mm to the left, not {_FRONT_MM} and {_LEFT_MM}"
+    why = f"hears {front_mm} mm ahead and {left_mm} mm to the left, not {ahead_mm} and {aside_mm}"
     return fault("turret", "servo_askew", why, "refit it to face ahead, and to turn left first")
 
 

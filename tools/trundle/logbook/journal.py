@@ -43,13 +43,14 @@ class Journal:
         link.on_line.append(self._heard)
         link.on_command.append(self._typed)
         with contextlib.suppress(Refused):  # it is in a run, or has no such command
-            self._chassis = link.ask("chassis").text
+            if link.status.get("state", "IDLE") == "IDLE":
+                self._chassis = link.ask("chassis").text
         self.ask_for_trace()
 
     def ask_for_trace(self) -> None:
         """A robot that restarts has forgotten."""
         with contextlib.suppress(Refused):  # it is in a run already
-            if self._link and self._link.ask("get record").pairs.get("record") == "0":
+            if self._link and self._link.ask("get").pairs.get("record") == "0":
                 self._link.ask("set record=1")
                 self._restore_record = True
 

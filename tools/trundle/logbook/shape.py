@@ -11,7 +11,7 @@ KIT_BODY_MM = (230, 210)
 _LARGEST_MM = 2000  # beyond any robot: a number past this was garbled
 _MOUNT = re.compile(r"(-?\d{1,4}),(-?\d{1,4}),(-?\d{1,6}),[01]", re.ASCII)
 _KINDS = {"rangers": "ir", "sonars": "sonar", "lidar": "lidar"}
-_ROUND_POINTS = 24
+_ROUND_POINTS = 48
 
 Mount = tuple[str, int, int, int]  # kind, x and y in mm, and aim in mdeg
 

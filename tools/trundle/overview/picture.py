@@ -17,6 +17,7 @@ _INK, _BODY, _WHEEL, _BLIND, _FOLD = "#1f2933", "#eef1f4", "#9aa5b1", "#dc2626",
 _COLOURS = ("#0f766e", "#2563eb", "#7c3aed", "#65a30d", "#db2777", "#0891b2", "#854d0e", "#475569")
 _MARGIN_MM = 170  # round the body, in the close view
 _WIDEST_MM = 1750  # from the middle, in the wide one
+_LABEL_MM = 24  # across
 _BAND_MM = 14, 44  # of a blind side, from the body
 _WHEEL_MM = 54, 22  # across, unless the description says; and wide
 
@@ -109,9 +110,15 @@ def _draw_blind(
 def _label_sensors(axes: Axes, sight: Sight) -> None:
     """Those that share a place are set a little way along their aims."""
     for beam, colour in zip(sight.beams, 2 * _COLOURS):
-        shared = sum((b.x_mm, b.y_mm) == (beam.x_mm, beam.y_mm) for b in sight.beams) > 1
+        shared = (
+            sum(np.hypot(b.x_mm - beam.x_mm, b.y_mm - beam.y_mm) < _LABEL_MM for b in sight.beams)
+            > 1
+        )
         aim = np.radians(beam.aim_deg)
-        at = beam.y_mm + 26 * shared * np.sin(aim), beam.x_mm + 26 * shared * np.cos(aim)
+        at = (
+            beam.y_mm + _LABEL_MM * shared * np.sin(aim),
+            beam.x_mm + _LABEL_MM * shared * np.cos(aim),
+        )
         box = {"boxstyle": "circle,pad=0.2", "color": colour}
         style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "zorder": 6}
         axes.text(*at, _sign(beam), color="white", fontweight="bold", bbox=box, **style)

@@ -31,8 +31,8 @@ export class Scene {
 
   // Until the robot has told of its sensors, it may have any.
   mayHave(kind) {
-    const { sensors } = this.body;
-    return !sensors.length || sensors.some(([each]) => each === kind);
+    const { sensors, holonomic } = this.body;
+    return (holonomic && !sensors.length) || sensors.some(([each]) => each === kind);
   }
 
   obeys(command) {
