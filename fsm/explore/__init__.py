@@ -1,6 +1,6 @@
-"""Maps an unknown place: makes for the nearest edge of the unknown, until none can be reached."""
+"""Maps an unknown place: makes for the nearest frontier, until none can be reached."""
 
-from control.fixed import atan2, wrap
+from control.fixed import HALF_TURN_MDEG, atan2, wrap
 from filters.native import const
 from fsm import machine
 from fsm.travel import travel
@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 _GAP_MM = const(26)  # kept from everything, unless the settings ask for more
 _LOOK_TURNS = const(9)
 _ARRIVED_MM = const(120)
+_SPARE_MM = const(9)  # more, for a route
+_TRIED_MM = const(100)  # round a frontier that it has been to
+_CHECK_TICKS = const(8)  # between looks at whether the goal is still a frontier
+_QUARTER_MM2 = const(1024)  # of a cell
+_TENTH_M2_MM2 = const(100_000)
 
 
 class Explore:
@@ -38,7 +43,7 @@ class Explore:
         rover = self.rover
         pilot = rover.pilot
         yield from rover.survey()
-        # From a little way ahead, so that the robot keeps to its course.
+        # From a little way ahead, so that the robot keeps going the same way.
         x_mm = pilot.x_mm + rover.map.pose.x_speed
         y_mm = pilot.y_mm + rover.map.pose.y_speed
         goal = yield from frontier.nearest(rover.map.grid, x_mm, y_mm)
@@ -57,13 +62,13 @@ class Explore:
         pilot, grid = rover.pilot, rover.map.grid
         x_mm, y_mm = self.goal
         off_mdeg = wrap(atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm) - pilot.heading_mdeg)
-        if pilot.view.can_see(180000):
+        if pilot.view.can_see(HALF_TURN_MDEG):
             off_mdeg = wrap(2 * off_mdeg) // 2  # backwards is as good
         for _ in travel(rover, x_mm, y_mm, pilot.heading_mdeg + off_mdeg, _ARRIVED_MM):
             yield
-            if not rover.ticks & 7 and not frontier.is_frontier(grid, x_mm, y_mm):
+            if rover.ticks % _CHECK_TICKS == 0 and not frontier.is_frontier(grid, x_mm, y_mm):
                 return "seen"
-        grid.mark(x_mm, y_mm, 100, TRIED)
+        grid.mark(x_mm, y_mm, _TRIED_MM, TRIED)
         return "ended"
 
     def go_home(self) -> "Steps":
@@ -90,10 +95,11 @@ NEEDS = "mecanum", "imu", "lidar"
 def mission(rover: "LidarRover") -> "Mission":
     guard = rover.pilot.guard
     guard.object_gap_mm = max(guard.object_gap_mm, _GAP_MM)
-    rover.planner.clearance_mm = rover.chassis.width_mm // 2 + guard.object_gap_mm + 9
+    rover.planner.clearance_mm = rover.chassis.width_mm // 2 + guard.object_gap_mm + _SPARE_MM
     yield from machine.run(rover, Explore(rover), TRANSITIONS, "LOOK")
     rover.halt()
     grid = rover.map.grid
     return "floor_m2=%d.%d%s" % (
-        divmod(grid.seen_quarters() * 1024 // 100000, 10) + (" map=full" * grid.is_full(),)
+        divmod(grid.seen_quarters() * _QUARTER_MM2 // _TENTH_M2_MM2, 10)
+        + (" map=full" * grid.is_full(),)
     )

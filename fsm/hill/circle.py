@@ -6,7 +6,7 @@ narrow that is. The way round the room's walls leads through every gap between t
 
 from control.fixed import hypot
 from filters.native import const
-from fsm.hill import guarded_moves
+from fsm.hill.guarded_moves import face
 from fsm.hill.search import TILT_MG, Seeker, side_of
 
 TYPE_CHECKING = False
@@ -47,7 +47,7 @@ class Circler(Seeker):
             rover.map.search_map.circle(pose.x_mm, pose.y_mm)
             away_mdeg = _AWAY_MDEG[1 + side * side_of(self._touch)]
             self._arc_from_mdeg = pose.heading_mdeg - side * away_mdeg
-            yield from guarded_moves.face(rover, self._arc_from_mdeg)
+            yield from face(rover, self._arc_from_mdeg)
             self._arc_from_um = rover.map.straight_um
             if (yield from self._advance(self._along_arc)) == "tilted":
                 return "tilted"

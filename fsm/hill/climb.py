@@ -3,7 +3,7 @@
 from control.fixed import HALF_TURN_MDEG, atan2, hypot, wrap
 from control.touch import BUMPS, CLIFFS
 from filters.native import const
-from fsm.hill import guarded_moves
+from fsm.hill.guarded_moves import advance, back_off, face, go, go_to
 from fsm.hill.ramp_entry import RETRY_MM, UPRIGHT_MG, Mounter
 from fsm.hill.search import LEVEL_MG, TILT_MG, side_of
 from fsm.hill.summit import EDGE_MM_S, LANDING, SLOPE_MM_S, find_middle
@@ -80,7 +80,7 @@ class Climber(Mounter):
         """From where it came up, since the slope may be narrower than the top."""
         rover, pose = self.rover, self.rover.map.pose
         top_mm = pose.height_mm
-        yield from guarded_moves.go_to(rover, self._crest[0], self._crest[1], EDGE_MM_S)
+        yield from go_to(rover, self._crest[0], self._crest[1], EDGE_MM_S)
         far_mm = self._from_mm(self._entry)
         self._mdeg, self._side, self._sidesteps = self._up_mdeg + HALF_TURN_MDEG, 0, 0
         level_um = sloping_um = doubts = 0
@@ -112,7 +112,7 @@ class Climber(Mounter):
             elif never_up:
                 return "never_up"
             else:
-                yield from guarded_moves.go(rover, self._mdeg, _RUN_OUT_MM, SLOPE_MM_S)
+                yield from go(rover, self._mdeg, _RUN_OUT_MM, SLOPE_MM_S)
                 return "down"
             level_um = 0
 
@@ -120,7 +120,7 @@ class Climber(Mounter):
         """Straight down a ridge, the wheels stand as low as the caster, and it feels level."""
         rover = self.rover
         for turn_mdeg in (_RIDGE_TURN_MDEG, -2 * _RIDGE_TURN_MDEG):
-            yield from guarded_moves.face(rover, rover.pilot.heading_mdeg + turn_mdeg)
+            yield from face(rover, rover.pilot.heading_mdeg + turn_mdeg)
             forward_mg, left_mg = yield from self._tilt_mg()
             if hypot(forward_mg, left_mg) > _RIDGE_MG:
                 yield from self._step(rover.pilot.heading_mdeg, _OFF_RIDGE_MM)
@@ -146,15 +146,15 @@ class Climber(Mounter):
                 self._mdeg += wrap(wanted_mdeg - self._mdeg) // _STEERING_TICKS
             return None if arrived() else self._mdeg
 
-        yield from guarded_moves.face(rover, self._mdeg)
-        return (yield from guarded_moves.advance(rover, aim, SLOPE_MM_S))
+        yield from face(rover, self._mdeg)
+        return (yield from advance(rover, aim, SLOPE_MM_S))
 
     def _sidestep(self, touch: int) -> "Generator[None, None, None]":
         """It keeps to one side until that is barred, or it would swing between post and edge."""
         if touch & CLIFFS or not self._side:
             self._side = -side_of(touch) or self._side or 1
         if touch & BUMPS:
-            yield from guarded_moves.back_off(self.rover, _OFF_POST_MM)
+            yield from back_off(self.rover, _OFF_POST_MM)
         turn_mdeg, mm = _PAST_POST if touch & BUMPS else _FROM_EDGE
         start = self.rover.pilot.x_mm, self.rover.pilot.y_mm
         if (yield from self._step(self._mdeg + self._side * turn_mdeg, mm)):
@@ -168,4 +168,4 @@ class Climber(Mounter):
         self._sidesteps += 1
         if self._sidesteps > _MOST_SIDESTEPS:
             raise MissionFault("slope_barred", "there is no way past what is on the slope")
-        return (yield from guarded_moves.go(self.rover, mdeg, mm, EDGE_MM_S))
+        return (yield from go(self.rover, mdeg, mm, EDGE_MM_S))

@@ -3,8 +3,8 @@
 from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, atan2, clamp, cos, hypot, sin
 from control.touch import BUMPS, CLIFFS
 from filters.native import const
-from fsm.hill import guarded_moves
 from fsm.hill.circle import Circler
+from fsm.hill.guarded_moves import back_off, face, go, pivot, rest
 from fsm.hill.search import LEVEL_MG, TILT_MG, side_of
 from fsm.hill.summit import EDGE_MM_S, SLOPE_MM_S
 
@@ -48,7 +48,7 @@ class Mounter(Circler):
     def level(self) -> "Steps":
         """Learns what the accelerometer reads on the floor."""
         self.rover.map.pose.level_mg = yield from self._gravity_mg()
-        yield from guarded_moves.rest(self.rover, _SETTLING_TICKS)
+        yield from rest(self.rover, _SETTLING_TICKS)
         return "known"
 
     def confirm(self) -> "Steps":
@@ -77,9 +77,9 @@ class Mounter(Circler):
         if self._approaches >= _MOST_APPROACHES:
             return "mounted"
         if abs(self._off_mdeg) > _SQUARE_MDEG:
-            yield from guarded_moves.face(rover, self._came_mdeg + self._off_mdeg)
+            yield from face(rover, self._came_mdeg + self._off_mdeg)
         mdeg = rover.pilot.heading_mdeg
-        touch = yield from guarded_moves.go(rover, mdeg, _MOUNT_MM, EDGE_MM_S)
+        touch = yield from go(rover, mdeg, _MOUNT_MM, EDGE_MM_S)
         touch = touch or (0 if (yield from self._feels_itself_stop()) else BUMPS)
         forward_mg, left_mg = yield from self._tilt_mg()
         off_mdeg, tilt_mg = atan2(left_mg, forward_mg), hypot(forward_mg, left_mg)
@@ -87,14 +87,12 @@ class Mounter(Circler):
             return "flat"
         if not touch and tilt_mg < _STEEPEST_MG:
             if abs(left_mg) > UPRIGHT_MG and abs(off_mdeg) < _ASKEW_MDEG:
-                yield from guarded_moves.pivot(rover, off_mdeg, None, _SQUARING_MS)
+                yield from pivot(rover, off_mdeg, None, _SQUARING_MS)
                 _, left_mg = yield from self._tilt_mg()
                 # A lean the other way is the far side of a ridge.
                 if (left_mg if off_mdeg > 0 else -left_mg) <= UPRIGHT_MG:
                     return "mounted"
-                yield from guarded_moves.pivot(
-                    rover, mdeg - rover.pilot.heading_mdeg, None, _SQUARING_MS
-                )
+                yield from pivot(rover, mdeg - rover.pilot.heading_mdeg, None, _SQUARING_MS)
             elif abs(left_mg) <= UPRIGHT_MG:
                 return "mounted"
         self._look_aside(touch, left_mg)
@@ -107,9 +105,9 @@ class Mounter(Circler):
         """
         rover, slope = self.rover, self.rover.map.pose.slope
         self._approaches, self._approached_tick = self._approaches + 1, rover.ticks
-        yield from guarded_moves.back_off(rover, _DOWN_MM, lambda: not slope.exceeds(LEVEL_MG))
-        yield from guarded_moves.back_off(rover, _CLEAR_MM)
-        yield from guarded_moves.rest(rover, _STOPPING_TICKS)
+        yield from back_off(rover, _DOWN_MM, lambda: not slope.exceeds(LEVEL_MG))
+        yield from back_off(rover, _CLEAR_MM)
+        yield from rest(rover, _STOPPING_TICKS)
         x_mm, y_mm, off_mdeg = (
             rover.pilot.x_mm,
             rover.pilot.y_mm,
@@ -122,14 +120,12 @@ class Mounter(Circler):
                 return "tilted"
             if (yield from self._try_for_slope(self._came_mdeg, RETRY_MM)):
                 return "tilted"
-            yield from guarded_moves.back_off(rover, RETRY_MM)
+            yield from back_off(rover, RETRY_MM)
         return "lost"
 
     def _try_for_slope(self, mdeg: int, mm: int) -> "Generator[None, None, bool]":
         rover, slope = self.rover, self.rover.map.pose.slope
-        self._touch = yield from guarded_moves.go(
-            rover, mdeg, mm, SLOPE_MM_S, lambda: slope.exceeds(TILT_MG)
-        )
+        self._touch = yield from go(rover, mdeg, mm, SLOPE_MM_S, lambda: slope.exceeds(TILT_MG))
         return slope.exceeds(TILT_MG) or bool(self._touch & CLIFFS)
 
     def _look_aside(self, touch: int, left_mg: int) -> None:
@@ -147,14 +143,14 @@ class Mounter(Circler):
         mm_s = self.rover.map.pose.speed_mm_s
         self.rover.rest()
         stopping_mg, _ = yield from self._gravity_mg()
-        yield from guarded_moves.rest(self.rover, _SETTLING_TICKS - _READING_TICKS)
+        yield from rest(self.rover, _SETTLING_TICKS - _READING_TICKS)
         resting_mg, _ = yield from self._gravity_mg()
         lost_mm_s = (resting_mg - stopping_mg) * _MM_S_PER_G // 1000
         return mm_s < _TELLING_MM_S or 3 * lost_mm_s > mm_s
 
     def _tilt_mg(self) -> "Generator[None, None, tuple[int, int]]":
         """The rise ahead and to the left, measured at rest."""
-        yield from guarded_moves.rest(self.rover, _SETTLING_TICKS)
+        yield from rest(self.rover, _SETTLING_TICKS)
         forward_mg, left_mg = yield from self._gravity_mg()
         level_mg = self.rover.map.pose.level_mg
         return forward_mg - level_mg[0], left_mg - level_mg[1]

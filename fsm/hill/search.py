@@ -4,7 +4,7 @@ from control.fixed import TRIG_BITS, TURN_MDEG, atan2, hypot, wrap
 from control.signals import TICK_MS
 from control.touch import BUMP_LEFT, BUMP_RIGHT, CLIFFS, CLIFFS_LEFT, CLIFFS_RIGHT, NEAR
 from filters.native import const
-from fsm.hill import guarded_moves
+from fsm.hill.guarded_moves import advance, back_off, face, rest
 from fsm.machine import MissionFault
 from nav.map.search_map import USUAL_CELL_MM
 
@@ -65,7 +65,7 @@ class Seeker:
         rover, pose, search_map = self.rover, self.rover.map.pose, self.rover.map.search_map
         self._check_hope()
         if rover.ticks - self._rested_tick > _REST_TICKS:
-            yield from guarded_moves.rest(rover, _RESTING_TICKS)
+            yield from rest(rover, _RESTING_TICKS)
             self._rested_tick = rover.ticks
         if search_map.is_full():
             search_map.reset(search_map.cell_mm)
@@ -76,7 +76,7 @@ class Seeker:
 
     def drive(self) -> "Steps":
         self._run_is_spent, self._marks, self._near_marks = False, 0, 0
-        yield from guarded_moves.face(self.rover, self._mdeg)
+        yield from face(self.rover, self._mdeg)
         return (yield from self._advance(self._along_run))
 
     def relocate(self) -> "Steps":
@@ -95,13 +95,13 @@ class Seeker:
                 return (yield from self._advance(self._along_route))
         search_map.look_closer()
         self._vain_tries += 1
-        yield from guarded_moves.rest(rover, 1)
+        yield from rest(rover, 1)
         return "ended"
 
     def _advance(self, aim: "Callable[[], int | None]") -> "Steps":
         rover, pose = self.rover, self.rover.map.pose
         self._vain_tries += 1
-        self._touch = touch = yield from guarded_moves.advance(rover, aim, rover.pilot.top_mm_s)
+        self._touch = touch = yield from advance(rover, aim, rover.pilot.top_mm_s)
         if pose.slope.exceeds(TILT_MG):
             return "tilted"
         if touch:
@@ -109,9 +109,7 @@ class Seeker:
             y_mm = pose.y_mm + (_BACKED_MM * pose.sin >> TRIG_BITS)
             self._meet(x_mm, y_mm, pose.heading_mdeg + _FLANK_MDEG * side_of(touch))
         if pose.slope.exceeds(_FLAT_MG):  # one wheel may be on the corner of a ramp
-            yield from guarded_moves.back_off(
-                rover, _OFF_CORNER_MM, lambda: not pose.slope.exceeds(_FLAT_MG)
-            )
+            yield from back_off(rover, _OFF_CORNER_MM, lambda: not pose.slope.exceeds(_FLAT_MG))
         return "tilted" if touch & CLIFFS else "ended"
 
     def _meet(self, x_mm: int, y_mm: int, mdeg: int) -> None:

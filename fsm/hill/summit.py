@@ -3,7 +3,7 @@
 from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG, TRIG_BITS, cos, sin
 from control.touch import BUMPS, CLIFFS, CLIFFS_AHEAD
 from filters.native import const
-from fsm.hill import guarded_moves
+from fsm.hill.guarded_moves import advance, back_off, face, go_to
 from fsm.hill.search import LEVEL_MG, TILT_MG
 
 TYPE_CHECKING = False
@@ -88,10 +88,10 @@ class _Line:
             self.rises = out_mm - level_mm > _SECOND_SLOPE_MM
             return None if self.rises or rise_mg < -LEVEL_MG or out_mm > _FARTHEST_MM else mdeg
 
-        yield from guarded_moves.face(self._rover, mdeg)
-        touch = yield from guarded_moves.advance(self._rover, aim, EDGE_MM_S)
+        yield from face(self._rover, mdeg)
+        touch = yield from advance(self._rover, aim, EDGE_MM_S)
         if touch & BUMPS:  # a crest can jolt it as a wall does, but not twice
-            touch = yield from guarded_moves.advance(self._rover, aim, EDGE_MM_S)
+            touch = yield from advance(self._rover, aim, EDGE_MM_S)
         if touch & CLIFFS or self._rise_mg(way) < -LEVEL_MG:
             self.drops = True
         if touch:
@@ -100,7 +100,7 @@ class _Line:
         else:
             self.slopes = True
             if not self.rises:  # a ramp may be too narrow to turn on
-                yield from guarded_moves.back_off(self._rover, _OFF_RAMP_MM)
+                yield from back_off(self._rover, _OFF_RAMP_MM)
 
     def go_to_middle(self) -> "Generator[None, None, None]":
         """From the end ahead."""
@@ -110,12 +110,12 @@ class _Line:
             return mdeg if self._out_mm(-1) < -self.middle_mm() else None
 
         if aim() is not None:
-            yield from guarded_moves.face(self._rover, mdeg)
-            yield from guarded_moves.advance(self._rover, aim, SLOPE_MM_S)
+            yield from face(self._rover, mdeg)
+            yield from advance(self._rover, aim, SLOPE_MM_S)
         else:  # it has backed past the middle of a small top
             x_mm = self._x_mm + (self.middle_mm() * self._cos >> TRIG_BITS)
             y_mm = self._y_mm + (self.middle_mm() * self._sin >> TRIG_BITS)
-            yield from guarded_moves.go_to(self._rover, x_mm, y_mm, EDGE_MM_S)
+            yield from go_to(self._rover, x_mm, y_mm, EDGE_MM_S)
         self._rover.rest()
 
     def _heading_mdeg(self, way: int) -> int:

@@ -3,13 +3,13 @@
 from control.fixed import isqrt
 from filters.native import const, micropython, ptr8, ptr16
 from fsm.reports import lines
-from nav.estimate.pose import START_MM, arc_jacobian
+from nav.estimate.ekf import JACOBIAN_ONE
+from nav.estimate.pose import FINE, FINE_BITS, START_MM, arc_jacobian
 from nav.lidar import features, landmarks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
-    from typing import Any
 
     from nav.estimate.ekf import Ekf
     from nav.lidar.landmarks import Landmarks
@@ -18,11 +18,16 @@ if TYPE_CHECKING:
 NEEDS = "lidar"
 
 _PAUSE_TICKS = const(4)  # after each line: they are dear, in time and in garbage
+_SMALL_A = const(97)
+_CAPITAL_A = const(65)
 
-
-def map_lines(rover: "Any") -> "Any":
-    """The name by which a board's own profile knows `Rover.map_lines`."""
-    return rover.map_lines()
+# As in nav/map/grid.py.
+_SLOTS = const(64)  # each way
+_TILE_MM = const(512)
+_TILE_CELLS = const(64)
+_SEEN = const(0x00F0)
+_SEEN_SHIFT = const(4)
+_OCCUPIED = const(0x1000)
 
 
 def snapshot(
@@ -37,10 +42,10 @@ def snapshot(
             for _ in range(_PAUSE_TICKS):
                 yield None
         row += landmarks.ROW
-    text = bytearray(64)
+    text = bytearray(_TILE_CELLS)
     slot = _spell_next(grid.cells, grid.tiles, 0, text)
     while slot:
-        x_mm, y_mm = (slot & 63) * 512 - START_MM, (slot >> 6) * 512 - START_MM
+        x_mm, y_mm = slot % _SLOTS * _TILE_MM - START_MM, slot // _SLOTS * _TILE_MM - START_MM
         yield "tile x_mm=%d y_mm=%d cells=%s" % (x_mm, y_mm, str(text, "ascii"))
         for _ in range(_PAUSE_TICKS):
             yield None
@@ -52,35 +57,38 @@ def snapshot(
 
 def _landmark(known: "Landmarks", ekf: "Ekf", row: int) -> str:
     table, at = known.table, known.state_of(row)
-    ekf.columns[0], ekf.columns[1], ekf.jacobian[0] = at, at + 1, 4096
+    ekf.columns[0], ekf.columns[1], ekf.jacobian[0] = at, at + 1, JACOBIAN_ONE
     x0, y0 = known.place(row, table[row + landmarks.FIRST])
     start = START_MM, START_MM
     if table[row + landmarks.KIND] == features.SEGMENT:
         x1, y1 = known.place(row, table[row + landmarks.LAST])
         ekf.jacobian[1] = -arc_jacobian(table[row + landmarks.FIRST])
-        first_mm = isqrt(ekf.variance(2)) + 32 >> 6
+        first_mm = isqrt(ekf.variance(2)) + FINE // 2 >> FINE_BITS
         ekf.jacobian[1] = -arc_jacobian(table[row + landmarks.LAST])
-        last_mm = isqrt(ekf.variance(2)) + 32 >> 6
+        last_mm = isqrt(ekf.variance(2)) + FINE // 2 >> FINE_BITS
         return lines.wall(start, x0, y0, x1, y1) + " sd_mm=%d,%d" % (first_mm, last_mm)
-    ekf.jacobian[1] = 4096
+    ekf.jacobian[1] = JACOBIAN_ONE
     xx, yy = ekf.state_variance(at), ekf.state_variance(at + 1)
-    spread = " cov_mm2=%d,%d,%d" % (xx >> 12, ekf.variance(2) - xx - yy >> 13, yy >> 12)
+    xy, bits = ekf.variance(2) - xx - yy >> 1, 2 * FINE_BITS  # from the variance of x + y
+    covariance = " cov_mm2=%d,%d,%d" % (xx >> bits, xy >> bits, yy >> bits)
     if table[row + landmarks.KIND] == features.POST:
-        return lines.disc(start, x0, y0, table[row + landmarks.LAST], 1) + spread
-    return lines.place("corner", start, x0, y0) + spread
+        return lines.disc(start, x0, y0, table[row + landmarks.LAST], 1) + covariance
+    return lines.place("corner", start, x0, y0) + covariance
 
 
 @micropython.viper
 def _spell_next(cells: ptr16, tiles: ptr8, slot: int, text: ptr8) -> int:
     """The tile after `slot`, or 0. A cell's seen quarters count from "a", or "A" at an edge."""
-    while slot < 4095:
+    while slot < _SLOTS * _SLOTS - 1:
         slot += 1
-        first = tiles[slot] << 6
+        first = tiles[slot] * _TILE_CELLS
         known = 0
-        for index in range(64 if first else 0):
+        for index in range(_TILE_CELLS if first else 0):
             cell = cells[first + index]
-            known |= cell & 0x10F0
-            text[index] = (65 if cell & 0x1000 else 97) + (cell >> 4 & 15)
+            known |= cell & (_OCCUPIED | _SEEN)
+            text[index] = (_CAPITAL_A if cell & _OCCUPIED else _SMALL_A) + (
+                (cell & _SEEN) >> _SEEN_SHIFT
+            )
         if known:
             return slot
     return 0

@@ -9,7 +9,6 @@ from nav.map import objects, obstacle_points, walls
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
-    from typing import Any
 
     from nav.rangers.mapper import Mapper
 
@@ -17,11 +16,6 @@ NEEDS = "mecanum", "no lidar"
 
 _CORNER_REACH_MM = const(160)  # from the ends of two walls to where their lines cross
 _LEAST_CORNER_SINE = const(4000)  # 14 degrees
-
-
-def map_lines(rover: "Any") -> "Any":
-    """The name by which a board's own profile knows `Rover.map_lines`."""
-    return rover.map_lines()
 
 
 def snapshot(

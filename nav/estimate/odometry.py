@@ -3,9 +3,9 @@
 It gives `Slam` what `Pose` gives it on the vacuum, and likewise learns how its wheels err.
 """
 
-from control.fixed import cos, sin
+from control.fixed import ONE, cos, sin
 from filters.native import const
-from nav.estimate.ekf import Ekf
+from nav.estimate.ekf import JACOBIAN_ONE, Ekf
 
 # The filter's states, with their units. The landmarks follow.
 _X = const(0)  # fine
@@ -16,6 +16,9 @@ _TURN_GAIN = const(4)  # 2**-16
 _VEER = const(5)  # mdeg for each metre forward
 
 _MOST_VARIANCE = const(1 << 28)
+_GAIN_ONE = const(65536)
+_MDEG_PER_RADIAN = const(57296)
+_UM_PER_M = const(1_000_000)
 
 
 class Drift:
@@ -36,13 +39,16 @@ class Drift:
 class Odometer:
     """A length in the filter is 2**-`fine_bits` mm, and no deviation may pass 2**14 of those."""
 
-    first_landmark = 6
+    first_landmark = _VEER + 1
 
     def __init__(self, drift: Drift, most_landmarks: int, fine_bits: int = 4) -> None:
         self.fine_bits = fine_bits
         self._drift = drift
         self.ekf = ekf = Ekf(self.first_landmark + 2 * most_landmarks)
-        gains = drift.way_gain_permille * 65536 // 1000, drift.turn_gain_permille * 65536 // 1000
+        gains = (
+            drift.way_gain_permille * _GAIN_ONE // 1000,
+            drift.turn_gain_permille * _GAIN_ONE // 1000,
+        )
         for deviation in (1, 1, 1, gains[0], gains[1], drift.veer_mdeg_m):
             ekf.append(0, deviation)
         self.refresh()
@@ -58,22 +64,22 @@ class Odometer:
         """The predict step. The shift is along the heading half-way through the turn."""
         ekf, drift, bits = self.ekf, self._drift, self.fine_bits
         state, columns, jacobian = ekf.state, ekf.columns, ekf.jacobian
-        turned = turn_mdeg + _divide(turn_mdeg * state[_TURN_GAIN], 65536)
-        turned += _divide(forward_um * state[_VEER], 1000000)
+        turned = turn_mdeg + _divide(turn_mdeg * state[_TURN_GAIN], _GAIN_ONE)
+        turned += _divide(forward_um * state[_VEER], _UM_PER_M)
         c, s = cos(state[_HEADING] + turned // 2), sin(state[_HEADING] + turned // 2)
-        gain = 65536 + state[_WAY_GAIN] << bits
-        dx = _divide((forward_um * c - left_um * s) * gain, 1000 << 30)
-        dy = _divide((forward_um * s + left_um * c) * gain, 1000 << 30)
+        gain = _GAIN_ONE + state[_WAY_GAIN] << bits
+        dx = _divide((forward_um * c - left_um * s) * gain, 1000 * _GAIN_ONE * ONE)
+        dy = _divide((forward_um * s + left_um * c) * gain, 1000 * _GAIN_ONE * ONE)
         way_um = max(abs(forward_um), abs(left_um), (abs(forward_um) + abs(left_um)) * 3 // 4)
-        turn_variance = drift.veer_mdeg**2 * way_um // 1000000
-        turn_variance += drift.turn_mdeg**2 * abs(turn_mdeg) // 57296
-        way_variance = (drift.way_mm << bits) ** 2 * way_um // 1000000
-        way_variance += (drift.pivot_mm << bits) ** 2 * abs(turn_mdeg) // 57296
+        turn_variance = drift.veer_mdeg**2 * way_um // _UM_PER_M
+        turn_variance += drift.turn_mdeg**2 * abs(turn_mdeg) // _MDEG_PER_RADIAN
+        way_variance = (drift.way_mm << bits) ** 2 * way_um // _UM_PER_M
+        way_variance += (drift.pivot_mm << bits) ** 2 * abs(turn_mdeg) // _MDEG_PER_RADIAN
 
         self._turn_half(forward_um, turn_mdeg, turn_variance)
         for axis, along, across in ((_X, dx, -dy), (_Y, dy, dx)):
-            columns[0], jacobian[0] = _HEADING, _divide(across * 4096, 57296)
-            columns[1], jacobian[1] = _WAY_GAIN, _divide(along << 12 + bits, gain)
+            columns[0], jacobian[0] = _HEADING, _divide(across * JACOBIAN_ONE, _MDEG_PER_RADIAN)
+            columns[1], jacobian[1] = _WAY_GAIN, _divide(along * JACOBIAN_ONE << bits, gain)
             self._grow(axis, 2, way_variance)
             state[axis] += along
         self._turn_half(forward_um, turn_mdeg, turn_variance)
@@ -88,8 +94,11 @@ class Odometer:
 
     def _turn_half(self, forward_um: int, turn_mdeg: int, variance: int) -> None:
         ekf = self.ekf
-        ekf.columns[0], ekf.jacobian[0] = _TURN_GAIN, _divide(turn_mdeg, 32)
-        ekf.columns[1], ekf.jacobian[1] = _VEER, _divide(forward_um * 2048, 1000000)
+        ekf.columns[0], ekf.jacobian[0] = (
+            _TURN_GAIN,
+            _divide(turn_mdeg * JACOBIAN_ONE, 2 * _GAIN_ONE),
+        )
+        ekf.columns[1], ekf.jacobian[1] = _VEER, _divide(forward_um * JACOBIAN_ONE // 2, _UM_PER_M)
         self._grow(_HEADING, 2, variance + 1 >> 1)
 
     def _grow(self, index: int, columns: int, variance: int) -> None:
