@@ -33,7 +33,11 @@ _RAYS_A_TICK = const(18)
 _UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least
 _MOST_CORRECTIONS = const(4)  # in one update
 _SWEEP_TICKS = const(3)  # between markings of the floor under the body
+_CROSS_EIGHTHS = const(3)  # of a round body's diameter
 _NEAR_SLACK_MM = const(10)  # a lidar still answers from a little inside its stated range
+# The lidar's blind circle may reach this far past the body's side. A narrower body keeps as far off
+# things as one this wide would, or it would lose sight of a whole post as it went round it.
+_MOST_BLIND_MM = const(45)
 _NO_THING_MM = const(9999)
 _WALL_SHIFT = const(6)  # each 64 mm of wall hides about one quarter cell of floor
 
@@ -92,7 +96,8 @@ class LidarMapper:
         near_mm = lidar.near_mm - _NEAR_SLACK_MM
         self.deskewer = Deskewer(self.pose, near_mm, lidar.far_mm, lidar.x_mm, lidar.y_mm)
         reach_mm = hypot(lidar.x_mm, lidar.y_mm) + chassis.turning_radius_mm() + _BRAKING_MM
-        self.dots = ObstacleBuffer(lidar.near_mm, reach_mm)
+        berth_mm = max(0, lidar.near_mm - _MOST_BLIND_MM - chassis.width_mm // 2)
+        self.dots = ObstacleBuffer(lidar.near_mm, reach_mm, berth_mm)
         self.features = Features(sensor)
         self.slam = Slam(self.pose, sensor, MOST_LANDMARKS)
 
@@ -141,7 +146,11 @@ class LidarMapper:
             body = self._chassis
             x_mm = pose.x_mm + (body.centre_x_mm * pose.cos >> TRIG_BITS)
             y_mm = pose.y_mm + (body.centre_x_mm * pose.sin >> TRIG_BITS)
-            self.grid.sweep(x_mm, y_mm, pose.cos, pose.sin, body.length_mm, body.width_mm)
+            length_mm, width_mm = body.length_mm, body.width_mm
+            if body.is_round:  # a cross, whose eight corners stand a little out of the circle
+                width_mm = width_mm * _CROSS_EIGHTHS // 8
+                self.grid.sweep(x_mm, y_mm, pose.cos, pose.sin, width_mm, length_mm)
+            self.grid.sweep(x_mm, y_mm, pose.cos, pose.sin, length_mm, width_mm)
 
     def lidar_x_mm(self) -> int:
         """Where on the map the lidar is."""

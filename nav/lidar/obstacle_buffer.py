@@ -12,6 +12,7 @@ from nav.estimate.pose import Pose
 from nav.lidar.scan import Scan
 
 _MOST_POINTS = const(220)
+_USUAL_REACH_MM = const(400)
 _NEW_MM = const(4)  # a point's radius, which grows by 1 each turn
 _OLD_MM = const(8)
 _BLIND_SLACK_MM = const(12)  # a point this near to where the lidar is blind may be missed
@@ -41,6 +42,7 @@ _SIN = const(3)
 _BLIND_MM = const(4)
 _VIEW_COS = const(5)  # of the edge of its view
 _REACH_MM = const(6)
+_BERTH_MM = const(7)
 _VIEW_BITS = const(7)  # of fraction, in that cosine
 _ALL_ROUND = const(-200)  # less than any cosine
 
@@ -55,14 +57,19 @@ _TRIG_HALF = const(1 << _TRIG_BITS - 1)  # added before a shift, so that it roun
 
 
 class ObstacleBuffer:
-    def __init__(self, blind_mm: int, reach_mm: int = 400) -> None:
-        """It holds what lies within `reach_mm` of the lidar, which sees from `blind_mm` on."""
+    def __init__(self, blind_mm: int, reach_mm: int = _USUAL_REACH_MM, berth_mm: int = 0) -> None:
+        """It holds what lies within `reach_mm` of the lidar, which sees from `blind_mm` on.
+
+        Each point is made wider by `berth_mm`.
+        """
+        self.berth_mm = berth_mm
         self.table = array("H", range(_ROW * _MOST_POINTS))
         self.end = 0  # of the rows in use
         self._spare = array("H", self.table)
         self._taken = bytearray(_BITMAP_BYTES)
         blind_mm += _BLIND_SLACK_MM
-        self._words = array("i", (0, 0, 0, 0, blind_mm, 0, min(reach_mm, _MOST_REACH_MM)))
+        reach_mm = min(reach_mm, _MOST_REACH_MM)
+        self._words = array("i", (0, 0, 0, 0, blind_mm, 0, reach_mm, berth_mm))
 
     def reset(self, view_mdeg: int) -> None:
         self.end = 0
@@ -74,13 +81,13 @@ class ObstacleBuffer:
         words[_EYE_X], words[_EYE_Y] = pose.x_mm + scan.lever_x_mm, pose.y_mm + scan.lever_y_mm
         words[_COS], words[_SIN] = pose.cos, pose.sin
         self.table, self._spare = self._spare, old
-        end = _add_new(self.table, self._taken, placing, scan.points, scan.end, words[_REACH_MM])
+        end = _add_new(self.table, self._taken, placing, scan.points, scan.end, words)
         self.end = _keep_old(self.table, end, self._taken, words, old, self.end)
 
 
 @micropython.viper
 def _add_new(
-    table: ptr16, taken: ptr8, placing: ptr32, points: ptr16, rows: int, reach: int
+    table: ptr16, taken: ptr8, placing: ptr32, points: ptr16, rows: int, words: ptr32
 ) -> int:
     """Start `table` and the bitmap `taken` afresh from a scan's near `points`. Returns the end."""
     pad = int(PAD)
@@ -90,7 +97,7 @@ def _add_new(
         taken[at] = 0
     end = 0
     for row in range(0, rows, _ROW):
-        if points[row + _POINT_RANGE] < reach and end < _ROW * _MOST_POINTS:
+        if points[row + _POINT_RANGE] < words[_REACH_MM] and end < _ROW * _MOST_POINTS:
             dx = points[row] - _POINT_BIAS
             dy = points[row + _Y] - _POINT_BIAS
             x = placing[_PLACING_X] + (dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS)
@@ -101,7 +108,7 @@ def _add_new(
                 taken[at] |= bit
                 table[end] = x
                 table[end + _Y] = y
-                table[end + _RADIUS] = _NEW_MM
+                table[end + _RADIUS] = _NEW_MM + words[_BERTH_MM]
                 end += _ROW
     return end
 
@@ -131,7 +138,8 @@ def _keep_old(table: ptr16, end: int, taken: ptr8, words: ptr32, old: ptr16, row
             square < words[_BLIND_MM] * words[_BLIND_MM]
             or ahead < (square >> _VIEW_BITS) * view >> _VIEW_BITS
         )
-        if end < _ROW * _MOST_POINTS and (hidden or old[row + _RADIUS] < _OLD_MM):
+        young = old[row + _RADIUS] < _OLD_MM + words[_BERTH_MM]
+        if end < _ROW * _MOST_POINTS and (hidden or young):
             taken[at] |= bit
             table[end] = x
             table[end + _Y] = y

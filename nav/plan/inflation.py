@@ -19,6 +19,7 @@ _GAP_MM = const(30)  # between the body's side and anything, on a route
 
 class LidarPlanner(Planner):
     _grid: "Occupancy"
+    _mapper: "Any"
 
     def __init__(self, mapper: "Any", half_width_mm: int) -> None:
         super().__init__(mapper, half_width_mm)
@@ -31,11 +32,12 @@ class LidarPlanner(Planner):
     def survey(self, guard: "VelocityFilter") -> "Generator[None, None, None]":
         """Inflation: mark where the robot's centre cannot go."""
         grid, zones = self._grid, guard.zones
+        reach_mm = self.clearance_mm + self._mapper.dots.berth_mm
         yield from self.clear(BLOCKED)
-        slot = grid.block(0, self.clearance_mm)
+        slot = grid.block(0, reach_mm)
         while slot:
             yield
-            slot = grid.block(slot, self.clearance_mm)
+            slot = grid.block(slot, reach_mm)
         if zones:
             from nav.map.walls import LAST, NORMAL_X, NORMAL_Y, ROW, place
 

@@ -47,3 +47,10 @@ def test_a_point_that_no_longer_answers_is_kept_only_where_the_lidar_is_blind(
         scan.clear()
         ends.append(dots.end)
     assert all(ends[:3]) and bool(ends[-1]) == kept
+
+
+@pytest.mark.parametrize(("width_mm", "berth_mm"), [(160, 25), (210, 0), (280, 0)])
+def test_a_narrow_body_keeps_things_out_where_the_lidar_sees_them(width_mm, berth_mm):
+    dots = mapper_in(Room("", shapely.box(-300, -300, 300, 300)), width_mm=width_mm).dots
+    radii = dots.table[2 : dots.end : 3]
+    assert berth_mm + 4 == min(radii) <= max(radii) <= berth_mm + 8
