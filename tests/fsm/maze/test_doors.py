@@ -25,7 +25,7 @@ class Asker:
         survey = self._survey
         self.x_mm, self.y_mm = survey.at(*stand)
         row = min(
-            survey.candidates, key=lambda r: math.dist(survey.shapes.wall(r), survey.at(*wall))
+            survey.candidates, key=lambda r: math.dist(survey.junctions.wall(r), survey.at(*wall))
         )
         for _ in self.doors.ask(row):
             self.turns += 1

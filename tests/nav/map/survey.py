@@ -27,10 +27,10 @@ class Survey:
         self._degrees, self._shift = rng.uniform(-45, 45), (rng.uniform(0, 64), rng.uniform(0, 64))
         room = Room("", self._lay(shapely.union_all([shapely.box(*box) for box in boxes])))
         self.grid = Occupancy()
-        self.places = TopologicalGraph(self.grid)
-        self.sight = sight = RayCaster(self.grid)
-        self.shapes = Junctions(self.places, sight)
-        self.shapes.axis_mdeg = round(1000 * self._degrees + rng.uniform(-700, 700))
+        self.graph = TopologicalGraph(self.grid)
+        self.rays = sight = RayCaster(self.grid)
+        self.junctions = Junctions(self.graph, sight)
+        self.junctions.axis_mdeg = round(1000 * self._degrees + rng.uniform(-700, 700))
         for x, y in [self.at(*eye) for eye in eyes] * 2:
             scan, placing = Scan(400), array("i", (16384, 0, x, y, x, y))
             for mdeg in range(rng.randrange(1100), 360000, 1100):
@@ -41,15 +41,15 @@ class Survey:
         slot = 0
         while slot := self.grid.block(slot, 145):
             pass
-        self.scout = GraphBuilder(self.grid, self.places, sight, self.shapes)
-        self.places.add(*self.at(0, 0), OPEN, -1)
+        self.builder = GraphBuilder(self.grid, self.graph, sight, self.junctions)
+        self.graph.add(*self.at(0, 0), OPEN, -1)
         row = 0
-        while row < self.places.end:
-            if self.places.kind(row) < DOOR_CANDIDATE:
-                finish(self.scout.probe(row, True, False))
+        while row < self.graph.end:
+            if self.graph.kind(row) < DOOR_CANDIDATE:
+                finish(self.builder.probe(row, True, False))
             row += graph.ROW
-        self.rows = range(0, self.places.end, graph.ROW)
-        self.candidates = [row for row in self.rows if self.places.kind(row) == DOOR_CANDIDATE]
+        self.rows = range(0, self.graph.end, graph.ROW)
+        self.candidates = [row for row in self.rows if self.graph.kind(row) == DOOR_CANDIDATE]
 
     def at(self, x, y):
         return tuple(map(round, self._lay(shapely.Point(x, y)).coords[0]))

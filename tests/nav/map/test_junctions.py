@@ -19,12 +19,12 @@ def test_an_alcove_and_the_corridors_two_ends_may_be_doors_and_nothing_else_is(s
     depth = rng.choice((250, 300, 350))
     boxes = [(-1600, -half, 1600, half), (-length / 2, 0, length / 2, half + depth)]
     survey = Survey(seed, boxes, [(-900, 0), (0, 0), (900, 0)])
-    found = {survey.shapes.facing_mdeg(row) // 1000: row for row in survey.candidates}
+    found = {survey.junctions.facing_mdeg(row) // 1000: row for row in survey.candidates}
     assert len(survey.candidates) == 3
     ahead, alcove, behind = (found[degrees] for degrees in sorted(found))
     for row, middle in ((ahead, (1600, 0)), (alcove, (0, half + depth)), (behind, (-1600, 0))):
-        assert math.dist(survey.shapes.wall(row), survey.at(*middle)) < 100
-        assert bool(survey.places.table[row + STATE] & STRIKING) == (row != alcove)
+        assert math.dist(survey.junctions.wall(row), survey.at(*middle)) < 100
+        assert bool(survey.graph.table[row + STATE] & STRIKING) == (row != alcove)
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -38,7 +38,7 @@ def test_a_fork_is_a_junction_and_a_bend_is_not(seed, half):
         ([west, east], False),
     ):
         survey = Survey(seed, boxes)
-        assert finish(survey.shapes.is_junction(*survey.at(0, 0))) == expected
+        assert finish(survey.junctions.is_junction(*survey.at(0, 0))) == expected
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -46,7 +46,7 @@ def test_a_door_candidate_that_a_late_wall_splits_becomes_two(seed):
     survey = Survey(seed, [(-3000, -520, 1000, 520)])
     for x in range(200, 1000, 20):
         survey.grid.mark(*survey.at(x, 0), 46, EDGE, 0)
-    end = survey.places.end
+    end = survey.graph.end
     for y in (-280, 280, -280):
-        survey.shapes.note_candidate(*survey.at(750, y), 0, 0)
-    assert survey.places.end == end + 2 * graph.ROW
+        survey.junctions.note_candidate(*survey.at(750, y), 0, 0)
+    assert survey.graph.end == end + 2 * graph.ROW
