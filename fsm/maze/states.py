@@ -2,6 +2,7 @@
 
 from control import moves
 from control.fixed import HALF_TURN_MDEG, hypot, wrap
+from control.signals import TICK_MS
 from filters.native import const
 from fsm.machine import MissionFault
 from fsm.maze.doors import Doors
@@ -25,8 +26,8 @@ _STIRRED_MM = const(120)
 _NEARLY_OUT_MDEG = const(150000)  # of open horizon
 _OUT_MDEG = const(186000)
 _VIEW_EDGE_MDEG = const(6000)
-_OUT_TICKS = const(60)  # for which that must last
-_LEAVING_TICKS = const(6 * 50)
+_OUT_MM = const(190)  # it drives on for this and its own radius, with the horizon so open
+_LEAVING_MM = const(1700)  # the most that it drives to get there
 _AIM_MM = const(200)
 _HALL_MM = const(1500)  # so near to where it last failed to leave, it does not try again
 _STUCK_TICKS = const(5 * 50)
@@ -80,14 +81,15 @@ class Escape:
     def leave(self) -> "Steps":
         """Make for the open horizon. Outside, it is more than half the circle."""
         pilot, horizon, rays = self.rover.pilot, self.explorer.horizon, self.explorer.rays
-        out_ticks = 0
-        for _ in range(_LEAVING_TICKS):
+        x_mm, y_mm = pilot.x_mm, pilot.y_mm  # where it was last inside
+        for _ in range(_LEAVING_MM * (1000 // TICK_MS) // max(1, pilot.top_mm_s)):
             rays.step(pilot.x_mm, pilot.y_mm, horizon.outward_mdeg, _AIM_MM)
             off_mdeg = wrap(horizon.outward_mdeg - pilot.heading_mdeg)
             heading_mdeg = pilot.heading_mdeg + off_mdeg // 4  # gently
             pilot.pursue(rays.x_mm, rays.y_mm, pilot.top_mm_s, heading_mdeg)
-            out_ticks = out_ticks + 1 if horizon.open_mdeg >= _OUT_MDEG else 0
-            if out_ticks > _OUT_TICKS:
+            if horizon.open_mdeg < _OUT_MDEG:
+                x_mm, y_mm = pilot.x_mm, pilot.y_mm
+            elif hypot(pilot.x_mm - x_mm, pilot.y_mm - y_mm) > pilot.radius_mm + _OUT_MM:
                 return "out"
             if horizon.open_mdeg < _NEARLY_OUT_MDEG // 2:
                 break
