@@ -1,7 +1,7 @@
 """Keeps the turret panning over the floor that the robot is about to drive on."""
 
 from control.chassis import Chassis
-from control.fixed import HALF_TURN_MDEG, clamp, wrap
+from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG, clamp, wrap
 from filters.native import const
 
 _PAN_MDEG = const(2600)  # each tick; any faster blurs where a reading pointed
@@ -22,15 +22,16 @@ class TurretScan:
         self._left_mdeg = self._chassis.turret_left_mdeg
         self.turret_mdeg = 0
         self._step_mdeg = _PAN_MDEG
+        self._sonar_mdeg = self._square_sonar()
 
     def pan(self, bearing_mdeg: int, half_mdeg: int) -> int:
         """The turret's next angle, to scan `half_mdeg` either side of this bearing."""
+        if not self._aims_mdeg:
+            return self.hold(self._sonar_mdeg)
         middle_mdeg = HALF_TURN_MDEG
         for aim_mdeg in self._aims_mdeg:  # with the ranger that is aimed nearest to it
             if abs(wrap(bearing_mdeg - aim_mdeg)) < abs(middle_mdeg):
                 middle_mdeg = wrap(bearing_mdeg - aim_mdeg)
-        if not self._aims_mdeg:
-            return self._face_sonar_ahead()
         low = clamp(middle_mdeg - half_mdeg, self._right_mdeg, self._left_mdeg - half_mdeg)
         high = clamp(middle_mdeg + half_mdeg, self._right_mdeg + half_mdeg, self._left_mdeg)
         if self.turret_mdeg <= low:
@@ -54,9 +55,11 @@ class TurretScan:
         self.turret_mdeg = clamp(turret_mdeg, self._right_mdeg, self._left_mdeg)
         return self.turret_mdeg
 
-    def _face_sonar_ahead(self) -> int:
-        """A sonar's cone is wide already, and a wall echoes only when it is faced squarely."""
+    def _square_sonar(self) -> int:
+        """A wall echoes only when it is faced squarely. So face ahead, or else to one side."""
         for sonar in self._chassis.sonars:
-            if sonar.on_turret:
-                return self.hold(wrap(-sonar.aim_mdeg))
+            for bearing_mdeg in (0, QUARTER_TURN_MDEG, -QUARTER_TURN_MDEG, HALF_TURN_MDEG):
+                turret_mdeg = wrap(bearing_mdeg - sonar.aim_mdeg)
+                if sonar.on_turret and self._right_mdeg <= turret_mdeg <= self._left_mdeg:
+                    return turret_mdeg
         return 0

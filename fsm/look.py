@@ -3,6 +3,7 @@
 from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, atan2, cos, hypot, sin, wrap
 from control.moves import rotate
 from filters.native import const
+from fsm.rover import Rover
 from nav.drive.holonomic import Pilot
 
 TYPE_CHECKING = False
@@ -11,8 +12,10 @@ if TYPE_CHECKING:
 
 _HELD_TICKS = const(8)
 _ELSEWHERE_MM = const(120)  # from this far off, a second look may show something new
+_FAR_MM = const(400)
+_LEAST_QUARTERS = const(8)  # of a cell, newly seen or swept
 _BACK_OFF_MM = const(60)  # for room to turn, and for the ranger to reach past its fold-back
-_PAN_MDEG = const(50000)  # to each side of the floor in question
+_PAN_MDEG = const(35000)  # to each side of the floor in question
 _REACHED_MDEG = const(4000)
 _STUCK_TICKS = const(25)
 
@@ -30,25 +33,30 @@ def look_round(pilot: Pilot) -> "Generator[None, None, None]":
     pilot.heed_unseen = True
 
 
-def is_due(pilot: Pilot) -> bool:
+def is_due(rover: Rover) -> bool:
     """Is the robot held by floor that it cannot pan to, and has not looked for from here?"""
+    pilot = rover.pilot
     if pilot.blind_ticks < _HELD_TICKS:
         return False
     bearing_mdeg = atan2(pilot.unseen_left_mm, pilot.unseen_ahead_mm)
     if pilot.view.can_pan(bearing_mdeg):
         return False
-    if abs(pilot.x_mm - pilot.looked_x_mm) + abs(pilot.y_mm - pilot.looked_y_mm) > _ELSEWHERE_MM:
-        pilot.looked_sides = 0
-    return not pilot.looked_sides & _side(pilot.heading_mdeg + bearing_mdeg)
+    x_mm, y_mm, known, sides = pilot.last_look
+    # Unless something has come of the last look, only a good way off counts as elsewhere.
+    elsewhere_mm = _ELSEWHERE_MM if _known(rover) > known + _LEAST_QUARTERS else _FAR_MM
+    if abs(pilot.x_mm - x_mm) + abs(pilot.y_mm - y_mm) > elsewhere_mm:
+        pilot.last_look = pilot.x_mm, pilot.y_mm, _known(rover), 0
+        return True
+    return not sides & _side(pilot.heading_mdeg + bearing_mdeg)
 
 
-def look(pilot: Pilot) -> "Generator[None, None, None]":
+def look(rover: Rover) -> "Generator[None, None, None]":
     """Back off, pan a ranger across that floor, and face as before."""
+    pilot = rover.pilot
     heading_mdeg = pilot.heading_mdeg
     bearing_mdeg = atan2(pilot.unseen_left_mm, pilot.unseen_ahead_mm)
-    if not pilot.looked_sides:
-        pilot.looked_x_mm, pilot.looked_y_mm = pilot.x_mm, pilot.y_mm
-    pilot.looked_sides |= _side(heading_mdeg + bearing_mdeg)
+    x_mm, y_mm, known, sides = pilot.last_look
+    pilot.last_look = x_mm, y_mm, known, sides | _side(heading_mdeg + bearing_mdeg)
     away_mdeg = heading_mdeg + bearing_mdeg
     x_mm = pilot.x_mm - (_BACK_OFF_MM * cos(away_mdeg) >> TRIG_BITS)
     y_mm = pilot.y_mm - (_BACK_OFF_MM * sin(away_mdeg) >> TRIG_BITS)
@@ -81,3 +89,7 @@ def _turn(pilot: Pilot, x_mm: int, y_mm: int, heading_mdeg: int) -> "Generator[N
 def _side(mdeg: int) -> int:
     """A bit for each quarter of the compass."""
     return 1 << (wrap(mdeg) // QUARTER_TURN_MDEG & 3)
+
+
+def _known(rover: Rover) -> int:
+    return rover.map.grid.seen_quarters() + rover.map.grid.swept_quarters()

@@ -69,8 +69,8 @@ def enter_area(rover: Rover) -> "Mission":
         inside_ticks += rover.zones.trespass(pilot.x_mm, pilot.y_mm) is None
         if inside_ticks > _INSIDE_TICKS:
             return None
-        if look.is_due(pilot):
-            yield from look.look(pilot)
+        if look.is_due(rover):
+            yield from look.look(rover)
         facing = abs(local.heading_mdeg - pilot.heading_mdeg) < _FACING_MDEG
         local.steer(x_mm, y_mm, pilot.cruise_mm_s if facing else 0, FAR_MM)
         yield

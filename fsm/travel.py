@@ -66,8 +66,8 @@ def _follow_route(
     straightened = False
     aim_x = aim_y = least_mm = idle_ticks = shut_x = shut_y = 0
     while idle_ticks < _STUCK_TICKS:
-        if look.is_due(pilot):
-            yield from look.look(pilot)
+        if look.is_due(rover):
+            yield from look.look(rover)
         arriving = arriving or planner.advance(pilot.x_mm, pilot.y_mm)
         next_x, next_y = (x_mm, y_mm) if arriving else (planner.x_mm, planner.y_mm)
         dx, dy = next_x - pilot.x_mm, next_y - pilot.y_mm

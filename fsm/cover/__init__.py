@@ -30,7 +30,8 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
         {
             "going_on": "FIND_WALL",
             "daring": "REVIEW",
-            "barren": "FINISHED",
+            "finished": "FINISHED",
+            "home": "GO_HOME",
             "trapped": "BACK_OUT",
             "outside": "ENTER_AREA",
         },
@@ -76,7 +77,7 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
     "SWEEP_LANE": (lambda cover: cover.filling.sweep_lane(), {"swept": "REVIEW", "none": "MOP_UP"}),
     "MOP_UP": (
         lambda cover: cover.filling.mop_up(),
-        {"swept": "REVIEW", "daring": "REVIEW", "none": "FINISHED", "home": "GO_HOME"},
+        {"swept": "REVIEW", "daring": "REVIEW", "finished": "FINISHED", "home": "GO_HOME"},
     ),
     "BACK_OUT": (lambda cover: cover.back_out(), {"out": "REVIEW"}),
     "ENTER_AREA": (lambda cover: cover.enter_area(), {"inside": "REVIEW"}),

@@ -46,11 +46,13 @@ class Filling:
             self._mopping = True
             if not rover.map.roughness_mm:
                 yield from rover.planner.clear(TRIED)
-        swath = yield from self._lanes.next_patch(rover.pilot.x_mm, rover.pilot.y_mm)
+        swath = None
+        if rover.map.roughness_mm or not self._outings.is_wasteful():
+            swath = yield from self._lanes.next_patch(rover.pilot.x_mm, rover.pilot.y_mm)
         if swath is None:
             if (yield from self._outings.dare()):
                 return "daring"
-            return "home" if rover.options.get("return_home") else "none"
+            return self._outings.finish()
         turn_mdeg = QUARTER_TURN_MDEG if swath.length_mm < _SIDEWAYS_MM else HALF_TURN_MDEG
         yield from clean(rover, self._lanes, swath, turn_mdeg)
         return "swept"

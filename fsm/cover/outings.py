@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 _LEAST_QUARTERS = const(3)  # of a cell; an outing that sweeps fewer is barren
 _BARREN_TRIES = const(10)  # in a row, before the robot gives up
+_WORTH_TICKS = const(15)  # of an outing, that each quarter swept pays for
+_WASTED_TICKS = const(1500)  # more than were paid for: mopping up is then given up
 _STIRRED_MM = const(120)
 _STILL_TRIES = const(2)  # barren outings in a row that hardly move it, before it is trapped
 _RETREATS = const(12)  # in one run, and one more for each m² swept
@@ -27,6 +29,7 @@ class Outings:
         self._rover = rover
         self.barren = 0  # in a row
         self.gained_quarters = 0  # by the last
+        self._paid_until = rover.ticks
         self._swept_quarters = self._still = self._retreats = self._x_mm = self._y_mm = 0
 
     def review(self) -> "Steps":
@@ -36,17 +39,25 @@ class Outings:
         self.gained_quarters = rover.map.grid.swept_quarters() - self._swept_quarters
         self._swept_quarters += self.gained_quarters
         self.barren = self.barren + 1 if self.gained_quarters < _LEAST_QUARTERS else 0
+        self._paid_until = min(rover.ticks, self._paid_until + _WORTH_TICKS * self.gained_quarters)
         if self.barren > _BARREN_TRIES:
             if (yield from self.dare()):
                 return "daring"
             if self._still and rover.coverage_permille < _TRAPPED_PERMILLE:
                 raise MissionFault("trapped", "the robot finds no way out; carry it clear")
-            return "barren"
+            return self.finish()
         if self._is_trapped():
             self._retreats += 1
             return "trapped"
         zones = pilot.guard.zones
         return "outside" if zones and zones.trespass(pilot.x_mm, pilot.y_mm) else "going_on"
+
+    def is_wasteful(self) -> bool:
+        """Have the last outings taken far longer than their floor was worth?"""
+        return self._rover.ticks > self._paid_until + _WASTED_TICKS
+
+    def finish(self) -> str:
+        return "home" if self._rover.options.get("return_home") else "finished"
 
     def dare(self) -> "Generator[None, None, bool]":
         """If much is left, start once more, with routes through gaps that the grid blurs shut."""
@@ -56,6 +67,7 @@ class Outings:
             return False
         guard.daring_mm = _DARING_MM
         self.barren = self._retreats = self._still = 0
+        self._paid_until = rover.ticks
         yield from rover.planner.clear(TRIED | NO_GO)
         return True
 

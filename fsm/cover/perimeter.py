@@ -104,8 +104,8 @@ class Perimeter:
             self._face_along_wall()
             self._drive(pilot.cruise_mm_s)
             yield
-            if look.is_due(pilot):
-                yield from look.look(pilot)
+            if look.is_due(self._rover):
+                yield from look.look(self._rover)
             if self._off_mdeg() > _CORNER_MDEG:
                 return CORNER
             if self._off_wall_ticks > _THING_TICKS:
@@ -134,8 +134,8 @@ class Perimeter:
                 way = 1 if 0 < pilot.bearing_mdeg * self._side < _STRAIGHT_BACK_MDEG else -1
                 self._heading_mdeg += QUARTER_TURN_MDEG * way * self._side
                 return CORNER
-            if look.is_due(pilot):
-                yield from look.look(pilot)
+            if look.is_due(self._rover):
+                yield from look.look(self._rover)
         return ROUGH
 
     def turn_corner(self) -> "Steps":
@@ -156,8 +156,8 @@ class Perimeter:
         """Follow a ragged edge, slowly, facing the way that it has lately led."""
         while not (outcome := self._step_along_edge()):
             yield
-            if look.is_due(self._pilot):
-                yield from look.look(self._pilot)
+            if look.is_due(self._rover):
+                yield from look.look(self._rover)
         return outcome
 
     def escape(self, way_mm: int) -> "Generator[None, None, bool]":

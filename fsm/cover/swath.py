@@ -72,8 +72,8 @@ def _drive(
         dx, dy = pilot.x_mm - swath.x_mm, pilot.y_mm - swath.y_mm
         along_mm = dx * swath.cos + dy * swath.sin >> TRIG_BITS
         aside_mm = abs(dy * swath.cos - dx * swath.sin >> TRIG_BITS)
-        if look.is_due(pilot):
-            yield from look.look(pilot)
+        if look.is_due(rover):
+            yield from look.look(rover)
             done_mm = min(done_mm, along_mm - _BACKWARD_MM)  # it has backed off
             continue
         done_mm = max(done_mm, along_mm)

@@ -84,7 +84,7 @@ class Pilot(Vehicle):
         self.bearing_mdeg = 0  # of the motion last asked for
         self.blind_ticks = 0  # for which unseen floor has held the robot back
         self.unseen_ahead_mm = self.unseen_left_mm = 0  # where that floor is
-        self.looked_x_mm = self.looked_y_mm = self.looked_sides = 0  # see fsm/look.py
+        self.last_look = 0, 0, 0, 0  # for fsm/look.py: where, with how much known, and which ways
         self._wary_ticks = self._stare_ticks = self._stare_mdeg = 0
         self.update(0, 100)
 
@@ -153,6 +153,10 @@ class Pilot(Vehicle):
         self._pose.trim(wheels, top_mm_s)
         self._note_unseen(unseen)
         self._demands.turret_mdeg = self._aim_turret()
+
+    def asked_mdps(self) -> int:
+        """The rate of turn that the wheels are being asked for."""
+        return self._mecanum.turn_mdps(self._demands.wheel_mm_s)
 
     def _survey(self) -> None:
         if not self._surveyed:

@@ -166,6 +166,27 @@ class Grid:
         """
         return _list_unknown(self.cells, self.tiles, x_mm, y_mm, window * CELL_MM, discs)
 
+    def drop_swept(self, discs: "array[int]", end: int) -> int:
+        """Take out the obstacle points that lie on swept floor. Returns the end of the rest."""
+        return _drop_swept(self.cells, self.tiles, discs, end)
+
+
+@micropython.viper
+def _drop_swept(cells: ptr16, tiles: ptr8, discs: ptr16, end: int) -> int:
+    """Close up the rows of `discs` whose quarter cell is not SWEPT."""
+    kept = 0
+    for row in range(0, end, _POINT_ROW):
+        x = discs[row]
+        y = discs[row + 1]
+        tile = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+        at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+        if cells[at] >> (y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1) & 1 == 0:
+            discs[kept] = x
+            discs[kept + 1] = y
+            discs[kept + 2] = discs[row + 2]
+            kept += _POINT_ROW
+    return kept
+
 
 @micropython.viper
 def _forget_tiles(tiles: ptr8) -> object:

@@ -43,6 +43,7 @@ _INSIDE_MM = const(32)  # behind a hit: the thing itself, and no floor
 # Fold-back.
 _BEAM_MM = const(22)  # to each side of a ray, a thing may be what it meets
 _MIRROR_ERROR_MM = const(20)
+_POSE_ERROR_MM = const(35)  # by which a wall may be nearer than the map has it
 _UNTOUCHED_MM = const(8)  # nothing is nearer to the body than this
 _SHADED_RANGE_MM = const(350)  # a nearer reading clears no floor that may hide more of a thing
 
@@ -212,8 +213,13 @@ class Mapper:
         near_mm = mirror_mm(ranger, ray.range_mm)
         if near_mm + _MIRROR_ERROR_MM < inset_mm:
             return False
+        through = ray.range_mm > wall_mm + _MIRROR_ERROR_MM
+        if wall_mm < sure_mm(ranger) + _POSE_ERROR_MM * through:
+            if ray.range_mm > wall_mm + 2 * _POSE_ERROR_MM:  # too far to be the pose's error
+                self._matcher.match_folded(ranger, self.walls.found[CROSSED], near_mm)
+            return True
         thing_mm = self.first_thing_mm(ray.x_mm, ray.y_mm, ray.cos, ray.sin, _BEAM_MM)
-        if min(wall_mm, thing_mm + _BEAM_MM // 2) < sure_mm(ranger):
+        if thing_mm + _BEAM_MM // 2 < sure_mm(ranger):
             return True
         if near_mm < inset_mm + _UNTOUCHED_MM or abs(wall_mm - ray.range_mm) < _MIRROR_ERROR_MM:
             return False

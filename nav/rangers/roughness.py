@@ -4,7 +4,7 @@ A post is only ever in front of a wall, so a hit behind one is a dent.
 """
 
 from filters.native import const
-from nav.estimate.pose import FINE, Pose
+from nav.estimate.pose import FINE, RANGERS, Pose
 from nav.map.walls import DENT, HITS, Walls
 from nav.rangers.ray import Ray
 
@@ -29,7 +29,7 @@ class Roughness:
 
     def reset(self) -> None:
         self._dents = 0
-        self._in_dent = False
+        self._in_dent = 0  # a bit for each ranger, since each has errors of its own
         self.uneven = False  # the walls have seemed somewhat rough
         self.rough = False  # they are not worth keeping
 
@@ -43,8 +43,12 @@ class Roughness:
         if table[row + HITS] <= _PLACED_HITS or abs(self._pose.turn_mdps) > _STEADY_MDPS:
             return
         # A pose that has drifted makes one long dent; a rough wall makes many.
-        self._dents += _DENT * (dent and not self._in_dent) - (self._dents >> _FADE_BITS)
-        self._in_dent = dent or (self._in_dent and height < -_LEVEL_MM * FINE)
+        bit = 1 << (ray.gain_state - RANGERS >> 1)
+        self._dents += _DENT * (dent and not self._in_dent & bit) - (self._dents >> _FADE_BITS)
+        if dent:
+            self._in_dent |= bit
+        elif height >= -_LEVEL_MM * FINE:
+            self._in_dent &= ~bit
         if self._dents > _UNEVEN_DENTS and not is_lost:  # a robot that is lost sees dents anywhere
             self.uneven = True
         if self._dents > _ROUGH_DENTS:

@@ -46,6 +46,11 @@ _FRINGE_MM = const(110)
 _PROVEN_HITS = const(40)
 _STRETCHING_MM = const(1000)  # a longer ray is too vague to say where a wall ends
 
+# A reading from the near side of the curve's peak.
+_CHARTED_MM = const(24)
+_FOLDED_NOISE_MM = const(6)  # and a quarter of the range
+_FOLDED_GATE_MM = const(40)
+
 # A ray that goes through a wall.
 _THROUGH_MM = const(25)
 _CLOSE_MM = const(300)  # from this near, a well-known wall's ends are not guesses
@@ -137,6 +142,25 @@ class WallMatcher:
             self._last_x, self._last_y, self._last_ranger = nx, ny, ray.gain_state
             self._correct(9, height, variance)
         return not proud
+
+    def match_folded(self, ranger: Ranger, row: int, near_mm: int) -> None:
+        """The ranger is nearer to this wall than its peak, at about `near_mm`.
+
+        That side of the curve is steep but not calibrated, so it is given little weight.
+        """
+        ray, walls, table = self._ray, self._walls, self._walls.table
+        facing = table[row + NORMAL_X] * ray.cos + table[row + NORMAL_Y] * ray.sin >> TRIG_BITS
+        if self._credit_us < 0 or facing > -_FACING or near_mm > ranger.near_mm * 3 // 4:
+            return
+        x_mm, y_mm = ray.x_at(near_mm), ray.y_at(near_mm)
+        height = walls.height(row, x_mm, y_mm)
+        # Nearer than the datasheets go, it is believed only when it says to keep off.
+        if height < 0 and near_mm < _CHARTED_MM:
+            return
+        if abs(height) < _FOLDED_GATE_MM * FINE and walls.is_within(row, x_mm, y_mm, _PAST_END_MM):
+            walls.describe(row, x_mm, y_mm)
+            noise = (_FOLDED_NOISE_MM + near_mm // 4) * FINE
+            self._correct(5, height, self._pose.ekf.variance(5) + noise * noise)
 
     def _add_ranger_terms(self, facing: int, sliding: int) -> int:
         """Add the ranger's own errors to the wall's five terms of the Jacobian.

@@ -15,6 +15,8 @@ _DRIVEN_MM_S = const(50)  # the wheels' mean speed, above which something should
 _SUSPECT_MS = const(500)  # of driving with nothing changing
 _STALLED_MS = const(940)
 _NUDGE_MDPS = const(30000)
+_NUDGED_MDEG = const(6000)  # asked of the wheels in vain: in a tight place a nudge is held back
+_LONGEST_MS = const(2000)  # a stall is called then, nudged or not
 
 # What counts as a change.
 _TURNED_MDEG = const(500)
@@ -39,7 +41,7 @@ class Monitor:
         self.reset()
 
     def reset(self) -> None:
-        self._still_ms = self._heading_mdeg = 0
+        self._still_ms = self._heading_mdeg = self._asked_mdeg = 0
         self._echoes_mm = [0] * len(self._sonars)
         self._shoved = False
 
@@ -47,13 +49,14 @@ class Monitor:
         """The name of the trouble, if there is any."""
         mapper = self._mapper
         if self._moved(senses):
-            self._still_ms = 0
+            self._still_ms = self._asked_mdeg = 0
             self._heading_mdeg = senses.heading_mdeg
         elif mapper.pose.rim_mm_s >= _DRIVEN_MM_S:
             self._still_ms += senses.dt_ms
+            self._asked_mdeg += self._pilot.asked_mdps() * senses.dt_ms // 1000
         # Driving straight down a long room can look like standing still. Turning never does.
         self._pilot.nudge_mdps = _NUDGE_MDPS if self._still_ms > _SUSPECT_MS else 0
-        if self._still_ms > _STALLED_MS:
+        if self._still_ms > (_STALLED_MS if abs(self._asked_mdeg) > _NUDGED_MDEG else _LONGEST_MS):
             return "stalled"
         if mapper.conflict > _SHOVED and not self._shoved:
             self._shoved = True

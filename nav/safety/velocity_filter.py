@@ -86,6 +86,8 @@ class VelocityFilter:
         self._add(discs, count, DISC, 0, unseen_mm, UNSEEN)
         if occlusions:
             count = occlusions.list_near(body, mapper.walls, discs)
+            if not self._view.pans:  # a look takes it seconds, so it trusts where it has driven
+                count = mapper.grid.drop_swept(discs, count)
             free_sectors(self._sectors)
             self._add(
                 discs, count, DISC, 0, _OCCLUDED_MM + (0 if tight else 2 * roughness_mm), UNSEEN
