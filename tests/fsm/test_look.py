@@ -1,0 +1,44 @@
+import math
+
+import pytest
+import shapely
+
+from fsm import look
+from nav.estimate.pose import START_MM as O
+from tests.chassis import chassis, pico, ranger
+from tests.nav.flatland import Flatland
+
+FAR_WALLS = shapely.box(-3000, -3000, 3000, 3000).boundary
+
+
+def held_by_unseen_floor(robot):
+    land = Flatland(robot)
+    for _ in range(30):
+        land.pilot.drive(200, 0, 0)
+        land.tick()
+    assert land.pilot.blind_ticks > 10
+    return land
+
+
+def test_a_turret_that_can_pan_there_needs_no_turn_of_the_body():
+    assert not look.is_due(held_by_unseen_floor(pico()).rover)
+
+
+@pytest.mark.parametrize("aim_deg", [0, 90, -135])
+def test_a_fixed_ranger_is_turned_to_the_floor_ahead_and_the_body_is_turned_back(aim_deg):
+    land = held_by_unseen_floor(chassis(ranger(aim_deg)))
+    assert look.is_due(land.rover)
+    land.outline = FAR_WALLS
+    land.run(look.look(land.rover))
+    assert land.map.grid.is_seen(O + 400, O)
+    assert abs(math.degrees(land.pose[2])) < 15
+
+
+def test_a_look_that_showed_nothing_is_not_repeated_from_there():
+    land = held_by_unseen_floor(chassis(ranger(0)))
+    assert look.is_due(land.rover)
+    land.run(look.look(land.rover))
+    for _ in range(50):
+        land.pilot.drive(200, 0, 0)
+        land.tick()
+    assert land.pilot.blind_ticks > 10 and not look.is_due(land.rover)
