@@ -75,7 +75,7 @@ class Limits:
     def restrain(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> int:
         """Leave in `result` the nearest motion that breaks no limit.
 
-        Returns the row of unseen floor that held it back, or -1.
+        Returns the row of unseen floor that held it back most, or -1.
         """
         result = self.result
         # A turn weighs more than the corners' speed, so the body sooner steps aside than stops.
@@ -153,6 +153,7 @@ def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) 
         turn >>= 2
     least_unseen = _SCRAPING_UNSEEN_MM if scraping else 0
     held = -1
+    hardest = _HELD
     share = UNIT
     passes = _PASSES
     while passes:
@@ -188,8 +189,9 @@ def _restrain(table: ptr32, end: int, result: ptr32, x: int, y: int, turn: int) 
                     allowed = _CREEP if room > _NO_NEARER_MM else _SETTLED
                 if closing * share > allowed << UNIT_BITS:
                     share = (allowed << UNIT_BITS) // closing
-                if source == UNSEEN and push > _HELD:
+                if source == UNSEEN and push > hardest:
                     held = row
+                    hardest = push
         if settled and passes > 1:
             passes = 1
     half = UNIT << _SPEED_BITS - 1

@@ -7,7 +7,7 @@ times a second. All of it is done a slice a tick.
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import HALF_TURN_MDEG, TRIG_BITS, TURN_MDEG, cos, hypot, sin
+from control.fixed import HALF_TURN_MDEG, TURN_MDEG, cos, hypot, sin
 from filters.native import const
 from nav.estimate.lidar_pose import LidarPose
 from nav.estimate.pose import HEADING, RANGERS, TURRET_DELAY, X, Y
@@ -33,7 +33,6 @@ _RAYS_A_TICK = const(18)
 _UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least
 _MOST_CORRECTIONS = const(4)  # in one update
 _SWEEP_TICKS = const(3)  # between markings of the floor under the body
-_CROSS_EIGHTHS = const(3)  # of a round body's diameter
 _NEAR_SLACK_MM = const(10)  # a lidar still answers from a little inside its stated range
 # The lidar's blind circle may reach this far past the body's side. A narrower body keeps as far off
 # things as one this wide would, or it would lose sight of a whole post as it went round it.
@@ -143,14 +142,7 @@ class LidarMapper:
             self._traced += RAY_STRIDE * _RAYS_A_TICK
         next(self._locating)
         if not self._ticks % _SWEEP_TICKS:
-            body = self._chassis
-            x_mm = pose.x_mm + (body.centre_x_mm * pose.cos >> TRIG_BITS)
-            y_mm = pose.y_mm + (body.centre_x_mm * pose.sin >> TRIG_BITS)
-            length_mm, width_mm = body.length_mm, body.width_mm
-            if body.is_round:  # a cross, whose eight corners stand a little out of the circle
-                width_mm = width_mm * _CROSS_EIGHTHS // 8
-                self.grid.sweep(x_mm, y_mm, pose.cos, pose.sin, width_mm, length_mm)
-            self.grid.sweep(x_mm, y_mm, pose.cos, pose.sin, length_mm, width_mm)
+            self.grid.sweep_body(pose.x_mm, pose.y_mm, pose.cos, pose.sin, self._chassis)
 
     def lidar_x_mm(self) -> int:
         """Where on the map the lidar is."""

@@ -12,6 +12,7 @@ do, and keep their own copies of these constants, as viper needs. A test holds t
 
 from array import array
 
+from control.chassis import Chassis
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 
 CELL_MM = const(64)
@@ -76,6 +77,7 @@ _RAY_STEP_MM = const(21)  # so short that few quarters are stepped over
 _PAST_HIT_MM = const(84)  # what a ray hit needs a tile too, to be marked on
 _STAMP_STEP_MM = const(56)  # between the discs that draw a line
 _CORNER_64THS = const(23)  # of length plus width: about half of the body's diagonal
+_CROSS_EIGHTHS = const(3)  # of a round body's diameter
 _POINT_ROW = const(3)  # x, y and radius, as in nav/map/obstacle_points.py
 _WINDOW_MARGIN_MM = const(30)  # beyond the body, in which unseen floor must be known of
 
@@ -144,6 +146,16 @@ class Grid:
     def sweep(self, x_mm: int, y_mm: int, cos: int, sin: int, length: int, width: int) -> None:
         """The body's rectangle has its centre here, and cleans the floor under it."""
         _sweep(self.cells, self.tiles, self._tally, x_mm, y_mm, cos, sin, length, width)
+
+    def sweep_body(self, x_mm: int, y_mm: int, cos: int, sin: int, chassis: Chassis) -> None:
+        """The robot has this pose."""
+        x_mm += chassis.centre_x_mm * cos >> _TRIG_BITS
+        y_mm += chassis.centre_x_mm * sin >> _TRIG_BITS
+        length_mm, width_mm = chassis.length_mm, chassis.width_mm
+        if chassis.is_round:  # a cross, whose eight corners stand a little out of the circle
+            width_mm = width_mm * _CROSS_EIGHTHS // 8
+            self.sweep(x_mm, y_mm, cos, sin, width_mm, length_mm)
+        self.sweep(x_mm, y_mm, cos, sin, length_mm, width_mm)
 
     def mark(self, x_mm: int, y_mm: int, radius_mm: int, bits: int, clear: int = 0) -> None:
         """Set the layers `bits`, and `clear` others, in each cell whose centre is in the disc."""

@@ -268,7 +268,7 @@ class Mapper:
 
     def _keep_up(self, ticks: int) -> None:
         """Landmark management. The work is shared out over the ticks."""
-        pose, chassis = self.pose, self._chassis
+        pose = self.pose
         if self.dots.is_full():
             self._landmarks.drop_point(0)
         elif self.roughness_mm:
@@ -280,9 +280,7 @@ class Mapper:
             self.outline.recall(pose.x_mm, pose.y_mm)
         if ticks & 1:
             if ticks & 2:
-                self.grid.sweep(
-                    pose.x_mm, pose.y_mm, pose.cos, pose.sin, chassis.length_mm, chassis.width_mm
-                )
+                self.grid.sweep_body(pose.x_mm, pose.y_mm, pose.cos, pose.sin, self._chassis)
             if not self.roughness_mm:
                 self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
         elif not ticks & 15:

@@ -13,7 +13,9 @@ FAR_WALLS = shapely.box(-3000, -3000, 3000, 3000).boundary
 
 def held_by_unseen_floor(robot):
     land = Flatland(robot)
-    for _ in range(30):
+    for aside in range(-600, 600, 16):
+        land.map.grid.see(O - 600, O + aside, 16384, 0, 900)
+    for _ in range(70):
         land.pilot.drive(200, 0, 0)
         land.tick()
     assert land.pilot.blind_ticks > 10
@@ -30,7 +32,7 @@ def test_a_fixed_ranger_is_turned_to_the_floor_ahead_and_the_body_is_turned_back
     assert look.is_due(land.rover)
     land.outline = FAR_WALLS
     land.run(look.look(land.rover))
-    assert land.map.grid.is_seen(O + 400, O)
+    assert land.map.grid.is_seen(O + 500, O)
     assert abs(math.degrees(land.pose[2])) < 15
 
 

@@ -4,13 +4,14 @@ import math
 
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from nav.estimate.pose import START_MM as O
 from tests.chassis import chassis, pico, ranger
 from tests.nav.flatland import Flatland
 
+QUICK = [Phase.generate]  # shrinking a failure would take minutes
 bodies = st.one_of(
     st.fixed_dictionaries(
         {
@@ -30,18 +31,18 @@ def drive(land, ticks, *motion):
         yield land.body()
 
 
-@settings(max_examples=15)
+@settings(max_examples=15, phases=QUICK)
 @given(bodies, st.integers(0, 359), st.integers(-60, 60))
 def test_any_body_driven_at_a_point_stops_short_or_slides_past(body, bearing_deg, turn_dps):
     land = Flatland(chassis(ranger(0), **body))
-    land.see_all()
+    land.pilot.heed_unseen = False
     x, y = (round(320 * f(math.radians(bearing_deg))) for f in (math.cos, math.sin))
     land.map.dots.add(O + x, O + y, 3)
     gaps = [b.distance(shapely.Point(x, y)) for b in drive(land, 120, x, y, 1000 * turn_dps)]
     assert min(gaps) > 15 and (turn_dps or min(gaps) < 60)
 
 
-@settings(max_examples=10)
+@settings(max_examples=10, phases=QUICK)
 @given(bodies, st.integers(-60, 60))
 def test_any_body_keeps_its_corners_off_a_wall_while_it_turns(body, turn_dps):
     land = Flatland(chassis(ranger(0), **body))

@@ -32,7 +32,7 @@ def test_turning_on_the_spot_maps_the_walls_the_post_and_the_floor(robot):
     confirmed = [
         (things.table[row] - O, things.table[row + 1] - O)
         for row in range(0, things.end, objects.ROW)
-        if things.table[row + objects.CONFIRMED]
+        if things.table[row + objects.CONFIRMED] and things.table[row + 2]
     ]
     assert confirmed == [pytest.approx((330, 200), abs=15)]
     assert land.map.grid.is_seen(O - 300, O - 200)

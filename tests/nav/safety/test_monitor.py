@@ -16,6 +16,7 @@ def stall_seconds(nudged):
         if land.rover.trouble:
             assert land.rover.trouble == "stalled"
             return tick / 50
+    return None
 
 
 def test_a_stall_is_called_once_a_nudge_has_failed_to_turn_the_body():
