@@ -167,3 +167,13 @@ def test_with_no_sonar_a_tape_gives_the_rangers_their_scale(calibrate, unlike_pi
     ):
         mv = 1000 * volts(mm * gains[ranger])
         assert shop.distance_mm(ranger, mv) == pytest.approx(mm, rel=0.025)
+
+
+def test_a_diagonal_that_starts_much_sooner_than_the_other_is_noticed():
+    gains, dead_us = np.array([1.1, 0.98, 0.92, 1.0]), [50, 100, 100, 55]
+    offsets = np.array([np.multiply(p, us) for p in PAIRS.values() for us in LEVELS_US], float)
+    speeds = np.vectorize(rim_speed_mm_s)(offsets, dead_us) * gains @ (-1, 1, -1, 1)
+    full = np.vectorize(rim_speed_mm_s)(500, dead_us) * gains
+    balance = Balance(np.full(4, 500.0), (full[0] + full[3]) / (full[1] + full[2]))
+    wheels, _ = fit_wheels(offsets, speeds, SPEEDS, balance)
+    assert wheels.dead_bands_us == pytest.approx(dead_us, abs=3)

@@ -14,7 +14,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import least_squares
 
 from trundle.calibrate.corner import Corner
-from trundle.calibrate.drive import AHEAD, ROUND
+from trundle.calibrate.drive import AHEAD, ASIDE, ROUND
 from trundle.calibrate.fit import Fit, Floats, Panel, Trace, curve_text, listed, rms
 from trundle.calibrate.track import Track
 from trundle.check.geometry import cos, sin
@@ -39,7 +39,8 @@ _SAVED_US = (0, 20, 45, 75, 110, 150, 195, 245, 305, 370, 430)
 _SLIP, _NOISE_MM_S = 0.03, 2.0
 _BEND = 0.25  # how freely the curve's slope strays from the old one's, knot to knot
 _MOST_SCATTER = 4.0  # times the usual slip
-_MOST_DEAD_US = 250
+_USUAL_DEAD_US, _MOST_DEAD_US = 75.0, 250
+_LEANS_US = (0, -25, 25)
 _GAINS = 0.5, 1.5
 
 
@@ -99,8 +100,17 @@ def fit_wheels(
 
     rest = 3 + len(old_rises)
     bounds = [0] * 4 + [-3] * rest, [_MOST_DEAD_US] * 4 + [3] * rest
-    guess, scales = [75.0] * 4 + [0.0] * rest, [50] * 4 + [0.2] * rest
-    best = least_squares(misfits, guess, bounds=bounds, x_scale=scales, loss="soft_l1", f_scale=2).x
+    scales = [50] * 4 + [0.2] * rest
+    # Only a wheel's very start shows one diagonal's dead bands against the other's, and a fit that
+    # begins on the wrong side of a level never feels that.
+    guesses = [
+        [*(_USUAL_DEAD_US + us * WHEEL_EFFECTS[:, ASIDE]), *[0.0] * rest] for us in _LEANS_US
+    ]
+    fits = [
+        least_squares(misfits, guess, bounds=bounds, x_scale=scales, loss="soft_l1", f_scale=2)
+        for guess in guesses
+    ]
+    best = min(fits, key=lambda fit: fit.cost).x
     return unpack(best), rms(misfits(best)[: len(speeds_mm_s)])
 
 

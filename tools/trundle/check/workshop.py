@@ -129,7 +129,7 @@ class Workshop:
 
     def probe(self, turret_deg: int = 0) -> Reading:
         geometry, self._turret_deg = self.geometry, turret_deg
-        answer = self.link.ask(f"probe {turret_deg}")
+        answer = self.link.ask(f"probe {turret_deg}" if geometry.has_turret else "probe")
         heading, battery = whole(answer, "heading_mdeg", "battery_mv")
         (turret,) = whole(answer, "turret_mdeg") if geometry.has_turret else [0]
         ir_mv = listed(answer, "ir_mv", len(geometry.infrared)) if geometry.infrared else []
