@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 _HELD_TICKS = const(8)
+_PANNING_HELD_TICKS = const(40)  # a robot with a turret mostly gets by, or turns to face the way
 _ELSEWHERE_MM = const(120)  # from this far off, a second look may show something new
 _FAR_MM = const(400)
 _LEAST_QUARTERS = const(8)  # of a cell, newly seen or swept
@@ -36,7 +37,7 @@ def look_round(pilot: Pilot) -> "Generator[None, None, None]":
 def is_due(rover: Rover) -> bool:
     """Is the robot held by floor that it cannot pan to, and has not looked for from here?"""
     pilot = rover.pilot
-    if pilot.blind_ticks < _HELD_TICKS:
+    if pilot.blind_ticks < (_PANNING_HELD_TICKS if pilot.view.pans else _HELD_TICKS):
         return False
     bearing_mdeg = atan2(pilot.unseen_left_mm, pilot.unseen_ahead_mm)
     if pilot.view.can_pan(bearing_mdeg):
