@@ -25,10 +25,13 @@ class Device:
         partial = b""
         while self._plugged:
             if select.select([self._far], [], [], 0.02)[0]:
-                *lines, partial = (partial + os.read(self._far, 4096)).split(b"\n")
+                *lines, partial = (partial + self._read()).split(b"\n")
                 for line in filter(None, lines):
                     self.heard.append(line.decode())
                     os.write(self._far, self._reply(line.decode()))
+
+    def _read(self):
+        return os.read(self._far, 4096).replace(b"\r\x04", b"Ctrl-D\n")
 
     def unplug(self):
         if self._plugged:
@@ -41,6 +44,7 @@ class Device:
 @pytest.fixture
 def plug_in(monkeypatch):
     monkeypatch.setattr("trundle.link.connect._TRY_S", 0.25)
+    monkeypatch.setattr("trundle.link.connect._BOOT_S", 0.25)
     with contextlib.ExitStack() as stack:
 
         def make(reply=lambda line: STATUS if line == "status" else b"ok done=1\r\n"):

@@ -59,6 +59,33 @@ def test_what_is_not_a_robot(plug_in, reply, words):
         open_link(plug_in(lambda line: reply).port)
 
 
+def test_a_crash_before_the_port_was_opened_is_repeated_to_get_its_traceback(plug_in):
+    header = b"Traceback (most recent call last):\r\n"
+    prompt = b">>> status\r\n" + header + b'  File "<stdin>", line 1\r\nNameError: status\r\n'
+    crash = header + b'  File "main.py", line 9\r\nMemoryError: no room\r\nMicroPython v1\r\n>>> '
+    with pytest.raises(Silent, match='crashed.*\nTraceback.*\n  File "main.py".*\nMemoryError: no'):
+        open_link(plug_in(lambda line: crash if line == "Ctrl-D" else prompt).port)
+
+
+def test_a_robot_left_at_the_prompt_is_restarted(plug_in):
+    def reply(line):
+        if "Ctrl-D" not in device.heard:
+            return b">>> \r\n"
+        return b"ready\r\n" if line == "Ctrl-D" else b"ok board=mine build=abc\r\n"
+
+    device = plug_in(reply)
+    with open_link(device.port) as link:
+        assert link.status["board"] == "mine"
+
+
+@pytest.mark.parametrize("via", ["usb", "uart"])
+def test_a_crash_at_boot_in_the_simulator_gives_its_traceback(tmp_path, via):
+    board = tmp_path / "broken.py"
+    board.write_text('ARCH = "armv6m"\n\n\ndef make():\n    return 1 // 0\n')
+    with pytest.raises(Silent, match="(?s)crashed.*broken.py., line 5.*ZeroDivisionError"):
+        open_link(f"sim:via={via},board={board}")
+
+
 def test_another_build_is_warned_of(plug_in):
     warnings = []
     device = plug_in(lambda line: b"ok board=pico build=0123456789\r\n")

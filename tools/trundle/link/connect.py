@@ -4,17 +4,21 @@ import contextlib
 import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 
 import click
 
 from trundle import notes
 from trundle.flash.build_id import build_warning
-from trundle.link.conversation import Link, Silent, Wire
+from trundle.link.conversation import Crashed, Link, Silent, Wire
 from trundle.link.message import Message
+from trundle.tracebacks import tracebacks
 
 _TRIES = 4  # an ESP32 restarts when its port is opened, and Bluetooth takes a while to connect
 _TRY_S = 1.5
+_BOOT_S = 10.0
+_MOST_LINES = 200
 
 port_option = click.option(
     "--port",
@@ -66,17 +70,22 @@ def greet(link: Link) -> Message:
     if link.session:
         with contextlib.suppress(Silent):
             link.wait_for("ready")
-    heard = ""
-    for attempt in range(_TRIES):
-        link.send("")  # ends any noise
-        link.send("status")
-        deadline = link.now() + _TRY_S
-        while (left := deadline - link.now()) > 0 and (message := link.read(left)):
-            heard = heard[-2000:] + message.text
-            if message.word == "ok" and "build" in message.pairs:
-                link.status = message.pairs
-                link.sleep(0.3 if attempt else 0)  # earlier tries may yet be answered
-                return message
+        _tell_of_crash(link, link.session.lines())  # a traceback goes to USB alone
+    lines: deque[str] = deque(maxlen=_MOST_LINES)
+    if status := _ask_status(link, lines):
+        return status
+    _tell_of_crash(link, lines)
+    if any(">>>" in line for line in lines):
+        # Its traceback, if it had one, went out before the port was open.
+        link.restart()
+        with contextlib.suppress(Silent):
+            link.on_line.append(lambda message: lines.append(message.text))
+            link.wait_for(("ready", "MicroPython"), _BOOT_S)  # the second is the prompt's banner
+        link.on_line.pop()
+        _tell_of_crash(link, lines)
+        if status := _ask_status(link, lines):
+            return status
+    heard = "".join(lines)
     if ">>>" in heard or "Traceback" in heard:
         raise Silent(
             f"{link.name} has MicroPython's prompt, and Trundle is not running; "
@@ -90,6 +99,30 @@ def greet(link: Link) -> Message:
     raise Silent(
         f"{link.name} is silent; switch the robot on, check the port, or run trundle flash"
     )
+
+
+def _ask_status(link: Link, lines: deque[str]) -> Message | None:
+    """All that is heard is added to `lines`."""
+    for attempt in range(_TRIES):
+        link.send("")  # ends any noise
+        link.send("status")
+        deadline = link.now() + _TRY_S
+        while (left := deadline - link.now()) > 0 and (message := link.read(left)):
+            lines.append(message.text)
+            if message.word == "ok" and "build" in message.pairs:
+                link.status = message.pairs
+                link.sleep(0.3 if attempt else 0)  # earlier tries may yet be answered
+                return message
+    return None
+
+
+def _tell_of_crash(link: Link, lines: Iterable[str]) -> None:
+    for traceback in tracebacks(lines):
+        if '"main.py"' in traceback and not traceback.rstrip(": ").endswith("KeyboardInterrupt"):
+            raise Crashed(
+                f"the firmware on {link.name} crashed; mend the cause, or run trundle flash\n"
+                + traceback
+            )
 
 
 def unwind_on_signals() -> None:

@@ -25,6 +25,12 @@ class Silent(TrundleError):
     """The robot did not say what was waited for."""
 
 
+class Crashed(Silent):
+    """The firmware ended with an exception before it could answer."""
+
+    keeps_lines = True
+
+
 class Refused(TrundleError):
     """The robot answered `error`, and changed nothing."""
 
@@ -151,6 +157,10 @@ class Link:
             self._wire.write(b"\n")  # ends a command that was cut short
             self.send("stop")
             self.sleep(0.15)
+
+    def restart(self) -> None:
+        """Types Ctrl-D, which at MicroPython's prompt runs main.py afresh."""
+        self._wire.write(b"\r\x04")
 
     def close(self) -> None:
         if not self._closed:

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from trundle.sim.devices.port import Line
+from trundle.tracebacks import tracebacks
 
 ENDINGS = ("done", "stopped", "fault")
 _PAIR = re.compile(r'(\w+)=(?:"([^"]*)"|(\S*))')
-_OUR_FRAME = re.compile(r'  File "(.*[/\\])?guest[/\\]\w+\.py"')
-_TRACEBACK = "Traceback (most recent call last):"
 
 
 def word(text: str) -> str:
@@ -76,15 +75,7 @@ class Transcript:
 
 def first_traceback(lines: Sequence[Line]) -> str | None:
     """Without the simulator's own frames."""
-    found: list[str] = []
-    for _, text in lines:
-        if found and not _OUR_FRAME.match(text):
-            found.append(text)
-            if not text.startswith(" "):
-                break
-        elif not found and text.endswith(_TRACEBACK):
-            found.append(_TRACEBACK)
-    return "\n".join(found) or None
+    return next(tracebacks(line.text for line in lines), None)
 
 
 def _numbers(text: str, *keys: str) -> list[tuple[int, ...]]:
