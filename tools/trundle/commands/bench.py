@@ -29,7 +29,7 @@ from trundle.errors import BadInput
 from trundle.logbook.start import start_command
 from trundle.notes import show_progress, warn
 from trundle.sim.chip.uf2 import read_uf2
-from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
+from trundle.sim.interpreter import warn_of_fallback
 from trundle.sim.run import Plan
 from trundle.sim.stages import stage_for
 from trundle.sim.worlds.room import Room
@@ -159,8 +159,7 @@ def command(
     _check(names, seconds, world, plot)
     if uf2:
         read_uf2(uf2)  # refused now, not after the other suites
-    if find_interpreter() == CPYTHON:
-        warn(FALLBACK_NOTE)
+    warn_of_fallback()
     plans = [choose_world(str(home), warn=warn) for home in homes]
     options = Options(
         seed=HELD_OUT_SEED if seed is None else seed,

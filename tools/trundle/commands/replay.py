@@ -10,6 +10,7 @@ from trundle.live.options import page_options
 from trundle.live.show import log_about, show_log
 from trundle.logbook.log import read_log
 from trundle.logbook.rerun import rerun
+from trundle.sim.interpreter import warn_of_fallback
 
 
 @click.command("replay")
@@ -31,6 +32,7 @@ def command(
     LOG is a log.mcap, a run's folder, or a folder of them (default: runs), whose newest is taken.
     """
     log = read_log(path)
+    warn_of_fallback()
     verdict = rerun(log, board)
     if as_json:
         click.echo(json.dumps({"match": verdict.outcome == "match", **dataclasses.asdict(verdict)}))

@@ -16,7 +16,7 @@ from trundle.logbook.start import start_command
 from trundle.notes import warn
 from trundle.sim.batch import simulate_many
 from trundle.sim.faults import fault_names, parse_fault
-from trundle.sim.interpreter import CPYTHON, FALLBACK_NOTE, find_interpreter
+from trundle.sim.interpreter import warn_of_fallback
 from trundle.sim.run import Plan, Result
 from trundle.sim.stages import stage_for, stage_names
 from trundle.sim.worlds.rooms import all_worlds, choose_world
@@ -92,8 +92,8 @@ def command(
     )
     if out:
         out.mkdir(parents=True, exist_ok=True)
-    if not chip and find_interpreter() == CPYTHON:
-        warn(FALLBACK_NOTE)
+    if not chip:
+        warn_of_fallback()
     if live:
         from trundle.live.simulation import show_simulation
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from trundle.cache import cached
 from trundle.description import Description
-from trundle.errors import BadInput
+from trundle.errors import BadInput, TrundleError
 from trundle.image.boards import board_file as board_file
 from trundle.image.boards import board_names as board_names
 from trundle.image.boards import (
@@ -121,7 +121,13 @@ def compile_module(name: str, text: bytes, arch: str, ours: bool = True) -> tupl
     """The name and bytes that a source file has in a compiled image. Only `ours` is optimised."""
     if name in NEVER_COMPILED or not name.endswith(".py"):
         return name, text
-    import mpy_cross
+    try:
+        import mpy_cross
+    except ImportError as error:
+        raise TrundleError(
+            "mpy-cross is not installed, so nothing can be compiled for a chip; run pip install "
+            '"mpy-cross==1.28.*", on Windows on ARM with an x86-64 Python'
+        ) from error
 
     compiler = os.stat(mpy_cross.mpy_cross)
     key = (

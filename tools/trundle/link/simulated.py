@@ -6,6 +6,7 @@ from pathlib import Path
 from trundle.errors import BadInput
 from trundle.link.conversation import LinkLost
 from trundle.sim.faults import parse_fault
+from trundle.sim.interpreter import warn_of_fallback
 from trundle.sim.miswiring import miswire
 from trundle.sim.session import STEP_US, Session, image_for, open_session
 from trundle.sim.stock import description_of
@@ -77,6 +78,7 @@ def open_simulated(port: str, realtime: bool) -> SimulatedWire:
     if _whole(options, "uncalibrated", 0, 1):
         unit = uncalibrated(unit, seed, robot)
     wiring, unit = miswire(options["miswired"], wiring_of(robot), unit, robot)
+    warn_of_fallback()
     session = open_session(
         choose_world(options["world"]),
         seed,

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from trundle.errors import BadInput
 from trundle.image.build import ROBOT_ROOT, Image, make_image
+from trundle.notes import warn
 
 # By the number in sys.implementation._mpy. A build with none of these cannot run viper.
 _ARCHES = {1: "x86", 2: "x64", 3: "armv6", 5: "armv7m", 6: "armv7em", 8: "armv7emdp"}
@@ -53,6 +54,11 @@ def find_interpreter() -> Interpreter:
         if arch := _arch_of(command):
             return Interpreter(command, arch)
     return CPYTHON
+
+
+def warn_of_fallback() -> None:
+    if find_interpreter() == CPYTHON:
+        warn(FALLBACK_NOTE)
 
 
 def laptop_image(board: str, root: Path = ROBOT_ROOT) -> Image:

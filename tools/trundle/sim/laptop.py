@@ -32,7 +32,8 @@ class LaptopBackend:
         self._world = world
         self._interpreter = find_interpreter()
         self._pack_answer = struct.Struct(f"={wire.LEVELS + len(world.noise_shares)}i").pack
-        self._folder = tempfile.TemporaryDirectory(prefix="trundle-")
+        # Windows will not remove a folder while a process that is ending still stands in it.
+        self._folder = tempfile.TemporaryDirectory(prefix="trundle-", ignore_cleanup_errors=True)
         self._home = Path(self._folder.name)
         (self._home / "guest").mkdir()
         for name, text in GUEST_FILES.items():
