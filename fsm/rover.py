@@ -24,7 +24,7 @@ if TYPE_CHECKING:
         def heading_mdeg(self) -> int: ...
 
 
-_DOUBTED_CONFLICT = const(18)  # above this the robot may not be where it thinks, so it creeps
+_UNSURE_INCONSISTENCY = const(18)  # above this the robot may not be where it thinks, so it creeps
 _CREEP_PERCENT = const(30)
 
 
@@ -125,7 +125,7 @@ class Rover:
         mapper, senses = self.map, self.senses
         self.ticks += 1
         mapper.update(senses, self.demands.wheel_mm_s)
-        doubting = mapper.conflict > _DOUBTED_CONFLICT
+        doubting = mapper.inconsistency > _UNSURE_INCONSISTENCY
         self.pilot.update(senses.top_mm_s, _CREEP_PERCENT if doubting else self._speed_percent)
         self.trouble = self._monitor.check(senses)
         if self.estimator:

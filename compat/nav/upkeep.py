@@ -12,5 +12,12 @@ class Upkeep(LandmarkManager):
     drop_dot = LandmarkManager.drop_point
 
     def __init__(self, mapper: "Mapper", half_width_mm: int) -> None:
-        known = mapper.pose, mapper.walls, mapper.grid, mapper.dots, mapper.objects, mapper.outline
+        known = (
+            mapper.pose,
+            mapper.walls,
+            mapper.grid,
+            mapper.dots,
+            mapper.objects,
+            mapper.point_map,
+        )
         super().__init__(*known, half_width_mm)

@@ -37,7 +37,7 @@ def snapshot(
             radius_mm, confirmed = table[row + objects.RADIUS], table[row + objects.CONFIRMED]
             yield lines.disc(start, table[row], table[row + 1], radius_mm, confirmed)
         row += objects.ROW
-    for points, stride in ((known.dots, obstacle_points.ROW), (known.outline, 2)):
+    for points, stride in ((known.dots, obstacle_points.ROW), (known.point_map, 2)):
         row = 0
         while row < points.end:
             yield lines.points("dots", start, points.table, row, points.end, stride)

@@ -78,8 +78,8 @@ _NO_WALLS = _Nothing("i")
 
 class LidarMapper:
     roughness_mm = 0
-    shadows = echoes = None
-    objects = outline = _Nothing("H")
+    occlusions = echoes = None
+    objects = point_map = _Nothing("H")
 
     def __init__(
         self, chassis: Chassis, grid: "Occupancy | None" = None, pose: "LidarPose | None" = None
@@ -113,7 +113,7 @@ class LidarMapper:
         self.forget_walls()
         self.features.end = 0
         self.turns = 0
-        self.conflict = 0  # rises while scans do not fit the landmarks
+        self.inconsistency = 0  # rises while scans do not fit the landmarks
         self._traced = -1  # the scan's next row to draw on the grid
         self._ticks = self._suspect_until = 0
         self._locating = self._locate()
@@ -222,6 +222,6 @@ class LidarMapper:
             self.pose.doubt(_SHOVE_SD_MM)
         strange = slam.updates > _FAMILIAR_UPDATES and not slam.familiar
         if self._ticks < self._suspect_until and strange:
-            self.conflict += _KIDNAP_CONFLICT
+            self.inconsistency += _KIDNAP_CONFLICT
         else:
-            self.conflict = 0
+            self.inconsistency = 0

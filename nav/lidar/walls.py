@@ -1,4 +1,4 @@
-"""The filter's walls, copied into the table that `cover` laps along and lays its lanes by.
+"""The filter's walls, copied into the table that `cover` follows and lays its lanes by.
 
 SLAM's own table cannot serve for that. It holds posts, corners and walls on trial too, its rows
 move in mid-update, and a row's normal is fresh only when it has just been tried. The safety filter

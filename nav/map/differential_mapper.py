@@ -14,7 +14,7 @@ class DifferentialMapper:
     room_mm = OPEN_MM  # straight ahead of the body
     wary = False  # something is near, at no known range
     hanging = lifted = False  # any wheel, or both, are off the floor
-    conflict = 0  # dead reckoning has no map to disagree with
+    inconsistency = 0  # dead reckoning has no map to disagree with
     contacts: "Sequence[tuple[int, int]]" = ()  # the places where something was met
 
     def coverage_permille(self) -> int:

@@ -29,8 +29,8 @@ class Discs:
 
 
 class LocalMapper:
-    roughness_mm = conflict = 0
-    shadows = echoes = None
+    roughness_mm = inconsistency = 0
+    occlusions = echoes = None
     contacts = ()
 
     def __init__(self, grid: "Grid", pose: "Pose") -> None:

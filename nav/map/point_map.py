@@ -84,13 +84,13 @@ class PointMap:
         self._pull_x += miss_mm * ray.cos >> _TRIG_BITS
         self._pull_y += miss_mm * ray.sin >> _TRIG_BITS
 
-    def settle(self, pose: Pose, shadows: OcclusionGrid) -> None:
+    def settle(self, pose: Pose, occlusions: OcclusionGrid) -> None:
         """Slide the pose by a share of those misses. What was placed from it moves along."""
         x_mm, y_mm = self._pull_x // _STIFFNESS, self._pull_y // _STIFFNESS
         self._pull_x -= x_mm * _STIFFNESS
         self._pull_y -= y_mm * _STIFFNESS
         pose.slide(x_mm, y_mm)
-        shadows.slide(x_mm, y_mm)
+        occlusions.slide(x_mm, y_mm)
         self._points.shift(x_mm, y_mm)
 
     def _remove(self, row: int) -> None:

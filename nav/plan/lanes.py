@@ -147,7 +147,7 @@ class Lanes:
     def next_lane(self, x_mm: int, y_mm: int, outer_first: bool) -> "Choice":
         """The nearest stretch of lane with much to sweep."""
         if self._mapper.roughness_mm:
-            # The pose has wandered since the lap, so nearby only a swath's own marks count.
+            # The pose has wandered since the perimeter pass, so only a swath's own marks count.
             self._doubting = True
             swath = yield from self._nearest_lane(x_mm, y_mm, outer_first)
             self._doubting = False
@@ -161,8 +161,8 @@ class Lanes:
         first_mm = self._first_mm
         if self._mapper.roughness_mm:
             # Each lane must lie beside the last, however the pose has been slid since.
-            shadows = self._mapper.shadows
-            first_mm += shadows.slid_y_mm * cos - shadows.slid_x_mm * sin >> TRIG_BITS
+            occlusions = self._mapper.occlusions
+            first_mm += occlusions.slid_y_mm * cos - occlusions.slid_x_mm * sin >> TRIG_BITS
         v_here = (y_mm - START_MM) * cos - (x_mm - START_MM) * sin >> TRIG_BITS
         here = (v_here - first_mm + pitch_mm // 2) // pitch_mm
         for away in range(2 * (v_high - v_low) // pitch_mm + 2):

@@ -99,7 +99,7 @@ class Planner(AStar):
         for things, stride in (
             (known.objects, objects.ROW),
             (known.dots, obstacle_points.ROW),
-            (known.outline, point_map.ROW),
+            (known.point_map, point_map.ROW),
         ):
             table, row = things.table, 0
             while row < things.end:

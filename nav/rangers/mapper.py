@@ -24,7 +24,7 @@ NEEDS = "mecanum", "no lidar"
 
 _ROOM_TO_TURN_MM = const(20)  # round the turning circle at the start; the user leaves 30
 _ROUGH_MM = const(4)
-_BELIED = const(150)  # the `conflict` at which a tidy room's pose is called lost
+_BELIED = const(150)  # the `inconsistency` at which a tidy room's pose is called lost
 _HIT_ON_SWEPT = const(4)  # what a hit on floor that the robot has driven over adds to it
 _KEPT_MM = const(1000)  # in a rough room, points farther than this are put away
 _NEAR_MM = const(300)  # a reading this near is never skipped for want of time
@@ -64,8 +64,8 @@ class Mapper:
         self.walls = Walls(self.pose)
         self.dots = ObstaclePoints()
         self.objects = objects.Objects(self.dots, self.grid)
-        self.outline = PointMap(self.dots)
-        self.shadows = OcclusionGrid(max(chassis.length_mm, chassis.width_mm) // 2)
+        self.point_map = PointMap(self.dots)
+        self.occlusions = OcclusionGrid(max(chassis.length_mm, chassis.width_mm) // 2)
         self.echoes = array("H", [0] * (POINT_ROW * len(chassis.sonars)))  # each one's, if near
         self._insets_mm = [inset_mm(chassis, ranger) for ranger in chassis.rangers]
         self._clone = ClonedPose(self.pose)
@@ -77,7 +77,7 @@ class Mapper:
             self.grid,
             self.dots,
             self.objects,
-            self.outline,
+            self.point_map,
             chassis.width_mm // 2,
         )
         self.reset()
@@ -88,19 +88,19 @@ class Mapper:
         self.grid.reset()
         self.dots.reset()
         self.objects.reset()
-        self.outline.reset()
+        self.point_map.reset()
         self._matcher.reset()
         self._landmarks.reset()
         self.walls.end = 0
         self.roughness_mm = 0  # how far the walls stray from straight; 0 in a tidy room
-        self.conflict = 0  # rises while readings contradict the map
+        self.inconsistency = 0  # rises while readings contradict the map
         for at in range(len(self.echoes)):
             self.echoes[at] = 0
         self._turret_mdeg = self._turret_dps = self._ticks = self._seed_x_mm = self._seed_y_mm = 0
         self._driven = 0
         # The robot stands on floor, with room to turn round.
         pose, radius_mm = self.pose, self._chassis.turning_radius_mm() + _ROOM_TO_TURN_MM
-        self.shadows.reset(pose.x_mm, pose.y_mm, radius_mm)
+        self.occlusions.reset(pose.x_mm, pose.y_mm, radius_mm)
         for offset in range(_ROOM_TO_TURN_MM - radius_mm, radius_mm, _ROOM_TO_TURN_MM):
             half_mm = isqrt(radius_mm * radius_mm - offset * offset)
             self.grid.see(pose.x_mm - half_mm, pose.y_mm + offset, ONE, 0, 2 * half_mm)
@@ -144,17 +144,17 @@ class Mapper:
             )
             self._look(ranger, self._insets_mm[index], range_mm != NOTHING)
         # Walls that seemed uneven, and are now contradicted, are likelier wrong than the pose is.
-        belied = matcher.conflict > _BELIED and matcher.roughness.uneven
+        belied = matcher.inconsistency > _BELIED and matcher.roughness.uneven
         if not self.roughness_mm and (matcher.roughness.rough or belied):
             self.give_up_walls()
-        self.conflict = matcher.conflict
+        self.inconsistency = matcher.inconsistency
         self._keep_up(ticks)
 
     def give_up_walls(self) -> None:
         """The room has no simple shapes. From here on it is mapped as points alone."""
         self.roughness_mm = _ROUGH_MM
         self._matcher.roughness.rough = True
-        self.conflict = self._matcher.conflict = self.objects.end = 0
+        self.inconsistency = self._matcher.inconsistency = self.objects.end = 0
         self.pose.unlearn()
         self.dots.keep_corners()
 
@@ -188,13 +188,13 @@ class Mapper:
             return
         on_wall = hit and found[NEAREST] >= 0 and self._matcher.match(ranger, found[NEAREST])
         if hit and self.roughness_mm and self.pose.rim_mm_s and ray.range_mm > sure_mm(ranger):
-            self.outline.recognise(ray)
+            self.point_map.recognise(ray)
         clear_mm = ray.range_mm - 2 * ray.range_noise_mm - _SHORT_MM
         if not on_wall and found[CROSSED_MM] < clear_mm:
             self._matcher.pierce(found[CROSSED], found[CROSSED_MM], clear_mm)
         clear_mm = min(clear_mm, found[CROSSED_MM] - _WALL_SHORT_MM, TRUSTED_MM)
         self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm)
-        self.shadows.see(
+        self.occlusions.see(
             ray, clear_mm, ranger.near_mm * (folds and ray.range_mm < _SHADED_RANGE_MM)
         )
         if self.dots.end and self._ticks & 2:  # half of the rays weed out the points well enough
@@ -263,7 +263,7 @@ class Mapper:
             x_mm, y_mm = ray.x_at(ray.range_mm + _INSIDE_MM), ray.y_at(ray.range_mm + _INSIDE_MM)
             self.grid.unsee(x_mm, y_mm)
             if self.grid.at(x_mm, y_mm) & SWEPT == SWEPT and not self.roughness_mm:
-                self._matcher.conflict += _HIT_ON_SWEPT
+                self._matcher.inconsistency += _HIT_ON_SWEPT
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm
 
     def _keep_up(self, ticks: int) -> None:
@@ -275,9 +275,9 @@ class Mapper:
             self._landmarks.drop_point(_KEPT_MM)
         if ticks & 1 and not self.roughness_mm and self._clone.has_dragged():
             self._drag(self._clone.drag_x_mm, self._clone.drag_y_mm)
-        self.shadows.tend(pose.x_mm, pose.y_mm, self.dots.table, self.dots.end)
-        if self.outline.end:
-            self.outline.recall(pose.x_mm, pose.y_mm)
+        self.occlusions.tend(pose.x_mm, pose.y_mm, self.dots.table, self.dots.end)
+        if self.point_map.end:
+            self.point_map.recall(pose.x_mm, pose.y_mm)
         if ticks & 1:
             if ticks & 2:
                 self.grid.sweep_body(pose.x_mm, pose.y_mm, pose.cos, pose.sin, self._chassis)
@@ -289,7 +289,7 @@ class Mapper:
             if self.walls.end:
                 self._landmarks.drop_wall()
             elif ticks & 15 == 8:
-                self.outline.settle(pose, self.shadows)
+                self.point_map.settle(pose, self.occlusions)
         elif not ticks & 2:
             self._landmarks.tend()
         elif self._seed_x_mm:
@@ -311,4 +311,4 @@ class Mapper:
         pose, points, things = self.pose, self.dots, self.objects
         shift_near(points.table, points.end, POINT_ROW, pose.x_mm, pose.y_mm, x_mm, y_mm)
         shift_near(things.table, things.end, objects.ROW, pose.x_mm, pose.y_mm, x_mm, y_mm)
-        self.shadows.slide(x_mm, y_mm)
+        self.occlusions.slide(x_mm, y_mm)

@@ -59,7 +59,7 @@ _STRIKES = const(4)  # for each such ray; a hit takes one off
 _MOST_STRIKES = const(200)
 _MOST_GOODWILL = const(10)
 
-# What each contradiction adds to `conflict`, where a hit that fits takes 1 off, and its levels.
+# What each contradiction adds to `inconsistency`, and its levels. A hit that fits takes 1 off.
 _PIERCED = const(10)
 _PIERCED_AGAIN = const(25)  # with no goodwill left
 _ECHO_BEHIND = const(20)
@@ -82,7 +82,7 @@ class WallMatcher:
 
     def reset(self) -> None:
         self.roughness.reset()
-        self.conflict = 0  # rises while readings contradict the map
+        self.inconsistency = 0  # rises while readings contradict the map
         self._credit_us = self._pings = 0
         self._slot_x_mm = self._slot_y_mm = 0
         self._goodwill = 0  # each hit that fits excuses one ray through a likely gap
@@ -104,7 +104,7 @@ class WallMatcher:
         noise += (ray.side_noise_mm * FINE * sliding >> TRIG_BITS) ** 2
         nearest_mm = max(_FEEL_NEAREST_MM, ranger.near_mm * 5 // 3)
         if nearest_mm < ray.range_mm < _FEEL_FARTHEST_MM and facing < -_FACING:
-            self.roughness.feel(ray, row, height, noise, self.conflict >= _UNSURE)
+            self.roughness.feel(ray, row, height, noise, self.inconsistency >= _UNSURE)
         if self.roughness.rough:
             return False
         # A hit that is off a wall may be on a bump, until the wall is proven straight. By an end,
@@ -184,8 +184,8 @@ class WallMatcher:
             self._goodwill += 1
         if table[row + STRIKES]:
             table[row + STRIKES] -= 1
-        if self.conflict:
-            self.conflict -= 1
+        if self.inconsistency:
+            self.inconsistency -= 1
         if ray.range_mm < _STRETCHING_MM and not table[row + FIRST] < along_mm < table[row + LAST]:
             blur_mm = (ray.side_noise_mm << TRIG_BITS) // -facing + ray.range_noise_mm
             self._walls.stretch(row, along_mm + blur_mm, along_mm - blur_mm)
@@ -228,14 +228,14 @@ class WallMatcher:
 
     def _is_slot(self, x_mm: int, y_mm: int) -> bool:
         """Rays that all go through one place have found a slot in a wall, and not a wrong pose."""
-        if self.conflict < _CALM:
+        if self.inconsistency < _CALM:
             self._slot_x_mm, self._slot_y_mm = x_mm, y_mm
         apart_mm = abs(x_mm - self._slot_x_mm) + abs(y_mm - self._slot_y_mm)
-        return self.conflict > _UNSURE and apart_mm < _BRIDGED_MM
+        return self.inconsistency > _UNSURE and apart_mm < _BRIDGED_MM
 
     def _contradict(self, row: int, weight: int) -> None:
         if self._walls.table[row + HITS] > _PROVEN_HITS and not self.roughness.rough:
-            self.conflict += weight
+            self.inconsistency += weight
 
     def hear(self, x_mm: int, y_mm: int, cos: int, sin: int, range_mm: int) -> None:
         """Learn from a sonar that was here and faced this way, if its echo is from a wall."""

@@ -25,7 +25,7 @@ _ECHO_LEAPT_MM = const(60)  # a cone that holds two things can flit between them
 _RANGE_MOVED_MM = const(40)
 _STEADY_RANGE_MM = const(350)  # a longer one is too noisy to tell by
 
-# Levels of the mapper's `conflict`.
+# Levels of the mapper's `inconsistency`.
 _SHOVED = const(45)
 _LOST = const(150)
 _SHOVE_MM = const(60)
@@ -58,12 +58,12 @@ class Monitor:
         self._pilot.nudge_mdps = _NUDGE_MDPS if self._still_ms > _SUSPECT_MS else 0
         if self._still_ms > (_STALLED_MS if abs(self._asked_mdeg) > _NUDGED_MDEG else _LONGEST_MS):
             return "stalled"
-        if mapper.conflict > _SHOVED and not self._shoved:
+        if mapper.inconsistency > _SHOVED and not self._shoved:
             self._shoved = True
             mapper.pose.doubt(_SHOVE_MM)
-        elif not mapper.conflict:
+        elif not mapper.inconsistency:
             self._shoved = False
-        return "pose_lost" if mapper.conflict > _LOST or mapper.pose.lost else None
+        return "pose_lost" if mapper.inconsistency > _LOST or mapper.pose.lost else None
 
     def _moved(self, senses: Senses) -> bool:
         moved = abs(senses.heading_mdeg - self._heading_mdeg) > _TURNED_MDEG

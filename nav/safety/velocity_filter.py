@@ -42,7 +42,7 @@ class VelocityFilter:
         reach_mm = hypot(chassis.length_mm, chassis.width_mm) // 2 + clearance.REACH_MM
         body[clearance.FARTHEST] = reach_mm + _LARGEST_DISC_MM
         self._window = window_cells(hypot(chassis.length_mm, chassis.width_mm) // 2)
-        side = max(2 * self._window + 1, mapper.shadows.blocks if mapper.shadows else 0)
+        side = max(2 * self._window + 1, mapper.occlusions.blocks if mapper.occlusions else 0)
         self._discs = array("H", range(side * side * DISC))
         self._sectors = bytearray(clearance.SECTORS)
         self.reset()
@@ -78,7 +78,7 @@ class VelocityFilter:
         )
         if not unseen_mm or (tight and not roughness_mm):
             return
-        occlusions = mapper.shadows
+        occlusions = mapper.occlusions
         count = mapper.grid.list_unknown(body[clearance.X], body[clearance.Y], discs, self._window)
         if occlusions:
             occlusions.widen_unwatched(body, discs, count, self._view)

@@ -7,6 +7,7 @@ import statistics
 import pytest
 import shapely
 
+from trundle.bench.robots import random_mecanum
 from trundle.sim.faults import Fault
 from trundle.sim.interpreter import laptop_image
 from trundle.sim.run import Plan, drive, simulate
@@ -55,6 +56,23 @@ def test_it_finishes_and_touches_nothing(plan):
     result = run(**plan)
     assert (result["end"], result["contacts"]) == ("done", 0)
     assert result["coverage"] > 0.93 * result["ceiling"]
+
+
+@pytest.mark.parametrize(
+    "drawn",
+    [5, 10, 14],
+    ids=["a turret, wall on the right", "no turret", "short rangers at the edge"],
+)
+def test_a_described_robot_finishes_well(drawn, tmp_path):
+    (tmp_path / "robot.toml").write_text(random_mecanum(drawn))
+    result = simulate(Plan(board=str(tmp_path / "robot.toml")), 2).result
+    assert (result["end"], result["contacts"]) == ("done", 0)
+    assert result["coverage"] > 0.85 * result["ceiling"]
+
+
+def test_with_no_forward_or_left_gain_the_robot_only_turns():
+    result = run(settings=("forward_pid=0,0,0", "left_pid=0,0,0"), timeout_s=25)
+    assert result["coverage"] < 0.06 < 0.3 < run(timeout_s=25)["coverage"]
 
 
 def test_being_carried_off_is_mostly_noticed_and_not_excused_as_a_gap_or_as_clutter():

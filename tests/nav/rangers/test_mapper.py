@@ -16,8 +16,8 @@ POST = shapely.Point(330, 200).buffer(50).boundary
 FIXED = chassis(ranger(0, 40), ranger(-90), ranger(180, -40))
 
 
-def spun(robot, outline, turns=2):
-    land = Flatland(robot, outline)
+def spun(robot, point_map, turns=2):
+    land = Flatland(robot, point_map)
     for _ in range(turns):
         land.run(look_round(land.pilot))
     return land
@@ -76,7 +76,7 @@ def gap_mm(land):
 def test_a_folded_reading_does_not_pierce_a_wall_but_tells_how_near_it_is():
     land = facing_a_wall(35)
     read(land, 60 * 60 // 15, times=10)
-    assert land.map.conflict == 0 and gap_mm(land) == pytest.approx(15, abs=3)
+    assert land.map.inconsistency == 0 and gap_mm(land) == pytest.approx(15, abs=3)
 
 
 def test_nearer_than_the_datasheets_go_it_never_draws_the_robot_closer():

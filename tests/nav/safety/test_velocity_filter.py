@@ -32,7 +32,7 @@ def room_mm(dot, *, rough=True, lag=(0, 0), rounding_mm=0, tight=False, doubt_mm
         walls=walls,
         objects=NOTHING,
         echoes=None,
-        shadows=None,
+        occlusions=None,
         roughness_mm=4 * rough,
     )
     guard = VelocityFilter(CHASSIS, mapper, FieldOfView(CHASSIS))
