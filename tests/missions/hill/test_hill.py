@@ -96,7 +96,7 @@ def test_a_create_that_is_off_is_named_and_found_when_it_is_on(switch_on):
     session.world.create.muted = False
     session.advance(1)
     assert session.ask("start") == "ok mission=hill"
-    with pytest.raises(BadInput, match="not modelled"):
+    with pytest.raises(BadInput, match="needs a robot with sonar"):
         session.inject("sonar_dead")
 
 
