@@ -1,5 +1,6 @@
 """Rewrites a function's operations into fewer that do the same. A set of places is a bit mask."""
 
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from trundle.image.tighten.thumb import (
@@ -14,7 +15,7 @@ from trundle.image.tighten.thumb import (
     encode,
 )
 
-_SCRATCH = (0, 1, 2, 3)  # a call takes its arguments in these, and spoils them
+_REGISTERS = (3, 2, 1, 0, 4, 5, 6, 7)  # a call takes its arguments in 0 to 3, and spoils them
 _EVERY_PLACE = (1 << SLOT + 256) - 1
 _BARRIERS = ("label", "jump", "if", "enter", "frame", "return")
 
@@ -116,10 +117,17 @@ class _Flow:
     def forward(self, ops: list[Op]) -> list[Op]:
         """Takes each operand from where its value was first, so that the copies fall idle."""
         values: dict[int, object] = {}  # by place, oldest first
-        kept = []
+        ways_in = Counter(op.label for op in ops if op.kind in ("jump", "if"))
+        brought = defaultdict[int, list[dict[int, object]]](list)  # by the jumps to each label
+        kept: list[Op] = []
         for op in ops:
             if op.kind == "label":
-                values = {}
+                ways = brought[op.label]
+                if len(ways) < ways_in[op.label]:  # a loop comes back here, with who knows what
+                    values = {}
+                elif ways and kept[-1].kind in ("jump", "return"):
+                    values = ways[0]
+                values = {p: v for p, v in values.items() if all(w.get(p) == v for w in ways)}
             held = [values.setdefault(p, object()) if isinstance(p, int) else p for p in op.ins]
             if op.kind == "mov" and op.out in values and values[op.out] == held[0]:
                 continue
@@ -135,6 +143,8 @@ class _Flow:
             values = {place: value for place, value in values.items() if not spoiled >> place & 1}
             if op.out is not None:
                 values[op.out] = held[0] if op.kind == "mov" else object()
+            if op.kind in ("jump", "if"):
+                brought[op.label].append(dict(values))
             kept.append(op)
         return kept
 
@@ -178,22 +188,42 @@ class _Flow:
         return False
 
     def unspill(self, ops: list[Op]) -> list[Op]:
-        """A value that waits briefly on the stack waits in a register instead, if one is free."""
+        """A value that waits on the stack waits in a register instead, if one is free."""
         ops, after = ops[:], self.live_after(ops)
-        for first, op in enumerate(ops):
-            slot = op.out or 0
-            if slot < SLOT or self._exposed >> slot & 1:
-                continue
-            last, busy = first, after[first]
-            while after[last] >> slot & 1 and ops[last + 1].kind not in _BARRIERS:
-                last += 1
-                busy |= self.spoils(ops[last]) | after[last] if after[last] >> slot & 1 else 0
-            free = [register for register in _SCRATCH if not busy >> register & 1]
-            if free and not after[last] >> slot & 1:
-                for index in range(first, last + 1):
-                    ops[index] = _renamed(ops[index], slot, free[-1])
-                    after[index] |= (index < last) << free[-1]
+        for slot, life in self._lives(ops, after):
+            waiting = [index for index in life if after[index] >> slot & 1]
+            busy = 0
+            for index in waiting:
+                busy |= after[index] | self.spoils(ops[index])
+            free = [register for register in _REGISTERS if not busy >> register & 1]
+            if free:
+                for index in life:
+                    ops[index] = _renamed(ops[index], slot, free[0])
+                for index in waiting:
+                    after[index] |= 1 << free[0]
         return ops
+
+    def _lives(self, ops: list[Op], after: list[int]) -> list[tuple[int, set[int]]]:
+        """Each value on the stack, as its slot and the operations that it spans. Busiest first."""
+        where = {op.label: index for index, op in enumerate(ops) if op.kind == "label"}
+        steps = [(i, where[op.label]) for i, op in enumerate(ops) if op.kind in ("jump", "if")]
+        steps += [(i, i + 1) for i, op in enumerate(ops[:-1]) if op.kind not in ("jump", "return")]
+        before = [live & ~_writes(op) | self.reads(op) for op, live in zip(ops, after)]
+        lives = []
+        for slot in sorted({op.out for op in ops if op.out and op.out >= SLOT}):
+            if not self._exposed >> slot & 1:
+                carrying = [step for step in steps if before[step[1]] >> slot & 1]
+                lives += [(slot, life) for life in _connected(carrying)]
+        return sorted(lives, key=lambda v: -sum(v[0] in (ops[i].out, *ops[i].ins) for i in v[1]))
+
+
+def _connected(pairs: list[tuple[int, int]]) -> list[set[int]]:
+    groups: dict[int, set[int]] = {}  # by member
+    for a, b in pairs:
+        small, large = sorted((groups.get(a, {a}), groups.get(b, {b})), key=len)
+        large |= small
+        groups |= dict.fromkeys((a, b, *small), large)
+    return list({id(group): group for group in groups.values()}.values())
 
 
 def _writes(op: Op) -> int:
