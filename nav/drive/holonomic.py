@@ -8,7 +8,7 @@ from control.mecanum import Mecanum
 from control.signals import Demands
 from control.turret_scan import TurretScan
 from control.vehicle import LOOK_AHEAD_MS, Vehicle
-from filters.native import const, micropython
+from filters.native import const
 from nav.safety.clearance import REACH_MM
 from nav.safety.velocity_filter import VelocityFilter
 
@@ -131,7 +131,6 @@ class Pilot(Vehicle):
             heading_mdeg,
         )
 
-    @micropython.native
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         """Motion for this tick, cut down to what touches nothing on the map."""
         self._survey()

@@ -200,7 +200,6 @@ class Pose:
         self.cos = sin(heading + QUARTER_TURN_MDEG)
         self.sin = sin(heading)
 
-    @micropython.native
     def predict(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         """The prediction step for one tick, in which the wheels were asked for these speeds."""
         state, wheels = self.ekf.state, self._wheels

@@ -3,7 +3,7 @@
 from control.chassis import Ranger
 from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, sin
 from control.signals import TICK_MS
-from filters.native import const, micropython
+from filters.native import const
 from nav.estimate.pose import RANGER_DELAY, RANGERS, TURRET_DELAY, Pose
 
 TRUSTED_MM = const(700)  # beyond this a ray is too vague to call the floor free
@@ -32,7 +32,6 @@ class Ray:
         self.gain_state = 0  # the ranger's place in the filter; its aim is next
         self.swing_dps = self.turret_dps = 0  # how fast the ray turned, and the turret's part
 
-    @micropython.native  # it runs twice a tick, and is all arithmetic
     def aim(
         self,
         pose: Pose,
