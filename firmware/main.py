@@ -1,9 +1,15 @@
 """Runs at power-on. However the firmware ends, Ctrl-C included, everything is left off."""
 
+import sys
+
 from build_info import BOARD, BUILD
 
 from firmware import heap_reserve  # isort: skip  # it must be first on the heap
 from firmware import lazy
+
+# A Pico has imported this to mount its flash. Nothing of ours needs its 1.5 kB.
+sys.modules.pop("rp2", None)
+globals().pop("rp2", None)
 
 lazy.collect_often(True, 8192)  # more often would slow the boot
 board_file = lazy.load("boards." + BOARD)
