@@ -75,8 +75,31 @@ def test_private_names_are_shortened_unless_reached_some_other_way():
     assert all(name in text for name in ("_seen", "by", "run", "_grow"))
 
 
-def test_a_class_with_heirs_keeps_its_fields():
-    assert "self._size" in shrunk(PRIVATE, heir="from nav.user import A\nclass B(A):\n    pass\n")
+HEIR = """
+from nav.user import A as Base
+class B(Base):
+    def __init__(self):
+        self._own = 5
+        super().__init__(4)
+    def both(self):
+        return self._own, self._size
+print(B().both())
+"""
+
+
+def test_an_heir_in_another_module_agrees_with_its_base_on_each_field(tmp_path):
+    small = shrink({"nav/user.py": PRIVATE.encode(), "main.py": HEIR.encode()})
+    assert b"_size" not in small["main.py"] and b"_own" not in small["main.py"]
+    assert output_of(small, tmp_path).split() == [b"(5,", b"4)"]
+
+
+def test_what_only_the_build_or_a_type_checker_reads_goes():
+    text = (
+        "from nav.a import A\nNEEDS = 'mecanum', 'imu'\nUSED = 'x', -1\n"
+        "TYPE_CHECKING = False\nif TYPE_CHECKING:\n    Pair = tuple[A, A]\n"
+        "def f(x: 'A') -> 'Pair':\n    return USED\n"
+    )
+    assert shrunk(text).startswith("__import__('nav.a')\npass\nUSED = 'x', -1\n")
 
 
 OURS = """

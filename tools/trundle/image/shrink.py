@@ -1,12 +1,12 @@
 """Takes out of a chip's image what only a laptop needs, as the chip's heap holds all of the code.
 
 - `<< pad >> pad` shifts by nothing on a 32-bit chip.
-- A whole number in capitals is a constant. Each use becomes its value, in any module, and the
-  global goes unless something may still look it up.
+- A whole number in capitals is a constant. Each use becomes its value, in any module. A constant
+  of any kind goes, unless something may still look it up.
 - Names that the compiler knows by their spelling, and `TYPE_CHECKING`, need no global.
 - Nor does a name that is imported for annotations alone, which MicroPython skips.
 - Private fields and the arguments of functions share a few short names. Each distinct name costs
-  about 20 bytes, and past a thousand or so MicroPython doubles its table of them.
+  about 12 bytes, and the 1261st costs 7.7 kB, as MicroPython then doubles its table of them.
 - `min` and its like become globals, or each call would first search all the globals in vain.
 
 Every edit stays within its lines, and the result behaves as the source does. Users' files are not
@@ -16,7 +16,7 @@ edited, and a name that one of them so much as spells is left as it is in ours.
 import ast
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 _SHIMS = "filters.native"
 _BUSY_BUILT_INS = ("abs", "len", "max", "min")
@@ -59,9 +59,21 @@ def _trees(sources: dict[str, bytes]) -> dict[str, ast.Module]:
     return {path: ast.parse(sources[path]) for path in paths}
 
 
+def _running(node: ast.AST) -> Iterator[ast.AST]:
+    """As `ast.walk`, less what only a type checker reads."""
+    yield node
+    hints = getattr(node, "annotation", None), getattr(node, "returns", None)
+    children = [child for child in ast.iter_child_nodes(node) if child not in hints]
+    match node:
+        case ast.If(ast.Name("TYPE_CHECKING") | ast.Constant(0), _, orelse):
+            children = list(orelse)
+    for child in children:
+        yield from _running(child)
+
+
 def _inline_constants(sources: dict[str, bytes], kept: set[str], pad: int) -> dict[str, bytes]:
     trees, shrunk = _trees(sources), dict(sources)
-    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+    nodes = [node for tree in trees.values() for node in _running(tree)]
     changeable = kept | {_name_sought(node) for node in nodes if _may_set(node)}
     constants = {_module(path): _constants(tree, changeable) for path, tree in trees.items()}
     constants[_SHIMS] = {"PAD": pad}
@@ -76,10 +88,12 @@ def _inline_constants(sources: dict[str, bytes], kept: set[str], pad: int) -> di
 
 def _drop_constants(sources: dict[str, bytes], kept: set[str]) -> dict[str, bytes]:
     trees, shrunk = _trees(sources), dict(sources)
-    nodes = {path: list(ast.walk(tree)) for path, tree in trees.items()}
+    nodes = {path: list(_running(tree)) for path, tree in trees.items()}
     wanted = {_name_sought(node) for each in nodes.values() for node in each}
     for path, tree in trees.items():
-        unused = _constants(tree, kept | wanted).keys() - _loaded(nodes[path])
+        stated = {_defined(node) for node in tree.body if _is_literal(node)}
+        unused = {name for name in stated if name.isupper() and _bindings(tree)[name] == 1}
+        unused -= kept | wanted | _loaded(nodes[path])
         lines = [node for node in tree.body if _defined(node) in unused]
         shrunk[path] = _apply(sources[path], [_over(node, "pass") for node in lines])
     return shrunk
@@ -88,14 +102,11 @@ def _drop_constants(sources: dict[str, bytes], kept: set[str]) -> dict[str, byte
 def _drop_type_imports(sources: dict[str, bytes], kept: set[str]) -> dict[str, bytes]:
     """The module is still imported, or it might first be loaded in mid-run."""
     trees, shrunk = _trees(sources), dict(sources)
-    everything = [node for tree in trees.values() for node in ast.walk(tree)]
+    everything = [node for tree in trees.values() for node in _running(tree)]
     sought = kept | {_name_sought(node) for node in everything if not isinstance(node, ast.alias)}
     imports = [node for node in everything if isinstance(node, ast.ImportFrom)]
     for path, tree in trees.items():
-        nodes = list(ast.walk(tree))
-        hints = [getattr(n, "annotation", None) or getattr(n, "returns", None) for n in nodes]
-        hinting = {each for hint in hints if hint for each in ast.walk(hint)}
-        idle = _loaded(list(hinting)) - _loaded([n for n in nodes if n not in hinting]) - sought
+        idle = _loaded(list(ast.walk(tree))) - _loaded(list(_running(tree))) - sought
         idle -= {a.name for n in imports if n.module == _module(path) for a in n.names}
         edits = []
         for node in tree.body:
@@ -113,11 +124,10 @@ def _shorten_names(
     sources: dict[str, bytes], kept: set[str], *, fields: bool, arguments: bool
 ) -> dict[str, bytes]:
     trees, shrunk = _trees(sources), dict(sources)
-    fixed, bases = _names_to_keep(list(trees.values()))
-    fixed |= kept
+    fixed, families = kept | _names_to_keep(list(trees.values())), _families(trees.values())
     for path, tree in trees.items():
         edits = list(_rename_arguments(tree, fixed)) if arguments else []
-        edits += _rename_fields(tree, fixed, bases) if fields else []
+        edits += _rename_fields(tree, fixed, families) if fields else []
         functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
         used = _loaded([node for function in functions for node in ast.walk(function)])
         aliases = "".join(f"\n{name} = {name}" for name in _BUSY_BUILT_INS if name in used)
@@ -137,6 +147,15 @@ def _constants(tree: ast.Module, changeable: set[str]) -> dict[str, int]:
             if number and bindings[name] == 1 and name not in changeable:
                 found[name] = int(number[1])
     return found
+
+
+def _is_literal(node: ast.stmt) -> bool:
+    """Whether this only gives a name to numbers or texts."""
+    plain = ast.Constant | ast.Tuple | ast.UnaryOp | ast.unaryop | ast.Load
+    match node:
+        case ast.Assign(_, ast.Call(ast.Name("const"), [value]) | value):
+            return all(isinstance(each, plain) for each in ast.walk(value))
+    return False
 
 
 def _may_set(node: ast.AST) -> bool:
@@ -210,10 +229,10 @@ def _in_f_strings(nodes: list[ast.AST]) -> set[str]:
     return {getattr(each, "id", "") or getattr(each, "attr", "") for each in inside}
 
 
-def _names_to_keep(trees: list[ast.Module]) -> tuple[set[str], set[str]]:
-    """Names that are reached by more than `self.name` or by position; and classes derived from."""
-    nodes = [node for tree in trees for node in ast.walk(tree)]
-    fixed, bases = _in_f_strings(nodes) | {"self"}, set()
+def _names_to_keep(trees: list[ast.Module]) -> set[str]:
+    """Names that are reached by more than `self.name` or by position."""
+    nodes = [node for tree in trees for node in _running(tree)]
+    fixed = _in_f_strings(nodes) | {"self"}
     for node in nodes:
         match node:
             case ast.Attribute(ast.Name("self")):
@@ -225,18 +244,34 @@ def _names_to_keep(trees: list[ast.Module]) -> tuple[set[str], set[str]]:
             case ast.Nonlocal(names):
                 fixed.update(names)
             case ast.ClassDef():
-                bases |= {ast.unparse(base).rpartition(".")[2] for base in node.bases}
                 for line in node.body:
-                    if isinstance(line, ast.Assign | ast.AnnAssign):
+                    if isinstance(line, ast.Assign | ast.AnnAssign) and line.value:
                         fixed |= {n.id for n in ast.walk(line) if isinstance(n, ast.Name)}
-    return fixed, bases
+    return fixed
 
 
-def _rename_fields(tree: ast.Module, fixed: set[str], bases: set[str]) -> Iterator[_Edit]:
-    """Only in a class that stands alone, or two modules could give one name to two fields."""
+def _families(trees: Iterable[ast.Module]) -> dict[str, dict[str, str]]:
+    """By class, a table for its fields' short names. Classes that are related share one."""
+    tables: dict[str, dict[str, str]] = {}
+    for node in (node for tree in trees for node in ast.walk(tree)):
+        match node:
+            case ast.ClassDef(name, bases):
+                related = [name, *(ast.unparse(base).rpartition(".")[2] for base in bases)]
+            case ast.alias(name, str(other)) | ast.Assign([ast.Name(name)], ast.Name(other)):
+                related = [name, other]
+            case _:
+                continue
+        joined = [id(tables.setdefault(name, {})) for name in related]
+        tables = {k: tables[name] if id(v) in joined else v for k, v in tables.items()}
+    return tables
+
+
+def _rename_fields(
+    tree: ast.Module, fixed: set[str], families: dict[str, dict[str, str]]
+) -> Iterator[_Edit]:
     for kind in tree.body:
-        if isinstance(kind, ast.ClassDef) and not kind.bases and kind.name not in bases:
-            short: dict[str, str] = {}
+        if isinstance(kind, ast.ClassDef):
+            short = families[kind.name]
             for node in ast.walk(kind):
                 private = isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
                 if isinstance(node, ast.Attribute) and private and node.attr not in fixed:
