@@ -17,8 +17,13 @@ if TYPE_CHECKING:
 BAUDS = (57600, 115200)  # of the Create 1 and 2
 _PASSIVE, _SAFE, _FULL = b"\x80", b"\x83", b"\x84"
 _STAND = b"\x91\0\0\0\0"
-# The zeros are no command, but complete one that a reset cut short.
-HALT = bytes(16) + _STAND + _PASSIVE
+# These three are sent before the baud rate is known, and hold no command if heard at the other one.
+# At twice the rate, only the bits 1001 would: Spot. At half, bytes are heard in pairs, and those
+# are harmless if the first is even and the second has bits 5 and 6 clear. A zero is no command.
+# Those in front complete one that a reset cut short, and Safe mode ends a cleaning of its own.
+HALT = bytes(17) + _STAND + b"\0" + _SAFE + _PASSIVE
+_PAUSE = b"\x96\0"  # of the stream
+_QUESTION = b"\x8e\x07"  # the bumpers, which are one byte
 
 _BUMPS_AND_DROPS = const(7)
 _WALL = const(8)
@@ -39,10 +44,11 @@ _PACKETS = (_SHARED + (_DISTANCE,), _SHARED + (_LEFT_COUNT, _RIGHT_COUNT, _LIGHT
 _FRAME_MS = const(15)
 _BLIND_MS = const(70)  # with no frame for this long, the wheels wait
 _DEAD_MS = const(400)
-_CALL_MS = const(120)  # between calls to a silent Create
+_CALL_STEP_MS = const(35)  # for a new mode to hold, or for an answer
+_GUARD_MS = const(300)  # in Safe mode, after the button is let go
 _MODE_MS = const(50)  # for a new mode to show in the stream
 _WAKE_MS = const(60_000)  # a Create 2 sleeps after five minutes in Passive mode
-_WAKE_PULSE_MS = const(500)
+_WAKE_PULSE_MS = const(1000)  # three pulses of 50 to 500 ms would set it to 19200 baud
 _STEP_HALF_MM_S = const(57)  # the wheels know only multiples of 28.5 mm/s
 
 
@@ -66,6 +72,7 @@ class Create:
         self._owed = [0, 0]  # what rounding to a step has kept from each wheel
         self._silent_ms = _DEAD_MS
         self._call_ms = self._mode_ms = self._wake_ms = 0
+        self._call_step = self._heard = self._guard_ms = 0  # `_heard` counts bytes
         self._mode = _PASSIVE
         self._passive = -1  # its number for that mode: some count one too high
         self._counts = [-1, -1]
@@ -77,6 +84,7 @@ class Create:
         self._silent_ms = min(self._silent_ms + dt_ms, _DEAD_MS)
         stream = self._streams[self.model - 1]
         count = self._uart.any()
+        self._heard = min(self._heard + count, CHUNK_BYTES)
         while count > 0:
             # Asked for more than has come, the UART would wait for it.
             stream.add(self._chunk, self._uart.readinto(self._chunk, min(count, CHUNK_BYTES)) or 0)
@@ -85,8 +93,14 @@ class Create:
                 self._take(stream.values)
         self.dead = self._silent_ms == _DEAD_MS
         if self.dead and not self.pulsing:
-            self._call(dt_ms)
-        self._wake_ms = (self._wake_ms + dt_ms) % (4 * _WAKE_PULSE_MS if self.dead else _WAKE_MS)
+            self._call_ms -= dt_ms
+            if self._call_ms <= 0:
+                self._call()
+        elif self._pressed or self._guard_ms:
+            self._guard_button(dt_ms)
+        self._wake_ms += dt_ms
+        if self._wake_ms >= (2 * _WAKE_PULSE_MS if self.dead else _WAKE_MS):
+            self._wake_ms = 0
         if self._wake:
             self._wake.value(self._wake_ms >= _WAKE_PULSE_MS)
 
@@ -116,21 +130,37 @@ class Create:
 
     def close(self) -> None:
         self.off()
-        self._uart.write(b"\x96\0")  # pauses the stream
+        self._uart.write(_PAUSE)
         self._uart.flush()
 
-    def _call(self, dt_ms: int) -> None:
-        """Tries each baud rate in turn: first Passive mode, and after a pause the stream."""
-        before_ms, self._call_ms = self._call_ms, self._call_ms + dt_ms
-        if not before_ms:
+    def _call(self) -> None:
+        """The next step at one baud rate: Passive mode, a question, and the stream if it answers.
+
+        Heard at the other rate, a request for the stream holds commands such as Spot.
+        """
+        step, self._call_ms = self._call_step, _CALL_STEP_MS
+        self._call_step = (step + 1) % 4  # the last waits for a frame
+        if step == 0:
             self.model = 3 - self.model
             self._uart = self._open_uart(BAUDS[self.model - 1])
             self._passive = self._counts[0] = -1
             self.off()
-        elif before_ms < _MODE_MS <= self._call_ms:
+        elif step == 1:
+            self._heard = 0
+            self._uart.write(_PAUSE + _QUESTION)
+        elif step == 2 and self._heard == 1:
             self._uart.write(self._streams[self.model - 1].request)
-        elif self._call_ms >= _CALL_MS:
-            self._call_ms = 0
+
+    def _guard_button(self, dt_ms: int) -> None:
+        """In Passive mode, the button would start the Create's own cleaning."""
+        if self._pressed:
+            if not (self._guard_ms or self.pulsing):
+                self._uart.write(_SAFE)
+            self._guard_ms = _GUARD_MS
+        else:
+            self._guard_ms = max(self._guard_ms - dt_ms, 0)
+            if not (self._guard_ms or self.pulsing):
+                self.off()
 
     def _change_mode(self, mode: bytes) -> bool:
         """Whether the wheels can be told their speeds in this tick."""
@@ -151,7 +181,7 @@ class Create:
 
     def _take(self, values: "list[int]") -> None:
         if self._silent_ms:
-            self._silent_ms = self._call_ms = self.touch = 0
+            self._silent_ms = self._call_ms = self._call_step = self.touch = 0
         if self._passive < 0 or not self.pulsing:
             self._passive = min(values[_MODE], self._passive if self._passive > 0 else 2)
         touch = values[_BUMPS_AND_DROPS] & (BUMPS | DROPS)

@@ -42,7 +42,7 @@ def test_it_climbs_to_the_top_and_comes_down(create_image, ramp_room, seed_of, m
 
 @pytest.mark.parametrize("fault", ["wall_dead", "bumper_dead", "bumper_stuck"])
 def test_no_bump_at_full_speed_is_taken_for_a_hill(create_image, fault):
-    settings, faults = ("give_up_s=25", "speed_mm_s=400"), (Fault(fault, 0),)
+    settings, faults = ("give_up_s=30", "speed_mm_s=400"), (Fault(fault, 0),)
     plan = Plan("hill", box(1500), image=create_image, settings=settings, faults=faults)
     result = simulate(plan, 3).result
     assert (result["fault"], result["false_hills"]) == ("no_hill", 0) and result["contacts"] > 3

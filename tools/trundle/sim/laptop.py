@@ -6,6 +6,7 @@ from pathlib import Path
 
 from trundle.image.build import Image, write_image
 from trundle.sim.devices.bus import BusError
+from trundle.sim.devices.mistuned import heard_at
 from trundle.sim.guest import wire
 from trundle.sim.interpreter import CPYTHON, GUEST_FILES, find_interpreter
 from trundle.sim.process import Process
@@ -84,6 +85,7 @@ class LaptopBackend:
         self._watchdog_us = _NEVER
         self._alarm = self._stall_us = 0
         self._printed = b""
+        self._device_baud = world.device.baud if world.device else 0  # of the chip's end
         world.take_echo_edges()  # of the life before
         for sonar in world.sonars:
             if sonar.level(world.now_us):
@@ -156,9 +158,11 @@ class LaptopBackend:
             port = world.uart if subject == wire.UART else world.usb
             data = self._attached(value)
             if subject == wire.DEVICE and world.device:
-                world.device.put(data, t_us)
+                world.device.put(heard_at(world.device.baud, data, self._device_baud), t_us)
             elif not port.deaf:
                 port.put(data, t_us)
+        elif kind == wire.BAUD:
+            self._device_baud = value
         elif kind == wire.I2C:
             try:
                 data = world.i2c_transfer(subject, self._attached(value & 0xFFFF), value >> 16)
@@ -188,7 +192,10 @@ class LaptopBackend:
         fifo = world.bus.fifo_copy(t_us, wire.MOST_BYTES)
         uart = world.uart.take(t_us, wire.MOST_BYTES) if world.uart.waiting else b""
         usb = self._type(t_us) if world.usb.waiting else b""
-        device = world.device.take(t_us, wire.MOST_DEVICE_BYTES) if world.device else b""
+        device = b""
+        if world.device:
+            sent = world.device.take(t_us, wire.MOST_DEVICE_BYTES)
+            device = heard_at(self._device_baud, sent, world.device.baud)[: wire.MOST_DEVICE_BYTES]
         header = self._pack_answer(
             self._alarm,
             self._stall_us,

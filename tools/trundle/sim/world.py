@@ -32,7 +32,7 @@ _CREATE_OFFSET_G = 0.08  # of the accelerometer on a Create's back, and of its m
 
 
 class Device(Protocol):
-    """Talks on a UART of its own. At another baud rate, neither side hears the other."""
+    """Talks on a UART of its own. At another baud rate, each side hears the other garbled."""
 
     baud: int
 
@@ -196,8 +196,8 @@ class World:
             self.bus.clock()
         elif self.lidar and self.description.lidar and pin == self.description.lidar.motor:
             self.lidar.motor(level == 1, self.now_us)
-        elif self.create and pin == self.description.drive.wake and level == 0 and before != 0:
-            self.create.wake(self.now_us)
+        elif self.create and pin == self.description.drive.wake and level != before:
+            self.create.drive_brc(level != 0, self.now_us)
 
     def read_pin(self, pin: int) -> int | None:
         if sonar := self._by_echo.get(pin):

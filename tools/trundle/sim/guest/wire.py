@@ -13,15 +13,16 @@ PWM = 0  # value: the pulse in ns
 PIN = 1  # value: 0, 1, or -1 for not driven
 FEED = 2  # value: the watchdog's time-out in µs
 FIFO_TAKEN = 3  # value: bytes of the IMU's FIFO that were read from the last answer's copy
-SERIAL = 4  # subject: the port; value: how many bytes follow
+BAUD = 4  # value: the rate at which the device's UART has been opened
+SERIAL = 5  # subject: the port; value: how many bytes follow
 # Questions.
-SYNC = 5  # value: how long the robot has just slept, in µs
-I2C = 6  # subject: the address; value: bytes to read << 16 | bytes that follow
-READ_PIN = 7
-NOISE = 8  # answered with NOISE_SAMPLES 16-bit words
+SYNC = 6  # value: how long the robot has just slept, in µs
+I2C = 7  # subject: the address; value: bytes to read << 16 | bytes that follow
+READ_PIN = 8
+NOISE = 9  # answered with NOISE_SAMPLES 16-bit words
 # Last words.
-EXIT = 9
-RESET = 10
+EXIT = 10
+RESET = 11
 
 UART = 0
 USB = 1  # only under CPython: MicroPython's USB port is its real stdin and stdout

@@ -13,6 +13,10 @@ SLEEP_US = 300_000_000
 SPEED_STEP_MM_S = 28.5
 _TIGHT_MM = 170.0  # in safe mode, it will not back away from a cliff on a tighter arc
 _MODES = {128: PASSIVE, 130: SAFE, 131: SAFE, 132: FULL, 133: PASSIVE}
+_OWN_PROGRAMS = (134, 135, 136, 143)  # spot, clean, max clean or a demo, and dock
+_CLEANING_MM_S = 285.0
+_BAUD_PULSE_US = range(50_000, 500_001)  # three such on BRC choose the slow rate
+_SLOW_BAUD = 19200
 _DATA_BYTES = {129: 1, 137: 4, 138: 1, 139: 3, 141: 1, 142: 1, 144: 3, 145: 4, 146: 4, 150: 1}
 _DATA_BYTES |= {147: 1, 162: 2, 163: 4, 164: 4, 165: 1, 167: 15, 168: 3}
 
@@ -25,6 +29,7 @@ class OpenInterface:
         self.model = model
         self.mode = OFF
         self.asleep = False
+        self.cleaning = False  # it drives by a program of its own, here straight on
         self.muted = False  # the wire from it is cut
         self.damage = 0.002  # the share of frames in which a byte is lost or changed
         self.sensors = Sensors(body, model, seed)
@@ -35,6 +40,9 @@ class OpenInterface:
         self._streamed: list[int] = []
         self._streaming = False
         self._next_us = self._active_us = 0
+        self._brc_fell_us: int | None = None
+        self._baud_pulses = 0
+        self._pressed = False
         body.before_frame = self._look_after_itself
 
     def take(self, now_us: int, most: int) -> bytes:
@@ -62,9 +70,21 @@ class OpenInterface:
         """The BRC pin was pulled low."""
         self.asleep, self._active_us = False, now_us
 
+    def drive_brc(self, high: bool, now_us: int) -> None:
+        if not high:
+            self._brc_fell_us = now_us
+            self.wake(now_us)
+        elif self._brc_fell_us is not None:
+            counts = now_us - self._brc_fell_us in _BAUD_PULSE_US
+            self._baud_pulses, self._brc_fell_us = (self._baud_pulses + 1) * counts, None
+            if self._baud_pulses == 3 and self.model.number == 2:
+                self.baud = _SLOW_BAUD  # until its battery is pulled
+
     def _obey(self, opcode: int, values: list[int], now_us: int) -> None:
         if opcode in _MODES:
             self._enter(_MODES[opcode], now_us)
+        elif opcode in _OWN_PROGRAMS:
+            self._clean(now_us)
         elif opcode in (7, 173) and self.model.number == 2:
             self._enter(OFF, now_us)
         elif opcode in (137, 145) and self.mode >= SAFE:
@@ -82,8 +102,12 @@ class OpenInterface:
     def _enter(self, mode: int, now_us: int) -> None:
         self.mode, self._active_us = mode, now_us
         self._streaming &= mode != OFF
-        if mode < SAFE:
-            self.body.orders_mm_s = 0, 0
+        if (mode != PASSIVE) if self.cleaning else (mode < SAFE):
+            self.cleaning, self.body.orders_mm_s = False, (0, 0)
+
+    def _clean(self, now_us: int) -> None:
+        self._enter(PASSIVE, now_us)
+        self.cleaning, self.body.orders_mm_s = True, (_CLEANING_MM_S, _CLEANING_MM_S)
 
     def _arc(self, speed: int, radius: int) -> tuple[float, float]:
         if radius in (1, -1):
@@ -106,7 +130,10 @@ class OpenInterface:
 
     def _look_after_itself(self) -> None:
         now_us, (left, right) = self.body.until_us, self.body.orders_mm_s
-        if self.mode == SAFE:
+        was_pressed, self._pressed = self._pressed, now_us < self.sensors.pressed_until_us
+        if was_pressed and not self._pressed and self.mode < SAFE and self.model.number == 2:
+            self._clean(now_us)  # its button is Clean
+        elif self.mode == SAFE:
             switches = self.sensors.switches(now_us)
             tight = abs(left + right) * self.model.track_mm < 2 * _TIGHT_MM * abs(left - right)
             cliff = switches[9] or switches[10] or switches[11] or switches[12]
