@@ -29,6 +29,7 @@ _SET_UP = (
     (0x19, 0x03),  # 250 samples a second
     (_GYRO_CONFIG, _RANGE_500_DPS),
     (0x1C, 0x00),  # 2 g: 16384 counts per g
+    (0x1D, 0x02),  # the same filter for a 6500's accelerometer; on a 6050, an unused threshold
     (0x37, 0x02),  # the compass, if there is one, joins our bus
     (0x23, 0x10),  # queue gyro Z alone
 )

@@ -1,6 +1,7 @@
 """The MPU and compass drivers, against the simulator's register models."""
 
 import math
+import statistics
 from dataclasses import replace
 
 import pytest
@@ -131,3 +132,12 @@ def test_a_missing_compass_says_so():
     bench = Bench(imu="6500")
     with pytest.raises(OSError):
         Compass(bench, bench.mpu.identity, bench.sleep_ms)
+
+
+@pytest.mark.parametrize("imu", ["6050", "6500", "9250"])
+def test_the_accelerometer_is_filtered_on_every_part(imu):
+    bench, forward_mg = Bench(imu=imu), []
+    for _ in range(200):
+        bench.sleep_ms(20)
+        forward_mg.append(bench.mpu.acceleration_mg([0, 0, 0])[0])
+    assert statistics.pstdev(forward_mg) < 5

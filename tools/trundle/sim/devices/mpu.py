@@ -8,12 +8,15 @@ from trundle.sim.body import Body
 from trundle.sim.chance import normals
 
 SMPLRT_DIV, CONFIG, GYRO_CONFIG, ACCEL_CONFIG = 0x19, 0x1A, 0x1B, 0x1C
+ACCEL_CONFIG_2 = 0x1D  # the later core filters its accelerometer apart from its gyro
 FIFO_EN, INT_PIN_CFG, INT_STATUS, DATA = 0x23, 0x37, 0x3A, 0x3B
 USER_CTRL, PWR_MGMT_1, FIFO_COUNT, FIFO_DATA, WHO_AM_I = 0x6A, 0x6B, 0x72, 0x74, 0x75
 
 BIAS_WALK_DPS = 0.005  # per root second
 _START_US = 100_000  # from power or a reset until it answers
 _WAKE_US = 35_000
+_ACCEL_BANDS_HZ = (460, 184, 92, 41, 20, 10, 5, 460)
+_NOISE_BAND_HZ = 92  # at which the noise is as stated. A narrower filter gets no credit
 _GYRO_Z_ONLY = 0x10
 # Which bit of FIFO_EN stores which of the 14 data bytes.
 _FIFO_SLICES = ((0x08, 0, 6), (0x80, 6, 8), (0x40, 8, 10), (0x20, 10, 12), (0x10, 12, 14))
@@ -157,6 +160,9 @@ class Mpu:
         """Accelerometer, temperature and gyro, as the 14 data registers hold them."""
         body, normal, up = self._body, self._other_normal, self._up
         noise_g, noise_dps = (0.05, 0.5) if body.driving else (0.004, 0.05)
+        if self.model.is_6500:
+            band_hz = _ACCEL_BANDS_HZ[self.registers[ACCEL_CONFIG_2] & 7]
+            noise_g *= math.sqrt(max(band_hz / _NOISE_BAND_HZ, 1))
         per_g = 16384 >> (self.registers[ACCEL_CONFIG] >> 3 & 3)
         forward, left = body.acceleration_mm_s2()
         felt = zip((forward / 9807, up * left / 9807, up * body.up_g), body.unit.accel_offsets_g)
