@@ -7,12 +7,14 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 from mcap.reader import make_reader
+from mcap.records import SummaryOffset
+from mcap.stream_reader import StreamReader
 from PIL import Image
 
 from trundle.errors import BadInput
 from trundle.link import Message
 from trundle.logbook.folder import RunFolder, describe
-from trundle.logbook.log import Entry, read_log
+from trundle.logbook.log import Entry, LogWriter, read_log
 from trundle.logbook.scene import Scene
 
 ROOM = """
@@ -94,6 +96,18 @@ def test_the_stock_reader_takes_a_log_that_was_sealed_and_added_to(busy_day):
         topics = [channel.topic for _, channel, _ in reader.iter_messages()]
         assert reader.get_summary().statistics.message_count == len(topics)
     assert set(topics) == {"/pose", "/serial/from_robot", "/serial/to_robot"}
+
+
+def test_no_summary_offset_outlives_its_summary(tmp_path):
+    writer = LogWriter(path := tmp_path / "log.mcap")
+    for seconds in range(3):
+        writer.write(Entry(seconds, "ok"))
+        writer.seal()
+    writer.close()
+    with path.open("rb") as file:
+        *records, footer = StreamReader(file).records
+    offsets = [record for record in records if isinstance(record, SummaryOffset)]
+    assert [each for each in offsets if each.group_start < footer.summary_start] == []
 
 
 def test_a_log_cut_at_any_byte_gives_what_came_before(tmp_path):

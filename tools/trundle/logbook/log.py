@@ -62,7 +62,8 @@ class LogWriter:
 
     def __init__(self, path: Path) -> None:
         self._file = path.open("xb")
-        self._writer = writer = Writer(self._file, use_chunking=False)
+        # The writer would repeat the summary offsets of every earlier seal. They are optional.
+        self._writer = writer = Writer(self._file, use_chunking=False, use_summary_offsets=False)
         self._start_ns = time.time_ns()
         self._sealed_at: int | None = None
         writer.start(library="trundle")
