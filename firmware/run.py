@@ -192,6 +192,8 @@ class Run:
         self._board.fan.value(0)
         if self.phase is RUNNING:
             self.coast_ms = _COAST_MS
+        elif self.phase is SETTLING:
+            self._board.motors.off()  # the first run finds them at neutral
         self.active = self.paused = self.stopping = False
         self._steps, self._job, self.again = iter(()), None, None
         self._rover.halt()

@@ -28,6 +28,7 @@ def boot(board: "Board", rover: "Rover", board_name: str, build: str) -> Firmwar
     firmware.identity = f"board={board_name} build={build} profile={lazy.profile_name}"
     firmware.settings_state = state
     calibrate(firmware, values)
+    _arm_motors(board)
     _warm_up(firmware)
     lazy.lasting = lazy.logic()
 
@@ -56,6 +57,13 @@ def _load_settings() -> "tuple[settings.Values, str, Problem | None]":
     except Problem as problem:
         return values, "damaged", problem
     return values, "saved", None
+
+
+def _arm_motors(board: "Board") -> None:
+    """Many speed controllers obey nothing until they have had neutral pulses for some seconds."""
+    if hasattr(board.motors, "pulse") and not board.watchdog.bit:  # after a hang, they have
+        board.motors.pulse([0, 0, 0, 0])
+        board.motors.pulsing = False  # or the loop would end the pulses, as it does after a run
 
 
 def _warm_up(firmware: Firmware) -> None:

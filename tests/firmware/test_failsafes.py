@@ -109,7 +109,7 @@ def test_an_unfit_robot_refuses_with_reason_and_remedy(switch_on, fault, name, w
         answer = robot.ask(command)
         assert answer.startswith(f"error name={name}") and words in answer and "remedy=" in answer
     robot.advance(1)
-    assert (robot.ends(), robot.motor_pulses()) == ([], [0] * 4)
+    assert (robot.ends(), robot.motor_pulses()) == ([], [1500] * 4)
 
 
 @pytest.mark.parametrize(
@@ -210,3 +210,13 @@ def test_a_low_battery_warns_and_may_send_the_robot_home(switch_on, return_home)
     else:
         robot.advance(2)
         assert not robot.ends()
+
+
+@pytest.mark.parametrize(
+    ("board", "command"), [("pico", "start bounce"), ("pico_sonar", "move 200")]
+)
+def test_speed_controllers_that_arm_on_neutral_obey_the_first_run(switch_on, board, command):
+    robot = switch_on(board=board, unit=Unit(arming_s=2))
+    robot.advance(2)
+    assert not robot.body.powered
+    robot.go(command)

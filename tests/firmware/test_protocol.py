@@ -76,7 +76,7 @@ def test_bad_commands_get_an_error_and_change_nothing(switch_on):
         assert robot.pairs(answer)["remedy"]
     assert robot.ask("stop") == "ok state=IDLE"
     robot.advance(2)
-    assert (robot.ask("get"), robot.ends(), robot.motor_pulses()) == (before, [], [0] * 4)
+    assert (robot.ask("get"), robot.ends(), robot.motor_pulses()) == (before, [], [1500] * 4)
 
 
 def test_a_pasted_script_is_answered_line_by_line(switch_on):

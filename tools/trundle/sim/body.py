@@ -9,6 +9,7 @@ from trundle.sim.devices.turret import Turret
 from trundle.sim.devices.wheels import (
     FRAME_S,
     FRAME_US,
+    NEUTRAL_US,
     DifferentialWheels,
     MecanumWheels,
     rim_speed_mm_s,
@@ -22,6 +23,7 @@ from trundle.sim.worlds.room import Pose, Room
 __all__ = ["FRAME_S", "FRAME_US", "Body", "rim_speed_mm_s"]
 
 _SHOVE_STOPS_MM = 40.0  # a push never takes the body nearer than this to anything
+_ARMING_BAND_US = 30
 _RELEASE_MM = 2.0  # a contact has ended once the body is this clear
 
 
@@ -70,6 +72,7 @@ class Body:
         self._encoded = self.wheels if isinstance(self.wheels, DifferentialWheels) else None
         self._turns = [self._encoded.turns] * 2 if self._encoded else []  # likewise
         self._latched_us = self.motor_pulses_us[:]
+        self._unarmed_s = unit.arming_s
         self._velocity = self._last_velocity = (0.0, 0.0)
 
     @property
@@ -126,7 +129,9 @@ class Body:
 
     def step(self) -> None:
         """Works out the next frame."""
-        if self.motor_pulses_us != self._latched_us:
+        if self._unarmed_s:
+            self._arm()
+        elif self.motor_pulses_us != self._latched_us:
             self._latch()
         if self.powered:
             self.resting_v -= self.pack.drain_v_s * FRAME_S
@@ -155,6 +160,10 @@ class Body:
         frames = (t_us - self.first_us) / FRAME_US
         frame = int(frames) if t_us < self.until_us else len(self.trail) - 2
         return frame, frames - frame
+
+    def _arm(self) -> None:
+        neutral = all(abs(us - NEUTRAL_US) < _ARMING_BAND_US for us in self.motor_pulses_us)
+        self._unarmed_s = max(self._unarmed_s - FRAME_S, 0.0) if neutral else self.unit.arming_s
 
     def _latch(self) -> None:
         self._latched_us = self.motor_pulses_us[:]

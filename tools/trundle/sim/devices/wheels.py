@@ -11,7 +11,7 @@ from trundle.sim.wiring import Wiring
 FRAME_US = 20_000  # motors and servo take a new pulse this often
 FRAME_S = FRAME_US / 1e6
 CURVE_TOP_MM_S = 286  # of `rim_speed_mm_s`, which is scaled to each robot's top speed
-_NEUTRAL_US = 1500
+NEUTRAL_US = 1500
 _AT_REST_MM_S = 0.5
 _SLIP_KEPT = math.exp(-FRAME_S / 0.5)
 _SLIP_FRESH = math.sqrt(1 - _SLIP_KEPT**2)
@@ -46,7 +46,7 @@ class Wheels(ABC):
         """0 is no pulses."""
         unit, signs, total = self._unit, self._wiring.motor_signs, 0.0
         for i, pulse_us in enumerate(pulses_us):
-            offset_us = pulse_us - _NEUTRAL_US if pulse_us else 0.0
+            offset_us = pulse_us - NEUTRAL_US if pulse_us else 0.0
             speed = rim_speed_mm_s(offset_us, unit.dead_bands_us[i])
             self._targets_mm_s[i] = speed * signs[i] * unit.wheel_gains[i]
             total += abs(speed)
