@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from typing import Any
 
 _RP2_SERIAL_IN = 0x50100090  # the USB controller's buffer control for endpoint 2
-_DATA_PID = 1 << 13
+_DATA_PID = const(1 << 13)
+_RP2_USB_FRAME = 0x50110048
+_FRAME_NUMBER = const(0x7FF)
 _FRAME_MS = const(25)  # for one neutral pulse to go out
 
 
@@ -33,12 +35,12 @@ def output(pin: "int | str") -> Pin:
     return Pin(pin, Pin.OUT, value=0)
 
 
-def _usb_toggle() -> "Callable[[], int] | None":
-    """USB packets are DATA0 and DATA1 in turn, and a Pico's controller shows which is next."""
+def _usb_bits(address: int, mask: int) -> "Callable[[], int] | None":
+    """Reads a register of a Pico's USB controller."""
     if sys.platform != "rp2":
         return None
-    memory, address = machine.mem32, _RP2_SERIAL_IN
-    return lambda: memory[address] & _DATA_PID
+    memory = machine.mem32
+    return lambda: memory[address] & mask
 
 
 class Board:
@@ -95,7 +97,9 @@ class Board:
         return "lidar_dead" if self.lidar and self.lidar.trouble else None
 
     def open_ports(self, baud: int) -> "list[UsbPort | UartPort]":
-        ports: list[UsbPort | UartPort] = [UsbPort(sys.stdin, sys.stdout, _usb_toggle())]
+        toggle = _usb_bits(_RP2_SERIAL_IN, _DATA_PID)  # packets are DATA0 and DATA1 in turn
+        frame = _usb_bits(_RP2_USB_FRAME, _FRAME_NUMBER)
+        ports: list[UsbPort | UartPort] = [UsbPort(sys.stdin, sys.stdout, toggle, frame)]
         if self._uart_pins:
             port, tx, rx = self._uart_pins
             uart = UART(port, baudrate=baud, tx=Pin(tx), rx=Pin(rx), txbuf=512, rxbuf=1024)

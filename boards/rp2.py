@@ -6,12 +6,12 @@ import machine
 
 from boards.base import output
 from drivers.watchdog import Watchdog
+from filters.native import const
 
 _IS_RP2350 = "RP2350" in getattr(sys.implementation, "_machine", "")
 _WATCHDOG = 0x400D8000 if _IS_RP2350 else 0x40058000
-_REASON = 0x08
-_FORCED = 0x02
-_CLEAR_BITS = 0x3000
+_SCRATCH_4 = const(0x1C)
+_CLEAR_BITS = const(0x3000)
 _ENABLE = 1 << 30
 
 
@@ -25,8 +25,10 @@ def led() -> machine.Pin:
 def watchdog() -> Watchdog:
     bit = machine.reset_cause() == machine.WDT_RESET
     if bit and _has_registers():
-        # `machine.reset()` goes through the watchdog too, but forces it.
-        bit = not machine.mem32[_WATCHDOG + _REASON] & _FORCED
+        # `machine.reset()` and the boot ROM restart by the watchdog too. Only `WDT` leaves this
+        # word, which is then cleared so that a soft reset does not tell of the same hang again.
+        bit = machine.mem32[_WATCHDOG + _SCRATCH_4] == 0x6AB73121
+        machine.mem32[_WATCHDOG + _SCRATCH_4] = 0
     return Watchdog(lambda timeout_ms: machine.WDT(timeout=timeout_ms), _disarm, bit)
 
 

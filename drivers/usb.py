@@ -3,9 +3,13 @@
 A write that does not fit waits up to 500 ms for the host, and polling promises room for one byte
 only. So while the loop is hurried, which is whenever a wheel may turn, bytes go out one by one,
 unless the board can show that a packet has left the queue and made room for more.
+
+When the host sleeps or is unplugged, polling says that there is room though there is none. Such a
+host sends no frames, so nothing is written while the frame number falls behind the clock.
 """
 
 import select
+import time
 
 from filters.native import const
 
@@ -19,11 +23,21 @@ _SINGLE_BYTES = const(40)  # of those, one by one
 _HURRIED_READ_BYTES = const(20)
 _LEISURELY_BYTES = const(1024)
 _BLOCK_BYTES = const(32)  # half a packet: the last block may have taken the other half
+_FRAME_MASK = const(0x7FF)  # the frame number has 11 bits
 
 
 class UsbPort:
-    def __init__(self, stdin: "Any", stdout: "Any", toggle: "Callable[[], int] | None") -> None:
-        """What `toggle` returns changes only when a packet leaves the queue."""
+    def __init__(
+        self,
+        stdin: "Any",
+        stdout: "Any",
+        toggle: "Callable[[], int] | None",
+        frame: "Callable[[], int] | None" = None,
+    ) -> None:
+        """What `toggle` returns changes only when a packet leaves the queue.
+
+        `frame` gives the number of the host's last frame, which goes up once a millisecond.
+        """
         self._readable = _poller(stdin, select.POLLIN)
         self._writable = _poller(stdout, select.POLLOUT)
         self._read_into = getattr(stdin, "buffer", stdin).readinto
@@ -32,6 +46,10 @@ class UsbPort:
         self._toggle = toggle
         self._toggled = toggle and toggle()
         self._singles = 0
+        self._frame = frame
+        self._last_frame = frame() if frame else 0
+        self._frame_ms = -1  # when that changed. A port that has seen no host never waits for one
+        self._asleep = False
 
     def read_into(self, buffer: bytearray, hurried: bool) -> int:
         count = 0
@@ -44,6 +62,16 @@ class UsbPort:
 
     def room(self, hurried: bool) -> int:
         """Once a tick, before the writes."""
+        if self._frame:
+            frame = self._frame()
+            now_ms: Any = time.ticks_ms()  # it wraps at a multiple of the frames' period
+            late_ms = now_ms - self._frame_ms - frame + self._last_frame
+            late = self._frame_ms >= 0 and late_ms + 1 & _FRAME_MASK > 2  # 1 ms is rounding
+            if frame != self._last_frame:
+                self._last_frame, self._frame_ms, self._asleep = frame, now_ms, False
+            self._asleep = self._asleep or late
+            if self._asleep:
+                return 0
         self._singles = _SINGLE_BYTES
         return _HURRIED_BYTES if hurried else _LEISURELY_BYTES
 

@@ -72,3 +72,40 @@ def test_a_host_that_reads_is_sent_blocks():
     stack = Stack(itertools.repeat(True), 0)
     assert len(stream(stack, stack.toggle, [128] * 10)) == 1280
     assert stack.writes < 50
+
+
+class Sleeper(Stack):
+    """A host whose frames can end. The port then polls writable, whatever the queue holds."""
+
+    def __init__(self, now_ms):
+        super().__init__(iter(lambda: self.awake and self.reading, None), 0)
+        self.awake = self.reading = True
+        self.now_ms, self.frames = now_ms, 0
+
+    def poll(self, timeout):
+        return super().poll(timeout) if self.awake else [1]
+
+    def ticks_ms(self):
+        return self.now_ms % (1 << 30)
+
+    def send(self, port, ticks):
+        taken = 0
+        for _ in range(ticks):
+            self.now_ms += 20
+            self.frames += 20 * self.awake
+            for _ in range(2):  # the end of a run flushes twice in a tick
+                taken += port.write(bytes(128), 0, port.room(True), True)
+        return taken
+
+
+@given(st.sampled_from([0, (1 << 30) - 300]), st.booleans(), st.integers(0, 17))
+def test_nothing_is_written_to_a_host_that_sleeps_or_is_unplugged(now_ms, reading, last_frames):
+    host = Sleeper(now_ms)
+    with patch("drivers.usb._poller", lambda *_: host.poll), patch("drivers.usb.time", host):
+        port = UsbPort(host, host, host.toggle, lambda: host.frames % 2048)
+        host.reading = reading  # a laptop on its way to sleep stops reading first
+        assert host.send(port, 10) >= QUEUE_BYTES
+        host.awake, host.frames = False, host.frames + last_frames
+        assert host.send(port, 250) == 0
+        host.awake = host.reading = True
+        assert host.send(port, 3) >= 256

@@ -1,11 +1,17 @@
 """The real image on the emulated chip. `trundle bench --chip` has the whole runs and the timing."""
 
+import contextlib
 import json
 
 import pytest
 
 from trundle.cli import main
+from trundle.image.build import make_image
+from trundle.sim.chip.emulator import Emulator
+from trundle.sim.chip.uf2 import read_uf2
 from trundle.sim.session import open_session
+from trundle.sim.world import World
+from trundle.sim.worlds.rooms import make_room
 
 
 def run(capsys, *arguments):
@@ -70,3 +76,30 @@ def test_the_trace_flows_in_blocks_and_a_deaf_host_never_delays_a_tick(uf2):
             robot.advance(1 if deaf else 0.3)
         assert "dropped_lines=0" not in robot.ask("status")
         assert robot.backend.extras()["worst_tick"] < 0.04
+
+
+def test_a_run_goes_on_while_the_usb_host_sleeps(uf2):
+    with open_session(chip=uf2) as robot:
+        robot.wait_for("ready")
+        robot.ask("start record=1")
+        robot.advance(1)
+        usb = robot.world.usb
+        for deaf, asleep in ((0, 1), (0, 0), (1, 0), (1, 1)):
+            usb.deaf, usb.asleep = bool(deaf), bool(asleep)
+            robot.advance(0.9)
+        assert robot.backend.emulator.resets == []
+        usb.deaf = usb.asleep = False
+        status = robot.ask("status")
+        assert "fault=none" in status and "dropped_lines=0" not in status
+        assert robot.backend.extras()["worst_tick"] < 0.04
+
+
+def test_the_restart_after_a_uf2_is_copied_is_no_hang(uf2):
+    world = World(make_room("course", 1), 1)
+    chip = Emulator(read_uf2(uf2), make_image("pico").files, world, just_copied=True)
+    with contextlib.closing(chip):
+        while len(world.usb.lines) < 2 and world.now_us < 10_000_000:
+            chip.run_until(world.now_us + 100_000)
+            if len(world.usb.lines) == 1:
+                world.usb.send(b"status\n", world.now_us)
+    assert world.usb.lines[1].text.startswith("ok") and "fault=none" in world.usb.lines[1].text

@@ -24,7 +24,10 @@ Edge = tuple[int, int, int]  # time, pin, level
 
 
 class Emulator:
-    """`fast=False` leaves every instruction to rp2040js; the run is the same, only slower."""
+    """`fast=False` leaves every instruction to rp2040js; the run is the same, only slower.
+
+    With `just_copied` the UF2 has just been copied, and the boot ROM has restarted the chip.
+    """
 
     def __init__(
         self,
@@ -33,6 +36,7 @@ class Emulator:
         world: World,
         *,
         fast: bool = True,
+        just_copied: bool = False,
     ) -> None:
         from rp2040py.device.bootrom import BOOTROM_B1
 
@@ -76,6 +80,7 @@ class Emulator:
             "rom": struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1).hex(),
             "flash": str(self._flash_file),
             "fast": fast,
+            "justCopied": just_copied,
             "wiring": {
                 "motor": min(wiring.motor_pins, default=None),  # with none, they are the device
                 "deviceBaud": world.device.baud if world.device else 0,
@@ -97,9 +102,10 @@ class Emulator:
             typing = world.usb.waiting or world.uart.waiting
             until_us = min(t_us, now_us + (_TYPING_SLICE_US if typing else SLICE_US))
             usb, uart = world.usb.take(now_us, self._usb_room), world.uart.take(now_us, 64)
-            order = ["run", until_us, usb.hex(), uart.hex(), world.usb.deaf, self._edges()]
+            deaf = world.usb.deaf or world.usb.asleep
+            order = ["run", until_us, usb.hex(), uart.hex(), deaf, self._edges()]
             device = world.device.take(now_us, 1024) if world.device else b""
-            self._usb_room = self._exchange([*order, device.hex()])
+            self._usb_room = self._exchange([*order, device.hex(), world.usb.asleep])
 
     def start_profiling(self) -> None:
         """From power-on. It slows the emulator a little, and the chip not at all."""

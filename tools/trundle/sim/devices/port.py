@@ -17,6 +17,7 @@ class Port:
         self.waiting = bytearray()  # sent, and not yet at the robot
         self.taken_us = 0  # when the robot last got a byte
         self.deaf = False  # the host has stopped reading
+        self.asleep = False  # or unplugged: a USB suspend, which only the emulated chip can meet
         self._us_per_byte = 1e6 / bytes_per_s
         self._busy_until_us = 0.0
         self._partial = b""

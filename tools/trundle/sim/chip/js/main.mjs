@@ -10,6 +10,7 @@ import { Meter } from './meter.mjs';
 import { patchBootRom } from './storage.mjs';
 
 const HEAP_SAMPLE_NS = 2e6;
+const TIMED_OUT = 1;
 
 console.warn = () => {}; // rp2040js remarks on each register that it does not model
 const link = new Link();
@@ -21,6 +22,7 @@ flash.set(readFileSync(setup.flash));
 
 const meter = new Meter();
 let board = new Board(emulator, link, setup.wiring, meter, null);
+if (setup.justCopied) board.watchdog.reason = TIMED_OUT; // the boot ROM restarts by the watchdog
 
 function reset(cause) {
   board.tell('reset', cause);
@@ -33,7 +35,8 @@ function reset(cause) {
 }
 
 const orders = {
-  run(untilMicros, usb, uart, deaf, edges, device) {
+  run(untilMicros, usb, uart, deaf, edges, device, asleep) {
+    board.usb.asleep = asleep;
     board.usb.deaf = deaf;
     board.usb.send(Buffer.from(usb, 'hex'));
     board.uart.send(Buffer.from(uart, 'hex'));

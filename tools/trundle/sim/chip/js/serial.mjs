@@ -4,10 +4,14 @@ const UART_FLAGS = 0x18;
 const [TX_EMPTY, TX_FULL, BUSY] = [1 << 7, 1 << 5, 1 << 3];
 const TX_INTERRUPT = 1 << 5;
 const [FIFO_BYTES, FIFO_LOW_BYTES] = [32, 4];
+const [USB_FRAME, USB_STATUS] = [0x48, 0x50];
+const [SUSPENDED, RESUMED] = [1 << 4, 1 << 11];
+const SUSPEND_NS = 3e6; // with no frame for so long, the controller says so
 
 export class UsbHost {
   #held = [];
   #deaf = false;
+  #asleepNs = null;
   received = [];
 
   constructor(mcu, USBCDC) {
@@ -20,6 +24,32 @@ export class UsbHost {
       if (out || endpoint !== cdc.inEndpoint) acknowledge(endpoint, out);
       else unlessDeaf(() => acknowledge(endpoint, out));
     };
+
+    this.clock = mcu.clock;
+    const [read, write] = [usb.readUint32.bind(usb), usb.writeUint32.bind(usb)];
+    const frame = () => Math.floor((this.#asleepNs ?? mcu.clock.nanos) / 1e6) & 0x7ff;
+    usb.readUint32 = (register) => (register === USB_FRAME ? frame() : read(register));
+    usb.writeUint32 = (register, value) => {
+      if (register === USB_STATUS) usb.sieStatus &= ~(usb.rawWriteValue & SUSPENDED);
+      write(register, value);
+    };
+    this.signal = (bit) => {
+      usb.sieStatus |= bit;
+      usb.sieStatusUpdated();
+    };
+    this.suspend = mcu.clock.createAlarm(() => this.signal(SUSPENDED));
+  }
+
+  /** A host that sleeps or is unplugged sends no frames, which the chip takes for a suspend. */
+  set asleep(asleep) {
+    if (asleep === (this.#asleepNs !== null)) return;
+    this.#asleepNs = asleep ? this.clock.nanos : null;
+    if (asleep) {
+      this.suspend.schedule(SUSPEND_NS);
+    } else {
+      this.suspend.cancel();
+      this.signal(RESUMED);
+    }
   }
 
   /** A deaf host takes no packet, so the chip's buffer fills. */
