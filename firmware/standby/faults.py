@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _NO_BATTERY_MV = 3000
 _MOST_FRAMES = 5
+_WHEELS = "front-left", "front-right", "rear-left", "rear-right"
 _PLAIN = {
     "stalled": (
         "the wheels are driven, but the robot does not move",
@@ -36,6 +37,10 @@ _PLAIN = {
 
 def describe(name: str, board: "Board") -> Problem:
     """One of the supervisor's verdicts."""
+    if name.startswith("wheel_dead"):  # and then the wheel's number, if that is known
+        which = f"the {_WHEELS[int(name[-1])]} wheel" if " " in name else "a wheel"
+        why = f"the drive does not turn the robot as it should: {which} is dead or jammed"
+        return Problem("wheel_dead", why, "free it and check its wires; trundle check tests each")
     return Problem(name, *(lazy.profile().describe(name, board) or _cause_and_remedy(name, board)))
 
 

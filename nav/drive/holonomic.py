@@ -56,7 +56,7 @@ class Pilot(Vehicle):
     def __init__(self, chassis: Chassis, mapper: "Mapper", demands: Demands) -> None:
         super().__init__()
         self._mapper, self._pose = mapper, mapper.pose
-        self._demands = demands
+        self._demands, self.wheel_mm_s = demands, demands.wheel_mm_s
         self._chassis = chassis
         panned = [ranger for ranger in chassis.rangers if ranger.on_turret]
         self._turret_x_mm, self._turret_y_mm = (
@@ -81,6 +81,7 @@ class Pilot(Vehicle):
         self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven
         self.turret_mdeg: int | None = None  # holds the turret still, if set
         self.nudge_mdps = 0  # added to every turn
+        self.nudged_mdps = 0  # as much of that as there was room for
         self.bearing_mdeg = 0  # of the motion last asked for
         self.blind_ticks = 0  # for which unseen floor has held the robot back
         self.unseen_ahead_mm = self.unseen_left_mm = 0  # where that floor is
@@ -148,14 +149,11 @@ class Pilot(Vehicle):
             self.bearing_mdeg = atan2(left_mm_s, forward_mm_s)
         unseen = limits.restrain(forward_mm_s, left_mm_s, turn_mdps + self.nudge_mdps)
         motion, wheels = limits.result, self._demands.wheel_mm_s
+        self.nudged_mdps = clamp(motion[2] - turn_mdps, 0, self.nudge_mdps)
         self._mecanum.wheels(motion[0], motion[1], motion[2], 2 * top_mm_s, wheels)
         self._pose.trim(wheels, top_mm_s)
         self._note_unseen(unseen)
         self._demands.turret_mdeg = self._aim_turret()
-
-    def asked_mdps(self) -> int:
-        """The rate of turn that the wheels are being asked for."""
-        return self._mecanum.turn_mdps(self._demands.wheel_mm_s)
 
     def _survey(self) -> None:
         if not self._surveyed:

@@ -158,7 +158,7 @@ class Pose:
         self.lost = False
         self.wear_mm = 0  # to add to every gap
         self.strayed = 0  # the systematic drift that the wheels' unknown errors allow; fine
-        self._spin = 0  # the rim speed that goes into turning, in the wheel model's unit
+        self.spin = 0  # the rim speed that goes into turning, in the wheel model's unit
         self._gyro_mdeg: int | None = None
         self._scale_carry = self._bias_carry = self._rest_ms = 0
         self._open_window()
@@ -224,10 +224,10 @@ class Pose:
         leftward = wheels[_SPEED + 1] + wheels[_SPEED + 2]  # the pair that pushes ahead and left
         rightward = wheels[_SPEED] + wheels[_SPEED + 3]
         forward = leftward + rightward >> 2
-        self._spin = (
+        self.spin = (
             wheels[_SPEED + 1] + wheels[_SPEED + 3] - wheels[_SPEED] - wheels[_SPEED + 2] >> 2
         )
-        self._window_spun += self._spin * dt_ms
+        self._window_spun += self.spin * dt_ms
         left = (leftward - rightward) * self._chassis.strafe_permille // (_WHEELS * 1000)
         left += left * state[_STRAFE_GAIN] >> GAIN_BITS
 
@@ -286,7 +286,7 @@ class Pose:
 
     def _open_window(self) -> None:
         self._window_ms = self._window_mdeg = self._window_spun = 0
-        self._spin_before = self._spin
+        self._spin_before = self.spin
         self._x_speed_before, self._y_speed_before = self.x_speed, self.y_speed
         for word in range(_ROLLED, _SPEED):
             self._wheels[word] = 0
@@ -343,7 +343,7 @@ class Pose:
         ekf, chassis = self.ekf, self._chassis
         columns, jacobian = ekf.columns, ekf.jacobian
         spun = self._window_spun // _SPEED_MS_A_FINE
-        change = self._spin - self._spin_before >> _SPEED_BITS
+        change = self.spin - self._spin_before >> _SPEED_BITS
         _wheel_jacobian(self._wheels, jacobian, 0, 0, ONE)
         jacobian[_LAG_COLUMN] = _LAG_JACOBIAN * change
         columns[_LAST_COLUMN] = _TURN_GAIN

@@ -1,9 +1,11 @@
-"""Notices when the wheels have stalled or the pose is lost, on a base with no encoders."""
+"""Notices a stall, a dead wheel or a lost pose, on a base with no encoders."""
 
 from control.chassis import Chassis
 from control.signals import Senses
 from filters.native import const
 from nav.drive.holonomic import Pilot
+from nav.estimate.pose import FINE, X, Y
+from nav.safety.drive_monitor import DriveMonitor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +19,7 @@ _STALLED_MS = const(940)
 _NUDGE_MDPS = const(30000)
 _NUDGED_MDEG = const(6000)  # asked of the wheels in vain: in a tight place a nudge is held back
 _LONGEST_MS = const(2000)  # a stall is called then, nudged or not
+_SPIN_BITS = const(4)  # the pose's spin is in 1/16 mm/s
 
 # What counts as a change.
 _TURNED_MDEG = const(500)
@@ -37,33 +40,50 @@ class Monitor:
         self._fixed = [i for i, ranger in enumerate(chassis.rangers) if not ranger.on_turret]
         self._ranges_mm = [0] * len(chassis.rangers)
         self._sonars = chassis.sonars
+        self._drive = DriveMonitor()
         self._pans = any(ranger.on_turret for ranger in chassis.rangers)
         self.reset()
 
     def reset(self) -> None:
-        self._still_ms = self._heading_mdeg = self._asked_mdeg = 0
+        self._still_ms = self._heading_mdeg = self._nudged_mdeg = 0
         self._echoes_mm = [0] * len(self._sonars)
         self._shoved = False
+        self._drive.reset()
+        self._x_mm, self._y_mm = self._mapper.pose.x_mm, self._mapper.pose.y_mm  # when last moving
 
     def check(self, senses: Senses) -> "str | None":
         """The name of the trouble, if there is any."""
-        mapper = self._mapper
+        mapper, pilot, pose = self._mapper, self._pilot, self._mapper.pose
         if self._moved(senses):
-            self._still_ms = self._asked_mdeg = 0
+            self._still_ms = self._nudged_mdeg = 0
             self._heading_mdeg = senses.heading_mdeg
-        elif mapper.pose.rim_mm_s >= _DRIVEN_MM_S:
+            self._x_mm, self._y_mm = pose.x_mm, pose.y_mm
+        elif pose.rim_mm_s >= _DRIVEN_MM_S:
             self._still_ms += senses.dt_ms
-            self._asked_mdeg += self._pilot.asked_mdps() * senses.dt_ms // 1000
+            self._nudged_mdeg += pilot.nudged_mdps * senses.dt_ms // 1000
         # Driving straight down a long room can look like standing still. Turning never does.
-        self._pilot.nudge_mdps = _NUDGE_MDPS if self._still_ms > _SUSPECT_MS else 0
-        if self._still_ms > (_STALLED_MS if abs(self._asked_mdeg) > _NUDGED_MDEG else _LONGEST_MS):
+        pilot.nudge_mdps = _NUDGE_MDPS if self._still_ms > _SUSPECT_MS else 0
+        if self._still_ms > (_STALLED_MS if self._nudged_mdeg > _NUDGED_MDEG else _LONGEST_MS):
+            # The pose has run on with the wheels. Put it back, for whatever is asked next.
+            pose.ekf.state[X], pose.ekf.state[Y] = self._x_mm * FINE, self._y_mm * FINE
+            pose.refresh()
+            pose.doubt(_SHOVE_MM)
+            self.reset()
             return "stalled"
+        spin_mm_s = senses.turn_mdps // pilot.mdeg_per_mm
+        if pose.rim_mm_s >= _DRIVEN_MM_S and (
+            trouble := self._drive.check(
+                spin_mm_s, pose.spin >> _SPIN_BITS, pilot.wheel_mm_s, pose.rim_mm_s, senses.dt_ms
+            )
+        ):
+            self.reset()
+            return trouble
         if mapper.inconsistency > _SHOVED and not self._shoved:
             self._shoved = True
-            mapper.pose.doubt(_SHOVE_MM)
+            pose.doubt(_SHOVE_MM)
         elif not mapper.inconsistency:
             self._shoved = False
-        return "pose_lost" if mapper.inconsistency > _LOST or mapper.pose.lost else None
+        return "pose_lost" if mapper.inconsistency > _LOST or pose.lost else None
 
     def _moved(self, senses: Senses) -> bool:
         moved = abs(senses.heading_mdeg - self._heading_mdeg) > _TURNED_MDEG

@@ -167,6 +167,52 @@ def test_a_long_pause_loses_nothing(robot):
     assert shapely.union_all(clean(robot, "resume")).area > 0.9 * 2000 * 1200
 
 
+@pytest.mark.parametrize("wheel", range(4))
+def test_a_dead_wheel_is_named_within_eight_seconds(robot, wheel):
+    robot.ask("start")
+    robot.advance(8)
+    robot.inject(f"wheel{wheel}_dead")
+    line = robot.wait_for(("done", "fault"), 8).text
+    names = ["front-left", "front-right", "rear-left", "rear-right"]
+    jammed = robot.world.body.contacts and line.startswith("fault name=stalled")  # it veered
+    assert jammed or line.startswith("fault name=wheel_dead")
+    assert not [name for name in names if name in line and name != names[wheel]]
+
+
+MISMAPPED = pytest.mark.xfail(reason="what is mapped during a stall is misplaced, and stays so")
+
+
+@pytest.mark.parametrize("seconds", [6, 11, pytest.param(20, marks=MISMAPPED)])
+def test_after_a_stall_the_robot_can_be_driven_away_and_sent_home(robot, seconds):
+    robot.ask("start")
+    robot.advance(seconds)
+    robot.inject("stall")
+    assert robot.wait_for(("done", "fault"), 8).text.startswith("fault name=stalled")
+    robot.advance(2)
+    robot.world.body.stalled = False
+    for command in ("strafe -100", "home"):
+        assert robot.ask(command).startswith("ok")
+        assert robot.wait_for(("done", "fault"), 60).text.startswith("done")
+    assert math.dist(robot.world.pose[:2], START[:2]) < 70 and not robot.world.body.contacts
+
+
+def test_shut_in_it_tries_to_back_out_and_touches_nothing():
+    """Once it is down a corridor, a post is stood in the mouth."""
+    corridor = shapely.box(0, 0, 1200, 1200) | shapely.box(1200, 760, 2400, 1200)
+    with open_session(Room("", corridor, []), 1, image=image(), start=(700, 700, 0)) as robot:
+        robot.wait_for("ready")
+        robot.ask("start")
+        while robot.world.pose[0] < 1900:
+            assert robot.seconds < 90
+            robot.advance(0.2)
+        robot.world.refurnish(Room("", corridor, [Post(1330, 980, 70)]))
+        robot.wait_for("state name=BACK_OUT", 60)
+        assert robot.wait_for(("done", "fault"), 200).text.startswith(
+            ("done", "fault name=trapped")
+        )
+        assert not robot.world.body.contacts
+
+
 def test_a_move_stops_short_of_a_wall(robot):
     robot.ask("move 3000")
     assert "result=blocked" in robot.wait_for("done", 30).text

@@ -4,6 +4,7 @@ import math
 
 import shapely
 
+from control.mecanum import Mecanum
 from control.signals import NOTHING
 from fsm.rover import Rover
 from nav.estimate.pose import START_MM
@@ -40,7 +41,8 @@ class Flatland:
 
     def tick(self):
         senses = self.rover.senses
-        senses.turn_mdps += (self.pilot.asked_mdps() - senses.turn_mdps) // 7  # the motors lag
+        asked_mdps = Mecanum(self.rover.chassis).turn_mdps(self.rover.demands.wheel_mm_s)
+        senses.turn_mdps += (asked_mdps - senses.turn_mdps) // 7  # the motors lag
         senses.heading_mdeg += senses.turn_mdps // 50
         senses.turret_mdeg = self.rover.demands.turret_mdeg
         if self.outline is not None:

@@ -12,6 +12,7 @@ def stall_seconds(nudged):
         land.pilot.drive(200, 0, 0)
         if not nudged:
             land.rover.demands.wheel_mm_s[:] = [200] * 4
+            land.pilot.nudged_mdps = 0
         land.rover.estimate()
         if land.rover.trouble:
             assert land.rover.trouble == "stalled"

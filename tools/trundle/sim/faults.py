@@ -17,6 +17,7 @@ from trundle.sim.worlds.room import Post, Room
 from trundle.sim.worlds.rooms import free_pose
 
 MOST_RANGERS = 8
+MOST_WHEELS = 4
 PUSH_MM = 150.0
 PUSH_FRAMES = 15
 APPEAR_GAP_MM = 400.0  # from the robot's nose to the new post
@@ -60,8 +61,9 @@ def add_faults(faults: Mapping[str, Callable[[Any], None]]) -> None:
 
 
 def all_faults() -> dict[str, Callable[[Target], None]]:
-    """With those of further rangers, of a Create, and those that were added."""
+    """With those of each ranger and wheel, of a Create, and those that were added."""
     further = {
+        **{f"wheel{index}_dead": partial(_kill_wheel, index) for index in range(MOST_WHEELS)},
         **{f"ir{index}_dead": partial(_kill_ranger, index) for index in range(MOST_RANGERS)},
         **{f"sonar{index}_dead": partial(_kill_sonar, index) for index in range(MOST_RANGERS)},
         **{f"sonar{i}_stuck_high": partial(_stick_sonar, i) for i in range(MOST_RANGERS)},
@@ -72,7 +74,7 @@ def all_faults() -> dict[str, Callable[[Target], None]]:
 
 
 def fault_names() -> list[str]:
-    """For people to read: N stands for a ranger's number."""
+    """For people to read: N stands for a ranger's or a wheel's number."""
     return list(dict.fromkeys(re.sub(r"\d_", "N_", name) for name in all_faults()))
 
 
@@ -108,6 +110,14 @@ def _kill_sonar(index: int, session: Target) -> None:
 
 def _stick_sonar(index: int, session: Target) -> None:
     _sonar(index, session).stick_high(session.world.now_us)
+
+
+def _kill_wheel(index: int, session: Target) -> None:
+    """Numbered as in a description: left before right, and front before rear."""
+    if session.world.create:
+        raise BadInput("a dead wheel is not modelled on a Create; choose another fault")
+    _check_number(index, len(session.world.body.rims_mm_s), "wheel")
+    session.world.body.wheels.dead = index
 
 
 def _spoil_lidar(name: str, value: float, session: Target) -> None:
@@ -188,6 +198,7 @@ FAULTS: dict[str, Callable[[Target], None]] = {
     "lidar_dead": partial(_spoil_lidar, "unplugged", True),
     "lidar_jammed": partial(_spoil_lidar, "jammed", True),
     "lidar_noisy": partial(_spoil_lidar, "damage", 0.002),
+    "wheel_dead": partial(_kill_wheel, 0),
     "stall": lambda s: setattr(s.world.body, "stalled", True),
     "battery_flat": lambda s: setattr(s.world.body, "resting_v", s.world.body.pack.flat_v),
     "push": _push,

@@ -34,6 +34,7 @@ class Wheels(ABC):
 
     def __init__(self, count: int, drive: Drive, unit: Unit, wiring: Wiring, seed: int) -> None:
         self.rims_mm_s = [0.0] * count
+        self.dead: int | None = None  # a wheel that does not turn, whatever it is sent
         self.load = 0.0  # mean demand on the motors, 0 to 1
         self._drive, self._unit, self._wiring = drive, unit, wiring
         self._speed_share = drive.top_speed_mm_s / CURVE_TOP_MM_S
@@ -70,7 +71,7 @@ class Wheels(ABC):
         fresh = _SLIP_FRESH * unit.slip_rms
         spun = []
         for i, kept in enumerate(self._kept):
-            target = self._targets_mm_s[i] * supply
+            target = 0.0 if i == self.dead else self._targets_mm_s[i] * supply
             short = rims[i] - target
             rims[i] = target + short * kept
             slips[i] = slips[i] * _SLIP_KEPT + fresh * normal()
