@@ -131,6 +131,7 @@
 # file nav/rangers/roughness.py
 # file nav/rangers/wall_matching.py
 # file nav/safety/clearance.py
+# file nav/safety/drive_monitor.py
 # file nav/safety/headway.py
 # file nav/safety/monitor.py
 # file nav/safety/velocity_filter.py
