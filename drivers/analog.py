@@ -1,5 +1,6 @@
 """Analog inputs, read in bursts so that the spikes from the IR rangers' LEDs fall out."""
 
+import time
 from array import array
 
 from filters.enhanced_mode import SIZE_BITS, largest_group
@@ -15,8 +16,13 @@ if TYPE_CHECKING:
 _BURST = const(7)
 _CONVINCING = const(6)
 _LONG_BURST = const(15)
+# A spike lasts up to 100 µs, so after every fourth sample comes a pause. One spike then spoils too
+# few samples to be convincing, or to outvote the rest of a long burst.
+_PAUSE_US = const(70)
+_RUN = const(4)
 _SETTLE_US = const(24)  # twice what 12 bits need from a 10 kΩ source
 _samples = array("i", range(_LONG_BURST))
+_sleep_us = getattr(time, "sleep_us", int)  # CPython has none
 
 
 class AnalogSwitch:
@@ -76,4 +82,6 @@ def burst(read: object, samples: object, tolerance: int) -> int:
             group = int(largest_group(samples, count, tolerance))
             if group & (1 << int(SIZE_BITS)) - 1 >= _CONVINCING:
                 break
+        elif count & _RUN - 1 == 0:
+            _sleep_us(_PAUSE_US)
     return group >> int(SIZE_BITS)

@@ -16,6 +16,7 @@ from drivers.battery import Battery
 from drivers.sharp import Sharp
 from firmware.standby.settings import defaults, numbers
 from trundle.sim.devices.sharp import long_volts, medium_volts
+from trundle.sim.guest.spikes import spike_counts
 
 REAL = Path(__file__).parents[3] / "shared/data/ir/ir_long_front_2022.csv"
 
@@ -47,6 +48,32 @@ def test_no_spike_survives_a_burst():
     assert max(map(abs, errors)) < 20
     assert statistics.pstdev(errors) < 4
     assert abs(statistics.mean(errors)) < 0.3
+
+
+@pytest.mark.parametrize("sample_us", [8, 20])
+def test_no_spike_survives_that_lasts_through_a_burst(monkeypatch, sample_us):
+    rng, now_us = random.Random(2), 0
+
+    def sleep_us(us):
+        nonlocal now_us
+        now_us += us
+
+    def read():
+        sleep_us(sample_us)
+        mv = 1000 + rng.gauss(0, 8) - 90 * (rng.random() < 0.02) + spike_counts(now_us, 0) / 1.241
+        return round(mv * 65536 / 3300)
+
+    monkeypatch.setattr("drivers.analog._sleep_us", sleep_us, raising=False)
+    source, errors = AnalogInput(read, 3300), []
+    for _ in range(5000):
+        sleep_us(rng.randrange(19_000, 21_000))
+        errors.append(source.millivolts(32) - 1000)
+    assert max(map(abs, errors)) < 20 and statistics.pstdev(errors) < 4
+
+
+def test_a_real_ranger_s_lowest_reading_is_no_fault():
+    sharp = ranger(Level(78))  # of a GP2Y0A21 that saw a wall at 80 cm
+    assert {sharp.read_mm(40) for _ in range(10)} == {NOTHING} and not sharp.dead
 
 
 @pytest.mark.parametrize(

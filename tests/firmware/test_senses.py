@@ -1,5 +1,6 @@
 """What the logic is told, against the simulator's ground truth."""
 
+import dataclasses
 import math
 from dataclasses import replace
 
@@ -87,3 +88,26 @@ def test_the_compass_helps_and_never_harms(switch_on, iron_nt, gyro_scale, error
     robot.advance(45)
     heading_deg = int(robot.pairs(robot.ask("measure"))["heading_mdeg"]) / 1000
     assert heading_deg - math.degrees(robot.world.pose[2]) == pytest.approx(error_deg, abs=1.5)
+
+
+def test_lasting_spikes_do_not_reach_the_logic(switch_on):
+    mission = """
+    for _ in range(200):
+        yield
+        print("\\nrange", rover.senses.ir_mm[3])
+    """
+    unit = dataclasses.replace(QUIET, lasting_spikes=True)
+    robot = switch_on(mission=mission, unit=unit, start=(900, 700, 0))
+    robot.ask("start bounce snapshot_s=0", port="uart")
+    robot.end(12, port="uart")
+    read = [int(line.split()[1]) for line in robot.lines() if line.startswith("range")]
+    ranges_mm = [mm for mm in read if mm > 0]
+    assert len(ranges_mm) > 80 and ranges_mm == pytest.approx([485] * len(ranges_mm), abs=25)
+
+
+def test_an_esp32_cannot_tell_a_dead_ranger_from_a_clear_view(switch_on):
+    robot = switch_on(board="esp32")
+    robot.inject("ir3_dead")
+    robot.advance(1)
+    assert robot.pairs(robot.ask("probe"))["ir_mv"].split(",")[3] in ("284", "285", "286")
+    assert robot.ask("start bounce").startswith("ok")

@@ -247,6 +247,7 @@ def _board_config(world: World) -> dict[str, object]:
         "switched": [source % sources for source in wiring.switched],
         "direct": [(pin, source % sources) for pin, source in wiring.direct.items()],
         "noise_shares": world.noise_shares,
+        "lasting_spikes": world.unit.lasting_spikes,
         "settled_us": SETTLED_US,
         "trigger_pins": [trigger for trigger, _ in wiring.sonar_pins],
         "echo_pins": [echo for _, echo in wiring.sonar_pins],

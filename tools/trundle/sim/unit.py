@@ -50,6 +50,7 @@ class Unit:
     hard_iron_ut: tuple[float, ...] = (0.0, 0.0, 0.0)
     motor_field_rad: float = 0.0
     lidar_spread: float = 1.0  # of its errors of range and aim, over a calibrated one's
+    lasting_spikes: bool = False  # samples taken back to back share an IR spike
     arming_s: float = 0.0  # of neutral pulses, before which a speed controller obeys none
 
 

@@ -17,6 +17,7 @@ from trundle.sim.devices.lidar import Lidar, draw_lidar
 from trundle.sim.devices.port import Port
 from trundle.sim.devices.sonar import Sonar
 from trundle.sim.footprint import Footprint
+from trundle.sim.guest.spikes import spike_counts
 from trundle.sim.modelled import CREATES, check_modelled
 from trundle.sim.stock import stock
 from trundle.sim.unit import Unit, draw_unit
@@ -218,13 +219,16 @@ class World:
 
     def adc(self, pin: int) -> int:
         if not self._noise:
-            self._noise = sample_noise(self._adc_rng, 1024).tolist()
+            self._noise = sample_noise(self._adc_rng, 1024, not self.unit.lasting_spikes).tolist()
         counts, switched = self.source_counts(), pin == self.wiring.switch_pin
         source = self._switched[self._channel] if switched else self._direct.get(pin, LOOSE)
         level, since_us = counts[source], self.now_us - self._switched_us
         if switched and since_us < SETTLED_US:
             level += (counts[self._switched[self._old_channel]] - level) >> (since_us >> 1)
-        noise = self._noise.pop() * self.noise_shares[source] // WHOLE_NOISE
+        noise = self._noise.pop()
+        if self.unit.lasting_spikes:
+            noise += spike_counts(self.now_us, source % len(counts))
+        noise = noise * self.noise_shares[source] // WHOLE_NOISE
         return min(max(level + noise, 0), 4095)
 
     def source_counts(self) -> list[int]:
@@ -244,7 +248,7 @@ class World:
 
     def adc_noise(self, count: int) -> bytes:
         """Counts to add to the next samples, as signed 16-bit words."""
-        return sample_noise(self._adc_rng, count).tobytes()
+        return sample_noise(self._adc_rng, count, not self.unit.lasting_spikes).tobytes()
 
     def i2c_write(self, address: int, data: bytes) -> None:
         self.i2c_transfer(address, data, 0)

@@ -65,11 +65,15 @@ def _own(values: tuple[float, ...], index: int, usual: float) -> float:
     return values[index] if index < len(values) else usual
 
 
-def sample_noise(rng: np.random.Generator, count: int) -> NDArray[np.int16]:
-    """ADC counts to add to successive samples: hiss, and the spikes from the rangers' LEDs."""
+def sample_noise(rng: np.random.Generator, count: int, spikes: bool = True) -> NDArray[np.int16]:
+    """ADC counts to add to successive samples: hiss, and the spikes from the rangers' LEDs.
+
+    Without `spikes`, those that go up are left to guest/spikes.py, where they last.
+    """
     volts = rng.normal(0, SAMPLE_NOISE_V, count)
     luck = rng.random(count)
-    volts += np.where(luck < 0.07, rng.uniform(0.100, 0.130, count), 0) - 0.090 * (luck > 0.98)
+    volts += spikes * np.where(luck < 0.07, rng.uniform(0.100, 0.130, count), 0)
+    volts -= 0.090 * (luck > 0.98)
     return np.rint(volts * COUNTS_PER_VOLT).astype(np.int16)
 
 

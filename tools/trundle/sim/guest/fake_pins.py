@@ -4,6 +4,7 @@ from array import array
 
 import link
 import wire
+from spikes import spike_counts
 
 _SELECT_PINS = link.config["select_pins"]
 _SWITCH_PIN = link.config["switch_pin"]
@@ -18,7 +19,9 @@ _PIN_COUNT = link.config["pin_count"]
 _FIRST_ADC_PIN = link.config["first_adc_pin"]
 _IS_RP2 = link.config["port"] == "rp2"
 _SETTLED_US = link.config["settled_us"]
+_LASTING_SPIKES = link.config["lasting_spikes"]
 _LED = 25
+_ESP32_LEAST_MV = 142  # what `read_uv` gives for a grounded pin, at 11 dB
 
 _answer = link.answer
 _noise = array("h", bytes(2 * wire.NOISE_SAMPLES))
@@ -198,14 +201,17 @@ class ADC:
         if now - _switched_us < _SETTLED_US and self._switched:
             old_level = _answer[_SWITCHED[_old_channel]]
             level += (old_level - level) >> ((now - _switched_us) >> 1)
-        level += _noise[_noise_left] * _NOISE_SHARES[source] >> 8
+        noise = _noise[_noise_left]
+        if _LASTING_SPIKES:
+            noise += spike_counts(now, source - wire.LEVELS)
+        level += noise * _NOISE_SHARES[source] >> 8
         level = 0 if level < 0 else 4095 if level > 4095 else level
         return level << 4 | level >> 8
 
     if not _IS_RP2:
 
         def read_uv(self):
-            return (self.read_u16() >> 4) * 3300 // 4096 * 1000
+            return max((self.read_u16() >> 4) * 3300 // 4096, _ESP32_LEAST_MV) * 1000
 
 
 def raise_alarm():
