@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _NOISE_MV = const(32)  # four sigma, and well short of a spike
 _CHANGE_MV = const(14)  # between bursts; more than this is a new measurement
 _EARLY_MS = const(2)  # a tick may come so much too soon
-_LEAST_MV = const(50)  # an empty view still gives 100 mV or more
+_LEAST_MV = const(50)  # real rangers have given 78 mV for a far wall
 _MOST_MV = const(3270)
 _DEAD_MS = const(200)
 _ONE = const(1 << 22)  # over a distance in mm, it gives the inverse that a curve holds
