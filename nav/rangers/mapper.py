@@ -65,7 +65,10 @@ class Mapper:
         self.dots = ObstaclePoints()
         self.objects = objects.Objects(self.dots, self.grid)
         self.point_map = PointMap(self.dots)
-        self.occlusions = OcclusionGrid(max(chassis.length_mm, chassis.width_mm) // 2)
+        mount_mm = 0
+        for ranger in chassis.rangers:
+            mount_mm = max(mount_mm, hypot(ranger.x_mm, ranger.y_mm))
+        self.occlusions = OcclusionGrid(max(chassis.length_mm, chassis.width_mm) // 2, mount_mm)
         self.echoes = array("H", [0] * (POINT_ROW * len(chassis.sonars)))  # each one's, if near
         self._insets_mm = [inset_mm(chassis, ranger) for ranger in chassis.rangers]
         self._clone = ClonedPose(self.pose)

@@ -31,7 +31,7 @@ _PAIR_SHIFT = const(3)
 _PAIRS = const(6)
 _BLOCK = const(4)  # cells each way; `list_near` gives one spot for each block
 
-_SIGHT_MM = const(420)  # of a ray, which must stay within the grid
+_SIGHT_MM = const(500)  # from the robot's centre: a ray must stay within the grid
 _FIRST_MM = const(44)  # nearer to its ranger, a ray clears nothing
 _STEP_MM = const(11)
 _BLUR_MM = const(7)  # a ray that may be farther than this to one side clears nothing
@@ -62,9 +62,10 @@ _WALL_ROW = const(14)
 
 
 class OcclusionGrid:
-    """`half_mm` is from the body's centre to its farthest side."""
+    """`half_mm` is from the body's centre to its farthest side, and `mount_mm` to any ranger."""
 
-    def __init__(self, half_mm: int) -> None:
+    def __init__(self, half_mm: int, mount_mm: int = 0) -> None:
+        self._sight_mm = _SIGHT_MM - mount_mm
         self._cells = bytearray(_SIDE * _SIDE // 4)
         self._casting_mm = half_mm + _CASTING_MM
         self.blocks = 2 * (half_mm + _LISTED_MM) // (_BLOCK * _CELL_MM) + 1  # each way, to list
@@ -85,7 +86,7 @@ class OcclusionGrid:
     def see(self, ray: Ray, clear_mm: int, folds_mm: int) -> None:
         """A ray found nothing in `clear_mm`, unless it met something within `folds_mm`."""
         x_mm, y_mm = ray.x_mm - self.slid_x_mm, ray.y_mm - self.slid_y_mm
-        clear_mm = min(clear_mm, ray.range_mm * _BLUR_MM // ray.side_noise_mm, _SIGHT_MM)
+        clear_mm = min(clear_mm, ray.range_mm * _BLUR_MM // ray.side_noise_mm, self._sight_mm)
         _see(self._cells, x_mm, y_mm, ray.cos, ray.sin, clear_mm, folds_mm)
 
     def tend(self, x_mm: int, y_mm: int, points: "array[int]", end: int) -> None:

@@ -48,6 +48,7 @@ def test_the_shared_robots_are_sound():
     ("old", "new", "says"),
     [
         ("length_mm", "lenght_mm", "body.lenght_mm: unknown key; did you mean length_mm?"),
+        ("length_mm = 230", "length_mm = 500", "keep a Mecanum robot within 225 mm"),
         ("x_mm = -52", "x = -52", "did you mean x_mm?"),
         ("[battery]", "[batery]", "unknown section; did you mean battery?"),
         ('"gp2y0a02"', '"gp2y0a2"', 'did you mean "gp2y0a'),

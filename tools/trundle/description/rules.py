@@ -16,6 +16,7 @@ _MOST_OVERHANG_MM = 100  # of a sensor or a wheel past the body: more is a slip 
 _NOTED_OVERHANG_MM = 10
 _MOST_OFF_AXIS_MM = 50  # of a ranger on the turret
 _MOST_SELECT_PINS = 4
+_MOST_MECANUM_MM = 450  # control/limits.py needs every lever to be under 256 mm
 
 
 def check_keys(table: Keys) -> None:
@@ -46,6 +47,11 @@ def check_sizes(robot: Description) -> None:
     if abs(body.centre_x_mm) >= body.length_mm / 2:
         cause = f"{body.centre_x_mm:g} puts the point that the robot turns about off its body"
         raise Mistake(("body", "centre_x_mm"), cause, "measure from that point to the middle")
+    longest_mm = max(body.length_mm + 2 * abs(body.centre_x_mm), body.width_mm)
+    if robot.drive.kind == "mecanum" and longest_mm > _MOST_MECANUM_MM:
+        cause = f"it reaches {longest_mm / 2:g} mm from the point that it turns about"
+        remedy = f"keep a Mecanum robot within {_MOST_MECANUM_MM // 2} mm of it each way"
+        raise Mistake(("body",), cause, remedy)
     for place, what, overhang_mm in _overhangs(robot):
         if overhang_mm > _MOST_OVERHANG_MM:
             remedy = "measure in mm from the point that the robot turns about, and check [body]"
