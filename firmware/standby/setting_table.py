@@ -13,8 +13,9 @@ if TYPE_CHECKING:
 
 _DESCRIBED_NAMES = (
     "battery_flat_mv battery_low_mv lidar_aim_mdeg servo_centre_us speed_curve track_um "
-    "uart_baud wheels_um"
-).split()
+    "uart_baud wheels_um ir0_curve ir1_curve ir2_curve ir3_curve ir4_curve ir5_curve ir6_curve "
+    "ir7_curve"
+)
 _FILTERS = ("mode", "enhanced_mode", "kalman", "rolling_average", "none")
 _GAINS = (0, 10000)
 _SNAPSHOT_S = 2 if "lidar" in PARTS else 12
@@ -82,10 +83,5 @@ _GROUPS: "tuple[tuple[bool, tuple[Setting, ...]], ...]" = (
 # fmt: on
 TABLE: "tuple[Setting, ...]" = tuple(row for has, rows in _GROUPS if has for row in rows)
 TABLE += DESCRIBED
-
-
-def is_known(name: str) -> bool:
-    """Whether any robot has such a setting."""
-    if name in _DESCRIBED_NAMES or name[:2] + name[3:] == "ir_curve" and name[2] in "01234567":
-        return True
-    return any(row[0] == name for _, rows in _GROUPS for row in rows)
+# The settings of any robot, with spaces between. One text takes less heap than many.
+NAMES = " ".join([row[0] for _, rows in _GROUPS for row in rows] + [_DESCRIBED_NAMES])

@@ -8,8 +8,8 @@ and a word's is its choices.
 from firmware import lazy
 from firmware.problem import Problem
 from firmware.standby.parts import UNUSED
+from firmware.standby.setting_table import NAMES
 from firmware.standby.setting_table import TABLE as TABLE
-from firmware.standby.setting_table import is_known
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     Setting = tuple[str, int | str, tuple[Any, ...], str, str]
 
 _MOST_POINTS = 16
+
+lazy.drop("firmware.standby.setting_table")  # it holds the rows of other robots too
 
 
 def pick(*names: str) -> "tuple[Setting, ...]":
@@ -41,7 +43,8 @@ def find(name: str) -> "Setting":
 
 def lacking(name: str) -> str:
     """Why this robot has no such setting, if another has."""
-    if not is_known(name) or any(row[0] == name for row in tuple(lazy.profile().SETTINGS) + UNUSED):
+    own = tuple(lazy.profile().SETTINGS) + UNUSED
+    if name not in NAMES.split() or any(row[0] == name for row in own):
         return ""
     return "this robot lacks the part that " + name + " is for"
 

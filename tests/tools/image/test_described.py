@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import trundle
 from firmware.standby import settings
-from firmware.standby.setting_table import is_known
+from firmware.standby.setting_table import NAMES
 from trundle.cli import main
 from trundle.description import parse_description
 from trundle.errors import BadInput
@@ -143,7 +143,7 @@ def test_every_described_default_is_within_its_range(top_mm_s, chemistry, cells)
     "name", [n for n in board_names() if (ROBOT_ROOT / f"boards/{n}.toml").exists()]
 )
 def test_a_setting_of_any_robot_is_known_to_all(name):
-    assert all(is_known(row[0]) for row in described_settings(description_of(name)))
+    assert all(row[0] in NAMES.split() for row in described_settings(description_of(name)))
 
 
 def test_a_robot_with_only_wheels_boots_and_answers(board):
