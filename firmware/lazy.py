@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 _STANDBY_BYTES = const(32000)
-_BUFFERS = const(3)  # kept unbroken for a mission on a stored map
-_BUFFER_BYTES = const(2080)
 
 profile_name = "vacuum"  # main.py sets the board's: one of ours, or a module's whole name
 lasting: "list[str]" = []  # the modules that were loaded at boot; a mission's come and go
@@ -82,25 +80,3 @@ def collect_often(often: bool, garbage_bytes: int = 2048) -> None:
 def mission(name: str, *more: object) -> "Callable[[Any], Any]":
     """A job that imports its mission when it is called, which is after standby has made way."""
     return lambda rover: load("fsm." + name).mission(rover, *more)
-
-
-def stored_map_mission(
-    name: str, mapping: "tuple[str, ...]", *more: object
-) -> "Callable[[Any], Any]":
-    """As `mission`, but the rover's mapper makes way too, with the modules whose names so begin."""
-
-    def job(rover: "Any") -> "Any":
-        rover.use_stored_map()
-        for each in [each for each in logic() if each.startswith(mapping)]:
-            # The collector takes some numbers for pointers. One of them must not keep it all.
-            names = sys.modules[each].__dict__
-            drop(each)
-            names.clear()
-        gc.collect()
-        room = [bytearray(_BUFFER_BYTES) for _ in range(_BUFFERS)]  # or code would fill each gap
-        module = load("fsm." + name)
-        room.clear()
-        gc.collect()
-        return module.mission(rover, *more)
-
-    return job

@@ -4,7 +4,7 @@ from control.fixed import atan2, hypot, wrap
 from filters.native import const
 from fsm import look
 from fsm.local_planner import LocalPlanner
-from fsm.progress import Progress
+from fsm.progress import Progress as Progress
 from fsm.rover import Rover
 from nav.map.grid import NO_GO
 
@@ -12,7 +12,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-__all__ = ["FAR_MM", "Helm", "Progress", "travel"]
 Helm = LocalPlanner  # its name in the first release
 
 FAR_MM = const(999)  # as the way still to go: no end is near

@@ -7,6 +7,7 @@ from firmware.problem import Problem
 from firmware.standby.launch import launch
 from firmware.standby.settings import assignments, whole
 from firmware.standby.stored_map import FILE, TILE_BYTES, read_header, read_walls, verify
+from firmware.standby.stored_map_job import stored_map_mission
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
         file.readinto(walls)
         grid = rover.map.grid
         chart = lazy.load("nav.map.stored_map").StoredMap(grid, walls, (dx, dy), rough_mm)
-        job = lazy.stored_map_mission("goto", _MAPPING, chart, None, x_mm, y_mm)
+        job = stored_map_mission("goto", _MAPPING, chart, None, x_mm, y_mm)
         answer = launch(firmware, "goto", job, options, new_map=True)
         firmware.run.coast_ms = 0  # or the last run's mapper would draw on the chart
         grid.reset()  # only now, since a start that is refused must leave the last map
