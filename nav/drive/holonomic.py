@@ -6,7 +6,6 @@ from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, atan2, clamp, hypot, sin
 from control.limits import AT_X, AT_Y, CLOSING_PER_S, UNIT, UNIT_BITS
 from control.mecanum import Mecanum
 from control.signals import Demands
-from control.turret_scan import TurretScan
 from control.vehicle import LOOK_AHEAD_MS, Vehicle
 from filters.native import const
 from nav.safety.clearance import REACH_MM
@@ -14,6 +13,7 @@ from nav.safety.velocity_filter import VelocityFilter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from control.turret_scan import TurretScan
     from nav.rangers.mapper import Mapper
 
 NEEDS = "mecanum"
@@ -64,7 +64,11 @@ class Pilot(Vehicle):
         )
         self.radius_mm = chassis.turning_radius_mm()
         self.view = FieldOfView(chassis)
-        self.turret = TurretScan(chassis)
+        self.turret: TurretScan | None = None
+        if any(sensor.on_turret for sensor in chassis.rangers + chassis.sonars):
+            from control import turret_scan
+
+            self.turret = turret_scan.TurretScan(chassis)
         self.guard = VelocityFilter(chassis, mapper, self.view)
         self.limits = self.guard.limits
         self.reset()
@@ -74,7 +78,8 @@ class Pilot(Vehicle):
         self.mdeg_per_mm = self._mecanum.mdeg_per_mm
         self.reset_pids()
         self.view.reset()
-        self.turret.reset()
+        if self.turret:
+            self.turret.reset()
         self.guard.reset()
         self._skipped = True
         self.heed_unseen = True
@@ -153,7 +158,8 @@ class Pilot(Vehicle):
         self._mecanum.wheels(motion[0], motion[1], motion[2], 2 * top_mm_s, wheels)
         self._pose.trim(wheels, top_mm_s)
         self._note_unseen(unseen)
-        self._demands.turret_mdeg = self._aim_turret()
+        if self.turret:
+            self._demands.turret_mdeg = self._aim_turret(self.turret)
 
     def _survey(self) -> None:
         if not self._surveyed:
@@ -185,25 +191,23 @@ class Pilot(Vehicle):
             self._stare_mdeg = atan2(left_mm - self._turret_y_mm, ahead_mm - self._turret_x_mm)
             self._stare_ticks = _STARE_TICKS
 
-    def _aim_turret(self) -> int:
+    def _aim_turret(self, turret: "TurretScan") -> int:
         side, staring = self.view.wall_side, self._stare_ticks
         if staring:
             self._stare_ticks -= 1
         if self.turret_mdeg is not None:
-            return self.turret.hold(self.turret_mdeg)
+            return turret.hold(self.turret_mdeg)
         if staring:
             bearing_mdeg, half_mdeg = self._stare_mdeg, _STARE_HALF_MDEG
         elif (
             self._mapper.roughness_mm
             and abs(self.bearing_mdeg * side - _ALONG_EDGE_MDEG) < _ALONG_EDGE_HALF_MDEG
-            and self.turret.looks_aside(side)
+            and turret.looks_aside(side)
         ):
             pivoting = self._pose.turn_mdps * side > _PIVOT_MDPS
-            return self.turret.pan(
-                (_PIVOT_MDEG if pivoting else _EDGE_MDEG) * side, _EDGE_HALF_MDEG
-            )
+            return turret.pan((_PIVOT_MDEG if pivoting else _EDGE_MDEG) * side, _EDGE_HALF_MDEG)
         else:
             bearing_mdeg, half_mdeg = self.bearing_mdeg + _TRAVEL_MDEG * side, _TRAVEL_HALF_MDEG
         if not self.view.can_pan(bearing_mdeg):
             bearing_mdeg, half_mdeg = _WALLS_MDEG * side, _WALLS_HALF_MDEG
-        return self.turret.pan(bearing_mdeg, half_mdeg)
+        return turret.pan(bearing_mdeg, half_mdeg)
