@@ -5,8 +5,6 @@ move in mid-update, and a row's normal is fresh only when it has just been tried
 reads this one on every tick.
 """
 
-from array import array
-
 from control.fixed import cos, sin
 from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav.lidar import landmarks
@@ -44,9 +42,8 @@ _TRIG_BITS = const(14)
 
 class LidarWalls(Walls):
     def __init__(self, pose: "Pose", known: landmarks.Landmarks) -> None:
+        super().__init__()
         self._pose, self._slam = pose, known
-        self.table = array("i", (0 for _ in range(walls.MOST_WALLS * _ROW)))
-        self.end = 0
 
     def copy(self) -> "Iterator[None]":
         """Between two updates of the filter."""

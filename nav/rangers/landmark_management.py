@@ -8,18 +8,8 @@ from nav.map.objects import Objects
 from nav.map.obstacle_points import ROW as POINT_ROW
 from nav.map.obstacle_points import ObstaclePoints, farthest
 from nav.map.point_map import SPACING_MM, PointMap
-from nav.map.walls import (
-    CROSSED_MM,
-    FIRST,
-    HITS,
-    LAST,
-    MOST_WALLS,
-    NORMAL_X,
-    NORMAL_Y,
-    ROW,
-    SURE_MM,
-    Walls,
-)
+from nav.map.walls import FIRST, HITS, LAST, MOST_WALLS, NORMAL_X, NORMAL_Y, ROW, SURE_MM
+from nav.rangers.wall_landmarks import CROSSED_MM, WallLandmarks
 
 _EDGE_ON_MM = const(80)  # from nearer to a line than this, either side of it may be the room
 _PROBE_MM = const(64)  # in front of a new wall, from where an old one is looked for
@@ -39,7 +29,7 @@ class LandmarkManager:
     def __init__(
         self,
         pose: Pose,
-        walls: Walls,
+        walls: WallLandmarks,
         grid: Grid,
         points: ObstaclePoints,
         objects: Objects,

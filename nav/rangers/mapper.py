@@ -14,10 +14,11 @@ from nav.map.grid import SWEPT, Grid
 from nav.map.obstacle_points import ROW as POINT_ROW
 from nav.map.obstacle_points import ObstaclePoints, first_disc, shift_near
 from nav.map.point_map import PointMap
-from nav.map.walls import CROSSED, CROSSED_MM, MOST_WALLS, NEAREST, SURE_MM, Walls
+from nav.map.walls import MOST_WALLS, SURE_MM
 from nav.rangers.landmark_management import LandmarkManager
 from nav.rangers.occlusion_grid import OcclusionGrid
 from nav.rangers.ray import TRUSTED_MM, Ray, mirror_mm, sure_mm
+from nav.rangers.wall_landmarks import CROSSED, CROSSED_MM, NEAREST, WallLandmarks
 from nav.rangers.wall_matching import WallMatcher
 
 NEEDS = "mecanum", "no lidar"
@@ -61,7 +62,7 @@ class Mapper:
         self._chassis = chassis
         self.grid = grid or Grid()
         self.pose = pose or Pose(chassis, 2 * MOST_WALLS)
-        self.walls = Walls(self.pose)
+        self.walls = WallLandmarks(self.pose)
         self.dots = ObstaclePoints()
         self.objects = objects.Objects(self.dots, self.grid)
         self.point_map = PointMap(self.dots)

@@ -9,22 +9,17 @@ from control.fixed import TRIG_BITS, isqrt
 from filters.native import const
 from nav.estimate.pose import FINE, RANGER_DELAY, TURRET_DELAY, Pose, arc_jacobian
 from nav.map.objects import Objects
-from nav.map.walls import (
-    CROSSED,
-    CROSSED_MM,
-    FIRST,
-    HITS,
-    LAST,
-    NEAREST,
-    NORMAL_X,
-    NORMAL_Y,
-    REACH_MM,
-    RIVAL_MM,
-    STRIKES,
-    Walls,
-)
+from nav.map.walls import FIRST, HITS, LAST, NORMAL_X, NORMAL_Y, STRIKES
 from nav.rangers.ray import TRUSTED_MM, Ray, sure_mm
 from nav.rangers.roughness import Roughness
+from nav.rangers.wall_landmarks import (
+    CROSSED,
+    CROSSED_MM,
+    NEAREST,
+    REACH_MM,
+    RIVAL_MM,
+    WallLandmarks,
+)
 
 _FILTER_US = const(540)  # of each tick, on the chip
 _CORRECTION_US = const(550)  # what one costs there, before the part that grows with the filter
@@ -75,7 +70,7 @@ _ECHO_END_MM = const(100)
 
 
 class WallMatcher:
-    def __init__(self, pose: Pose, walls: Walls, objects: Objects, ray: Ray) -> None:
+    def __init__(self, pose: Pose, walls: WallLandmarks, objects: Objects, ray: Ray) -> None:
         self._pose, self._walls, self._objects, self._ray = pose, walls, objects, ray
         self.roughness = Roughness(pose, walls)
         self.reset()

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from nav.estimate.pose import START_MM as O
 from nav.estimate.pose import Pose
-from nav.map.walls import Walls
 from nav.rangers.occlusion_grid import OcclusionGrid
+from nav.rangers.wall_landmarks import WallLandmarks
 from tests.nav.rangers.rays import CHASSIS, ray
 
 offsets = st.integers(-3000, 3000)
@@ -27,7 +27,7 @@ def shaded(x, y):
 
 def spots(shadows, x, y, walls=None):
     discs, body = array("H", range(49 * 3)), array("i", (x, y, 16384, 0, 115, 105))
-    end = shadows.list_near(body, walls or Walls(Pose(CHASSIS, 2)), discs)
+    end = shadows.list_near(body, walls or WallLandmarks(Pose(CHASSIS, 2)), discs)
     return [(discs[at] - x, discs[at + 1] - y) for at in range(0, end, 3)]
 
 
@@ -54,7 +54,7 @@ def test_a_blurred_ray_clears_no_shadow():
 
 
 def test_what_lies_behind_a_wall_is_no_shadow():
-    walls = Walls(Pose(CHASSIS, 2))
+    walls = WallLandmarks(Pose(CHASSIS, 2))
     walls.add(O, O + 110, 0, -16384, 500)
     assert not spots(shaded(O, O), O, O, walls)
 

@@ -12,8 +12,9 @@ from nav.estimate.pose import Pose
 from nav.map import objects
 from nav.map.grid import Grid
 from nav.map.obstacle_points import ObstaclePoints
-from nav.map.walls import FIRST, LAST, Walls
+from nav.map.walls import FIRST, LAST
 from nav.rangers.ray import Ray
+from nav.rangers.wall_landmarks import WallLandmarks
 from nav.rangers.wall_matching import WallMatcher
 
 CHASSIS = SimpleNamespace(rangers=[None] * 4, lag_ms=120)
@@ -21,7 +22,7 @@ CHASSIS = SimpleNamespace(rangers=[None] * 4, lag_ms=120)
 
 def tips(heading, turn, short_mm):
     """The near ends of two walls that stop short of a corner at the origin, after a mitre."""
-    walls = Walls(Pose(CHASSIS, 4))
+    walls = WallLandmarks(Pose(CHASSIS, 4))
     rows = []
     for along, middle_mm in ((heading, -200 - short_mm), (heading + turn, 200 + short_mm)):
         c, s = cos(along), sin(along)
@@ -49,7 +50,7 @@ def test_other_walls_stay_as_they_were(turn, short_mm):
 @pytest.mark.parametrize(("post_y_mm", "moved"), [(500, False), (1200, True)])
 def test_an_echo_that_a_post_may_have_made_leaves_the_pose_alone(post_y_mm, moved):
     pose = Pose(CHASSIS, 2)
-    walls, things = Walls(pose), objects.Objects(ObstaclePoints(), Grid())
+    walls, things = WallLandmarks(pose), objects.Objects(ObstaclePoints(), Grid())
     walls.add(O + 2000, O, -16384, 0, 1500)
     things.notice(SimpleNamespace(end_x_mm=O + 1850, end_y_mm=O + post_y_mm, cos=16384, sin=0))
     things.table[objects.CONFIRMED] = 1

@@ -9,7 +9,7 @@ from control.limits import OBJECT, ROOM, ROW, SOURCE
 from nav.estimate.pose import START_MM as O
 from nav.estimate.pose import Pose
 from nav.map.obstacle_points import ObstaclePoints
-from nav.map.walls import Walls
+from nav.rangers.wall_landmarks import WallLandmarks
 from nav.safety.velocity_filter import VelocityFilter
 from tests.chassis import pico
 
@@ -20,7 +20,7 @@ FRONT_LEFT, REAR_LEFT, FRONT_RIGHT, BEHIND = (60, 160), (-60, 160), (60, -160), 
 
 def room_mm(dot, *, rough=True, lag=(0, 0), rounding_mm=0, tight=False, doubt_mm=3, wall_mm=None):
     """`lag` is from the body to where it would stop. `wall_mm` is the room toward a wall ahead."""
-    walls = Walls(Pose(CHASSIS, 2))
+    walls = WallLandmarks(Pose(CHASSIS, 2))
     if wall_mm is not None:
         walls.add(O + 115 + 40 + wall_mm, O, -16384, 0, 900)  # past its gap and its first doubt
     dots = ObstaclePoints()
