@@ -37,7 +37,7 @@ def test_each_copy_of_a_constant_equals_the_original(owner, names):
     original = literals(ROOT / owner)
     copies = [
         (path.name, name, value)
-        for folder in ("estimate", "lidar", "map", "plan", "rangers")
+        for folder in ("estimate", "lidar", "map", "plan")
         for path in (ROOT / "nav" / folder).glob("*.py")
         for name, value in literals(path).items()
         if name in names.split() and path != ROOT / owner

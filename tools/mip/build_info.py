@@ -70,6 +70,7 @@
 # file firmware/standby/start.py
 # file firmware/standby/store.py
 # file firmware/standby/stored_map.py
+# file firmware/standby/stored_map_job.py
 # file firmware/standby/trace_header.py
 # file firmware/standby/workshop.py
 # file firmware/standby/zones.py
@@ -129,6 +130,7 @@
 # file nav/rangers/occlusion_grid.py
 # file nav/rangers/ray.py
 # file nav/rangers/roughness.py
+# file nav/rangers/wall_landmarks.py
 # file nav/rangers/wall_matching.py
 # file nav/safety/clearance.py
 # file nav/safety/drive_monitor.py

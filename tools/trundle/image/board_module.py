@@ -159,8 +159,9 @@ def _board(robot: Description) -> Iterator[str]:
     yield f"board = Board(i2c={i2c}, uart={uart}, watchdog={'esp' if esp32 else 'rp2'}.watchdog())"
     if robot.lidar:
         yield "board.keeps_mission, board.collect_ms = False, 360  # a lidar leaves little heap"
+        yield "board.nursery_kb = 4"
     elif robot.drive.kind == "mecanum":
-        yield "board.nursery_kb, board.map_line_ms = 6, 75  # a ranger map makes little garbage"
+        yield "board.nursery_kb, board.map_line_ms = 5, 75  # a ranger map makes little garbage"
 
 
 def _drive(robot: Description) -> Iterator[str]:
