@@ -81,6 +81,30 @@ def test_the_fast_core_and_rp2040js_agree_to_the_cycle(switch_on):
     assert fast.measure() == pytest.approx(plain.measure(), abs=1)
 
 
+def test_flash_is_slow_until_it_is_cached_and_ram_never_is(switch_on):
+    emulator = switch_on("""
+        @micropython.viper
+        def walk(start: int, words: int) -> int:
+            cells, total = ptr32(start), 0
+            for i in range(words):
+                total += cells[i]
+            return total
+
+        def us(start, words):
+            for _ in range(8):
+                began = time.ticks_us()
+                walk(start, words)
+                took = time.ticks_diff(time.ticks_us(), began)
+            return took
+
+        for words in (1024, 32768):
+            print((us(0x10100000, words) - us(0x20000000, words)) * 125 / words)
+    """)
+    fits, overflows = map(float, said(emulator, 0.8)[:2])
+    assert abs(fits) < 5  # cycles a word, more than from RAM
+    assert overflows == pytest.approx(50, abs=2)
+
+
 def test_each_pin_reaches_its_device(switch_on):
     emulator = switch_on("""
         motor = PWM(Pin(3), freq=50, duty_ns=1_520_000)
@@ -94,10 +118,13 @@ def test_each_pin_reaches_its_device(switch_on):
         time.sleep_us(12)
         trigger(0)
         print(time_pulse_us(echo, 1) / 5.83)
-        uart, began = UART(0, 115200), time.ticks_us()
-        uart.write("x" * 99 + "\\n")
-        uart.flush()
-        print(time.ticks_us() - began)
+        uart, line = UART(0, 115200), "x" * 99 + "\\n"
+        for _ in range(2):  # the first time fills the flash cache
+            began = time.ticks_us()
+            uart.write(line)
+            uart.flush()
+            took = time.ticks_diff(time.ticks_us(), began)
+        print(took)
         while not uart.any():
             time.sleep_ms(10)
         print(uart.readline())

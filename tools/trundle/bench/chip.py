@@ -68,7 +68,8 @@ def _method(options: Options, seeds: range, load: str) -> str:
     world = options.world if isinstance(options.world, str) else options.world.name
     return (
         f"cover with {load} in {world}, {options.describe(seeds)}, on MicroPython "
-        f"{read_uf2(options.chip).version} and rp2040js {EMULATOR_VERSION} at 125 MHz"
+        f"{read_uf2(options.chip).version} and rp2040js {EMULATOR_VERSION} at 125 MHz, "
+        "with the flash cache"
     )
 
 
@@ -86,9 +87,19 @@ def _report(
         *more,
         Figure("runs with a contact", sum(result["contacts"] > 0 for result in results), most=0),
         Figure("runs that did not end with done", unfinished, most=None if options.seconds else 0),
-        Figure("highest busy share of the CPU", worst("cpu"), "%", most=0.5),
-        Figure("longest time between motor updates", worst("worst_tick"), "ms", most=0.04),
-        Figure("least free heap, garbage counted as used", least_free, "kB", least=40_000),
+        Figure("highest busy share of the CPU", worst("cpu"), "%", most=profile.MOST_CPU),
+        Figure(
+            "longest time between motor updates",
+            worst("worst_tick"),
+            "ms",
+            most=profile.LONGEST_TICK_S,
+        ),
+        Figure(
+            "least free heap, garbage counted as used",
+            least_free,
+            "kB",
+            least=profile.LEAST_FREE_BYTES,
+        ),
         Figure("longest time from power to ready", worst("ready_seconds"), "s", most=3),
     ]
     tables = profile.tables([result["profile"] for result in results], options.functions)

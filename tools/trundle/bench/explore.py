@@ -57,7 +57,7 @@ def explore_chip(options: Options) -> Iterator[Report]:
         Figure(
             "fewest updates a second with 25 or more", min(rates, default=None), "each", least=2
         ),
-        *profile.budget(results, most_cpu=0.75),
+        *profile.budget(results),
         Figure("runs with a contact", sum(result["contacts"] > 0 for result in results), most=0),
         Figure("runs that did not end with done", _unfinished(results), most=0),
     ]

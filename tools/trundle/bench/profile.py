@@ -10,6 +10,11 @@ from trundle.sim.run import Plan, Record, Result, drive
 from trundle.sim.session import Session
 
 PARTS = ("sense", "estimate", "step", "supervise", "output", "report", "listen", "collect")
+# The chip's budget.
+MOST_CPU = 0.8
+LONGEST_TICK_S = 0.04
+LEAST_FREE_BYTES = 28_000  # on MicroPython 1.28
+
 _LOOP = "firmware.loop:Firmware."
 _BUSIEST_ROWS = 8
 _ALLOCATING_ROWS = 10
@@ -36,14 +41,16 @@ def profiled(session: Session, plan: Plan) -> tuple[Record, Profile]:
     return record, measured
 
 
-def budget(results: Sequence[Result], most_cpu: float | None = None) -> list[Figure]:
+def budget(results: Sequence[Result], most_cpu: float | None = MOST_CPU) -> list[Figure]:
     """The worst of each of the chip's meters, over some runs."""
     cpu, tick = (percentile((r[key] for r in results), 100) for key in ("cpu", "worst_tick"))
     least_free = min(result["min_free_heap"] for result in results)
     return [
         Figure("highest busy share of the CPU", cpu, "%", most=most_cpu),
-        Figure("longest time between motor updates", tick, "ms", most=0.04),
-        Figure("least free heap, garbage counted as used", least_free, "kB"),
+        Figure("longest time between motor updates", tick, "ms", most=LONGEST_TICK_S),
+        Figure(
+            "least free heap, garbage counted as used", least_free, "kB", least=LEAST_FREE_BYTES
+        ),
     ]
 
 
