@@ -235,3 +235,15 @@ def test_an_upgrade_leaves_no_module_of_the_release_beside_a_folder_of_its_name(
     board = laptop_board(released | THEIRS)
     flash(board.port)
     assert board.files() == laptop_image("pico").files | THEIRS
+
+
+def test_a_heap_that_is_too_small_is_refused_with_nothing_changed(laptop_board, capsys):
+    board = laptop_board(
+        THEIRS, "import gc\ngc.collect()\nheld = bytearray(gc.mem_free() - 150_000)"
+    )
+    status, _, err = run(capsys, "--port", board.port)
+    assert status == 1 and "cover needs" in err and "Pico 2" in err
+    assert board.files() == THEIRS
+
+    status, _, err = run(capsys, "--port", board.port, "--force")
+    assert status == 0 and "too little" in err and "main.py" in board.files()

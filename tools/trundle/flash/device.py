@@ -34,6 +34,7 @@ if sys.platform == "rp2":
     import machine
     machine.mem32[0x400DB000 if "RP2350" in sys.implementation._machine else 0x4005B000] = 1 << 30
 """
+_FREE_HEAP = "(lambda gc: (gc.collect(), gc.mem_free())[1])(__import__('gc'))"
 _HELPERS = """
 import hashlib, os, sys
 def trundle_look(path):
@@ -168,6 +169,7 @@ class Device:
             raise TrundleError(f"{self.port} runs {name}; install MicroPython on it first")
         arch = _ARCHES[number] if (number := mpy >> 10 & 15) < len(_ARCHES) else None
         self.identity = Identity(platform, machine, version, (mpy & 255, mpy >> 8 & 3), arch)
+        self.free_heap_bytes: int = self._value(_FREE_HEAP)  # as main.py would find it
         self._run(_HELPERS)
 
     def _interrupt(self) -> None:

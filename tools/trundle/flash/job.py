@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from trundle.errors import TrundleError
 from trundle.flash.device import LAPTOPS, Device, Identity
+from trundle.flash.fit import check_heap
 from trundle.flash.install import Changes, Progress, install, read_installed
 from trundle.flash.target import choose_board, image_for
 from trundle.image.build import ROBOT_ROOT, Image
@@ -34,15 +35,22 @@ def flash(
     root: Path = ROBOT_ROOT,
     tell: Callable[[str], None] = lambda note: None,
     progress: Progress = lambda copied, total: None,
+    force: bool = False,
 ) -> Flashed:
-    """If the board resets on the way, carries on from where it had got to."""
-    losses = 0
+    """If the board resets on the way, carries on from where it had got to.
+
+    With `force`, a heap that is too small gets a warning and no refusal.
+    """
+    losses, fits = 0, False
     while True:
         try:
             with _reconnect(port) if losses else Device(port) as device:
                 installed = read_installed(device)
                 board = board or choose_board(device.identity, installed.board, root)
                 image = image_for(device.identity, board, root)
+                if not fits:
+                    check_heap(image, board, root, device.free_heap_bytes, tell, force)
+                    fits = True
                 changes = install(device, image, installed.files, progress, tell)
                 started = device.identity.platform not in LAPTOPS
                 if started:

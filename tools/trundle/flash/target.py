@@ -4,9 +4,9 @@ from pathlib import Path
 
 from trundle.errors import TrundleError
 from trundle.flash.device import LAPTOPS, Identity
+from trundle.heap.supply import OLDEST_VERSION as OLDEST_VERSION
 from trundle.image.build import ROBOT_ROOT, Image, board_names, make_image
 
-OLDEST_VERSION = (1, 28)
 MPY_FORMAT = (6, 3)  # what our mpy-cross writes
 _USUAL_BOARDS = {"rp2": "pico", "esp32": "esp32", **dict.fromkeys(LAPTOPS, "pico")}
 _RUNS_ARMV6M = ("armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp")

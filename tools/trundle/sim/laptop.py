@@ -8,7 +8,7 @@ from trundle.image.build import Image, write_image
 from trundle.sim.devices.bus import BusError
 from trundle.sim.devices.mistuned import heard_at
 from trundle.sim.guest import wire
-from trundle.sim.interpreter import CPYTHON, GUEST_FILES, find_interpreter
+from trundle.sim.interpreter import CPYTHON, GUEST_FILES, Interpreter, find_interpreter
 from trundle.sim.process import Process
 from trundle.sim.wiring import LOOSE, uart_of
 from trundle.sim.world import SETTLED_US, World
@@ -26,12 +26,18 @@ _PICO_GPIOS = 30, 26
 class LaptopBackend:
     """The guest runs up to a tick ahead, and its records are played here as their times come."""
 
-    def __init__(self, world: World, image: Image, flash: Path | None = None) -> None:
+    def __init__(
+        self,
+        world: World,
+        image: Image,
+        flash: Path | None = None,
+        interpreter: Interpreter | None = None,
+    ) -> None:
         self.resets = 0
         self.running = False  # False once main.py has ended, and while it hangs
         self.breakdown: str | None = None  # why the interpreter itself stopped
         self._world = world
-        self._interpreter = find_interpreter()
+        self._interpreter = interpreter or find_interpreter()
         self._pack_answer = struct.Struct(f"={wire.LEVELS + len(world.noise_shares)}i").pack
         # Windows will not remove a folder while a process that is ending still stands in it.
         self._folder = tempfile.TemporaryDirectory(prefix="trundle-", ignore_cleanup_errors=True)

@@ -1,0 +1,1 @@
+"""Predicts how much of a chip's heap an image needs."""

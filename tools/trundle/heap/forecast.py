@@ -1,0 +1,79 @@
+"""The heap that each mission of an image needs, and what a chip would have left."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from trundle.cache import cached
+from trundle.errors import TrundleError
+from trundle.heap.compiled import name_bytes, read_compiled
+from trundle.heap.rehearsal import Census, module_name, rehearse
+from trundle.image.boards import OUR_PROFILES
+from trundle.image.build import ROBOT_ROOT, Image, make_image
+
+# A run lets garbage fill the reserve of firmware/heap_reserve.py before it collects.
+_RUN_GARBAGE_BYTES = 8192
+_UNCOUNTED_BYTES = 3600  # such as an import's garbage; fitted to the emulator
+_RECIPE = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+
+
+@dataclass(frozen=True)
+class Forecast:
+    needs: dict[str, int]  # bytes, by mission
+    stand_in: str | None = None  # our board that was rehearsed in place of the image's own
+
+    @property
+    def hungriest(self) -> str:
+        return max(self.needs, key=self.needs.__getitem__)
+
+
+def forecast(image: Image, board: str, root: Path = ROBOT_ROOT) -> Forecast:
+    """`image` is `board`, compiled. Raises TrundleError if there is no mission to rehearse.
+
+    A board file in Python is never run here. Our robot of its kind stands in, as it does for a
+    description that the simulator cannot run, and the modules that only the image has are added.
+    """
+    if image.description and image.missions:
+        try:
+            return Forecast(_needs(image, make_image(board, source=True, root=root)))
+        except TrundleError:
+            pass
+    stand_in = OUR_PROFILES.get(image.profile)
+    if stand_in and (needs := _needs(image, make_image(stand_in, source=True, root=root))):
+        return Forecast(needs, stand_in)
+    raise TrundleError(f"the simulator can start no mission of board {image.board}")
+
+
+def _needs(image: Image, source: Image) -> dict[str, int]:
+    modules = {
+        module_name(path): (path.encode(), read_compiled(code))
+        for path, code in image.files.items()
+        if path.endswith(".mpy")
+    }
+    unrehearsed = modules.keys() - set(map(module_name, source.files))
+    keeps_machine_code = image.arch == "xtensawin"  # an ESP32 never frees it
+
+    def weigh(census: Census) -> int:
+        imported = [modules[name] for name in unrehearsed | modules.keys() & census["imported"]]
+        resident = [modules[name] for name in unrehearsed | modules.keys() & census["resident"]]
+        with_machine_code = imported if keeps_machine_code else resident
+        return (
+            census["object_bytes"]
+            + sum(module.lasting_bytes for _, module in resident)
+            + sum(module.machine_code_bytes for _, module in with_machine_code)
+            + name_bytes({name for path, module in imported for name in (path, *module.names)})
+        )
+
+    needs = {}
+    for mission in sorted({*image.missions} & {*source.missions}):
+        *starting, running = map(weigh, _censuses(source, mission))
+        needs[mission] = max([*starting, running + _RUN_GARBAGE_BYTES]) + _UNCOUNTED_BYTES
+    return needs
+
+
+def _censuses(source: Image, mission: str) -> list[Census]:
+    key = f"{source.build} {mission}".encode() + _RECIPE
+    censuses: list[Census] = json.loads(
+        cached(key, lambda: json.dumps(rehearse(source, mission)).encode())
+    )
+    return censuses

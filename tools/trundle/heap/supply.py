@@ -1,0 +1,51 @@
+"""The heap that stock MicroPython has on each chip, and what to say when it is short."""
+
+from collections.abc import Mapping
+
+from trundle.image.build import Image
+
+OLDEST_VERSION = (1, 28)  # of MicroPython
+LEAST_SPARE_BYTES = 16_000  # for what a long run keeps, and for gaps that are too small to use
+
+# The whole heap on MicroPython 1.28. Only the Pico's is measured, on the emulator.
+_RADIO_KB = 41
+_HEAP_KB = {
+    "pico": 246,
+    "pico_w": 246 - _RADIO_KB,
+    "pico2": 487,
+    "pico2_w": 487 - _RADIO_KB,
+    "xrp": 487 - _RADIO_KB,  # without its PSRAM
+}
+_BOOT_BYTES = 4400  # in use before main.py starts
+_ESP32_FREE_BYTES = 167_000
+_INTERPRETER_IN_RAM = (1, 29)  # from this version on, on a Pico
+_INTERPRETER_BYTES = 12_000
+
+
+def chip_of(image: Image) -> str:
+    """A board file in Python names no chip, so it gets the least that suits its architecture."""
+    if image.description:
+        return image.description.chip
+    return {"xtensawin": "esp32", "armv6m": "pico"}.get(image.arch or "", "pico2")
+
+
+def free_at_boot(chip: str, version: tuple[int, ...]) -> int:
+    """In bytes, before main.py."""
+    if chip == "esp32":
+        return _ESP32_FREE_BYTES
+    taken = _INTERPRETER_BYTES if version >= _INTERPRETER_IN_RAM else 0
+    return _HEAP_KB[chip] * 1000 - _BOOT_BYTES - taken
+
+
+def shortage(needs: Mapping[str, int], free_bytes: int) -> str | None:
+    """The cause and the remedy, if any mission has too little to spare."""
+    unfit = {name: need for name, need in needs.items() if need > free_bytes}
+    tight = {name: need for name, need in needs.items() if need + LEAST_SPARE_BYTES > free_bytes}
+    if not tight:
+        return None
+    listing = ", ".join(f"{name} needs {n / 1000:.0f} kB" for name, n in (unfit or tight).items())
+    outcome = "too little" if unfit else f"under {LEAST_SPARE_BYTES // 1000} kB to spare"
+    return (
+        f"{listing} of heap, and the chip has {free_bytes / 1000:.0f} kB, which "
+        f"{'is' if unfit else 'leaves'} {outcome}; use a chip with more memory, such as a Pico 2"
+    )
