@@ -18,6 +18,7 @@ COMMANDS = (
     ("get", "", "", "[NAME ...]", "show settings"),
     ("set", "change", "change", "NAME=VALUE ...", "change settings; VALUE may be default"),
     ("save", "store", "save", "", "keep the settings over a restart"),
+    ("chip", "chip", "chip", "", "the chip's memory and speed"),
     ("help", "explain", "explain", "[COMMAND | SETTING | settings]", "explain"),
 )
 

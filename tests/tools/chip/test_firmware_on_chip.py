@@ -5,11 +5,13 @@ import json
 
 import pytest
 
+from trundle.check.report import EMULATED
 from trundle.cli import main
 from trundle.image.build import make_image
 from trundle.sim.chip.emulator import Emulator
 from trundle.sim.chip.uf2 import read_uf2
 from trundle.sim.session import open_session
+from trundle.sim.transcript import pairs
 from trundle.sim.world import World
 from trundle.sim.worlds.rooms import make_room
 
@@ -103,3 +105,10 @@ def test_the_restart_after_a_uf2_is_copied_is_no_hang(uf2):
             if len(world.usb.lines) == 1:
                 world.usb.send(b"status\n", world.now_us)
     assert world.usb.lines[1].text.startswith("ok") and "fault=none" in world.usb.lines[1].text
+
+
+def test_the_report_assumes_what_the_emulator_measures(uf2):
+    with open_session(chip=uf2) as robot:
+        robot.wait_for("ready")
+        said = pairs(robot.ask("chip"))
+    assert {key: int(said[key]) for key in EMULATED} == pytest.approx(EMULATED, rel=0.2)

@@ -3,13 +3,15 @@
 import json
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import click
 
 from trundle.check.create import check_create
-from trundle.check.finding import Finding
+from trundle.check.finding import Finding, any_fault
 from trundle.check.lidar import check_lidar
 from trundle.check.procedure import check
+from trundle.check.report import check_writable, make_report, report_lines, save_report
 from trundle.check.round import check_round
 from trundle.check.user import User
 from trundle.check.workshop import Workshop
@@ -23,18 +25,41 @@ from trundle.link.connect import board_option, with_board
 @click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in its corner.")
 @click.option("--mend", is_flag=True, help="Correct reversed motors in the robot's settings.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each part.")
-def command(port: str | None, board: str | None, yes: bool, mend: bool, as_json: bool) -> int:
+@click.option(
+    "--report",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Also measure the robot, compare it with the simulator, and save that as JSON.",
+)
+def command(
+    port: str | None,
+    board: str | None,
+    yes: bool,
+    mend: bool,
+    as_json: bool,
+    report: Path | None = None,
+) -> int:
     """Test every part of the robot, and say how to mend what is wrong.
 
     It needs a corner with bare walls and a hard floor, and asks before anything moves.
     """
     say = partial(click.echo, err=True)
-    verdicts = []
-    with open_link(with_board(port, board)) as link:
+    findings = []
+    if report:
+        check_writable(report)
+    is_simulated = (port or "").partition(":")[0].lower() == "sim"
+    # With --report, --board also names the robot that a real one is compared with.
+    with open_link(with_board(port, board) if is_simulated or not report else port) as link:
         for finding in _findings(link, User(link, say, yes), mend):
-            verdicts.append(finding.verdict)
+            findings.append(finding)
             click.echo(json.dumps(finding.record()) if as_json else "\n".join(finding.lines()))
-    if "fault" in verdicts:
+        if report:
+            say("\nMeasuring. Do not touch the robot, which may turn a little on the spot.")
+            measured = make_report(link, findings, board, say)
+            save_report(measured, report)
+            click.echo("\n".join(report_lines(measured)), err=as_json)
+            say(f"Saved in {report}")
+    if any_fault(findings):
         say("\nMend what is marked FAULT, and run trundle check again.")
         return 1
     following = "run hill" if link.status.get("profile") == "create" else "calibrate"
