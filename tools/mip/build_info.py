@@ -56,6 +56,7 @@
 # file firmware/standby/calibration.py
 # file firmware/standby/catalog.py
 # file firmware/standby/change.py
+# file firmware/standby/chip.py
 # file firmware/standby/explain.py
 # file firmware/standby/faults.py
 # file firmware/standby/geometry.py
