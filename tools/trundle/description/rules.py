@@ -51,7 +51,8 @@ def check_sizes(robot: Description) -> None:
     if robot.drive.kind == "mecanum" and longest_mm > _MOST_MECANUM_MM:
         cause = f"it reaches {longest_mm / 2:g} mm from the point that it turns about"
         remedy = f"keep a Mecanum robot within {_MOST_MECANUM_MM // 2} mm of it each way"
-        raise Mistake(("body",), cause, remedy)
+        side = "width_mm" if longest_mm == body.width_mm else "length_mm"
+        raise Mistake(("body", "diameter_mm" if body.round else side), cause, remedy)
     for place, what, overhang_mm in _overhangs(robot):
         if overhang_mm > _MOST_OVERHANG_MM:
             remedy = "measure in mm from the point that the robot turns about, and check [body]"
