@@ -19,6 +19,8 @@ _WALL_DEG = 14  # each way: the returns that are taken to be of one wall
 _FEWEST_RETURNS = 8
 _MOST_TRIES = 4
 _BY_EYE_MM = 110
+_SEARCH_DEG = 5
+_SQUARE_SLANT = 0.15  # the tangent of the angle by which a wall may be off
 _REACH_MM = 0, 2000  # the body keeps walls out of its blind zone
 
 
@@ -37,12 +39,18 @@ class LidarWorkshop(Workshop):
     def reach_mm(self, ranger: int) -> tuple[float, float]:
         return _REACH_MM
 
+    def scan(self, turns: int = 2) -> Floats:
+        """A row of the returns' bearings in degrees, and one of their ranges."""
+        said = " ".join(line.text for line in self.link.ask_all(f"lidar {turns}", 30))
+        pairs = np.array(re.findall(r"(\d{1,6}),(\d{1,5})", said), float).reshape(-1, 2)
+        return np.transpose(pairs / (1000, 1))
+
     def probe(self, turret_deg: int = 0) -> Reading:
-        said = ""
+        returns = np.zeros((2, 0))
         for _ in range(_MOST_TRIES):  # a lidar drops whole sectors now and then
-            said += " ".join(line.text for line in self.link.ask_all("lidar 2", 30))
-            mdeg, mm = np.array(re.findall(r"(\d{1,6}),(\d{1,5})", said), float).reshape(-1, 2).T
-            walls = [_wall(mdeg / 1000 - bearing_deg, mm) for bearing_deg in (0, 90)]
+            returns = np.hstack([returns, self.scan()])
+            degrees, mm = returns
+            walls = [_wall(degrees - bearing_deg, mm) for bearing_deg in (0, 90)]
             if all(distance_mm for _, distance_mm in walls):
                 break
         else:
@@ -80,7 +88,7 @@ def check_lidar(link: Link, user: User, mend: bool) -> Iterator[Finding]:
         yield untested("everything else", "mend that, and check again")
         return
     user.place_in_corner("Each wheel will run for a moment, and the fan will blow.")
-    yield (mounting := _faces_ahead(shop))
+    yield (mounting := _turned_over(shop) or _faces_ahead(shop))
     if mounting.verdict == "fault":
         yield untested("motors", "mend that, and check again")
     else:
@@ -95,6 +103,28 @@ def _spins(link: Link) -> Finding:
         pairs = refusal.answer.pairs
         return fault("lidar", "lidar_dead", pairs.get("why", "fails"), pairs.get("remedy", ""))
     return ok("lidar", f"turns and measures; firmware {said.get('firmware')}")
+
+
+def _turned_over(shop: LidarWorkshop) -> Finding | None:
+    """Upside down it sees the corner's mirror image, which no turn of it would give."""
+    degrees, mm = shop.scan(2 * _MOST_TRIES)
+    left_mm = LEFT_GAP_MM + shop.geometry.half_width_mm - shop.lidar_mm[1]
+    front_mm = FRONT_GAP_MM + shop.geometry.extent_mm(0) - shop.lidar_mm[0]
+
+    def stands(bearing_deg: int, at_mm: float) -> bool:
+        slant, distance_mm = _wall(degrees - bearing_deg, mm)
+        return abs(slant) < _SQUARE_SLANT and abs(distance_mm - at_mm) < _BY_EYE_MM
+
+    lefts_deg = [deg for deg in range(0, 360, _SEARCH_DEG) if stands(deg, left_mm)]
+    upright, mirrored = (any(stands(deg + way, front_mm) for deg in lefts_deg) for way in (-90, 90))
+    if upright or not mirrored:
+        return None
+    why = "sees the corner's mirror image: it is upside down, or the near wall is on the right"
+    remedy = (
+        "under [lidar] in the robot's description, write upside_down = true, or false if it is "
+        "true already; then run trundle flash"
+    )
+    return fault("lidar's direction", "lidar_upside_down", why, remedy)
 
 
 def _faces_ahead(shop: LidarWorkshop) -> Finding:

@@ -47,6 +47,7 @@ class Wiring:
     buzzer_pin: int = _as_stock("buzzer_pin")
     other_sonar_pins: tuple[tuple[int, int], ...] = ()  # trigger and echo of those after the first
     by_hand: bool = True
+    lidar_turned_over: bool = False  # from the way up that the description gives
 
     @property
     def sonar_pins(self) -> tuple[tuple[int, int], ...]:

@@ -164,7 +164,7 @@ class Lidar:
             x, y = x + mount.x_mm * cos - mount.y_mm * sin, y + mount.x_mm * sin + mount.y_mm * cos
         if mount.aim_deg:
             heading = heading + math.radians(mount.aim_deg)
-        if not mount.upside_down:
+        if mount.upside_down == self._body.wiring.lidar_turned_over:
             return self._fan.cast(x, y, heading + bearings)
         # Seen from above it turns the other way, and a fan must run clockwise.
         true_mm, facing = self._fan.cast(x[::-1], y[::-1], (heading - bearings)[::-1])
