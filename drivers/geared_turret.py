@@ -9,7 +9,6 @@ if TYPE_CHECKING:
 
 _SERVO_DEG = const(80)  # to either side of the middle
 _SWING_MS = const(300)  # to the middle from either end, before the gearing
-_NS_PER_90_MDEG = const(928)  # of the servo
 
 
 class GearedTurret(Turret):
@@ -26,4 +25,5 @@ class GearedTurret(Turret):
 
     def _send(self, mdeg: int) -> None:
         self._goal_mdeg = max(self.right_mdeg, min(self.left_mdeg, mdeg))
-        self._pwm.duty_ns(self._centre_ns - self._goal_mdeg * _NS_PER_90_MDEG // self._geared_90)
+        quarter_us = self.half_turn_us // 2
+        self._pwm.duty_ns(self._centre_ns - self._goal_mdeg * quarter_us // self._geared_90)

@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import PWM
 
-_LEAST_NS = const(636_800)  # the servo's end stops: 9 and 167 degrees
+_LEAST_NS = const(636_800)  # the servo's end stops: 9 and 167 degrees of the usual one
 _MOST_NS = const(2_265_955)
 _SLEW_MDEG_PER_MS = const(300)
 _LATENCY_MS = const(10)  # a new pulse width waits half a 20 ms frame, on average
@@ -15,7 +15,9 @@ _FULL_SWING_MS = const(560)
 
 
 class Turret:
-    """Angles are to the left of ahead. The servo turns right by 180 degrees in 1856 µs."""
+    """Angles are to the left of ahead. Set `half_turn_us` before `calibrate`."""
+
+    half_turn_us = 1856  # more pulse that turns the servo right by 180 degrees; it may be negative
 
     def __init__(self, pwm: "PWM") -> None:
         self.mdeg = 0
@@ -26,8 +28,9 @@ class Turret:
 
     def calibrate(self, centre_us: int) -> None:
         self._centre_ns = centre_us * 1000
-        self.left_mdeg = (self._centre_ns - _LEAST_NS) * 45 // 464
-        self.right_mdeg = -((_MOST_NS - self._centre_ns) * 45 // 464)
+        shortest = (self._centre_ns - _LEAST_NS) * 180 // self.half_turn_us
+        longest = -((_MOST_NS - self._centre_ns) * 180 // self.half_turn_us)
+        self.right_mdeg, self.left_mdeg = min(shortest, longest), max(shortest, longest)
         self._send(self._goal_mdeg)
 
     def aim(self, mdeg: int) -> None:
@@ -52,7 +55,7 @@ class Turret:
 
     def _send(self, mdeg: int) -> None:
         self._goal_mdeg = mdeg = clamp(mdeg, self.right_mdeg, self.left_mdeg)
-        self._pwm.duty_ns(self._centre_ns - mdeg * 464 // 45)
+        self._pwm.duty_ns(self._centre_ns - mdeg * self.half_turn_us // 180)
 
 
 @micropython.viper

@@ -101,6 +101,8 @@ def calibrate(firmware: "Any", values: "Values") -> None:
             usual = name == "enhanced_mode"
             ranger.filter = None if usual else lazy.load("filters.burst").burst_filter(name)
     if board.turret:
+        if "servo_half_turn_us" in values:  # a profile of the user's own may not have it
+            board.turret.half_turn_us = values["servo_half_turn_us"]
         board.turret.calibrate(values["servo_centre_us"])
         chassis.turret_left_mdeg = board.turret.left_mdeg
         chassis.turret_right_mdeg = board.turret.right_mdeg

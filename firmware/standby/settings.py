@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     Setting = tuple[str, int | str, tuple[Any, ...], str, str]
 
 _MOST_POINTS = 16
+_SIGNED = "servo_half_turn_us"  # its range is that of its size
 
 lazy.drop("firmware.standby.setting_table")  # it holds the rows of other robots too
 
@@ -91,6 +92,8 @@ def allowed(setting: "Setting") -> str:
         ranges = "{}..{}:{}..{}".format(*limits)
         return f"2 to {_MOST_POINTS} points {unit} in {ranges}, {trend}"
     each = "1 or -1" if name[-6:] == "_signs" else f"{limits[0]}..{limits[1]} {unit}".strip()
+    if name == _SIGNED:
+        return each + ", of either sign"
     return each if isinstance(default, int) else f"{default.count(',') + 1} numbers, each {each}"
 
 
@@ -100,7 +103,8 @@ def _checked(setting: "Setting", text: str) -> "int | str":
         if text in limits:
             return text
     elif isinstance(default, int):
-        if limits[0] <= whole(text) <= limits[1]:
+        size = abs(whole(text)) if name == _SIGNED else whole(text)
+        if limits[0] <= size <= limits[1]:
             return whole(text)
     elif len(limits) == 4:
         points = [numbers(point) for point in text.split(",")]

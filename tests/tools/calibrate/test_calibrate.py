@@ -13,10 +13,15 @@ from trundle.calibrate.speed import fit_slope
 from trundle.calibrate.wheels import LEVELS_US, PAIRS, Balance, fit_wheels
 from trundle.check.user import User
 from trundle.check.workshop import Workshop, curve_mm
-from trundle.link import open_link
+from trundle.link import Link, open_link
+from trundle.link.connect import greet
+from trundle.link.simulated import SimulatedWire
 from trundle.sim.body import rim_speed_mm_s
 from trundle.sim.devices.sharp import long_volts, medium_volts, short_volts
 from trundle.sim.owner import Owner
+from trundle.sim.session import open_session
+from trundle.sim.uncalibrated import uncalibrated
+from trundle.sim.unit import draw_unit
 
 MEDIUM = [(mm, round(1000 * medium_volts(mm))) for mm in (60, 80, 100, 150, 200, 300, 500, 800)]
 SPEEDS = [(us, round(rim_speed_mm_s(us + 70, 70))) for us in (0, 50, 100, 200, 300, 430)]
@@ -62,6 +67,21 @@ def test_a_fresh_robot_learns_its_own_errors(calibrate, tmp_path):
         for mm in (200, 600, 1200) if ranger == 0 else (110, 300, 600):
             mv = 1000 * (medium_volts if ranger else long_volts)(mm * gain)
             assert shop.distance_mm(ranger, mv) == pytest.approx(mm, rel=0.015)
+
+
+@pytest.mark.parametrize(("seed", "half_turn_us"), [(1, 2000), (2, 1700), (3, -2000)])
+def test_a_servo_of_another_throw_or_direction_is_measured(seed, half_turn_us):
+    unit = uncalibrated(draw_unit(seed), seed)
+    unit = dataclasses.replace(unit, servo_half_turn_us=half_turn_us)
+    with Link(SimulatedWire(open_session(seed=seed, unit=unit))) as link:
+        greet(link)
+        assert [fit.problem for _, fit in attempts(link, "servo")] == [None]
+        shop, world = Workshop(link), link.session.world
+        assert shop.half_turn_us == pytest.approx(half_turn_us, rel=0.015)
+        for deg in (-55, 0, 55):
+            shop.probe(deg)
+            aim_rad = world.body.turret_at(world.now_us) + np.mean(unit.ir_aims_rad[:2])
+            assert math.degrees(aim_rad) == pytest.approx(deg, abs=1.5)
 
 
 def test_a_miswired_robot_is_sent_back_to_check(calibrate, tmp_path):

@@ -7,6 +7,7 @@ from trundle.check.procedure import check
 from trundle.check.user import User
 from trundle.check.workshop import Unsure, Workshop
 from trundle.cli import main
+from trundle.image.build import ROBOT_ROOT
 from trundle.link import open_link
 from trundle.sim.miswiring import MISWIRINGS
 from trundle.sim.owner import Owner
@@ -92,10 +93,25 @@ def test_a_mended_motor_stays_mended(trundle, tmp_path):
     assert trundle("check", "--port", port, "--yes")[0] == 0
 
 
-def test_a_servo_that_turns_the_wrong_way_is_named(monkeypatch):
-    probe = Workshop.probe
-    monkeypatch.setattr(Workshop, "probe", lambda shop, turret_deg=0: probe(shop, -turret_deg))
-    assert faults_of("seed=1") == {"servo_askew"}
+def test_a_servo_that_turns_the_wrong_way_is_mended_by_the_setting_that_is_named(trundle, tmp_path):
+    port = f"sim:seed=1,miswired=servo_reversed,flash={tmp_path}"
+    status, out, _ = trundle("check", "--port", port, "--yes")
+    assert status == 1 and "servo_half_turn_us=-1856" in out
+    with open_link(port) as link:
+        link.ask("set servo_half_turn_us=-1856")
+        link.ask("save")
+    assert trundle("check", "--port", port, "--yes")[0] == 0
+
+
+@pytest.mark.parametrize("aim_deg", [0, 140])
+def test_a_lidar_upside_down_is_named_until_the_description_says_so(trundle, tmp_path, aim_deg):
+    text = (ROBOT_ROOT / "boards/pico_lidar.toml").read_text("utf-8")
+    board = tmp_path / "hung.toml"
+    board.write_text(text.replace("[lidar]", f"[lidar]\nupside_down = true\naim_deg = {aim_deg}"))
+    assert trundle("check", "--yes", "--port", f"sim:board={board}")[0] == 0
+    port = f"sim:board={board},miswired=lidar_upside_down,uncalibrated"
+    status, out, _ = trundle("check", "--yes", "--port", port)
+    assert status == 1 and "mirror image" in out and "upside_down" in out
 
 
 def test_an_unknown_miswiring_lists_the_known(trundle):
@@ -109,6 +125,7 @@ def test_an_unknown_miswiring_lists_the_known(trundle):
         ("pico_lidar,seed=2,uncalibrated", set()),
         ("pico_lidar,miswired=fl_reversed+rl_rr_swapped", {"fl_reversed", "rl_rr_swapped"}),
         ("pico_lidar,fault=lidar_jammed@0", {"lidar_dead"}),
+        ("pico_lidar,miswired=lidar_upside_down", {"lidar_upside_down"}),
         ("pico_create", set()),
         ("pico_create,fault=bumper_stuck@0", {"bumper_stuck"}),
         ("pico_create,fault=create_silent@0", {"create_silent"}),

@@ -31,7 +31,7 @@ class Step(NamedTuple):
 
 
 STEPS = {
-    "servo": Step("the turret's centre", None),
+    "servo": Step("the turret's centre, throw and direction", None),
     "gyro": Step("the gyro's scale", calibrate_gyro),
     "wheels": Step("dead bands, wheel gains and the speed curve", calibrate_wheels),
     "speed": Step("true speed, and the turn gain", calibrate_speed),
@@ -92,11 +92,11 @@ class Calibration:
         if not (steps := self._choose(names)):
             return
         _require(check_standing(self._shop))
-        for name in steps:
-            self._use_hands(name)
-        _require(
-            check_moving(self._shop, user, lambda: user.place_in_corner(_WARNING, self._stance))
-        )
+        findings = self._get_ready(steps)
+        if "servo" in steps and any(each.name == "servo_reversed" for each in findings):
+            self._reverse_servo()
+            findings = self._get_ready(steps)
+        _require(findings)
         for number, name in enumerate(steps, 1):
             step = ALL_STEPS[name]
             user.say(f"\n{number} of {len(steps)}, {name}: {step.about}")
@@ -109,6 +109,24 @@ class Calibration:
                     break
             if fit.problem and step.needed:
                 return
+
+    def _get_ready(self, steps: list[str]) -> list[Finding]:
+        user = self._user
+        for name in steps:
+            self._use_hands(name)
+        return check_moving(self._shop, user, lambda: user.place_in_corner(_WARNING, self._stance))
+
+    def _reverse_servo(self) -> None:
+        shop = self._shop
+        shop.set({"servo_half_turn_us": str(-shop.half_turn_us)})
+        shop.save()
+        shop.reread_geometry()
+        self._stance = choose_stance(shop.geometry)
+        self._ruler = roles.choose_ruler(shop.geometry)
+        self._user.say(
+            f"The servo turns the other way: servo_half_turn_us={shop.half_turn_us} is saved. "
+            "The robot must be placed afresh."
+        )
 
     def _choose(self, names: Collection[str]) -> list[str]:
         whys = impossible_steps(self._shop)

@@ -23,7 +23,8 @@ _CLEAR_MM = 650  # what lies farther off is no part of the corner
 _PLACES_MM = (-75, -50, -25, 0, 25, 50, 75)
 _HEADINGS_DEG = (-5, 0, 5)
 _SOUND_SERVOS = [(1, off_deg) for off_deg in (0, -7, 7, -14, 14)]  # its direction, and its error
-_ASKEW_SERVOS = [(1, way * off_deg) for way in (1, -1) for off_deg in (30, 45, 60, 90)] + [(-1, 0)]
+_ASKEW_SERVOS = [(1, way * off_deg) for way in (1, -1) for off_deg in (30, 45, 60, 90)]
+_ASKEW_SERVOS += [(-1, off_deg) for off_deg in (0, -10, 10)]
 _ECHO_DEG, _NO_ECHO_DEG = 11, 25  # of slant. In between, a sonar may or may not hear a wall
 _WORST_MISS = 0.7
 _UNKNOWN_MISS = 0.1  # where a reading cannot be foretold
@@ -50,6 +51,7 @@ class Explanation(NamedTuple):
     verdicts: dict[Sensor, Verdict]
     servo_is_askew: bool
     is_clear: bool  # no swap of two wires explains the readings nearly as well
+    servo_is_reversed: bool  # which is one way of being askew
 
 
 def explain(
@@ -87,7 +89,7 @@ def explain(
     paired = costs[guess][:, pairings[guess]]
     swaps = paired + paired.T - np.add.outer(np.diag(paired), np.diag(paired))
     is_clear = (swaps[np.triu_indices(len(sensors), 1)] > 5 * _FAULT_COST).all()
-    return Explanation(verdicts, bool(askew[guess]), bool(is_clear))
+    return Explanation(verdicts, bool(askew[guess]), bool(is_clear), bool(guesses[guess, 0] < 0))
 
 
 def _blind_mm(sensor: Sensor) -> float:

@@ -72,11 +72,14 @@ def _survey_by(
     servo = _not_turning(shop, stance, still)
     is_dead = servo is not None and servo.verdict == "fault"
     sensors = [sensor for sensor in geometry.sensors if not (is_dead and sensor.on_turret)]
-    verdicts, is_askew, is_clear = explain(shop, stance, looks, sensors)
-    if is_askew:
+    verdicts, is_askew, is_clear, is_reversed = explain(shop, stance, looks, sensors)
+    if is_reversed:
+        remedy = f"run trundle calibrate servo, or set servo_half_turn_us={-shop.half_turn_us}"
+        servo = fault("servo", "servo_reversed", "turns the turret the wrong way", remedy)
+    elif is_askew:
         why = "turns, but the turret does not point where it is told"
         remedy = "with the robot switched on, refit the horn so that the turret points ahead"
-        servo = fault("servo", "servo_askew", why, f"{remedy}. A longer pulse must turn it right")
+        servo = fault("servo", "servo_askew", why, remedy)
     channels = {s.index: each.channel for s, each in verdicts.items() if not s.is_sonar}
     verdicts = {s: each for s, each in verdicts.items() if not (is_askew and s.on_turret)}
     watchers = [stance.watchers(geometry, wall) for wall in WALLS]

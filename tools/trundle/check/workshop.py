@@ -23,6 +23,7 @@ _INSIDE_CURVE = 0.92  # at its very end, a curve cannot tell a wall from none
 _GROPES_DEG = (0, -10, 10)  # a turret that is not yet calibrated may point a sonar off its wall
 # What a robot of the first release leaves out of `chassis`.
 _FIRST_RELEASE = {"parts": "imu,battery,fan,buzzer", "turret_mdeg": "-94000,64000"}
+_FIRST_HALF_TURN_US = 1856
 
 # Board pico's rangers, for programs that import these names.
 RANGERS = ("long, on the turret", "medium, on the turret", "facing left", "facing forward")
@@ -110,6 +111,16 @@ class Workshop:
             if mv - far_mv >= _LEAST_MV_PER_MM * (far_mm - mm)
         ]
         return curve[0][0], _INSIDE_CURVE * max(steep, default=curve[-1][0])
+
+    @property
+    def half_turn_us(self) -> int:
+        """The servo's throw, signed. The first release has no setting for it."""
+        return int(self.settings.get("servo_half_turn_us", _FIRST_HALF_TURN_US))
+
+    def reread_geometry(self) -> None:
+        """The turret's reach follows its settings."""
+        self._said |= self.link.ask("chassis").pairs
+        self.geometry = self.read_geometry()
 
     def numbers(self, name: str) -> list[int]:
         return [int(part) for part in self.settings[name].replace(":", ",").split(",")]

@@ -40,6 +40,7 @@ _IR_RANGE = (20, 2000, 60, 3300)
 _PULSES_US = (0, 20, 45, 75, 110, 150, 195, 245, 305, 370, 430)
 _SPEEDS = (0, 33, 70, 108, 147, 182, 213, 239, 259, 274, 286)
 _SERVO_CENTRE, _GEARED_CENTRE = (1297, (900, 2000)), (1451, (1300, 1600))  # us, and its range
+_SERVO_HALF_TURN_US = 1856
 _UNMEASURED_MV = 8000  # with no battery gauge any will do, as the speeds are never corrected
 
 
@@ -108,6 +109,8 @@ def _other_settings(robot: Description) -> Iterator[Setting]:
     if turret := robot.turret:
         centre_us, ends = _SERVO_CENTRE if turret.gearing == 1 else _GEARED_CENTRE
         yield "servo_centre_us", centre_us, ends, "us", "pulse that points the turret ahead"
+        text = "more pulse that turns the servo 180 deg right; negative if left"
+        yield "servo_half_turn_us", _SERVO_HALF_TURN_US, (1400, 2400), "us", text
     if robot.lidar:
         aim_mdeg = round(math.remainder(robot.lidar.aim_deg, 360) * 1000)
         text = "the lidar's zero, left of ahead"

@@ -83,6 +83,8 @@ def miswirings(robot: Description) -> dict[str, Miswiring]:
         **_setting("battery_low", robot.battery, battery_v=pack_of(robot).low_v),
         **_setting("fan_dead", outputs.fan is not None, fan_pin=LOOSE),
         **_setting("buzzer_dead", outputs.buzzer is not None, buzzer_pin=LOOSE),
+        **_setting("servo_reversed", robot.turret, servo_half_turn_us=-Unit.servo_half_turn_us),
+        **_setting("lidar_upside_down", robot.lidar, lidar_turned_over=True),
     }
 
 

@@ -41,6 +41,7 @@ class Unit:
     backlash_deg: float = 0.0
     servo_start_deg: float = 73.0
     servo_offset_deg: float = 0.0  # a horn fitted off centre
+    servo_half_turn_us: float = 1856.0  # negative: a longer pulse turns it left
     sonar_cone_rad: float = math.radians(15)  # half-angle
     sonar_delay_us: int = 450
     gyro_biases_dps: tuple[float, ...] = (0.0, 0.0, 0.0)

@@ -21,6 +21,9 @@ class Turret:
 
     def slew(self, pulse_us: float, seconds: float) -> None:
         asked_deg = (pulse_us - _LEAST_PULSE_US) * 180 / _HALF_TURN_US
+        # A servo of another throw or direction has its horn fitted for the same pulse ahead.
+        beyond = _HALF_TURN_US / abs(self._unit.servo_half_turn_us) - 1
+        asked_deg += (asked_deg - self._ahead_deg) * beyond
         goal_deg = min(max(asked_deg, self._least_deg), self._most_deg)
         if goal_deg != self._servo_deg:
             most, play = TURRET_DEG_S / self._gearing * seconds, self._unit.backlash_deg
@@ -30,5 +33,6 @@ class Turret:
             self.angle_rad = self._angle_rad()
 
     def _angle_rad(self) -> float:
-        turned_deg = (self._ahead_deg - self._horn_deg) * self._gearing
+        gearing = math.copysign(self._gearing, self._unit.servo_half_turn_us)
+        turned_deg = (self._ahead_deg - self._horn_deg) * gearing
         return math.radians(turned_deg + self._unit.servo_offset_deg)
