@@ -90,7 +90,7 @@ class _Flow:
     def reads(self, op: Op) -> int:
         places = sum({1 << place for place in op.ins if isinstance(place, int)})
         if op.kind == "call":
-            return 0b1111 | 1 << (op.bits >> 3 & 7) | self._exposed
+            return (1 << op.arguments) - 1 | 1 << (op.bits >> 3 & 7) | self._exposed
         return 1 if op.kind == "return" else places | self._exposed * (op.kind in LOADS)
 
     def spoils(self, op: Op) -> int:

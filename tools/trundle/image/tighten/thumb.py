@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 SLOT = 8  # places below this are the registers; SLOT + n is word n of the stack frame
 EQUAL, UNEQUAL = 0, 1  # a condition's opposite differs from it in bit 0
@@ -25,6 +25,7 @@ class Op:
     ins: tuple[Operand, ...] = ()
     label: int = 0  # of a `label`, `jump` or `if`
     bits: int = 0  # the condition of an `if`; the instruction of an op that is kept as it is
+    arguments: int = 4  # the registers that a `call` may read
 
 
 class Unsupported(Exception):
@@ -55,6 +56,7 @@ _COMMUTING = ("add", "and", "eor", "orr", "mul")
 LOADS, STORES = ("ldr", "ldrh", "ldrb"), ("str", "strh", "strb")
 _PUSH, _POP = 0xB4, 0xBC
 _SPARE_SLOTS = 2  # added at the bottom of the frame, so that nothing needs a push
+_BINARY_SERVICES = (3, 4, 46, 47)  # from an object, to an object, divide, modulo; r7 has the table
 _NOP, _FAR_JUMP = 0xBF00, (0x4900, 0x448F)  # ldr r1, [pc]; add pc, r1
 
 
@@ -72,7 +74,7 @@ def disassemble(code: bytes) -> list[Op]:
             found[at] = op
             pending += [op.label] if op.kind in ("jump", "if") else []
             pending += [at + size] if op.kind not in ("jump", "return") else []
-    ops = _without_pushes([found[at] for at in sorted(found)])
+    ops = _with_services(list(_without_pushes([found[at] for at in sorted(found)])))
     return [each for at, op in zip(sorted(found), ops) for each in (Op("label", label=at), op)]
 
 
@@ -90,6 +92,30 @@ def _without_pushes(ops: list[Op]) -> Iterator[Op]:
             raise Unsupported
         else:
             yield op
+
+
+def _with_services(ops: list[Op]) -> list[Op]:
+    """A call goes through a table of MicroPython's services. Some take only two arguments."""
+    for at, op in enumerate(ops):
+        if op.kind == "call":
+            match ops[at - 3 : at]:
+                case [
+                    Op("mov", int(spare), (7,)),
+                    Op("add", _, (_, Number(first))),
+                    Op("ldr", out, (base, Number(rest))),
+                ] if base == spare == out:
+                    service = first + rest
+                    ops[at - 3 : at] = (
+                        Op("nop"),
+                        Op("mov", spare, (Number(service),)),
+                        Op("ldr", out, (7, spare)),
+                    )
+                case [_, _, Op("ldr", _, (7, Number(service)))]:
+                    pass
+                case _:
+                    continue
+            ops[at] = replace(op, arguments=2 if service // 4 in _BINARY_SERVICES else 4)
+    return ops
 
 
 def _is_plain(op: Op) -> bool:
