@@ -38,6 +38,13 @@ def test_a_constant_goes_unless_something_may_look_it_up():
     )
 
 
+def test_a_constant_that_a_function_imports_becomes_a_value_unless_it_has_a_namesake():
+    text = "def f():\n    from nav.table import ROW\n    return ROW\n"
+    assert shrunk(text) == "def f():\n    pass\n    return (3)\n"
+    text += "def g():\n    from nav.third import ROW\n    return ROW\n"
+    assert shrunk(text, third="ROW = 9\n") == text
+
+
 def test_the_laptop_s_shims_go():
     text = (
         "from filters.native import PAD, micropython, ptr32\nTYPE_CHECKING = False\n"

@@ -196,9 +196,11 @@ def _inline(
     nodes = list(ast.walk(tree))
     quoted = _in_f_strings(nodes)
     bindings = _bindings(tree)
+    imported = Counter(n.asname or n.name for n in _running(tree) if isinstance(n, ast.alias))
+    bindings.update(name for name, times in imported.items() if times > 1)
     bound = bindings.keys() | passed_on | quoted
     values = {name: value for name, value in own.items() if name not in quoted}  # by spelling
-    for node in tree.body:
+    for node in _running(tree):
         match node:
             case ast.ImportFrom(str(module), names, 0):
                 known, kept = constants.get(module, {}), []
