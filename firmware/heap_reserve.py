@@ -39,9 +39,15 @@ def release() -> None:
     global _modules, _bottom, _high_water
     # Met all at once in sys.modules, they overflow the collector's stack of 64, which doubles its
     # time. It starts from this module's globals, so it meets them here first, a few at a time.
-    modules = tuple(sys.modules.values())
-    for first in range(0, len(modules), _MODULES_A_LINK):
-        _modules = (_modules,) + modules[first : first + _MODULES_A_LINK]
+    gc.collect()  # the heap is never fuller than now, so this makes no garbage either
+    link: list[object] = [None] * (1 + _MODULES_A_LINK)
+    at = 0
+    for module in sys.modules.values():
+        at = at % _MODULES_A_LINK + 1
+        link[at] = module
+        if at == _MODULES_A_LINK:
+            link[0] = tuple(link)
+    _modules = link
     if sys.implementation.name == "micropython":
         addresses = sorted(map(id, _pieces))
         _bottom = addresses[0]

@@ -79,4 +79,10 @@ def collect_often(often: bool, garbage_bytes: int = 2048) -> None:
 
 def mission(name: str, *more: object) -> "Callable[[Any], Any]":
     """A job that imports its mission when it is called, which is after standby has made way."""
-    return lambda rover: load("fsm." + name).mission(rover, *more)
+
+    def job(rover: "Any") -> "Any":
+        module = load("fsm." + name)
+        gc.collect()  # what the mission makes can go where the import's buffers were
+        return module.mission(rover, *more)
+
+    return job
