@@ -24,7 +24,7 @@ def run(capsys, *arguments):
 
 
 def test_a_hang_is_cut_by_the_chips_own_watchdog(uf2, capsys):
-    status, (result,), _ = run(capsys, "sim", "--chip", uf2, "--fault", "hang@2", "--json")
+    status, (result,), _ = run(capsys, "sim", "--chip", uf2, "--fault", "hang@5", "--json")
     assert (status, result["end"], result["fault"]) == (0, "fault", "watchdog")
     assert 0.3 < result["motors_off_seconds"] <= 0.5
     assert 0 < result["cpu"] < 1 and result["worst_tick"] >= 0.019
