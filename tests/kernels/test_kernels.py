@@ -11,13 +11,17 @@ from trundle.sim.stages import stage_for
 
 # World, seed, commands. A kernel that nothing reaches fails the test: add a run, or a drill.
 RUNS = (("course", 3, ("start record=1", "home")), ("ragged", 1, ("start",)))
-# What only a long run in a large room would reach.
+# What only a long run in a large room would reach, and a robot with no turret.
 RECYCLE = """
+from array import array
+
 from nav.map.grid import Grid
 from nav.map.rolling_grid import make_room
 
 grid = Grid()
 grid.see(5000, 28000, 11585, -11585, 30000)
+grid.sweep(16000, 17000, 16384, 0, 230, 210)
+assert grid.drop_swept(array("H", (16000, 17000, 1, 16400, 16600, 1)), 6) == 3
 list(make_room(grid, 150, 28000, 5000))
 """
 

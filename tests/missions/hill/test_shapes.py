@@ -64,7 +64,7 @@ def test_it_leaves_a_wall_that_its_bumper_has_missed(create_image, seed_of, y, h
 
 def test_wheels_that_spin_from_the_start_are_noticed(create_image):
     """Seed 0 draws a Create 1, and a floor on which they do."""
-    room = Room("hall", shapely.box(0, 0, 6000, 3000), start=(171, 1500, math.pi))
+    room = Room("hall", shapely.box(0, 0, 6000, 3000), start=(176, 1500, math.pi))
     plan = Plan("hill", room, image=create_image, faults=(Fault("bumper_dead", 0),), timeout_s=8)
     assert simulate(plan, 0).result["pose_error"] < 0.25
 
