@@ -32,7 +32,7 @@ def test_a_hang_is_cut_by_the_chips_own_watchdog(uf2, capsys):
 
 
 def test_the_profile_has_each_part_of_the_tick(uf2, capsys):
-    options = "--seed 1 --runs 1 --seconds 2 --json".split()
+    options = "--seed 1 --runs 1 --seconds 4 --json".split()
     status, records, _ = run(capsys, "bench", "--chip", uf2, *options)
     parts = {r["name"]: r for r in records if r.get("table") == "parts"}
     assert status == 0
@@ -43,7 +43,7 @@ def test_the_profile_has_each_part_of_the_tick(uf2, capsys):
 
 
 def test_the_compass_suite_runs_with_the_compass_in_use(uf2, capsys):
-    options = "--seed 1 --seconds 3 --functions 999 --json".split()
+    options = "--seed 1 --seconds 5 --functions 999 --json".split()
     status, records, _ = run(capsys, "bench", "chip_compass", "--chip", uf2, *options)
     assert status == 0 and any(r["name"].endswith("CompassAid.steer") for r in records)
 
