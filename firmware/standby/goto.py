@@ -39,6 +39,7 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
     lazy.drop_mission(unless="goto")
     rover = firmware.rover
     _judge(x_mm, y_mm, rover.chassis.radius_mm + _SPARE_MM)
+    rover.release()  # the heap is never fuller than in this function
     with open(FILE, "rb") as file:
         count, tiles, dx, dy, rough_mm = read_header(file)
         walls = array("H", range(5 * count))

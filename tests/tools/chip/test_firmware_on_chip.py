@@ -11,6 +11,7 @@ from trundle.image.build import make_image
 from trundle.sim.chip.emulator import Emulator
 from trundle.sim.chip.uf2 import read_uf2
 from trundle.sim.session import open_session
+from trundle.sim.stages import stage_for
 from trundle.sim.transcript import pairs
 from trundle.sim.world import World
 from trundle.sim.worlds.rooms import make_room
@@ -112,3 +113,17 @@ def test_the_report_assumes_what_the_emulator_measures(uf2):
         robot.wait_for("ready")
         said = pairs(robot.ask("chip"))
     assert {key: int(said[key]) for key in EMULATED} == pytest.approx(EMULATED, rel=0.2)
+
+
+def test_one_mission_follows_another_with_no_memory_fault(uf2):
+    """Each leaves its names on the heap, and `goto` needs most while it starts."""
+    goto = stage_for("goto")
+    with open_session(goto.world, 1, board="pico_lidar", chip=uf2) as robot:
+        robot.wait_for("ready")
+        goal = " ".join(goto.prepare(robot))
+        for mission in ("cover", "explore", "maze", f"goto {goal}", "cover"):
+            assert robot.ask(f"start {mission}", 10).startswith("ok")
+            robot.advance(1)
+            assert "fault=none" in (status := robot.ask("status")) and "IDLE" not in status
+            robot.ask("stop")
+            robot.advance(0.3)

@@ -66,6 +66,12 @@ def test_a_shortage_names_the_missions_and_the_remedy():
     assert "too little" in said and "Pico 2" in said and "cover" not in said
 
 
+def test_the_names_that_other_missions_leave_are_counted():
+    heap = forecast(make_image("pico"), "pico")
+    assert heap.changing_bytes > max(heap.needs.values())
+    assert "restart the robot" in shortage({"cover": 200_000}, 220_000, 215_000)
+
+
 def test_from_1_29_a_pico_has_12_kb_less():
     assert free_at_boot("pico", (1, 28)) - free_at_boot("pico", (1, 29)) == 12_000
 

@@ -60,5 +60,5 @@ def _predict_heap(image: Image, board: str, version: tuple[int, int]) -> None:
         f"{abs(spare_kb):.0f} kB {'free' if spare_kb >= 0 else 'short'} in {heap.hungriest}, the "
         "most demanding mission" + (f", going by board {heap.stand_in}" if heap.stand_in else "")
     )
-    if short := shortage(heap.needs, free_bytes):
+    if short := shortage(heap.needs, free_bytes, heap.changing_bytes):
         warn(short)

@@ -21,11 +21,11 @@ def check_heap(
     if not image.missions:
         return
     try:
-        needs = forecast(image, board, root).needs
+        heap = forecast(image, board, root)
     except TrundleError as error:
         tell(f"the heap is not checked: {error}")
         return
-    short = shortage(needs, free_bytes)
+    needs, short = heap.needs, shortage(heap.needs, free_bytes, heap.changing_bytes)
     usual_bytes = needs.get(default_mission(needs), min(needs.values()))
     if usual_bytes > free_bytes and not force:
         raise HeapTooSmall(

@@ -14,8 +14,8 @@ _STR, _BYTES, _TUPLE = 5, 6, 10
 _LOAD_NAME = 0x11  # the first instruction of a class's body, and of no function
 
 _FIRST_POOL_NAMES = 20  # each later pool holds twice as many
-_POOL_HEAD_BYTES, _POOL_BYTES_A_NAME = 24, 7
-_NAMES_IN_ROM = 130  # of those that an image uses, such as sleep_ms
+_POOL_HEAD_BYTES, _POOL_BYTES_A_NAME = 24, 6
+_NAMES_IN_ROM = 55  # such as sleep_ms, less those made at run time; counted on the emulator
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The heap that each mission of an image needs, and what a chip would have left."""
 
 import json
+from collections.abc import Set
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,13 +14,14 @@ from trundle.image.build import ROBOT_ROOT, Image, make_image
 
 # A run lets garbage fill the reserve of firmware/heap_reserve.py before it collects.
 _RUN_GARBAGE_BYTES = 8192
-_UNCOUNTED_BYTES = 3600  # such as an import's garbage; fitted to the emulator
+_UNCOUNTED_BYTES = 4000  # such as an import's garbage; fitted to the emulator
 _RECIPE = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 
 
 @dataclass(frozen=True)
 class Forecast:
     needs: dict[str, int]  # bytes, by mission
+    changing_bytes: int  # the greatest need once every mission has run, with no restart
     stand_in: str | None = None  # our board that was rehearsed in place of the image's own
 
     @property
@@ -35,16 +37,15 @@ def forecast(image: Image, board: str, root: Path = ROBOT_ROOT) -> Forecast:
     """
     if image.description and image.missions:
         try:
-            return Forecast(_needs(image, make_image(board, source=True, root=root)))
+            return Forecast(*_needs(image, make_image(board, source=True, root=root)))
         except TrundleError:
             pass
-    stand_in = OUR_PROFILES.get(image.profile)
-    if stand_in and (needs := _needs(image, make_image(stand_in, source=True, root=root))):
-        return Forecast(needs, stand_in)
-    raise TrundleError(f"the simulator can start no mission of board {image.board}")
+    if not (stand_in := OUR_PROFILES.get(image.profile)):
+        raise TrundleError(f"the simulator has no robot of profile {image.profile}")
+    return Forecast(*_needs(image, make_image(stand_in, source=True, root=root)), stand_in)
 
 
-def _needs(image: Image, source: Image) -> dict[str, int]:
+def _needs(image: Image, source: Image) -> tuple[dict[str, int], int]:
     modules = {
         module_name(path): (path.encode(), read_compiled(code))
         for path, code in image.files.items()
@@ -53,8 +54,9 @@ def _needs(image: Image, source: Image) -> dict[str, int]:
     unrehearsed = modules.keys() - set(map(module_name, source.files))
     keeps_machine_code = image.arch == "xtensawin"  # an ESP32 never frees it
 
-    def weigh(census: Census) -> int:
-        imported = [modules[name] for name in unrehearsed | modules.keys() & census["imported"]]
+    def weigh(census: Census, earlier: Set[str]) -> int:
+        ever = unrehearsed | modules.keys() & {*earlier, *census["imported"]}
+        imported = [modules[name] for name in ever]
         resident = [modules[name] for name in unrehearsed | modules.keys() & census["resident"]]
         with_machine_code = imported if keeps_machine_code else resident
         return (
@@ -64,11 +66,16 @@ def _needs(image: Image, source: Image) -> dict[str, int]:
             + name_bytes({name for path, module in imported for name in (path, *module.names)})
         )
 
-    needs = {}
-    for mission in sorted({*image.missions} & {*source.missions}):
-        *starting, running = map(weigh, _censuses(source, mission))
-        needs[mission] = max([*starting, running + _RUN_GARBAGE_BYTES]) + _UNCOUNTED_BYTES
-    return needs
+    def need(run: list[Census], earlier: Set[str]) -> int:
+        *starting, running = (weigh(census, earlier) for census in run)
+        return max([*starting, running + _RUN_GARBAGE_BYTES]) + _UNCOUNTED_BYTES
+
+    runs = {name: _censuses(source, name) for name in image.missions if name in source.missions}
+    if not runs:
+        raise TrundleError(f"the simulator can start no mission of board {image.board}")
+    every = {module for run in runs.values() for module in run[-1]["imported"]}
+    needs = {mission: need(run, set()) for mission, run in runs.items()}
+    return needs, max(need(run, every) for run in runs.values())
 
 
 def _censuses(source: Image, mission: str) -> list[Census]:

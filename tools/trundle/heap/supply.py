@@ -6,6 +6,7 @@ from trundle.image.build import Image
 
 OLDEST_VERSION = (1, 28)  # of MicroPython
 LEAST_SPARE_BYTES = 16_000  # for what a long run keeps, and for gaps that are too small to use
+_LEAST_SPARE_CHANGING_BYTES = 8000
 
 # The whole heap on MicroPython 1.28. Only the Pico's is measured, on the emulator.
 _RADIO_KB = 41
@@ -37,10 +38,15 @@ def free_at_boot(chip: str, version: tuple[int, ...]) -> int:
     return _HEAP_KB[chip] * 1000 - _BOOT_BYTES - taken
 
 
-def shortage(needs: Mapping[str, int], free_bytes: int) -> str | None:
+def shortage(needs: Mapping[str, int], free_bytes: int, changing_bytes: int = 0) -> str | None:
     """The cause and the remedy, if any mission has too little to spare."""
     unfit = {name: need for name, need in needs.items() if need > free_bytes}
     tight = {name: need for name, need in needs.items() if need + LEAST_SPARE_BYTES > free_bytes}
+    if not tight and changing_bytes + _LEAST_SPARE_CHANGING_BYTES > free_bytes:
+        return (
+            "each mission leaves its names on the heap, and with those of all there may be too "
+            "little left; restart the robot when you change mission"
+        )
     if not tight:
         return None
     listing = ", ".join(f"{name} needs {n / 1000:.0f} kB" for name, n in (unfit or tight).items())
