@@ -41,7 +41,9 @@ CASES = [
 
 @pytest.mark.parametrize(("state", "fault"), CASES)
 def test_a_fault_stops_the_robot(switch_on, state, fault):
-    robot = switch_on(ROOM, start=(450, 550, 0.3), mission=ROUGH if state == "FOLLOW_EDGE" else TRAPPED)
+    robot = switch_on(
+        ROOM, start=(450, 550, 0.3), mission=ROUGH if state == "FOLLOW_EDGE" else TRAPPED
+    )
     if state == "ENTER_AREA":
         assert robot.ask("area 300 -700 1000 300").startswith("ok")
     mission = "bounce" if state in ("BACK_OUT", "FOLLOW_EDGE") else "cover"
