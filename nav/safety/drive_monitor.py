@@ -3,6 +3,7 @@
 A wheel that does not turn takes a quarter of its speed out of the body's spin.
 """
 
+from control.signals import TICK_MS
 from filters.native import const
 
 _SMOOTHING = const(12)  # ticks
@@ -11,6 +12,7 @@ _OF_SPIN_PERCENT = const(35)
 _OF_SPEED_PERCENT = const(9)
 _ALWAYS_MM_S = const(6)
 _CLEARLY = const(3)  # times better than the next
+_LEAST_LEAD_MM_S = const(20)  # and by this much, in the mean
 _DEAD_MS = const(1200)
 
 
@@ -43,4 +45,6 @@ class DriveMonitor:
         if self._missed_ms < _DEAD_MS:
             return None
         best, second = sorted(misfits)[:2]
-        return "wheel_dead %d" % misfits.index(best) if _CLEARLY * best < second else "wheel_dead"
+        if second < _CLEARLY * best or second - best < _LEAST_LEAD_MM_S * (_DEAD_MS // TICK_MS):
+            return "wheel_dead"
+        return "wheel_dead %d" % misfits.index(best)

@@ -81,7 +81,9 @@ def test_wheels_that_spin_at_the_foot_begin_no_climb(switch_on):
 
 
 def test_a_floor_that_passed_for_the_top_does_not_end_the_run(switch_on):
-    room = HillRoom(shapely.box(-900, -900, 2000, 3000), (), RAMP, Post(-900, 0, 1), 0)
+    """In mid-climb it is put on level floor, behind a partition that keeps it from the hill."""
+    floor = shapely.box(-900, -900, 2000, 3000) - shapely.box(-900, 1100, 1900, 1150)
+    room = HillRoom(floor, (), RAMP, Post(-900, 0, 1), 0)
     room.start = 1200, 0, math.pi
     session = switch_on(room, 1)
     session.ask("start")

@@ -72,7 +72,7 @@ def test_a_goal_that_cannot_be_reached_is_written_off_with_all_the_floor_round_i
     assert tried == [False, True, True]
 
 
-@pytest.mark.parametrize("table", ["dots", "outline"])
+@pytest.mark.parametrize("table", ["dots", "point_map"])
 def test_a_route_goes_round_a_point_whether_it_is_fresh_or_put_away(table):
     rover = rover_on_open_floor()
     straight = route(rover)

@@ -11,7 +11,7 @@ from trundle.link.message import ANSWERS, ENDINGS, Message
 if TYPE_CHECKING:
     from trundle.sim.session import Session
 
-ANSWER_S = 5.0
+ANSWER_S = 10.0  # a chip takes up to 5 s to load a mission from its flash
 MOST_COMMAND_CHARACTERS = 240
 _MOST_LINE_BYTES = 4096
 _SILENCE_S = 10.0  # a run sends five poses a second

@@ -131,7 +131,7 @@ def _start(session: Session, plan: Plan) -> tuple[int, str]:
         mission = () if plan.mission == "cover" else (plan.mission,)
         own = stage_for(plan.mission).prepare(session)
         session.send(" ".join(("start", *mission, *own, *plan.settings)))
-        answer = session.wait_for(("ok", "error")).text
+        answer = session.wait_for(("ok", "error"), READY_S).text
     except NoSuchLine as error:
         said = first_traceback(session.world.usb.lines)
         why = said or session.backend.extras().get("breakdown") or error
