@@ -1,33 +1,17 @@
-"""The command that starts the mission `goto`: it loads the map, and judges the goal."""
-
-from array import array
+"""The command that starts the mission `goto`: it checks the map, and judges the goal."""
 
 from firmware import lazy
 from firmware.problem import Problem
+from firmware.standby.goto_job import goto_job
 from firmware.standby.launch import launch
 from firmware.standby.settings import assignments, whole
 from firmware.standby.stored_map import FILE, TILE_BYTES, read_header, read_walls, verify
-from firmware.standby.stored_map_job import stored_map_mission
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.commands import Firmware
 
 _SPARE_MM = 25  # round the robot's turning circle, at the goal
-# The code that only mapping needs. The rover loads it again at its next reset.
-_MAPPING = (
-    "fsm.reports.lidar_map",
-    "fsm.reports.ranger_map",
-    "nav.estimate.cloned_pose",
-    "nav.lidar.",
-    "nav.map.objects",
-    "nav.map.obstacle_points",
-    "nav.map.point_map",
-    "nav.map.walls",
-    "nav.plan.inflation",
-    "nav.plan.planner",
-    "nav.rangers.",
-)
 
 
 def goto(firmware: "Firmware", words: "list[str]") -> str:
@@ -41,18 +25,10 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
     _judge(x_mm, y_mm, rover.chassis.radius_mm + _SPARE_MM)
     rover.release()  # the heap is never fuller than in this function
     with open(FILE, "rb") as file:
-        count, tiles, dx, dy, rough_mm = read_header(file)
-        walls = array("H", range(5 * count))
-        file.readinto(walls)
-        grid = rover.map.grid
-        chart = lazy.load("nav.map.stored_map").StoredMap(grid, walls, (dx, dy), rough_mm)
-        job = stored_map_mission("goto", _MAPPING, chart, None, x_mm, y_mm)
-        answer = launch(firmware, "goto", job, options, new_map=True)
-        firmware.run.coast_ms = 0  # or the last run's mapper would draw on the chart
-        grid.reset()  # only now, since a start that is refused must leave the last map
-        for _ in range(tiles):
-            tile = file.read(TILE_BYTES)
-            chart.add_tile(tile[0] | tile[1] << 8, tile[2:])
+        header = read_header(file)
+        job = goto_job(header, (FILE, file.tell(), TILE_BYTES), x_mm, y_mm)
+    answer = launch(firmware, "goto", job, options, new_map=True)
+    firmware.run.coast_ms = 0  # or the last run's mapper would go on
     return answer
 
 
