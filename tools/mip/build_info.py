@@ -61,6 +61,7 @@
 # file firmware/standby/faults.py
 # file firmware/standby/geometry.py
 # file firmware/standby/goto.py
+# file firmware/standby/goto_job.py
 # file firmware/standby/launch.py
 # file firmware/standby/manual.py
 # file firmware/standby/measure.py
@@ -71,7 +72,6 @@
 # file firmware/standby/start.py
 # file firmware/standby/store.py
 # file firmware/standby/stored_map.py
-# file firmware/standby/stored_map_job.py
 # file firmware/standby/trace_header.py
 # file firmware/standby/workshop.py
 # file firmware/standby/zones.py
