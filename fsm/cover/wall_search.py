@@ -9,7 +9,6 @@ from fsm.rover import Rover
 from fsm.travel import travel
 from nav.map.grid import LAPPED, SWEPT, TRIED
 from nav.map.walls import FIRST, LAPPED_MM, LAST, NORMAL_X, NORMAL_Y, ROW
-from nav.plan.boundary import nearest_edge
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,6 +36,10 @@ class WallSearch:
         self._rover, self._perimeter, self._outings = rover, perimeter, outings
         self._passes = self._poor_passes = 0
         self._tried_edge = False  # in the last outing
+        if not rover.chassis.lidar:  # whose map is never rough, and whose heap is scarce
+            from nav.plan import boundary
+
+            self._boundary = boundary
 
     def find_wall(self) -> "Steps":
         """Go to the nearest wall, or edge of a rough room, that has not been driven along."""
@@ -83,7 +86,7 @@ class WallSearch:
             self._poor_passes += 1
         edge = None
         if self._poor_passes <= _POOR_PASSES:
-            edge = yield from nearest_edge(rover.map.grid, pilot.x_mm, pilot.y_mm)
+            edge = yield from self._boundary.nearest_edge(rover.map.grid, pilot.x_mm, pilot.y_mm)
         self._tried_edge = edge is not None
         if edge is None:
             return "none"

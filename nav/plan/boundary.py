@@ -8,6 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+NEEDS = "no lidar"
+
 _SLICE = const(3)  # tiles a tick
 
 # `_nearest` packs its answer into one number, of which the least is the best.
