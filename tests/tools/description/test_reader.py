@@ -38,7 +38,7 @@ def test_our_robots_are_sound(path):
 
 
 def test_the_shared_robots_are_sound():
-    paths = sorted(Path("/work/shared/robots").glob("*.toml"))
+    paths = sorted((Path(__file__).resolve().parents[4] / "shared/robots").glob("*.toml"))
     if not paths:
         pytest.skip("the shared descriptions are not here")
     assert [list(cautions(read_description(path))) for path in paths] == [[]] * len(paths)
