@@ -24,6 +24,7 @@ _MOST_TURNS = const(6)  # tried, to face one way
 _TURN_MS = const(6000)  # allowed for each
 _BACK_MM = const(40)
 _BACK_FROM_EDGE_MM = const(110)  # a side's cliff sensor is hardly ahead of its wheel
+_STRAY_DIVISOR = const(3)  # it leaves this part of a long way
 _BACK_MM_S = const(150)
 _THERE_MM = const(40)
 _FACING_MDEG = const(6000)
@@ -118,7 +119,9 @@ def back_off(
     rover: "TouchRover", mm: int, until: "Callable[[], bool]" = bool
 ) -> "Generator[None, None, None]":
     """No further than it has come since it last turned on the spot: nothing guards its back."""
-    mm = min(mm, rover.map.straight_um // 1000)
+    come_mm = rover.map.straight_um // 1000
+    # It strays as it reverses, so it stops short of where it began, which may be beside an edge.
+    mm = min(mm, come_mm - max(0, come_mm - _BACK_FROM_EDGE_MM) // _STRAY_DIVISOR)
     end_um = rover.map.straight_um - mm * 1000
     due_ticks = mm * 1000 // TICK_MS // min(_BACK_MM_S, rover.pilot.top_mm_s)
     held_ticks = 0
