@@ -67,8 +67,6 @@ def test_package_json_is_in_step_with_the_tree():
     for name, text in package_files().items():
         assert (ROBOT_ROOT / name).read_text() == text, "run: python -m trundle.flash.package"
     urls = dict(json.loads((ROBOT_ROOT / "package.json").read_text())["urls"])
-    assert (
-        urls.keys()
-        >= {"nav/pose.py", "boards/vacuum.py"} | make_image("pico", source=True).files.keys()
-    )
+    released_names = {"boards/vacuum.py", "nav/ekf.py", "nav/pose.py"}
+    assert urls.keys() == released_names | make_image("pico", source=True).files.keys()
     assert all((ROBOT_ROOT / url).is_file() for url in urls.values())
