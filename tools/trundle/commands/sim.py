@@ -15,7 +15,10 @@ from trundle.live.options import page_options
 from trundle.logbook.start import start_command
 from trundle.notes import warn
 from trundle.sim.batch import simulate_many
+from trundle.sim.contact import Contact
 from trundle.sim.faults import fault_names, parse_fault
+from trundle.sim.house.names import ALL, BY_NAME, USUAL
+from trundle.sim.house.option import HouseCommand, house_options
 from trundle.sim.interpreter import warn_of_fallback
 from trundle.sim.run import Plan, Result
 from trundle.sim.stages import stage_for, stage_names
@@ -28,10 +31,14 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 def _epilog() -> str:
     for mission in stage_names():
         stage_for(mission)  # which may bring worlds and faults
-    return f"Worlds: {', '.join(all_worlds())}.\n\nFaults: {', '.join(fault_names())}."
+    return (
+        f"Worlds: {', '.join(all_worlds())}.\n\n"
+        f"House: {ALL} (which is {', '.join(USUAL)}), {', '.join(BY_NAME)}.\n\n"
+        f"Faults: {', '.join(fault_names())}."
+    )
 
 
-@click.command("sim", epilog=_epilog())
+@click.command("sim", cls=HouseCommand, epilog=_epilog())
 @click.argument("mission", default="cover")
 @click.option("--board", default="", metavar="NAME|FILE", help="Default: the mission's own.")
 @click.option("--world", default="", metavar="NAME|FILE", help="Default: the mission's own.")
@@ -40,6 +47,7 @@ def _epilog() -> str:
 @click.option("--runs", default=1, type=click.IntRange(1, 10**6), metavar="N", help="Default: 1.")
 @click.option("--jobs", type=click.IntRange(1, 256), metavar="N", help="Default: every core.")
 @click.option("--worn", is_flag=True, help="Twice the errors of a calibrated robot.")
+@house_options
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="A robot's setting.")
 @click.option("--fault", "faults", multiple=True, metavar="NAME@SECONDS", help="Inject a fault.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="Default: grows with the room.")
@@ -57,6 +65,8 @@ def command(
     runs: int,
     jobs: int | None,
     worn: bool,
+    house: tuple[str, ...],
+    contact: Contact | None,
     settings: tuple[str, ...],
     faults: tuple[str, ...],
     timeout: float | None,
@@ -89,6 +99,8 @@ def command(
         timeout_s=timeout,
         chip=chip,
         out=out,
+        house=house,
+        contact=contact,
     )
     if out:
         out.mkdir(parents=True, exist_ok=True)

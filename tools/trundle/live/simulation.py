@@ -5,7 +5,6 @@ from trundle.link.connect import greet, unwind_on_signals
 from trundle.link.simulated import SimulatedWire, plant
 from trundle.live.show import show_robot
 from trundle.sim.run import Plan
-from trundle.sim.session import open_session
 from trundle.sim.stages import stage_for
 
 
@@ -13,8 +12,7 @@ def show_simulation(
     plan: Plan, seed: int, start: str, page_port: int | None, browser: bool
 ) -> None:
     unwind_on_signals()
-    image = plan.built_image()
-    session = open_session(plan.world, seed, image=image, worn=plan.worn, chip=plan.chip)
+    session = plan.open(seed)
     with Link(SimulatedWire(session, speed=1)) as link:
         greet(link)
         words = start.split()

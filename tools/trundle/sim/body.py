@@ -1,6 +1,7 @@
 """What moves: wheels, battery, turret, and the body among the things in the room."""
 
 import math
+from collections.abc import Sequence
 
 from trundle.description import Description
 from trundle.moves import keep_released_names
@@ -15,10 +16,11 @@ from trundle.sim.devices.wheels import (
     rim_speed_mm_s,
 )
 from trundle.sim.footprint import FAR_GAP_MM, Footprint
+from trundle.sim.house.furnishings import RUG_FORWARD, RUG_STRAFE, RUG_TURN, Furnishings
 from trundle.sim.stock import stock
 from trundle.sim.unit import Unit
 from trundle.sim.wiring import Wiring
-from trundle.sim.worlds.room import Pose, Room
+from trundle.sim.worlds.room import Pose, Post, Room
 
 __all__ = ["FRAME_S", "FRAME_US", "Body", "rim_speed_mm_s"]
 
@@ -32,6 +34,9 @@ class Body:
 
     A frame is worked out as it begins: `trail[-1]` is the pose at `until_us`, a little ahead of
     the clock, and `pose_at` gives any moment before that.
+
+    `room` is the plan. The sensors face `seen`, which adds any visitors. The body meets `solid`,
+    which also has the skirting and the low things.
     """
 
     up_g = 1.0  # gravity along its upright axis
@@ -45,7 +50,10 @@ class Body:
         seed: int,
         description: Description | None = None,
     ) -> None:
-        self.room, self.unit, self.wiring = room, unit, wiring
+        self.room = self.seen = self.solid = room
+        self.furnishings = Furnishings()
+        self.visitors: Sequence[Post] = ()
+        self.unit, self.wiring = unit, wiring
         self.description = description = description or stock()
         self.footprint, self.pack = Footprint(description), pack_of(description)
         kind = MecanumWheels if description.drive.kind == "mecanum" else DifferentialWheels
@@ -66,7 +74,9 @@ class Body:
         self.trail = [start, start]
         self.contacts: list[tuple[int, Pose]] = []
         self.least_gap_mm = self._gap_mm = self.gap(*start)
-        self._touching = False
+        self.longest_push_us = 0
+        self._touching = self._knocked = False
+        self._pushing_since_us: int | None = None
         self._turret = Turret(description.turret.gearing if description.turret else 1, unit)
         self._turret_rad = [self._turret.angle_rad] * 2  # beside the trail
         self._encoded = self.wheels if isinstance(self.wheels, DifferentialWheels) else None
@@ -82,7 +92,7 @@ class Body:
 
     def gap(self, x: float, y: float, heading: float) -> float:
         """Its clearance, were it at this pose."""
-        room, footprint = self.room, self.footprint
+        room, footprint = self.solid, self.footprint
         return footprint.gap((x, y, heading), room.posts, room.edges_near(x, y, footprint))
 
     def pose_at(self, t_us: float) -> Pose:
@@ -116,6 +126,8 @@ class Body:
         ax = (self._velocity[0] - self._last_velocity[0]) / FRAME_S
         ay = (self._velocity[1] - self._last_velocity[1]) / FRAME_S
         cos, sin = math.cos(self.trail[-1][2]), math.sin(self.trail[-1][2])
+        if self._knocked:
+            ax, ay = ax * self.unit.contact.jolt, ay * self.unit.contact.jolt
         return ax * cos + ay * sin, ay * cos - ax * sin
 
     def place(self, pose: Pose) -> None:
@@ -124,8 +136,19 @@ class Body:
         self._gap_mm = self.gap(*pose)
 
     def refurnish(self, room: Room) -> None:
-        self.room = room
+        self.room, self.seen = room, room.with_posts(self.visitors)
+        self.solid = self.furnishings.solid(room).with_posts(self.visitors)
         self._gap_mm = self.gap(*self.trail[-1])
+
+    def furnish(self, furnishings: Furnishings) -> None:
+        self.furnishings = furnishings
+        self.refurnish(self.room)
+        self.least_gap_mm = min(self.least_gap_mm, self._gap_mm)
+
+    def receive(self, visitors: Sequence[Post]) -> None:
+        """They stand in the room in place of any before them."""
+        self.visitors = visitors
+        self.refurnish(self.room)
 
     def step(self) -> None:
         """Works out the next frame."""
@@ -139,9 +162,9 @@ class Body:
         self._slew()
         self._last_velocity = self._velocity
         start = x, y, heading = self.trail[-1]
-        end = start
+        end, self._knocked = start, self._touching
         if self.powered or self.driving:
-            forward, left, turn = self._roll()
+            forward, left, turn = self._grip(*self._roll())
             cos, sin = math.cos(heading + turn / 2), math.sin(heading + turn / 2)
             end = self._move(start, forward * cos - left * sin, forward * sin + left * cos, turn)
         self._velocity = (end[0] - x) / FRAME_S, (end[1] - y) / FRAME_S
@@ -151,6 +174,8 @@ class Body:
             shoved = end[0] + dx, end[1] + dy, end[2]
             if (gap_mm := self.gap(*shoved)) >= min(self.gap(*end), _SHOVE_STOPS_MM):
                 end, self._gap_mm = shoved, gap_mm
+        if not (self._touching and self.powered):
+            self._pushing_since_us = None
         self.trail.append(end)
         if self._encoded:
             self._turns.append(self._encoded.turns)
@@ -177,6 +202,12 @@ class Body:
         self.driving = self.powered or self.wheels.coasting()
         return motion
 
+    def _grip(self, forward: float, left: float, turn: float) -> tuple[float, float, float]:
+        """What the floor under its centre leaves of the wheels' motion."""
+        if self.furnishings.on_rug(*self.trail[-1][:2]):
+            return forward * RUG_FORWARD, left * RUG_STRAFE, turn * RUG_TURN
+        return forward, left, turn
+
     def _move(self, start: Pose, dx: float, dy: float, turn: float) -> Pose:
         x, y, heading = start
         end = x + dx, y + dy, heading + turn
@@ -196,7 +227,10 @@ class Body:
                 pose = x + dx * share, y + dy * share, heading + turn * share
                 if not gap(*pose):
                     self._touch(clear)
-                    return self._slide(clear, dx * (1 - share), dy * (1 - share))
+                    left = dx * (1 - share), dy * (1 - share), turn * (1 - share)
+                    return self.unit.contact.carry_on(
+                        clear, left, self.footprint.turning_radius, gap
+                    )
                 clear = pose
         self.least_gap_mm = min(self.least_gap_mm, self._gap_mm)
         self._touching = self._touching and self._gap_mm < _RELEASE_MM
@@ -205,17 +239,15 @@ class Body:
     def _touch(self, pose: Pose) -> None:
         if not self._touching:
             self.contacts.append((self.until_us, pose))
-        self._touching = True
+        self._touching = self._knocked = True
+        self._push()
         self.least_gap_mm = self._gap_mm = 0.0
 
-    def _slide(self, pose: Pose, dx: float, dy: float) -> Pose:
-        """Scrapes along what was hit. Friction holds a body that meets it within 45° of square."""
-        for degrees in (15, -15, 30, -30, 45, -45):
-            cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-            x, y = pose[0] + (dx * cos - dy * sin) * cos, pose[1] + (dx * sin + dy * cos) * cos
-            if self.gap(x, y, pose[2]):
-                return x, y, pose[2]
-        return pose
+    def _push(self) -> None:
+        """This frame's motion was hindered. A push lasts until it is clear, or its motors stop."""
+        if self.powered:
+            self._pushing_since_us = since_us = self._pushing_since_us or self.until_us
+            self.longest_push_us = max(self.longest_push_us, self.until_us + FRAME_US - since_us)
 
     def _slew(self) -> None:
         if self.servo_pulse_us:  # with no pulses it stays where it is

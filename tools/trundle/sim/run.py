@@ -7,8 +7,10 @@ from pathlib import Path
 
 from trundle.errors import BadInput, TrundleError
 from trundle.image.build import Image
+from trundle.sim.contact import Contact
 from trundle.sim.devices.port import Line
 from trundle.sim.faults import Fault
+from trundle.sim.house.names import house_names
 from trundle.sim.record import Record
 from trundle.sim.session import NoSuchLine, Session, image_for, open_session
 from trundle.sim.stages import Result, stage_for
@@ -40,8 +42,11 @@ class Plan:
     chip: Path | None = None
     wiring: Wiring | None = None
     out: Path | None = None
+    house: tuple[str, ...] = ()  # effects, as `--house` names them
+    contact: Contact | None = None  # default: it scrapes along what it meets at a slant
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "house", house_names(self.house))
         if not (self.world and self.board):
             stage = stage_for(self.mission)
             object.__setattr__(self, "world", self.world or stage.world)
@@ -49,6 +54,19 @@ class Plan:
 
     def built_image(self) -> Image:
         return self.image or image_for(self.board, on_chip=self.chip is not None)
+
+    def open(self, seed: int) -> Session:
+        """Switches on the robot of this seed's run."""
+        return open_session(
+            self.world,
+            seed,
+            image=self.built_image(),
+            worn=self.worn,
+            wiring=self.wiring,
+            chip=self.chip,
+            house=self.house,
+            contact=self.contact,
+        )
 
 
 @dataclass
@@ -60,14 +78,7 @@ class Run:
 
 def simulate(plan: Plan, seed: int, show: Callable[[float], None] | None = None) -> Run:
     """`show` is told the simulated seconds now and then."""
-    with open_session(
-        plan.world,
-        seed,
-        image=plan.built_image(),
-        worn=plan.worn,
-        wiring=plan.wiring,
-        chip=plan.chip,
-    ) as session:
+    with plan.open(seed) as session:
         record = drive(session, plan, show)
     scores = stage_for(plan.mission).score(record, Transcript(record.lines))
     result = _result(record, scores.keys)
@@ -158,10 +169,13 @@ def _result(record: Record, scores: Result) -> Result:
         "end": end,
         "seconds": (record.end_us - record.start_us) / 1e6,
         "contacts": len(record.world.body.contacts),
+        "longest_push": record.world.body.longest_push_us / 1e6,
         **scores,
         "fault": said.get("name") if end == "fault" else None,
         "why": said.get("why") if end == "fault" else None,
     }
+    if record.world.house:
+        result["house"] = ",".join(record.world.house)
     if record.fault_us is not None:
         off_us = record.motors_off_us
         result["motors_off_seconds"] = (

@@ -8,7 +8,8 @@ with open_session("course", seed=3) as session:
     print(session.wait_for("fault").text, session.world.body.powered)
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -16,6 +17,7 @@ from trundle.errors import TrundleError
 from trundle.image.build import Image, make_image
 from trundle.sim import faults
 from trundle.sim.backend import Backend
+from trundle.sim.contact import Contact
 from trundle.sim.devices.port import Line, Port
 from trundle.sim.footprint import Footprint
 from trundle.sim.interpreter import laptop_image
@@ -127,21 +129,26 @@ def open_session(
     wiring: Wiring | None = None,
     chip: Path | None = None,
     flash: Path | None = None,
+    house: Iterable[str] = (),
+    contact: Contact | None = None,
 ) -> Session:
     """Switches a robot on. What is not given is drawn from `seed`, or built for `board`.
 
     `chip` is a UF2 file to run on the emulated RP2040. Without it, `flash` may name a folder to
-    be the robot's file system, which then outlives the session.
+    be the robot's file system, which then outlives the session. `house` names effects, as
+    `--house` does.
     """
     image = image or image_for(board, on_chip=chip is not None)
     robot = description_of(image)
+    unit = unit or draw_unit(seed, 2 if worn else 1, robot)
     outside = World(
         make_room(world, seed, Footprint(robot)) if isinstance(world, str) else world,
         seed,
         description=robot,
         start=start,
-        unit=unit or draw_unit(seed, 2 if worn else 1, robot),
+        unit=replace(unit, contact=contact) if contact else unit,
         wiring=wiring,
+        house=house,
     )
     if chip is None:
         return Session(outside, LaptopBackend(outside, image, flash))

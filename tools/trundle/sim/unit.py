@@ -1,30 +1,47 @@
 """How one robot differs from its description."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
 from numpy.random import Generator
 
 from trundle.description import Description
+from trundle.description.model import Lidar, Ranger
 from trundle.sim.chance import stream
+from trundle.sim.contact import Contact
 from trundle.sim.devices.battery import pack_of
-from trundle.sim.devices.sharp import SHARPS
+from trundle.sim.devices.sharp import SHARPS, Ripple, Spot
 from trundle.sim.stock import USUAL, is_stock, stock
 from trundle.sim.wiring import Wiring, wiring_of
 
-__all__ = ["Unit", "Wiring", "draw_unit", "wiring_for"]
+__all__ = ["MountError", "Unit", "Wiring", "draw_unit", "wiring_for"]
 
 WHEELS = 4  # at most
 STRAFE_EFFICIENCY, TURN_EFFICIENCY = 0.85, 0.88
 _IR_PERIOD_SPREAD = 4 / 38
 _EARLY_RANGERS = 4  # any more are drawn last, so that adding one changes no other error
 
+_Mount = TypeVar("_Mount", Ranger, Lidar)
+
+
+class MountError(NamedTuple):
+    """How far a sensor sits from where it is described."""
+
+    x_mm: float = 0.0
+    y_mm: float = 0.0
+    aim_deg: float = 0.0
+
+    def applied_to(self, mount: _Mount) -> _Mount:
+        x_mm, y_mm = mount.x_mm + self.x_mm, mount.y_mm + self.y_mm
+        return replace(mount, x_mm=x_mm, y_mm=y_mm, aim_deg=mount.aim_deg + self.aim_deg)
+
 
 @dataclass(frozen=True)
 class Unit:
     """The errors of one robot. The firmware is told none of them.
 
-    An IR ranger that a tuple does not reach has no such error.
+    A ranger that a tuple does not reach has no such error.
     """
 
     wheel_gains: tuple[float, ...] = (1.0,) * WHEELS
@@ -53,6 +70,14 @@ class Unit:
     lidar_spread: float = 1.0  # of its errors of range and aim, over a calibrated one's
     lasting_spikes: bool = False  # samples taken back to back share an IR spike
     arming_s: float = 0.0  # of neutral pulses, before which a speed controller obeys none
+    stictions_us: tuple[float, ...] = (0.0,) * WHEELS  # beyond the dead band, to start from rest
+    turret_deg_s: float = 300.0
+    ir_ripples: tuple[Ripple, ...] = ()
+    ir_spot: Spot | None = None  # None: a thin ray
+    ir_mounts: tuple[MountError, ...] = ()
+    sonar_mounts: tuple[MountError, ...] = ()
+    lidar_mount: MountError = field(default_factory=MountError)
+    contact: Contact = field(default_factory=Contact)
 
 
 def draw_unit(seed: int, spread: float = 1.0, description: Description | None = None) -> Unit:

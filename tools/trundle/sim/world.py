@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections import deque
+from collections.abc import Iterable
 from typing import Protocol
 
 from trundle.description import Description
@@ -18,6 +19,10 @@ from trundle.sim.devices.port import Port
 from trundle.sim.devices.sonar import Sonar
 from trundle.sim.footprint import Footprint
 from trundle.sim.guest.spikes import spike_counts
+from trundle.sim.house.flaws import with_flaws
+from trundle.sim.house.furnishings import draw_furnishings
+from trundle.sim.house.names import house_names
+from trundle.sim.house.walker import Walker
 from trundle.sim.modelled import CREATES, check_modelled
 from trundle.sim.stock import stock
 from trundle.sim.unit import Unit, draw_unit
@@ -75,16 +80,20 @@ class World:
         start: Pose | None = None,
         unit: Unit | None = None,
         wiring: Wiring | None = None,
+        house: Iterable[str] = (),
     ) -> None:
         self.description = robot = description or stock()
         check_modelled(robot)
         self.seed, self.footprint = seed, Footprint(robot)
         self.start = start or _start_in(room, seed, self.footprint)
-        self.unit = unit or draw_unit(seed, 1, robot)
+        self.house = house_names(house)
+        self.unit = with_flaws(unit or draw_unit(seed, 1, robot), self.house, seed, robot)
         self.wiring = wiring_of(robot, wiring)
         self.now_us = 0
         self.create = self._make_create(room) if robot.drive.motor in CREATES else None
         self.body: Body = self.create.body if self.create else self.make_body(room)
+        self.body.furnish(draw_furnishings(self.house, seed, room, self.start, self.footprint))
+        self.walker = Walker(self.body, seed) if "walker" in self.house else None
         self.rangers = [Ranger(i, self.body, seed) for i in range(len(robot.infrared))]
         self.sonars = [Sonar(self.body, seed, i) for i in range(len(robot.sonars))]
         self.lidar: Lidar | None = None
@@ -139,6 +148,11 @@ class World:
         return self.body.room
 
     @property
+    def bounded_room(self) -> Room:
+        """The room as the body meets it when nobody stands in it. Scores are of its floor."""
+        return self.body.furnishings.solid(self.room)
+
+    @property
     def pose(self) -> Pose:
         return self.body.pose_at(self.now_us)
 
@@ -171,6 +185,8 @@ class World:
             body.step()
             if self._each_frame:
                 self._each_frame()
+            if self.walker:
+                self.walker.attend()
         if t_us > self.now_us:
             self.now_us = t_us
 

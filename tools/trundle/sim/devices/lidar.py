@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
-from trundle.sim.worlds.fan import Fan, Floats
+from trundle.sim.house.furnishings import DARK_LIDAR_MM
+from trundle.sim.worlds.fan import NOTHING_MM, Fan, Floats
 
 SAMPLE_US = 500
 NEAR_MM, FAR_MM = 150.0, 6000.0
@@ -55,14 +56,14 @@ class Lidar:
         self._body, self._rng = body, stream(seed, "lidar")
         mount = body.description.lidar
         assert mount
-        self._mount = mount
+        self._mount = body.unit.lidar_mount.applied_to(mount)
         self._motor_us = 0 if mount.motor is None else None  # with no pin, it always spins
         self._scan_us: int | None = None  # the time of the next sample
         self._deaf_until_us = self._busy_until_us = 0
         self._heard = bytearray()
         self._replies = bytearray()
         self._nodes = bytearray()
-        self._fan = Fan(body.room)
+        self._fan = Fan(body.seen)
         self._turned = self._rng.uniform(0, 1, 1)  # at each sample of the block; clockwise turns
         self._blank: NDArray[np.int64] = np.zeros(0, np.int64)
         self._used = 0  # of the block's samples
@@ -141,8 +142,8 @@ class Lidar:
         unit, body = self.unit, self._body
         if self._used + count > len(self._blank):
             self._draw_block(first_us)
-        if self._fan.room is not body.room:
-            self._fan = Fan(body.room)
+        if self._fan.room is not body.seen:
+            self._fan = Fan(body.seen)
         these = slice(self._used, self._used + count)
         self._used += count
         ends = np.array((body.pose_at(first_us), body.pose_at(first_us + count * SAMPLE_US)))
@@ -165,10 +166,17 @@ class Lidar:
         if mount.aim_deg:
             heading = heading + math.radians(mount.aim_deg)
         if mount.upside_down == self._body.wiring.lidar_turned_over:
-            return self._fan.cast(x, y, heading + bearings)
+            return self._see(x, y, heading + bearings)
         # Seen from above it turns the other way, and a fan must run clockwise.
-        true_mm, facing = self._fan.cast(x[::-1], y[::-1], (heading - bearings)[::-1])
+        true_mm, facing = self._see(x[::-1], y[::-1], (heading - bearings)[::-1])
         return true_mm[::-1], facing[::-1]
+
+    def _see(self, x: Floats, y: Floats, angles: Floats) -> tuple[Floats, Floats]:
+        mm, facing = self._fan.cast(x, y, angles)
+        if dark := self._body.furnishings.dark:
+            dx, dy = np.cos(angles), np.sin(angles)
+            mm[(mm > DARK_LIDAR_MM) & dark.holds(x + mm * dx, y + mm * dy, dx, dy)] = NOTHING_MM
+        return mm, facing
 
     def _draw_block(self, first_us: int) -> None:
         """Works out all that does not depend on the room, for the next samples."""

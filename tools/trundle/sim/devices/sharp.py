@@ -1,15 +1,45 @@
-"""The typical curve and pace of each Sharp IR ranger."""
+"""The typical curve and pace of each Sharp IR ranger, and how a real one departs from them."""
 
 import bisect
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+_RIPPLE_MIDDLE_MM = 300.0
+
 
 class Sharp(NamedTuple):
     volts: Callable[[float], float]  # for a distance in mm
     reach_mm: float  # past this, nothing changes
     period_us: float
+
+
+class Ripple(NamedTuple):
+    """A smooth error of distance, which calibration leaves."""
+
+    share: float
+    wavelength_mm: float  # at _RIPPLE_MIDDLE_MM
+    evenness: float  # 1: the waves are even in distance; near 0: in its logarithm
+    phase_rad: float
+
+    def applied_to(self, mm: float) -> float:
+        stretched_mm = _RIPPLE_MIDDLE_MM * (mm / _RIPPLE_MIDDLE_MM) ** self.evenness / self.evenness
+        angle = math.tau * stretched_mm / self.wavelength_mm + self.phase_rad
+        return mm * (1 + self.share * math.sin(angle))
+
+
+class Spot(NamedTuple):
+    """A beam that has a width."""
+
+    falloff: float  # each part of the spot counts as its distance to the power of minus this
+    graze_rad: float  # from square: beyond it, half of the readings are lost
+    width_rad: float = math.radians(3)
+
+    def mix(self, distances_mm: list[float]) -> float:
+        """The ranger finds the middle of the light, whose place goes with 1/distance."""
+        nearnesses = [1 / max(mm, 1.0) for mm in distances_mm]
+        weights = [nearness**self.falloff for nearness in nearnesses]
+        return sum(weights) / sum(w * nearness for w, nearness in zip(weights, nearnesses))
 
 
 def _curve(volts_by_cm: dict[float, float]) -> Callable[[float], float]:

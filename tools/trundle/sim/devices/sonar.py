@@ -4,11 +4,12 @@ import math
 from collections import deque
 
 import numpy as np
+import shapely
 
 from trundle.moves import keep_released_names
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
-from trundle.sim.worlds.room import Edge, Room
+from trundle.sim.worlds.room import Edge, Room, Shape
 
 NEAREST_MM = 20.0
 REACH_MM = 4000.0
@@ -21,9 +22,18 @@ _SCANNING_SLANT_RAD = math.radians(35)
 
 
 def echo_mm(
-    room: Room, x: float, y: float, aim: float, cone: float, grace: float = _GRACE_RAD
+    room: Room,
+    x: float,
+    y: float,
+    aim: float,
+    cone: float,
+    grace: float = _GRACE_RAD,
+    silent: Shape | None = None,
 ) -> float | None:
-    """The distance of the nearest corner, post or square-enough wall in sight within the cone."""
+    """The distance of the nearest corner, post or square-enough wall in sight within the cone.
+
+    Nothing inside `silent` echoes, though it still hides what is behind it.
+    """
     dx, dy = math.cos(aim), math.sin(aim)
     in_cone, square_enough = math.cos(cone), math.cos(cone + grace)
     echoes = []  # distance, direction
@@ -56,6 +66,10 @@ def echo_mm(
     for distance, direction in sorted(echoes):
         if distance > REACH_MM:
             break
+        if silent and shapely.contains_xy(
+            silent, x + distance * math.cos(direction), y + distance * math.sin(direction)
+        ):
+            continue
         if room.ray(x, y, direction, distance) > distance - 0.5:
             return distance
     return None
@@ -82,6 +96,8 @@ class Sonar:
         self._body = body
         self._rng = stream(seed, f"sonar{index or ''}")
         self._mount, turret = body.description.sonars[index], body.description.turret
+        if index < len(body.unit.sonar_mounts):
+            self._mount = body.unit.sonar_mounts[index].applied_to(self._mount)
         self._scanning = bool(self._mount.on_turret and turret and turret.gearing != 1)
         self._raised_us: int | None = None
         self._rise_us = self._fall_us = 0
@@ -104,9 +120,10 @@ class Sonar:
         x, y = x + mount.x_mm * cos - mount.y_mm * sin, y + mount.x_mm * sin + mount.y_mm * cos
         aim = heading + math.radians(mount.aim_deg)
         aim += body.turret_at(now_us) if mount.on_turret else 0.0
+        silent = body.furnishings.silent
         if not self._scanning:
-            return echo_mm(body.room, x, y, aim, cone)
-        mm = echo_mm(body.room, x, y, aim, cone, _SCANNING_SLANT_RAD - cone)
+            return echo_mm(body.seen, x, y, aim, cone, silent=silent)
+        mm = echo_mm(body.seen, x, y, aim, cone, _SCANNING_SLANT_RAD - cone, silent)
         return mm if mm is not None and mm <= _SCANNING_REACH_MM else None
 
     def pulse_us(self, mm: float) -> int:

@@ -4,7 +4,7 @@ import math
 
 from trundle.sim.unit import Unit
 
-TURRET_DEG_S = 300.0
+TURRET_DEG_S = Unit.turret_deg_s
 _LEAST_PULSE_US, _HALF_TURN_US = 544, 1856
 # The servo's angle when the turret points ahead, and at its two stops.
 _DIRECT_DEG, _GEARED_DEG = (73.0, 9.0, 167.0), (88.0, 8.0, 168.0)
@@ -26,7 +26,7 @@ class Turret:
         asked_deg += (asked_deg - self._ahead_deg) * beyond
         goal_deg = min(max(asked_deg, self._least_deg), self._most_deg)
         if goal_deg != self._servo_deg:
-            most, play = TURRET_DEG_S / self._gearing * seconds, self._unit.backlash_deg
+            most, play = self._unit.turret_deg_s / self._gearing * seconds, self._unit.backlash_deg
             servo = min(max(goal_deg, self._servo_deg - most), self._servo_deg + most)
             self._servo_deg = servo
             self._horn_deg = min(max(self._horn_deg, servo - play), servo + play)

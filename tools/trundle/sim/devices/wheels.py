@@ -13,6 +13,7 @@ FRAME_S = FRAME_US / 1e6
 CURVE_TOP_MM_S = 286  # of `rim_speed_mm_s`, which is scaled to each robot's top speed
 NEUTRAL_US = 1500
 _AT_REST_MM_S = 0.5
+_STICKS_MM_S = 3.0  # static friction holds a wheel that is slower than this
 _SLIP_KEPT = math.exp(-FRAME_S / 0.5)
 _SLIP_FRESH = math.sqrt(1 - _SLIP_KEPT**2)
 
@@ -42,6 +43,7 @@ class Wheels(ABC):
         self._slips = [unit.slip_rms * self._normal() for _ in range(WHEELS)]
         self._kept = [math.exp(-FRAME_S / lag) for lag in unit.lags_s[:count]]
         self._targets_mm_s = [0.0] * count
+        self._too_weak = [False] * count  # to start the wheel from rest
 
     def latch(self, pulses_us: list[float]) -> None:
         """0 is no pulses."""
@@ -50,6 +52,7 @@ class Wheels(ABC):
             offset_us = pulse_us - NEUTRAL_US if pulse_us else 0.0
             speed = rim_speed_mm_s(offset_us, unit.dead_bands_us[i])
             self._targets_mm_s[i] = speed * signs[i] * unit.wheel_gains[i]
+            self._too_weak[i] = 0 < abs(offset_us) - unit.dead_bands_us[i] < unit.stictions_us[i]
             total += abs(speed)
         self.load = min(total / (len(pulses_us) * CURVE_TOP_MM_S), 1.0)
 
@@ -72,6 +75,8 @@ class Wheels(ABC):
         spun = []
         for i, kept in enumerate(self._kept):
             target = 0.0 if i == self.dead else self._targets_mm_s[i] * supply
+            if self._too_weak[i] and rims[i] * math.copysign(1, target) < _STICKS_MM_S:
+                target = 0.0
             short = rims[i] - target
             rims[i] = target + short * kept
             slips[i] = slips[i] * _SLIP_KEPT + fresh * normal()

@@ -17,7 +17,9 @@ from trundle.sim.pictures.style import (
     SWEPT,
     TRUE_PATH,
     draw_body,
+    draw_house,
     label_in_metres,
+    place_name,
 )
 from trundle.sim.record import Record
 from trundle.sim.scores.errors import to_room
@@ -34,6 +36,7 @@ def draw(record: Record, transcript: Transcript, sweep: Sweep, result: Result) -
     figure = Figure((width, height), dpi=110, facecolor="white")
     axes = figure.add_axes((0.6 / width, 0.85 / height, 1 - 0.8 / width, 1 - 1.6 / height))
     _draw_truth(axes, record, sweep)
+    house_keys = draw_house(axes, record.world, record.start_us)
     _draw_belief(axes, record.origin, transcript)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", facecolor=SOLID)
     label_in_metres(axes)
@@ -47,6 +50,7 @@ def draw(record: Record, transcript: Transcript, sweep: Sweep, result: Result) -
         Line2D([], [], color=START, label="start"),
         Line2D([], [], color="black", label="end"),
         Line2D([], [], color=CONTACT, label="contact"),
+        *house_keys,
     ]
     figure.legend(handles=keys, loc="lower center", ncols=8, frameon=False, fontsize=8.5)
     return figure
@@ -59,8 +63,10 @@ def _title(record: Record, result: Result) -> str:
     if result["pose_error"] is not None:
         second.append(f"pose error {result['pose_error'] * 1000:.0f} mm")
     second.append(f"least gap {result['least_gap'] * 1000:.0f} mm")
+    if result["contacts"]:
+        second.append(f"longest push {result['longest_push']:.1f} s")
     return (
-        f"{record.world.description.name} in {record.world.room.name}, "
+        f"{record.world.description.name} in {place_name(record.world)}, "
         f"seed {result['seed']}: covered {result['coverage']:.1%} in "
         f"{result['seconds']:.0f} s, contacts {result['contacts']}, {ending(result)}\n"
         + ", ".join(second)

@@ -8,7 +8,17 @@ import shapely
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from trundle.sim.pictures.style import BELIEVED, CONTACT, MAPPED, SOLID, START, TRUE_PATH, draw_body
+from trundle.sim.pictures.style import (
+    BELIEVED,
+    CONTACT,
+    MAPPED,
+    SOLID,
+    START,
+    TRUE_PATH,
+    draw_body,
+    draw_house,
+    place_name,
+)
 from trundle.sim.record import Record
 from trundle.sim.transcript import Transcript
 
@@ -21,6 +31,7 @@ def draw(record: Record, transcript: Transcript, goal: tuple[int, int], title: s
         for index, ring in enumerate(shapely.get_rings(part)):
             corners = shapely.get_coordinates(ring).T / 1000
             axes.fill(*corners, facecolor=SOLID if index else "white", edgecolor="#40444c")
+    draw_house(axes, record.world, record.start_us)
     path = np.array(record.path())[:, :2] / 1000
     looks = [body.pose_at(line.t_us)[:2] for line in transcript.states if line.text == "LOCALISE"]
     axes.plot(*_first(record, "particles").T, ".", color=MAPPED, label="first particles", zorder=5)
@@ -32,7 +43,9 @@ def draw(record: Record, transcript: Transcript, goal: tuple[int, int], title: s
     draw_body(axes, body, body.pose_at(record.end_us), record.end_us, "black")
     for _, (x, y, _) in body.contacts[:20]:
         axes.plot(x / 1000, y / 1000, "x", color=CONTACT, markersize=12)
-    figure.suptitle(textwrap.fill(f"{body.room.name}, {title}", 80), fontsize=11, parse_math=False)
+    figure.suptitle(
+        textwrap.fill(f"{place_name(record.world)}, {title}", 80), fontsize=11, parse_math=False
+    )
     figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize=9)
     return figure
 

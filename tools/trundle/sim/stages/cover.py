@@ -1,5 +1,6 @@
 """Scores a run by the floor that it swept, and by its map."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -41,7 +42,7 @@ class Cover(Stage):
         return min(float(120 + 6 * room.floor.area / best_mm2_s(robot or stock())), 7200.0)
 
     def score(self, record: Record, transcript: Transcript) -> Scores:
-        sweep = Sweep(record.world.room, record.path(), record.world.footprint)
+        sweep = Sweep(record.world.bounded_room, record.path(), record.world.footprint)
 
         def draw(result: Result) -> "Figure":
             from trundle.sim.pictures import cover as picture
@@ -57,7 +58,7 @@ class Cover(Stage):
         ]
         if result["contacts"]:
             first = f"{result['contact_seconds']:.1f} s in {result['contact_state']}"
-            parts[-1] += f" (first at {first})"
+            parts[-1] += f" (first at {first}, longest push {result['longest_push']:.1f} s)"
         if result["claimed"] is not None:
             parts.append(f"claimed {result['claimed']:.1%}")
         if result["pose_error"] is not None:
@@ -77,6 +78,9 @@ class Cover(Stage):
             ("claimed - true, points", claims, 100),
             ("time, s", column(results, "seconds"), 1),
             ("time / limit", ratio("seconds", "limit_seconds"), 1),
+            ("efficiency, %", column(results, "efficiency"), 100),
+            ("contacts", column(results, "contacts"), 1),
+            ("longest push, s", column(results, "longest_push"), 1),
             ("least gap, mm", column(results, "least_gap"), 1000),
             ("pose error, mm", column(results, "pose_error"), 1000),
             ("post error, mm", column(results, "post_error"), 1000),
@@ -99,11 +103,16 @@ def _keys(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
     world, origin, start_us = record.world, record.origin, record.start_us
     room, body, snapshot = world.room, world.body, transcript.map
     said = pairs(record.ending or "")
+    bounded = world.bounded_room
+    covered_mm2 = sweep.coverage * bounded.floor.area
+    driven_mm = sum(math.dist(a[:2], b[:2]) for a, b in itertools.pairwise(record.path()))
+    passed_mm2 = driven_mm * world.description.body.width_mm
     contact_us = body.contacts[0][0] if body.contacts else None
     return {
         "coverage": sweep.coverage,
-        "ceiling": ceiling(room, origin, footprint=world.footprint),
-        "limit_seconds": sweep.coverage * room.floor.area / best_mm2_s(world.description),
+        "ceiling": ceiling(bounded, origin, footprint=world.footprint),
+        "limit_seconds": covered_mm2 / best_mm2_s(world.description),
+        "efficiency": covered_mm2 / passed_mm2 if passed_mm2 else None,
         "claimed": _claimed(said, transcript),
         "pose_error": score.pose_error(transcript.poses, origin, record.pose_after),
         "post_error": score.post_error(room, snapshot, origin),

@@ -35,7 +35,8 @@ class Goto(Stage):
         answer = send_chart(make_chart(world.room), session.ask)
         if not answer.startswith("ok"):
             raise TrundleError(f"the robot did not take the map: {answer}")
-        x_mm, y_mm = draw_goal(world.room, world.start, stream(world.seed, "goal"), world.footprint)
+        rng = stream(world.seed, "goal")
+        x_mm, y_mm = draw_goal(world.bounded_room, world.start, rng, world.footprint)
         return f"x_mm={x_mm}", f"y_mm={y_mm}"
 
     def timeout_s(self, room: Room) -> float:

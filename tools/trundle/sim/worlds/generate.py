@@ -1,5 +1,7 @@
 """The named rooms. Each seed draws its own."""
 
+import cmath
+import itertools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -50,7 +52,36 @@ def _furnished(rng: Generator) -> Room:
         box = shapely.box(x, y, x + rng.uniform(300, 700), y + rng.uniform(300, 500))
         box = affinity.rotate(box, rng.uniform(0, 180))
         if floor.contains(box):
-            return _with_posts(rng, floor.difference(box), 4, (50, 120))
+            room = _with_posts(rng, floor.difference(box), 4, (50, 120))
+            room.sofa = sofa
+            return room
+
+
+def _dining(rng: Generator) -> Room:
+    """A table and two chairs, of which the robot meets only the legs."""
+    width, depth = rng.uniform(2650, 2950), rng.uniform(2200, 2400)
+    outline = shapely.box(0, 0, width, depth)
+    while True:
+        middle = complex(width / 2 + rng.uniform(-400, 400), depth / 2 + rng.uniform(-300, 300))
+        along = cmath.rect(1, rng.choice((0, rng.uniform(0, math.pi))))
+        legs = _legs(middle, along, 1100, 700, 22)
+        seats = rng.permutation([350j, -350j, rng.choice((550, -550))])[:2]
+        for seat in seats.tolist():
+            out = seat / abs(seat)  # from pushed under the table to pulled clear of it
+            place = seat + out * complex(rng.uniform(-50, 350), rng.uniform(-150, 150))
+            askew = cmath.rect(1, rng.uniform(-0.4, 0.4))
+            legs += _legs(middle + place * along, along * askew, 400, 400, 12.5)
+        inside = all(outline.contains(shapely.Point(leg[:2]).buffer(leg.radius)) for leg in legs)
+        pairs = itertools.combinations(legs, 2)
+        if inside and all(math.dist(a[:2], b[:2]) > a.radius + b.radius for a, b in pairs):
+            return Room("", outline, legs)
+
+
+def _legs(
+    middle: complex, along: complex, length: float, width: float, radius: float
+) -> list[Post]:
+    corners = (complex(x * length, y * width) / 2 for x in (-1, 1) for y in (-1, 1))
+    return [Post(at.real, at.imag, radius) for at in (middle + c * along for c in corners)]
 
 
 def _ragged(rng: Generator) -> Room:
@@ -144,6 +175,7 @@ WORLDS: dict[str, Callable[..., Room]] = {
     "ell": _ell,
     "skew": _skew,
     "furnished": _furnished,
+    "dining": _dining,
     "ragged": _ragged,
     "hall": _hall,
     "barn": _barn,

@@ -1,5 +1,6 @@
 """A room's shape, and the questions that sensors and the body ask of it. Millimetres, radians."""
 
+import copy
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -58,6 +59,7 @@ class Room:
         self.start_zone = outline if start_zone is None else start_zone
         self.outline = outline
         self.pixel_mm = 0.0  # of the picture that it was made from, if any
+        self.sofa: Shape | None = None  # the part of the outline's edge that is upholstered
         self.posts = list(posts)
         self.edges: list[Edge] = []
         for part in shapely.get_parts(outline):
@@ -65,8 +67,7 @@ class Room:
                 for (x0, y0), (x1, y1) in itertools.pairwise(ring.coords):
                     if length := math.hypot(x1 - x0, y1 - y0):
                         self.edges.append((x0, y0, (x1 - x0) / length, (y1 - y0) / length, length))
-        discs = [shapely.Point(x, y).buffer(radius, 32) for x, y, radius in self.posts]
-        self.floor = outline.difference(shapely.union_all(discs)) if discs else outline
+        self.floor = _without(outline, self.posts)
         self.bounds: tuple[float, float, float, float] = outline.bounds
         self.is_simple = len(self.edges) <= _FEW_EDGES
         self.edge_table = np.array(self.edges).T
@@ -75,6 +76,14 @@ class Room:
         self._tree = shapely.STRtree(shapely.linestrings(ends.reshape(-1, 2, 2)))
         self._crossing: dict[tuple[int, int], list[Edge]] = {}
         self._near: dict[float, dict[tuple[int, int], list[Edge]]] = {}  # by turning radius
+
+    def with_posts(self, posts: Sequence[Post]) -> "Room":
+        """The same room, with these standing in it too."""
+        if not posts:
+            return self
+        room = copy.copy(self)
+        room.posts, room.floor = [*self.posts, *posts], _without(self.floor, posts)
+        return room
 
     def animate(self, world: Occupant) -> Callable[[], None] | None:
         """What to call after each of the body's frames, if something in the room moves."""
@@ -134,6 +143,11 @@ class Room:
             box = shapely.box(x - margin, y - margin, x + size, y + size)
             edges = cache[column, row] = [self.edges[i] for i in sorted(self._tree.query(box))]
         return edges
+
+
+def _without(floor: Shape, posts: Sequence[Post]) -> Shape:
+    discs = [shapely.Point(x, y).buffer(radius, 32) for x, y, radius in posts]
+    return floor.difference(shapely.union_all(discs)) if discs else floor
 
 
 def _first_hit(

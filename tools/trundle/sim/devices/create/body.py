@@ -92,7 +92,8 @@ class CreateBody(Body):
         self._heights = self._ground(pose, self._supports)
 
     def refurnish(self, room: Room) -> None:
-        self.room, self._clear_mm = room, 0.0
+        super().refurnish(room)
+        self._clear_mm = 0.0
 
     def step(self) -> None:
         self.felt, self._rolled_before = self._coming, self._rolled
@@ -115,6 +116,8 @@ class CreateBody(Body):
             end = self._settle(end, (end[0] + dx, end[1] + dy, end[2]))
         if self.lifted or self.falls:
             self._coming = Felt(drops=7, cliffs=(True,) * 4)
+        if not (self._touching and powered):
+            self._pushing_since_us = None
         self.trail.append(end)
         self.until_us += FRAME_US
 
@@ -130,11 +133,13 @@ class CreateBody(Body):
         )
         rise = self._plane[1]
         way = ((left + right) / 2 - 0.1 * rise * abs(left + right) / 2) / math.hypot(1, rise)
-        turn = (right - left) / self.track_mm
+        way, _, turn = self._grip(way, 0.0, (right - left) / self.track_mm)
         middle = heading + turn / 2
         wanted = x + way * math.cos(middle), y + way * math.sin(middle), heading + turn
         end = start if self.lifted or self.falls else self._settle(start, wanted)
         moved = math.dist(start[:2], end[:2])
+        if self._touching and end[:2] != wanted[:2]:
+            self._push()
         self.rolling_forward = way > 0 and moved > 0.5
         held = moved < abs(way) / 3 or self.stalled
         self._held_frames = self._held_frames + 1 if held and self.powered else 0
@@ -171,15 +176,15 @@ class CreateBody(Body):
 
     def _keep_off_walls(self, start: Pose, end: Pose) -> tuple[Pose, Point | None]:
         x, y, heading = end
-        away, at = _nearest(self.room, x, y)
+        away, at = _nearest(self.solid, x, y)
         if away < self._radius_mm:
             depth = self._radius_mm - away
             x, y = x + (x - at[0]) / away * depth, y + (y - at[1]) / away * depth
-            away, at = _nearest(self.room, x, y)
+            away, at = _nearest(self.solid, x, y)
             # Friction holds a body that meets the wall within 45° of square.
             if depth > 0.7 * math.dist(start[:2], end[:2]) or away < self._radius_mm - 0.1:
                 x, y = start[:2]
-                away, at = _nearest(self.room, x, y)
+                away, at = _nearest(self.solid, x, y)
         self._clear_mm = away - self._radius_mm
         return (x, y, heading), at if self._clear_mm < _LIGHT_MM else None
 
