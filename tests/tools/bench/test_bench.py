@@ -1,9 +1,10 @@
 import json
+from functools import partial
 
 import pytest
 from PIL import Image
 
-from trundle.bench import failsafes, rooms
+from trundle.bench import failsafes, goto, rooms
 from trundle.bench.figure import Figure, percentile
 from trundle.bench.heap import import_order
 from trundle.bench.options import Options
@@ -24,7 +25,11 @@ PERFECT = {
     "post_error": 0.01,
     "side_error": 0.01,
     "motors_off_seconds": 0.03,
+    "longest_push": 0,
+    "efficiency": 0.6,
+    "goal_error": 0.02,
 }
+HOUSE = partial(rooms.lived_in, "house")
 
 
 def bench(capsys, arguments):
@@ -54,6 +59,15 @@ def missed(monkeypatch, suite, spoilt_runs, **spoilt):
         (rooms.course, 49, {"post_error": None}, None),
         (rooms.course, 51, {"post_error": None}, "worst post"),
         (rooms.course, 51, {"claimed": 0.89}, "claimed"),
+        (HOUSE, 5, {"end": "fault", "fault": "stalled"}, None),
+        (HOUSE, 6, {"end": "fault", "fault": "stalled"}, "finish well"),
+        (HOUSE, 1, {"end": "timeout"}, "timed out"),
+        (HOUSE, 1, {"longest_push": 2.6}, "longest push"),
+        (HOUSE, 6, {"claimed": 0.8}, "10 points"),
+        (HOUSE, 51, {"contacts": 2}, "median contacts"),
+        (rooms.hall, 51, {"seconds": 81}, "physical limit"),
+        (goto.house, 10, {"goal_error": 0.1}, None),
+        (goto.house, 1, {"goal_error": 0.16}, "150 mm"),
         (rooms.worn, 51, {"seconds": 121}, "median time"),
         (rooms.awkward, 1, {"end": "fault", "fault": "stalled"}, None),
         (rooms.awkward, 1, {"end": "fault", "fault": "exception"}, "named fault"),

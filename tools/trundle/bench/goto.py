@@ -7,11 +7,12 @@ import shapely
 
 from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
+from trundle.bench.finishing import LONGEST_PUSH_S
 from trundle.bench.options import Options
 from trundle.errors import TrundleError
 from trundle.sim.faults import Fault
+from trundle.sim.house.names import ALL
 from trundle.sim.run import Plan, Result
-from trundle.sim.session import open_session
 from trundle.sim.stages import stage_for
 from trundle.sim.transcript import Transcript, pairs, word
 from trundle.sim.worlds.room import Room
@@ -25,6 +26,31 @@ def arenas(options: Options) -> Iterator[Report]:
     for board in BOARDS:
         figures = _figures(options, Plan("goto", "arena", board), seeds, targets=True)
         yield Report("goto", f"goto on {board} in arena, {options.describe(seeds)}", figures)
+
+
+def house(options: Options) -> Iterator[Report]:
+    seeds = options.seeds(50)
+    for board in (*BOARDS, "pico_lidar"):
+        results = [
+            run.result
+            for run in options.simulate(Plan("goto", "arena", board, house=(ALL,)), seeds)
+        ]
+        errors = [result["goal_error"] for result in results if result["end"] == "done"]
+        arrived = sum(error <= 0.08 for error in errors) / len(results)
+        figures = [
+            Figure("runs done within 80 mm of the goal", arrived, "%", least=0.9),
+            Figure("runs done over 150 mm away", sum(error > 0.15 for error in errors), most=0),
+            Figure("runs with a contact", sum(result["contacts"] > 0 for result in results)),
+            Figure(
+                "longest push", max(r["longest_push"] for r in results), "s", most=LONGEST_PUSH_S
+            ),
+            Figure(
+                "median distance from the goal", percentile(r["goal_error"] for r in results), "mm"
+            ),
+            Figure("median time", percentile(result["seconds"] for result in results), "s"),
+        ]
+        method = f"goto on {board} in arena with --house, {options.describe(seeds)}"
+        yield Report("goto_house", method, figures)
 
 
 def upsets(options: Options) -> Iterator[Report]:
@@ -72,7 +98,7 @@ def warren() -> Room:
 
 
 def on_chip(plan: Plan, seed: int, functions: int, what: str) -> Report:
-    with open_session(plan.world, seed, image=plan.built_image(), chip=plan.chip) as session:
+    with plan.open(seed) as session:
         record, measured = profile.profiled(session, plan)
     if word(record.ending or "") == "error":
         raise TrundleError(f"the robot refused to start: {record.ending}")
@@ -95,9 +121,7 @@ def on_chip(plan: Plan, seed: int, functions: int, what: str) -> Report:
             "s",
             most=1,
         ),
-        Figure("busy share of the CPU", extras["cpu"], "%"),
-        Figure("longest time between motor updates", extras["worst_tick"], "ms", most=0.04),
-        Figure("least free heap, garbage counted as used", extras["min_free_heap"], "kB"),
+        *profile.budget([extras]),
     ]
     if not plan.timeout_s:
         error = scores["goal_error"] if word(record.ending or "") == "done" else None

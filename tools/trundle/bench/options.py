@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from trundle.sim.batch import simulate_many
+from trundle.sim.contact import Contact
 from trundle.sim.run import Plan, Run
 from trundle.sim.worlds.room import Room
 
@@ -27,6 +28,7 @@ class Options:
     progress: Callable[[int, int], None] = lambda finished, total: None
     robots: int | None = None  # how many to draw
     out: Path | None = None  # where to keep their descriptions
+    contact: Contact | None = None  # in place of the usual kind, in `simulate`
 
     def seeds(self, usual_runs: int) -> range:
         return range(self.seed, self.seed + (self.runs or usual_runs))
@@ -34,6 +36,8 @@ class Options:
     def simulate(self, plan: Plan, seeds: Sequence[int]) -> list[Run]:
         if self.seconds:
             plan = dataclasses.replace(plan, timeout_s=self.seconds)
+        if self.contact:
+            plan = dataclasses.replace(plan, contact=self.contact)
         runs = []
         for run in simulate_many(plan, seeds, self.jobs):
             runs.append(run)
@@ -44,4 +48,6 @@ class Options:
         text = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
         if seeds[0] < HELD_OUT_SEED:
             text += " (not held out)"
+        if self.contact:
+            text += f", {self.contact}"
         return text + (f", cut short at {self.seconds:g} s" if self.seconds else "")

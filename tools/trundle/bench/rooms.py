@@ -6,8 +6,10 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 from trundle.bench.figure import Figure, Report, percentile
+from trundle.bench.finishing import Finishing
 from trundle.bench.options import Options
 from trundle.sim.faults import Fault
+from trundle.sim.house.names import ALL, in_short
 from trundle.sim.run import Plan, Result, Run, simulate
 from trundle.sim.worlds.room import Room
 
@@ -18,6 +20,21 @@ AWKWARD = {
     },
     "appear": Plan(faults=(Fault("appear", 15),)),
     "push": Plan(faults=(Fault("push", 15),)),
+}
+# For each suite: its plan, its usual number of runs, and its targets.
+LIVED_IN = {
+    "house": (Plan(house=(ALL,)), 200, Finishing(0.95, 0.90, seconds=150, contacts=1)),
+    "low": (Plan(house=("low",)), 50, Finishing(0.95, 0.90, seconds=150)),
+    "walker": (Plan(house=("walker",)), 50, Finishing(0.95, 0.90, seconds=150)),
+    "dining": (Plan(world="dining"), 50, Finishing(0.90, 0.90, times_limit=3)),
+    "furnished_house": (
+        Plan(world="furnished", house=(ALL,)),
+        30,
+        Finishing(0.90, 0.90, times_limit=3.5),
+    ),
+    "hall": (Plan(world="hall"), 20, Finishing(1, 0.95, times_limit=2)),
+    "lidar_house": (Plan(world="dining", board="pico_lidar", house=(ALL,)), 30, Finishing(0.95)),
+    "lidar_course": (Plan(board="pico_lidar"), 30, Finishing(trapped=0)),
 }
 # The robot's last line names these, but it did not choose to stop.
 _BREAKDOWNS = ("crash", "reset", "refused", "exception", "memory", "watchdog")
@@ -72,19 +89,18 @@ def shaped(world: str, options: Options) -> Iterator[Report]:
     yield _score(world, options, Plan(world=world), 100, figures)
 
 
-def hall(options: Options) -> Iterator[Report]:
-    def figures(results: Sequence[Result]) -> list[Figure]:
-        return _against_limits(results, None, None) + _mishaps(results, None)
+def lived_in(suite: str, options: Options) -> Iterator[Report]:
+    plan, runs, targets = LIVED_IN[suite]
+    yield _score(suite, options, plan, runs, targets.figures)
 
-    yield _score("hall", options, Plan(world="hall"), 10, figures)
+
+def hall(options: Options) -> Iterator[Report]:
+    return lived_in("hall", options)
 
 
 def homes(options: Options) -> Iterator[Report]:
-    def figures(results: Sequence[Result]) -> list[Figure]:
-        return _against_limits(results, 0.90, None) + _mishaps(results, 0)
-
     for room in options.homes:
-        yield _score("homes", options, Plan(world=room), 5, figures)
+        yield _score("homes", options, Plan(world=room), 10, Finishing(0.90, 0.90).figures)
 
 
 def bounce(options: Options) -> Iterator[Report]:
@@ -150,10 +166,12 @@ def _score(
     seeds = options.seeds(usual_runs)
     runs: list[Run] = options.simulate(plan, seeds)
     world = plan.world.name if isinstance(plan.world, Room) else plan.world
+    if plan.house:
+        world += f" with --house={in_short(plan.house)}"
     robot = "worn" if plan.worn else "calibrated"
     method = (
-        f"{plan.mission} in {world}, {options.describe(seeds)}, each with a new {robot} robot; "
-        "scored from the simulator's ground truth"
+        f"{plan.mission} in {world}, {options.describe(seeds)}, "
+        f"each with a new {robot} {plan.board}; scored from the simulator's ground truth"
     )
     curves = [run.coverage_by_second for run in runs]
     return Report(suite, method, figures([run.result for run in runs]), coverage_by_second=curves)

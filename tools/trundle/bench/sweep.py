@@ -87,6 +87,8 @@ def _heading(plan: Plan, sweep: Sweep) -> dict[str, object]:
         "build": plan.built_image().build,
         "other settings": list(plan.settings),
         "time limit": plan.timeout_s,
+        **({"house": list(plan.house)} if plan.house else {}),
+        **({"contact": str(plan.contact)} if plan.contact else {}),
     }
 
 
@@ -94,7 +96,7 @@ def _open_journal(path: Path, heading: dict[str, object]) -> dict[tuple[str, int
     raw = path.read_bytes() if path.exists() else b""
     first, *rows = list(_objects(decode(raw))) or [{}]
     if raw.strip() and first != heading:
-        differing = ", ".join(key for key in heading if first.get(key) != heading[key])
+        differing = ", ".join(key for key in heading | first if first.get(key) != heading.get(key))
         raise BadInput(f"{path} holds a sweep with another {differing}; choose another --out")
     rows = [row for row in rows if {"seed", "end", "seconds"} <= set(row.get("result") or ())]
     # Written afresh, so that a line that was cut short cannot spoil the next.

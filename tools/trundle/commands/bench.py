@@ -29,6 +29,9 @@ from trundle.errors import BadInput
 from trundle.logbook.start import start_command
 from trundle.notes import show_progress, warn
 from trundle.sim.chip.uf2 import read_uf2
+from trundle.sim.contact import Contact
+from trundle.sim.house.names import in_short
+from trundle.sim.house.option import HouseCommand, house_options
 from trundle.sim.interpreter import warn_of_fallback
 from trundle.sim.run import Plan
 from trundle.sim.stages import stage_for
@@ -41,7 +44,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     **{world: partial(rooms.shaped, world) for world in ("ell", "skew", "furnished")},
     "robots": robots.robots,
     "bounce": rooms.bounce,
-    "hall": rooms.hall,
+    **{suite: partial(rooms.lived_in, suite) for suite in rooms.LIVED_IN},
     "homes": rooms.homes,
     "awkward": rooms.awkward,
     "failsafes": failsafes.failsafes,
@@ -50,6 +53,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "explore_chip": explore.explore_chip,
     "slam": slam.slam,
     "goto": goto.arenas,
+    "goto_house": goto.house,
     "goto_upsets": goto.upsets,
     "goto_homes": goto.homes,
     "goto_chip": goto.chip,
@@ -74,7 +78,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _OUT = click.Path(file_okay=False, path_type=Path)
 
 
-@click.command("bench", epilog=f"Suites: {', '.join(SUITES)}, or all.")
+@click.command("bench", cls=HouseCommand, epilog=f"Suites: {', '.join(SUITES)}, or all.")
 @click.argument("suites", nargs=-1, metavar="[SUITE]...")
 @click.option("--runs", type=click.IntRange(1, 10**5), metavar="N", help="Default: by suite.")
 @click.option(
@@ -98,6 +102,7 @@ _OUT = click.Path(file_okay=False, path_type=Path)
 @click.option("--mission", metavar="NAME", help="To sweep. Default: cover.")
 @click.option("--board", metavar="NAME|FILE", help="To sweep. Default: the mission's own.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Held in a sweep.")
+@house_options
 @click.option("--score", metavar="KEY", help="What a sweep compares. Default: seconds.")
 @click.option(
     "--out",
@@ -125,6 +130,8 @@ def command(
     mission: str | None,
     board: str | None,
     settings: tuple[str, ...],
+    house: tuple[str, ...],
+    contact: Contact | None,
     score: str | None,
     out: Path | None,
     check: bool,
@@ -142,13 +149,17 @@ def command(
         mission = (mission or (*suites, "cover")[0]).lower()
         start_command(mission, settings)
         room = choose_world(world, warn=warn) if world else ""
-        plan = Plan(mission, room, board or "", settings=settings)
+        plan = Plan(mission, room, board or "", settings=settings, house=house, contact=contact)
         first = HELD_OUT_SEED if seed is None else seed
-        options = Options(first, runs, seconds, jobs, progress=partial(_progress, "sweep"))
+        options = Options(
+            first, runs, seconds, jobs, progress=partial(_progress, "sweep"), contact=contact
+        )
         _sweep(plan, parse_sweep(sweep), options, score or "seconds", out, plot, as_json)
         return 0
     if mission or board or settings or score:
         raise BadInput("--mission, --board, --set and --score go with --sweep NAME=A,B,C")
+    if house:
+        raise BadInput("--house goes with --sweep; each suite has its own, as in `bench house low`")
     names = _choose(suites, uf2 is not None, bool(homes), plot is not None, bool(logs))
     if (out or robot_count) and "robots" not in names:
         raise BadInput("--robots goes with the suite robots, and --out with that or with --sweep")
@@ -174,6 +185,7 @@ def command(
         functions=functions,
         robots=robot_count,
         out=out,
+        contact=contact,
     )
     reports = []
     for name in names:
@@ -203,6 +215,8 @@ def _sweep(
     folder = out or Path("sweeps", f"{plan.mission}-{sweep.name}")
     results = run_sweep(plan, sweep, options, folder)
     world = plan.world if isinstance(plan.world, str) else plan.world.name
+    if plan.house:
+        world += f" with --house={in_short(plan.house)}"
     seeds = options.describe(options.seeds(USUAL_RUNS))
     method = ", ".join((f"{plan.mission} in {world}", *plan.settings, seeds))
     report = SweepReport(sweep.name, score, method, results, stage_for(plan.mission).succeeded)

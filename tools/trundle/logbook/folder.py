@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from trundle.link.message import Message
 from trundle.logbook.log import Entry, LogWriter
+from trundle.logbook.outcome import outcome_in_words
 from trundle.logbook.scene import Scene
 
 if TYPE_CHECKING:
@@ -90,6 +91,7 @@ def describe(summary: Summary) -> str:
     words = f"{summary['mission'] or 'run'}: {summary['end']} after {summary['seconds']:.0f} s"
     if summary["claimed"]:  # a mission that does not sweep claims 0
         words += f", {summary['claimed']:.1%} swept by its own map"
+    words = ", ".join((words, *outcome_in_words(summary)))
     return words + (f"; {summary['why']}" if summary["why"] else "")
 
 
@@ -106,6 +108,7 @@ def _summary(scene: Scene) -> Summary:
         "end": first.get("end", "unknown"),
         "seconds": seconds,
         "claimed": scene.coverage,
+        **scene.outcome,
         "fault": first.get("name"),
         "why": first.get("why"),
         "distance": round(sum(steps) / 1000, 3),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from trundle.lidar.lines import Tile, parse_scan, parse_tile
 from trundle.link.message import ENDINGS, Message
+from trundle.logbook.outcome import outcome, outcome_in_words
 from trundle.logbook.rays import Rays
 from trundle.logbook.shape import KIT_BODY_MM as KIT_BODY_MM
 from trundle.logbook.shape import ROUND_SHAPES, Shape, shape_in_answer
@@ -95,6 +96,7 @@ class Scene:
         self.map = Map()
         self.coverage: float | None = None
         self.runs: list[Event] = []  # how each run on this map ended
+        self.outcome = outcome(Message(""))  # of the run that made the map
         self.mission = ""
         self._begun = self._mapped = False
         self._draft: Map | None = None
@@ -180,6 +182,8 @@ class Scene:
         for key in ("seconds", "coverage"):
             if re.fullmatch(r"[0-9]{1,9}\.[0-9]{1,9}", pairs.get(key, "")):
                 run[key] = float(pairs[key])
+        if not self.runs:
+            self.outcome = outcome(message)
         self.runs.append(run)
         events = self._state("IDLE")
         if isinstance(run.get("coverage"), float):
@@ -188,7 +192,8 @@ class Scene:
             events.append(note("fault", f"Fault: {message.explained()}"))
         elif self.mission != "drive":
             took = f" after {run['seconds']:.0f} s" if isinstance(run.get("seconds"), float) else ""
-            events.append(note("info", f"{word.capitalize()}{took}"))
+            words = word.capitalize() + took, *outcome_in_words(outcome(message))
+            events.append(note("info", ", ".join(words)))
         return events
 
     def _snapshot(self, message: Message) -> list[Event]:

@@ -18,6 +18,7 @@ from trundle.sim.pictures.style import (
     SWEPT,
     TRUE_PATH,
     draw_body,
+    draw_house,
     label_in_metres,
 )
 from trundle.sim.record import Record
@@ -58,6 +59,7 @@ def draw_run(
     for post in snapshot.objects:
         centre = tuple(to_room(post[:2], origin)[0] / 1000)
         axes.add_patch(Circle(centre, post[2] / 1000, color=MAPPED, fill=False, linewidth=2))
+    house_keys = draw_house(axes, record.world, record.start_us)
     axes.plot(*np.array(record.path())[:, :2].T / 1000, color=TRUE_PATH)
     believed = to_room([pose[1:3] for pose in transcript.poses], origin)
     axes.plot(*believed.T / 1000, "--", color=BELIEVED)
@@ -75,6 +77,7 @@ def draw_run(
         Line2D([], [], color=_TRUTH, label="true room"),
         Line2D([], [], color=TRUE_PATH, label="true path"),
         Line2D([], [], color=BELIEVED, linestyle="--", label="robot's path"),
+        *house_keys,
     ]
     figure.legend(handles=keys, loc="outside lower center", ncols=7, frameon=False, fontsize=8.5)
     return figure

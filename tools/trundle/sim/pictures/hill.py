@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from shapely.plotting import patch_from_polygon
 
-from trundle.sim.pictures.style import CONTACT, SOLID, START, label_in_metres
+from trundle.sim.pictures.style import CONTACT, SOLID, START, draw_house, label_in_metres
 from trundle.sim.record import Record
 from trundle.sim.transcript import Transcript
 from trundle.sim.worlds.hill.terrain import HillRoom
@@ -30,6 +30,7 @@ def draw(record: Record, transcript: Transcript, title: str) -> Figure:
         _draw_ground(axes, room)
     for x, y, radius in room.posts:
         axes.add_patch(Circle((x, y), radius, facecolor=SOLID, edgecolor="#40444c", zorder=2))
+    draw_house(axes, record.world, record.start_us, 1000)
     changes = [(t_us, _PHASES.get(name, "search")) for t_us, name in transcript.states]
     for (from_us, phase), (to_us, _) in itertools.pairwise([*changes, (record.end_us, "")]):
         path = np.array(body.poses_between(from_us, to_us))

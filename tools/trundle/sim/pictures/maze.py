@@ -9,7 +9,15 @@ from matplotlib.path import Path
 
 from trundle.link.message import Message
 from trundle.logbook.scene import Scene
-from trundle.sim.pictures.style import CONTACT, MAPPED, START, TRUE_PATH, label_in_metres
+from trundle.sim.pictures.style import (
+    CONTACT,
+    MAPPED,
+    START,
+    TRUE_PATH,
+    draw_house,
+    label_in_metres,
+    place_name,
+)
 from trundle.sim.record import Record
 from trundle.sim.scores.errors import to_room
 from trundle.sim.worlds.maze.layout import Layout
@@ -34,6 +42,7 @@ def draw(record: Record, layout: Layout, title: str) -> Figure:
     if layout.doors:
         leaves = shapely.union_all([door.leaf(0) for door in layout.doors])
         _fill(axes, leaves, color=_DOOR, linewidth=2, label="door")
+    draw_house(axes, record.world, record.start_us)
     path = np.array(record.path())[:, :2] / 1000
     axes.plot(*path.T, color=TRUE_PATH, linewidth=1.2, label="true path")
     axes.plot(*path[0], "*", color=START, markersize=13, label="start")
@@ -47,7 +56,7 @@ def draw(record: Record, layout: Layout, title: str) -> Figure:
             x, y = to_room(points, record.origin).T / 1000
             axes.plot(x, y, marker, color=colour, markersize=7, label=name)
     label_in_metres(axes)
-    title = f"{record.world.room.name}, {title}".replace(", asked", "\nasked")
+    title = f"{place_name(record.world)}, {title}".replace(", asked", "\nasked")
     axes.set_title(title, fontsize=10, parse_math=False)
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     return figure

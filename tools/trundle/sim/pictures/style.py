@@ -30,21 +30,22 @@ def place_name(world: World) -> str:
     return world.room.name + (f" with house={in_short(world.house)}" if world.house else "")
 
 
-def draw_house(axes: Axes, world: World, start_us: int) -> list[Artist]:
+def draw_house(axes: Axes, world: World, start_us: int, units_per_metre: int = 1) -> list[Artist]:
     """The rug, the dark side, low things, and each place of the walker. Returns their legend."""
+    unit_mm = 1000 / units_per_metre
     things, drawn = world.body.furnishings, list[Artist]()
     for part in shapely.get_parts(things.rug) if things.rug else ():
         if part.area:
-            corners = shapely.get_coordinates(part.exterior) / 1000
+            corners = shapely.get_coordinates(part.exterior) / unit_mm
             rug = Polygon(corners, fill=False, hatch="..", color=RUG, alpha=0.5, label="rug")
             drawn.append(axes.add_patch(rug))
     if dark := things.dark:
         ends = np.array(dark[:2]) + np.outer((0, dark.length), dark[2:4])
-        drawn += axes.plot(*ends.T / 1000, color=DARK, linewidth=5, label="dark")
-    for x, y, radius in np.array(things.low) / 1000:
+        drawn += axes.plot(*ends.T / unit_mm, color=DARK, linewidth=5, label="dark")
+    for x, y, radius in np.array(things.low) / unit_mm:
         drawn.append(axes.add_patch(Circle((x, y), radius, color=LOW, zorder=3, label="low")))
     for t_us, feet in world.walker.visits if world.walker else ():
-        for x, y, radius in np.array(feet) / 1000:
+        for x, y, radius in np.array(feet) / unit_mm:
             foot = Circle((x, y), radius, color=FEET, alpha=0.3, label="walker")
             drawn.append(axes.add_patch(foot))
         axes.text(x, y, f"{(t_us - start_us) / 1e6:.0f} s", color=FEET, fontsize=7, ha="center")

@@ -26,7 +26,7 @@ def one_line(result: Result, *parts: str) -> str:
 
 
 def column(results: Sequence[Result], key: str) -> list[float | None]:
-    return [result[key] for result in results]
+    return [result.get(key) for result in results]
 
 
 def spread(runs: int, *rows: Row) -> list[str]:

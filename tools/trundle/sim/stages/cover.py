@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from trundle.description import Description
+from trundle.link.message import Message
+from trundle.logbook.outcome import outcome, outcome_in_words
 from trundle.moves import keep_released_names
 from trundle.sim.record import Record
 from trundle.sim.scores import errors as score
@@ -63,7 +65,7 @@ class Cover(Stage):
             parts.append(f"claimed {result['claimed']:.1%}")
         if result["pose_error"] is not None:
             parts.append(f"pose error {result['pose_error'] * 1000:.0f} mm")
-        return summary.one_line(result, *parts)
+        return summary.one_line(result, *parts, *outcome_in_words(result))
 
     def summarise(self, results: Sequence[Result]) -> list[str]:
         def ratio(top: str, bottom: str) -> list[float]:
@@ -80,6 +82,8 @@ class Cover(Stage):
             ("time / limit", ratio("seconds", "limit_seconds"), 1),
             ("efficiency, %", column(results, "efficiency"), 100),
             ("contacts", column(results, "contacts"), 1),
+            ("touches felt", column(results, "touches"), 1),
+            ("unreached, m2", column(results, "unreached"), 1),
             ("longest push, s", column(results, "longest_push"), 1),
             ("least gap, mm", column(results, "least_gap"), 1000),
             ("pose error, mm", column(results, "pose_error"), 1000),
@@ -94,6 +98,7 @@ class Cover(Stage):
             summary.endings(results),
             summary.contacts(results),
             summary.tally("did not finish well", results, lambda r: not finishes_well(r)),
+            summary.tally("filled the map", results, lambda r: r.get("map_full")),
             "least covered: " + ", ".join(f"seed {r['seed']} {r['coverage']:.1%}" for r in least),
             "slowest: " + ", ".join(f"seed {r['seed']} {r['seconds']:.0f} s" for r in slowest),
         ]
@@ -114,6 +119,7 @@ def _keys(record: Record, transcript: Transcript, sweep: Sweep) -> Result:
         "limit_seconds": covered_mm2 / best_mm2_s(world.description),
         "efficiency": covered_mm2 / passed_mm2 if passed_mm2 else None,
         "claimed": _claimed(said, transcript),
+        **outcome(Message(record.ending or "")),
         "pose_error": score.pose_error(transcript.poses, origin, record.pose_after),
         "post_error": score.post_error(room, snapshot, origin),
         "false_objects": score.false_objects(room, snapshot, origin),
