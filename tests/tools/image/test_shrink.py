@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from trundle.image.build import make_image
+from trundle.image.short_names import long_names
 from trundle.image.shrink import shrink
 from trundle.sim.interpreter import find_interpreter, laptop_image
 from trundle.sim.session import open_session
@@ -78,8 +79,47 @@ def test_private_names_are_shortened_unless_reached_some_other_way():
     text, scope = shrunk(PRIVATE), {}
     exec(text, scope)
     assert scope["A"](4).run(scope["A"](0)) == 10
-    assert not any(name in text for name in ("size", "step", "other"))
-    assert all(name in text for name in ("_seen", "by", "run", "_grow"))
+    assert not any(name in text for name in ("size", "step", "other", "_grow"))
+    assert all(name in text for name in ("_seen", "by", "run"))
+
+
+GLOBALS = """
+_count, _shared = 0, 1
+def _bump(by):
+    global _count
+    _count += by
+def _hidden():
+    return 2
+def run(first, _hidden=5):
+    _bump(first)
+    return _count + _shared + _hidden
+"""
+
+
+def test_a_module_s_private_names_are_shortened_unless_imported_or_hidden():
+    text, scope = shrunk(GLOBALS, third="from nav.user import _shared\n"), {}
+    exec(text, scope)
+    assert scope["run"](3) == 9
+    assert "_bump" not in text and "_count" not in text and "_shared" in text
+
+
+def test_a_profile_can_give_each_function_its_own_name_back():
+    files = {"nav/user.py": (GLOBALS + PRIVATE).encode()}
+    assert sorted(long_names(files, shrink(files)).values()) == [
+        "nav.user:A._grow",
+        "nav.user:_bump",
+    ]
+
+
+def test_what_follows_the_import_of_a_missing_module_goes():
+    text = (
+        "def make(lidar):\n    if lidar:\n        from nav.lidar import Slam\n"
+        "        return Slam()\n    from nav.table import size\n    return size\n"
+    )
+    assert shrunk(text) == (
+        "def make(_0):\n    if _0:\n        raise ImportError\n\n"
+        "    from nav.table import size\n    return size\n"
+    )
 
 
 HEIR = """
@@ -88,8 +128,10 @@ class B(Base):
     def __init__(self):
         self._own = 5
         super().__init__(4)
+    def _grow(self, step, by):
+        return self._own
     def both(self):
-        return self._own, self._size
+        return self.run(self) - self._seen, self._size
 print(B().both())
 """
 

@@ -37,7 +37,12 @@ def profiled(session: Session, plan: Plan) -> tuple[Record, Profile]:
     backend.emulator.start_profiling()
     record = drive(session, plan)
     measured: Profile = backend.measure()["profile"]
-    measured["busiest"] |= {"seed": session.world.seed, "startNs": record.start_us * 1000}
+    long = backend.long_names
+    for function in measured["functions"]:
+        function["name"] = long.get(function["name"], function["name"])
+    busiest = measured["busiest"]
+    busiest["own"] = [(long.get(name, name), ns) for name, ns in busiest["own"]]
+    busiest |= {"seed": session.world.seed, "startNs": record.start_us * 1000}
     return record, measured
 
 

@@ -6,7 +6,7 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from trundle.cache import cached
@@ -21,6 +21,7 @@ from trundle.image.boards import missions_for as missions_for
 from trundle.image.contents import sources_of
 from trundle.image.missions import USUAL_PROFILE
 from trundle.image.missions import mission_names as mission_names
+from trundle.image.short_names import long_names
 from trundle.image.shrink import shrink
 from trundle.image.source import FOLDERS as FOLDERS
 from trundle.image.source import ROBOT_ROOT as ROBOT_ROOT
@@ -30,6 +31,7 @@ BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
 _LAPTOPS = ("x64", "x86")
 _PAD_BITS = 32  # that a 64-bit word has over a chip's
+_SHRINKERS = ("shrink.py", "short_names.py", "edits.py")
 _LISTED = "# file "
 
 
@@ -42,6 +44,7 @@ class Image:
     profile: str = USUAL_PROFILE  # the kind of robot
     description: Description | None = None  # None for a board file in Python
     missions: tuple[str, ...] = ()
+    long_names: dict[str, str] = field(default_factory=dict)  # of functions, by their short ones
 
 
 def make_image(
@@ -68,9 +71,10 @@ def make_image(
     for name, text in files.items():
         digest.update(b"%s\0%s\0" % (name.encode(), text))
     build_id = digest.hexdigest()[:10]
+    long: dict[str, str] = {}
     if not source:
         if shrunk or arch not in _LAPTOPS:
-            files = _shrunk(files, theirs, digest.digest(), _PAD_BITS if arch == "x64" else 0)
+            files, long = _shrunk(files, theirs, digest.digest(), _PAD_BITS if arch == "x64" else 0)
         files = dict(compile_module(n, text, arch, n not in theirs) for n, text in files.items())
     listing = "".join(f"{_LISTED}{name}\n" for name in sorted(files))
     files[BUILD_INFO] = (
@@ -79,7 +83,14 @@ def make_image(
     ).encode()
     arch = None if source else arch
     return Image(
-        target.name, build_id, arch, files, target.profile, target.description, tuple(missions)
+        target.name,
+        build_id,
+        arch,
+        files,
+        target.profile,
+        target.description,
+        tuple(missions),
+        long,
     )
 
 
@@ -138,13 +149,15 @@ def compile_module(name: str, text: bytes, arch: str, ours: bool = True) -> tupl
 
 def _shrunk(
     files: dict[str, bytes], theirs: list[str], digest: bytes, pad: int
-) -> dict[str, bytes]:
+) -> tuple[dict[str, bytes], dict[str, str]]:
     def make() -> bytes:
         shrunk = shrink(files, theirs, pad)
-        return json.dumps({name: text.decode() for name, text in shrunk.items()}).encode()
+        texts = {name: text.decode() for name, text in shrunk.items()}
+        return json.dumps([texts, long_names(files, shrunk)]).encode()
 
-    recipe = Path(__file__).with_name("shrink.py").read_bytes() + repr((theirs, pad)).encode()
-    return {name: text.encode() for name, text in json.loads(cached(digest + recipe, make)).items()}
+    recipe = b"".join(Path(__file__).with_name(name).read_bytes() for name in _SHRINKERS)
+    texts, long = json.loads(cached(digest + recipe + repr((theirs, pad)).encode(), make))
+    return {name: text.encode() for name, text in texts.items()}, long
 
 
 def _compile(name: str, text: bytes, arch: str, ours: bool) -> bytes:
