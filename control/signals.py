@@ -33,6 +33,7 @@ class Senses:
         self.dt_ms = TICK_MS  # since the last tick
         self.heading_mdeg = 0  # from the gyro, less its bias; never wraps
         self.turn_mdps = 0
+        self.carried = False  # from being picked up until it has stood still again
         self.turret_mdeg = 0  # where the turret points now, left of ahead
         self.top_mm_s = 0  # the rim speed of a full pulse on today's battery
         self.ir_mm = [NO_NEWS] * rangers  # in the order of the chassis' rangers

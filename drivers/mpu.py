@@ -1,4 +1,4 @@
-"""The MPU-6050, 6500, 9150 and 9250: the yaw gyro, and the accelerometer on request.
+"""The MPU-6050, 6500, 9150 and 9250: the yaw gyro and the accelerometer.
 
 The chip queues a gyro sample every 4 ms, so a late tick or a failed read loses nothing. A clone
 whose queue stays empty is read from its data register instead.
@@ -49,6 +49,7 @@ class Mpu:
         self.silent_ms = 0  # since then
         self.dead = True
         self.errors = 0
+        self.felt = bytearray(6)  # the accelerometer's X, Y and Z registers, as of the last poll
         self._word = bytearray(2)
         self._bytes = bytearray(2 * _CHUNK)
         self._views = [memoryview(self._bytes)[: 2 * n] for n in range(_CHUNK + 1)]
@@ -74,14 +75,24 @@ class Mpu:
 
     def poll(self, dt_ms: int) -> bool:
         """Whether `turned_udeg` and `span_ms` are new. Counter-clockwise is positive."""
-        if self.dead or self.i2c is None:
+        i2c, word = self.i2c, self._word
+        if self.dead or i2c is None:
             return False
         self.silent_ms += dt_ms
         self.turned_udeg = self.span_ms = 0
         try:
-            self._collect(self.i2c)
+            i2c.readfrom_mem_into(self.address, _FIFO_COUNT, word)
+            size = word[0] << 8 | word[1]
+            if size >= _FULL_BYTES or (self._torn and size & 1):
+                self._restart_queue(i2c)  # the boundary between samples is lost
+                self._read_register(i2c)
+            elif size > 1:
+                self._read_queue(i2c, size >> 1)
+            elif self.silent_ms >= _OVERDUE_MS:
+                self._read_register(i2c)
             if self.span_ms:
                 self.silent_ms = 0
+                i2c.readfrom_mem_into(self.address, _ACCEL, self.felt)
         except OSError:
             self.errors += 1
             self.silent_ms = max(self.silent_ms - self.span_ms, 0)
@@ -104,37 +115,22 @@ class Mpu:
             for i in range(3)
         ]
 
-    def _collect(self, i2c: "I2C") -> None:
-        word = self._word
-        i2c.readfrom_mem_into(self.address, _FIFO_COUNT, word)
-        size = word[0] << 8 | word[1]
-        if size >= _FULL_BYTES or (self._torn and size & 1):
-            self._restart_queue(i2c)  # the boundary between samples is lost
-            self._read_register(i2c)
-        elif size > 1:
-            self._read_queue(i2c, size >> 1)
-        elif self.silent_ms >= _OVERDUE_MS:
-            self._read_register(i2c)
-
     def _read_queue(self, i2c: "I2C", samples: int) -> None:
         was_torn, self._torn = self._torn, True
         while samples:
             count = samples if samples < _CHUNK else _CHUNK
             i2c.readfrom_mem_into(self.address, _FIFO_DATA, self._views[count])
-            self._add(add_words(self._bytes, count), count)
+            counts = add_words(self._bytes, count)
+            spare = counts % 131 * 8000 + self._spare  # one count for one sample is 8000/131 µdeg
+            self.turned_udeg += counts // 131 * 8000 + spare // 131
+            self._spare = spare % 131
+            self.span_ms += count * _SAMPLE_MS
             samples -= count
         self._torn = False
         self._rate_mdps = self.turned_udeg // self.span_ms
-        lost_ms = self.silent_ms - self.span_ms
-        if was_torn and lost_ms > _SAMPLE_MS:
+        if was_torn and (lost_ms := self.silent_ms - self.span_ms) > _SAMPLE_MS:
             self.turned_udeg += self._rate_mdps * lost_ms
             self.span_ms += lost_ms
-
-    def _add(self, counts: int, samples: int) -> None:
-        spare = counts % 131 * 8000 + self._spare  # one count for one sample is 8000/131 µdeg
-        self.turned_udeg += counts // 131 * 8000 + spare // 131
-        self._spare = spare % 131
-        self.span_ms += samples * _SAMPLE_MS
 
     def _read_register(self, i2c: "I2C") -> None:
         word = self._word

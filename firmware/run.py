@@ -46,6 +46,7 @@ class Run:
         self.phase = IDLE
         self.active = False  # settling or running
         self.paused = self.stopping = self.has_map = False
+        self.displaced = False  # picked up since the last run began, so its pose is of no use
         self.name = self.fault = "none"
         self.t_ms = self.beep_ms = 0
         self.coast_ms = 0  # until the wheels have come to rest
@@ -70,12 +71,14 @@ class Run:
     def begin(self, name: str, job: "Job") -> None:
         """standby/launch.py has found the robot fit."""
         self.name, self._job, self.fault, self.t_ms = name, job, "none", 0
-        self._warned = False
+        self._warned = self.displaced = False
         self.phase, self.active = SETTLING, True
 
     def step(self, dt_ms: int) -> None:
         """Gives the job its tick."""
-        phase = self.phase
+        phase, senses = self.phase, self._rover.senses
+        if senses.carried:
+            self.displaced = True
         if phase is IDLE:
             return
         self.t_ms += dt_ms
@@ -84,7 +87,7 @@ class Run:
         elif phase is CLOSING:
             if not self._telemetry.snapshot or self.t_ms > self._close_by_ms:
                 self._done()
-        elif self.paused or "stop" in self._console.commands:
+        elif self.paused or "stop" in self._console.commands or senses.carried and not self.raw:
             self.hold()
         else:
             if self.recorder:
@@ -97,7 +100,12 @@ class Run:
                 self.fail(Problem(fault.name, fault.why))
 
     def supervise(self, dt_ms: int) -> None:
-        verdict = self.supervisor.check(dt_ms) or self._rover.trouble
+        rover = self._rover
+        verdict = rover.trouble
+        if rover.senses.carried and self.phase is RUNNING and not self.raw:
+            # A mission with an estimator of its own waits to be put down, and finds itself again.
+            verdict = None if rover.estimator else "carried"
+        verdict = self.supervisor.check(dt_ms) or verdict
         if verdict:
             self.fail(verdict)
         elif self.supervisor.battery_low and not self._warned:
@@ -165,7 +173,7 @@ class Run:
             heap_reserve.release()
             lazy.collect_often(False)
             self._board.watchdog.tighten()
-        elif self._sensing.settled():
+        elif self._sensing.settled() and (self.raw or not self._rover.senses.carried):
             # The job's first step follows the first estimate, and may name a state of its own.
             self.phase = self._rover.state = RUNNING
         elif self.t_ms > _SETTLE_MS:

@@ -1,10 +1,12 @@
-"""The heading, from the IMU's gyro."""
+"""From the IMU: the heading, and whether the robot has been picked up."""
 
 from drivers.mpu import DELAY_MS
 from filters.heading import Heading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from boards.base import Board
     from control.signals import Senses
     from firmware.sensing.compass_aid import CompassAid
@@ -16,6 +18,11 @@ class GyroReader:
         self.rest_ms = 1500  # for slow motors to coast to less than the gyro's noise
         self._board, self._senses = board, senses
         self._coast_ms = 0
+        self._lift: Any = None  # a Create climbs slopes, and has switches in its wheels
+        if board.chassis.holonomic:
+            from filters.lift import Lift
+
+            self._lift = Lift()
 
     @property
     def settled(self) -> bool:
@@ -29,6 +36,8 @@ class GyroReader:
             self._coast_ms -= dt_ms
         if mpu.poll(dt_ms):
             heading.update(mpu.turned_udeg, mpu.span_ms, self._coast_ms <= 0)
+            if self._lift:
+                senses.carried = self._lift.update(mpu.felt, senses.top_mm_s, heading.bias, dt_ms)
         elif mpu.dead:
             heading.turn_mdps = 0
         if compass:

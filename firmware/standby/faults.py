@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 _NO_BATTERY_MV = 3000
 _MOST_FRAMES = 5
-_WHEELS = "front-left", "front-right", "rear-left", "rear-right"
+_TWO_WHEELS = "left", "right"
+_FOUR_WHEELS = "front-left", "front-right", "rear-left", "rear-right"
 _PLAIN = {
     "stalled": (
         "the wheels are driven, but the robot does not move",
@@ -37,8 +38,12 @@ _PLAIN = {
 
 def describe(name: str, board: "Board") -> Problem:
     """One of the supervisor's verdicts."""
+    if name == "carried":
+        why = "the robot was picked up and carried, or it tipped"
+        return Problem("pose_lost", why, "put it down and start again, which makes a new map")
     if name.startswith("wheel_dead"):  # and then the wheel's number, if that is known
-        which = f"the {_WHEELS[int(name[-1])]} wheel" if " " in name else "a wheel"
+        wheels = _FOUR_WHEELS if board.chassis.holonomic else _TWO_WHEELS
+        which = f"the {wheels[int(name[-1])]} wheel" if " " in name else "a wheel"
         why = f"the drive does not turn the robot as it should: {which} is dead or jammed"
         return Problem("wheel_dead", why, "free it and check its wires; trundle check tests each")
     return Problem(name, *(lazy.profile().describe(name, board) or _cause_and_remedy(name, board)))

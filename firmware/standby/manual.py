@@ -44,7 +44,7 @@ def scan(firmware: "Firmware", _words: "list[str]") -> str:
 
 
 def home(firmware: "Firmware", _words: "list[str]") -> str:
-    if not firmware.run.has_map or firmware.run.fault == "pose_lost":
+    if not firmware.run.has_map or _is_lost(firmware.run):
         raise Problem("no_map", "the robot does not know where it started", "carry it back")
     return _begin(firmware, "home", manual.home)
 
@@ -75,10 +75,14 @@ def _follow_keys(rover: "Rover", run: "Run") -> "Iterator[None]":
 
 
 def _begin(firmware: "Firmware", name: str, job: "Job", amount: "int | None" = None) -> str:
-    answer = launch(firmware, name, job, firmware.settings, firmware.run.fault == "pose_lost")
+    answer = launch(firmware, name, job, firmware.settings, _is_lost(firmware.run))
     if amount is not None:
         firmware.run.note("amount", amount)
     return answer
+
+
+def _is_lost(run: "Run") -> bool:
+    return run.displaced or run.fault == "pose_lost"
 
 
 def _amounts(words: "list[str]", *wanted: "tuple[str, int]") -> "list[int]":

@@ -50,7 +50,13 @@ def mission(
 
 def _run(rover: "Rover", goto: Goto) -> "Mission":
     rover.pilot.heed_unseen = False  # the grid holds the stored map, in another frame
-    yield from machine.run(rover, goto, TRANSITIONS, "LOOK")
+    goto.carried = True  # to where it starts
+    while goto.carried:
+        goto.forget_place()
+        for _ in machine.run(rover, goto, TRANSITIONS, "LOOK"):
+            yield
+            if goto.carried:  # the firmware has held the wheels until it was put down
+                break
     rover.halt()
     return f"x_mm={rover.pose.x_mm} y_mm={rover.pose.y_mm}"
 

@@ -82,6 +82,7 @@ class LidarScanner(Scanner):
                     self._ranges[sector], self._bearings[sector] = mm, mdeg
 
     def look_round(self, localiser: "Localiser") -> "Generator[None, None, bool]":
+        self._standing = False  # the last look may have been broken off
         yield from self._stand(_SETTLING_TICKS)
         yield from self._make_room()
         localiser.begin_look()

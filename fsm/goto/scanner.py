@@ -44,6 +44,11 @@ class Scanner:
         """Might a corner touch something if the robot turned here? `look_round` mends that."""
         return self._near_x_mm != 0 and self._gap_mm(self._near_x_mm, self._near_y_mm) < _CRAMPED_MM
 
+    def forget_near(self) -> None:
+        self._near_x_mm = 0
+        if self._chassis.holonomic:
+            self._mapper.forget()
+
     def _note_near(self, x_mm: int, y_mm: int) -> None:
         """Something is at this point. On two wheels, the mapper has seen to that itself."""
         gap_mm = self._gap_mm(x_mm, y_mm)
@@ -60,9 +65,7 @@ class Scanner:
             mm, wanted_mm = hypot(dx, dy) or 1, self._chassis.radius_mm + _ROOMY_MM
             x_mm, y_mm = x_mm + dx * wanted_mm // mm, y_mm + dy * wanted_mm // mm
             yield from moves.align(pilot, x_mm, y_mm, pilot.heading_mdeg)
-        self._near_x_mm = 0
-        if self._chassis.holonomic:
-            self._mapper.forget()
+        self.forget_near()
 
     def _stand(self, ticks: int) -> "Generator[None, None, None]":
         for _ in range(ticks):

@@ -71,6 +71,7 @@ class Goto:
         self._driven_mm = 0  # since the last look
         self._least_mm = _ENDLESS_MM  # the shortest path so far
         self._doubted = False
+        self.carried = False  # since it last knew its place
         for _ in stored_map.block(rover.chassis.radius_mm + _MARGIN_MM):
             pass
 
@@ -78,6 +79,18 @@ class Goto:
         """Call it on each tick."""
         self._scanner.update(self.localiser)
         self.localiser.update(self._rover.senses.dt_ms)
+        if self._rover.senses.carried:
+            self.carried, self._rover.state = True, "CARRIED"
+            self.localiser.pause()
+
+    def forget_place(self) -> None:
+        """Whatever it was doing, it may now be anywhere."""
+        particles = self.localiser.particles
+        particles.end, particles.sure = 0, False
+        self.localiser.stored_map.forget_things()
+        self._scanner.forget_near()
+        self.path.points, self._visited, self._least_mm = [], [], _ENDLESS_MM
+        self.carried = False
 
     def look(self) -> "Steps":
         self.localiser.pause()

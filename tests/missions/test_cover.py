@@ -75,20 +75,11 @@ def test_with_no_forward_or_left_gain_the_robot_only_turns():
     assert result["coverage"] < 0.06 < 0.3 < run(timeout_s=25)["coverage"]
 
 
-@pytest.fixture(scope="module")
-def carried_off():
-    return [run(seed, faults=(Fault("kidnap", 12),), timeout_s=16) for seed in range(1, 11)]
-
-
-def test_carried_off_it_is_guarded_by_what_it_sees(carried_off):
-    # It may be set down at full speed, 30 mm from a thing on its blind side.
-    assert sum(result["contacts"] > 0 for result in carried_off) <= 1
-
-
-@pytest.mark.xfail(reason="the IMU is not asked; the rangers notice 3 in 5, and 3 of these 10")
-def test_being_carried_off_is_mostly_noticed_and_not_excused_as_a_gap_or_as_clutter(carried_off):
-    """Where the rays all fall short of the known walls, the robot takes them for a new room."""
-    assert sum(result["fault"] == "pose_lost" for result in carried_off) >= 6
+def test_carried_off_it_stops_its_wheels_within_a_second_and_says_so():
+    for seed in range(1, 11):
+        result = run(seed, faults=(Fault("kidnap", 3 + seed / 2),), timeout_s=12)
+        assert result["fault"] == "pose_lost" and "picked up" in result["why"]
+        assert result["motors_off_seconds"] <= 1 and not result["contacts"]
 
 
 def test_a_ragged_room_is_covered_without_walls():

@@ -63,7 +63,12 @@ def test_cover_runs_on_the_lidar():
 
 @pytest.mark.parametrize(
     ("fault", "name", "seconds"),
-    [("lidar_dead", "lidar_dead", 0.3), ("stall", "stalled", 2.5), ("kidnap", "pose_lost", 2.5)],
+    [
+        ("lidar_dead", "lidar_dead", 0.3),
+        ("stall", "stalled", 2.5),
+        ("kidnap", "pose_lost", 1),
+        ("teleport", "pose_lost", 2.5),
+    ],
 )
 def test_the_motors_stop_on_a_fault(fault, name, seconds):
     result = simulate(Plan("explore", faults=(Fault(fault, 7),), timeout_s=12), 4).result

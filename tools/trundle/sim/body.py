@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from trundle.description import Description
 from trundle.moves import keep_released_names
+from trundle.sim.carry import G_MM_S2, Carry
 from trundle.sim.devices.battery import pack_of
 from trundle.sim.devices.turret import Turret
 from trundle.sim.devices.wheels import (
@@ -62,6 +63,8 @@ class Body:
         self.motor_pulses_us = [0.0] * len(self.rims_mm_s)  # 0: no pulses
         self.servo_pulse_us = 0.0
         self.stalled = False
+        self.carry: Carry | None = None  # while it is in someone's hands
+        self.carries = 0
         self.shoves: list[tuple[float, float]] = []  # what a push adds to each coming frame
         full_v = self.pack.reference_v + self.pack.sag_v
         self.resting_v = self.battery_v = full_v if unit.battery_v is None else unit.battery_v
@@ -130,6 +133,17 @@ class Body:
             ax, ay = ax * self.unit.contact.jolt, ay * self.unit.contact.jolt
         return ax * cos + ay * sin, ay * cos - ax * sin
 
+    def felt_g(self) -> tuple[float, float, float]:
+        """By a perfect accelerometer: forward, left and up."""
+        if self.carry:
+            return self.carry.felt_g
+        forward, left = self.acceleration_mm_s2()
+        return forward / G_MM_S2, left / G_MM_S2, self.up_g
+
+    def pick_up(self, carry: Carry) -> None:
+        self.carry, self.carries = carry, self.carries + 1
+        self._touching, self._pushing_since_us = False, None
+
     def place(self, pose: Pose) -> None:
         """Puts the robot elsewhere, too gently for the gyro to notice."""
         self.trail[-1] = pose
@@ -165,8 +179,10 @@ class Body:
         end, self._knocked = start, self._touching
         if self.powered or self.driving:
             forward, left, turn = self._grip(*self._roll())
-            cos, sin = math.cos(heading + turn / 2), math.sin(heading + turn / 2)
-            end = self._move(start, forward * cos - left * sin, forward * sin + left * cos, turn)
+            if not self.carry:
+                cos, sin = math.cos(heading + turn / 2), math.sin(heading + turn / 2)
+                dx, dy = forward * cos - left * sin, forward * sin + left * cos
+                end = self._move(start, dx, dy, turn)
         self._velocity = (end[0] - x) / FRAME_S, (end[1] - y) / FRAME_S
         self.turn_rad_s = (end[2] - heading) / FRAME_S
         if self.shoves:
@@ -177,9 +193,19 @@ class Body:
         if not (self._touching and self.powered):
             self._pushing_since_us = None
         self.trail.append(end)
+        if self.carry:
+            self._be_carried(self.carry)
         if self._encoded:
             self._turns.append(self._encoded.turns)
         self.until_us += FRAME_US
+
+    def _be_carried(self, carry: Carry) -> None:
+        """It passes over whatever is in the way. Its rangers see the room as if from the floor."""
+        self.trail[-1] = pose = carry.step()
+        self.turn_rad_s = carry.rates_rad_s[2]
+        if carry.over:
+            self.carry = None
+            self.place(pose)
 
     def _frame(self, t_us: float) -> tuple[int, float]:
         frames = (t_us - self.first_us) / FRAME_US

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from trundle.errors import BadInput
 from trundle.moves import keep_released_names
 from trundle.sim.backend import Backend
+from trundle.sim.carry import Carry
 from trundle.sim.chance import stream
 from trundle.sim.devices.create.faults import CREATE_FAULTS
 from trundle.sim.devices.sonar import Sonar
@@ -114,8 +115,6 @@ def _stick_sonar(index: int, session: Target) -> None:
 
 def _kill_wheel(index: int, session: Target) -> None:
     """Numbered as in a description: left before right, and front before rear."""
-    if session.world.create:
-        raise BadInput("a dead wheel is not modelled on a Create; choose another fault")
     _check_number(index, len(session.world.body.rims_mm_s), "wheel")
     session.world.body.wheels.dead = index
 
@@ -149,6 +148,13 @@ def _push(session: Target) -> None:
 
 
 def _kidnap(session: Target) -> None:
+    world, body = session.world, session.world.body
+    rng = stream(world.seed, f"kidnap {world.now_us}")
+    body.pick_up(Carry(body.trail[-1], free_pose(body.solid, rng, world.footprint), rng))
+
+
+def _teleport(session: Target) -> None:
+    """No sensor feels it, so it tries the estimator alone."""
     world = session.world
     rng = stream(world.seed, f"kidnap {world.now_us}")
     world.body.place(free_pose(world.room, rng, world.footprint))
@@ -203,6 +209,7 @@ FAULTS: dict[str, Callable[[Target], None]] = {
     "battery_flat": lambda s: setattr(s.world.body, "resting_v", s.world.body.pack.flat_v),
     "push": _push,
     "kidnap": _kidnap,
+    "teleport": _teleport,
     "appear": lambda s: s.keep_trying(partial(_appear, s)),
     "garbage": _garbage,
     "endless_line": lambda s: _on_both_ports(s, b"x" * 1_000_000),

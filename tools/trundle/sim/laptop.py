@@ -212,7 +212,7 @@ class LaptopBackend:
             len(usb),
             len(data),
             len(device),
-            world.bus.mpu.tilt_word() if world.tilts and world.bus.mpu and fifo is not None else 0,
+            *(world.bus.mpu.acceleration_words() if world.bus.mpu and fifo is not None else (0, 0)),
             *world.source_counts(),
         )
         self._alarm = self._stall_us = 0
@@ -260,5 +260,4 @@ def _board_config(world: World) -> dict[str, object]:
         "i2c_pins": (wiring.scl_pin, wiring.sda_pin),
         "imu_address": wiring.imu_address,
         "uarts": uarts,
-        "tilts": world.tilts,
     }

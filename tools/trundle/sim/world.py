@@ -107,7 +107,6 @@ class World:
         self.uart = Port(self.wiring.uart_baud // 10)
         self.pulses_us: dict[int, float] = {}
         self.levels: dict[int, int | None] = {}
-        self.tilts = bool(self.create)  # its firmware reads the accelerometer in every tick
         # For each of `source_counts`, in 256ths: a ranger's divider divides its noise too.
         self.noise_shares = [round(WHOLE_NOISE / ranger.divider) for ranger in robot.infrared]
         self.noise_shares += WHOLE_NOISE, WHOLE_NOISE

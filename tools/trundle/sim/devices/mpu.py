@@ -21,6 +21,8 @@ _GYRO_Z_ONLY = 0x10
 # Which bit of FIFO_EN stores which of the 14 data bytes.
 _FIFO_SLICES = ((0x08, 0, 6), (0x80, 6, 8), (0x40, 8, 10), (0x20, 10, 12), (0x10, 12, 14))
 _pack_word = struct.Struct(">h").pack
+_pack_data = struct.Struct(">7h").pack
+_unpack_acceleration = struct.Struct(">iH").unpack_from
 
 
 class Model(NamedTuple):
@@ -128,12 +130,12 @@ class Mpu:
         self._pointer = (start + plain) & 0x7F
         return bytes(data).ljust(count, b"\0")
 
-    def tilt_word(self) -> int:
-        """What a read of the accelerometer's X and Y would give now."""
+    def acceleration_words(self) -> tuple[int, int]:
+        """What a read of the accelerometer would give now: X with Y, and Z."""
         if self._stale:
             self.registers[DATA : DATA + 14] = self._data()
             self._stale = False
-        return int.from_bytes(self.registers[DATA : DATA + 4], "big", signed=True)
+        return _unpack_acceleration(self.registers, DATA)
 
     def _reset(self, now_us: int) -> None:
         self.registers = bytearray(128)
@@ -164,14 +166,14 @@ class Mpu:
             band_hz = _ACCEL_BANDS_HZ[self.registers[ACCEL_CONFIG_2] & 7]
             noise_g *= math.sqrt(max(band_hz / _NOISE_BAND_HZ, 1))
         per_g = 16384 >> (self.registers[ACCEL_CONFIG] >> 3 & 3)
-        forward, left = body.acceleration_mm_s2()
-        felt = zip((forward / 9807, up * left / 9807, up * body.up_g), body.unit.accel_offsets_g)
+        forward_g, left_g, up_g = body.felt_g()
+        felt = zip((forward_g, up * left_g, up * up_g), body.unit.accel_offsets_g)
         values = [(g + offset_g + noise_g * normal()) * per_g for g, offset_g in felt]
         values.append((25 - 21) * 333.87 if self.model.is_6500 else (25 - 36.53) * 340)
-        values += [
-            (b + noise_dps * normal()) * self._per_dps for b in body.unit.gyro_biases_dps[:2]
-        ]
-        return struct.pack(">7h", *map(_saturate, values), self._gyro_z)
+        rolling, pitching, _ = body.carry.rates_rad_s if body.carry else (0.0, 0.0, 0.0)
+        for rate, bias_dps in zip((rolling, up * pitching), body.unit.gyro_biases_dps):
+            values.append((math.degrees(rate) + bias_dps + noise_dps * normal()) * self._per_dps)
+        return _pack_data(*map(_saturate, values), self._gyro_z)
 
 
 def _saturate(counts: float) -> int:

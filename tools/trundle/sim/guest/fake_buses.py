@@ -7,7 +7,6 @@ import wire
 from fake_pins import Pin, number, raise_alarm
 
 _IMU_ADDRESS = link.config["imu_address"]
-_TILT_IS_COPIED = link.config["tilts"]
 _ACCEL, _FIFO_COUNT, _FIFO_DATA = 0x3B, 0x72, 0x74
 _EIO, _ENODEV, _ETIMEDOUT = 5, 19, 110
 _IS_RP2 = link.config["port"] == "rp2"
@@ -66,16 +65,18 @@ class I2C:
             self._transfer(address, self._register, into)
 
     def _from_copy(self, register, into):
-        """Each answer carries a copy of the IMU's FIFO, which saves two round trips a tick."""
+        """Each answer carries the IMU's FIFO and acceleration, to save three round trips a tick."""
         count, at = len(into), link.fifo_at
         held = link.fifo_end - at
         if held < 0 or link.now > link.fresh_until:
             return False
         if register == _FIFO_COUNT and count == 2:
             into[0], into[1] = held >> 8, held & 255
-        elif register == _ACCEL and count == 4 and _TILT_IS_COPIED:
+        elif register == _ACCEL and count == 6:
+            tilt, up = link.answer[wire.TILT], link.answer[wire.UP]
             for i in range(4):
-                into[i] = link.answer[wire.TILT] >> 24 - 8 * i & 255
+                into[i] = tilt >> 24 - 8 * i & 255
+            into[4], into[5] = up >> 8, up & 255
         elif register == _FIFO_DATA and count <= held:
             fifo = link.fifo
             for i in range(count):

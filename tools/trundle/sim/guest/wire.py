@@ -38,8 +38,9 @@ UART_BYTES = 5
 USB_BYTES = 6
 DATA_BYTES = 7
 DEVICE_BYTES = 8
-TILT = 9  # the accelerometer's X and Y registers, on a robot that reads them every tick
-LEVELS = 10
+TILT = 9  # the accelerometer's X and Y registers
+UP = 10  # and its Z
+LEVELS = 11
 EDGE_BITS = 4
 
 CTRL_C = 1

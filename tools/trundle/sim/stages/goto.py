@@ -52,7 +52,7 @@ class Goto(Stage):
         if sure_us is not None and (record.ending or "").startswith("done"):
             path = body.poses_between(sure_us, record.end_us)
             steps = [math.dist(a[:2], b[:2]) for a, b in itertools.pairwise(path)]
-            if max(steps, default=0) < _CARRIED_MM:
+            if max(steps, default=0) < _CARRIED_MM and not body.carries:
                 least_mm = shortest_mm(body.room, path[0], goal, body.footprint.half_width)
                 ratio = sum(steps) / least_mm if least_mm else None
         keys: Result = {

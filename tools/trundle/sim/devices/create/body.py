@@ -7,6 +7,7 @@ from typing import NamedTuple
 from trundle.description import Description
 from trundle.moves import keep_released_names
 from trundle.sim.body import FRAME_S, FRAME_US, Body
+from trundle.sim.carry import G_MM_S2
 from trundle.sim.chance import normals, stream
 from trundle.sim.stock import stock
 from trundle.sim.unit import Unit
@@ -25,7 +26,6 @@ _CLIFF_SENSORS = [
 ]
 _LIGHT_MM = 120.0  # the reach of the wall sensor and the light bumper
 _KEPT = math.exp(-FRAME_S / 0.05)  # of the gap between a wheel's speed and its order
-_G_MM_S2 = 9807.0
 
 Plane = tuple[float, float, float]  # height under the centre, rise forward, rise to the left
 
@@ -84,12 +84,14 @@ class CreateBody(Body):
     def acceleration_mm_s2(self) -> tuple[float, float]:
         """With the part of gravity that the tilt turns into the body's plane."""
         forward, left = super().acceleration_mm_s2()
-        felt = _G_MM_S2 * self.up_g
+        felt = G_MM_S2 * self.up_g
         return forward + self._plane[1] * felt, left + self._plane[2] * felt
 
     def place(self, pose: Pose) -> None:
         self.trail[-1], self._clear_mm = pose, 0.0
         self._heights = self._ground(pose, self._supports)
+        self._plane, self._coming = self._plane_of(self._heights), Felt()
+        self.up_g = 1 / math.hypot(1, *self._plane[1:])
 
     def refurnish(self, room: Room) -> None:
         super().refurnish(room)
@@ -114,16 +116,19 @@ class CreateBody(Body):
         if self.shoves:
             dx, dy = self.shoves.pop()
             end = self._settle(end, (end[0] + dx, end[1] + dy, end[2]))
-        if self.lifted or self.falls:
+        if self.lifted or self.falls or self.carry and self.carry.aloft:
             self._coming = Felt(drops=7, cliffs=(True,) * 4)
         if not (self._touching and powered):
             self._pushing_since_us = None
         self.trail.append(end)
+        if self.carry:
+            self._be_carried(self.carry)
         self.until_us += FRAME_US
 
     def _drive(self, start: Pose) -> Pose:
         rims, (x, y, heading) = self.rims_mm_s, start
         for i, order in enumerate((0, 0) if self.stalled else self.orders_mm_s):
+            order *= i != self.wheels.dead
             rims[i] = order + (rims[i] - order) * _KEPT
         self.driving = self.powered or abs(rims[0]) + abs(rims[1]) > 1
         slip = self.unit.slip_rms
@@ -136,12 +141,12 @@ class CreateBody(Body):
         way, _, turn = self._grip(way, 0.0, (right - left) / self.track_mm)
         middle = heading + turn / 2
         wanted = x + way * math.cos(middle), y + way * math.sin(middle), heading + turn
-        end = start if self.lifted or self.falls else self._settle(start, wanted)
+        end = start if self.lifted or self.falls or self.carry else self._settle(start, wanted)
         moved = math.dist(start[:2], end[:2])
         if self._touching and end[:2] != wanted[:2]:
             self._push()
         self.rolling_forward = way > 0 and moved > 0.5
-        held = moved < abs(way) / 3 or self.stalled
+        held = moved < abs(way) / 3 and not self.carry or self.stalled
         self._held_frames = self._held_frames + 1 if held and self.powered else 0
         if not (held and self._grips and abs(way) > abs(turn) * 100):
             self._rolled = self._rolled[0] + rims[0] * FRAME_S, self._rolled[1] + rims[1] * FRAME_S
