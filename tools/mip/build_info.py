@@ -32,6 +32,7 @@
 # file filters/enhanced_mode.py
 # file filters/heading.py
 # file filters/kalman.py
+# file filters/lift.py
 # file filters/mode.py
 # file filters/native.py
 # file filters/north.py
