@@ -41,6 +41,7 @@ _SHARED = (_BUMPS_AND_DROPS, _WALL, 9, 10, 11, 12, _OVERCURRENT, _BUTTONS, _VOLT
 # Neither's angle is used, nor the Create 2's distance: each is wrong on some firmware.
 _PACKETS = (_SHARED + (_DISTANCE,), _SHARED + (_LEFT_COUNT, _RIGHT_COUNT, _LIGHT_BUMPER, _STASIS))
 
+_HELD_UM = const(1400)  # in a frame: wheels that are asked for more, and report none, are held
 _FRAME_MS = const(15)
 _BLIND_MS = const(70)  # with no frame for this long, the wheels wait
 _DEAD_MS = const(400)
@@ -204,6 +205,8 @@ class Create:
         self._likely_mm_s += (self._told_mm_s - self._likely_mm_s + 2) // 4
         um = _signed(values[_DISTANCE]) * 1000
         likely_um = self._likely_mm_s * _FRAME_MS if self.powered else um
+        if not um and abs(likely_um) > _HELD_UM:
+            return 0
         return max(um - (999 if um <= 0 else 0), min(likely_um, um + (999 if um >= 0 else 0)))
 
     def _counted_um(self, values: "list[int]") -> int:

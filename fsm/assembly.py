@@ -67,7 +67,8 @@ def base_for(
         from nav.drive.differential import DifferentialPilot
         from nav.safety.wheel_monitor import WheelMonitor
 
-        return DifferentialPilot(chassis, mapper, demands), None, WheelMonitor(mapper, demands)
+        driver = DifferentialPilot(chassis, mapper, demands)
+        return driver, None, WheelMonitor(chassis, mapper, driver, demands)
     from nav.drive.holonomic import Pilot
 
     pilot = Pilot(chassis, mapper, demands)

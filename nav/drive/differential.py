@@ -25,6 +25,8 @@ class DifferentialPilot(Vehicle):
     def __init__(self, chassis: Chassis, mapper: "DifferentialMapper", demands: Demands) -> None:
         super().__init__()
         self._chassis, self._mapper, self._wheels = chassis, mapper, demands.wheel_mm_s
+        # The monitor tries whether a wheel turns: at least so fast, or if negative, just so.
+        self.trial_mm_s = [0, 0]
         self.guard = SpeedFilter(mapper)
         self.forward_pid.limit, self.turn_pid.limit = _FASTEST_MM_S, _MOST_TURN_MDPS
         self.reset()
@@ -74,3 +76,7 @@ class DifferentialPilot(Vehicle):
         if self._mapper.lifted:
             forward_mm_s = turn_mm_s = 0
         wheels[0], wheels[1] = forward_mm_s - turn_mm_s, forward_mm_s + turn_mm_s
+        for side in range(2):
+            trial_mm_s, mm_s = self.trial_mm_s[side], wheels[side]
+            if (trial_mm_s < 0 or abs(mm_s) < trial_mm_s) and (forward_mm_s or turn_mm_s):
+                wheels[side] = trial_mm_s if mm_s > 0 else -abs(trial_mm_s)

@@ -1,42 +1,91 @@
-"""Notices when the wheels of a differential base have stalled, or hang in the air."""
+"""Notices when the wheels of a differential base have stalled or hang in the air, or one is dead.
 
+The body's travel and turn say how far each wheel has really rolled.
+"""
+
+from control.chassis import Chassis
 from control.signals import Demands, Senses
 from filters.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from nav.drive.differential import DifferentialPilot
     from nav.map.differential_mapper import DifferentialMapper
 
 NEEDS = "differential"
 
-_STALLED_MS = const(1000)
+_DRIVEN_MM_S = const(25)  # a wheel that is asked for less may well stand
+_ROLLED_UM = const(4000)  # a wheel has rolled once it has gone so far,
+_ROLLED_DIVISOR = const(4)  # and this part of what was asked of it on top
+_STALLED_MS = const(2000)  # of driving a wheel in vain, whichever ways the mission tries
+_COASTED_MS = const(700)  # of that: by then, the other wheel would have stopped too in a stall
+_SUSPECT_MS = const(1000)  # and from then on, each wheel is tried at a speed that it cannot ignore
+_FIRM_MM_S = const(100)
+_TURNING_MDPS = const(4000)
 _HANGING_MS = const(2000)
-_DRIVEN_MM_S = const(60)  # of both wheels together
-_STILL_MM_S = const(5)
-_STILL_MDPS = const(4000)
+_LIFTED_MS = const(500)  # of both wheels hanging
+_MDEG_PER_TWO_RADIANS = const(114_592)
 
 
-class WheelMonitor:
-    def __init__(self, mapper: "DifferentialMapper", demands: Demands) -> None:
-        self._mapper, self._wheels = mapper, demands.wheel_mm_s
+class Wheel:
+    """Counts from when it last rolled."""
+
+    def __init__(self) -> None:
         self.reset()
 
     def reset(self) -> None:
-        self._still_ms = self._hanging_ms = self._push = 0
+        self.vain_ms = self._asked_um = self._rolled_um = 0
+        self.alone = False  # the other wheel has rolled meanwhile
+
+    def rolls(self, asked_mm_s: int, rolled_um: int, dt_ms: int) -> bool:
+        self._rolled_um += rolled_um
+        if abs(asked_mm_s) >= _DRIVEN_MM_S:
+            self.vain_ms += dt_ms
+            self._asked_um += abs(asked_mm_s) * dt_ms
+        if abs(self._rolled_um) < _ROLLED_UM + self._asked_um // _ROLLED_DIVISOR:
+            return False
+        self.reset()
+        return True
+
+
+class WheelMonitor:
+    def __init__(
+        self,
+        chassis: Chassis,
+        mapper: "DifferentialMapper",
+        pilot: "DifferentialPilot",
+        demands: Demands,
+    ) -> None:
+        self._mapper, self._track_mm = mapper, chassis.track_um // 1000
+        self._asked_mm_s, self._trial_mm_s = demands.wheel_mm_s, pilot.trial_mm_s
+        self._wheels = Wheel(), Wheel()
+        self.reset()
+
+    def reset(self) -> None:
+        self._hanging_ms = self._trial_mm_s[0] = self._trial_mm_s[1] = 0
+        for wheel in self._wheels:
+            wheel.reset()
 
     def check(self, senses: Senses) -> "str | None":
-        """The name of the trouble, if there is any.
-
-        A stall is one push kept up in vain. A mission that tries another way starts the count anew.
-        """
-        mapper, dt_ms = self._mapper, senses.dt_ms
-        left_mm_s, right_mm_s = self._wheels[0], self._wheels[1]
-        push = 2 * (left_mm_s > 0) + (right_mm_s > 0)
-        driven = push == self._push and abs(left_mm_s) + abs(right_mm_s) > _DRIVEN_MM_S
-        still = abs(mapper.travel_um) < _STILL_MM_S * dt_ms and abs(senses.turn_mdps) < _STILL_MDPS
-        self._push = push
-        self._still_ms = self._still_ms + dt_ms if still and driven else 0
+        """The name of the trouble, if there is any. That of a dead wheel ends with its number."""
+        mapper, dt_ms, wheels = self._mapper, senses.dt_ms, self._wheels
         self._hanging_ms = self._hanging_ms + dt_ms if mapper.hanging else 0
-        if self._hanging_ms > _HANGING_MS:
+        if self._hanging_ms > (_LIFTED_MS if mapper.lifted else _HANGING_MS):
             return "wheel_drop"
-        return "stalled" if self._still_ms > _STALLED_MS else None
+        swing_um = senses.turn_mdps * self._track_mm // _MDEG_PER_TWO_RADIANS * dt_ms
+        for side in range(2):
+            wheel, other = wheels[side], wheels[1 - side]
+            rolled_um = mapper.travel_um + (swing_um if side else -swing_um)
+            if wheel.rolls(self._asked_mm_s[side], rolled_um, dt_ms):
+                if other.vain_ms > _COASTED_MS and abs(senses.turn_mdps) > _TURNING_MDPS:
+                    other.alone = True
+            elif wheel.vain_ms > _STALLED_MS:
+                trouble = "wheel_dead %d" % side if wheel.alone else "stalled"
+                self.reset()
+                return trouble
+            if wheel.vain_ms > _SUSPECT_MS:
+                self._trial_mm_s[side] = _FIRM_MM_S
+            else:  # if it rolls backward, away from any obstacle, this is no stall
+                trying = other.vain_ms > _SUSPECT_MS and not other.alone
+                self._trial_mm_s[side] = -_FIRM_MM_S if trying else 0
+        return None

@@ -65,7 +65,9 @@ def test_cells_larger_than_the_room_still_find_the_hill(switch_on, ramp_room):
         ("create_silent", 0.14, "fault name=create_silent"),
         ("battery_flat", 0.8, "fault name=battery_flat"),
         ("lifted", 0.06, "fault name=wheel_drop"),
-        ("stall", 12, "fault name=stalled"),
+        ("stall", 2.5, "fault name=stalled"),
+        ("kidnap", 0.4, "fault name=wheel_drop"),
+        ("wheel1_dead", 8, "fault name=wheel_dead"),
     ],
 )
 def test_the_wheels_stop_on_every_way_out(switch_on, seed_of, fault, seconds, ending):

@@ -39,12 +39,14 @@ class Robot:
         self.senses.touch = self.senses.forward_mg = self.senses.left_mg = 0
         self.x = self.y = self.heading = 0.0
         self.rims, self.held, self.wall_x = [0.0, 0.0], False, None
+        self.dead, self.sticks_mm_s = None, 0
         self.tick()
 
     def tick(self):
         senses, dt = self.senses, TICK_MS / 1000
         for side in (0, 1):
-            self.rims[side] += (self.wheels[side] - self.rims[side]) * TICK_MS / LAG_MS
+            turns = side != self.dead and abs(self.wheels[side]) >= self.sticks_mm_s
+            self.rims[side] += (self.wheels[side] * turns - self.rims[side]) * TICK_MS / LAG_MS
         left, right = (0, 0) if self.held else self.rims
         travel, turn = (left + right) / 2 * dt, (right - left) / TRACK_MM
         self.heading += turn * dt
@@ -132,15 +134,39 @@ def test_a_wall_sensor_slows_it_and_hanging_wheels_stop_it():
     assert robot.rover.trouble == "wheel_drop"
 
 
+def first_trouble(robot, *motions):
+    """Its name, and the seconds until then. Each motion is (ticks, forward, turn)."""
+    ticks = [motion for count, *motion in motions for _ in range(count)]
+    for tick, motion in enumerate(ticks):
+        robot.drive(1, *motion)
+        if robot.rover.trouble:
+            return robot.rover.trouble, tick * TICK_MS / 1000
+    return None, None
+
+
 @pytest.mark.parametrize("bumpers", [False, True])
-def test_a_stall_is_one_push_kept_up_for_a_second(bumpers):
+@pytest.mark.parametrize("tries", [[(150, 0)], [(150, 0), (-150, 0), (0, 60_000)], [(60, 43_000)]])
+def test_a_stall_is_two_seconds_of_pushing_whichever_ways_are_tried(bumpers, tries):
     robot = Robot(bumpers)
     robot.held = True
-    for forward_mm_s in (150, -150, 150):
-        robot.drive(45, forward_mm_s)
-        assert robot.rover.trouble is None
-    robot.drive(15, 150)
-    assert robot.rover.trouble == "stalled"
+    name, seconds = first_trouble(robot, *[(30, *each) for each in tries * 6])
+    assert name == "stalled" and 1.9 < seconds < 2.3
+
+
+@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize("motion", [(150, 0), (-150, 0), (0, 60_000), (60, 43_000), (60, -43_000)])
+def test_a_dead_wheel_is_named_even_if_the_other_is_not_being_driven(side, motion):
+    robot = Robot()
+    robot.dead = side
+    robot.drive(10, 150)
+    name, seconds = first_trouble(robot, (150, *motion), (150, 150, 0))
+    assert name == f"wheel_dead {side}" and seconds < 5.2
+
+
+def test_wheels_that_stick_at_a_creep_are_freed_and_not_blamed():
+    robot = Robot()
+    robot.sticks_mm_s = 60
+    assert first_trouble(robot, (300, 40, 0)) == (None, None) and robot.x > 40
 
 
 def test_a_move_may_be_given_the_rover_in_place_of_its_pilot():
