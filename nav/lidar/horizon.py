@@ -75,17 +75,19 @@ class Horizon:
         Its rays alone would leave both ends of a door that has opened.
         """
         mapper = self._mapper
-        x_mm, y_mm = mapper.lidar_x_mm(), mapper.lidar_y_mm()
+        x_mm, y_mm, ranges = mapper.lidar_x_mm(), mapper.lidar_y_mm(), mapper.deskewer.sectors
         for _ in range(_ERASED_A_TICK):
             self._erased = (self._erased + 1) % _SECTORS
             mdeg, clear_mm = self._erased * _SECTOR_MDEG + _SECTOR_MDEG // 2, reach_mm
-            for aside_mdeg in (-_SECTOR_MDEG, 0, _SECTOR_MDEG):
-                if not self.is_silent(mdeg + aside_mdeg):
-                    clear_mm = min(
-                        clear_mm, mapper.range_mm(mdeg + aside_mdeg) - _SHORT_OF_RETURN_MM
-                    )
-            wall_mm = self._caster.run(x_mm, y_mm, mdeg, max(clear_mm, 0))
-            if wall_mm < clear_mm:
+            for sector in range(self._erased - 1, self._erased + 2):
+                range_mm = ranges[sector % _SECTORS]
+                if range_mm - _SHORT_OF_RETURN_MM < clear_mm:
+                    if range_mm or not self.is_silent(sector * _SECTOR_MDEG):
+                        clear_mm = range_mm - _SHORT_OF_RETURN_MM
+            if (
+                clear_mm > 0
+                and (wall_mm := self._caster.run(x_mm, y_mm, mdeg, clear_mm)) < clear_mm
+            ):
                 self._caster.step(x_mm, y_mm, mdeg, wall_mm + _INTO_WALL_MM)
                 mapper.grid.mark(self._caster.x_mm, self._caster.y_mm, _ERASED_MM, SEEN, OCCUPIED)
 

@@ -31,7 +31,7 @@ NEEDS = "lidar"
 MOST_LANDMARKS = const(28)
 _RAYS_A_TICK = const(18)
 _UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least
-_MOST_CORRECTIONS = const(4)  # in one update
+_MOST_CORRECTIONS = const(3)  # in one update
 _SWEEP_TICKS = const(3)  # between markings of the floor under the body
 _NEAR_SLACK_MM = const(10)  # a lidar still answers from a little inside its stated range
 # The lidar's blind circle may reach this far past the body's side. A narrower body keeps as far off
@@ -49,10 +49,8 @@ _BRAKING_MM = const(245)  # the obstacle buffer reaches this far
 _DROPPED_BITS = const(4)
 _PLACING_SHIFT = const(16)
 
-# A shove: most of a scan is new, once the map has settled.
-_SETTLED_UPDATES = const(8)
-_LEAST_MISSED = const(4)
-_SHOVE_SD_MM = const(60)
+_SLIP_SD_MM = const(60)  # of a shove, or of wheels that spun in vain, since the last update
+_LATE_MS = const(25)  # after a tick this long, the next does no work that can wait
 
 # Being kidnapped: the view leaps, and no familiar landmark comes back.
 _UPHEAVAL_PERCENT = const(35)
@@ -116,7 +114,7 @@ class LidarMapper:
         self.inconsistency = 0  # rises while scans do not fit the landmarks
         self._traced = -1  # the scan's next row to draw on the grid
         self._ticks = self._suspect_until = 0
-        self._locating = self._locate()
+        self._locating, self._sat_out = self._locate(), False
         stand_mm = self._chassis.turning_radius_mm() + _STAND_MM
         for mdeg in range(0, TURN_MDEG, _STAND_STEP_MDEG):
             self.grid.see(pose.x_mm, pose.y_mm, cos(mdeg), sin(mdeg), stand_mm)
@@ -125,7 +123,8 @@ class LidarMapper:
         pose, deskewer = self.pose, self.deskewer
         self._predict(senses, wheel_mm_s)
         self._ticks += 1
-        if deskewer.take(senses):
+        turned = deskewer.take(senses)
+        if turned:
             self.turns += 1
             if deskewer.upheaval_percent > _UPHEAVAL_PERCENT:
                 self._suspect_until = self._ticks + _SUSPECT_UPDATES * _UPDATE_TICKS
@@ -140,7 +139,10 @@ class LidarMapper:
         elif self._traced >= 0:
             self.grid.trace(deskewer.scan, self.placing, self._traced, _RAYS_A_TICK)
             self._traced += RAY_STRIDE * _RAYS_A_TICK
-        next(self._locating)
+        # The filter sits out a tick that is late or busy, but never two in a row.
+        self._sat_out = not self._sat_out and (turned or senses.dt_ms > _LATE_MS)
+        if not self._sat_out:
+            next(self._locating)
         if not self._ticks % _SWEEP_TICKS:
             self.grid.sweep_body(pose.x_mm, pose.y_mm, pose.cos, pose.sin, self._chassis)
 
@@ -208,18 +210,17 @@ class LidarMapper:
             due = self._ticks + _UPDATE_TICKS
             yield from self.features.extract(deskewer.scan)
             yield
-            yield from slam.observe(self.features)
+            yield from slam.observe(self.features, self._slipped)
             self._judge()
             if self.walls is not _NO_WALLS:
                 yield from self.walls.copy()
 
+    def _slipped(self) -> None:
+        self.pose.doubt(_SLIP_SD_MM)
+
     def _judge(self) -> None:
-        """A scan that is mostly new may mean a shove. If the whole view has leapt, and no familiar
-        landmark comes back, the robot has been carried off."""
+        """If the view has leapt, and no familiar landmark comes back, the robot was carried off."""
         slam = self.slam
-        mostly_new = slam.missed >= _LEAST_MISSED and slam.missed > 2 * slam.matched
-        if slam.updates > _SETTLED_UPDATES and mostly_new:
-            self.pose.doubt(_SHOVE_SD_MM)
         strange = slam.updates > _FAMILIAR_UPDATES and not slam.familiar
         if self._ticks < self._suspect_until and strange:
             self.inconsistency += _KIDNAP_CONFLICT

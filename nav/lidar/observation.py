@@ -63,6 +63,11 @@ class Observation:
 
     def take(self, features: "seen.Features", at: int) -> None:
         """A feature, as seen from where the robot is now."""
+        self.follow(features, at)
+        self._weigh(features.table[at + seen.POINTS])
+
+    def follow(self, features: "seen.Features", at: int) -> None:
+        """As `take`, but leaves the noise as it was."""
         table, frame = features.table, features.frame
         turn_mdeg = self._pose.heading_mdeg - frame.heading_mdeg
         c, s = cos(turn_mdeg), sin(turn_mdeg)
@@ -72,7 +77,6 @@ class Observation:
         self.y_mm = x_mm * s + y_mm * c + _TRIG_HALF >> _TRIG_BITS
         self.kind, self.size_mm = table[at + seen.KIND], table[at + seen.SIZE]
         self.normal_mdeg = table[at + seen.NORMAL] + turn_mdeg
-        self._weigh(table[at + seen.POINTS])
 
     def mahalanobis(self, row: int) -> int:
         """The squared Mahalanobis distance from a landmark, times `SQUARE_ONE`."""

@@ -37,6 +37,7 @@ class Sensor:
         # Matching them. A gate is a squared Mahalanobis distance.
         self.match_gate = 12  # within it an observation is of that landmark
         self.new_gate = 30  # beyond it for every landmark, an observation founds a new one
+        self.flush_mm = 16  # a feature this near to one landmark alone is of it, with no gate
         self.reach_mm = 350  # a landmark farther off than these is not even tried
         self.reach_mdeg = 15000
         self.join_mm = 200  # the gap across which a wall may grow

@@ -7,8 +7,8 @@ class makes the prediction step.
 from array import array
 
 from filters.native import PAD, const, micropython, ptr16, ptr32
+from nav.lidar.features import CORNER, SEGMENT, Features
 from nav.lidar.features import ROW as FEATURE_ROW
-from nav.lidar.features import SEGMENT, Features
 from nav.lidar.landmarks import (
     ANCHOR_X,
     ANCHOR_Y,
@@ -26,7 +26,7 @@ from nav.lidar.observation import SQUARE_ONE, Observation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from nav.lidar.landmarks import PoseFilter
     from nav.lidar.scan import Sensor
@@ -37,18 +37,31 @@ _MOST_INNOVATION = const(1 << 16)
 _NO_MATCH = const(1 << 20)  # farther than any landmark
 _RADIUS_SMOOTHING = const(4)  # a post's radius moves a quarter of the way to each new one
 _ROTATION = const(5)  # features by which the first moves on each scan, when they take turns
-_SLICE = const(3)  # of work in a tick: a feature is 1
-_FOUNDING_WORK = const(3)  # more
+_URGENT_CORRECTIONS = const(2)  # more in a scan, by features that lie off their landmarks
+_FEWEST_STRAYS = const(3)  # that tell of a slip
+
+# Work, of which a tick does a slice. To place a feature and look for it is 1.
+_SLICE = const(5)
+_GATE_WORK = const(2)  # for each Mahalanobis distance
+_CORRECTION_WORK = const(4)  # for each of an observation's two measurements
+_FOUNDING_WORK = const(7)
 
 # The words of a query for the landmarks near an observation.
 _QUERY_KIND = const(0)
 _QUERY_X = const(1)  # mm, on the map
 _QUERY_Y = const(2)
 _QUERY_NORMAL_MDEG = const(3)
-_QUERY_ALONG_MM = const(4)  # how far it may be past a wall's end
-_QUERY_REACH_MM = const(5)
-_QUERY_REACH_MDEG = const(6)
-_QUERY_FINE_BITS = const(7)
+_QUERY_SIZE_MM = const(4)
+_QUERY_JOIN_MM = const(5)  # these four are the sensor's
+_QUERY_REACH_MM = const(6)
+_QUERY_REACH_MDEG = const(7)
+_QUERY_FLUSH_MM = const(8)
+_QUERY_FINE_BITS = const(9)
+# And of its answer.
+_FLUSH_ROW = const(10)  # of the one landmark that the observation lies flush with; else negative
+_FLUSH_ALONG_MM = const(11)  # where along it, if it is a wall
+_NONE = const(-1)
+_SEVERAL = const(-2)
 
 # A landmark's row, for the kernel: see nav/lidar/landmarks.py.
 _KIND = const(0)
@@ -61,6 +74,7 @@ _LAST = const(6)
 _ROW = const(11)
 _SEGMENT = const(0)
 _TURN_MDEG = const(360000)
+_RADIAN_BITS = const(16)  # a radian is roughly this power of two, in mdeg
 _TRIG_BITS = const(14)
 
 
@@ -77,11 +91,12 @@ class Slam(Landmarks):
         self.matched = self.missed = 0  # features of the last scan
         self.familiar = 0  # of those matched, to landmarks of long standing
         self._twin = -1  # another landmark that fits the last observation
+        self._gated = 0  # landmarks that it was tried against in full
 
     def sight(self, range_mm: int, bearing_mdeg: int, name: int = -1) -> int:
         """Take in an observation of a point. Returns its landmark's row, or -1 if not used."""
         self._seen.take_point(range_mm, bearing_mdeg)
-        row = self._associate() if name < 0 else self._look_up(name)
+        row = self._associate(self._list_near()) if name < 0 else self._look_up(name)
         if row == self.end:
             return self._found(name)
         if row >= 0:
@@ -91,51 +106,91 @@ class Slam(Landmarks):
             self._credit(row)
         return row
 
-    def observe(self, features: Features) -> "Iterator[None]":
-        """Take in a scan's features. It yields between slices, and the robot may move meanwhile."""
-        table, rows = self.table, features.end // FEATURE_ROW
+    def observe(
+        self, features: Features, slipped: "Callable[[], None] | None" = None
+    ) -> "Iterator[None]":
+        """Take in a scan's features. It yields between slices, and the robot may move meanwhile.
+
+        A first pass corrects the filter by the features that it knows. A second tries the rest from
+        that better pose, and founds landmarks. If most were strays, near a landmark but outside its
+        gate, then the robot is not where it thought: `slipped` is called between the two.
+        """
+        table, seen, rows = self.table, self._seen, features.end // FEATURE_ROW
         # With more in sight than there is time for, the landmarks take turns.
         rest = self.matched // self._sensor.most_corrections
-        matched = familiar = missed = corrections = work = 0
-        for index in range(rows):
-            at = (index + (_ROTATION * self.updates if rest else 0)) % rows * FEATURE_ROW
-            self._seen.take(features, at)
-            row = self._associate()
-            if row == self.end:
-                missed += 1
-                work += 1 + _FOUNDING_WORK * (self._found(-1) >= 0)
-            elif row >= 0:
-                matched += 1
-                familiar += table[row + HITS] > _FAMILIAR_HITS
-                work += 1
-                due = self.updates - table[row + USED_AT] > rest
-                if due and corrections < self._sensor.most_corrections:
-                    corrections += 1
-                    table[row + USED_AT] = self.updates
-                    if work > 1:
-                        yield
-                        self._seen.take(features, at)
-                    for axis in range(1, -1, -1):
-                        self._correct(row, axis)
-                        yield
-                        self._seen.take(features, at)
-                    work = 0
-                self._credit(row)
-                if self._twin >= 0:
-                    self._merge(row, self._twin)
+        spare = self._sensor.most_corrections
+        matched = familiar = missed = strays = work = 0
+        for index in range(2 * rows):
+            if index == rows and slipped and strays >= max(_FEWEST_STRAYS, matched):
+                slipped()
+                spare = _URGENT_CORRECTIONS
+            number = (index + (_ROTATION * self.updates if rest else 0)) % rows
+            if index >= rows and features.matched[number]:
+                continue
             if work >= _SLICE:
                 work = 0
                 yield
+            at = number * FEATURE_ROW
+            row = self._recognise(features, at)
+            work += 1 + _GATE_WORK * self._gated
+            features.matched[number] = 0 <= row < self.end
+            if features.matched[number]:
+                matched += 1
+                familiar += table[row + HITS] > _FAMILIAR_HITS
+                due = spare > 0 and self.updates - table[row + USED_AT] > rest
+                if due or (self._gated and spare > -_URGENT_CORRECTIONS):
+                    spare -= 1
+                    table[row + USED_AT] = self.updates
+                    seen.take(features, at)
+                    for axis in range(1, -1, -1):
+                        if work + _CORRECTION_WORK > _SLICE:
+                            work = 0
+                            yield
+                        seen.follow(features, at)
+                        self._correct(row, axis)
+                        work += _CORRECTION_WORK
+                self._credit(row)
+                if self._twin >= 0:
+                    self._merge(row, self._twin)
+            elif index < rows:
+                strays += self._gated > 0
+            elif row >= 0:
+                missed += 1
+                if self.end < len(table) or seen.kind != CORNER:
+                    yield
+                    seen.take(features, at)
+                    self._found(-1)
+                    work = _FOUNDING_WORK
         self.matched, self.familiar, self.missed = matched, familiar, missed
         self.updates += 1
         self._prune()
 
-    def _associate(self) -> int:
-        """The row that the observation is of; `end` if it is new; -1 if that is unclear."""
+    def _recognise(self, features: Features, at: int) -> int:
+        """As `_associate`, for a feature. Most lie flush with a landmark, and need no gate."""
+        seen, answer = self._seen, self._pose.ekf.jacobian
+        seen.follow(features, at)
+        count = self._list_near()
+        self._twin, self._gated = -1, 0
+        if answer[_FLUSH_ROW] >= 0:
+            seen.along_mm = answer[_FLUSH_ALONG_MM]
+            return answer[_FLUSH_ROW]
+        if count:
+            self._gated = count
+            seen.take(features, at)
+        row = self._associate(count)
+        if count > 1 and seen.kind == SEGMENT and 0 <= row < self.end:
+            seen.wall_innovation(row, self.state_of(row))  # for `along_mm`
+        return row
+
+    def _associate(self, count: int) -> int:
+        """The row that the observation is of; `end` if it is new; -1 if that is unclear.
+
+        It tries the first `count` landmarks of `_near`.
+        """
         sensor = self._sensor
         best = self._twin = -1
         least = second = _NO_MATCH
-        for index in range(self._list_near()):
+        for index in range(count):
             row = self._near[index] * ROW
             square = self._seen.mahalanobis(row)
             if square < least:
@@ -160,9 +215,9 @@ class Slam(Landmarks):
         query = pose.ekf.jacobian  # free until the next innovation
         query[_QUERY_KIND], query[_QUERY_NORMAL_MDEG] = seen.kind, seen.normal_mdeg
         query[_QUERY_X], query[_QUERY_Y] = pose.x_mm + seen.x_mm, pose.y_mm + seen.y_mm
-        query[_QUERY_ALONG_MM] = seen.size_mm + sensor.join_mm
+        query[_QUERY_SIZE_MM], query[_QUERY_JOIN_MM] = seen.size_mm, sensor.join_mm
         query[_QUERY_REACH_MM], query[_QUERY_REACH_MDEG] = sensor.reach_mm, sensor.reach_mdeg
-        query[_QUERY_FINE_BITS] = pose.fine_bits
+        query[_QUERY_FLUSH_MM], query[_QUERY_FINE_BITS] = sensor.flush_mm, pose.fine_bits
         state = pose.ekf.state
         return _list_near(self.table, self.end, state, pose.first_landmark, query, self._near)
 
@@ -187,7 +242,6 @@ class Slam(Landmarks):
         table[row + HITS] += 1
         table[row + SEEN_AT] = self.updates
         if self._seen.kind == SEGMENT:
-            self._seen.wall_innovation(row, self.state_of(row))
             table[row + FIRST] = min(table[row + FIRST], self._seen.along_mm - self._seen.size_mm)
             table[row + LAST] = max(table[row + LAST], self._seen.along_mm + self._seen.size_mm)
         else:
@@ -224,12 +278,17 @@ class Slam(Landmarks):
 def _list_near(table: ptr32, end: int, state: ptr32, at: int, query: ptr32, near: ptr16) -> int:
     """A coarse gate: write to `near` the numbers of the landmarks that roughly fit `query`.
 
-    Their states start `at` in the filter's `state`. Returns how many there are.
+    Their states start `at` in the filter's `state`. Returns how many there are, and answers
+    in `query` which one it lies flush with.
     """
     pad = int(PAD)
     x = query[_QUERY_X] << pad >> pad
     y = query[_QUERY_Y] << pad >> pad
     reach = query[_QUERY_REACH_MM]
+    flush = query[_QUERY_FLUSH_MM]
+    past = query[_QUERY_SIZE_MM] + query[_QUERY_JOIN_MM]  # how far it may be from a wall's end
+    flush_row = _NONE
+    along = 0
     count = 0
     for row in range(0, end, _ROW):
         first = state[at] << pad >> pad >> query[_QUERY_FINE_BITS]
@@ -239,23 +298,28 @@ def _list_near(table: ptr32, end: int, state: ptr32, at: int, query: ptr32, near
             continue
         if query[_QUERY_KIND] == _SEGMENT:
             turn = (query[_QUERY_NORMAL_MDEG] << pad >> pad) - second + query[_QUERY_REACH_MDEG]
-            if turn % _TURN_MDEG > 2 * query[_QUERY_REACH_MDEG]:
+            turn = turn % _TURN_MDEG - query[_QUERY_REACH_MDEG]
+            if turn > query[_QUERY_REACH_MDEG]:
                 continue
             dx = x - (table[row + _ANCHOR_X] << pad >> pad)
             dy = y - (table[row + _ANCHOR_Y] << pad >> pad)
             nx = table[row + _NORMAL_X] << pad >> pad
             ny = table[row + _NORMAL_Y] << pad >> pad
             along = dy * nx - dx * ny >> _TRIG_BITS
-            if along + query[_QUERY_ALONG_MM] < (table[row + _FIRST] << pad >> pad):
+            if along + past < (table[row + _FIRST] << pad >> pad):
                 continue
-            if along - query[_QUERY_ALONG_MM] > (table[row + _LAST] << pad >> pad):
+            if along - past > (table[row + _LAST] << pad >> pad):
                 continue
             dx = (dx * nx + dy * ny >> _TRIG_BITS) - first
-            dy = 0
+            dy = turn * query[_QUERY_SIZE_MM] >> _RADIAN_BITS  # how far its ends swing
         else:
             dx = x - first
             dy = y - (second >> query[_QUERY_FINE_BITS])
         if dx < reach and dx > 0 - reach and dy < reach and dy > 0 - reach:
             near[count] = row // _ROW
             count += 1
+            if dx * dx + dy * dy < flush * flush:
+                flush_row = row if flush_row == _NONE else _SEVERAL
+                query[_FLUSH_ALONG_MM] = along
+    query[_FLUSH_ROW] = flush_row
     return count
