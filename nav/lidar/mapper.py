@@ -216,7 +216,9 @@ class LidarMapper:
                 yield from self.walls.copy()
 
     def _slipped(self) -> None:
-        self.pose.doubt(_SLIP_SD_MM)
+        """Unless the view has leapt: a robot that was carried off must not fit by chance."""
+        if self._ticks >= self._suspect_until:
+            self.pose.doubt(_SLIP_SD_MM)
 
     def _judge(self) -> None:
         """If the view has leapt, and no familiar landmark comes back, the robot was carried off."""
