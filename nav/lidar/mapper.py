@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 NEEDS = "lidar"
 
 MOST_LANDMARKS = const(28)
-_RAYS_A_TICK = const(18)
+_RAYS_A_TICK = const(21)
 _UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least
 _MOST_CORRECTIONS = const(3)  # in one update
 _SWEEP_TICKS = const(3)  # between markings of the floor under the body
@@ -90,7 +90,7 @@ class LidarMapper:
         self.view_mdeg = HALF_TURN_MDEG
         lidar, sensor = chassis.lidar or chassis.rangers[0], Sensor()
         sensor.most_corrections = _MOST_CORRECTIONS
-        near_mm = lidar.near_mm - _NEAR_SLACK_MM
+        self.grid.blind_mm, near_mm = lidar.near_mm, lidar.near_mm - _NEAR_SLACK_MM
         self.deskewer = Deskewer(self.pose, near_mm, lidar.far_mm, lidar.x_mm, lidar.y_mm)
         reach_mm = hypot(lidar.x_mm, lidar.y_mm) + chassis.turning_radius_mm() + _BRAKING_MM
         berth_mm = max(0, lidar.near_mm - _MOST_BLIND_MM - chassis.width_mm // 2)

@@ -1,8 +1,11 @@
 """The grid as an occupancy grid, which a lidar fills.
 
 A ray marks the quarters of cells that it crosses as SEEN. Where it ends, the quarter becomes unseen
-and its cell OCCUPIED: so such a cell's unseen quarters are the solid ones. The cell is free again
-once rays have gone clean through all four.
+and its cell OCCUPIED: so such a cell's unseen quarters are the solid ones.
+
+A ray can slip past a chair's leg, so one alone frees no cell. A ray through the last solid quarter
+puts the cell in doubt: OCCUPIED, and all SEEN. Another frees it, some turns later, if nothing has
+hit it meanwhile. No bit is spare to time that, so all cells keep to one cycle of turns.
 """
 
 from array import array
@@ -36,6 +39,9 @@ _SHORT_SHIFT = const(7)
 _PAST_HIT_MM = const(120)  # what it hit needs a tile too, to be marked on
 _ERASE_MM = const(1500)  # farther off, rays are too sparse to hit again all that they erase
 _GRAZE_MM = const(200)  # a ray this near its end may be running along a wall
+_CYCLE_TURNS = const(9)  # rays cast doubt in its first third, and free cells in its last
+_DOUBTING = const(0)
+_FREEING = const(2)
 _BAND_BITS = const(12)  # the world is 8 bands across, and the outermost get no tiles
 _LAST_BAND = const(7)
 
@@ -78,13 +84,20 @@ _TILES_MOST = const(3)
 
 
 class Occupancy(Grid):
+    blind_mm = 0  # a thing this near to the lidar gives no return, so rays erase nothing here
+    _turns = 0
+
     def trace(self, scan: Scan, placing: "array[int]", first: int, count: int) -> None:
         """Mark the floor under `count` rays: every third one, from the row `first`."""
         end = min(scan.end, first + RAY_STRIDE * count)
-        _trace(self.cells, self.tiles, self._tally, placing, scan.points, first, end)
+        third, near_mm = 3 * self._turns // _CYCLE_TURNS, self.blind_mm + _QUARTER_MM
+        _trace(
+            self.cells, self.tiles, self._tally, placing, scan.points, first, end, third, near_mm
+        )
 
     def strike(self, scan: Scan, placing: "array[int]") -> None:
-        """Mark where all the rays ended."""
+        """Mark where all the rays ended. That ends the turn."""
+        self._turns = (self._turns + 1) % _CYCLE_TURNS
         _strike(self.cells, self.tiles, self._tally, placing, scan.points, scan.end)
 
     def block(self, slot: int, reach_mm: int) -> int:
@@ -94,9 +107,20 @@ class Occupancy(Grid):
 
 @micropython.viper
 def _trace(
-    cells: ptr16, tiles: ptr8, tally: ptr32, placing: ptr32, points: ptr16, row: int, end: int
+    cells: ptr16,
+    tiles: ptr8,
+    tally: ptr32,
+    placing: ptr32,
+    points: ptr16,
+    row: int,
+    end: int,
+    third: int,
+    near: int,
 ) -> object:
-    """Mark as SEEN the quarters on the way from the lidar to a scan's `points`, from `row` on."""
+    """Mark as SEEN the quarters on the way from the lidar to a scan's `points`, from `row` on.
+
+    `third` is that of the cycle. Within `near` mm of the lidar, what is solid stays so.
+    """
     pad = int(PAD)
     cos = placing[COS] << pad >> pad
     sin = placing[SIN] << pad >> pad
@@ -109,7 +133,8 @@ def _trace(
         y = placing[Y] - placing[EYE_Y] + (dx * sin + dy * cos >> _TRIG_BITS)
         x_step = x * (_STEP_MM << _STEP_BITS) // left
         y_step = y * (_STEP_MM << _STEP_BITS) // left
-        erases = left - _ERASE_MM
+        erases_from = left - near
+        erases_to = left - _ERASE_MM if left > _ERASE_MM + _GRAZE_MM else _GRAZE_MM
         stop = left - _REACH_MM if left > _HIT_REACH_MM else _SHORT_MM + (left >> _SHORT_SHIFT)
         fine_x = placing[EYE_X] << _STEP_BITS
         fine_y = placing[EYE_Y] << _STEP_BITS
@@ -132,13 +157,18 @@ def _trace(
             at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
             cell = cells[at]
             bit = _FIRST_SEEN << (y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1)
-            if cell & bit == 0 and left > stop:
-                cell |= bit
-                if cell & (_OCCUPIED | _SEEN) == _OCCUPIED | _SEEN:  # that was its last solid one
-                    cell ^= _OCCUPIED if left > _GRAZE_MM and left > erases else bit
-                if cell & bit:
-                    cells[at] = cell
-                    tally[_SEEN_QUARTERS] += 1
+            if cell & _OCCUPIED:
+                if left > erases_from:
+                    bit = 0
+                elif cell & _SEEN | bit == _SEEN:  # no other quarter is solid
+                    erasing = left > erases_to
+                    if erasing and third == _FREEING and cell & bit != 0:
+                        cells[at] = cell ^ _OCCUPIED
+                    if not erasing or third != _DOUBTING:
+                        bit = 0
+            if cell & bit != bit and left > stop:
+                cells[at] = cell | bit
+                tally[_SEEN_QUARTERS] += 1
             fine_x += x_step
             fine_y += y_step
             left -= _STEP_MM
@@ -185,12 +215,10 @@ def _inflate(cells: ptr16, tiles: ptr8, slot: int, reach: int) -> int:
                 # The middle of its solid quarters: away from a side that is all seen.
                 x0 = (slot & _SLOT_COLUMN) << _TILE_BITS | (index & _CELL_COLUMN) << _CELL_BITS
                 y0 = slot >> _SLOT_BITS << _TILE_BITS | index >> _COLUMN_BITS << _CELL_BITS
-                x0 += _HALF_QUARTER_MM * (
-                    3 if cell & _LOW_X == _LOW_X else 1 if cell & _HIGH_X == _HIGH_X else 2
-                )
-                y0 += _HALF_QUARTER_MM * (
-                    3 if cell & _LOW_Y == _LOW_Y else 1 if cell & _HIGH_Y == _HIGH_Y else 2
-                )
+                x0 += _QUARTER_MM + (_HALF_QUARTER_MM if cell & _LOW_X == _LOW_X else 0)
+                x0 -= _HALF_QUARTER_MM if cell & _HIGH_X == _HIGH_X else 0
+                y0 += _QUARTER_MM + (_HALF_QUARTER_MM if cell & _LOW_Y == _LOW_Y else 0)
+                y0 -= _HALF_QUARTER_MM if cell & _HIGH_Y == _HIGH_Y else 0
                 # The first centres of cells in the disc's bounding box.
                 first_x = x0 - reach + (_QUARTER_MM - 1) & -_CELL_MM | _QUARTER_MM
                 first_y = y0 - reach + (_QUARTER_MM - 1) & -_CELL_MM | _QUARTER_MM

@@ -32,7 +32,7 @@ class LidarPlanner(Planner):
     def survey(self, guard: "VelocityFilter") -> "Generator[None, None, None]":
         """Inflation: mark where the robot's centre cannot go."""
         grid, zones = self._grid, guard.zones
-        reach_mm = self.clearance_mm + self._mapper.dots.berth_mm
+        reach_mm = self.clearance_mm + self._mapper.dots.berth_mm - guard.daring_mm
         yield from self.clear(BLOCKED)
         slot = grid.block(0, reach_mm)
         while slot:
