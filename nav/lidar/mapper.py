@@ -1,7 +1,7 @@
 """Turns a lidar's samples into a corrected pose and a map. It stands in for `Mapper`.
 
-Each turn renews the obstacle buffer and the grid. The filter takes the newest turn two or three
-times a second. All of it is done a slice a tick.
+Each turn renews the obstacle buffer and the grid. The filter takes every second or third turn.
+All of it is done a slice a tick.
 """
 
 from array import array
@@ -30,7 +30,7 @@ NEEDS = "lidar"
 
 MOST_LANDMARKS = const(28)
 _RAYS_A_TICK = const(21)
-_UPDATE_TICKS = const(19)  # from the start of one update of the filter to the next, at least
+_UPDATE_TURNS = const(2)  # from one scan that the filter takes to the next, at least
 _MOST_CORRECTIONS = const(3)  # in one update
 _SWEEP_TICKS = const(3)  # between markings of the floor under the body
 _NEAR_SLACK_MM = const(10)  # a lidar still answers from a little inside its stated range
@@ -54,7 +54,7 @@ _LATE_MS = const(25)  # after a tick this long, the next does no work that can w
 
 # Being kidnapped: the view leaps, and no familiar landmark comes back.
 _UPHEAVAL_PERCENT = const(35)
-_SUSPECT_UPDATES = const(6)
+_SUSPECT_TICKS = const(115)
 _FAMILIAR_UPDATES = const(12)  # until then, none may be familiar
 _KIDNAP_CONFLICT = const(55)  # for each update
 
@@ -127,7 +127,7 @@ class LidarMapper:
         if turned:
             self.turns += 1
             if deskewer.upheaval_percent > _UPHEAVAL_PERCENT:
-                self._suspect_until = self._ticks + _SUSPECT_UPDATES * _UPDATE_TICKS
+                self._suspect_until = self._ticks + _SUSPECT_TICKS
             self._place()
             self.dots.renew(deskewer.scan, self.placing, pose)
             if self.walls.end:
@@ -200,16 +200,14 @@ class LidarMapper:
         """Run SLAM on the newest scan, a slice a tick, for ever."""
         slam, deskewer, due = self.slam, self.deskewer, 0
         while True:
-            # The scan must outlast the search for its features.
-            while (
-                not self.turns
-                or self._ticks < due
-                or deskewer.filling.end > deskewer.scan.end * 2 // 3
-            ):
+            # Only a scan that has just ended will do: the pose errs by what slips after it.
+            due = max(due, self.turns + 1)
+            while self.turns < due:
                 yield
-            due = self._ticks + _UPDATE_TICKS
+            due = self.turns + _UPDATE_TURNS
             yield from self.features.extract(deskewer.scan)
             yield
+            self.pose.allow_slip()
             yield from slam.observe(self.features, self._slipped)
             self._judge()
             if self.walls is not _NO_WALLS:
