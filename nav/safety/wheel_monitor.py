@@ -17,9 +17,12 @@ NEEDS = "differential"
 _DRIVEN_MM_S = const(25)  # a wheel that is asked for less may well stand
 _ROLLED_UM = const(4000)  # a wheel has rolled once it has gone so far,
 _ROLLED_DIVISOR = const(4)  # and this part of what was asked of it on top
-_STALLED_MS = const(2000)  # of driving a wheel in vain, whichever ways the mission tries
-_COASTED_MS = const(700)  # of that: by then, the other wheel would have stopped too in a stall
-_SUSPECT_MS = const(1000)  # and from then on, each wheel is tried at a speed that it cannot ignore
+# Times for which a wheel has been driven in vain.
+_COASTED_MS = const(500)  # in a stall, the other wheel has stopped by then too
+_SUSPECT_MS = const(700)  # from then on, each is tried at a speed that it cannot ignore
+_PUSHED_MS = const(1200)  # one way
+_STALLED_MS = const(2000)  # whichever ways the mission tries
+
 _FIRM_MM_S = const(100)
 _TURNING_MDPS = const(4000)
 _HANGING_MS = const(2000)
@@ -31,16 +34,19 @@ class Wheel:
     """Counts from when it last rolled."""
 
     def __init__(self) -> None:
+        self._forward = True
         self.reset()
 
     def reset(self) -> None:
-        self.vain_ms = self._asked_um = self._rolled_um = 0
+        self.vain_ms = self.push_ms = self._asked_um = self._rolled_um = 0
         self.alone = False  # the other wheel has rolled meanwhile
 
     def rolls(self, asked_mm_s: int, rolled_um: int, dt_ms: int) -> bool:
         self._rolled_um += rolled_um
         if abs(asked_mm_s) >= _DRIVEN_MM_S:
             self.vain_ms += dt_ms
+            self.push_ms = dt_ms + self.push_ms * (self._forward == (asked_mm_s > 0))
+            self._forward = asked_mm_s > 0
             self._asked_um += abs(asked_mm_s) * dt_ms
         if abs(self._rolled_um) < _ROLLED_UM + self._asked_um // _ROLLED_DIVISOR:
             return False
@@ -79,7 +85,7 @@ class WheelMonitor:
             if wheel.rolls(self._asked_mm_s[side], rolled_um, dt_ms):
                 if other.vain_ms > _COASTED_MS and abs(senses.turn_mdps) > _TURNING_MDPS:
                     other.alone = True
-            elif wheel.vain_ms > _STALLED_MS:
+            elif wheel.push_ms > _PUSHED_MS or wheel.vain_ms > _STALLED_MS:
                 trouble = "wheel_dead %d" % side if wheel.alone else "stalled"
                 self.reset()
                 return trouble

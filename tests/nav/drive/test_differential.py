@@ -146,11 +146,11 @@ def first_trouble(robot, *motions):
 
 @pytest.mark.parametrize("bumpers", [False, True])
 @pytest.mark.parametrize("tries", [[(150, 0)], [(150, 0), (-150, 0), (0, 60_000)], [(60, 43_000)]])
-def test_a_stall_is_two_seconds_of_pushing_whichever_ways_are_tried(bumpers, tries):
+def test_a_stall_is_one_push_kept_up_or_two_seconds_of_trying(bumpers, tries):
     robot = Robot(bumpers)
     robot.held = True
     name, seconds = first_trouble(robot, *[(30, *each) for each in tries * 6])
-    assert name == "stalled" and 1.9 < seconds < 2.3
+    assert name == "stalled" and seconds == pytest.approx(2 if tries[1:] else 1.2, abs=0.25)
 
 
 @pytest.mark.parametrize("side", [0, 1])
