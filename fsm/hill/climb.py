@@ -103,7 +103,9 @@ class Climber(Mounter):
             touch = yield from self._follow(HALF_TURN_MDEG, seems_down)
             # Wheels that spin at the foot of a slope seem to climb it, but leave no way down.
             never_up = not self._drops and sloping_um < 1000 * _LEVEL_MM
-            on_floor = level_um and is_below(top_mm - _LEAST_HEIGHT_MM)
+            # Stopped by a wall, it may stand on the edge of a rug, and never feel level.
+            gentle = level_um or not pose.slope.exceeds(TILT_MG)
+            on_floor = gentle and is_below(top_mm - _LEAST_HEIGHT_MM)
             on_floor = on_floor or never_up and self._sidesteps > _MOST_SIDESTEPS // 2
             if touch & CLIFFS or touch and not on_floor:
                 yield from self._sidestep(touch)
