@@ -6,7 +6,6 @@ from filters.native import const
 
 _PAN_MDEG = const(2600)  # each tick; any faster blurs where a reading pointed
 _SWING_MDEG = const(5600)  # each tick, on the way to a new view
-_ASIDE_MDEG = const(45000)
 
 
 class TurretScan:
@@ -43,13 +42,6 @@ class TurretScan:
         if self.turret_mdeg > high + _SWING_MDEG:
             return self.hold(self.turret_mdeg - _SWING_MDEG)
         return self.hold(self.turret_mdeg + self._step_mdeg)
-
-    def looks_aside(self, side: int) -> bool:
-        """Does the turret carry a ranger that is aimed to this side of it? 1 is the left."""
-        for aim_mdeg in self._aims_mdeg:
-            if wrap(aim_mdeg) * side > _ASIDE_MDEG:
-                return True
-        return False
 
     def hold(self, turret_mdeg: int) -> int:
         self.turret_mdeg = clamp(turret_mdeg, self._right_mdeg, self._left_mdeg)

@@ -16,7 +16,6 @@ _BLIND_MM = const(215)  # the robot turns round this far before it, sooner than 
 _BESIDE_MM = const(20)
 _UNDER_MM = const(40)  # from the centre: what is nearer is not in the way, but beside it
 _BLIND_TICKS = const(6)
-_ROUGH_BACKING_MM = const(60)  # a rough room's map is too loose to back farther by
 
 # Choosing a side. Products of directions have 256 for 1.0, or 65536 where they are not shifted.
 _CLEAR_LEAN = const(130)
@@ -70,8 +69,6 @@ class LocalPlanner:
         pilot = rover.pilot
         if rover.ticks & 1 or pilot.view.can_see(pilot.bearing_mdeg):
             return False
-        if rover.map.roughness_mm:
-            return way_mm > _ROUGH_BACKING_MM
         way = pilot.heading_mdeg + pilot.bearing_mdeg
         half_length_mm, beam_mm = (
             rover.chassis.length_mm // 2,

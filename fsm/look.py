@@ -57,8 +57,9 @@ def look(rover: Rover) -> "Generator[None, None, None]":
     heading_mdeg = pilot.heading_mdeg
     bearing_mdeg = atan2(pilot.unseen_left_mm, pilot.unseen_ahead_mm)
     x_mm, y_mm, known, sides = pilot.last_look
-    pilot.last_look = x_mm, y_mm, known, sides | _side(heading_mdeg + bearing_mdeg)
     away_mdeg = heading_mdeg + bearing_mdeg
+    sides |= _side(away_mdeg - _PAN_MDEG) | _side(away_mdeg + _PAN_MDEG)
+    pilot.last_look = x_mm, y_mm, known, sides
     x_mm = pilot.x_mm - (_BACK_OFF_MM * cos(away_mdeg) >> TRIG_BITS)
     y_mm = pilot.y_mm - (_BACK_OFF_MM * sin(away_mdeg) >> TRIG_BITS)
     range_mm = hypot(pilot.unseen_ahead_mm, pilot.unseen_left_mm) + _BACK_OFF_MM

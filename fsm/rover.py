@@ -177,6 +177,7 @@ class Rover:
         self.demands.fan = False
         self.pilot.turret_mdeg = None
         self.pilot.squeezing = False
+        self.pilot.backing_ticks = 0
         self.pilot.heed_unseen = True
 
     if not TYPE_CHECKING:

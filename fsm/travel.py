@@ -24,7 +24,6 @@ _NEAR_ENOUGH_MM = const(90)  # to a goal that something stands by
 _SETTLING_TICKS = const(30)
 _SHUT_AHEAD_MM = const(80)  # where a route that was found shut is closed,
 _SHUT_MM = const(75)  # and how widely
-_ROUGH_FACING_MM = const(250)  # in a rough room, the robot faces a point that is this far off
 
 
 def travel(
@@ -41,10 +40,9 @@ def travel(
         if not direct:
             rover.rest()
             if not (yield from planner.route(pilot.x_mm, pilot.y_mm, x_mm, y_mm)):
-                if not (planner.shut_in and rover.map.roughness_mm):
-                    yield from planner.write_off()
+                yield from planner.write_off()
                 return False
-        if (yield from _follow_route(rover, local, x_mm, y_mm, heading_mdeg, near_mm, direct)):
+        if (yield from _follow_route(rover, local, x_mm, y_mm, near_mm, direct)):
             return True
         local.hand = 0
         yield from rover.survey()
@@ -56,7 +54,6 @@ def _follow_route(
     local: LocalPlanner,
     x_mm: int,
     y_mm: int,
-    heading_mdeg: int,
     near_mm: int,
     arriving: bool,
 ) -> "Generator[None, None, bool]":
@@ -85,11 +82,6 @@ def _follow_route(
             straightened = True
             idle_ticks = local.hand = 0
             local.heading_mdeg += wrap(2 * wrap(atan2(dy, dx) - local.heading_mdeg)) // 2
-        elif (
-            rover.map.roughness_mm and not straightened and (way_mm > _ROUGH_FACING_MM or arriving)
-        ):
-            facing_mdeg = atan2(dy, dx) if way_mm > _ROUGH_FACING_MM else heading_mdeg
-            local.heading_mdeg = pilot.heading_mdeg + wrap(facing_mdeg - pilot.heading_mdeg)
         speed_mm_s = 0 if way_mm > least_mm + _ASTRAY_MM else pilot.cruise_mm_s
         local.steer(aim_x, aim_y, speed_mm_s, way_mm if arriving else FAR_MM)
         yield

@@ -25,6 +25,7 @@ _SNAPSHOT_S = 2 if "lidar" in PARTS else 12
 _GROUPS: "tuple[tuple[bool, tuple[Setting, ...]], ...]" = (
     ("mecanum" in PARTS, (
         ("wall_gap_mm", 11, (8, 100), "mm", "room kept beside a wall"),
+        ("skirting_mm", 0, (0, 50), "mm", "skirting boards that the sensors look over"),
         ("object_gap_mm", 18, (10, 100), "mm", "room kept beside an object"),
         ("pattern", "auto", ("auto", "spiral", "zigzag"), "", "how the floor is covered"),
         ("return_home", 0, (0, 1), "", "1: return when done or low on battery"),

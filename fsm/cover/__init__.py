@@ -7,7 +7,7 @@ from filters.native import const
 from fsm import machine
 from fsm.cover.filling import Filling
 from fsm.cover.outings import Outings
-from fsm.cover.perimeter import CLOSED, CORNER, ROUGH, STUCK, THING, WALL, Perimeter
+from fsm.cover.perimeter import CLOSED, CORNER, STUCK, THING, WALL, Perimeter
 from fsm.cover.retreat import Trail
 from fsm.cover.wall_search import WallSearch
 from fsm.look import look_round
@@ -38,14 +38,13 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
     ),
     "FIND_WALL": (
         lambda cover: cover.search.find_wall(),
-        {WALL: "FOLLOW_WALL", ROUGH: "FOLLOW_EDGE", "unreachable": "REVIEW", "none": "SWEEP_LANE"},
+        {WALL: "FOLLOW_WALL", "unreachable": "REVIEW", "none": "SWEEP_LANE"},
     ),
     "FOLLOW_WALL": (
         lambda cover: cover.perimeter.follow_wall(),
         {
             THING: "AVOID_OBJECT",
             CORNER: "TURN_CORNER",
-            ROUGH: "FOLLOW_EDGE",
             CLOSED: "REVIEW",
             STUCK: "REVIEW",
         },
@@ -55,7 +54,6 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
         {
             WALL: "FOLLOW_WALL",
             CORNER: "TURN_CORNER",
-            ROUGH: "FOLLOW_EDGE",
             CLOSED: "REVIEW",
             STUCK: "REVIEW",
         },
@@ -65,14 +63,9 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
         {
             WALL: "FOLLOW_WALL",
             THING: "AVOID_OBJECT",
-            ROUGH: "FOLLOW_EDGE",
             CLOSED: "REVIEW",
             STUCK: "REVIEW",
         },
-    ),
-    "FOLLOW_EDGE": (
-        lambda cover: cover.perimeter.follow_edge(),
-        {CLOSED: "REVIEW", STUCK: "REVIEW"},
     ),
     "SWEEP_LANE": (lambda cover: cover.filling.sweep_lane(), {"swept": "REVIEW", "none": "MOP_UP"}),
     "MOP_UP": (
@@ -85,7 +78,6 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
 }
 
 _TRAIL_TICKS = const(4)
-_SHIFT_TICKS = const(1400)  # between rests, in a rough room
 _REST_TICKS = const(150)
 _RETREAT_MM = const(300)  # and as much again for each barren outing
 _TRAP_MARGIN_MM = const(14)  # round the turning circle
@@ -98,7 +90,7 @@ class Cover:
         self.rover = rover
         self.outings: Outings = Outings(rover)
         self.perimeter: Perimeter = Perimeter(rover)
-        self.search: WallSearch = WallSearch(rover, self.perimeter, self.outings)
+        self.search: WallSearch = WallSearch(rover, self.perimeter)
         self.filling: Filling = Filling(rover, self.perimeter, self.outings)
         self.trail = Trail(rover)
         if rover.pilot.guard.zones or rover.options.get("return_home"):
@@ -107,20 +99,20 @@ class Cover:
     def run(self) -> "Mission":
         rover = self.rover
         rover.demands.fan = True
-        rest_at = 0
         for _ in machine.run(rover, self, TRANSITIONS, "INITIAL_MAP"):
             if not rover.ticks % _TRAIL_TICKS:
                 self.trail.lay()
             yield
-            # Rough walls cannot hold the heading, so the gyro must: it is re-zeroed at rest.
-            # Not during a nudge, though, which would put off the finding of a stall.
-            if rover.map.roughness_mm and rover.ticks > rest_at and not rover.pilot.nudge_mdps:
+            # Where no wall holds the heading, the gyro must: it is zeroed anew at rest.
+            if not rover.ticks % _REST_TICKS and rover.map.pose.is_gyro_stale():
                 rover.rest()
-                for _ in range(_REST_TICKS):
+                for _ in range(_REST_TICKS - 1):
                     yield
-                rest_at = rover.ticks + _SHIFT_TICKS
         rover.halt()
-        return "map=full" if rover.map.grid.is_full() else None
+        grid = rover.map.grid
+        unreached_cm2 = grid.seen_quarters() * (1000 - rover.coverage_permille) // 98
+        full = " map=full" if grid.is_full() else ""
+        return "unreached_cm2=%d touches=%d%s" % (unreached_cm2, rover.pilot.touches, full)
 
     def initial_map(self) -> "Steps":
         yield from look_round(self.rover.pilot)
@@ -128,13 +120,12 @@ class Cover:
 
     def back_out(self) -> "Steps":
         rover = self.rover
-        pilot, rough = rover.pilot, rover.map.roughness_mm
+        pilot = rover.pilot
         rover.map.objects.drop_suspects()
         x_mm, y_mm, way_mm = pilot.x_mm, pilot.y_mm, _RETREAT_MM * (1 + self.outings.barren)
-        if not (rough and (yield from self.perimeter.escape(2 * way_mm))):
-            yield from self.trail.retreat(way_mm)
+        yield from self.trail.retreat(way_mm)
         # These were judged from inside the trap.
-        yield from rover.planner.clear(NO_GO if rough else TRIED | NO_GO)
+        yield from rover.planner.clear(TRIED | NO_GO)
         rover.map.grid.mark(x_mm, y_mm, pilot.radius_mm + _TRAP_MARGIN_MM, TRIED)
         return "out"
 

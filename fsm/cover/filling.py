@@ -26,7 +26,7 @@ class Filling:
     def sweep_lane(self) -> "Steps":
         rover, lanes = self._rover, self._lanes
         x_mm, y_mm = rover.pilot.x_mm, rover.pilot.y_mm
-        if not self._swaths or lanes.roughness_mm != rover.map.roughness_mm:
+        if not self._swaths:
             yield from lanes.lay_out(rover.chassis.width_mm // 2 + self._perimeter.stand_mm())
         swath = None
         if rover.options.get("pattern") == "spiral":
@@ -36,18 +36,16 @@ class Filling:
         if swath is None:
             return "none"
         self._swaths += 1
-        if (yield from clean(rover, lanes, swath, HALF_TURN_MDEG)) and rover.map.roughness_mm:
-            self._outings.barren = -1  # the map may be wrong to call that floor swept
+        yield from clean(rover, lanes, swath, HALF_TURN_MDEG)
         return "swept"
 
     def mop_up(self) -> "Steps":
         rover = self._rover
         if not self._mopping:
             self._mopping = True
-            if not rover.map.roughness_mm:
-                yield from rover.planner.clear(TRIED)
+            yield from rover.planner.clear(TRIED)
         swath = None
-        if rover.map.roughness_mm or not self._outings.is_wasteful():
+        if not self._outings.is_wasteful():
             swath = yield from self._lanes.next_patch(rover.pilot.x_mm, rover.pilot.y_mm)
         if swath is None:
             if (yield from self._outings.dare()):

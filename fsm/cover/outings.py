@@ -63,7 +63,7 @@ class Outings:
         """If much is left, start once more, with routes through gaps that the grid blurs shut."""
         rover = self._rover
         guard = rover.pilot.guard
-        if guard.daring_mm or rover.map.roughness_mm or rover.coverage_permille > _FULL_PERMILLE:
+        if guard.daring_mm or rover.coverage_permille > _FULL_PERMILLE:
             return False
         guard.daring_mm = _DARING_MM
         self.barren = self._retreats = self._still = 0

@@ -5,12 +5,11 @@ direction toward it until the way is free, and its PIDs pursue a point along tha
 """
 
 from control import limits
-from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, atan2, hypot, wrap
-from control.limits import AT_X, AT_Y, ENCLOSED, ROOM, SOURCE, TOWARD_X, TOWARD_Y, UNIT_BITS
-from control.moves import rotate
+from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, atan2, wrap
+from control.limits import AT_X, ENCLOSED, ROOM, SOURCE, TOWARD_X, TOWARD_Y, UNIT_BITS
 from filters.native import const
 from fsm import look
-from fsm.cover.visited_marks import SPACING_MM, VisitedMarks
+from fsm.cover.visited_marks import VisitedMarks
 from fsm.progress import Progress
 from fsm.rover import Rover
 from nav.estimate.pose import FINE
@@ -18,15 +17,12 @@ from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
-
     from fsm.machine import Steps
 
 # How a state ends.
 WALL = "wall"
 THING = "object"
 CORNER = "corner"
-ROUGH = "rough"  # the room has proved to have no straight walls
 CLOSED = "closed"
 STUCK = "stuck"
 
@@ -49,20 +45,6 @@ _IN_LINE_MM = const(100)
 _BACKING_TICKS = const(8)  # blind, before the robot turns; each counts 4 if unseen floor holds it
 _STRAIGHT_BACK_MDEG = const(170000)
 
-# A ragged edge.
-_ROUGH_PROBE_MM = const(26)  # short, to reach into nooks
-_ROUGH_PERCENT = const(53)  # of the cruising speed
-_TREND_BITS = const(5)  # the trend follows the way with a lag of 32 ticks
-_TOE_MDEG = const(22000)
-_FAR_SIDE = const(100)  # a limit 23° or more to the far side,
-_TIGHT_MM = const(40)  # with less room than this, makes a tight place
-_LEAST_GAP_MM = const(58)  # more than the width: the narrowest that it passes, square on
-_MOST_GAP_MM = const(108)  # more than the turning circle: a wider one is entered at any angle
-_GAP_DEPTH_MM = const(50)  # more than the length: the squeeze lasts this far
-_GAP_TRIES = const(3)
-_GAP_TURN_MS = const(1600)
-_SQUEEZE_MM = const(500)  # an escape goes on this much farther, to finish a squeeze
-
 
 class Perimeter:
     def __init__(self, rover: Rover) -> None:
@@ -79,13 +61,12 @@ class Perimeter:
         self._row = limits.FREE  # the limit that is being followed
         self._off_wall_ticks = 0
         self._by_wall = False  # it has followed a wall, and not yet turned round its end
-        self._trend_x, self._trend_y = toward_y * self._side, -toward_x * self._side
         self.marks.begin()
         self._progress.reset()
 
     def stand_mm(self) -> int:
         """How far the robot's centre runs from a wall."""
-        gap_mm = self._pilot.guard.wall_gap_mm + 2 * self._rover.map.roughness_mm
+        gap_mm = self._pilot.guard.wall_gap_mm + self._pilot.guard.skirting_mm
         return self._rover.chassis.width_mm // 2 + gap_mm
 
     def heading_along(self, toward_x: int, toward_y: int) -> int:
@@ -95,7 +76,7 @@ class Perimeter:
     def follow_wall(self) -> "Steps":
         """Run parallel to the wall, and right into the corner at its end."""
         pilot = self._pilot
-        while not self._rover.map.roughness_mm:
+        while True:
             self._feel(_PROBE_MM)
             if self._is_corner_ahead():
                 self._feel(_CORNER_PROBE_MM)
@@ -110,12 +91,11 @@ class Perimeter:
                 return CORNER
             if self._off_wall_ticks > _THING_TICKS:
                 return THING
-        return ROUGH
 
     def avoid_object(self) -> "Steps":
         """Slide round a thing without turning, unless that would mean driving blind."""
         pilot, backing_ticks = self._pilot, 0
-        while not self._rover.map.roughness_mm:
+        while True:
             self._feel(_PROBE_MM)
             if outcome := self._take_up():
                 return outcome
@@ -136,14 +116,11 @@ class Perimeter:
                 return CORNER
             if look.is_due(self._rover):
                 yield from look.look(self._rover)
-        return ROUGH
 
     def turn_corner(self) -> "Steps":
         """Pivot to the new heading, creeping on. Turning at speed would swing wide."""
         pilot = self._pilot
         while self._off_mdeg() > _CORNER_MDEG:
-            if self._rover.map.roughness_mm:
-                return ROUGH
             self._feel(_PROBE_MM)
             if outcome := self._take_up():
                 return outcome
@@ -151,68 +128,6 @@ class Perimeter:
             self._drive(pilot.cruise_mm_s)
             yield
         return THING if self._off_wall_ticks > _THING_TICKS else WALL
-
-    def follow_edge(self) -> "Steps":
-        """Follow a ragged edge, slowly, facing the way that it has lately led."""
-        while not (outcome := self._step_along_edge()):
-            yield
-            if look.is_due(self._rover):
-                yield from look.look(self._rover)
-        return outcome
-
-    def escape(self, way_mm: int) -> "Generator[None, None, bool]":
-        """Follow a ragged edge this far, even over an old trail. It passes where no route does."""
-        pilot, chassis, side = self._pilot, self._rover.chassis, self._side
-        self.begin(-pilot.sin * side, pilot.cos * side)
-        table, depth_mm = pilot.limits.table, chassis.length_mm + _GAP_DEPTH_MM
-        least_mm, most_mm = chassis.width_mm + _LEAST_GAP_MM, 2 * pilot.radius_mm + _MOST_GAP_MM
-        edge_x = edge_y = gap_x = gap_y = tries = 0
-        found = None
-        while (
-            found != STUCK
-            and self.marks.count * SPACING_MM < way_mm + _SQUEEZE_MM * pilot.squeezing
-        ):
-            found = self._step_along_edge()
-            pilot.squeezing = hypot(pilot.x_mm - gap_x, pilot.y_mm - gap_y) < depth_mm
-            tries *= pilot.squeezing
-            if self._row >= 0:
-                x, y = table[self._row + AT_X], table[self._row + AT_Y]
-                dx = pilot.x_mm + (x * pilot.cos - y * pilot.sin >> TRIG_BITS) - edge_x
-                dy = pilot.y_mm + (x * pilot.sin + y * pilot.cos >> TRIG_BITS) - edge_y
-                gap_mm = hypot(dx, dy)
-                if least_mm < gap_mm < most_mm and tries < _GAP_TRIES:
-                    # The edge has leapt a gap that the body would fit if it were not askew.
-                    gap_x, gap_y, tries = pilot.x_mm, pilot.y_mm, tries + 1
-                    self._toward_x = (-dx << TRIG_BITS) // gap_mm
-                    self._toward_y = (-dy << TRIG_BITS) // gap_mm
-                    self._trend_x, self._trend_y = self._toward_y * side, -self._toward_x * side
-                    yield
-                    turn_mdeg = wrap(self.heading_along(-dx, -dy) - pilot.heading_mdeg)
-                    yield from rotate(pilot, turn_mdeg, None, _GAP_TURN_MS)
-                else:
-                    edge_x, edge_y = edge_x + dx, edge_y + dy
-            yield
-        pilot.squeezing = False
-        return found != STUCK
-
-    def _step_along_edge(self) -> "str | None":
-        self._feel(_ROUGH_PROBE_MM)
-        if outcome := self._take_up():
-            return outcome
-        pilot = self._pilot
-        way, table = pilot.limits.result, pilot.limits.table
-        way_x = way[0] * pilot.cos - way[1] * pilot.sin >> UNIT_BITS
-        way_y = way[0] * pilot.sin + way[1] * pilot.cos >> UNIT_BITS
-        self._trend_x += way_x - self._trend_x >> _TREND_BITS
-        self._trend_y += way_y - self._trend_y >> _TREND_BITS
-        toe_mdeg = _TOE_MDEG * self._side  # so that the rangers see round what is next
-        for row in range(0, pilot.limits.end, limits.ROW):
-            if table[row + TOWARD_Y] * self._side < -_FAR_SIDE and table[row + ROOM] < _TIGHT_MM:
-                if table[row + SOURCE] == limits.OBJECT:
-                    toe_mdeg = 0
-        self._face(atan2(self._trend_y, self._trend_x) + toe_mdeg)
-        self._drive(pilot.cruise_mm_s * _ROUGH_PERCENT // 100)
-        return None
 
     def _feel(self, probe_mm: int) -> None:
         """Find the free way that runs closest to what is being followed."""

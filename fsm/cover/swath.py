@@ -1,8 +1,7 @@
 """Drives a swath, sliding round what stands on it."""
 
-from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, TURN_MDEG, atan2, wrap
+from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, atan2, wrap
 from control.limits import SOURCE, TOWARD_X, TOWARD_Y, WALL
-from control.moves import rotate
 from filters.native import const
 from fsm import look
 from fsm.local_planner import LocalPlanner, nearest_multiple
@@ -31,9 +30,6 @@ _NEAR_END_MM = const(60)
 _STUCK_NEAR_END_TICKS = const(30)
 _ACROSS = const(180)  # a wall within 45° of square to the swath; 256 is square
 
-_LAPPED_MDEG = const(400000)  # turned by halfway round the first pass, where the map was drawn
-_WOUND_MDEG = const(330000)
-
 
 def clean(
     rover: Rover, lanes: Lanes, swath: Swath, turn_mdeg: int
@@ -44,12 +40,11 @@ def clean(
     """
     pilot = rover.pilot
     heading_mdeg = atan2(swath.sin, swath.cos)
-    if not rover.map.roughness_mm:
-        heading_mdeg += nearest_multiple(wrap(pilot.heading_mdeg - heading_mdeg), turn_mdeg)
+    heading_mdeg += nearest_multiple(wrap(pilot.heading_mdeg - heading_mdeg), turn_mdeg)
     arrived = yield from travel(rover, swath.x_mm, swath.y_mm, heading_mdeg, _START_MM)
     if arrived:
         off_mdeg = wrap(pilot.heading_mdeg - heading_mdeg)
-        if abs(off_mdeg) > _TURNED_MDEG and not rover.map.roughness_mm:
+        if abs(off_mdeg) > _TURNED_MDEG:
             heading_mdeg += nearest_multiple(off_mdeg, QUARTER_TURN_MDEG)
         done_mm = yield from _drive(rover, lanes, swath, heading_mdeg)
     else:
@@ -84,12 +79,6 @@ def _drive(
         patience_ticks = _STUCK_TICKS if left_mm > _NEAR_END_MM else _STUCK_NEAR_END_TICKS
         if left_mm < _END_MM or astray or progress.idle_ticks() > patience_ticks:
             return done_mm
-        wound_mdeg = local.heading_mdeg + _LAPPED_MDEG * pilot.view.wall_side
-        if rover.map.roughness_mm and abs(wound_mdeg) > _WOUND_MDEG and not pilot.limits.end:
-            # No wall tells the gyro's scale here, but its error cancels in turns that do.
-            local.heading_mdeg += -TURN_MDEG if wound_mdeg > 0 else TURN_MDEG
-            yield from rotate(pilot, local.heading_mdeg - pilot.heading_mdeg)
-            progress.reset()
         aim_mm = along_mm + _AIM_MM
         row = local.steer(swath.x_at(aim_mm), swath.y_at(aim_mm), pilot.cruise_mm_s, left_mm)
         if row >= 0 and _is_wall_across(rover, row, swath):

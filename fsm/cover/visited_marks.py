@@ -8,15 +8,13 @@ from array import array
 from control.fixed import TRIG_BITS
 from filters.native import const
 from fsm.rover import Rover
-from nav.map.grid import LAPPED, TRIED
+from nav.map.grid import LAPPED
 
 SPACING_MM = const(50)
 _INSIDE_MM = const(45)  # the body's side
 _RADIUS_MM = const(55)
 _HELD = const(10)  # each is laid this many late, well behind the robot
 _LEAST = const(3)  # a pass may start on an old trail
-_OUT_OF_REACH_MM = const(65)  # past the body's side, in a rough room
-_OUT_OF_REACH_RADIUS_MM = const(110)
 
 
 class VisitedMarks:
@@ -43,11 +41,6 @@ class VisitedMarks:
         held[at] = x_mm + (toward_x * self.aside_mm >> TRIG_BITS)
         held[at + 1] = y_mm + (toward_y * self.aside_mm >> TRIG_BITS)
         self.count += 1
-        if rover.map.roughness_mm:  # what is left between here and the edge is out of reach
-            out_mm = rover.chassis.width_mm // 2 + _OUT_OF_REACH_MM
-            x_mm += toward_x * out_mm >> TRIG_BITS
-            y_mm += toward_y * out_mm >> TRIG_BITS
-            grid.mark(x_mm, y_mm, _OUT_OF_REACH_RADIUS_MM, TRIED)
         return self.count > _LEAST and grid.at(held[at], held[at + 1]) & LAPPED != 0
 
     def end(self) -> None:

@@ -1,10 +1,9 @@
 """Finds where the next perimeter pass should start, and goes there."""
 
 from control import moves
-from control.fixed import TRIG_BITS, atan2, hypot, wrap
+from control.fixed import TRIG_BITS, hypot, wrap
 from filters.native import const
-from fsm.cover.outings import Outings
-from fsm.cover.perimeter import ROUGH, WALL, Perimeter
+from fsm.cover.perimeter import WALL, Perimeter
 from fsm.rover import Rover
 from fsm.travel import travel
 from nav.map.grid import LAPPED, SWEPT, TRIED
@@ -26,26 +25,16 @@ _NEAR_MM = const(60)
 _TURN_LATER_MM = const(700)  # on a longer way there, the robot turns only when it arrives
 _ALIGNED_MDEG = const(25000)
 _UNREACHABLE_MM = const(200)  # round a start that was not reached is not tried again
-_NEAR_EDGE_MM = const(100)
-_GOOD_PASS_QUARTERS = const(250)
-_POOR_PASSES = const(2)  # what looks like an edge is often a nook that the robot cannot enter
 
 
 class WallSearch:
-    def __init__(self, rover: Rover, perimeter: Perimeter, outings: Outings) -> None:
-        self._rover, self._perimeter, self._outings = rover, perimeter, outings
-        self._passes = self._poor_passes = 0
-        self._tried_edge = False  # in the last outing
-        if not rover.chassis.lidar:  # whose map is never rough, and whose heap is scarce
-            from nav.plan import boundary
-
-            self._boundary = boundary
+    def __init__(self, rover: Rover, perimeter: Perimeter) -> None:
+        self._rover, self._perimeter = rover, perimeter
+        self._passes = 0
 
     def find_wall(self) -> "Steps":
-        """Go to the nearest wall, or edge of a rough room, that has not been driven along."""
+        """Go to the nearest wall that has not been driven along."""
         pilot = self._rover.pilot
-        if self._rover.map.roughness_mm:
-            return (yield from self._find_edge())
         row, along_mm = yield from self._nearest_unvisited()
         if row >= 0:
             return (yield from self._approach(row, along_mm))
@@ -78,26 +67,6 @@ class WallSearch:
         rover.map.grid.mark(mark[0], mark[1], _NEAR_MM, TRIED)
         self._begin(toward_x, toward_y)
         return WALL
-
-    def _find_edge(self) -> "Steps":
-        rover = self._rover
-        pilot = rover.pilot
-        if self._tried_edge and self._outings.gained_quarters < _GOOD_PASS_QUARTERS:
-            self._poor_passes += 1
-        edge = None
-        if self._poor_passes <= _POOR_PASSES:
-            edge = yield from self._boundary.nearest_edge(rover.map.grid, pilot.x_mm, pilot.y_mm)
-        self._tried_edge = edge is not None
-        if edge is None:
-            return "none"
-        x_mm, y_mm, toward_x, toward_y = edge
-        heading_mdeg = atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm)
-        arrived = yield from travel(rover, x_mm, y_mm, heading_mdeg, _NEAR_EDGE_MM)
-        rover.map.grid.mark(x_mm, y_mm, _NEAR_EDGE_MM if arrived else _UNREACHABLE_MM, TRIED)
-        if not arrived:
-            return "unreachable"
-        self._begin(toward_x, toward_y)
-        return ROUGH
 
     def _nearest_unvisited(self) -> "Generator[None, None, tuple[int, int]]":
         """A wall's row and a place along it, or a row of -1."""

@@ -33,8 +33,11 @@ _WARY_TICKS = const(60)  # for which it is then steered round
 # The gaps grow in a turn, by 1 mm for each of these, up to a limit.
 _SWING_MDPS = const(9000)
 _MOST_SWING_MM = const(6)
-_ROUNDING_MDPS = const(2500)
-_MOST_ROUNDING_MM = const(12)
+
+# Backing off from a touch.
+_BACKING_TICKS = const(100)  # at most; it is over sooner once the body is known to move
+_HALT_TICKS = const(4)  # of them, with the wheels off
+_LEAST_BACKING_TICKS = const(22)
 
 # The turret's pans: the middle, toward the wall's side, and half of the width.
 _TRAVEL_MDEG = const(-4000)  # from the bearing of travel
@@ -44,12 +47,6 @@ _WALLS_HALF_MDEG = const(60000)
 _STARE_HALF_MDEG = const(12000)  # at unseen floor that is in the way
 _STARE_TICKS = const(10)
 _RESTARE_TICKS = const(4)  # with this few left, it takes a new aim
-_EDGE_MDEG = const(-42000)  # along a ragged edge, so that the side ranger leads the corner
-_PIVOT_MDEG = const(-6000)  # and in a pivot there, so that it watches the flank too
-_EDGE_HALF_MDEG = const(40000)
-_PIVOT_MDPS = const(22000)
-_ALONG_EDGE_MDEG = const(20000)  # the bearings of travel that count as along such an edge,
-_ALONG_EDGE_HALF_MDEG = const(50000)  # and either side of that
 
 
 class Pilot(Vehicle):
@@ -82,11 +79,12 @@ class Pilot(Vehicle):
             self.turret.reset()
         self.guard.reset()
         self._skipped = True
+        self.touches = 0
+        self.back_off(0, 0, 0)
         self.heed_unseen = True
         self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven
         self.turret_mdeg: int | None = None  # holds the turret still, if set
         self.nudge_mdps = 0  # added to every turn
-        self.nudged_mdps = 0  # as much of that as there was room for
         self.bearing_mdeg = 0  # of the motion last asked for
         self.blind_ticks = 0  # for which unseen floor has held the robot back
         self.unseen_ahead_mm = self.unseen_left_mm = 0  # where that floor is
@@ -98,6 +96,7 @@ class Pilot(Vehicle):
         super().tune(options)
         self.guard.wall_gap_mm = int(options.get("wall_gap_mm", _WALL_GAP_MM))
         self.guard.object_gap_mm = int(options.get("object_gap_mm", _OBJECT_GAP_MM))
+        self.guard.skirting_mm = int(options.get("skirting_mm", 0))
 
     def update(self, full_mm_s: int, speed_percent: int) -> None:
         """Start a tick."""
@@ -113,6 +112,21 @@ class Pilot(Vehicle):
         # Any faster, and a thing would come into the safety filter's reach too late.
         self.cruise_mm_s = min(full_mm_s * _CRUISE_PERCENT // 100, REACH_MM * CLOSING_PER_S)
         self._surveyed = False
+        if self.backing_ticks:
+            self._go_on_backing()
+
+    def back_off(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
+        """Stop, and then make this motion for a moment, whatever else is asked."""
+        self._backing = forward_mm_s, left_mm_s, turn_mdps
+        self.backing_ticks = _BACKING_TICKS if forward_mm_s or left_mm_s or turn_mdps else 0
+        self.has_moved = False  # the monitor sets it
+
+    def _go_on_backing(self) -> None:
+        self.backing_ticks -= 1
+        ticks = _BACKING_TICKS - self.backing_ticks
+        if self.has_moved and ticks > _LEAST_BACKING_TICKS:
+            self.backing_ticks = 0
+        self.drive(0, 0, 0)
 
     def edge(self, x: int, y: int, probe_mm: int, hand: int) -> int:
         """`Limits.edge`, for a direction on the map given as a cosine and sine."""
@@ -140,10 +154,11 @@ class Pilot(Vehicle):
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         """Motion for this tick, cut down to what touches nothing on the map."""
         self._survey()
+        if self.backing_ticks:
+            halting = self.backing_ticks > _BACKING_TICKS - _HALT_TICKS
+            forward_mm_s, left_mm_s, turn_mdps = (0, 0, 0) if halting else self._backing
         top_mm_s, limits = self.top_mm_s, self.limits
         self.guard.swing_mm = min(_MOST_SWING_MM, abs(turn_mdps) // _SWING_MDPS)
-        rounding_mm = turn_mdps * self.view.wall_side // _ROUNDING_MDPS
-        self.guard.rounding_mm = clamp(rounding_mm, 0, _MOST_ROUNDING_MM)
         # Share the wheels out first, so that the limits judge the motion that would result.
         load_mm_s = self._mecanum.fastest_mm_s(forward_mm_s, left_mm_s, turn_mdps)
         if load_mm_s > top_mm_s:
@@ -154,7 +169,6 @@ class Pilot(Vehicle):
             self.bearing_mdeg = atan2(left_mm_s, forward_mm_s)
         unseen = limits.restrain(forward_mm_s, left_mm_s, turn_mdps + self.nudge_mdps)
         motion, wheels = limits.result, self._demands.wheel_mm_s
-        self.nudged_mdps = clamp(motion[2] - turn_mdps, 0, self.nudge_mdps)
         self._mecanum.wheels(motion[0], motion[1], motion[2], 2 * top_mm_s, wheels)
         self._pose.trim(wheels, top_mm_s)
         self._note_unseen(unseen)
@@ -169,6 +183,7 @@ class Pilot(Vehicle):
             if self._skipped:
                 return
             unseen_mm = (_UNSEEN_MM // 3 if self._wary_ticks else _UNSEEN_MM) * self.heed_unseen
+            self.guard.backing = self.backing_ticks > 0
             self.guard.survey(self.x_mm, self.y_mm, self.cos, self.sin, unseen_mm, self.squeezing)
 
     def _note_unseen(self, row: int) -> None:
@@ -199,13 +214,6 @@ class Pilot(Vehicle):
             return turret.hold(self.turret_mdeg)
         if staring:
             bearing_mdeg, half_mdeg = self._stare_mdeg, _STARE_HALF_MDEG
-        elif (
-            self._mapper.roughness_mm
-            and abs(self.bearing_mdeg * side - _ALONG_EDGE_MDEG) < _ALONG_EDGE_HALF_MDEG
-            and turret.looks_aside(side)
-        ):
-            pivoting = self._pose.turn_mdps * side > _PIVOT_MDPS
-            return turret.pan((_PIVOT_MDEG if pivoting else _EDGE_MDEG) * side, _EDGE_HALF_MDEG)
         else:
             bearing_mdeg, half_mdeg = self.bearing_mdeg + _TRAVEL_MDEG * side, _TRAVEL_HALF_MDEG
         if not self.view.can_pan(bearing_mdeg):

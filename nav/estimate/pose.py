@@ -40,13 +40,14 @@ _WHEEL_GAIN = const(3)  # four of them
 _DEAD_BAND = const(7)  # four of them: the extra speed at a crawl
 _STRAFE_GAIN = const(11)
 _LAG = const(12)  # the motors' time constant
-_TURN_GAIN = const(13)
-_GYRO_SCALE = const(14)
-_GYRO_BIAS = const(15)
-TURRET_DELAY = const(16)
-RANGER_DELAY = const(17)
-CLONE = const(18)  # a past X and Y; see nav/estimate/cloned_pose.py
-RANGERS = const(20)  # for each, its gain and then its aim in mdeg
+_TRACTION = const(13)  # the floor's gain, which changes at the edge of a rug
+_TURN_GAIN = const(14)
+_GYRO_SCALE = const(15)
+_GYRO_BIAS = const(16)
+TURRET_DELAY = const(17)
+RANGER_DELAY = const(18)
+CLONE = const(19)  # a past X and Y; see nav/estimate/cloned_pose.py
+RANGERS = const(21)  # for each, its gain and then its aim in mdeg
 
 # The priors: the standard deviation of each error before any is learned. They allow for wear.
 _START_HEADING_SD_MDEG = const(50)
@@ -54,10 +55,12 @@ _WHEEL_GAIN_SD_PPM = const(45_780)  # a wheel runs 4.6 % fast or slow
 _DEAD_BAND_SD_UM_S = const(19_532)  # and 2 cm/s fast or slow at a crawl
 _STRAFE_GAIN_SD_PPM = const(64_090)  # the rollers lose 6.4 % more or less of a strafe
 _TURN_GAIN_SD_PPM = const(61_040)  # and 6.1 % of a turn
+_TRACTION_SD_PPM = const(30_000)
 _LAG_SD_US = const(19_532)
 _GYRO_SCALE_SD_PPM = const(4_293)  # 1.5° in a full turn
 _GYRO_BIAS_SD_UDEG_S = const(39_063)  # 2.3° a minute
 _RESTED_BIAS_SD_UDEG_S = const(10_938)  # once the firmware has measured the bias anew
+_STALE_BIAS_SD_UDEG_S = const(50_000)
 _TURRET_DELAY_SD_US = const(10_157)
 _RANGER_DELAY_SD_US = const(7_813)
 _RANGER_GAIN_SD_PPM = const(16_790)  # 17 mm in a metre
@@ -73,6 +76,9 @@ _SLIP_SPEED_SQUARED = const(600)  # (mm/s)² of rim speed that add 1 fine² a ms
 _SLIP_A_CHANGE = const(2)  # fine² for each (mm/s)² of change in speed: motors lag unequally
 _TURN_SLIP_A_CHANGE = const(3)  # the same, of the rim speed that goes into turning
 _SLIP_WEAR_BITS = const(2)  # each `wear_mm` adds a quarter
+_LEAST_TRACTION_SPAN = const(2000)  # 3 %; traction walks by its span so far, in each
+_MOST_TRACTION_SPAN = const(10000)
+_TRACTION_MM = const(1000)  # of this much driving
 _WHEEL_GAIN_WALK = const(300)  # variances a window, in the states' own units
 _DEAD_BAND_WALK = const(1000)
 _GYRO_BIAS_WALK_A_MS = const(150)
@@ -87,6 +93,7 @@ _CAP_VARIANCES = const(4)  # an innovation this much vaguer takes a quarter off 
 _MOST_TICK_MS = const(100)
 _MOST_TICK_MDEG = const(30000)
 _RESTED_MS = const(1800)  # at rest this long, the firmware has measured the gyro's bias anew
+_STRAFE_TRACTION = const(2)  # rollers lose twice as much to a soft floor as a straight run does
 _TURN_GATE_SD = const(3)
 _TURN_NUMERATOR = const(67)  # 67 / 60 is FINE * 1000 * the radians in a mdeg
 _TURN_DENOMINATOR = const(60)
@@ -116,11 +123,12 @@ _STOPPED_RIM = const(10)  # a wheel that coasts below both of these has stopped
 _STOPPED_CRAWL = const(50)
 _LEAST_MM_S = const(4)  # a wheel is never asked for less
 
-# The columns of a motion's Jacobian: the states from _WHEEL_GAIN to _LAG, and one more.
+# The columns of a motion's Jacobian: the states from _WHEEL_GAIN to _TRACTION, and one more.
 _DEAD_BAND_COLUMN = const(_DEAD_BAND - _WHEEL_GAIN)
 _STRAFE_COLUMN = const(_STRAFE_GAIN - _WHEEL_GAIN)
 _LAG_COLUMN = const(_LAG - _WHEEL_GAIN)
-_LAST_COLUMN = const(_LAG_COLUMN + 1)
+_TRACTION_COLUMN = const(_TRACTION - _WHEEL_GAIN)
+_LAST_COLUMN = const(_TRACTION_COLUMN + 1)
 _LAG_JACOBIAN = const(-2)  # for each mm/s gained: a longer lag has gone less far
 _SCALE_SHIFT = const(_SCALE_BITS - _JACOBIAN_BITS)
 _BIAS_ROUNDING_MS = const(8)  # half of what one step of the bias's Jacobian stands for
@@ -173,6 +181,8 @@ class Pose:
         ekf.restart(_STRAFE_GAIN, 0, _STRAFE_GAIN_SD_PPM * 1000 // _GAIN_UNIT_PPB)
         lag_ms = self._chassis.lag_ms + _COMMAND_DELAY_MS
         ekf.restart(_LAG, lag_ms << DELAY_BITS, (_LAG_SD_US << DELAY_BITS) // 1000)
+        ekf.restart(_TRACTION, 0, _TRACTION_SD_PPM * 1000 // _GAIN_UNIT_PPB)
+        self._least_traction = self._most_traction = 0
         ekf.restart(_TURN_GAIN, 0, _TURN_GAIN_SD_PPM * 1000 // _GAIN_UNIT_PPB)
         ekf.restart(_GYRO_SCALE, 0, _GYRO_SCALE_SD_PPM * 1000 // _SCALE_UNIT_PPB)
         ekf.restart(_GYRO_BIAS, 0, _GYRO_BIAS_SD_UDEG_S * _BIAS_ONE // 1000)
@@ -189,6 +199,16 @@ class Pose:
         ekf = self.ekf
         ekf.restart(X, ekf.state[X] + x_mm * FINE, FINE)
         ekf.restart(Y, ekf.state[Y] + y_mm * FINE, FINE)
+        self.refresh()
+
+    def put_back(self, x_mm: int, y_mm: int, deviation_mm: int) -> None:
+        """The wheels have run on, and the body has stayed about here."""
+        for axis, mm in ((X, x_mm), (Y, y_mm)):
+            self.ekf.state[axis] = mm * FINE
+            self.ekf.add_noise(axis, (deviation_mm * FINE) ** 2)
+        for word in range(_MODEL_WORDS):  # nor will it coast
+            self._wheels[word] = 0
+        self.x_speed = self.y_speed = 0
         self.refresh()
 
     def refresh(self) -> None:
@@ -229,7 +249,8 @@ class Pose:
         )
         self._window_spun += self.spin * dt_ms
         left = (leftward - rightward) * self._chassis.strafe_permille // (_WHEELS * 1000)
-        left += left * state[_STRAFE_GAIN] >> GAIN_BITS
+        forward += forward * state[_TRACTION] >> GAIN_BITS
+        left += left * (state[_STRAFE_GAIN] + _STRAFE_TRACTION * state[_TRACTION]) >> GAIN_BITS
 
         # The position, by the midpoint rule.
         midway = state[HEADING] - (turned >> 1)
@@ -269,6 +290,12 @@ class Pose:
             if variance > _LOST_VARIANCE >> 1:
                 ekf.columns[0], ekf.jacobian[0] = X + axis, JACOBIAN_ONE
                 ekf.correct(1, 0, _CAP_VARIANCES * variance)
+
+    def is_gyro_stale(self) -> bool:
+        """Is its bias so little known that a rest, to measure it, is worth the time?"""
+        return (
+            self.ekf.state_variance(_GYRO_BIAS) > (_STALE_BIAS_SD_UDEG_S * _BIAS_ONE // 1000) ** 2
+        )
 
     def weigh_wear(self) -> None:
         """Set `wear_mm`. A robot whose parts are far off their nominal values slips more too."""
@@ -319,6 +346,7 @@ class Pose:
                 c, s = s, -c
             self.strayed += isqrt(systematic)
             self._correct_by_gyro(slip)
+            self._loosen_traction(self.rim_mm_s * window_ms // 1000)
             for wheel in range(_WHEELS):
                 ekf.add_noise(_WHEEL_GAIN + wheel, _WHEEL_GAIN_WALK)
                 ekf.add_noise(_DEAD_BAND + wheel, _DEAD_BAND_WALK)
@@ -335,6 +363,17 @@ class Pose:
         self.lag_ms = clamp(ekf.state[_LAG] >> DELAY_BITS, _LEAST_LAG_MS, _MOST_LAG_MS)
         self._open_window()
 
+    def _loosen_traction(self, driven_mm: int) -> None:
+        """A floor that has changed by so much already may do so again at any moment."""
+        traction = self.ekf.state[_TRACTION]
+        self._least_traction = min(self._least_traction, traction)
+        self._most_traction = max(self._most_traction, traction)
+        span = clamp(
+            self._most_traction - self._least_traction, _LEAST_TRACTION_SPAN, _MOST_TRACTION_SPAN
+        )
+        if self.ekf.state_variance(_TRACTION) < span * span >> 1:
+            self.ekf.add_noise(_TRACTION, span * span // _TRACTION_MM * driven_mm)
+
     def _correct_by_gyro(self, slip: int) -> None:
         """The gyro tells how far the wheels really turned the body, and so how each one errs.
 
@@ -350,7 +389,7 @@ class Pose:
         jacobian[_LAST_COLUMN] = spun >> GAIN_BITS - _JACOBIAN_BITS
         arc = self._window_mdeg * chassis.lever_mm // _TURN_DENOMINATOR * _TURN_NUMERATOR
         innovation = arc // chassis.turn_permille
-        innovation -= spun + (spun * ekf.state[_TURN_GAIN] >> GAIN_BITS)
+        innovation -= spun + (spun * (ekf.state[_TURN_GAIN] + ekf.state[_TRACTION]) >> GAIN_BITS)
         variance = ekf.variance(_LAST_COLUMN + 1) + slip + _TURN_SLIP_A_CHANGE * change * change
         if abs(innovation) < _TURN_GATE_SD * isqrt(variance):
             ekf.correct(_LAST_COLUMN + 1, innovation, variance)
@@ -404,6 +443,7 @@ def _wheel_jacobian(wheels: ptr32, jacobian: ptr32, forward: int, left: int, tur
     """
     pad = int(PAD)
     strafed = 0
+    moved = 0
     for i in range(_WHEELS):
         side = left if i == 1 or i == 2 else 0 - left
         share = forward + side + (turn if i & 1 else 0 - turn)
@@ -412,7 +452,9 @@ def _wheel_jacobian(wheels: ptr32, jacobian: ptr32, forward: int, left: int, tur
         crawled = (wheels[_CRAWLED + i] << pad >> pad) // 1000
         jacobian[_DEAD_BAND_COLUMN + i] = crawled * share >> _DEAD_BAND_SHIFT
         strafed += rolled * side
+        moved += rolled * (share + (_STRAFE_TRACTION - 1) * side)
     jacobian[_STRAFE_COLUMN] = strafed + (1 << _GAIN_SHIFT - 1) >> _GAIN_SHIFT
+    jacobian[_TRACTION_COLUMN] = moved + (1 << _GAIN_SHIFT - 1) >> _GAIN_SHIFT
 
 
 @micropython.viper

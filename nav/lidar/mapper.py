@@ -75,7 +75,6 @@ _NO_WALLS = _Nothing("i")
 
 
 class LidarMapper:
-    roughness_mm = 0
     occlusions = echoes = None
     objects = point_map = _Nothing("H")
 

@@ -2,6 +2,7 @@
 
 from filters.native import const
 from nav.safety.monitor import Monitor
+from nav.safety.range_check import MOVING, NO_SIGN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,12 +13,10 @@ if TYPE_CHECKING:
 NEEDS = "lidar"
 
 _STIRRED_MM = const(14)  # in a turn of the lidar; noise alone gives less
-_TURNED_MDEG = const(500)
 
 
 class LidarMonitor(Monitor):
     _mapper: "Any"
 
-    def _moved(self, senses: "Senses") -> bool:
-        turned = abs(senses.heading_mdeg - self._heading_mdeg) > _TURNED_MDEG
-        return turned or self._mapper.deskewer.shift_mm > _STIRRED_MM
+    def _sense_motion(self, senses: "Senses") -> int:
+        return MOVING if self._mapper.deskewer.shift_mm > _STIRRED_MM else NO_SIGN

@@ -29,7 +29,7 @@ class Discs:
 
 
 class LocalMapper:
-    roughness_mm = inconsistency = 0
+    inconsistency = 0
     occlusions = echoes = None
     contacts = ()
 

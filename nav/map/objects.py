@@ -20,13 +20,16 @@ KEEP_OUT = const(2)  # 0 if the points make no circle
 RADIUS = const(3)
 CONFIRMED = const(4)
 _STRIKES = const(5)  # the evidence against it
-ROW = const(6)
+_LIKELY = const(6)  # the radius that its fit leans to
+ROW = const(7)
 _POINT_RADIUS = const(2)
 _POINT_ROW = const(3)
 
 _USUAL_MM = const(52)  # radii
-_LEAST_MM = const(20)
+_LEAST_MM = const(12)
 _MOST_MM = const(90)
+_CUT_MM = const(8)  # a ray that passes this far inside a circle shrinks it
+_SHRINK_MM = const(8)
 _BEHIND_HIT_MM = const(45)  # where a new one's centre is put
 _NEAR_MM = const(40)  # points this far outside a circle count as its own
 _MOST_MARGIN_MM = const(40)
@@ -109,8 +112,13 @@ class Objects:
             self.end += ROW
         table[row] = ray.end_x_mm + (_BEHIND_HIT_MM * ray.cos >> _TRIG_BITS)
         table[row + _Y] = ray.end_y_mm + (_BEHIND_HIT_MM * ray.sin >> _TRIG_BITS)
-        table[row + RADIUS] = _USUAL_MM
+        table[row + RADIUS] = table[row + _LIKELY] = _USUAL_MM
         table[row + KEEP_OUT] = table[row + CONFIRMED] = table[row + _STRIKES] = 0
+
+    def see_past(self, ray: Ray, clear_mm: int) -> None:
+        """Each circle that the ray cut through is likely smaller, as a chair's leg is."""
+        blur_mm = ray.side_noise_mm + _CUT_MM
+        _see_past(self.table, self.end, ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm, blur_mm)
 
     def may_own(self, x_mm: int, y_mm: int, doubt_mm: int) -> bool:
         """Could a reading that ends within `doubt_mm` of here be of a confirmed object?"""
@@ -144,6 +152,7 @@ class Objects:
         dx, dy = (x_mm - x << _SHARE_BITS) // way_mm, (y_mm - y << _SHARE_BITS) // way_mm
         _sum_up(points.table, points.end, sums, x, y, table[row + RADIUS], dx, dy)
         xx, xy, yy, xr, yr, rr, bx, by, br, count, misfit, octants, sharpest = sums
+        br += _PRIOR_WEIGHT * _STEP_ONE * (table[row + _LIKELY] - table[row + RADIUS])
 
         # One Gauss-Newton step, by elimination: first of the radius, and then of x.
         x_share, y_share, step = (xr << _SHARE_BITS) // rr, (yr << _SHARE_BITS) // rr, br // rr
@@ -211,6 +220,22 @@ def _near(table: ptr16, end: int, x: int, y: int, gap: int, but: int) -> int:
 
 
 @micropython.viper
+def _see_past(
+    table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int, blur: int
+) -> object:
+    """Lower the likely radius of each circle that a ray passes more than `blur` mm inside."""
+    for row in range(0, end, ROW):
+        dx = table[row] - x
+        dy = table[row + _Y] - y
+        side = dy * cos - dx * sin >> _TRIG_BITS
+        along = dx * cos + dy * sin >> _TRIG_BITS
+        inside = table[row + RADIUS] - blur
+        if side < inside and side > 0 - inside and along > 0 and along < reach - _USUAL_MM:
+            if table[row + _LIKELY] >= _LEAST_MM + _SHRINK_MM:
+                table[row + _LIKELY] -= _SHRINK_MM
+
+
+@micropython.viper
 def _disown(table: ptr16, end: int, x: int, y: int, nx: int, ny: int, half: int) -> object:
     """Strike the circles just behind a wall with this middle, normal and half length."""
     for row in range(0, end, ROW):
@@ -240,7 +265,6 @@ def _sum_up(
         sums[at] = 0
     sums[_XX] = sums[_YY] = _DAMPING
     sums[_RR] = _PRIOR_WEIGHT
-    sums[_BR] = _PRIOR_WEIGHT * _STEP_ONE * (_USUAL_MM - radius)
     sums[_SHARPEST] = _UNSEEN_SD_MM
     octants = 0  # a bit for each
     reach = radius + _NEAR_MM

@@ -30,16 +30,12 @@ _LOCAL_MM = const(520)  # points this near the robot share its recent error
 
 # Thinning. A point replaces another within an area that grows with the gap between their radii.
 _SAME_MM2 = const(80)  # two points this close are always one
-_SPARSE = const(3)  # the factor of that growth
-_DENSE = const(1)
-_VAGUE_MM = const(14)  # a vaguer point is replaced as if they were sparse
+_THINNING = const(3)  # the factor of that growth
 
 # Clearing, by a ray that passes through.
 _BLUR_BITS = const(10)  # of fraction, in the ray's sideways deviation for each mm of its length
-_SPARSE_SLACK_MM = const(5)  # it drops a point that is vaguer than itself by this much
-_DENSE_SLACK_MM = const(11)
-_WEAKENING_SLACK_MM = const(8)  # with less slack, a near ray also widens the points that it spares
-_WEAKENING_MM = const(400)
+_SLACK_MM = const(5)  # it drops a point that is vaguer than itself by this much
+_WEAKENING_MM = const(400)  # a ray this near also widens the points that it spares
 _BEAM_MM = const(16)  # to each side; a quick test before the exact one
 _BEAM_MM2 = const(64)  # the square of the ray's own width
 
@@ -71,26 +67,21 @@ class ObstaclePoints:
     def reset(self) -> None:
         self.end = 0  # of the rows in use
         self._cursor = 0
-        self._thinning, self._slack_mm = _SPARSE, _SPARSE_SLACK_MM
-
-    def keep_corners(self) -> None:
-        """With no shape fitted to them, the points alone must show each corner. Drop fewer."""
-        self._thinning, self._slack_mm = _DENSE, _DENSE_SLACK_MM
 
     def is_full(self) -> bool:
         return self.end == _MOST_POINTS * ROW
 
     def add(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
         """A sharp point replaces vaguer ones about it, and a vague one adds nothing to a sharp."""
-        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, self._thinning, 1)
+        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, 1)
 
     def outdo(self, x_mm: int, y_mm: int, radius_mm: int) -> None:
         """A hit on a wall replaces the vaguer points about it too, and is not itself kept."""
-        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, self._thinning, 0)
+        self.end = _add(self.table, self.end, x_mm, y_mm, radius_mm, 0)
 
     def add_stale(self, x_mm: int, y_mm: int) -> None:
         """A point recalled from the sparse map."""
-        self.end = _add(self.table, self.end, x_mm, y_mm, _RECALLED_MM, _SPARSE, 1)
+        self.end = _add(self.table, self.end, x_mm, y_mm, _RECALLED_MM, 1)
 
     def remove(self, row: int) -> None:
         """The last point takes its row."""
@@ -98,10 +89,6 @@ class ObstaclePoints:
         self.end = end = self.end - ROW
         for word in range(ROW):
             table[row + word] = table[end + word]
-
-    def shift(self, x_mm: int, y_mm: int) -> None:
-        """Move the points that were placed from the present pose, when that is corrected."""
-        _shift(self.table, self.end, x_mm, y_mm)
 
     def age(self, stray: int, variance_mm2: int, dither: int) -> None:
         """Widen each point for the robot's drift: `stray` 1/16 mm systematic, and a random walk.
@@ -114,9 +101,8 @@ class ObstaclePoints:
     def see_through(self, ray: Ray, clear_mm: int) -> None:
         """Weaken the points that the ray passed through, and drop those less certain than it."""
         blur = (ray.side_noise_mm << _BLUR_BITS) // ray.range_mm
-        table, end, slack_mm = self.table, self.end, self._slack_mm
         self.end = _see_through(
-            table, end, ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm, blur, slack_mm
+            self.table, self.end, ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm, blur
         )
 
     def absorb(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> None:
@@ -145,14 +131,11 @@ class ObstaclePoints:
 
 
 @micropython.viper
-def _add(table: ptr16, end: int, x: int, y: int, radius: int, thinning: int, wanted: int) -> int:
+def _add(table: ptr16, end: int, x: int, y: int, radius: int, wanted: int) -> int:
     """Drop the vaguer points about a new one. Add it if `wanted`, unless a sharper one is near.
 
     Returns the new end of the rows.
     """
-    least = _SAME_MM2
-    if thinning == _DENSE:  # or a crowd of vague points would fill the table
-        least += radius * radius * 2 // 3
     row = 0
     while row < end:
         dx = table[row] - x
@@ -160,14 +143,13 @@ def _add(table: ptr16, end: int, x: int, y: int, radius: int, thinning: int, wan
         other = table[row + RADIUS]
         apart = dx * dx + dy * dy
         if other > radius + 1:
-            factor = _SPARSE if other > _VAGUE_MM else thinning
-            if apart < _SAME_MM2 + (other - radius) * other * factor:
+            if apart < _SAME_MM2 + (other - radius) * other * _THINNING:
                 end -= ROW
                 table[row] = table[end]
                 table[row + _Y] = table[end + _Y]
                 table[row + RADIUS] = table[end + RADIUS]
                 continue
-        elif apart < least + (radius + 1 - other) * (radius - 1) * (thinning + 1):
+        elif apart < _SAME_MM2 + (radius + 1 - other) * (radius - 1) * (_THINNING + 1):
             wanted = 0
         row += ROW
     if wanted != 0 and end < _MOST_POINTS * ROW:
@@ -192,15 +174,6 @@ def farthest(table: ptr16, end: int, stride: int, x: int, y: int) -> int:
             found = row
         row += stride
     return found
-
-
-@micropython.viper
-def _shift(table: ptr16, end: int, x: int, y: int) -> object:
-    """Move all the points by (x, y), but those recalled from the sparse map."""
-    for row in range(0, end, ROW):
-        if table[row + RADIUS] < _RECALLED_MM:
-            table[row] += x
-            table[row + _Y] += y
 
 
 @micropython.viper
@@ -254,7 +227,7 @@ def first_disc(
 
 @micropython.viper
 def _see_through(
-    table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int, blur: int, slack: int
+    table: ptr16, end: int, x: int, y: int, cos: int, sin: int, reach: int, blur: int
 ) -> int:
     """Drop or widen the points whose middle half a ray went through. Returns the new end."""
     row = 0
@@ -270,13 +243,13 @@ def _see_through(
                 and along < reach - radius
                 and side * side * 4 < _BEAM_MM2 + radius * radius
             ):
-                if radius > (along * blur >> _BLUR_BITS) + slack:
+                if radius > (along * blur >> _BLUR_BITS) + _SLACK_MM:
                     end -= ROW
                     table[row] = table[end]
                     table[row + _Y] = table[end + _Y]
                     table[row + RADIUS] = table[end + RADIUS]
                     continue
-                if along < _WEAKENING_MM and slack < _WEAKENING_SLACK_MM:
+                if along < _WEAKENING_MM:
                     table[row + RADIUS] = radius + 1
         row += ROW
     return end

@@ -7,9 +7,9 @@ That is what keeps the pose in a room with no straight wall.
 from array import array
 
 from filters.native import const, micropython, ptr16
-from nav.estimate.pose import Pose
+from nav.estimate.ekf import JACOBIAN_ONE
+from nav.estimate.pose import FINE, Pose, X, Y
 from nav.map.obstacle_points import ObstaclePoints, farthest
-from nav.rangers.occlusion_grid import OcclusionGrid
 from nav.rangers.ray import Ray
 
 _MOST_POINTS = const(900)
@@ -27,7 +27,7 @@ _SIDE_WEIGHT = const(16)  # 1 mm to the side of the ray counts as 4 mm along it
 _BEAM_MM = const(20)  # to each side of a ray
 _REACH_MM = const(220)  # along it, from its end
 _MOST_MISS_MM = const(45)
-_STIFFNESS = const(30)  # mm of misses that move the pose by one
+_NOISE_MM = const(150)  # mm of misses that move the pose by one
 
 
 class PointMap:
@@ -38,7 +38,7 @@ class PointMap:
 
     def reset(self) -> None:
         self.near_end = 0  # the rows that have been recalled come first
-        self.end = self._cursor = self._pull_x = self._pull_y = 0
+        self.end = self._cursor = self._pull_x = self._pull_y = self._hits = 0
 
     def is_full(self) -> bool:
         return self.end == _MOST_POINTS * ROW
@@ -81,17 +81,21 @@ class PointMap:
     def recognise(self, ray: Ray) -> None:
         """Note how far the ray's end misses the recalled point on its line, if there is one."""
         miss_mm = _beyond(self.table, self.near_end, ray.end_x_mm, ray.end_y_mm, ray.cos, ray.sin)
-        self._pull_x += miss_mm * ray.cos >> _TRIG_BITS
-        self._pull_y += miss_mm * ray.sin >> _TRIG_BITS
+        if miss_mm:
+            self._pull_x += miss_mm * ray.cos >> _TRIG_BITS
+            self._pull_y += miss_mm * ray.sin >> _TRIG_BITS
+            self._hits += 1
 
-    def settle(self, pose: Pose, occlusions: OcclusionGrid) -> None:
-        """Slide the pose by a share of those misses. What was placed from it moves along."""
-        x_mm, y_mm = self._pull_x // _STIFFNESS, self._pull_y // _STIFFNESS
-        self._pull_x -= x_mm * _STIFFNESS
-        self._pull_y -= y_mm * _STIFFNESS
-        pose.slide(x_mm, y_mm)
-        occlusions.slide(x_mm, y_mm)
-        self._points.shift(x_mm, y_mm)
+    def settle(self, pose: Pose) -> None:
+        """Correct the pose by the mean of those misses."""
+        ekf, hits = pose.ekf, self._hits + 2
+        if self._hits:
+            for axis, pull in ((X, self._pull_x), (Y, self._pull_y)):
+                ekf.columns[0], ekf.jacobian[0] = axis, JACOBIAN_ONE
+                noise = (_NOISE_MM * FINE) ** 2 // hits
+                ekf.correct(1, 2 * FINE * pull // hits, ekf.state_variance(axis) + noise)
+            pose.refresh()
+        self._pull_x = self._pull_y = self._hits = 0
 
     def _remove(self, row: int) -> None:
         table = self.table

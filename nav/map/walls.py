@@ -27,7 +27,8 @@ LAPPED_MM = const(10)  # its length when nothing was left to drive along
 BORN_X = const(11)  # the normal that its angle's state is measured from
 BORN_Y = const(12)
 DENT = const(13)  # the deepest that a hit has lately gone into it; fine
-ROW = const(14)
+ROUGHNESS = const(14)  # the variance of its face about its line; fine
+ROW = const(15)
 
 SURE_MM = const(400)  # a shorter wall may yet turn out to be posts in a row
 

@@ -34,6 +34,7 @@ class LidarPlanner(Planner):
         grid, zones = self._grid, guard.zones
         reach_mm = self.clearance_mm + self._mapper.dots.berth_mm - guard.daring_mm
         yield from self.clear(BLOCKED)
+        self._inflate_felt(guard)
         slot = grid.block(0, reach_mm)
         while slot:
             yield

@@ -7,8 +7,7 @@ the start.
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import HALF_TURN_MDEG, ONE, QUARTER_TURN_MDEG, TRIG_BITS, atan2, hypot
-from control.fixed import sin as sine
+from control.fixed import ONE, TRIG_BITS, atan2, hypot
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 from nav.estimate.pose import START_MM
 from nav.map.grid import BLOCKED, EDGE, NO_GO, TRIED
@@ -28,11 +27,9 @@ _ACROSS_MM = const(32)  # at points this far apart across it,
 _SAMPLE_MM2 = const(1536)  # so each stands for this much floor
 _RIM_MM = const(25)  # the outermost are at least this far inside the body's sides
 _OVERLAP_MM = const(8)
-_ROUGH_OVERLAP_MM = const(38)  # with no wall to go by
 _SPARE_MM = const(25)  # a strip no wider than this does not earn another lane
 _MOST_CLOSER_MM = const(30)  # than their widest, that lanes are drawn to fit
 _END_MM = const(60)  # a wall's ends poke through corners, so it is judged this far in
-_TRIED_MDEG = const(15000)  # between the directions tried for lanes, with no wall to go by
 _RING_STEP_MM = const(25)
 
 # A run is an unbroken stretch of a line with floor to sweep.
@@ -52,11 +49,8 @@ _EXTENSION_STEPS = const(12)
 _SLICE_STEPS = const(150)  # a tick's work
 
 _LANE_SAMPLES = const(20)  # a run with fewer is left for the mopping up
-_ROUGH_TRIP_MM = const(18)  # driven for each sample of a lane, at most
 _STOP_MM = const(200)  # stopping, choosing and setting off take as long as driving this far
 _WORTH_MM = const(8)  # mop up while each mm driven sweeps at least this many mm²
-_ROUGH_WORTH_MM = const(22)  # much that looks unswept there is only misplaced
-_ROUGH_STOP_MM = const(400)
 _CUT_MM = const(150)  # a swath that has to be cut short is worth its share of this and its length
 _SCORE_SCALE = const(16)
 _DETOUR_LANES = const(3)  # for each lane that starting in the middle would leave behind
@@ -107,14 +101,13 @@ class Lanes:
         self._bounds = array("i", range(4))
         self._cos, self._sin = ONE, 0
         self._first_mm, self._pitch_mm, self._count = 0, chassis.width_mm, 1
-        self.heading_mdeg = self.roughness_mm = 0  # as they were laid out
+        self.heading_mdeg = 0
         self._best: Swath | None = None
         self._best_score = self._work = 0
-        self._doubting = False  # that the floor marked as swept is
 
     def lay_out(self, lapped_mm: int) -> "Generator[None, None, None]":
         """Fit a whole number of lanes between the bands, this wide, that run along the walls."""
-        walls, self.roughness_mm = self._mapper.walls, self._mapper.roughness_mm
+        walls = self._mapper.walls
         low = high = 0
         if walls.end:
             longest = max(walls.rows(), key=walls.length_mm)
@@ -127,18 +120,9 @@ class Lanes:
                     )
                     v = (y_mm - START_MM) * self._cos - (x_mm - START_MM) * self._sin >> TRIG_BITS
                     low, high = min(low, v), max(high, v)
-        else:
-            # With no wall to go by, long lanes would fan out. So they run the room's shortest way.
-            narrowest_mm = 1 << 20
-            for mdeg in range(0, HALF_TURN_MDEG, _TRIED_MDEG):
-                x, y = sine(mdeg + QUARTER_TURN_MDEG), sine(mdeg)
-                bounds = self._extent(x, y)
-                if bounds[1] - bounds[0] < narrowest_mm:
-                    narrowest_mm, self._cos, self._sin = bounds[1] - bounds[0], x, y
-                    low, high = bounds[2], bounds[3]
-                yield
+        yield
         self.heading_mdeg = atan2(self._sin, self._cos)
-        widest_mm = self._width_mm - (_OVERLAP_MM if walls.end else _ROUGH_OVERLAP_MM)
+        widest_mm = self._width_mm - _OVERLAP_MM
         inner_mm = max(widest_mm, high - low - 2 * lapped_mm + _OVERLAP_MM)
         self._count = count = (inner_mm + widest_mm - _SPARE_MM) // widest_mm
         self._pitch_mm = max(widest_mm - _MOST_CLOSER_MM, min(widest_mm, inner_mm // count))
@@ -146,23 +130,9 @@ class Lanes:
 
     def next_lane(self, x_mm: int, y_mm: int, outer_first: bool) -> "Choice":
         """The nearest stretch of lane with much to sweep."""
-        if self._mapper.roughness_mm:
-            # The pose has wandered since the perimeter pass, so only a swath's own marks count.
-            self._doubting = True
-            swath = yield from self._nearest_lane(x_mm, y_mm, outer_first)
-            self._doubting = False
-            if swath:
-                return swath
-        return (yield from self._nearest_lane(x_mm, y_mm, outer_first))
-
-    def _nearest_lane(self, x_mm: int, y_mm: int, outer_first: bool) -> "Choice":
         cos, sin, pitch_mm = self._cos, self._sin, self._pitch_mm
         u_low, u_high, v_low, v_high = self._begin(cos, sin)
         first_mm = self._first_mm
-        if self._mapper.roughness_mm:
-            # Each lane must lie beside the last, however the pose has been slid since.
-            occlusions = self._mapper.occlusions
-            first_mm += occlusions.slid_y_mm * cos - occlusions.slid_x_mm * sin >> TRIG_BITS
         v_here = (y_mm - START_MM) * cos - (x_mm - START_MM) * sin >> TRIG_BITS
         here = (v_here - first_mm + pitch_mm // 2) // pitch_mm
         for away in range(2 * (v_high - v_low) // pitch_mm + 2):
@@ -197,8 +167,6 @@ class Lanes:
     def next_patch(self, x_mm: int, y_mm: int) -> "Choice":
         """The swath, along the lanes or across, that sweeps most for the driving it takes."""
         self._best, self._best_score = None, _SCORE_SCALE * _WORTH_MM
-        if self._mapper.roughness_mm:
-            self._best_score = _SCORE_SCALE * _ROUGH_WORTH_MM
         for reach_mm, pitch_mm in ((_NEARBY_MM, _NEARBY_PITCH_MM), (_FAR_MM, _FAR_PITCH_MM)):
             whole = True
             for cos, sin in ((self._cos, self._sin), (-self._sin, self._cos)):
@@ -244,10 +212,9 @@ class Lanes:
 
     def _scan(self, x_mm: int, y_mm: int, cos: int, sin: int, steps: int, least: int) -> int:
         grid = self._mapper.grid
-        swept = 0 if self._doubting else 1
         half_mm = (self._across - 1) * _ACROSS_MM // 2
         return _scan(
-            grid.cells, grid.tiles, self._runs, x_mm, y_mm, cos, sin, steps, half_mm, least, swept
+            grid.cells, grid.tiles, self._runs, x_mm, y_mm, cos, sin, steps, half_mm, least
         )
 
     def _is_near_open(self, x_mm: int, y_mm: int, cos: int, sin: int, along_mm: int) -> bool:
@@ -301,8 +268,6 @@ class Lanes:
                 )
             if score <= self._best_score:
                 continue
-            if self._doubting and samples * _ROUGH_TRIP_MM < way_mm + _ROUGH_STOP_MM:
-                continue  # it is likely swept, and a long way off
             self._work += 10
             length_mm = last_mm - first_mm
             while first_mm <= last_mm and not self._is_near_open(x0, y0, cos, sin, first_mm):
@@ -356,11 +321,10 @@ def _scan(
     steps: int,
     half: int,
     least: int,
-    swept: int,
 ) -> int:
     """List the runs of slices with `least` unswept samples. Returns the end of the list.
 
-    Samples reach `half` mm to each side of the line. With `swept` 0, swept floor counts too.
+    Samples reach `half` mm to each side of the line.
     """
     spent = int(EDGE) | int(TRIED)
     closed = int(BLOCKED) | int(NO_GO)
@@ -376,7 +340,7 @@ def _scan(
             at = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN] << _INDEX_BITS
             cell = cells[at | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN]
             quarter = y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1
-            if cell & _SEEN != 0 and cell & (spent | swept << quarter) == 0:
+            if cell & _SEEN != 0 and cell & (spent | 1 << quarter) == 0:
                 count += 1
             if left >= 0 and left < _ACROSS_MM:
                 shut = shut + 1 if cell & closed != 0 or cell & _SEEN == 0 else 0

@@ -5,6 +5,7 @@ Long work yields after each slice.
 
 from control.fixed import hypot
 from filters.native import const, micropython, ptr8, ptr16
+from nav.map import felt
 from nav.map.grid import BLOCKED, CELL_MM, EDGE, TRIED
 from nav.plan.astar import BESIDE, AStar
 
@@ -73,10 +74,11 @@ class Planner(AStar):
         from nav.map import objects, obstacle_points, point_map
         from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW, place
 
-        grid, wall_gap_mm, object_gap_mm = self._grid, guard.wall_gap_mm, guard.object_gap_mm
+        grid, wall_gap_mm = self._grid, guard.wall_gap_mm + guard.skirting_mm
         self._zones = guard.zones
-        object_gap_mm += self._mapper.roughness_mm - guard.daring_mm
+        object_gap_mm = guard.object_gap_mm - guard.daring_mm
         yield from self.clear(BLOCKED | EDGE)
+        self._inflate_felt(guard)
         work_mm = 0
         for walls in (self._mapper.walls, guard.zones):
             row = 0
@@ -115,6 +117,13 @@ class Planner(AStar):
                 if work_mm > _INFLATION_SLICE_MM:
                     work_mm = 0
                     yield
+
+    def _inflate_felt(self, guard: "VelocityFilter") -> None:
+        table = guard.felt.table
+        for row in range(0, guard.felt.end, felt.ROW):
+            x_mm, y_mm, radius_mm = table[row], table[row + 1], table[row + 2]
+            self._grid.mark(x_mm, y_mm, radius_mm + self._half_width_mm, BLOCKED)
+            self._grid.mark(x_mm, y_mm, radius_mm + _UNSWEPT_OBJECT_MM, TRIED)
 
     def is_wanted(self, x_mm: int, y_mm: int) -> bool:
         """Is the point open, and not ruled out by a zone?"""

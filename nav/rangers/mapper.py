@@ -24,14 +24,12 @@ from nav.rangers.wall_matching import WallMatcher
 NEEDS = "mecanum", "no lidar"
 
 _ROOM_TO_TURN_MM = const(20)  # round the turning circle at the start; the user leaves 30
-_ROUGH_MM = const(4)
-_BELIED = const(150)  # the `inconsistency` at which a tidy room's pose is called lost
 _HIT_ON_SWEPT = const(4)  # what a hit on floor that the robot has driven over adds to it
-_KEPT_MM = const(1000)  # in a rough room, points farther than this are put away
 _NEAR_MM = const(300)  # a reading this near is never skipped for want of time
 _NEAR_ECHO_MM = const(200)  # a nearer one is kept clear of
 
 # A ray's ends.
+_DARK_MM = const(300)  # no reading shows only this much clear: farther off, a dark thing gives none
 _SHORT_MM = const(6)  # floor is called clear to this far short of a hit, and two deviations more
 _WALL_SHORT_MM = const(8)
 _WEEDING_SHORT_MM = const(20)
@@ -52,7 +50,6 @@ _SHADED_RANGE_MM = const(350)  # a nearer reading clears no floor that may hide 
 _SLIP = const(4)
 _SLIP_DIVISOR = const(1400)
 _STRAY_DIVISOR = const(6)  # of the pose's steady drift, which turns fine units into 1/16 mm too
-_ROUGH_STRAY_DIVISOR = const(14)
 
 
 class Mapper:
@@ -95,8 +92,7 @@ class Mapper:
         self.point_map.reset()
         self._matcher.reset()
         self._landmarks.reset()
-        self.walls.end = 0
-        self.roughness_mm = 0  # how far the walls stray from straight; 0 in a tidy room
+        self.walls.end = self.walls.roughness = 0
         self.inconsistency = 0  # rises while readings contradict the map
         for at in range(len(self.echoes)):
             self.echoes[at] = 0
@@ -120,6 +116,7 @@ class Mapper:
         self._driven += pose.rim_mm_s
         self._ticks = ticks = self._ticks + 1
         matcher.tick()
+        matcher.inconsistency = self.inconsistency
         if senses.sonar_mm != NO_NEWS:
             self._hear(senses)
         index = -1
@@ -147,20 +144,8 @@ class Mapper:
                 earlier_dps,
             )
             self._look(ranger, self._insets_mm[index], range_mm != NOTHING)
-        # Walls that seemed uneven, and are now contradicted, are likelier wrong than the pose is.
-        belied = matcher.inconsistency > _BELIED and matcher.roughness.uneven
-        if not self.roughness_mm and (matcher.roughness.rough or belied):
-            self.give_up_walls()
         self.inconsistency = matcher.inconsistency
         self._keep_up(ticks)
-
-    def give_up_walls(self) -> None:
-        """The room has no simple shapes. From here on it is mapped as points alone."""
-        self.roughness_mm = _ROUGH_MM
-        self._matcher.roughness.rough = True
-        self.inconsistency = self._matcher.inconsistency = self.objects.end = 0
-        self.pose.unlearn()
-        self.dots.keep_corners()
 
     def coverage_permille(self) -> int:
         """The swept share of the floor that has been seen."""
@@ -191,10 +176,17 @@ class Mapper:
         if folds and self._may_be_folded(ranger, inset_mm):
             return
         on_wall = hit and found[NEAREST] >= 0 and self._matcher.match(ranger, found[NEAREST])
-        if hit and self.roughness_mm and self.pose.rim_mm_s and ray.range_mm > sure_mm(ranger):
+        if (
+            hit
+            and self.point_map.near_end
+            and self.pose.rim_mm_s
+            and ray.range_mm > sure_mm(ranger)
+        ):
             self.point_map.recognise(ray)
         clear_mm = ray.range_mm - 2 * ray.range_noise_mm - _SHORT_MM
-        if not on_wall and found[CROSSED_MM] < clear_mm:
+        if not hit:
+            clear_mm = min(clear_mm, _DARK_MM)
+        elif not on_wall and found[CROSSED_MM] < clear_mm:
             self._matcher.pierce(found[CROSSED], found[CROSSED_MM], clear_mm)
         clear_mm = min(clear_mm, found[CROSSED_MM] - _WALL_SHORT_MM, TRUSTED_MM)
         self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm)
@@ -203,7 +195,8 @@ class Mapper:
         )
         if self.dots.end and self._ticks & 2:  # half of the rays weed out the points well enough
             self.dots.see_through(ray, clear_mm - _WEEDING_SHORT_MM)
-            if on_wall and ray.range_mm < _OUTDOING_MM and not self.roughness_mm:
+            self.objects.see_past(ray, clear_mm)
+            if on_wall and ray.range_mm < _OUTDOING_MM:
                 self.dots.outdo(ray.end_x_mm, ray.end_y_mm, ray.side_noise_mm + 4)
         if on_wall and walls.length_mm(found[NEAREST]) < SURE_MM:
             self._add_point()
@@ -261,12 +254,11 @@ class Mapper:
         if points.is_full():
             self._landmarks.drop_point(0)
         points.add(ray.end_x_mm, ray.end_y_mm, min(radius_mm, _VAGUEST_POINT_MM))
-        if not self.roughness_mm:
-            self.objects.notice(ray)
+        self.objects.notice(ray)
         if radius_mm < _SHARP_POINT_MM:
             x_mm, y_mm = ray.x_at(ray.range_mm + _INSIDE_MM), ray.y_at(ray.range_mm + _INSIDE_MM)
             self.grid.unsee(x_mm, y_mm)
-            if self.grid.at(x_mm, y_mm) & SWEPT == SWEPT and not self.roughness_mm:
+            if self.grid.at(x_mm, y_mm) & SWEPT == SWEPT:
                 self._matcher.inconsistency += _HIT_ON_SWEPT
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm
 
@@ -275,9 +267,7 @@ class Mapper:
         pose = self.pose
         if self.dots.is_full():
             self._landmarks.drop_point(0)
-        elif self.roughness_mm:
-            self._landmarks.drop_point(_KEPT_MM)
-        if ticks & 1 and not self.roughness_mm and self._clone.has_dragged():
+        if ticks & 1 and self._clone.has_dragged():
             self._drag(self._clone.drag_x_mm, self._clone.drag_y_mm)
         self.occlusions.tend(pose.x_mm, pose.y_mm, self.dots.table, self.dots.end)
         if self.point_map.end:
@@ -285,15 +275,12 @@ class Mapper:
         if ticks & 1:
             if ticks & 2:
                 self.grid.sweep_body(pose.x_mm, pose.y_mm, pose.cos, pose.sin, self._chassis)
-            if not self.roughness_mm:
-                self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
+            self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
         elif not ticks & 15:
             self._age(ticks >> 4)
-        elif self.roughness_mm:
-            if self.walls.end:
-                self._landmarks.drop_wall()
-            elif ticks & 15 == 8:
-                self.point_map.settle(pose, self.occlusions)
+        elif ticks & 15 == 8 and self.point_map.near_end:
+            self.point_map.settle(pose)
+            self.walls.refresh()
         elif not ticks & 2:
             self._landmarks.tend()
         elif self._seed_x_mm:
@@ -304,7 +291,7 @@ class Mapper:
         """Widen the points for the robot's drift since the last time, which was the `count`th."""
         pose = self.pose
         slip_mm2 = self._driven * (_SLIP + 2 * pose.wear_mm) // _SLIP_DIVISOR
-        stray = pose.strayed // (_ROUGH_STRAY_DIVISOR if self.roughness_mm else _STRAY_DIVISOR)
+        stray = pose.strayed // _STRAY_DIVISOR
         self.dots.age(stray, slip_mm2, count * 7 & 15)
         self._driven = pose.strayed = 0
         if not count & 3:

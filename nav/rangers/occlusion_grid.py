@@ -58,7 +58,7 @@ _NORMAL_Y = const(3)
 _OFFSET = const(4)
 _FIRST = const(5)
 _LAST = const(6)
-_WALL_ROW = const(14)
+_WALL_ROW = const(15)
 
 
 class OcclusionGrid:

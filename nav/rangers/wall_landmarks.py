@@ -9,7 +9,7 @@ from control.fixed import isqrt
 from filters.native import PAD, const, micropython, ptr32
 from nav.estimate.ekf import JACOBIAN_ONE
 from nav.estimate.pose import FINE, HEADING, Pose, X, Y, arc_jacobian
-from nav.map.walls import DENT, HITS, MARGIN_MM, Walls
+from nav.map.walls import DENT, HITS, MARGIN_MM, ROUGHNESS, Walls
 
 REACH_MM = const(180)  # a hit this far past an end still belongs to the wall; no robot fits between
 
@@ -23,7 +23,7 @@ _FIRST = const(5)
 _LAST = const(6)
 _BORN_X = const(11)
 _BORN_Y = const(12)
-_ROW = const(14)
+_ROW = const(15)
 
 # What `trace` finds.
 NEAREST = const(0)  # the row of the wall nearest to the ray's end, or -1
@@ -74,6 +74,7 @@ class WallLandmarks(Walls):
     def __init__(self, pose: Pose) -> None:
         super().__init__()
         self._pose = pose
+        self.roughness = 0
         self.found = array("i", range(_FOUND_WORDS))
 
     def add(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> int:
@@ -87,6 +88,7 @@ class WallLandmarks(Walls):
         table[row + _NORMAL_Y] = table[row + _BORN_Y] = normal_y
         table[row + _FIRST], table[row + _LAST] = -half_mm, half_mm
         table[row + MARGIN_MM], table[row + DENT] = _NEW_MARGIN_MM, _NEW_DENT_MM * FINE
+        table[row + ROUGHNESS] = self.roughness
         # It was placed from the robot's pose, so it shares that pose's error.
         ekf = pose.ekf
         ekf.append(0, _OFFSET_SD_MM * FINE)

@@ -7,11 +7,10 @@ innovation, and its square over its variance is the squared Mahalanobis distance
 from control.chassis import Ranger
 from control.fixed import TRIG_BITS, isqrt
 from filters.native import const
-from nav.estimate.pose import FINE, RANGER_DELAY, TURRET_DELAY, Pose, arc_jacobian
+from nav.estimate.pose import FINE, RANGER_DELAY, RANGERS, TURRET_DELAY, Pose, arc_jacobian
 from nav.map.objects import Objects
-from nav.map.walls import FIRST, HITS, LAST, NORMAL_X, NORMAL_Y, STRIKES
+from nav.map.walls import DENT, FIRST, HITS, LAST, NORMAL_X, NORMAL_Y, ROUGHNESS, STRIKES
 from nav.rangers.ray import TRUSTED_MM, Ray, sure_mm
-from nav.rangers.roughness import Roughness
 from nav.rangers.wall_landmarks import (
     CROSSED,
     CROSSED_MM,
@@ -32,6 +31,14 @@ _ALIKE = const(12000)  # 43°: two walls nearer to parallel than this tell of th
 
 _FEEL_NEAREST_MM = const(100)  # the ranges at which a ranger is sharp enough to feel a dent
 _FEEL_FARTHEST_MM = const(400)
+_SHALLOWEST_MM = const(8)
+_DEEPEST_MM = const(70)  # a deeper one is a gap
+_END_MM = const(30)  # nearer to a wall's end, a hit may have passed it
+_FADE_BITS = const(6)
+_ROOM_FADE_BITS = const(8)
+_PLACED_HITS = const(8)
+_SMOOTH = const(16 * 64 * 64)
+_HITS_A_BUMP = const(48)
 _OFF_MM = const(6)  # the least height that can be more than noise
 _BUMP_MM = const(8)
 _POST_MM = const(12)
@@ -72,11 +79,10 @@ _ECHO_END_MM = const(100)
 class WallMatcher:
     def __init__(self, pose: Pose, walls: WallLandmarks, objects: Objects, ray: Ray) -> None:
         self._pose, self._walls, self._objects, self._ray = pose, walls, objects, ray
-        self.roughness = Roughness(pose, walls)
+        self._last_heights = [0] * (pose.first_landmark - RANGERS)
         self.reset()
 
     def reset(self) -> None:
-        self.roughness.reset()
         self.inconsistency = 0  # rises while readings contradict the map
         self._credit_us = self._pings = 0
         self._slot_x_mm = self._slot_y_mm = 0
@@ -99,14 +105,13 @@ class WallMatcher:
         noise += (ray.side_noise_mm * FINE * sliding >> TRIG_BITS) ** 2
         nearest_mm = max(_FEEL_NEAREST_MM, ranger.near_mm * 5 // 3)
         if nearest_mm < ray.range_mm < _FEEL_FARTHEST_MM and facing < -_FACING:
-            self.roughness.feel(ray, row, height, noise, self.inconsistency >= _UNSURE)
-        if self.roughness.rough:
-            return False
+            self._feel(row, height, noise)
+        rough = table[row + ROUGHNESS] + walls.roughness >> 1
         # A hit that is off a wall may be on a bump, until the wall is proven straight. By an end,
         # it may always be on a post that stands in line.
         surprising, proud = height * height > 4 * noise, False
         if surprising and abs(height) > _OFF_MM * FINE:
-            if table[row + HITS] < _PROVEN_HITS:
+            if table[row + HITS] < _PROVEN_HITS or rough > _SMOOTH:
                 proud = height > _BUMP_MM * FINE and height * height > 6 * noise
             elif not walls.is_within(row, ray.end_x_mm, ray.end_y_mm, _FRINGE_MM):
                 return False
@@ -119,7 +124,7 @@ class WallMatcher:
             self._claim(row, walls.along_mm(row, ray.end_x_mm, ray.end_y_mm), facing)
             return not proud
         along_mm = walls.describe(row, ray.end_x_mm, ray.end_y_mm)
-        variance = self._add_ranger_terms(facing, sliding) + noise
+        variance = self._add_ranger_terms(facing, sliding) + noise + rough
         gate = 3 * isqrt(variance)
         if abs(height) > gate + 2 * FINE:
             return False
@@ -135,8 +140,27 @@ class WallMatcher:
         usable = sure_mm(ranger) < ray.range_mm < ranger.far_mm * 7 // 8 and facing < -_GLANCING
         if due and alone and inside and usable:
             self._last_x, self._last_y, self._last_ranger = nx, ny, ray.gain_state
-            self._correct(9, height, variance)
+            self._correct(9, height, variance + _HITS_A_BUMP * rough)
         return not proud
+
+    def _feel(self, row: int, height: int, noise: int) -> None:
+        """Learn how rough a wall is from the hits behind it. One in front may be on a post."""
+        ray, table = self._ray, self._walls.table
+        dent = -_DEEPEST_MM * FINE < height < -_SHALLOWEST_MM * FINE and height * height > 9 * noise
+        dent = dent and self._walls.is_within(row, ray.end_x_mm, ray.end_y_mm, _END_MM)
+        # Where there are dents there are bumps as high, which the rangers may have missed.
+        table[row + DENT] = max(table[row + DENT] * 7 // 8, -height * dent)
+        last, at = self._last_heights, ray.gain_state - RANGERS
+        step = height - last[at + 1]
+        if (
+            last[at] == row
+            and abs(step) < _DEEPEST_MM * FINE
+            and min(height, last[at + 1]) < _OFF_MM * FINE
+        ):
+            square = 2 * step * step * (step * step > 12 * noise)
+            table[row + ROUGHNESS] += square - table[row + ROUGHNESS] >> _FADE_BITS
+            self._walls.roughness += square - self._walls.roughness >> _ROOM_FADE_BITS
+        last[at], last[at + 1] = row, height
 
     def match_folded(self, ranger: Ranger, row: int, near_mm: int) -> None:
         """The ranger is nearer to this wall than its peak, at about `near_mm`.
@@ -229,7 +253,8 @@ class WallMatcher:
         return self.inconsistency > _UNSURE and apart_mm < _BRIDGED_MM
 
     def _contradict(self, row: int, weight: int) -> None:
-        if self._walls.table[row + HITS] > _PROVEN_HITS and not self.roughness.rough:
+        table = self._walls.table
+        if table[row + HITS] > _PROVEN_HITS and table[row + ROUGHNESS] < _SMOOTH:
             self.inconsistency += weight
 
     def hear(self, x_mm: int, y_mm: int, cos: int, sin: int, range_mm: int) -> None:
@@ -256,10 +281,11 @@ class WallMatcher:
         height = walls.height(row, x_mm, y_mm) - range_mm * FINE
         along_mm = walls.describe(row, x_mm, y_mm)
         noise = _ECHO_NOISE_MM * FINE + range_mm * FINE // 512
+        rough = table[row + ROUGHNESS] + walls.roughness >> 1
         variance = self._pose.ekf.variance(5) + noise * noise
         inside = table[row + FIRST] - REACH_MM < along_mm < table[row + LAST] + REACH_MM
-        if inside and height * height < 9 * variance:
-            self._correct(5, height, variance)
+        if inside and height * height < 9 * (variance + rough):
+            self._correct(5, height, variance + _HITS_A_BUMP * rough)
 
     def _is_square(self, row: int, cos: int, sin: int) -> bool:
         table = self._walls.table

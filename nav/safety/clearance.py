@@ -18,18 +18,17 @@ HALF_WIDTH = const(5)
 CORNER_RADIUS = const(6)
 CENTRE_X = const(7)  # ahead of the point that it turns about
 FARTHEST = const(8)  # from the centre, that a thing can matter
-ROUNDING = const(9)  # more gap at the front left, or if negative the front right
-WAKE_X = const(10)  # from there back to where the body is now
-WAKE_Y = const(11)
-PRESSED = const(12)  # 1 in a squeeze, or if a wall is too close: things give up half their margin
-BLIND = const(13)  # four of them: more gap at the front, left, back and right
-BODY = const(17)
+WALL_ROW = const(9)  # of the nearest wall,
+WALL_MM = const(10)  # and how far that is from the body
+PRESSED = const(11)  # 1 in a squeeze, or if a wall is too close: things give up half their margin
+BLIND = const(12)  # four of them: more gap at the front, left, back and right
+BODY = const(16)
 
 # A disc is x, y and a radius that is 0 if it is to be ignored.
 _RADIUS = const(2)
 DISC = const(3)
 OBJECT_CORE = const(3)  # an object's row starts as a disc, then has its radius with no margin
-OBJECT_ROW = const(6)
+OBJECT_ROW = const(7)
 
 # Viper needs other modules' constants as literals; tests/nav/safety holds them to their sources.
 _TRIG_BITS = const(14)
@@ -54,7 +53,7 @@ _OFFSET = const(4)
 _FIRST = const(5)
 _LAST = const(6)
 _MARGIN_MM = const(7)
-_WALL_ROW = const(14)
+_WALL_ROW = const(15)
 
 _END_MM = const(18)  # a wall may run this far past its last hit
 _PRESSING_MM = const(-5)  # of room to a wall
@@ -78,7 +77,6 @@ def add_walls(limits: ptr32, end: int, body: ptr32, walls: ptr32, rows: int, gap
     cos = body[COS] << pad >> pad
     sin = body[SIN] << pad >> pad
     centre_x = body[CENTRE_X] << pad >> pad
-    gap += body[CORNER_RADIUS]
     for row in range(0, rows, _WALL_ROW):
         dx = body[X] - walls[row]
         dy = body[Y] - walls[row + 1]
@@ -97,10 +95,14 @@ def add_walls(limits: ptr32, end: int, body: ptr32, walls: ptr32, rows: int, gap
             x = (body[HALF_LENGTH] - body[CORNER_RADIUS]) * ((corner & 2) - 1)
             y = (body[HALF_WIDTH] - body[CORNER_RADIUS]) * ((corner & 1) * 2 - 1)
             room = height - (x * toward_x + y * toward_y + _TRIG_HALF >> _TRIG_BITS)
-            room -= gap + walls[row + _MARGIN_MM]
             at = along + (x * toward_y - y * toward_x >> _TRIG_BITS)
             if at < (walls[row + _FIRST] << pad >> pad) or at > (walls[row + _LAST] << pad >> pad):
                 continue
+            room -= body[CORNER_RADIUS]
+            if room < (body[WALL_MM] << pad >> pad):
+                body[WALL_ROW] = row
+                body[WALL_MM] = room
+            room -= gap + walls[row + _MARGIN_MM]
             if room < _PRESSING_MM:
                 body[PRESSED] = 1
             if room < REACH_MM and end < _MOST_LIMITS * _LIMIT_ROW // 2:  # leave half for discs
@@ -171,12 +173,6 @@ def add_discs(
         sign_y = 1 if y > 0 else -1
         out_x = x * sign_x - half_length
         out_y = y * sign_y - half_width
-        wake = (body[WAKE_X] << pad >> pad) * sign_x
-        if wake > 0:
-            out_x -= wake
-        wake = (body[WAKE_Y] << pad >> pad) * sign_y
-        if wake > 0:
-            out_y -= wake
         if out_x > 0 and out_y > 0:  # off a corner; two steps of Heron's square root
             square = out_x * out_x + out_y * out_y << 2 * _ROOT_BITS
             distance = (out_x + out_y) * _ROOT_GUESS + 1
@@ -205,9 +201,6 @@ def add_discs(
             room -= body[BLIND + 1 - sign_x] * nx + body[BLIND + 2 - sign_y] * ny >> _UNIT_BITS
             if body[PRESSED]:
                 room += discs[row + _RADIUS] - (discs[row + core] if core else 0) >> 1
-            rounding = (body[ROUNDING] << pad >> pad) * sign_y
-            if sign_x > 0 and rounding > 0:
-                room -= rounding
         if room >= REACH_MM or distance < _UNDER_MM:
             continue
         sector = sector * 4 + sign_x + 1 + (sign_y + 1 >> 1)  # by quadrant

@@ -1,11 +1,15 @@
-"""Notices a stall, a dead wheel or a lost pose, on a base with no encoders."""
+"""Notices a touch, a dead wheel or a lost pose, on a base with no encoders and no bumper."""
 
 from control.chassis import Chassis
-from control.signals import Senses
+from control.fixed import TRIG_BITS
+from control.signals import TICK_MS, Senses
 from filters.native import const
 from nav.drive.holonomic import Pilot
-from nav.estimate.pose import FINE, X, Y
+from nav.estimate.pose import FINE_BITS
+from nav.map.walls import NORMAL_X, NORMAL_Y
 from nav.safety.drive_monitor import DriveMonitor
+from nav.safety.range_check import HELD, NO_SIGN, RangeCheck
+from nav.safety.touch import TouchHandler
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,19 +18,23 @@ if TYPE_CHECKING:
 NEEDS = "mecanum"
 
 _DRIVEN_MM_S = const(50)  # the wheels' mean speed, above which something should change
-_SUSPECT_MS = const(500)  # of driving with nothing changing
-_STALLED_MS = const(940)
+_CREEPING_MM_S = const(15)
+_SUSPECT_MS = const(400)  # of driving with nothing changing
+_SUSPECT_MM = const(25)
+_STALLED_MS = const(800)
 _NUDGE_MDPS = const(30000)
-_NUDGED_MDEG = const(6000)  # asked of the wheels in vain: in a tight place a nudge is held back
-_LONGEST_MS = const(2000)  # a stall is called then, nudged or not
+_ASKED_MDEG = const(6000)  # asked of the wheels in vain: in a tight place a nudge is held back
+_LONGEST_MS = const(1700)  # a stall is called then, nudged or not
+_TURNED_MDEG = const(500)
+_LEAST_TURN_DIVISOR = const(4)  # of the turn that the wheels were asked for
+_VEERING_TICKS = const(300)
 _SPIN_BITS = const(4)  # the pose's spin is in 1/16 mm/s
 
-# What counts as a change.
-_TURNED_MDEG = const(500)
-_ECHO_MOVED_MM = const(25)
-_ECHO_LEAPT_MM = const(60)  # a cone that holds two things can flit between them, which is no proof
-_RANGE_MOVED_MM = const(40)
-_STEADY_RANGE_MM = const(350)  # a longer one is too noisy to tell by
+# Scraping: the wheels keep closing on a near wall, and it gets no nearer.
+_SCRAPE_TICKS = const(4)  # between looks
+_SCRAPE_FADE_BITS = const(4)  # each look forgets a sixteenth
+_SCRAPING_MM = const(30)  # a wall that seems farther off is not being touched
+_SCRAPED_MM = const(14)
 
 # Levels of the mapper's `inconsistency`.
 _SHOVED = const(45)
@@ -37,45 +45,40 @@ _SHOVE_MM = const(60)
 class Monitor:
     def __init__(self, chassis: Chassis, mapper: "Mapper", pilot: Pilot) -> None:
         self._mapper, self._pilot = mapper, pilot
-        self._fixed = [i for i, ranger in enumerate(chassis.rangers) if not ranger.on_turret]
-        self._ranges_mm = [0] * len(chassis.rangers)
-        self._sonars = chassis.sonars
+        self._ranges = RangeCheck(chassis, mapper.pose)
         self._drive = DriveMonitor()
-        self._pans = any(ranger.on_turret for ranger in chassis.rangers)
+        self._touch = TouchHandler(chassis, mapper, pilot)
+        self._asked_mdeg = 0  # of turn, since the body last showed that it moves
         self.reset()
 
     def reset(self) -> None:
-        self._still_ms = self._heading_mdeg = self._nudged_mdeg = 0
-        self._echoes_mm = [0] * len(self._sonars)
+        self._heading_mdeg = self._ticks = 0
+        self._veered_at = -_VEERING_TICKS
         self._shoved = False
-        self._drive.reset()
-        self._x_mm, self._y_mm = self._mapper.pose.x_mm, self._mapper.pose.y_mm  # when last moving
+        self._touch.reset()
+        self._start_again()
 
     def check(self, senses: Senses) -> "str | None":
-        """The name of the trouble, if there is any."""
+        """The name of the trouble, if there is any. A touch is none, unless it cannot get free."""
         mapper, pilot, pose = self._mapper, self._pilot, self._mapper.pose
-        if self._moved(senses):
-            self._still_ms = self._nudged_mdeg = 0
-            self._heading_mdeg = senses.heading_mdeg
-            self._x_mm, self._y_mm = pose.x_mm, pose.y_mm
-        elif pose.rim_mm_s >= _DRIVEN_MM_S:
-            self._still_ms += senses.dt_ms
-            self._nudged_mdeg += pilot.nudged_mdps * senses.dt_ms // 1000
-        # Driving straight down a long room can look like standing still. Turning never does.
-        pilot.nudge_mdps = _NUDGE_MDPS if self._still_ms > _SUSPECT_MS else 0
-        if self._still_ms > (_STALLED_MS if self._nudged_mdeg > _NUDGED_MDEG else _LONGEST_MS):
-            # The pose has run on with the wheels. Put it back, for whatever is asked next.
-            pose.ekf.state[X], pose.ekf.state[Y] = self._x_mm * FINE, self._y_mm * FINE
-            pose.refresh()
-            pose.doubt(_SHOVE_MM)
-            self.reset()
-            return "stalled"
+        sign = self._sense_motion(senses)
+        if sign & HELD:
+            return self._stall(self._ranges.x_mm, self._ranges.y_mm)
+        if self._is_still(senses, sign != NO_SIGN):
+            return self._stall(self._x_mm, self._y_mm)
+        self._ticks += 1
+        if not self._ticks % _SCRAPE_TICKS and self._is_scraping():
+            self._touch.scrape()
         spin_mm_s = senses.turn_mdps // pilot.mdeg_per_mm
         if pose.rim_mm_s >= _DRIVEN_MM_S and (
             trouble := self._drive.check(
                 spin_mm_s, pose.spin >> _SPIN_BITS, pilot.wheel_mm_s, pose.rim_mm_s, senses.dt_ms
             )
         ):
+            # A thing that catches one corner turns the body as a dead wheel does, but only once.
+            again, self._veered_at = self._ticks < self._veered_at + _VEERING_TICKS, self._ticks
+            if trouble == "wheel_dead" and not again:
+                return self._stall(pose.x_mm, pose.y_mm)
             self.reset()
             return trouble
         if mapper.inconsistency > _SHOVED and not self._shoved:
@@ -85,17 +88,64 @@ class Monitor:
             self._shoved = False
         return "pose_lost" if mapper.inconsistency > _LOST or pose.lost else None
 
-    def _moved(self, senses: Senses) -> bool:
-        moved = abs(senses.heading_mdeg - self._heading_mdeg) > _TURNED_MDEG
-        if senses.sonar_mm > 0 and not (self._pans and self._sonars[senses.sonar_index].on_turret):
-            change_mm = abs(senses.sonar_mm - self._echoes_mm[senses.sonar_index])
-            if change_mm > _ECHO_MOVED_MM:
-                moved = moved or change_mm < _ECHO_LEAPT_MM
-                self._echoes_mm[senses.sonar_index] = senses.sonar_mm
-        for index in self._fixed:
-            range_mm = senses.ir_mm[index]
-            change_mm = abs(range_mm - self._ranges_mm[index])
-            if 0 < range_mm < _STEADY_RANGE_MM and change_mm > _RANGE_MOVED_MM:
-                moved = True
-                self._ranges_mm[index] = range_mm
-        return moved
+    def _sense_motion(self, senses: Senses) -> int:
+        """What the range sensors show: `MOVING`, `HELD`, both or neither."""
+        return self._ranges.check(senses)
+
+    def _is_still(self, senses: Senses, seen_to_move: bool) -> bool:
+        """Have the wheels been driven for a while, with nothing to show for it?"""
+        pilot, pose = self._pilot, self._mapper.pose
+        turned_mdeg, asked_mdeg = (
+            abs(senses.heading_mdeg - self._heading_mdeg),
+            abs(self._asked_mdeg),
+        )
+        if seen_to_move or turned_mdeg > _TURNED_MDEG + asked_mdeg // _LEAST_TURN_DIVISOR:
+            self._still_ms = self._driven_ms = self._asked_mdeg = pilot.nudge_mdps = 0
+            self._heading_mdeg = senses.heading_mdeg
+            self._x_mm, self._y_mm = pose.x_mm, pose.y_mm
+            pilot.has_moved = True
+            return False
+        if pose.rim_mm_s >= _CREEPING_MM_S:
+            self._still_ms += senses.dt_ms
+            self._driven_ms += senses.dt_ms * (pose.rim_mm_s >= _DRIVEN_MM_S)
+            self._asked_mdeg += (pose.spin * pilot.mdeg_per_mm >> _SPIN_BITS) * senses.dt_ms // 1000
+        # Driving straight down a long room can look like standing still. Turning never does.
+        if self._still_ms > _SUSPECT_MS:
+            run_mm = abs(pose.x_mm - self._x_mm) + abs(pose.y_mm - self._y_mm)
+            pilot.nudge_mdps = _NUDGE_MDPS if run_mm > _SUSPECT_MM else 0
+        if self._still_ms > _STALLED_MS and asked_mdeg > _ASKED_MDEG:
+            return True
+        return self._driven_ms > _LONGEST_MS
+
+    def _stall(self, x_mm: int, y_mm: int) -> "str | None":
+        stuck = self._touch.stall(x_mm, y_mm)
+        self._start_again()
+        return "stalled" if stuck else None
+
+    def _start_again(self) -> None:
+        self._still_ms = self._driven_ms = self._asked_mdeg = self._pilot.nudge_mdps = 0
+        self._wall = -1
+        self._height = self._pressed = 0
+        self._ranges.reset()
+        self._drive.reset()
+        self._x_mm, self._y_mm = self._mapper.pose.x_mm, self._mapper.pose.y_mm  # when last moving
+
+    def _is_scraping(self) -> bool:
+        guard, walls, pose = self._pilot.guard, self._mapper.walls, self._mapper.pose
+        row, last_row, last_height = guard.wall_row(), self._wall, self._height
+        self._wall = row = row if guard.wall_mm() < _SCRAPING_MM and row < walls.end else -1
+        if row < 0:
+            return False
+        self._height = walls.height(row, pose.x_mm, pose.y_mm)
+        if row != last_row:
+            self._pressed = 0
+            return False
+        away = (
+            pose.x_speed * walls.table[row + NORMAL_X] + pose.y_speed * walls.table[row + NORMAL_Y]
+        )
+        driven = (away >> TRIG_BITS - FINE_BITS) * (_SCRAPE_TICKS * TICK_MS) // 1000
+        self._pressed += self._height - last_height - driven - (self._pressed >> _SCRAPE_FADE_BITS)
+        if self._pressed < _SCRAPED_MM << FINE_BITS:
+            return False
+        self._wall = -1
+        return True

@@ -7,6 +7,7 @@ from control.field_of_view import BLIND, FieldOfView
 from control.fixed import TRIG_BITS, hypot
 from control.limits import OBJECT, UNSEEN, WALL_END, Limits
 from filters.native import const
+from nav.map.felt import FeltThings
 from nav.map.grid import window_cells
 from nav.safety import clearance
 from nav.safety.clearance import DISC, add_discs, add_walls, free_sectors, list_wall_ends
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from nav.rangers.mapper import Mapper
 
 _OCCLUDED_MM = const(26)  # kept from a spot that no ray has crossed, beside a known thing
+_FELT_GAP_MM = const(8)
 _BLIND_MM = const(4)  # more from a thing on a blind side; half of that on one that is glanced at
 _UNPANNED_MM = const(10)  # more from every thing, where nothing pans to see it again in passing
 _LARGEST_DISC_MM = const(194)  # an object's radius, with all its margins
@@ -45,13 +47,25 @@ class VelocityFilter:
         side = max(2 * self._window + 1, mapper.occlusions.blocks if mapper.occlusions else 0)
         self._discs = array("H", range(side * side * DISC))
         self._sectors = bytearray(clearance.SECTORS)
+        self.felt = FeltThings()
+        self._wall_mm, self._wall_row = clearance.REACH_MM, 0
         self.reset()
 
     def reset(self) -> None:
         self.swing_mm = 0  # more, while the body turns: its corners outrun the estimate
-        self.rounding_mm = 0  # more at the corner that leads along a wall: an edge runs on unseen
+        self.skirting_mm = 0  # by which walls meet the body before the sensors say so
         self.daring_mm = 0  # routes may run this much nearer to things than the body can
-        self._blind_mm = -1
+        self.backing = False  # from a touch, over floor that the body has just left
+        self.felt.keep(0)
+        for side in range(4):
+            self._body[clearance.BLIND + side] = _BLIND_MM * self._view.blindness[side] // BLIND
+
+    def wall_mm(self) -> int:
+        """How far the nearest wall seemed from the body at the last survey, if within reach."""
+        return self._wall_mm
+
+    def wall_row(self) -> int:
+        return self._wall_row
 
     def survey(self, x_mm: int, y_mm: int, cos: int, sin: int, unseen_mm: int, tight: bool) -> None:
         """Fill `limits` for a body at this pose, `unseen_mm` from unseen cells unless that is 0.
@@ -59,24 +73,26 @@ class VelocityFilter:
         In a `tight` place, things give up some of their margins.
         """
         mapper, body, discs = self._mapper, self._body, self._discs
-        roughness_mm = mapper.roughness_mm
         self._place_body(x_mm, y_mm, cos, sin, tight)
         free_sectors(self._sectors)
         self.limits.end = 0
         self._add_walls(mapper.walls)
+        self._wall_mm, self._wall_row = body[clearance.WALL_MM], body[clearance.WALL_ROW]
         if self.zones is not None:
             self._add_walls(self.zones)
         if mapper.echoes:
-            gap_mm = self.wall_gap_mm - _IN_RADIUS_MM
+            gap_mm = self.wall_gap_mm + self.skirting_mm - _IN_RADIUS_MM
             self._add(mapper.echoes, len(mapper.echoes), DISC, 0, gap_mm, WALL_END)
-        gap_mm = self.object_gap_mm + roughness_mm + mapper.pose.wear_mm + (self.swing_mm >> 1)
+        gap_mm = self.object_gap_mm + mapper.pose.wear_mm + (self.swing_mm >> 1)
         gap_mm += (0 if self._view.pans else _UNPANNED_MM) - _IN_RADIUS_MM
         self._add(mapper.dots.table, mapper.dots.end, DISC, 0, gap_mm, OBJECT)
+        if self.felt.end and not self.backing:
+            self._add(self.felt.table, self.felt.end, DISC, 0, _FELT_GAP_MM, WALL_END)
         things = mapper.objects
         self._add(
             things.table, things.end, clearance.OBJECT_ROW, clearance.OBJECT_CORE, gap_mm, OBJECT
         )
-        if not unseen_mm or (tight and not roughness_mm):
+        if not unseen_mm or tight or self.backing:
             return
         occlusions = mapper.occlusions
         count = mapper.grid.list_unknown(body[clearance.X], body[clearance.Y], discs, self._window)
@@ -89,38 +105,19 @@ class VelocityFilter:
             if not self._view.pans:  # a look takes it seconds, so it trusts where it has driven
                 count = mapper.grid.drop_swept(discs, count)
             free_sectors(self._sectors)
-            self._add(
-                discs, count, DISC, 0, _OCCLUDED_MM + (0 if tight else 2 * roughness_mm), UNSEEN
-            )
+            self._add(discs, count, DISC, 0, _OCCLUDED_MM, UNSEEN)
 
     def _place_body(self, x_mm: int, y_mm: int, cos: int, sin: int, tight: bool) -> None:
-        body, pose, roughness_mm = self._body, self._mapper.pose, self._mapper.roughness_mm
+        body = self._body
         body[clearance.X] = x_mm + (self._centre_x_mm * cos >> TRIG_BITS)
         body[clearance.Y] = y_mm + (self._centre_x_mm * sin >> TRIG_BITS)
         body[clearance.COS], body[clearance.SIN] = cos, sin
-        body[clearance.ROUNDING] = body[clearance.WAKE_X] = body[clearance.WAKE_Y] = 0
+        body[clearance.WALL_MM] = clearance.REACH_MM
         body[clearance.PRESSED] = tight
-        blind_mm = _BLIND_MM
-        if roughness_mm:
-            # Sharp corners fall between the hits, so here a squeeze gives up only the extras.
-            body[clearance.PRESSED] = 0
-            body[clearance.ROUNDING] = (self.rounding_mm >> tight) * self._view.wall_side
-            blind_mm = 0 if tight else _BLIND_MM + 3 * roughness_mm
-            # The body trails the pose where it would stop, and so would cut each corner.
-            dx, dy = pose.x_mm - x_mm, pose.y_mm - y_mm
-            ahead, left = dx * cos + dy * sin >> TRIG_BITS, dy * cos - dx * sin >> TRIG_BITS
-            if abs(ahead) > abs(left):
-                body[clearance.WAKE_X] = ahead
-            else:
-                body[clearance.WAKE_Y] = left
-        if blind_mm != self._blind_mm:
-            self._blind_mm = blind_mm
-            for side in range(4):
-                body[clearance.BLIND + side] = blind_mm * self._view.blindness[side] // BLIND
 
     def _add_walls(self, known: "walls.Walls | Zones") -> None:
         """The walls' faces, and a disc at each end."""
-        limits, extra_mm = self.limits, self.swing_mm + self._mapper.roughness_mm
+        limits, extra_mm = self.limits, self.swing_mm + self.skirting_mm
         gap_mm = self.wall_gap_mm + extra_mm
         limits.end = add_walls(limits.table, limits.end, self._body, known.table, known.end, gap_mm)
         count = list_wall_ends(known.table, known.end, self._discs)

@@ -25,12 +25,6 @@ state, follows = cover.TRANSITIONS["TURN_CORNER"]
 cover.TRANSITIONS["TURN_CORNER"] = state, dict.fromkeys(follows, "BACK_OUT")
 yield from cover.mission(rover)
 """
-# Nor is it rough, so for FOLLOW_EDGE the mapper is told that it is.
-ROUGH = """
-from fsm import cover
-rover.map.give_up_walls()
-yield from cover.mission(rover)
-"""
 CASES = [
     (state, fault)
     for row, state in enumerate(TRANSITIONS)
@@ -41,12 +35,10 @@ CASES = [
 
 @pytest.mark.parametrize(("state", "fault"), CASES)
 def test_a_fault_stops_the_robot(switch_on, state, fault):
-    robot = switch_on(
-        ROOM, start=(450, 550, 0.3), mission=ROUGH if state == "FOLLOW_EDGE" else TRAPPED
-    )
+    robot = switch_on(ROOM, start=(450, 550, 0.3), mission=TRAPPED)
     if state == "ENTER_AREA":
         assert robot.ask("area 300 -700 1000 300").startswith("ok")
-    mission = "bounce" if state in ("BACK_OUT", "FOLLOW_EDGE") else "cover"
+    mission = "bounce" if state == "BACK_OUT" else "cover"
     assert robot.ask(f"start {mission} return_home=1").startswith("ok")
     robot.wait_for("state name=" + state, 150, "uart")
     robot.check_stops(fault)

@@ -8,7 +8,6 @@ from nav.estimate.pose import START_MM as O
 from nav.estimate.pose import Pose
 from nav.map.obstacle_points import ObstaclePoints
 from nav.map.point_map import PointMap
-from nav.rangers.occlusion_grid import OcclusionGrid
 from tests.nav.rangers.rays import CHASSIS, ray
 
 
@@ -31,10 +30,11 @@ def test_only_the_near_points_of_an_outline_come_back_as_dots():
 
 @given(st.integers(-150, 150))
 @settings(max_examples=20)
-def test_hits_on_a_recalled_outline_slide_the_pose_to_the_truth(true_mm):
+def test_hits_on_a_recalled_outline_draw_the_pose_to_the_truth(true_mm):
     outline, _ = recalled([(450, y) for y in range(-200, 201, 50)])
-    pose, shadows = Pose(CHASSIS, 0), OcclusionGrid(115)
+    pose = Pose(CHASSIS, 0)
     for _ in range(250):
         outline.recognise(ray(pose.x_mm, pose.y_mm, 0, 450 - true_mm))
-        outline.settle(pose, shadows)
+        pose.doubt(10)  # as slip would
+        outline.settle(pose)
     assert (pose.x_mm - O, pose.y_mm - O) == pytest.approx((true_mm, 0), abs=2)
