@@ -112,6 +112,7 @@
 # file nav/estimate/particle_filter.py
 # file nav/estimate/pose.py
 # file nav/estimate/sonar_features.py
+# file nav/map/felt.py
 # file nav/map/grid.py
 # file nav/map/local_mapper.py
 # file nav/map/objects.py
@@ -122,7 +123,6 @@
 # file nav/map/zones.py
 # file nav/plan/active_localisation.py
 # file nav/plan/astar.py
-# file nav/plan/boundary.py
 # file nav/plan/global_path.py
 # file nav/plan/lanes.py
 # file nav/plan/planner.py
@@ -131,13 +131,14 @@
 # file nav/rangers/mapper.py
 # file nav/rangers/occlusion_grid.py
 # file nav/rangers/ray.py
-# file nav/rangers/roughness.py
 # file nav/rangers/wall_landmarks.py
 # file nav/rangers/wall_matching.py
 # file nav/safety/clearance.py
 # file nav/safety/drive_monitor.py
 # file nav/safety/headway.py
 # file nav/safety/monitor.py
+# file nav/safety/range_check.py
+# file nav/safety/touch.py
 # file nav/safety/velocity_filter.py
 BOARD = "pico"
 BUILD = "source"
