@@ -1,6 +1,7 @@
 """Notices a dead Mecanum wheel: the body keeps turning otherwise than its wheels should make it.
 
-A wheel that does not turn takes a quarter of its speed out of the body's spin.
+A wheel that does not turn takes a quarter of its speed out of the body's spin. A turn on the spot
+is no evidence either way: a rug slows it as much, and a stall more.
 """
 
 from control.signals import TICK_MS
@@ -11,6 +12,7 @@ _SMOOTHING = const(12)  # ticks
 _OF_SPIN_PERCENT = const(35)
 _OF_SPEED_PERCENT = const(9)
 _ALWAYS_MM_S = const(6)
+_PIVOTING_PERCENT = const(67)  # of the wheels' speed goes into the spin
 _CLEARLY = const(3)  # times better than the next
 _LEAST_LEAD_MM_S = const(20)  # and by this much, in the mean
 _DEAD_MS = const(1200)
@@ -30,6 +32,8 @@ class DriveMonitor:
         self, spin_mm_s: int, expected_mm_s: int, wheels: "list[int]", mean_mm_s: int, dt_ms: int
     ) -> "str | None":
         """`wheel_dead`, with the wheel's number if one explains it much better than the others."""
+        if 100 * abs(expected_mm_s) > _PIVOTING_PERCENT * mean_mm_s:
+            return None
         miss_mm_s, misfits = spin_mm_s - expected_mm_s, self._misfits
         self._miss_mm_s += miss_mm_s - self._miss_mm_s // _SMOOTHING
         spun_mm_s = min(abs(spin_mm_s), abs(expected_mm_s))

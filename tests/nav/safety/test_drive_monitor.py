@@ -33,6 +33,14 @@ def test_driving_straight_cannot_tell_the_front_wheel_from_the_rear():
     assert verdict([FORWARD] * 4, dead(0)) == "wheel_dead"
 
 
+def test_a_turn_on_the_spot_does_not_wipe_out_the_evidence():
+    assert verdict([FORWARD, SPIN, SPIN, SPIN, FORWARD], dead(0)) == "wheel_dead"
+
+
+def test_a_stall_in_a_turn_is_no_dead_wheel():
+    assert verdict([SPIN] * 4, [0] * 4) is None
+
+
 @given(
     st.lists(st.sampled_from([FORWARD, LEFT, SPIN]), min_size=4, max_size=8),
     st.lists(st.floats(0.9, 1.1), min_size=4, max_size=4),

@@ -72,8 +72,8 @@ def missed(monkeypatch, suite, spoilt_runs, **spoilt):
         (rooms.awkward, 1, {"end": "fault", "fault": "stalled"}, None),
         (rooms.awkward, 1, {"end": "fault", "fault": "exception"}, "named fault"),
         (rooms.awkward, 1, {"end": "timeout"}, "named fault"),
-        (failsafes.failsafes, 1, {"motors_off_seconds": None}, "motors are off"),
-        (failsafes.failsafes, 1, {"motors_off_seconds": 0.061}, "motors are off"),
+        (failsafes.dead_parts, 1, {"motors_off_seconds": None}, "motors are off"),
+        (failsafes.dead_parts, 1, {"motors_off_seconds": 0.061}, "motors are off"),
     ],
 )
 def test_a_target_is_missed_when_it_should_be(monkeypatch, suite, runs, spoilt, words):
