@@ -12,7 +12,7 @@ that still fits: that is how the filter knows when it cannot tell.
 from array import array
 
 from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, atan2, sin
-from filters.native import const, micropython, ptr16
+from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
 from nav.estimate.beam_model import (
     BIAS,
     BLUR_MM,
@@ -32,7 +32,6 @@ from nav.estimate.beam_model import (
     Beams,
     fit,
 )
-from nav.map.grid import FLOOR
 from nav.map.stored_map import WALL_LENGTH, WALL_ROW, StoredMap
 
 TYPE_CHECKING = False
@@ -100,13 +99,14 @@ _RIVAL_MM = const(220)  # along both axes
 _RIVAL_TURN = const(15_000 // HEADING_MDEG)
 
 # The work is shared out over ticks, by what each step takes on the chip.
-_SLICE_US = const(11500)
-_MOST_TICKS = const(32)
-_FRESH_TICKS = const(6)  # of those, always left for weighing fresh particles
-_WALL_US = const(250)
-_DRAW_US = const(45)
-_KEEP_US = const(60)
-_WORDS_A_US = const(3)  # of the table, searched
+_SLICE_US = const(8000)
+_MOST_TICKS = const(38)
+_FRESH_TICKS = const(8)  # of those, always left for weighing fresh particles
+_WALL_US = const(400)
+_DRAW_US = const(30)
+_KEEP_US = const(20)
+_SEARCH_BITS = const(2)  # and 1 for each four words of the table that are searched
+_SCREENED_AT_ONCE = const(12)
 _SONAR_US = const(500)
 _INFRARED_US = const(400)
 _MOVE_SLICE = const(32 * PARTICLE_ROW)
@@ -121,6 +121,23 @@ _NOISE_BITS = const(10)
 _TRIG_HALF = const(8192)  # added before a shift, so that it rounds
 _POSE_HALF = const(4)
 _HALF_MDEG_A_TURNED = const(7)
+_FINER_BITS = const(11)  # of fraction in a product with a sine, over those of the tried pose
+
+# The tried pose's words: see nav/estimate/beam_model.py.
+_POSE_BITS = const(3)
+_LIMIT = const(6)
+_WORK_US = const(7)
+
+# The grid's layout and layers: see nav/map/grid.py.
+_CELL_BITS = const(6)
+_TILE_BITS = const(9)
+_ROW_SHIFT = const(3)
+_SLOT_ROW = const(0o7700)
+_SLOT_COLUMN = const(0o77)
+_CELL_ROW = const(0o70)
+_CELL_COLUMN = const(0o7)
+_INDEX_BITS = const(6)
+_FLOOR = const(0x8000)
 
 
 class ParticleFilter:
@@ -159,7 +176,8 @@ class ParticleFilter:
         table, end, pose = self.table, self._beams.end, self._pose
         self._place(table[_X], table[_Y], table[HEADING] * HEADING_MDEG)
         pose[WORK_US] = 0
-        cost = self._fit(0, end, _TRACK_GATE_MM, swing)
+        grid, walls, beams = self._map.grid, self._map.walls, self._beams.table
+        cost = fit(grid.cells, grid.tiles, walls, beams, 0, end, pose, _TRACK_GATE_MM, swing)
         table[_X], table[_Y] = (
             pose[_X] + _POSE_HALF >> POSE_BITS,
             pose[_Y] + _POSE_HALF >> POSE_BITS,
@@ -212,6 +230,7 @@ class ParticleFilter:
             if self._is_spent():
                 yield
 
+        yield
         yield from self._select()
         if not prior and left_cost < self._least_heard + _SURE // 2:
             self.sure = False  # a likely one was never weighed
@@ -227,7 +246,7 @@ class ParticleFilter:
         sources = sources[:_SOURCES]
         room = _MOST_DRAWN - self.drawn - len(walls) // WALL_ROW * len(sources)
         spacing_mm = max(_SPACING_MM, known.length_mm * len(sources) // room + 1)
-        self.end, least = 0, _UNKNOWN
+        self.end, limit = 0, _UNKNOWN
         for echo in sources:
             bearing_mdeg = atan2(beams[echo + SIN] - BIAS, beams[echo + COS] - BIAS)
             for row in range(0, len(walls), WALL_ROW):
@@ -241,51 +260,47 @@ class ParticleFilter:
                 dx, dy = length_mm * c // count, length_mm * s // count
                 x = (walls[row] << TRIG_BITS) - beams[echo + RANGE] * s + dx // 2
                 y = (walls[row + _Y] << TRIG_BITS) + beams[echo + RANGE] * c + dy // 2
-                x, y = x >> TRIG_BITS - POSE_BITS, y >> TRIG_BITS - POSE_BITS
-                pose[BLUR_MM] = spacing_mm // _BLURS_A_SPACING
-                pose[WORK_US] += _WALL_US + _DRAW_US * count
+                pose[_X], pose[_Y] = x >> _FINER_BITS, y >> _FINER_BITS
+                pose[BLUR_MM], pose[LIMIT] = spacing_mm // _BLURS_A_SPACING, limit
+                pose[WORK_US] += _WALL_US
                 self.drawn += count
-                for _ in range(count):
-                    if grid.at(x >> POSE_BITS, y >> POSE_BITS) & FLOOR:
-                        pose[_X], pose[_Y], pose[LIMIT] = x, y, least + _SURE
-                        cost = fit(
-                            grid.cells, grid.tiles, walls, beams, first, end, pose, _NO_PULL_MM, 0
-                        )
-                        if cost <= least + _SURE:
-                            least = min(least, cost)
-                            pose[WORK_US] += _KEEP_US + self.end // _WORDS_A_US
-                            self.end = _keep(
-                                self.table, self.end, x >> POSE_BITS, y >> POSE_BITS, heading, cost
-                            )
-                        if pose[WORK_US] > _SLICE_US and self._is_spent():
-                            yield
-                    x += dx >> TRIG_BITS - POSE_BITS
-                    y += dy >> TRIG_BITS - POSE_BITS
+                while count > 0:
+                    self.end = _screen(
+                        grid.cells, grid.tiles, walls, beams, first, end, pose, self.table,
+                        self.end, heading, dx >> _FINER_BITS, dy >> _FINER_BITS, count,
+                    )  # fmt: skip
+                    count -= _SCREENED_AT_ONCE
+                    if self._is_spent():
+                        yield
+                limit = pose[LIMIT]
 
     def _weigh(self, cost: int, gate: int, swing: int, parent: int, scatter_mm: int) -> None:
         """Pull the tried pose onto the walls, add its cost to the prior `cost`, and maybe keep it.
 
         It pays too for how far it ends from the row `parent`, unless that is -1.
         """
-        hits_end, echoes_end, pose = self._hits_end, self._echoes_end, self._pose
+        # A method that wrapped `fit` would take a frame from the heap in each call.
+        cells, tiles, walls = self._map.grid.cells, self._map.grid.tiles, self._map.walls
+        beams, end, pose = self._beams.table, self._beams.end, self._pose
+        hits_end, echoes_end = self._hits_end, self._echoes_end
         pose[WORK_US] += _SONAR_US
-        self._fit(hits_end, echoes_end, gate, swing)
-        self._fit(hits_end, echoes_end, gate * 2 // 3, swing)
-        self._fit(hits_end, echoes_end, _ECHO_GATE_MM, 0)
+        fit(cells, tiles, walls, beams, hits_end, echoes_end, pose, gate, swing)
+        fit(cells, tiles, walls, beams, hits_end, echoes_end, pose, gate * 2 // 3, swing)
+        fit(cells, tiles, walls, beams, hits_end, echoes_end, pose, _ECHO_GATE_MM, 0)
         # Most are ruled out by the sonar alone.
         pose[LIMIT] = max(0, self._least_heard + _UNHEARD - cost)
-        misfit = self._fit(hits_end, self._beams.end, 0, 0)
+        misfit = fit(cells, tiles, walls, beams, hits_end, end, pose, 0, 0)
         if misfit > pose[LIMIT]:
             return
         self._least_heard = min(cost + misfit, self._least_heard)
         pose[LIMIT] = _UNKNOWN
         pose[WORK_US] += _INFRARED_US
         if hits_end:
-            self._fit(0, hits_end, gate, swing)
-            self._fit(0, hits_end, _HIT_GATE_MM, swing)
-            self._fit(hits_end, echoes_end, _LATE_GATE_MM, 0)
-            self._fit(hits_end, echoes_end, _LAST_GATE_MM, 0)
-            misfit = self._fit(0, self._beams.end, 0, 0)
+            fit(cells, tiles, walls, beams, 0, hits_end, pose, gate, swing)
+            fit(cells, tiles, walls, beams, 0, hits_end, pose, _HIT_GATE_MM, swing)
+            fit(cells, tiles, walls, beams, hits_end, echoes_end, pose, _LATE_GATE_MM, 0)
+            fit(cells, tiles, walls, beams, hits_end, echoes_end, pose, _LAST_GATE_MM, 0)
+            misfit = fit(cells, tiles, walls, beams, 0, end, pose, 0, 0)
         x, y = pose[_X] + _POSE_HALF >> POSE_BITS, pose[_Y] + _POSE_HALF >> POSE_BITS
         if parent >= 0:  # a Gaussian whose standard deviation is the scatter
             off = (x - self.table[parent]) ** 2 + (y - self.table[parent + _Y]) ** 2
@@ -347,14 +362,40 @@ class ParticleFilter:
         mdeg = self._heading_mdeg + self._pose[TURNED] * _HALF_MDEG_A_TURNED // 2
         return (mdeg + HEADING_MDEG // 2) // HEADING_MDEG % _TURN
 
-    def _fit(self, first: int, end: int, gate: int, swing: int) -> int:
-        grid, walls, beams = self._map.grid, self._map.walls, self._beams.table
-        return fit(grid.cells, grid.tiles, walls, beams, first, end, self._pose, gate, swing)
-
     def _noise(self, most: int) -> int:
         """Uniform, from -`most` to `most`. A replay draws the same."""
         self._seed = (self._seed * _MULTIPLIER + _INCREMENT) % _MODULUS
         return (self._seed - _MODULUS // 2 >> 15 - _NOISE_BITS) * most >> _NOISE_BITS
+
+
+@micropython.viper
+def _screen(  # type: ignore[no-untyped-def]
+    cells, tiles, walls, beams, first, end, tried, table,
+    rows_end: int, heading: int, dx: int, dy: int, count: int,
+) -> int:  # fmt: skip
+    """Move the tried pose on by dx, dy, `count` times or _SCREENED_AT_ONCE if that is fewer.
+
+    Each place on the floor that the echoes fit within its LIMIT is kept in `table`, and brings the
+    limit down to _SURE over its cost. Returns the new end of the rows. The rest is as for `fit`.
+    """
+    pose = ptr32(tried)
+    pad = int(PAD)
+    for _ in range(count if count < _SCREENED_AT_ONCE else _SCREENED_AT_ONCE):
+        x = pose[_X] << pad >> pad >> _POSE_BITS
+        y = pose[_Y] << pad >> pad >> _POSE_BITS
+        tile = ptr8(tiles)[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
+        at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
+        if ptr16(cells)[at] & _FLOOR:
+            pose[_WORK_US] += _DRAW_US
+            cost = int(fit(cells, tiles, walls, beams, first, end, tried, _NO_PULL_MM, 0))
+            if cost <= pose[_LIMIT]:
+                if cost + _SURE < pose[_LIMIT]:
+                    pose[_LIMIT] = cost + _SURE
+                pose[_WORK_US] += _KEEP_US + (rows_end >> _SEARCH_BITS)
+                rows_end = int(_keep(table, rows_end, x, y, heading, cost))
+        pose[_X] += dx
+        pose[_Y] += dy
+    return rows_end
 
 
 @micropython.viper

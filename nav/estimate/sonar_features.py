@@ -20,7 +20,8 @@ _LEAST_STEP_MDEG = const(3000)  # between pings that are kept
 _NO_ECHO_MM = const(999)  # beyond the reach: the range that stands for silence
 _SAME_WALL_MM = const(40)  # between the pings either side of one that was lost
 _MOST_ECHOES = const(10)
-_ECHOES_A_TICK = const(3)
+_PINGS_A_TICK = const(40)  # that are gathered into arcs
+_PINGS_AN_ARC = const(4)  # an arc itself takes as long as so many
 _DEPTH_MM = const(12)  # by which ranges in one arc may differ, with a hundredth of the range
 _SKIRT_MM = const(30)  # and an arc may be only the edge of a nearer one, with a sixteenth
 _LEAST_HALF_MDEG = const(7000)  # of an arc whose middle can be believed
@@ -65,14 +66,20 @@ class SonarFeatures:
             before, after = ranges[(at - 1) % count], ranges[(at + 1) % count]
             if ranges[at] > self._reach_mm and abs(before - after) < _SAME_WALL_MM:
                 ranges[at] = max(before, after)  # one ping was lost
+        keys = [0] * count
+        for at in range(count):
+            keys[at] = ranges[at] << _SAMPLE_BITS | at
+        keys.sort()
         yield
-        first = beams.end
-        for key in sorted([ranges[at] << _SAMPLE_BITS | at for at in range(count)]):
+        first, pings = beams.end, 0
+        for key in keys:
             at = key & (1 << _SAMPLE_BITS) - 1
             if ranges[at] > self._reach_mm or beams.end - first == _MOST_ECHOES * ROW:
                 break
-            if not self._taken[at] and self._add_arc(beams, at, noise_mm):
-                if beams.end // ROW % _ECHOES_A_TICK == 0:
+            if not self._taken[at]:
+                pings += _PINGS_AN_ARC + self._add_arc(beams, at, noise_mm)
+                if pings >= _PINGS_A_TICK:
+                    pings = 0
                     yield
         end, last_mdeg = beams.end, self._bearings[0] - TURN_MDEG
         for at in range(count):
@@ -82,29 +89,36 @@ class SonarFeatures:
                 self._add(beams, SILENT, last_mdeg, mm, self._least_facing)
             if at == count // 2:
                 yield
+        yield
         return first, end
 
-    def _add_arc(self, beams: Beams, at: int, noise_mm: int) -> bool:
-        """Grow an arc both ways from its nearest ping. False if it is the edge of a nearer arc."""
+    def _add_arc(self, beams: Beams, at: int, noise_mm: int) -> int:
+        """Grow an arc both ways from its nearest ping, and return how many pings it took.
+
+        It makes no beam if it is only the edge of a nearer arc.
+        """
         ranges, bearings, taken = self._ranges, self._bearings, self._taken
-        mm, ends, masked, skirt = ranges[at], [at, at], False, False
+        mm, first, last, masked, skirt = ranges[at], at, at, False, False
         taken[at] = 1
-        for side in (0, 1):
+        for step in (-1, 1):
+            first, last = last, at  # the end that the first pass reaches becomes `first`
             while True:
-                other = (ends[side] + 2 * side - 1) % self.count
-                depth_mm = _DEPTH_MM + mm // 100 + self._slope_mm(bearings[other] - bearings[at])
+                other = (last + step) % self.count
+                depth_mm = _DEPTH_MM + mm // 100
+                if self._offset_mm:
+                    depth_mm += self._slope_mm(bearings[other] - bearings[at])
                 if taken[other] or ranges[other] > mm + depth_mm:
                     break
-                taken[other], ends[side] = 1, other
+                taken[other], last = 1, other
             if taken[other]:
                 masked, skirt = True, skirt or mm - ranges[other] < _SKIRT_MM + mm // 16
         if not skirt:
-            half_mdeg = wrap(bearings[ends[1]] - bearings[ends[0]]) // 2
-            mm += min(abs(ranges[ends[0]] - ranges[ends[1]]) // 2, self._slope_mm(half_mdeg))
+            half_mdeg = wrap(bearings[last] - bearings[first]) // 2
+            mm += min(abs(ranges[first] - ranges[last]) // 2, self._slope_mm(half_mdeg))
             kind = MASKED if masked or abs(half_mdeg) < _LEAST_HALF_MDEG else ECHO
-            mdeg = bearings[ends[0]] + half_mdeg
+            mdeg = bearings[first] + half_mdeg
             self._add(beams, kind, mdeg, mm + _NOISE_BIAS_MM, noise_mm + mm // 150)
-        return not skirt
+        return (last - first) % self.count + 1
 
     def _slope_mm(self, mdeg: int) -> int:
         """The most that the sonar's offset changes a wall's range in such a turn."""

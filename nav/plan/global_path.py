@@ -15,7 +15,7 @@ _SEARCH_SLICE = const(290)  # cells a tick
 _SLACK_MM = const(15)  # by which a straight line may pass nearer than the cells that it joins
 _STRIDE = const(4)  # cells between tries of a longer line
 _TRY_MM = const(300)  # a try costs as much as this much more line
-_SLICE_MM = const(16_000)  # of line tried in a tick
+_SLICE_MM = const(11_000)  # of line tried in a tick
 _CELL_MM = const(64)
 _RINGS = const(6)  # of cells round an end, in which an open one is sought
 
