@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
-_PAUSE_TICKS = const(4)  # after each line: they are dear, in time and in garbage
 _SMALL_A = const(97)
 _CAPITAL_A = const(65)
 
@@ -39,16 +38,12 @@ def snapshot(
     while row < known.end:
         if known.table[row + landmarks.HITS] >= landmarks.PROVEN_HITS:
             yield _landmark(known, mapper.pose.ekf, row)
-            for _ in range(_PAUSE_TICKS):
-                yield None
         row += landmarks.ROW
     text = bytearray(_TILE_CELLS)
     slot = _spell_next(grid.cells, grid.tiles, 0, text)
     while slot:
         x_mm, y_mm = slot % _SLOTS * _TILE_MM - START_MM, slot // _SLOTS * _TILE_MM - START_MM
         yield "tile x_mm=%d y_mm=%d cells=%s" % (x_mm, y_mm, str(text, "ascii"))
-        for _ in range(_PAUSE_TICKS):
-            yield None
         slot = _spell_next(grid.cells, grid.tiles, slot, text)
     yield from lines.overlays(zones, more)
     counts = " landmarks=%d updates=%d" % (known.end // landmarks.ROW, known.updates)

@@ -63,9 +63,7 @@ class Features:
     def __init__(self, sensor: Sensor, capacity: int = _MOST_FEATURES) -> None:
         self.table = array("i", range(capacity * ROW))
         self.end = 0  # of the rows in use
-        self.matched = bytearray(
-            capacity
-        )  # SLAM's note of whether it has found each one's landmark
+        self.new = bytearray(capacity)  # SLAM's note of those that fit no landmark
         self.frame = Frame()
         self._sensor = sensor
         self._sums = array("i", range(_SUMS))

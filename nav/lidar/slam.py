@@ -111,8 +111,8 @@ class Slam(Landmarks):
     ) -> "Iterator[None]":
         """Take in a scan's features. It yields between slices, and the robot may move meanwhile.
 
-        A first pass corrects the filter by the features that it knows. A second tries the rest from
-        that better pose, and founds landmarks. If most were strays, near a landmark but outside its
+        A first pass corrects the filter by the features that it knows. A second tries the new ones
+        from that better pose, and founds landmarks. If most were strays, near a landmark but outside its
         gate, then the robot is not where it thought: `slipped` is called between the two.
         """
         table, seen, rows = self.table, self._seen, features.end // FEATURE_ROW
@@ -125,7 +125,7 @@ class Slam(Landmarks):
                 slipped()
                 spare = _URGENT_CORRECTIONS
             number = (index + (_ROTATION * self.updates if rest else 0)) % rows
-            if index >= rows and features.matched[number]:
+            if index >= rows and not features.new[number]:
                 continue
             if work >= _SLICE:
                 work = 0
@@ -133,12 +133,13 @@ class Slam(Landmarks):
             at = number * FEATURE_ROW
             row = self._recognise(features, at)
             work += 1 + _GATE_WORK * self._gated
-            features.matched[number] = 0 <= row < self.end
-            if features.matched[number]:
+            features.new[number] = row == self.end
+            if 0 <= row < self.end:
                 matched += 1
                 familiar += table[row + HITS] > _FAMILIAR_HITS
-                due = spare > 0 and self.updates - table[row + USED_AT] > rest
-                if due or (self._gated and spare > -_URGENT_CORRECTIONS):
+                waited = self.updates - table[row + USED_AT]  # two pieces of one wall err alike
+                urgent = waited and self._gated and spare > -_URGENT_CORRECTIONS
+                if urgent or (spare > 0 and waited > rest):
                     spare -= 1
                     table[row + USED_AT] = self.updates
                     seen.take(features, at)
@@ -286,7 +287,7 @@ def _list_near(table: ptr32, end: int, state: ptr32, at: int, query: ptr32, near
     y = query[_QUERY_Y] << pad >> pad
     reach = query[_QUERY_REACH_MM]
     flush = query[_QUERY_FLUSH_MM]
-    past = query[_QUERY_SIZE_MM] + query[_QUERY_JOIN_MM]  # how far it may be from a wall's end
+    past = query[_QUERY_SIZE_MM] + (query[_QUERY_JOIN_MM] << pad >> pad)  # allowed past an end
     flush_row = _NONE
     along = 0
     count = 0

@@ -158,8 +158,8 @@ def _board(robot: Description) -> Iterator[str]:
     uart = serial and (_uart(robot, serial.tx, 2), serial.tx, serial.rx)
     yield f"board = Board(i2c={i2c}, uart={uart}, watchdog={'esp' if esp32 else 'rp2'}.watchdog())"
     if robot.lidar:
-        yield "board.keeps_mission, board.collect_ms = False, 360  # a lidar leaves little heap"
-        yield "board.nursery_kb = 4"
+        yield "board.keeps_mission, board.collect_ms = False, 1000  # a lidar leaves little heap"
+        yield "board.nursery_kb, board.map_line_ms = 4, 95"
     elif robot.drive.kind == "mecanum":
         yield "board.nursery_kb, board.map_line_ms = 5, 75  # a ranger map makes little garbage"
 
