@@ -112,8 +112,8 @@ class Slam(Landmarks):
         """Take in a scan's features. It yields between slices, and the robot may move meanwhile.
 
         A first pass corrects the filter by the features that it knows. A second tries the new ones
-        from that better pose, and founds landmarks. If most were strays, near a landmark but outside its
-        gate, then the robot is not where it thought: `slipped` is called between the two.
+        from that better pose, and founds landmarks. If most were strays, near a landmark but
+        outside its gate, the robot is not where it thought: `slipped` is called between the two.
         """
         table, seen, rows = self.table, self._seen, features.end // FEATURE_ROW
         # With more in sight than there is time for, the landmarks take turns.
