@@ -44,11 +44,14 @@ class Lift:
     def __init__(self) -> None:
         self._state = array("i", [0] * (_SHAKING + 1))
         self._held_ms = 0
+        self._first_bits = 0  # the first reading is taken whole: a chip's long ticks bring few
 
     def update(self, raw: bytearray, top_mm_s: int, gyro: "Bias", dt_ms: int) -> bool:
         """Whether the robot is off the floor. Call it on each tick, with the six data registers."""
         held_ms = self._held_ms
-        bits = _HELD_BITS if held_ms else _DRIFT_BITS if gyro.known else _FIRST_BITS
+        bits = _HELD_BITS if held_ms else _DRIFT_BITS
+        if not gyro.known:
+            bits, self._first_bits = self._first_bits, _FIRST_BITS
         size = disturbance(self._state, raw, bits, top_mm_s)
         if size > (_QUIET if held_ms else _LIFTED):
             self._held_ms = _PUT_DOWN_MS
@@ -77,7 +80,7 @@ def disturbance(state: ptr32, raw: ptr8, rest_bits: int, top_mm_s: int) -> int:
             off = knock
         if off + knock < 0:
             off = 0 - knock
-        if rest_bits == _FIRST_BITS:
+        if rest_bits <= _FIRST_BITS:
             off = 0
         if axis == 2:
             change = off - (state[_LAST_UP] << pad >> pad)
