@@ -65,7 +65,7 @@ class Board:
 
     map_line_ms = 0  # between the lines of a snapshot in a run, each of which makes garbage
     nursery_kb = 8  # of the heap's reserve, at most; with less, a run collects more often
-    collect_ms = 1200  # between collections, in which a run's garbage must fit that reserve
+    collect_ms = 1200  # between collections, at most: a chip also collects when that is filling
     keeps_mission = True  # in memory after its run; False if the commands would not fit beside it
 
     def __init__(
@@ -79,6 +79,7 @@ class Board:
         self.i2c_pins: Any = i2c
         self._uart_pins = uart
         self.sda_stuck = False
+        self.behind = False  # the loop has lost time, so the next tick reads no IR ranger
 
     def dead_part(self) -> "str | None":
         """The name of the fault, if a part is not fit for a run. Asked on every tick of one."""
@@ -92,7 +93,7 @@ class Board:
         for ranger in self.rangers:
             if ranger.dead:
                 return "ranger_dead"
-        if self.sonar and self.sonar.dead:
+        if self.sonar is not None and self.sonar.dead:
             return "sonar_dead"
         return "lidar_dead" if self.lidar and self.lidar.trouble else None
 
@@ -102,7 +103,7 @@ class Board:
         ports: list[UsbPort | UartPort] = [UsbPort(sys.stdin, sys.stdout, toggle, frame)]
         if self._uart_pins:
             port, tx, rx = self._uart_pins
-            uart = UART(port, baudrate=baud, tx=Pin(tx), rx=Pin(rx), txbuf=512, rxbuf=1024)
+            uart = UART(port, baudrate=baud, tx=Pin(tx), rx=Pin(rx), txbuf=288, rxbuf=1024)
             ports.append(UartPort(uart, baud, time))
         return ports
 

@@ -33,11 +33,12 @@ class Pid:
         output = feed_forward + error // 1000 * gain + (error % 1000 * gain + 500) // 1000
 
         gain = self._kd
-        if gain and dt_ms > 0 and self._last_error is not None:
-            change = error - self._last_error
-            slope = max(-_STEEPEST, min(_STEEPEST, change // dt_ms))
-            output += slope * gain + change % dt_ms * gain // dt_ms
-        self._last_error = error
+        if gain:
+            if dt_ms > 0 and self._last_error is not None:
+                change = error - self._last_error
+                slope = max(-_STEEPEST, min(_STEEPEST, change // dt_ms))
+                output += slope * gain + change % dt_ms * gain // dt_ms
+            self._last_error = error
 
         gain = self._ki
         if gain:
@@ -47,12 +48,14 @@ class Pid:
             # Anti-windup: the integral grows only until the output reaches its limit.
             if error > 0:
                 room = limit - output if output > 0 else limit
-                if new > 1000 * max(room, 0):
-                    new = min(max(old, 1000 * max(room, 0)), 1000 * limit)
+                most = 1000 * room if room > 0 else 0
+                if new > most:
+                    new = min(max(old, most), 1000 * limit)
             else:
                 room = limit + output if output < 0 else limit
-                if new < -1000 * max(room, 0):
-                    new = max(min(old, -1000 * max(room, 0)), -1000 * limit)
+                least = -1000 * room if room > 0 else 0
+                if new < least:
+                    new = max(min(old, least), -1000 * limit)
             self._integral_milli = new
             output += (new + 500) // 1000
 

@@ -29,19 +29,21 @@ class TurretScan:
             return self.hold(self._sonar_mdeg)
         middle_mdeg = HALF_TURN_MDEG
         for aim_mdeg in self._aims_mdeg:  # with the ranger that is aimed nearest to it
-            if abs(wrap(bearing_mdeg - aim_mdeg)) < abs(middle_mdeg):
-                middle_mdeg = wrap(bearing_mdeg - aim_mdeg)
-        low = clamp(middle_mdeg - half_mdeg, self._right_mdeg, self._left_mdeg - half_mdeg)
-        high = clamp(middle_mdeg + half_mdeg, self._right_mdeg + half_mdeg, self._left_mdeg)
-        if self.turret_mdeg <= low:
+            off_mdeg = wrap(bearing_mdeg - aim_mdeg)
+            if abs(off_mdeg) < abs(middle_mdeg):
+                middle_mdeg = off_mdeg
+        right_mdeg, left_mdeg, now_mdeg = self._right_mdeg, self._left_mdeg, self.turret_mdeg
+        low = clamp(middle_mdeg - half_mdeg, right_mdeg, left_mdeg - half_mdeg)
+        high = clamp(middle_mdeg + half_mdeg, right_mdeg + half_mdeg, left_mdeg)
+        if now_mdeg <= low:
             self._step_mdeg = _PAN_MDEG
-        elif self.turret_mdeg >= high:
+        elif now_mdeg >= high:
             self._step_mdeg = -_PAN_MDEG
-        if self.turret_mdeg < low - _SWING_MDEG:
-            return self.hold(self.turret_mdeg + _SWING_MDEG)
-        if self.turret_mdeg > high + _SWING_MDEG:
-            return self.hold(self.turret_mdeg - _SWING_MDEG)
-        return self.hold(self.turret_mdeg + self._step_mdeg)
+        if now_mdeg < low - _SWING_MDEG:
+            return self.hold(now_mdeg + _SWING_MDEG)
+        if now_mdeg > high + _SWING_MDEG:
+            return self.hold(now_mdeg - _SWING_MDEG)
+        return self.hold(now_mdeg + self._step_mdeg)
 
     def hold(self, turret_mdeg: int) -> int:
         self.turret_mdeg = clamp(turret_mdeg, self._right_mdeg, self._left_mdeg)

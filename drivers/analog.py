@@ -31,12 +31,19 @@ class AnalogSwitch:
     def __init__(self, select_pins: "list[Pin]", sleep_us: "Callable[[int], None]") -> None:
         self._s0, self._s1, self._s2 = (pin.value for pin in select_pins)
         self._sleep_us = sleep_us
+        self._channel = 0
+        for select in self._s0, self._s1, self._s2:
+            select(0)
 
     def select(self, channel: int) -> None:
         """Returns once the output has settled."""
-        self._s0(channel & 1)
-        self._s1(channel >> 1 & 1)
-        self._s2(channel >> 2)
+        changed, self._channel = channel ^ self._channel, channel
+        if changed & 1:
+            self._s0(channel & 1)
+        if changed & 2:
+            self._s1(channel >> 1 & 1)
+        if changed & 4:
+            self._s2(channel >> 2)
         self._sleep_us(_SETTLE_US)
 
 

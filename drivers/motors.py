@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 _NEUTRAL_US = const(1500)
 _FULL_US = const(500)
-_STILL = [0, 0, 0, 0]
 # The columns of the table of wheels, each four long.
 _PULSE = const(0)
 _DEAD_BAND = const(4)
@@ -72,9 +71,8 @@ class Motors:
 
     def drive(self, rims_mm_s: "list[int]") -> None:
         self.pulsing = True
-        self.powered = rims_mm_s != _STILL
         wheels, pwms = self._wheels, self._pwms
-        find_pulses(wheels, self._us_by_speed, len(self._us_by_speed) - 1, rims_mm_s)
+        self.powered = find_pulses(wheels, self._us_by_speed, len(self._us_by_speed) - 1, rims_mm_s)
         pwms[0].duty_ns(wheels[_PULSE] * 1000)
         pwms[1].duty_ns(wheels[_PULSE + 1] * 1000)
         pwms[2].duty_ns(wheels[_PULSE + 2] * 1000)
@@ -107,20 +105,24 @@ class Motors:
 
 
 @micropython.viper
-def find_pulses(wheels: ptr16, us_by_speed: ptr16, fastest: int, rims_mm_s: object) -> object:
+def find_pulses(wheels: ptr16, us_by_speed: ptr16, fastest: int, rims_mm_s: object) -> bool:
     """Set each pulse in the table `wheels`, in µs, for the list of speeds `rims_mm_s`.
 
     `us_by_speed` has the µs beyond the dead band for each mm/s, up to the index `fastest`.
+    Returns whether any wheel is to turn.
     """
+    powered = False
     for i in range(4):
         mm_s = int(rims_mm_s[i])  # type: ignore[index]
         if wheels[_REVERSED + i]:
             mm_s = 0 - mm_s
         us = 0
         if mm_s:
+            powered = True
             speed = mm_s if mm_s > 0 else 0 - mm_s
             speed = (speed if speed < _MOST_MM_S else _MOST_MM_S) * wheels[_SCALE + i]
             speed = speed + (1 << _SCALE_BITS - 1) >> _SCALE_BITS
             us = wheels[_DEAD_BAND + i] + us_by_speed[speed if speed < fastest else fastest]
             us = us if us < _FULL_US else _FULL_US
         wheels[_PULSE + i] = _NEUTRAL_US + (us if mm_s > 0 else 0 - us)
+    return powered

@@ -34,7 +34,7 @@ class UartPort:
         self._room = min(self._room + passed_ms * self._bytes_per_s // 1000, _BUFFER_BYTES)
         return self._room
 
-    def write(self, data: bytes, start: int, stop: int, _hurried: bool) -> int:
+    def write(self, data: "bytes | bytearray", start: int, stop: int, _hurried: bool) -> int:
         """How many of those bytes were taken."""
         taken = self._uart.write(data if stop - start == len(data) else data[start:stop]) or 0
         self._room -= taken

@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-_HURRIED_BYTES = const(128)  # in one tick
+_HURRIED_BYTES = const(189)  # in one tick
 _SINGLE_BYTES = const(40)  # of those, one by one
 _HURRIED_READ_BYTES = const(20)
 _LEISURELY_BYTES = const(1024)
-_BLOCK_BYTES = const(32)  # half a packet: the last block may have taken the other half
+_BLOCK_BYTES = const(63)  # a packet's room, less a single byte that may have been put in it
+_BLIND_BYTES = const(32)  # at leisure, when the room is not known
 _FRAME_MASK = const(0x7FF)  # the frame number has 11 bits
 
 
@@ -75,7 +76,7 @@ class UsbPort:
         self._singles = _SINGLE_BYTES
         return _HURRIED_BYTES if hurried else _LEISURELY_BYTES
 
-    def write(self, data: bytes, start: int, stop: int, hurried: bool) -> int:
+    def write(self, data: "bytes | bytearray", start: int, stop: int, hurried: bool) -> int:
         """How many of those bytes were taken."""
         at, toggle = start, self._toggle
         try:
@@ -88,7 +89,7 @@ class UsbPort:
                     self._singles = 0  # the next tick will bring more blocks
                     taken = self._write(data, at, size)
                 elif not hurried:
-                    taken = self._write(data[at : at + size])
+                    taken = self._write(data[at : at + min(size, _BLIND_BYTES)])
                 elif self._singles:
                     self._singles -= 1
                     self._byte[0] = data[at]

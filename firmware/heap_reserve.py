@@ -11,7 +11,9 @@ import sys
 _PIECE_WORDS = 254  # small, so that they fit round anything that outlives a run
 _MOST_PLUGS = 64  # in one collection
 _MODULES_A_LINK = 5  # with the link to the rest, they fill two blocks of the heap
-_pieces: "list[tuple[None, ...] | None]" = [None] * 8
+_FRAME_BYTES = 2048  # at the top, for the frames of the deepest calls, and the last of the garbage
+_pieces: "list[tuple[None, ...] | None]" = [(None,) * _PIECE_WORDS for _ in range(12)]
+del _pieces[:4]  # these fell into the gaps that starting has left; the rest lie in a row
 _plugs: object = None  # a chain of the smallest objects that there are
 _modules: object = None
 _bottom = 0  # the address of the first piece, while a run has them
@@ -51,15 +53,15 @@ def release() -> None:
     if sys.implementation.name == "micropython":
         addresses = sorted(map(id, _pieces))
         _bottom = addresses[0]
-        _high_water = 0 if sys.maxsize >> 32 else addresses[-3]
+        _high_water = 0 if sys.maxsize >> 32 else addresses[-1] + 4 * _PIECE_WORDS - _FRAME_BYTES
     for index in range(len(_pieces)):
         _pieces[index] = None
     collect()
 
 
-def is_filling(tick: int) -> bool:
-    """Every fourth tick, looks where a small object lands."""
-    return bool(_high_water and _bottom) and not tick & 3 and id((tick,) * 5) > _high_water
+def is_filling() -> bool:
+    """Looks where an object of a small frame's size lands."""
+    return _bottom > 0 and 0 < _high_water < id((_bottom, 0, 0, 0, 0, 0, 0))
 
 
 def collect() -> None:
@@ -71,6 +73,3 @@ def collect() -> None:
         if id(plug) >= _bottom:
             return
         _plugs = plug
-
-
-hold()

@@ -20,15 +20,17 @@ if TYPE_CHECKING:
     from fsm.rover import Rover
 
 _LIGHT_TICK_MS = const(18)  # a collection takes most of a tick, so it waits for a light one
-_COMMAND_GARBAGE_MS = const(150)  # an answer makes as much garbage as this much of a run
-_MAP_GARBAGE_MS = const(70)  # and a line of a snapshot, this much
+_LIGHT_TICK_WAIT_MS = const(30)  # but not for long, as in a full reserve no tick is light
+_LOOK_MS = const(120)  # between looks at how full the reserve is, each of which adds to it
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
 _FLOOD_MS = const(500)  # between commands, in a run, once they come too fast
 _NEUTRAL_UNTIL_MS = const(900)  # of a run's coasting: neutral pulses for its first tenth, then none
 _BLINK_MS = const(100)
+_HEARTBEAT_MS = const(1200)
 _COMMANDS_A_TICK = const(8)
 _IDLE_MAP_LINES = const(4)  # in a tick
-_FRESH_HEAP_MS = const(300)  # after a collection, in which the reserve cannot fill
+_FRESH_HEAP_MS = const(200)  # after a collection, in which there is no other
+_SLOW_COLLECTION_MS = const(8)  # after a longer one, the next tick does less
 _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
 
 
@@ -46,7 +48,8 @@ class Firmware:
         self.longest_tick_ms = 0  # from one to the next, in any run
         self._answer: Iterator[str | None] | None = None
         self._uncollected_ms = self._map_ms = 0
-        self._lit = False
+        self._collect_ms = board.collect_ms
+        self._fan = self._buzzer = self._lit = False  # as last written
 
     def run_forever(self) -> None:
         """Ends only by an exception, such as Ctrl-C. The caller shuts the board down."""
@@ -75,7 +78,7 @@ class Firmware:
             run.coast_ms -= self.dt_ms
         elif run.phase is not RUNNING:
             return
-        if run.recorder:
+        if run.recorder is not None:
             run.recorder.tick()
         if not run.raw:
             self.rover.estimate()
@@ -93,7 +96,7 @@ class Firmware:
         if running:
             if not run.raw:
                 board.motors.drive(demands.wheel_mm_s)
-                if board.turret:
+                if board.turret is not None:
                     board.turret.aim(demands.turret_mdeg)
         elif board.motors.pulsing:
             if run.coast_ms > _NEUTRAL_UNTIL_MS:
@@ -101,12 +104,16 @@ class Firmware:
             else:
                 board.motors.off()
         working = running and not run.paused
-        board.fan.value(working and demands.fan)
-        board.buzzer.value(run.beep_ms > 0 or (working and demands.buzzer))
+        fan, buzzer = working and demands.fan, working and demands.buzzer
         if run.beep_ms > 0:
             run.beep_ms -= self.dt_ms
-        lit = running or self._uncollected_ms < _BLINK_MS  # steady in a run, else a heartbeat
-        if lit != self._lit:
+            buzzer = True
+        if fan is not self._fan or buzzer is not self._buzzer:
+            self._fan, self._buzzer = fan, buzzer
+            board.fan.value(fan)
+            board.buzzer.value(buzzer)
+        lit = running or self._uncollected_ms % _HEARTBEAT_MS < _BLINK_MS  # steady in a run
+        if lit is not self._lit:
             self._lit = lit
             board.led.value(lit)
         board.watchdog.feed()
@@ -116,14 +123,13 @@ class Firmware:
         hurried = run.active
         if hurried and not run.raw:
             telemetry.follow(run.state(), run.t_ms, self.board.battery.mv)
-        if telemetry.snapshot:
+        if telemetry.snapshot is not None:
             self._map_ms += self.dt_ms
-            if not hurried or self._map_ms >= self.board.map_line_ms:
-                telemetry.send_map(1 if hurried else _IDLE_MAP_LINES)
-                # With the wheels off, there is time to collect after each batch.
-                self._uncollected_ms += (
-                    _MAP_GARBAGE_MS + self.board.map_line_ms if hurried else self.board.collect_ms
-                )
+            if not hurried:
+                telemetry.send_map(_IDLE_MAP_LINES)
+                self._uncollected_ms = self._collect_ms  # with the wheels off, there is time
+            elif self._map_ms >= self.board.map_line_ms:
+                telemetry.send_map(1)
                 self._map_ms = 0
         self.console.flush(self.dt_ms, hurried)
 
@@ -148,7 +154,6 @@ class Firmware:
             if run.stopping:
                 run.stop("command")
             if run.active:
-                self._uncollected_ms += _COMMAND_GARBAGE_MS
                 break
         if console.flooded and not console.commands:
             console.say('error name=flood why="some lines were ignored" remedy="await each answer"')
@@ -156,35 +161,40 @@ class Firmware:
 
     def collect(self, busy_ms: int) -> None:
         """Collects garbage when we choose, so that it never happens between sensing and output."""
-        self._uncollected_ms += self.dt_ms
-        most_ms = self.board.collect_ms * 3 // 2
-        # A line of the map makes much garbage at once, so then no tick is skipped.
-        tick = 0 if self.telemetry.snapshot else self.run.t_ms // TICK_MS
-        if self._uncollected_ms > _FRESH_HEAP_MS and heap_reserve.is_filling(tick):
-            # In a full reserve no tick is light, so one is not awaited for long.
-            self._uncollected_ms = max(self._uncollected_ms, most_ms - 3 * TICK_MS)
-        if self._uncollected_ms >= (most_ms if busy_ms > _LIGHT_TICK_MS else self.board.collect_ms):
+        self._uncollected_ms = since_ms = self._uncollected_ms + self.dt_ms
+        due_ms = self._collect_ms
+        if since_ms < due_ms:
+            # Garbage comes in bursts, with a new state, an answer or a line of the map.
+            look, self.console.wrote = self.console.wrote or since_ms % _LOOK_MS < self.dt_ms, False
+            if not (look and since_ms > _FRESH_HEAP_MS and heap_reserve.is_filling()):
+                return
+            self._uncollected_ms = since_ms = due_ms
+        if busy_ms <= _LIGHT_TICK_MS or since_ms >= due_ms + _LIGHT_TICK_WAIT_MS:
+            board, began_ms = self.board, time.ticks_ms()
             self._uncollected_ms = 0
-            if self.board.sonar:
-                self.board.sonar.expect_pause()
+            if board.sonar:
+                board.sonar.expect_pause()
             heap_reserve.collect()
+            board.behind = time.ticks_diff(time.ticks_ms(), began_ms) > _SLOW_COLLECTION_MS
 
     def _keep_time(self) -> None:
-        ticks_ms, ticks_diff = time.ticks_ms, time.ticks_diff
+        ticks_ms, ticks_diff, ticks_add = time.ticks_ms, time.ticks_diff, time.ticks_add
+        sleep_ms = time.sleep_ms
         due = last = ticks_ms()
         crashes = 0
         while True:
             try:
-                due = time.ticks_add(due, TICK_MS)
+                due = ticks_add(due, TICK_MS)
                 wait_ms = ticks_diff(due, ticks_ms())
                 if wait_ms > 0:
-                    time.sleep_ms(wait_ms)
+                    sleep_ms(wait_ms)
                 now = ticks_ms()
                 if wait_ms < -TICK_MS // 2:
                     due = now  # missed ticks are not made up
-                self.dt_ms, last = max(ticks_diff(now, last), 1), now
-                if self.run.phase is RUNNING and self.dt_ms > self.longest_tick_ms:
-                    self.longest_tick_ms = self.dt_ms
+                self.dt_ms = dt_ms = ticks_diff(now, last) or 1
+                last = now
+                if dt_ms > self.longest_tick_ms and self.run.phase is RUNNING:
+                    self.longest_tick_ms = dt_ms
                 self.tick()
                 self.collect(ticks_diff(ticks_ms(), now))
                 crashes = 0

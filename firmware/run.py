@@ -90,7 +90,7 @@ class Run:
         elif self.paused or "stop" in self._console.commands or senses.carried and not self.raw:
             self.hold()
         else:
-            if self.recorder:
+            if self.recorder is not None:
                 self.recorder.mark(".")
             try:
                 next(self._steps)

@@ -17,30 +17,41 @@ class Console:
     def __init__(self, ports: "list[UsbPort | UartPort]") -> None:
         self.commands: list[str] = []  # heard, and not yet obeyed
         self.flooded = False  # lines were ignored, and that is not yet owned up to
+        self.wrote = False  # a line, since this was last cleared
         self.outboxes = [Outbox(port) for port in ports]
         self._inboxes = [Inbox(port) for port in ports]
+        self._trace = bytearray()
 
     def say(self, text: str) -> None:
         """An answer, or the end of a run: never dropped in favour of telemetry."""
-        line = (text + "\r\n").encode()
+        line = self._line(text)
         for outbox in self.outboxes:
             outbox.put(line)
 
     def tell(self, text: str) -> None:
         """Telemetry: dropped on a port that is not keeping up."""
-        line = (text + "\r\n").encode()
+        line = self._line(text)
         for outbox in self.outboxes:
             outbox.offer(line)
 
     def tell_map(self, text: str) -> None:
         """A port that misses a line of a snapshot gets no more, so half never passes for whole."""
-        line = (text + "\r\n").encode()
+        line = self._line(text)
         for outbox in self.outboxes:
             if not outbox.missed_map or text.startswith("map "):
                 outbox.missed_map = not outbox.offer(line)
 
-    def tell_trace(self, line: bytes) -> None:
-        """With its line end. Only for a port with a host, since it costs time on any."""
+    def tell_trace(self, line: "bytes | bytearray | memoryview") -> None:
+        """With its line end. Only for a port with a host, since it costs time on any.
+
+        A view's buffer is free again at once. While the ports keep up, that makes no garbage.
+        """
+        if isinstance(line, memoryview):
+            for outbox in self.outboxes:
+                if outbox.waiting_bytes:
+                    self._trace = bytearray()  # the last may be among them
+            self._trace[:] = line
+            line = self._trace
         for outbox in self.outboxes:
             if outbox.spoken:
                 outbox.offer(line)
@@ -66,6 +77,10 @@ class Console:
             if self._inboxes[i].fill(dt_ms, hurried):
                 self.outboxes[i].spoken = True
                 self._take(self._inboxes[i], hurried)
+
+    def _line(self, text: str) -> bytes:
+        self.wrote = True
+        return (text + "\r\n").encode()
 
     def _take(self, inbox: Inbox, hurried: bool) -> None:
         """At leisure, excess input waits in the port. In a run it is searched for `stop`."""

@@ -32,12 +32,13 @@ class Inbox:
             self._at, self._end = 0, self._port.read_into(self._chunk, hurried)
         if self._end:
             self._quiet_ms = 0
-        elif self._line[_FLAGS]:
+            return True
+        if self._line[_FLAGS]:
             # Noise on the wire must not spoil the next command as well.
             self._quiet_ms += dt_ms
             if self._quiet_ms >= _FORGET_MS:
                 self._line[_LENGTH] = self._line[_FLAGS] = 0
-        return self._end > 0
+        return False
 
     def next_line(self, skim: bool) -> "str | None":
         """The next whole line, or None. One that is too long or is not ASCII comes as "".

@@ -21,10 +21,10 @@ class Outbox:
         self.missed_map = False  # a line of this snapshot was dropped
         self.spoken = False  # something was typed on this port, so it is worth a trace
         self._port = port
-        self._lines: list[bytes] = []
+        self._lines: list[bytes | bytearray] = []
         self._sent = self._stuck_ms = 0
 
-    def offer(self, line: bytes) -> bool:
+    def offer(self, line: "bytes | bytearray") -> bool:
         """Telemetry: taken only if there is room. One long answer does not crowd it out."""
         lines, spare_bytes = self._lines, _TELEMETRY_BYTES - self.waiting_bytes
         full = spare_bytes < 0 and spare_bytes + max(map(len, lines)) < 0
@@ -34,7 +34,7 @@ class Outbox:
         self.put(line)
         return True
 
-    def put(self, line: bytes) -> None:
+    def put(self, line: "bytes | bytearray") -> None:
         """Always taken. If the host reads nothing for long, the oldest lines make way."""
         lines = self._lines
         lines.append(line)

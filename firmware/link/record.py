@@ -25,7 +25,6 @@ class Recorder:
         self._console, self._rover = console, rover
         fields = 2 * (len(rover.senses.ir_mm) + 1) + _OTHER_FIELDS
         self._values = array("i", [0] * (2 * fields))  # this tick's, then those last sent
-        self._zeros = array("i", self._values)
         self._line = bytearray(
             b"trace d=" + bytes(_FULL + max(_FIELD_BYTES * fields, _LONGEST_EVENT))
         )
@@ -41,9 +40,10 @@ class Recorder:
             self.flush()
 
     def mark(self, sign: str) -> None:
-        self._line[self._at] = ord(sign)
-        self._at += 1
-        if self._at > _FULL:
+        at = self._at
+        self._line[at] = ord(sign)
+        self._at = at + 1
+        if at >= _FULL:
             self.flush()
 
     def tick(self) -> None:
@@ -70,20 +70,27 @@ class Recorder:
     def flush(self) -> None:
         if self._at == _FIRST:
             return
-        sent = bytes(self._view[: seal(self._line, self._at, self._number)])
-        self._console.tell_trace(sent)
+        self._console.tell_trace(self._view[: seal(self._line, self._at, self._number)])
         self._number = self._number + 1 & 4095
         self._at = _FIRST
-        self._values[:] = self._zeros  # so that each line can be read without the one before
+        _clear(self._values, len(self._values))  # so that a line can be read without the one before
 
 
 def digest(rover: "Rover") -> int:
     """Of the demands and the pose: a change in any of them is all but sure to change it."""
     demands, pose = rover.demands, rover.pose
-    a, b, c, d = demands.wheel_mm_s
-    total = 3 * a + 17 * b + 61 * c + 149 * d + 211 * demands.fan + 307 * demands.buzzer
+    wheels = demands.wheel_mm_s
+    total = 3 * wheels[0] + 17 * wheels[1] + 61 * wheels[2] + 149 * wheels[3]
+    total += (211 if demands.fan else 0) + (307 if demands.buzzer else 0)
     total += 7 * demands.turret_mdeg + 29 * pose.x_mm + 97 * pose.y_mm + pose.heading_mdeg
     return total % _DIGESTS
+
+
+@micropython.viper
+def _clear(values: ptr32, count: int) -> object:
+    """Sets the first `count` to 0."""
+    for i in range(count):
+        values[i] = 0
 
 
 @micropython.viper

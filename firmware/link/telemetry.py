@@ -45,9 +45,9 @@ class Telemetry:
         if t_ms >= self._pose_due_ms:
             self._pose_due_ms = t_ms - t_ms % _POSE_MS + _POSE_MS
             self.tell_pose(t_ms, battery_mv)
-        if self.snapshot:
+        if self.snapshot is not None:
             self._snapshot_due_ms = t_ms + self._snapshot_ms
-        elif self._snapshot_ms and t_ms >= self._snapshot_due_ms:
+        elif t_ms >= self._snapshot_due_ms and self._snapshot_ms:
             self.take_snapshot()
 
     def tell_pose(self, t_ms: int, battery_mv: int) -> None:

@@ -38,18 +38,21 @@ class Sensing:
         turret = self._board.turret
         if turret and turret.unsure_ms > 0:
             return False
-        return all(reader.settled for reader in self.readers + [self.heading_source])
+        for reader in self.readers:  # `all` would make garbage on each tick
+            if not reader.settled:
+                return False
+        return bool(self.heading_source.settled)
 
     def read(self, dt_ms: int) -> None:
         board, senses = self._board, self._senses
         senses.dt_ms = dt_ms
         self.heading_source.read(dt_ms, self.compass)
-        if board.turret:
+        if board.turret is not None:
             senses.turret_mdeg = board.turret.advance(dt_ms)
         for reader in self.readers:
             reader.read(dt_ms)
         sonar = board.sonar
-        if sonar:
+        if sonar is not None:
             senses.sonar_mm = sonar.read_mm(dt_ms)
             senses.sonar_index = sonar.index
             senses.sonar_age_ms = sonar.age_ms

@@ -36,7 +36,7 @@ class GyroReader:
             self._coast_ms -= dt_ms
         if mpu.poll(dt_ms):
             heading.update(mpu.turned_udeg, mpu.span_ms, self._coast_ms <= 0)
-            if self._lift:
+            if self._lift is not None:
                 senses.carried = self._lift.update(mpu.felt, senses.top_mm_s, heading.bias, dt_ms)
         elif mpu.dead:
             heading.turn_mdps = 0

@@ -37,6 +37,9 @@ class InfraredReader:
 
     def read(self, dt_ms: int) -> None:
         board, senses = self._board, self._senses
+        if board.behind:
+            self._skip(dt_ms)
+            return
         self._tick = tick = (self._tick + 1) % self._straight_ticks
         if not board.motors.powered:
             period = 1
@@ -44,9 +47,10 @@ class InfraredReader:
             period = self._straight_ticks
         else:
             period = self._turning_ticks
-        i, ranges_mm, unread_ms = 0, senses.ir_mm, self._unread_ms
+        ranges_mm, unread_ms, on_turret = senses.ir_mm, self._unread_ms, self._on_turret
+        i = 0
         for ranger in board.rangers:
-            if self._on_turret[i] or (i - tick) % period == 0:
+            if on_turret[i] or (i - tick) % period == 0:
                 ranges_mm[i] = ranger.read_mm(unread_ms[i] + dt_ms)
                 senses.ir_age_ms[i] = ranger.age_ms
                 unread_ms[i] = 0
@@ -54,3 +58,10 @@ class InfraredReader:
                 ranges_mm[i] = NO_NEWS
                 unread_ms[i] += dt_ms
             i += 1
+
+    def _skip(self, dt_ms: int) -> None:
+        """Mapping the readings is most of a tick's work. No ranger loses its turn."""
+        self._board.behind = False
+        for i in range(len(self._unread_ms)):
+            self._senses.ir_mm[i] = NO_NEWS
+            self._unread_ms[i] += dt_ms

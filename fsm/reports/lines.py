@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 BEGIN = "map version=1"
 POINTS_A_LINE = const(6)
+_POINTS = "%s mm=%d,%d;%d,%d;%d,%d;%d,%d;%d,%d;%d,%d"
 
 
 def wall(origin: "Point", x0_mm: int, y0_mm: int, x1_mm: int, y1_mm: int) -> str:
@@ -40,10 +41,12 @@ def points(
 ) -> str:
     """One line of `dots` or of a `plan`: the next few rows of a table that begin with x and y."""
     count = min(POINTS_A_LINE, (end - row) // stride)
-    numbers = [0] * (2 * count)
-    for at in range(2 * count):
-        numbers[at] = table[row + (at >> 1) * stride + (at & 1)] - origin[at & 1]
-    return (word + " mm=" + ("%d,%d;" * count)[:-1]) % tuple(numbers)
+    fields: list[int | str] = [word] * (1 + 2 * count)
+    for at in range(1, 2 * count, 2):
+        fields[at], fields[at + 1] = table[row] - origin[0], table[row + 1] - origin[1]
+        row += stride
+    form = _POINTS if count == POINTS_A_LINE else _POINTS.rsplit(";", POINTS_A_LINE - count)[0]
+    return form % tuple(fields)
 
 
 def path(word: str, origin: "Point", places: "Sequence[Point]") -> "Iterator[str]":

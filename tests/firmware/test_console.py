@@ -145,3 +145,16 @@ def test_the_xy_stream(x_mm, points):
     drain(console)
     expected = ["Starting corner update...", points + "x:120y:122#", "Corner update complete"]
     assert port.lines() == expected
+
+
+@given(st.lists(st.integers(0, 3), min_size=1, max_size=8), st.integers(1, 60))
+def test_a_trace_s_buffer_may_be_filled_again_at_once(ticks_between, speed):
+    port, buffer = Port(speed), bytearray(42)
+    console = Console([port])
+    console.outboxes[0].spoken = True
+    for n, ticks in enumerate(ticks_between):
+        buffer[:] = b"%040d\r\n" % n
+        console.tell_trace(memoryview(buffer)[n:])
+        drain(console, ticks)
+    drain(console, 400)
+    assert port.lines() == [f"{n:040}"[n:] for n in range(len(ticks_between))]

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from control.signals import Senses
+from control.signals import NO_NEWS, Senses
 from firmware.sensing.rangers import InfraredReader
 
 
@@ -15,6 +15,15 @@ class Counted:
         self.reads += 1
         self.elapsed_ms += dt_ms
         return 100
+
+
+def board_with(on_turret):
+    return SimpleNamespace(
+        rangers=[Counted() for _ in on_turret],
+        chassis=SimpleNamespace(rangers=[SimpleNamespace(on_turret=c == "1") for c in on_turret]),
+        motors=SimpleNamespace(powered=True),
+        behind=False,
+    )
 
 
 @pytest.mark.parametrize(
@@ -28,12 +37,23 @@ class Counted:
     ],
 )
 def test_reads_in_forty_ticks(on_turret, turn_mdps, reads):
-    rangers, senses = [Counted() for _ in on_turret], Senses(len(on_turret))
-    chassis = SimpleNamespace(rangers=[SimpleNamespace(on_turret=c == "1") for c in on_turret])
-    board = SimpleNamespace(rangers=rangers, chassis=chassis, motors=SimpleNamespace(powered=True))
+    board, senses = board_with(on_turret), Senses(len(on_turret))
+    rangers = board.rangers
     reader, senses.turn_mdps = InfraredReader(board, senses), turn_mdps
     for _ in range(40):
         reader.read(20)
         assert senses.ir_mm.count(100) <= 4
     assert [ranger.reads for ranger in rangers] == reads
     assert all(ranger.elapsed_ms > 720 for ranger in rangers)
+
+
+def test_after_a_slow_collection_one_tick_reads_nothing_and_no_ranger_loses_its_turn():
+    board, senses = board_with("110000"), Senses(6)
+    reader = InfraredReader(board, senses)
+    for _ in range(4):
+        board.behind = True
+        reader.read(30)
+        assert senses.ir_mm == [NO_NEWS] * 6
+        reader.read(10)
+    assert [ranger.reads for ranger in board.rangers] == [4, 4, 1, 1, 1, 1]
+    assert board.rangers[0].elapsed_ms == 160

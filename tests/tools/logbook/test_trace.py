@@ -27,7 +27,7 @@ def make_rover():
 
 def record(ticks):
     lines, rover = [], make_rover()
-    recorder = Recorder(SimpleNamespace(tell_trace=lines.append), rover)
+    recorder = Recorder(SimpleNamespace(tell_trace=lambda line: lines.append(bytes(line))), rover)
     recorder.event("chassis", *range(len(CHASSIS_KEYS)))
     for _ in range(2):
         recorder.event("ranger", *range(6))
@@ -88,7 +88,9 @@ def test_the_trace_has_all_that_crosses_to_the_logic(monkeypatch):
     ranger, sonar = Ranger(11, 12, 13, True, 15, 16), Ranger(3, 22, 23, False, 25, 26)
     sizes = {key: n for n, key in enumerate(CHASSIS_KEYS)}
     lines = []
-    recorder = Recorder(SimpleNamespace(tell_trace=lines.append), make_rover())
+    recorder = Recorder(
+        SimpleNamespace(tell_trace=lambda line: lines.append(bytes(line))), make_rover()
+    )
     note_chassis(recorder, Chassis(rangers=[ranger], sonars=[sonar, ranger], **sizes))
     recorder.flush()
     (decoder := Decoder()).read(lines[0].decode().strip())

@@ -161,7 +161,8 @@ def _board(robot: Description) -> Iterator[str]:
         yield "board.keeps_mission, board.collect_ms = False, 1000  # a lidar leaves little heap"
         yield "board.nursery_kb, board.map_line_ms = 4, 95"
     elif robot.drive.kind == "mecanum":
-        yield "board.nursery_kb, board.map_line_ms = 5, 75  # a ranger map makes little garbage"
+        yield "board.nursery_kb, board.collect_ms = 4, 3600  # a ranger map makes little garbage"
+        yield "board.map_line_ms = 75"
 
 
 def _drive(robot: Description) -> Iterator[str]:
