@@ -21,7 +21,8 @@ def make() -> Board:
     # The motors come first, in case they are running.
     pwms = [pulse_output(pin) for pin in (2, 3, 4, 5)]
     board = Board(i2c=(0, 8, 9), uart=(0, 0, 1), watchdog=rp2.watchdog())
-    board.nursery_kb, board.map_line_ms = 5, 75  # a ranger map makes little garbage
+    board.nursery_kb, board.collect_ms = 4, 3600  # a ranger map makes little garbage
+    board.map_line_ms = 75
     board.motors = Motors(pwms, 8000)
     board.fan, board.buzzer = output(16), output(17)
     board.led = rp2.led()
