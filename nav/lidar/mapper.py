@@ -128,7 +128,7 @@ class LidarMapper:
             if deskewer.upheaval_percent > _UPHEAVAL_PERCENT:
                 self._suspect_until = self._ticks + _SUSPECT_TICKS
             self._place()
-            self.dots.renew(deskewer.scan, self.placing, pose)
+            self.dots.renew(deskewer.scan, self.placing, pose, deskewer.sectors)
             if self.walls.end:
                 self.walls.absorb(self.dots)
             self._traced = self.turns * ROW % RAY_STRIDE  # the turns share out the rays

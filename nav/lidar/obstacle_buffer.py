@@ -1,12 +1,13 @@
 """The local obstacle buffer: the lidar's nearest points, as discs for the safety filter.
 
 A point lasts a few turns, which bridges dropouts, and widens as it ages. One that the lidar cannot
-see now, being too near or out of its view, is kept for as long as that is so.
+see now, being too near or out of its view, is kept for as long as that is so. But a thing that is
+too near to answer still casts a shadow, so a point there that casts none is let go.
 """
 
 from array import array
 
-from control.fixed import HALF_TURN_MDEG, cos
+from control.fixed import HALF_TURN_MDEG, atan2, cos
 from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
 from nav.estimate.pose import Pose
 from nav.lidar.scan import Scan
@@ -17,6 +18,12 @@ _NEW_MM = const(4)  # a point's radius, which grows by 1 each turn
 _OLD_MM = const(8)
 _BLIND_SLACK_MM = const(12)  # a point this near to where the lidar is blind may be missed
 _VIEW_SLACK_MDEG = const(8000)
+
+# The sectors of nav/lidar/deskew.py.
+_SECTORS = const(120)
+_SECTOR_MDEG = const(3000)
+_SHADOW_SECTORS = const(5)  # to each side, as a remembered point may be 3 cm off
+_SHADOW_MM = const(40)  # a return from this near to the blind circle may be of the same thing
 
 # A row of the table, and of a scan, starts with x. All are in mm.
 _Y = const(1)
@@ -76,13 +83,17 @@ class ObstacleBuffer:
         edge = cos(view_mdeg - _VIEW_SLACK_MDEG) >> _TRIG_BITS - _VIEW_BITS
         self._words[_VIEW_COS] = edge if view_mdeg < HALF_TURN_MDEG else _ALL_ROUND
 
-    def renew(self, scan: Scan, placing: "array[int]", pose: Pose) -> None:
+    def renew(
+        self, scan: Scan, placing: "array[int]", pose: Pose, sectors: "array[int] | None" = None
+    ) -> None:
+        """`sectors` has the nearest return in each direction, by which shadows are told."""
         words, old = self._words, self.table
         words[_EYE_X], words[_EYE_Y] = pose.x_mm + scan.lever_x_mm, pose.y_mm + scan.lever_y_mm
         words[_COS], words[_SIN] = pose.cos, pose.sin
         self.table, self._spare = self._spare, old
         end = _add_new(self.table, self._taken, placing, scan.points, scan.end, words)
-        self.end = _keep_old(self.table, end, self._taken, words, old, self.end)
+        sectors = sectors or array("H", [0] * _SECTORS)
+        self.end = _keep_old(self.table, end, self._taken, words, old, self.end, sectors)
 
 
 @micropython.viper
@@ -114,7 +125,9 @@ def _add_new(
 
 
 @micropython.viper
-def _keep_old(table: ptr16, end: int, taken: ptr8, words: ptr32, old: ptr16, rows: int) -> int:
+def _keep_old(
+    table: ptr16, end: int, taken: ptr8, words: ptr32, old: ptr16, rows: int, sectors: ptr16
+) -> int:
     """Add to `table` each `old` point that is young or hidden, in a free square. Returns the end.
 
     Squares that keep their sign stand in for the cosine of a bearing, which would need a root.
@@ -134,10 +147,13 @@ def _keep_old(table: ptr16, end: int, taken: ptr8, words: ptr32, old: ptr16, row
             continue
         ahead = dx * (words[_COS] << pad >> pad) + dy * (words[_SIN] << pad >> pad) >> _TRIG_BITS
         ahead *= ahead if ahead > 0 else 0 - ahead
-        hidden = (
-            square < words[_BLIND_MM] * words[_BLIND_MM]
-            or ahead < (square >> _VIEW_BITS) * view >> _VIEW_BITS
-        )
+        hidden = ahead < (square >> _VIEW_BITS) * view >> _VIEW_BITS
+        if square < words[_BLIND_MM] * words[_BLIND_MM]:
+            first = int(atan2(dy, dx)) // _SECTOR_MDEG + _SECTORS - _SHADOW_SECTORS
+            for sector in range(first, first + 2 * _SHADOW_SECTORS + 1):
+                if sectors[sector % _SECTORS] < words[_BLIND_MM] + _SHADOW_MM:
+                    hidden = True
+                    break
         young = old[row + _RADIUS] < _OLD_MM + words[_BERTH_MM]
         if end < _ROW * _MOST_POINTS and (hidden or young):
             taken[at] |= bit

@@ -54,3 +54,17 @@ def test_a_narrow_body_keeps_things_out_where_the_lidar_sees_them(width_mm, bert
     dots = mapper_in(Room("", shapely.box(-300, -300, 300, 300)), width_mm=width_mm).dots
     radii = dots.table[2 : dots.end : 3]
     assert berth_mm + 4 == min(radii) <= max(radii) <= berth_mm + 8
+
+
+@pytest.mark.parametrize(("silent", "kept"), [((), False), ((29, 30), True), ((60, 61), False)])
+def test_a_point_too_near_to_answer_is_kept_while_it_casts_a_shadow(silent, kept):
+    dots, scan, placing = ObstacleBuffer(150), Scan(1), array("i", (ONE, 0, O, O))
+    sectors = array("H", (0 if sector in silent else 900 for sector in range(120)))
+    dots.reset(180_000)
+    scan.add(90_000, 200)
+    dots.renew(scan, placing, SimpleNamespace(x_mm=O, y_mm=O, cos=ONE, sin=0), sectors)
+    assert dots.end
+    scan.clear()
+    for _ in range(8):
+        dots.renew(scan, placing, SimpleNamespace(x_mm=O, y_mm=O + 70, cos=ONE, sin=0), sectors)
+    assert bool(dots.end) == kept
