@@ -4,7 +4,6 @@ from build_info import MISSIONS
 
 from firmware import lazy
 from firmware.problem import Problem
-from firmware.standby.launch import launch
 from firmware.standby.parts import UNSERVED
 from firmware.standby.settings import assignments
 
@@ -26,4 +25,6 @@ def start(firmware: "Firmware", words: "list[str]") -> str:
     options.update(assignments(words))
     options["mission"] = name  # for a rover that equips itself to suit
     lazy.drop_mission(unless=name)
-    return launch(firmware, name, lazy.mission(name), options, new_map=True)
+    launch = lazy.standby("launch").launch  # not before: a mission's own command needs the heap
+    answer: str = launch(firmware, name, lazy.mission(name), options, new_map=True)
+    return answer

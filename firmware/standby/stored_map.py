@@ -105,6 +105,30 @@ def read_walls(file: "BinaryIO", count: int) -> "Iterator[tuple[int, int, int, i
         yield x, y, cos - 16384, sin - 16384, mm
 
 
+def judge_goal(x_mm: int, y_mm: int, need_mm: int) -> None:
+    """Raises Problem if the robot could not stand there."""
+    least, sides = 1 << 28, 0
+    with open(FILE, "rb") as file:
+        count, _, shift_x, shift_y, _ = read_header(file)
+        for x0, y0, cos, sin, mm in read_walls(file, count):
+            dx, dy = x_mm + shift_x - x0, y_mm + shift_y - y0
+            along, height = dx * cos + dy * sin >> 14, dy * cos - dx * sin >> 14
+            least = min(least, height * height + (along - max(0, min(mm, along))) ** 2)
+            sides |= (dx >= 0) | (dx <= 0) << 1 | (dy >= 0) << 2 | (dy <= 0) << 3
+        x, y = x_mm + shift_x, y_mm + shift_y
+        floor = False
+        while tile := file.read(TILE_BYTES):
+            if len(tile) == TILE_BYTES and tile[0] | tile[1] << 8 == y >> 9 << 6 | x >> 9:
+                floor = tile[66 + (y >> 6 & 7)] >> (x >> 6 & 7) & 1 == 1
+    remedy = f"choose open floor, {need_mm} mm or more from any wall"
+    if sides != 15:
+        raise Problem("goal_outside", "the goal is outside the map", remedy)
+    if not floor:
+        raise Problem("goal_in_wall", "the goal is inside a wall, or behind one", remedy)
+    if least < need_mm * need_mm:
+        raise Problem("goal_too_near", "the robot would not fit so near to a wall", remedy)
+
+
 def _begin(size: int) -> str:
     if not _HEADER_BYTES < size <= _MOST_BYTES:
         raise Problem("bad_argument", f"a map has up to {_MOST_BYTES} bytes", _SEND)

@@ -3,6 +3,7 @@
 from control import moves
 from control.fixed import hypot
 from filters.native import const
+from nav.map.felt import ROW
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 _CRAMPED_MM = const(16)
 _ROOMY_MM = const(32)
 NEAR_MM = const(130)  # a farther thing cannot be touched before it is seen again
+_FELT_DOUBT_MM = const(40)  # the wheels ran on in a touch, so its place is not well known
 
 
 class Scanner:
@@ -30,6 +32,7 @@ class Scanner:
         self._chassis, self._senses, self._pilot = rover.chassis, rover.senses, rover.pilot
         self._pose = rover.map.pose
         self._mapper: Any = rover.map  # on Mecanum wheels, a LocalMapper
+        self.felt = rover.pilot.guard.felt if rover.chassis.holonomic else None  # found by touch
         self._near_x_mm = self._near_y_mm = 0  # the nearest thing that was seen; x is 0 for none
 
     def update(self, localiser: "Localiser") -> None:
@@ -59,8 +62,17 @@ class Scanner:
 
     def _make_room(self) -> "Generator[None, None, None]":
         """Slide straight away from what is too near, and then forget all that is near."""
+        pilot = self._pilot
+        if self.felt:
+            while pilot.backing_ticks:
+                yield
+            for row in range(0, self.felt.end, ROW):
+                x_mm, y_mm, radius_mm = self.felt.table[row : row + ROW]
+                dx, dy = pilot.x_mm - x_mm, pilot.y_mm - y_mm
+                mm, radius_mm = hypot(dx, dy) or 1, radius_mm + _FELT_DOUBT_MM
+                self._note_near(x_mm + dx * radius_mm // mm, y_mm + dy * radius_mm // mm)
         if self.is_cramped():
-            pilot, x_mm, y_mm = self._pilot, self._near_x_mm, self._near_y_mm
+            x_mm, y_mm = self._near_x_mm, self._near_y_mm
             dx, dy = pilot.x_mm - x_mm, pilot.y_mm - y_mm
             mm, wanted_mm = hypot(dx, dy) or 1, self._chassis.radius_mm + _ROOMY_MM
             x_mm, y_mm = x_mm + dx * wanted_mm // mm, y_mm + dy * wanted_mm // mm

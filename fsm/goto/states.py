@@ -89,6 +89,8 @@ class Goto:
         particles.end, particles.sure = 0, False
         self.localiser.stored_map.forget_things()
         self._scanner.forget_near()
+        if self._scanner.felt:
+            self._scanner.felt.keep(0)
         self.path.points, self._visited, self._least_mm = [], [], _ENDLESS_MM
         self.carried = False
 
@@ -122,6 +124,8 @@ class Goto:
             return "doubtful" if self._doubted else "arrived"
         if off_mm < _NEARLY_MM:  # readings can disagree by more than a small step mends
             self._lenience_mm = min(self._lenience_mm + _LENIENCE_MM, _MOST_LENIENCE_MM)
+        if self._scanner.felt:
+            localiser.mark_felt(self._scanner.felt)
         yield from localiser.mark_things()
         return "sure"
 
@@ -214,8 +218,10 @@ class Goto:
         return "surprised"
 
     def _is_surprised(self, aimed: bool, left_mm: int) -> bool:
-        """By readings that the map does not explain, or by a thing in the way of its next move."""
+        """By a touch, by readings that the map does not explain, or by a thing in its way."""
         localiser = self.localiser
+        if self._scanner.felt and self._rover.pilot.backing_ticks:
+            return True
         if localiser.surprises >= _SURPRISES and self._driven_mm > _FIRST_STRETCH_MM:
             return True
         if aimed:

@@ -10,6 +10,7 @@ from filters.native import const
 from nav.estimate.beam_model import CLEAR, ECHO, HIT, KIND, PING, RANGE, ROW, Beams
 from nav.estimate.particle_filter import ParticleFilter
 from nav.estimate.sonar_features import SonarFeatures
+from nav.map.felt import ROW as FELT_ROW
 from nav.map.stored_map import StoredMap
 from nav.safety.headway import Headway
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from nav.estimate.pose import Pose
+    from nav.map.felt import FeltThings
     from nav.rangers.ray import Ray
 
 _DRIVING = const(0)
@@ -128,6 +130,12 @@ class Localiser:
             if row % (_BEAMS_A_TICK * ROW) == 0:
                 yield
 
+    def mark_felt(self, felt: "FeltThings") -> None:
+        """Move these from the odometry's frame, where they would drift, onto the map."""
+        for row in range(0, felt.end, FELT_ROW):
+            self.stored_map.add_thing(*self._from_odometry(felt.table[row], felt.table[row + 1]))
+        felt.keep(0)
+
     def beam_end(self, row: int, beyond_mm: int) -> "tuple[int, int]":
         """As seen from the pose of the look."""
         beams = self.beams.table
@@ -174,9 +182,7 @@ class Localiser:
         ):
             self.headway.notice(x_mm, y_mm)
             if self.particles.sure:
-                c, s = cos(self.heading_mdeg), sin(self.heading_mdeg)
-                x_mm = self.x_mm + (ahead_mm * c - left_mm * s >> TRIG_BITS)
-                y_mm = self.y_mm + (ahead_mm * s + left_mm * c >> TRIG_BITS)
+                x_mm, y_mm = self._from_odometry(x_mm, y_mm)
                 self.surprises += self._is_unexplained(x_mm, y_mm, blur_mm)
 
     def _is_unexplained(self, x_mm: int, y_mm: int, blur_mm: int) -> bool:
@@ -188,6 +194,14 @@ class Localiser:
         best, mdeg = self.particles.table, self.best_heading_mdeg()
         (x, y), c, s = self.beam_end(row, beyond_mm), cos(mdeg), sin(mdeg)
         return best[0] + (x * c - y * s >> TRIG_BITS), best[1] + (x * s + y * c >> TRIG_BITS)
+
+    def _from_odometry(self, x_mm: int, y_mm: int) -> "tuple[int, int]":
+        pilot = self._pilot
+        dx, dy, mdeg = x_mm - pilot.x_mm, y_mm - pilot.y_mm, self.heading_mdeg - pilot.heading_mdeg
+        c, s = cos(mdeg), sin(mdeg)
+        return self.x_mm + (dx * c - dy * s >> TRIG_BITS), self.y_mm + (
+            dx * s + dy * c >> TRIG_BITS
+        )
 
     def _track(self) -> None:
         if self.particles.track(self._swing) > _MISFIT:

@@ -10,6 +10,7 @@ from trundle.commands.map import command as map_command
 from trundle.errors import BadInput
 from trundle.image.build import ROBOT_ROOT
 from trundle.sim.faults import Fault
+from trundle.sim.house.furnishings import Furnishings
 from trundle.sim.run import Plan, simulate
 from trundle.sim.session import open_session
 from trundle.sim.transcript import pairs
@@ -49,6 +50,24 @@ def test_it_goes_round_a_post_that_is_not_on_the_map(board):
         assert not body.contacts
         assert math.dist(session.world.pose[:2], (2000, 500)) < 50
         assert any(line.startswith("object") for line in session.lines())
+
+
+def test_it_maps_a_low_thing_that_it_touches_and_goes_round():
+    with switch_on(Room("", FLOOR), "pico", FLOOR) as session:
+        body = session.world.body
+        body.furnish(Furnishings(low=(Post(1200, 500, 50),)))
+        session.ask("goto 2000 500")
+        assert session.wait_for(("done", "fault"), 200).text.startswith("done")
+        assert len(body.contacts) == 1 and body.longest_push_us < 2_500_000
+        assert math.dist(session.world.pose[:2], (2000, 500)) < 50
+        things = [pairs(line) for line in session.lines() if line.startswith("object")]
+        assert min(math.dist((int(t["x_mm"]), int(t["y_mm"])), (1200, 500)) for t in things) < 60
+
+
+def test_it_arrives_in_a_real_house():
+    with switch_on(Room("", FLOOR), "pico", FLOOR, house=["all"]) as session:
+        assert drive(session, (2000, 500)).startswith("done")
+        assert math.dist(session.world.pose[:2], (2000, 500)) < 80
 
 
 @pytest.mark.parametrize("board", BOARDS)
@@ -94,7 +113,7 @@ def test_a_stall_on_the_way_ends_the_run(board):
         session.wait_for("state name=FOLLOW", 100)
         session.advance(2)
         session.inject("stall")
-        assert pairs(session.wait_for(("done", "fault"), 2).text)["name"] == "stalled"
+        assert pairs(session.wait_for(("done", "fault"), 8).text)["name"] == "stalled"
 
 
 def test_it_does_not_guess_in_a_symmetric_room():

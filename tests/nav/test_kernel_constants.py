@@ -57,6 +57,7 @@ def test_each_copy_of_a_constant_equals_the_original(owner, names):
         ("lidar/scan", "map/occupancy", "POINT_"),
         ("map/occupancy", "lidar/obstacle_buffer", "PLACING_"),
         ("map/stored_map", "estimate/beam_model", ""),
+        ("estimate/beam_model", "estimate/particle_filter", ""),
     ],
 )
 def test_a_kernel_reads_a_table_as_its_owner_lays_it_out(owner, reader, prefix):
