@@ -1,54 +1,158 @@
 """Notices a dead Mecanum wheel: the body keeps turning otherwise than its wheels should make it.
 
-A wheel that does not turn takes a quarter of its speed out of the body's spin. A turn on the spot
-is no evidence either way: a rug slows it as much, and a stall more.
+A wheel that does not turn takes a quarter of its speed out of the body's spin. For each wheel, a
+cumulative sum (CUSUM) weighs that against a sound drive. A turn on the spot that slows proves
+nothing, since a rug does that too. Either way, short trials settle the suspicion.
 """
 
-from control.signals import TICK_MS
-from filters.native import const
+from array import array
 
-_SMOOTHING = const(12)  # ticks
-# What a sound drive may miss by: a floor that resists turning, unequal wheels, and dead bands.
-_OF_SPIN_PERCENT = const(35)
-_OF_SPEED_PERCENT = const(9)
-_ALWAYS_MM_S = const(6)
-_PIVOTING_PERCENT = const(67)  # of the wheels' speed goes into the spin
-_CLEARLY = const(3)  # times better than the next
-_LEAST_LEAD_MM_S = const(20)  # and by this much, in the mean
-_DEAD_MS = const(1200)
+from filters.native import PAD, const, micropython, ptr32
+
+VEERING = "veering"  # a thing that catches one corner does that too, until the robot backs off
+
+_WHEELS = const(4)
+_FINE_BITS = const(4)  # of fraction, in the lagged speeds
+_LAG_TICKS = const(6)
+
+# The spin that a drive may give: 55 to 105 % of its wheels', on any floor.
+_USUAL_256THS = const(205)
+_SPREAD_256THS = const(64)
+_UNEQUAL_256THS = const(13)  # and this share of their other speed on top
+_NOISE_MM_S = const(2)
+
+# Evidence is in mm/s of spin, summed over the ticks.
+_MISFIT_WEIGHT = const(4)  # a wheel must explain the miss well
+_LEAST_A_TICK = const(3)
+_MOST_A_TICK = const(20)
+_CLEARED = const(150)
+_DOUBTED = const(300)
+_SUSPECT = const(500)
+_CERTAIN = const(950)
+_CLEAR_LEAD = const(300)  # over every other wheel
+
+# A turn on the spot. Its yield is the spin that the body makes, in 256ths of its wheels'.
+_PIVOT_EIGHTHS = const(7)  # of the wheels' speed goes into it
+_BRISK_MM_S = const(80)
+_LEAST_YIELD = const(128)  # less is a body that is held
+_FIRST_YIELD = const(230)
+_STEADY_256THS = const(236)  # of the usual yield, to count toward it
+_SLOWED_256THS = const(208)  # three wheels give 192
+_SLOWED_TICKS = const(40)
+_YIELD_BITS = const(5)  # the usual yield's time constant is 32 ticks
+
+_TRIAL_MM_S = const(110)  # forward and sideways; the two wheels that it needs go twice as fast
+_MOST_TRIALS = const(8)  # in a tight place, the safety filter may allow none
 
 
 class DriveMonitor:
     """Speeds are those of a wheel's rim."""
 
     def __init__(self) -> None:
-        self.reset()
+        self._lagged = array("i", [0] * _WHEELS)
+        self._evidence = array("i", self._lagged)
+        self._suspect = False
+        self._trials = self._tried = self._slowed_ticks = 0
+        self._usual_yield = _FIRST_YIELD << _YIELD_BITS
 
-    def reset(self) -> None:
-        self._miss_mm_s = self._missed_ms = 0
-        self._misfits = [0, 0, 0, 0]  # how badly each wheel, were it the dead one, explains that
+    def reset(self, kept: int = 0) -> None:
+        for wheel in range(_WHEELS):
+            self._evidence[wheel] = min(self._evidence[wheel], kept)
+        if not kept:
+            self._suspect, self._trials = False, 0
+
+    def excuse(self) -> None:
+        """The robot has touched something. A wheel stays suspect, but the proof must come later."""
+        self.reset(_SUSPECT)
+
+    def wants_trial(self) -> bool:
+        """While a wheel is suspect, and to come back from the last trial."""
+        return self._suspect or bool(self._trials & 1)
+
+    def next_trial(self) -> "tuple[int, int, int]":
+        """A motion that drives the suspect and the wheel diagonally across, and should not turn."""
+        self._trials += 1
+        if self._trials & 1:
+            evidence = list(self._evidence)
+            self._tried = evidence.index(max(evidence))
+        mm_s = _TRIAL_MM_S if self._trials & 1 else -_TRIAL_MM_S  # to and fro
+        if self._trials == _MOST_TRIALS:
+            self.reset()
+        return mm_s, mm_s if 0 < self._tried < _WHEELS - 1 else -mm_s, 0
 
     def check(
-        self, spin_mm_s: int, expected_mm_s: int, wheels: "list[int]", mean_mm_s: int, dt_ms: int
+        self, spin_mm_s: int, expected_mm_s: int, wheels: "list[int]", mean_mm_s: int
     ) -> "str | None":
-        """`wheel_dead`, with the wheel's number if one explains it much better than the others."""
-        if 100 * abs(expected_mm_s) > _PIVOTING_PERCENT * mean_mm_s:
-            return None
-        miss_mm_s, misfits = spin_mm_s - expected_mm_s, self._misfits
-        self._miss_mm_s += miss_mm_s - self._miss_mm_s // _SMOOTHING
-        spun_mm_s = min(abs(spin_mm_s), abs(expected_mm_s))
-        allowed_mm_s = (spun_mm_s * _OF_SPIN_PERCENT + mean_mm_s * _OF_SPEED_PERCENT) // 100
-        if abs(self._miss_mm_s) < (allowed_mm_s + _ALWAYS_MM_S) * _SMOOTHING:
-            if 0 < self._missed_ms <= dt_ms // 2:
-                self.reset()
-            self._missed_ms = max(0, self._missed_ms - dt_ms // 2)
-            return None
-        self._missed_ms += dt_ms
-        for wheel in range(4):  # the right-hand ones turn the body to the left
-            misfits[wheel] += abs(miss_mm_s + (wheels[wheel] if wheel & 1 else -wheels[wheel]) // 4)
-        if self._missed_ms < _DEAD_MS:
-            return None
-        best, second = sorted(misfits)[:2]
-        if second < _CLEARLY * best or second - best < _LEAST_LEAD_MM_S * (_DEAD_MS // TICK_MS):
+        """`VEERING` at first. Then `wheel_dead`, with the wheel's number if only one explains it."""
+        if 8 * abs(expected_mm_s) > _PIVOT_EIGHTHS * mean_mm_s and mean_mm_s > _BRISK_MM_S:
+            self._watch_pivot((spin_mm_s << 8) // expected_mm_s)
+        most = _weigh(self._evidence, self._lagged, wheels, spin_mm_s, expected_mm_s, mean_mm_s)
+        if most < _CERTAIN:
+            before, self._suspect = self._suspect, most > (_CLEARED if self._suspect else _SUSPECT)
+            if before or not self._suspect:
+                return None
+            self._trials = 0
+            return VEERING
+        evidence = list(self._evidence)
+        if most - sorted(evidence)[-2] < _CLEAR_LEAD:
             return "wheel_dead"
-        return "wheel_dead %d" % misfits.index(best)
+        return "wheel_dead %d" % evidence.index(most)
+
+    def _watch_pivot(self, yielded: int) -> None:
+        usual = self._usual_yield >> _YIELD_BITS
+        if yielded > usual * _SLOWED_256THS >> 8:
+            if yielded > usual * _STEADY_256THS >> 8:
+                self._usual_yield += min(yielded, 256) - usual
+            self._slowed_ticks = max(0, self._slowed_ticks - 1)
+        elif yielded > _LEAST_YIELD:
+            self._slowed_ticks += 1
+            if self._slowed_ticks > _SLOWED_TICKS:
+                self._usual_yield = yielded << _YIELD_BITS  # if the trials pass, it is the floor's
+                self._suspect, self._trials, self._slowed_ticks = True, 0, 0
+                for wheel in range(_WHEELS):
+                    self._evidence[wheel] = max(self._evidence[wheel], _DOUBTED)
+
+
+@micropython.viper
+def _weigh(
+    evidence: ptr32,
+    lagged: ptr32,
+    wheels: object,
+    spin_mm_s: int,
+    expected_mm_s: int,
+    mean_mm_s: int,
+) -> int:
+    """Adds this tick to the evidence against each wheel, and returns the most that any has."""
+    pad = int(PAD)
+    other_mm_s = mean_mm_s - (expected_mm_s if expected_mm_s > 0 else 0 - expected_mm_s)
+    slack_mm_s = _NOISE_MM_S + (other_mm_s * _UNEQUAL_256THS >> 8 if other_mm_s > 0 else 0)
+    due_mm_s = expected_mm_s
+    most = unexplained = 0
+    wheel = -1  # first, none is dead
+    while wheel < _WHEELS:
+        if wheel >= 0:
+            rim = lagged[wheel] << pad >> pad
+            rim += ((int(wheels[wheel]) << _FINE_BITS) - rim) // _LAG_TICKS  # type: ignore[index]
+            lagged[wheel] = rim
+            rim >>= _FINE_BITS + 2  # its quarter; the right-hand wheels turn the body to the left
+            due_mm_s = expected_mm_s - rim if wheel & 1 else expected_mm_s + rim
+        misfit = spin_mm_s - (due_mm_s * _USUAL_256THS >> 8)
+        misfit = (misfit if misfit > 0 else 0 - misfit) - slack_mm_s
+        misfit -= (due_mm_s if due_mm_s > 0 else 0 - due_mm_s) * _SPREAD_256THS >> 8
+        if misfit < 0:
+            misfit = 0
+        if wheel < 0:
+            unexplained = misfit
+        else:
+            gain = unexplained - misfit
+            if gain > 0:
+                gain = unexplained - _MISFIT_WEIGHT * misfit - _LEAST_A_TICK
+                gain = 0 if gain < 0 else gain if gain < _MOST_A_TICK else _MOST_A_TICK
+            elif gain + _MOST_A_TICK < 0:
+                gain = 0 - _MOST_A_TICK
+            gain += evidence[wheel]
+            evidence[wheel] = gain if gain > 0 else 0
+            if gain > most:
+                most = gain
+        wheel += 1
+    return most

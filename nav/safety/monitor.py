@@ -7,7 +7,7 @@ from filters.native import const
 from nav.drive.holonomic import Pilot
 from nav.estimate.pose import FINE_BITS
 from nav.map.walls import NORMAL_X, NORMAL_Y
-from nav.safety.drive_monitor import DriveMonitor
+from nav.safety.drive_monitor import VEERING, DriveMonitor
 from nav.safety.range_check import HELD, NO_SIGN, RangeCheck
 from nav.safety.touch import TouchHandler
 
@@ -27,7 +27,6 @@ _ASKED_MDEG = const(6000)  # asked of the wheels in vain: in a tight place a nud
 _LONGEST_MS = const(1700)  # a stall is called then, nudged or not
 _TURNED_MDEG = const(500)
 _LEAST_TURN_DIVISOR = const(4)  # of the turn that the wheels were asked for
-_VEERING_TICKS = const(300)
 _SPIN_BITS = const(4)  # the pose's spin is in 1/16 mm/s
 
 # Scraping: the wheels keep closing on a near wall, and it gets no nearer.
@@ -53,9 +52,9 @@ class Monitor:
 
     def reset(self) -> None:
         self._heading_mdeg = self._ticks = 0
-        self._veered_at = -_VEERING_TICKS
         self._shoved = False
         self._touch.reset()
+        self._drive.reset()
         self._start_again()
 
     def check(self, senses: Senses) -> "str | None":
@@ -70,17 +69,18 @@ class Monitor:
         if not self._ticks % _SCRAPE_TICKS and self._is_scraping():
             self._touch.scrape()
         spin_mm_s = senses.turn_mdps // pilot.mdeg_per_mm
-        if pose.rim_mm_s >= _DRIVEN_MM_S and (
+        if pose.rim_mm_s and (
             trouble := self._drive.check(
-                spin_mm_s, pose.spin >> _SPIN_BITS, pilot.wheel_mm_s, pose.rim_mm_s, senses.dt_ms
+                spin_mm_s, pose.spin >> _SPIN_BITS, pilot.wheel_mm_s, pose.rim_mm_s
             )
         ):
-            # A thing that catches one corner turns the body as a dead wheel does, but only once.
-            again, self._veered_at = self._ticks < self._veered_at + _VEERING_TICKS, self._ticks
-            if trouble == "wheel_dead" and not again:
+            if trouble is VEERING:
                 return self._stall(pose.x_mm, pose.y_mm)
             self.reset()
             return trouble
+        if self._drive.wants_trial() and not pilot.backing_ticks and any(pilot.wheel_mm_s):
+            pilot.back_off(*self._drive.next_trial())
+            pilot.has_moved = True  # so that it is short
         if mapper.inconsistency > _SHOVED and not self._shoved:
             self._shoved = True
             pose.doubt(_SHOVE_MM)
@@ -127,7 +127,7 @@ class Monitor:
         self._wall = -1
         self._height = self._pressed = 0
         self._ranges.reset()
-        self._drive.reset()
+        self._drive.excuse()
         self._x_mm, self._y_mm = self._mapper.pose.x_mm, self._mapper.pose.y_mm  # when last moving
 
     def _is_scraping(self) -> bool:

@@ -1,23 +1,43 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nav.safety.drive_monitor import DriveMonitor
+from nav.safety.drive_monitor import VEERING, DriveMonitor
 
 FORWARD, LEFT, SPIN = (1, 1, 1, 1), (-1, 1, 1, -1), (-1, 1, -1, 1)
+SOUND = [1.0] * 4
 
 
-def verdict(motions, gains, turn_gain=1.0):
-    """Each motion is driven for 1 s, by wheels that give these shares of what is asked."""
-    monitor = DriveMonitor()
-    for motion in motions:
-        wheels = [250 * sign for sign in motion]
-        expected = sum(s * mm_s for s, mm_s in zip(SPIN, wheels)) // 4
-        spin = round(turn_gain * sum(s * g * mm_s for s, g, mm_s in zip(SPIN, gains, wheels)) / 4)
-        for _ in range(50):
-            if trouble := monitor.check(spin, expected, wheels, 250, 20):
-                return trouble
-    return None
+class Drive:
+    """Wheels that lag, and give these shares of what is asked."""
+
+    def __init__(self, gains):
+        self.monitor, self.gains, self.turn_gain = DriveMonitor(), gains, 1.0
+        self.rims, self.verdicts, self.trials = [0.0] * 4, [], []
+
+    def make(self, *motions):
+        """Each for 2 s, or for less if the monitor asks for its trials. Returns the last verdict."""
+        for motion in motions:
+            for _ in range(100):
+                self._tick([250 * sign for sign in motion])
+                while self.monitor.wants_trial() and not self.fault:
+                    self.trials.append(self.monitor.next_trial())
+                    forward, left, _ = self.trials[-1]
+                    for _ in range(20):
+                        self._tick([forward + sign * left for sign in LEFT])
+        return self.fault
+
+    @property
+    def fault(self):
+        return next((each for each in self.verdicts if each != VEERING), None)
+
+    def _tick(self, wheels):
+        self.rims = [rim + (asked - rim) / 6 for rim, asked in zip(self.rims, wheels)]
+        shares = [sign * rim / 4 for sign, rim in zip(SPIN, self.rims)]
+        spin = self.turn_gain * sum(share * gain for share, gain in zip(shares, self.gains))
+        mean = round(sum(map(abs, shares)))
+        if verdict := self.monitor.check(round(spin), round(sum(shares)), wheels, mean):
+            self.verdicts.append(verdict)
 
 
 def dead(wheel):
@@ -25,26 +45,42 @@ def dead(wheel):
 
 
 @pytest.mark.parametrize("wheel", range(4))
-def test_driving_two_ways_tells_which_wheel_is_dead(wheel):
-    assert verdict([FORWARD, LEFT] * 4, dead(wheel)) == f"wheel_dead {wheel}"
-
-
-def test_driving_straight_cannot_tell_the_front_wheel_from_the_rear():
-    assert verdict([FORWARD] * 4, dead(0)) == "wheel_dead"
-
-
-def test_a_turn_on_the_spot_does_not_wipe_out_the_evidence():
-    assert verdict([FORWARD, SPIN, SPIN, SPIN, FORWARD], dead(0)) == "wheel_dead"
+@pytest.mark.parametrize("motion", [FORWARD, LEFT, SPIN])
+def test_a_wheel_that_dies_is_named_within_two_seconds_of_any_motion(motion, wheel):
+    drive = Drive(SOUND)
+    assert drive.make(motion) is None and not drive.trials
+    drive.gains = dead(wheel)
+    assert drive.make(motion) == f"wheel_dead {wheel}"
 
 
 def test_a_stall_in_a_turn_is_no_dead_wheel():
-    assert verdict([SPIN] * 4, [0] * 4) is None
+    assert Drive([0] * 4).make(SPIN, SPIN) is None
 
 
+def test_a_turn_that_a_rug_slows_is_tried_once_and_the_trials_go_nowhere():
+    drive = Drive(SOUND)
+    drive.make(SPIN)
+    drive.turn_gain = 0.75
+    assert drive.make(SPIN, SPIN, SPIN) is None and not drive.verdicts
+    assert len(drive.trials) == 4 and not any(map(sum, zip(*drive.trials)))
+
+
+def test_a_thing_that_catches_a_corner_is_veering_and_no_more():
+    drive = Drive(dead(0))
+    while not drive.verdicts:
+        drive._tick([250] * 4)
+    drive.gains = SOUND  # it has backed off
+    drive.monitor.excuse()
+    assert drive.make(FORWARD) is None and drive.verdicts == [VEERING]
+
+
+@settings(max_examples=30, derandomize=True, deadline=None)
 @given(
-    st.lists(st.sampled_from([FORWARD, LEFT, SPIN]), min_size=4, max_size=8),
+    st.lists(st.sampled_from([FORWARD, LEFT, SPIN]), min_size=2, max_size=4),
     st.lists(st.floats(0.9, 1.1), min_size=4, max_size=4),
-    st.floats(0.8, 1.1),
+    st.floats(0.7, 1.1),
 )
 def test_unequal_wheels_on_a_rug_are_no_fault(motions, gains, turn_gain):
-    assert verdict(motions, gains, turn_gain) is None
+    drive = Drive(gains)
+    drive.turn_gain = turn_gain
+    assert drive.make(*motions) is None and not drive.verdicts
