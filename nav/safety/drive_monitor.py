@@ -83,7 +83,7 @@ class DriveMonitor:
     def check(
         self, spin_mm_s: int, expected_mm_s: int, wheels: "list[int]", mean_mm_s: int
     ) -> "str | None":
-        """`VEERING` at first. Then `wheel_dead`, with the wheel's number if only one explains it."""
+        """`VEERING` at first. Then `wheel_dead`, with the wheel's number if it alone fits."""
         if 8 * abs(expected_mm_s) > _PIVOT_EIGHTHS * mean_mm_s and mean_mm_s > _BRISK_MM_S:
             self._watch_pivot((spin_mm_s << 8) // expected_mm_s)
         most = _weigh(self._evidence, self._lagged, wheels, spin_mm_s, expected_mm_s, mean_mm_s)

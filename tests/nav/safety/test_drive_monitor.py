@@ -16,7 +16,7 @@ class Drive:
         self.rims, self.verdicts, self.trials = [0.0] * 4, [], []
 
     def make(self, *motions):
-        """Each for 2 s, or for less if the monitor asks for its trials. Returns the last verdict."""
+        """Each for 2 s, with any trials that the monitor asks for. Returns the fault."""
         for motion in motions:
             for _ in range(100):
                 self._tick([250 * sign for sign in motion])
