@@ -220,3 +220,19 @@ def test_speed_controllers_that_arm_on_neutral_obey_the_first_run(switch_on, boa
     robot.advance(2)
     assert not robot.body.powered
     robot.go(command)
+
+
+def test_picked_up_between_runs_it_waits_to_be_put_down_and_knows_no_way_home(switch_on):
+    robot = switch_on()
+    robot.go("move 100")
+    assert robot.end().startswith("done")
+    robot.inject("kidnap")
+    robot.advance(1)
+    assert robot.ask("home").startswith("error name=no_map")
+    assert robot.ask("map").startswith("ok") and robot.ask("turn 45").startswith("ok")
+    while robot.body.carry:
+        assert not robot.body.powered
+        robot.advance(0.02)
+    assert robot.end().startswith("fault name=not_still")  # the carry and the rest take over 5 s
+    robot.go("turn 45")
+    assert robot.end().startswith("done")
