@@ -5,7 +5,7 @@ from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG, clamp, wrap
 from filters.native import const
 
 _PAN_MDEG = const(2600)  # each tick; any faster blurs where a reading pointed
-_SWING_MDEG = const(5600)  # each tick, on the way to a new view
+_SWING_MDEG = const(4000)  # each tick at most, which even a slow servo keeps up with
 
 
 class TurretScan:
@@ -46,6 +46,8 @@ class TurretScan:
         return self.hold(now_mdeg + self._step_mdeg)
 
     def hold(self, turret_mdeg: int) -> int:
+        now_mdeg = self.turret_mdeg
+        turret_mdeg = clamp(turret_mdeg, now_mdeg - _SWING_MDEG, now_mdeg + _SWING_MDEG)
         self.turret_mdeg = clamp(turret_mdeg, self._right_mdeg, self._left_mdeg)
         return self.turret_mdeg
 

@@ -92,7 +92,7 @@ class Mapper:
         self.point_map.reset()
         self._matcher.reset()
         self._landmarks.reset()
-        self.walls.end = self.walls.roughness = 0
+        self.walls.end = 0
         self.inconsistency = 0  # rises while readings contradict the map
         for at in range(len(self.echoes)):
             self.echoes[at] = 0

@@ -50,6 +50,9 @@ _NEW_DENT_MM = const(22)  # until it has been seen from nearby
 _AHEAD_QUARTERS_S = const(3)
 _ALLOWED_MM = const(5)  # of that, what the usual gap covers
 _MOST_MARGIN_MM = const(40)
+MISFIT_BITS = const(12)
+_CAREFUL_MISFIT = const(1800)
+_MOST_MISFIT_MM = const(11)
 
 # Two walls are one if they pass these gates.
 _MERGE_COSINE = const(16260)  # 7°
@@ -74,7 +77,7 @@ class WallLandmarks(Walls):
     def __init__(self, pose: Pose) -> None:
         super().__init__()
         self._pose = pose
-        self.roughness = 0
+        self.roughness = self.misfit = 0
         self.found = array("i", range(_FOUND_WORDS))
 
     def add(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> int:
@@ -144,8 +147,9 @@ class WallLandmarks(Walls):
         x_mm = pose.x_mm + (pose.x_speed * _AHEAD_QUARTERS_S >> 2)
         self.describe(row, x_mm, pose.y_mm + (pose.y_speed * _AHEAD_QUARTERS_S >> 2))
         two_sd_mm = isqrt(pose.ekf.variance(HEIGHT_COLUMNS)) >> _FINE_BITS - 1
+        misfit_mm = min(_MOST_MISFIT_MM, self.misfit - _CAREFUL_MISFIT >> MISFIT_BITS - 4)
         margin_mm = max(0, two_sd_mm - _ALLOWED_MM, self.table[row + DENT] >> _FINE_BITS)
-        self.table[row + MARGIN_MM] = min(_MOST_MARGIN_MM, margin_mm + pose.wear_mm)
+        self.table[row + MARGIN_MM] = min(_MOST_MARGIN_MM, margin_mm + max(pose.wear_mm, misfit_mm))
 
     def merge(self, keep: int, spare: int) -> bool:
         """Make two rows one, if they are the same wall. That closes the loop between them."""

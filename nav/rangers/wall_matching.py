@@ -7,13 +7,14 @@ innovation, and its square over its variance is the squared Mahalanobis distance
 from control.chassis import Ranger
 from control.fixed import TRIG_BITS, isqrt
 from filters.native import const
-from nav.estimate.pose import FINE, RANGER_DELAY, RANGERS, TURRET_DELAY, Pose, arc_jacobian
+from nav.estimate.pose import FINE, RANGER_DELAY, RANGERS, TURRET_DELAY, Pose, X, Y, arc_jacobian
 from nav.map.objects import Objects
 from nav.map.walls import DENT, FIRST, HITS, LAST, NORMAL_X, NORMAL_Y, ROUGHNESS, STRIKES
 from nav.rangers.ray import TRUSTED_MM, Ray, sure_mm
 from nav.rangers.wall_landmarks import (
     CROSSED,
     CROSSED_MM,
+    MISFIT_BITS,
     NEAREST,
     REACH_MM,
     RIVAL_MM,
@@ -39,6 +40,9 @@ _ROOM_FADE_BITS = const(8)
 _PLACED_HITS = const(8)
 _SMOOTH = const(16 * 64 * 64)
 _HITS_A_BUMP = const(48)
+_LOOSEN_BITS = const(3)
+_MOST_MISFIT = const(9 << 12)
+_MISFIT_HITS = const(200)
 _OFF_MM = const(6)  # the least height that can be more than noise
 _BUMP_MM = const(8)
 _POST_MM = const(12)
@@ -85,6 +89,8 @@ class WallMatcher:
     def reset(self) -> None:
         self.inconsistency = 0  # rises while readings contradict the map
         self._credit_us = self._pings = 0
+        self._misfits = 16
+        self._walls.roughness = self._walls.misfit = 0
         self._slot_x_mm = self._slot_y_mm = 0
         self._goodwill = 0  # each hit that fits excuses one ray through a likely gap
         self._last_x = self._last_y = self._last_ranger = 0  # of the last correction
@@ -126,7 +132,12 @@ class WallMatcher:
         along_mm = walls.describe(row, ray.end_x_mm, ray.end_y_mm)
         variance = self._add_ranger_terms(facing, sliding) + noise + rough
         gate = 3 * isqrt(variance)
+        if height < 0:  # one in front may be on a post, and says nothing of the ranger
+            misfit = min(_MOST_MISFIT, height * height // (variance >> MISFIT_BITS))
+            self._misfits = count = min(self._misfits + 1, _MISFIT_HITS)
+            walls.misfit += (misfit - walls.misfit) // count
         if abs(height) > gate + 2 * FINE:
+            self._loosen(row, along_mm, height)
             return False
         if height > _POST_MM * FINE and self._objects.may_own(
             ray.end_x_mm, ray.end_y_mm, gate // FINE
@@ -161,6 +172,15 @@ class WallMatcher:
             table[row + ROUGHNESS] += square - table[row + ROUGHNESS] >> _FADE_BITS
             self._walls.roughness += square - self._walls.roughness >> _ROOM_FADE_BITS
         last[at], last[at + 1] = row, height
+
+    def _loosen(self, row: int, along_mm: int, height: int) -> None:
+        """Nothing lies behind a wall. If hits keep landing there, the pose is less sure than the
+        filter has it, so each adds to its variance until one passes the gate."""
+        table, ekf = self._walls.table, self._pose.ekf
+        inside = table[row + FIRST] + _FRINGE_MM < along_mm < table[row + LAST] - _FRINGE_MM
+        if height < 0 and inside and table[row + HITS] > _PROVEN_HITS:
+            ekf.add_noise(X, (height * table[row + NORMAL_X] >> TRIG_BITS + _LOOSEN_BITS) ** 2)
+            ekf.add_noise(Y, (height * table[row + NORMAL_Y] >> TRIG_BITS + _LOOSEN_BITS) ** 2)
 
     def match_folded(self, ranger: Ranger, row: int, near_mm: int) -> None:
         """The ranger is nearer to this wall than its peak, at about `near_mm`.
@@ -286,6 +306,8 @@ class WallMatcher:
         inside = table[row + FIRST] - REACH_MM < along_mm < table[row + LAST] + REACH_MM
         if inside and height * height < 9 * (variance + rough):
             self._correct(5, height, variance + _HITS_A_BUMP * rough)
+        else:
+            self._loosen(row, along_mm, -height)
 
     def _is_square(self, row: int, cos: int, sin: int) -> bool:
         table = self._walls.table

@@ -33,7 +33,7 @@ _SPIN_BITS = const(4)  # the pose's spin is in 1/16 mm/s
 _SCRAPE_TICKS = const(4)  # between looks
 _SCRAPE_FADE_BITS = const(4)  # each look forgets a sixteenth
 _SCRAPING_MM = const(30)  # a wall that seems farther off is not being touched
-_SCRAPED_MM = const(14)
+_SCRAPED_MM = const(10)
 
 # Levels of the mapper's `inconsistency`.
 _SHOVED = const(45)
