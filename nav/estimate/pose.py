@@ -86,14 +86,17 @@ _HEADING_WALK_A_MS = const(4)  # mdeg²
 _HEADING_WALK_TURN_BITS = const(4)  # and 1 mdeg² for each 16 mdeg turned
 _SHOVE_MDEG_A_MM = const(20)  # what moves the robot turns it too
 _MOST_HEADING_SD_MDEG = const(4000)  # it grows no further, or it would overflow
-_LOST_SD_MM = const(220)  # nor does the position's
-_LOST_VARIANCE = const((_LOST_SD_MM << FINE_BITS) ** 2)
+_MOST_SD_MM = const(155)  # nor does the position's
+_MOST_VARIANCE = const((_MOST_SD_MM << FINE_BITS) ** 2)
 _CAP_VARIANCES = const(4)  # an innovation this much vaguer takes a quarter off a variance
 
 _MOST_TICK_MS = const(100)
 _MOST_TICK_MDEG = const(30000)
 _RESTED_MS = const(1800)  # at rest this long, the firmware has measured the gyro's bias anew
 _STRAFE_TRACTION = const(2)  # rollers lose twice as much to a soft floor as a straight run does
+_CONE_LOSS = const(1000)  # 1.5 %, as a gain
+_ECHO_SPEED_SD = const(3300)  # 5 %
+_SURPRISE = const(3)  # variances
 _TURN_GATE_SD = const(3)
 _TURN_NUMERATOR = const(67)  # 67 / 60 is FINE * 1000 * the radians in a mdeg
 _TURN_DENOMINATOR = const(60)
@@ -163,7 +166,6 @@ class Pose:
             self._wheels[word] = 0
         self.x_speed = self.y_speed = self.turn_mdps = self.rim_mm_s = 0  # speeds in mm/s
         self.lag_ms = self._chassis.lag_ms
-        self.lost = False
         self.wear_mm = 0  # to add to every gap
         self.strayed = 0  # the systematic drift that the wheels' unknown errors allow; fine
         self.spin = 0  # the rim speed that goes into turning, in the wheel model's unit
@@ -287,9 +289,25 @@ class Pose:
         ekf = self.ekf
         for axis in range(2):
             variance = ekf.state_variance(X + axis)
-            if variance > _LOST_VARIANCE >> 1:
+            if variance > _MOST_VARIANCE:
                 ekf.columns[0], ekf.jacobian[0] = X + axis, JACOBIAN_ONE
                 ekf.correct(1, 0, _CAP_VARIANCES * variance)
+
+    def correct_speed(self, closed_mm: int, driven_mm: int) -> None:
+        """An echo has come `closed_mm` nearer, while the wheels drove `driven_mm` toward it."""
+        ekf = self.ekf
+        excess = (closed_mm - driven_mm << GAIN_BITS) // driven_mm
+        if excess < 0:  # an echo from the edge of the cone closes that much more slowly
+            excess = min(0, excess + _CONE_LOSS)
+        for wheel in range(_WHEELS):
+            ekf.columns[wheel], ekf.jacobian[wheel] = _WHEEL_GAIN + wheel, JACOBIAN_ONE // _WHEELS
+        ekf.columns[_WHEELS], ekf.jacobian[_WHEELS] = _TRACTION, JACOBIAN_ONE
+        variance = ekf.variance(_WHEELS + 1) + _ECHO_SPEED_SD * _ECHO_SPEED_SD
+        if excess * excess > _SURPRISE * variance:  # the floor has changed
+            ekf.add_noise(_TRACTION, _ECHO_SPEED_SD * _ECHO_SPEED_SD)
+            variance += _ECHO_SPEED_SD * _ECHO_SPEED_SD
+        ekf.correct(_WHEELS + 1, clamp(excess, -_MOST_TRACTION_SPAN, _MOST_TRACTION_SPAN), variance)
+        self.refresh()
 
     def is_gyro_stale(self) -> bool:
         """Is its bias so little known that a rest, to measure it, is worth the time?"""
@@ -324,7 +342,7 @@ class Pose:
         columns, jacobian = ekf.columns, ekf.jacobian
         x_change = self.x_speed - self._x_speed_before
         y_change = self.y_speed - self._y_speed_before
-        if (self.rim_mm_s or x_change or y_change) and not self.lost:
+        if (self.rim_mm_s or x_change or y_change):
             heading = ekf.state[HEADING] - (self._window_mdeg >> 1)
             c, s = cos(heading), sin(heading)
             strafe = self._chassis.strafe_permille
@@ -359,7 +377,7 @@ class Pose:
             ekf.add_noise(HEADING, _HEADING_WALK_A_MS * window_ms + turning)
             if self._rest_ms < _RESTED_MS:
                 ekf.add_noise(_GYRO_BIAS, _GYRO_BIAS_WALK_A_MS * window_ms)
-        self.lost = max(ekf.state_variance(X), ekf.state_variance(Y)) > _LOST_VARIANCE
+        self.cap_doubt()
         self.lag_ms = clamp(ekf.state[_LAG] >> DELAY_BITS, _LEAST_LAG_MS, _MOST_LAG_MS)
         self._open_window()
 

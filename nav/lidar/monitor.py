@@ -1,8 +1,8 @@
 """The monitor of a robot with a lidar, which tells motion from how its scans shift."""
 
 from filters.native import const
+from nav.estimate.range_rate import MOVING, NO_SIGN
 from nav.safety.monitor import Monitor
-from nav.safety.range_check import MOVING, NO_SIGN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

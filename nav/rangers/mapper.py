@@ -296,7 +296,6 @@ class Mapper:
         self._driven = pose.strayed = 0
         if not count & 3:
             pose.weigh_wear()
-            pose.cap_doubt()
 
     def _drag(self, x_mm: int, y_mm: int) -> None:
         pose, points, things = self.pose, self.dots, self.objects

@@ -12,8 +12,6 @@ from nav.map.objects import Objects
 from nav.map.walls import DENT, FIRST, HITS, LAST, NORMAL_X, NORMAL_Y, ROUGHNESS, STRIKES
 from nav.rangers.ray import TRUSTED_MM, Ray, sure_mm
 from nav.rangers.wall_landmarks import (
-    CROSSED,
-    CROSSED_MM,
     MISFIT_BITS,
     NEAREST,
     REACH_MM,
@@ -68,7 +66,6 @@ _MOST_GOODWILL = const(10)
 # What each contradiction adds to `inconsistency`, and its levels. A hit that fits takes 1 off.
 _PIERCED = const(10)
 _PIERCED_AGAIN = const(25)  # with no goodwill left
-_ECHO_BEHIND = const(20)
 _CALM = const(10)
 _UNSURE = const(30)
 
@@ -76,8 +73,6 @@ _UNSURE = const(30)
 _NEAREST_ECHO_MM = const(25)
 _FARTHEST_ECHO_MM = const(3000)
 _ECHO_NOISE_MM = const(3)  # and 1 part in 512 of the range
-_ECHO_THROUGH_MM = const(80)
-_ECHO_END_MM = const(100)
 
 
 class WallMatcher:
@@ -284,10 +279,6 @@ class WallMatcher:
         if self._credit_us < -_FILTER_US or (self._pings & 1 and range_mm > _CLOSE_MM):
             return  # leave the rangers some of the filter's time
         walls.trace(x_mm, y_mm, cos, sin, range_mm)
-        row, wall_mm = walls.found[CROSSED], walls.found[CROSSED_MM]
-        if row >= 0 and wall_mm + _ECHO_THROUGH_MM < range_mm and self._is_square(row, cos, sin):
-            if walls.is_within(row, x_mm, y_mm, _ECHO_END_MM):
-                self._contradict(row, _ECHO_BEHIND)
         row = walls.found[NEAREST]
         if row < 0 or not _NEAREST_ECHO_MM < range_mm < _FARTHEST_ECHO_MM:
             return

@@ -6,9 +6,9 @@ from control.signals import TICK_MS, Senses
 from filters.native import const
 from nav.drive.holonomic import Pilot
 from nav.estimate.pose import FINE_BITS
+from nav.estimate.range_rate import HELD, NO_SIGN, RangeRate
 from nav.map.walls import NORMAL_X, NORMAL_Y
 from nav.safety.drive_monitor import VEERING, DriveMonitor
-from nav.safety.range_check import HELD, NO_SIGN, RangeCheck
 from nav.safety.touch import TouchHandler
 
 TYPE_CHECKING = False
@@ -44,7 +44,7 @@ _SHOVE_MM = const(60)
 class Monitor:
     def __init__(self, chassis: Chassis, mapper: "Mapper", pilot: Pilot) -> None:
         self._mapper, self._pilot = mapper, pilot
-        self._ranges = RangeCheck(chassis, mapper.pose)
+        self._ranges = RangeRate(chassis, mapper.pose)
         self._drive = DriveMonitor()
         self._touch = TouchHandler(chassis, mapper, pilot)
         self._asked_mdeg = 0  # of turn, since the body last showed that it moves
@@ -86,7 +86,7 @@ class Monitor:
             pose.doubt(_SHOVE_MM)
         elif not mapper.inconsistency:
             self._shoved = False
-        return "pose_lost" if mapper.inconsistency > _LOST or pose.lost else None
+        return "pose_lost" if mapper.inconsistency > _LOST else None
 
     def _sense_motion(self, senses: Senses) -> int:
         """What the range sensors show: `MOVING`, `HELD`, both or neither."""
