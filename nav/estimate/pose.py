@@ -124,6 +124,8 @@ _SHARE_ONE = const(1 << _SHARE_BITS)
 _CRAWL_FADE = const(12)  # of that share, for each mm/s: none is left at 340 mm/s
 _STOPPED_RIM = const(10)  # a wheel that coasts below both of these has stopped
 _STOPPED_CRAWL = const(50)
+_STICKING_RIM = const(5 << _SPEED_BITS)  # a wheel that is slower may stick,
+_BREAKAWAY_MM_S = const(95)  # so it is asked for this much, for a tick
 _LEAST_MM_S = const(4)  # a wheel is never asked for less
 
 # The columns of a motion's Jacobian: the states from _WHEEL_GAIN to _TRACTION, and one more.
@@ -272,7 +274,7 @@ class Pose:
 
     def trim(self, wheel_mm_s: "list[int]", top_mm_s: int) -> None:
         """Turn the speeds wanted into those to ask for, given what is known of each wheel."""
-        _invert_wheels(wheel_mm_s, self.ekf.state, top_mm_s)
+        _invert_wheels(wheel_mm_s, self.ekf.state, self._wheels, top_mm_s)
 
     def doubt(self, deviation_mm: int) -> None:
         """Add the process noise of a shove with this standard deviation."""
@@ -476,7 +478,7 @@ def _wheel_jacobian(wheels: ptr32, jacobian: ptr32, forward: int, left: int, tur
 
 
 @micropython.viper
-def _invert_wheels(speeds, state: ptr32, top_mm_s: int) -> object:  # type: ignore[no-untyped-def]
+def _invert_wheels(speeds, state: ptr32, wheels: ptr32, top_mm_s: int) -> object:  # type: ignore[no-untyped-def]
     """Take each wheel's gain and dead band out of the list `speeds`, which is in mm/s.
 
     If one then passes `top_mm_s`, all are scaled down alike, which keeps the direction.
@@ -493,6 +495,9 @@ def _invert_wheels(speeds, state: ptr32, top_mm_s: int) -> object:  # type: igno
             crawl = _SHARE_ONE - _CRAWL_FADE * size
             extra += crawl * (state[_DEAD_BAND + i] << pad >> pad) >> _SHARE_BITS + _DEAD_BAND_BITS
             size = size - extra if size > extra else 0
+        rim = wheels[_RIM + i] << pad >> pad
+        if size and size < _BREAKAWAY_MM_S and rim * rim < _STICKING_RIM * _STICKING_RIM:
+            size = _BREAKAWAY_MM_S
         if size > fastest:
             fastest = size
         speeds[i] = size if wanted > 0 else 0 - size

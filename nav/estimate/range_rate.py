@@ -31,7 +31,9 @@ _IR_NOISE_MM = const(16)
 _IR_NOISE_DIVISOR = const(10)  # of the range squared over the ranger's reach
 _LEAP_NOISES = const(4)  # a cone that holds two things can flit between them, which is no proof
 _HELD_NOISES = const(4)  # driven in vain
-_STRAIGHT = const(3)  # times as far along the line as across it; else a wall may run alongside
+# Times as far along the line as across it. With less, a wall may run alongside; it gives no echo.
+_IR_STRAIGHT = const(8)
+_ECHO_STRAIGHT = const(3)
 _TURNED_MDEG = const(8000)  # the sensor then faces something else
 _STEADY_MDEG = const(1000)  # between two echoes whose difference is worth measuring
 _BASE_MM = const(120)  # over which that is summed
@@ -88,7 +90,8 @@ class RangeRate:
             aim_mdeg = pose.heading_mdeg + sensor.aim_mdeg + turret_mdeg
             x, y = cos(aim_mdeg), sin(aim_mdeg)
             along = dx * x + dy * y
-            if abs(along) > _STRAIGHT * abs(dy * x - dx * y):
+            straight = _ECHO_STRAIGHT if noise_mm == _ECHO_NOISE_MM else _IR_STRAIGHT
+            if abs(along) > straight * abs(dy * x - dx * y):
                 if same:
                     self.x_mm, self.y_mm = pose.x_mm - dx, pose.y_mm - dy
                     return HELD

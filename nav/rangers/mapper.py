@@ -25,6 +25,7 @@ NEEDS = "mecanum", "no lidar"
 
 _ROOM_TO_TURN_MM = const(20)  # round the turning circle at the start; the user leaves 30
 _HIT_ON_SWEPT = const(4)  # what a hit on floor that the robot has driven over adds to it
+_MOST_ON_SWEPT = const(60)  # feet stand there too, so that alone never makes the robot lost
 _NEAR_MM = const(300)  # a reading this near is never skipped for want of time
 _NEAR_ECHO_MM = const(200)  # a nearer one is kept clear of
 
@@ -258,7 +259,7 @@ class Mapper:
         if radius_mm < _SHARP_POINT_MM:
             x_mm, y_mm = ray.x_at(ray.range_mm + _INSIDE_MM), ray.y_at(ray.range_mm + _INSIDE_MM)
             self.grid.unsee(x_mm, y_mm)
-            if self.grid.at(x_mm, y_mm) & SWEPT == SWEPT:
+            if self.grid.at(x_mm, y_mm) & SWEPT == SWEPT and self.inconsistency < _MOST_ON_SWEPT:
                 self._matcher.inconsistency += _HIT_ON_SWEPT
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm
 

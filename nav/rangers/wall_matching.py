@@ -9,7 +9,7 @@ from control.fixed import TRIG_BITS, isqrt
 from filters.native import const
 from nav.estimate.pose import FINE, RANGER_DELAY, RANGERS, TURRET_DELAY, Pose, X, Y, arc_jacobian
 from nav.map.objects import Objects
-from nav.map.walls import DENT, FIRST, HITS, LAST, NORMAL_X, NORMAL_Y, ROUGHNESS, STRIKES
+from nav.map.walls import DENT, FIRST, HITS, LAST, NORMAL_X, NORMAL_Y, ROUGHNESS, ROW, STRIKES
 from nav.rangers.ray import TRUSTED_MM, Ray, sure_mm
 from nav.rangers.wall_landmarks import (
     MISFIT_BITS,
@@ -68,6 +68,7 @@ _PIERCED = const(10)
 _PIERCED_AGAIN = const(25)  # with no goodwill left
 _CALM = const(10)
 _UNSURE = const(30)
+_OPENED = const(100)
 
 # Sonar.
 _NEAREST_ECHO_MM = const(25)
@@ -83,7 +84,7 @@ class WallMatcher:
 
     def reset(self) -> None:
         self.inconsistency = 0  # rises while readings contradict the map
-        self._credit_us = self._pings = 0
+        self._credit_us = self._pings = self._contradicted = 0
         self._misfits = 16
         self._walls.roughness = self._walls.misfit = 0
         self._slot_x_mm = self._slot_y_mm = 0
@@ -270,7 +271,11 @@ class WallMatcher:
     def _contradict(self, row: int, weight: int) -> None:
         table = self._walls.table
         if table[row + HITS] > _PROVEN_HITS and table[row + ROUGHNESS] < _SMOOTH:
+            self._contradicted = self._contradicted * (self.inconsistency > 0) | 1 << row // ROW
             self.inconsistency += weight
+            # One wall alone may be a door that has opened. It must prove itself again.
+            if self.inconsistency > _OPENED and self._contradicted == 1 << row // ROW:
+                table[row + HITS] = 0
 
     def hear(self, x_mm: int, y_mm: int, cos: int, sin: int, range_mm: int) -> None:
         """Learn from a sonar that was here and faced this way, if its echo is from a wall."""
