@@ -1,19 +1,22 @@
 """Fills in the floor that the perimeter pass left: first in lanes, then patch by patch."""
 
-from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG
+from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG, clamp
 from filters.native import const
 from fsm.cover.outings import Outings
 from fsm.cover.perimeter import Perimeter
 from fsm.cover.swath import clean
 from fsm.rover import Rover
 from nav.map.grid import TRIED
-from nav.plan.lanes import Lanes
+from nav.plan.lanes import WORTH_MM, Lanes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fsm.machine import Steps
 
 _SIDEWAYS_MM = const(1200)  # a shorter patch is not worth turning for, and may be strafed
+_NEARLY_DONE_PERMILLE = const(880)
+_QUARTERS_A_MM = const(270)  # of floor seen, for each mm² that a mm of driving must then sweep
+_MOST_WORTH_MM = const(28)
 
 
 class Filling:
@@ -46,7 +49,9 @@ class Filling:
             yield from rover.planner.clear(TRIED)
         swath = None
         if not self._outings.is_wasteful():
-            swath = yield from self._lanes.next_patch(rover.pilot.x_mm, rover.pilot.y_mm)
+            swath = yield from self._lanes.next_patch(
+                rover.pilot.x_mm, rover.pilot.y_mm, self._worth_mm()
+            )
         if swath is None:
             if (yield from self._outings.dare()):
                 return "daring"
@@ -54,3 +59,10 @@ class Filling:
         turn_mdeg = QUARTER_TURN_MDEG if swath.length_mm < _SIDEWAYS_MM else HALF_TURN_MDEG
         yield from clean(rover, self._lanes, swath, turn_mdeg)
         return "swept"
+
+    def _worth_mm(self) -> int:
+        """Once a room is nearly done, a patch is worth its share of the floor, not its area."""
+        if self._rover.coverage_permille < _NEARLY_DONE_PERMILLE:
+            return WORTH_MM
+        worth_mm = self._rover.map.grid.seen_quarters() // _QUARTERS_A_MM
+        return clamp(worth_mm, WORTH_MM, _MOST_WORTH_MM)

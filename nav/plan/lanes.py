@@ -50,7 +50,7 @@ _SLICE_STEPS = const(150)  # a tick's work
 
 _LANE_SAMPLES = const(20)  # a run with fewer is left for the mopping up
 _STOP_MM = const(200)  # stopping, choosing and setting off take as long as driving this far
-_WORTH_MM = const(8)  # mop up while each mm driven sweeps at least this many mm²
+WORTH_MM = const(8)
 _CUT_MM = const(150)  # a swath that has to be cut short is worth its share of this and its length
 _SCORE_SCALE = const(16)
 _DETOUR_LANES = const(3)  # for each lane that starting in the middle would leave behind
@@ -164,9 +164,12 @@ class Lanes:
                 yield
         return None
 
-    def next_patch(self, x_mm: int, y_mm: int) -> "Choice":
-        """The swath, along the lanes or across, that sweeps most for the driving it takes."""
-        self._best, self._best_score = None, _SCORE_SCALE * _WORTH_MM
+    def next_patch(self, x_mm: int, y_mm: int, worth_mm: int = WORTH_MM) -> "Choice":
+        """The swath, along the lanes or across, that sweeps most for the driving it takes.
+
+        It must sweep `worth_mm` mm² for each mm driven.
+        """
+        self._best, self._best_score = None, _SCORE_SCALE * worth_mm
         for reach_mm, pitch_mm in ((_NEARBY_MM, _NEARBY_PITCH_MM), (_FAR_MM, _FAR_PITCH_MM)):
             whole = True
             for cos, sin in ((self._cos, self._sin), (-self._sin, self._cos)):
