@@ -111,6 +111,7 @@
 # file nav/estimate/localiser.py
 # file nav/estimate/particle_filter.py
 # file nav/estimate/pose.py
+# file nav/estimate/range_rate.py
 # file nav/estimate/sonar_features.py
 # file nav/map/felt.py
 # file nav/map/grid.py
@@ -137,7 +138,6 @@
 # file nav/safety/drive_monitor.py
 # file nav/safety/headway.py
 # file nav/safety/monitor.py
-# file nav/safety/range_check.py
 # file nav/safety/touch.py
 # file nav/safety/velocity_filter.py
 BOARD = "pico"
