@@ -119,7 +119,8 @@ _CRAWL = const(4)  # the share of the dead band that matters at that speed, sign
 _ROLLED = const(8)  # the two above, summed over the window's milliseconds
 _CRAWLED = const(12)
 _SPEED = const(16)  # the best estimate of the true rim speed
-_MODEL_WORDS = const(20)
+_BODY_MM_S = const(20)  # then two words: the body's speed along X and along Y
+_MODEL_WORDS = const(22)
 _SHARE_ONE = const(1 << _SHARE_BITS)
 _CRAWL_FADE = const(12)  # of that share, for each mm/s: none is left at 340 mm/s
 _STOPPED_RIM = const(10)  # a wheel that coasts below both of these has stopped
@@ -244,27 +245,12 @@ class Pose:
         if _RESTED_MS <= self._rest_ms < _RESTED_MS + dt_ms:
             self.ekf.restart(_GYRO_BIAS, 0, _RESTED_BIAS_SD_UDEG_S * _BIAS_ONE // 1000)
 
-        # Mecanum forward kinematics: each speed of the body is a signed mean of the four wheels'.
-        leftward = wheels[_SPEED + 1] + wheels[_SPEED + 2]  # the pair that pushes ahead and left
-        rightward = wheels[_SPEED] + wheels[_SPEED + 3]
-        forward = leftward + rightward >> 2
-        self.spin = (
-            wheels[_SPEED + 1] + wheels[_SPEED + 3] - wheels[_SPEED] - wheels[_SPEED + 2] >> 2
-        )
-        self._window_spun += self.spin * dt_ms
-        left = (leftward - rightward) * self._chassis.strafe_permille // (_WHEELS * 1000)
-        forward += forward * state[_TRACTION] >> GAIN_BITS
-        left += left * (state[_STRAFE_GAIN] + _STRAFE_TRACTION * state[_TRACTION]) >> GAIN_BITS
-
         # The position, by the midpoint rule.
         midway = state[HEADING] - (turned >> 1)
         c, s = sin(midway + QUARTER_TURN_MDEG), sin(midway)
-        x_speed = forward * c - left * s >> TRIG_BITS
-        y_speed = forward * s + left * c >> TRIG_BITS
-        state[X] += (x_speed * dt_ms + _SPEED_MS_A_FINE // 2) // _SPEED_MS_A_FINE
-        state[Y] += (y_speed * dt_ms + _SPEED_MS_A_FINE // 2) // _SPEED_MS_A_FINE
-        self.x_speed = x_speed + (1 << _SPEED_BITS - 1) >> _SPEED_BITS
-        self.y_speed = y_speed + (1 << _SPEED_BITS - 1) >> _SPEED_BITS
+        self.spin = spin = _step_body(wheels, state, c, s, self._chassis.strafe_permille, dt_ms)
+        self._window_spun += spin * dt_ms
+        self.x_speed, self.y_speed = wheels[_BODY_MM_S + X], wheels[_BODY_MM_S + Y]
 
         self._window_ms += dt_ms
         self._window_mdeg += turned
@@ -413,6 +399,29 @@ class Pose:
         variance = ekf.variance(_LAST_COLUMN + 1) + slip + _TURN_SLIP_A_CHANGE * change * change
         if abs(innovation) < _TURN_GATE_SD * isqrt(variance):
             ekf.correct(_LAST_COLUMN + 1, innovation, variance)
+
+
+@micropython.viper
+def _step_body(wheels: ptr32, state: ptr32, c: int, s: int, strafe_permille: int, ms: int) -> int:
+    """Mecanum forward kinematics: each speed of the body is a signed mean of the four wheels'.
+
+    Moves the state's position for `ms`, on the heading whose cosine and sine are given. Returns
+    the rim speed that goes into turning.
+    """
+    pad = int(PAD)
+    front_left, front_right = wheels[_SPEED] << pad >> pad, wheels[_SPEED + 1] << pad >> pad
+    rear_left, rear_right = wheels[_SPEED + 2] << pad >> pad, wheels[_SPEED + 3] << pad >> pad
+    traction = state[_TRACTION] << pad >> pad
+    forward = front_left + front_right + rear_left + rear_right >> 2
+    left = (front_right + rear_left - front_left - rear_right) * strafe_permille // (_WHEELS * 1000)
+    forward += forward * traction >> GAIN_BITS
+    left += left * ((state[_STRAFE_GAIN] << pad >> pad) + _STRAFE_TRACTION * traction) >> GAIN_BITS
+    for axis in range(2):
+        speed = forward * c - left * s >> _TRIG_BITS
+        state[X + axis] += (speed * ms + _SPEED_MS_A_FINE // 2) // _SPEED_MS_A_FINE
+        wheels[_BODY_MM_S + axis] = speed + (1 << _SPEED_BITS - 1) >> _SPEED_BITS
+        c, s = s, 0 - c
+    return front_right + rear_right - front_left - rear_left >> 2
 
 
 @micropython.viper
