@@ -15,6 +15,7 @@ class UartPort:
     def __init__(self, uart: "UART", baud: int, clock: "Any") -> None:
         """`clock` is the `time` module."""
         self._uart, self._clock = uart, clock
+        self.has_news = uart.any
         self._bytes_per_s = baud // 10
         self._room = _BUFFER_BYTES
         self._checked_ms = clock.ticks_ms()

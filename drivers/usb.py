@@ -52,9 +52,12 @@ class UsbPort:
         self._frame_ms = -1  # when that changed. A port that has seen no host never waits for one
         self._asleep = False
 
+    def has_news(self) -> bool:
+        return any(self._readable(0))
+
     def read_into(self, buffer: bytearray, hurried: bool) -> int:
         count = 0
-        while any(self._readable(0)) and count < (_HURRIED_READ_BYTES if hurried else len(buffer)):
+        while self.has_news() and count < (_HURRIED_READ_BYTES if hurried else len(buffer)):
             if not self._read_into(self._byte):
                 break
             buffer[count] = self._byte[0]

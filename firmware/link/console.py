@@ -74,9 +74,10 @@ class Console:
         i = len(self._inboxes)
         while i:
             i -= 1
-            if self._inboxes[i].fill(dt_ms, hurried):
+            inbox = self._inboxes[i]
+            if (inbox.busy or inbox.has_news()) and inbox.fill(dt_ms, hurried):
                 self.outboxes[i].spoken = True
-                self._take(self._inboxes[i], hurried)
+                self._take(inbox, hurried)
 
     def _line(self, text: str) -> bytes:
         self.wrote = True

@@ -21,6 +21,8 @@ _FORGET_MS = const(200)
 class Inbox:
     def __init__(self, port: "UsbPort | UartPort") -> None:
         self.skipped = False  # the last `next_line` passed over a line
+        self.busy = False  # it holds bytes, or noise, that `fill` has yet to see to
+        self.has_news = getattr(port, "has_news", lambda: True)
         self._port = port
         self._chunk = bytearray(256)
         self._line = bytearray(_MODE + 1)
@@ -30,6 +32,7 @@ class Inbox:
         """Reads from the port if all is used up. Returns whether there are bytes to look at."""
         if self._at == self._end:
             self._at, self._end = 0, self._port.read_into(self._chunk, hurried)
+        self.busy = self._end > 0 or self._line[_FLAGS] > 0
         if self._end:
             self._quiet_ms = 0
             return True
