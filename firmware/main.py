@@ -11,7 +11,8 @@ from firmware import lazy
 sys.modules.pop("rp2", None)
 globals().pop("rp2", None)
 
-lazy.collect_often(True, 8192)  # more often would slow the boot
+loop = None
+lazy.collect_often(True, 24576)  # collections are a quarter of the boot's time
 board_file = lazy.load("boards." + BOARD)
 board = board_file.make()
 try:
@@ -22,9 +23,17 @@ try:
     if getattr(board_file, "DESCRIBED", None) is True:
         lazy.drop("boards." + BOARD)
     del board_file
+    lazy.collect_often(True, 6144)  # by now there is less room for garbage
     loop = lazy.standby("boot").boot(board, rover, BOARD, BUILD)
     lazy.drop_standby()
     lazy.collect_often(True)
     loop.run_forever()
+except MemoryError:
+    if loop is None:
+        print(
+            'fault name=memory why="the firmware does not fit the heap" remedy="install it with '
+            'trundle flash, which compiles it, or use a Pico 2"'
+        )
+    raise
 finally:
     board.shut_down()

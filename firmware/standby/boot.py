@@ -1,11 +1,14 @@
 """From the settings file to the `ready` line."""
 
 import os
+import sys
 import time
 
 from control.signals import TICK_MS
 from firmware import lazy
 from firmware.link.console import Console
+from firmware.link.inbox import Inbox
+from firmware.link.outbox import Outbox
 from firmware.loop import Firmware
 from firmware.problem import Problem
 from firmware.standby import settings
@@ -13,6 +16,8 @@ from firmware.standby.calibration import calibrate, connect_imu
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from boards.base import Board
     from fsm.rover import Rover
 
@@ -20,6 +25,7 @@ _WARM_UP_TICKS = 25
 _SONAR_TICKS = 4  # more for each sonar, as they ping in turn
 _RETRY_TICKS = 6  # between calls to a silent IMU
 _KNOWN_IMUS = (0x68, 0x70, 0x71, 0x73)
+_STILL_WANTED = "boards.unwired", "drivers.compass"  # their classes are asked for after the boot
 
 
 def boot(board: "Board", rover: "Rover", board_name: str, build: str) -> Firmware:
@@ -31,6 +37,9 @@ def boot(board: "Board", rover: "Rover", board_name: str, build: str) -> Firmwar
     _arm_motors(board)
     _warm_up(firmware)
     lazy.lasting = lazy.logic()
+    # A board file that is still in memory is a user's, which may make another part at any time.
+    if sys.implementation.name == "micropython" and "boards." + board_name not in sys.modules:
+        _drop_constructors(firmware)
 
     say, mpu = firmware.console.say, board.mpu
     say("ready " + firmware.identity)
@@ -76,3 +85,17 @@ def _warm_up(firmware: Firmware) -> None:
         firmware.sense()
         if not board.dead_part():
             return
+
+
+def _drop_constructors(firmware: Firmware) -> None:
+    """The board, its drivers and the loop's parts are made once, by code that takes 2 kB."""
+    run, sensing = firmware.run, firmware.sensing
+    parts = [firmware, run, run.supervisor, firmware.telemetry, sensing, sensing.heading_source]
+    kinds: list[Any] = [Console, Inbox, Outbox] + [type(part) for part in parts + sensing.readers]
+    for name in list(sys.modules):
+        if name.startswith(("boards.", "drivers.")) and name not in _STILL_WANTED:
+            classes = [x for x in sys.modules[name].__dict__.values() if isinstance(x, type)]
+            kinds += [kind for kind in classes if getattr(kind, "__module__", "") == name]
+            lazy.drop(name)  # whoever imports it again, at the REPL say, gets a whole one
+    for kind in kinds:
+        kind.__init__ = None
