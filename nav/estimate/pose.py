@@ -7,7 +7,7 @@ each motor's lag, gain and dead band, and takes the heading from the gyro.
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, clamp, cos, isqrt, sin
+from control.fixed import ONE, QUARTER_TURN_MDEG, clamp, cos, isqrt, sin
 from control.signals import Senses
 from filters.native import PAD, const, micropython, ptr32
 from nav.estimate.ekf import JACOBIAN_ONE, Ekf
@@ -421,7 +421,7 @@ def _step_body(wheels: ptr32, state: ptr32, c: int, s: int, strafe_permille: int
         state[X + axis] += (speed * ms + _SPEED_MS_A_FINE // 2) // _SPEED_MS_A_FINE
         wheels[_BODY_MM_S + axis] = speed + (1 << _SPEED_BITS - 1) >> _SPEED_BITS
         c, s = s, 0 - c
-    return front_right + rear_right - front_left - rear_left >> 2
+    return int(front_right + rear_right - front_left - rear_left >> 2)
 
 
 @micropython.viper
