@@ -1,7 +1,4 @@
-"""Loads `goto` and its map, in the heap that standby and the mapper leave.
-
-Its job is called once standby has been dropped, so this module must hold on to none of standby.
-"""
+"""Loads `goto` and its map, in the heap that standby and the mapper leave."""
 
 import gc
 import sys
@@ -12,7 +9,6 @@ from firmware import lazy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
 _BUFFERS = const(3)  # kept unbroken for the mission
@@ -33,22 +29,18 @@ _MAPPING = (
 )
 
 
-def goto_job(
-    header: "tuple[int, ...]", body: "tuple[str, int, int]", x_mm: int, y_mm: int
-) -> "Callable[[Any], Any]":
+def load(
+    rover: "Any", header: "tuple[int, ...]", body: "tuple[str, int, int]", x_mm: int, y_mm: int
+) -> "Any":
     """`body` is the map's file, where its walls begin, and the bytes of each tile after them."""
-
-    def job(rover: "Any") -> "Any":
-        rover.use_stored_map()
-        _drop_mapping()
-        room = [bytearray(_BUFFER_BYTES) for _ in range(_BUFFERS)]  # or code would fill each gap
-        chart = _read_map(rover.map.grid, header, body)
-        module = lazy.load("fsm.goto")
-        room.clear()
-        gc.collect()
-        return module.mission(rover, chart, None, x_mm, y_mm)
-
-    return job
+    rover.use_stored_map()
+    _drop_mapping()
+    room = [bytearray(_BUFFER_BYTES) for _ in range(_BUFFERS)]  # or code would fill each gap
+    chart = _read_map(rover.map.grid, header, body)
+    module = lazy.load("fsm.goto")
+    room.clear()
+    gc.collect()
+    return module.mission(rover, chart, None, x_mm, y_mm)
 
 
 def _drop_mapping() -> None:
