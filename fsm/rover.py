@@ -68,7 +68,7 @@ class Rover:
         self.estimator: Callable[[], None] | None = None
         self.reporter: Callable[[], Iterator[str]] | None = None
         self.extra_lines: Callable[[], Iterator[str | None]] | None = None  # for each snapshot
-        self.scan_line = b""  # for the firmware to send
+        self.scan_line: bytes | bytearray = b""  # for the firmware to send
         self._scan_lines: ScanLines | None = None
         if not self._mapping:
             self._assemble(True, self.map.grid, self.map.pose)
@@ -130,7 +130,7 @@ class Rover:
         self.trouble = self._monitor.check(senses)
         if self.estimator:
             self.estimator()
-        if self._scan_lines:
+        if self._scan_lines is not None:
             self.scan_line = self._scan_lines.follow(senses.dt_ms)
 
     def map_lines(self) -> "Iterator[str | None]":

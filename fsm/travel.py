@@ -65,7 +65,7 @@ def _follow_route(
         if look.is_due(rover):
             yield from look.look(rover)
         arriving = arriving or planner.advance(pilot.x_mm, pilot.y_mm)
-        next_x, next_y = (x_mm, y_mm) if arriving else (planner.x_mm, planner.y_mm)
+        next_x, next_y = x_mm if arriving else planner.x_mm, y_mm if arriving else planner.y_mm
         dx, dy = next_x - pilot.x_mm, next_y - pilot.y_mm
         way_mm = hypot(dx, dy) or 1
         held_up = idle_ticks > _SETTLING_TICKS or local.hand

@@ -9,12 +9,13 @@ if TYPE_CHECKING:
     from boards.base import Board
 
 _LINGER_MS = const(15000)  # the lidar spins on for so long, as another command may follow
+_BATCH_MS = const(25)  # of samples, at least, as each batch has its overhead
 
 
 class LidarReader:
     def __init__(self, firmware: "Any", board: "Board", rover: "Any") -> None:
         self._firmware, self._lidar, self._rover = firmware, board.lidar, rover
-        self._spin_ms = 0
+        self._spin_ms = self._unread_ms = 0
         rover.senses.lidar = board.lidar.decoder.samples
 
     @property
@@ -23,6 +24,11 @@ class LidarReader:
 
     def read(self, dt_ms: int) -> None:
         lidar, rover = self._lidar, self._rover
+        self._unread_ms = dt_ms = self._unread_ms + dt_ms
+        if dt_ms < _BATCH_MS and lidar.scanning and lidar.age_ms <= 1:  # no backlog
+            rover.senses.lidar_end = 0
+            return
+        self._unread_ms = 0
         if self._firmware.run.active or lidar.asked:
             self._spin_ms, lidar.asked = _LINGER_MS, False
         else:

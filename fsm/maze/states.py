@@ -7,6 +7,7 @@ from filters.native import const
 from fsm.machine import MissionFault
 from fsm.maze.doors import Doors
 from fsm.maze.exploration import ExplorationPlanner
+from nav.lidar.mapper import LATE_MS
 from nav.map.topological_graph import DOOR_CANDIDATE, PASSED, ROW
 
 TYPE_CHECKING = False
@@ -67,12 +68,19 @@ class Escape:
         explorer.target, began = -1, rover.ticks
         explorer.path.forget()
         rover.pilot.reset_pids()
-        for _ in explorer.think():
+        thinking = explorer.think()
+        while True:
+            # A tick has time for the news, or for a slice of thought unless it is late.
+            if rover.ticks % _NEWS_TICKS == 0:
+                if outcome := self._news(began):
+                    return outcome
+            elif rover.senses.dt_ms <= LATE_MS or rover.ticks % _NEWS_TICKS == _NEWS_TICKS // 2:
+                try:
+                    next(thinking)
+                except StopIteration:
+                    return "exhausted"
             explorer.path.drive(explorer.junctions.axis_mdeg)
-            if rover.ticks % _NEWS_TICKS == 0 and (outcome := self._news(began)):
-                return outcome
             yield
-        return "exhausted"
 
     def ask(self) -> "Steps":
         yield from self.doors.ask(self.explorer.target)

@@ -31,12 +31,11 @@ _LF = const(10)
 class ScanLines:
     def __init__(self, mapper: "LidarMapper") -> None:
         self._mapper = mapper
-        self._text = bytearray(4 * _MOST_POINTS + 2)
         self._turns = self._t_ms = self._began_ms = 0
         # As the turn under way began: dead reckoning (1/4 mm), and the heading on the map.
         self._x = self._y = self._heading_mdeg = self._map_mdeg = 0
 
-    def follow(self, dt_ms: int) -> bytes:
+    def follow(self, dt_ms: int) -> "bytes | bytearray":
         """Call it on each tick. Mostly there is nothing to send."""
         self._t_ms += dt_ms
         mapper = self._mapper
@@ -53,10 +52,9 @@ class ScanLines:
         self._map_mdeg, self._began_ms = mapper.deskewer.filling.frame.heading_mdeg, self._t_ms
         return line
 
-    def _line(self) -> bytes:
+    def _line(self) -> bytearray:
         scan, placing = self._mapper.deskewer.scan, self._mapper.placing
-        end = _spell(scan.points, scan.end, cos(self._map_mdeg), sin(self._map_mdeg), self._text)
-        head = "scan version=1 t_ms=%d x_mm=%d y_mm=%d heading_mdeg=%d at=%d,%d,%d d=" % (
+        head = b"scan version=1 t_ms=%d x_mm=%d y_mm=%d heading_mdeg=%d at=%d,%d,%d d=" % (
             self._began_ms,
             (self._x + 2) // 4,
             (self._y + 2) // 4,
@@ -65,19 +63,26 @@ class ScanLines:
             placing[occupancy.Y] - START_MM,
             self._map_mdeg + self._mapper.pose.heading_mdeg - scan.frame.heading_mdeg,
         )
-        return head.encode() + memoryview(self._text)[:end]
+        text = bytearray(len(head) + 4 * min(_MOST_POINTS, scan.end // (2 * _POINT_ROW) + 1) + 2)
+        text[: len(head)] = head
+        c, s = cos(self._map_mdeg), sin(self._map_mdeg)
+        text[_spell(scan.points, scan.end, c, s, text, len(head)) :] = b""
+        return text
 
 
 @micropython.viper
-def _spell(points: ptr16, rows: int, cos: int, sin: int, text: ptr8) -> int:
-    """Every second point: ahead and left, in 3 mm from -6144, as two digits from "0" to "o"."""
-    at = 0
+def _spell(points: ptr16, rows: int, cos: int, sin: int, text: ptr8, at: int) -> int:
+    """Every second point: ahead and left, in 3 mm from -6144, as two digits from "0" to "o".
+
+    It writes them to `text` from `at` on, and returns the end of the line.
+    """
+    full = at + 4 * _MOST_POINTS
     for row in range(0, rows, 2 * _POINT_ROW):
         dx = points[row] - _BIAS_MM
         dy = points[row + 1] - _BIAS_MM
         ahead = ((dx * cos + dy * sin + _TRIG_HALF >> _TRIG_BITS) + _OFFSET_MM) * _THIRD >> 16
         left = ((dy * cos - dx * sin + _TRIG_HALF >> _TRIG_BITS) + _OFFSET_MM) * _THIRD >> 16
-        if (ahead | left) >> 2 * _DIGIT_BITS == 0 and at < 4 * _MOST_POINTS:
+        if (ahead | left) >> 2 * _DIGIT_BITS == 0 and at < full:
             text[at] = _ZERO + (ahead >> _DIGIT_BITS)
             text[at + 1] = _ZERO + (ahead & _DIGIT_MASK)
             text[at + 2] = _ZERO + (left >> _DIGIT_BITS)

@@ -17,8 +17,7 @@ _SAMPLES_A_MS = const(2)
 # A sample is two words: its angle, and its range in mm. See drivers/rplidar_nodes.py.
 _NEW_TURN = const(0x8000)  # a flag above the angle
 _ANGLE = const(0x7FFF)
-_DEGREE_BITS = const(6)
-_DEGREE = const(1 << _DEGREE_BITS)
+_DEGREE = const(64)
 _TURN = const(360 * _DEGREE)
 
 # The kernel's words. They describe the lidar, in the scan's frame, at the end of the tick.
@@ -36,20 +35,21 @@ _END = const(10)  # of the scan's rows
 
 _FINE_BITS = const(6)
 _RATE_BITS = const(8)  # of fraction
-_RATE_A_MM_S = const(8389)  # of 1024
+_RATE_A_MM_S = const(8389)
+_RATE_A_MM_S_BITS = const(10)  # of fraction
 _MDPS_A_RATE = const(122)
 _MDEG_A_RADIAN = const(57296)
-
-# The table of sines has one for each degree, plus 1.0, and runs on so as to hold the cosines too.
-_COSINE = const(90)
-_SINES = const(360 + _COSINE + 2)
 
 # Sectors, each with the nearest return in it.
 SECTORS = const(120)
 SECTOR_MDEG = const(3000)
-_SECTOR_DEGREES = const(3)
 _SECTORS_AN_ANGLE = const(21846)  # a reciprocal, as the chip divides slowly
 _RECIPROCAL_BITS = const(22)
+_SHARE_BITS = const(8)  # of fraction, in the way across a sector
+
+# The table of sines has one for each sector, plus 1.0, and runs on so as to hold the cosines too.
+_COSINE = const(SECTORS // 4)
+_SINES = const(SECTORS + _COSINE + 1)
 
 # Comparing two turns' sectors.
 _LEAP_MM = const(100)  # a change by this much and an eighth of the range is past all reason
@@ -83,7 +83,7 @@ class Deskewer:
         self.lever_x_mm = self.lever_y_mm = 0  # from the robot to the lidar, along the map's axes
         self._pose, self._x_mm, self._y_mm = pose, x_mm, y_mm
         self._words = array("i", (0, 0, 0, 0, 0, 0, 0, 0, near_mm, far_mm, 0))
-        self._sines = array("H", (ONE + sin(1000 * degree) for degree in range(_SINES)))
+        self._sines = array("H", (ONE + sin(SECTOR_MDEG * sector) for sector in range(_SINES)))
 
     def reset(self, view_mdeg: int) -> None:
         self._words[_VIEW] = view_mdeg * _DEGREE // 1000
@@ -93,12 +93,18 @@ class Deskewer:
 
     def take(self, senses: "Senses") -> bool:
         """Take in this tick's samples. True if they ended a turn."""
+        if not senses.lidar_end:
+            return False
         pose, words = self._pose, self._words
-        self.lever_x_mm = x = self._x_mm * pose.cos - self._y_mm * pose.sin >> _TRIG_BITS
-        self.lever_y_mm = y = self._x_mm * pose.sin + self._y_mm * pose.cos >> _TRIG_BITS
-        words[_X_RATE] = (pose.x_speed - y * pose.turn_mdps // _MDEG_A_RADIAN) * _RATE_A_MM_S >> 10
-        words[_Y_RATE] = (pose.y_speed + x * pose.turn_mdps // _MDEG_A_RADIAN) * _RATE_A_MM_S >> 10
-        words[_TURN_RATE] = pose.turn_mdps // _MDPS_A_RATE
+        x_speed, y_speed, turn_mdps = pose.x_speed, pose.y_speed, pose.turn_mdps
+        if self._x_mm or self._y_mm:
+            self.lever_x_mm = x = self._x_mm * pose.cos - self._y_mm * pose.sin >> _TRIG_BITS
+            self.lever_y_mm = y = self._x_mm * pose.sin + self._y_mm * pose.cos >> _TRIG_BITS
+            x_speed -= y * turn_mdps // _MDEG_A_RADIAN
+            y_speed += x * turn_mdps // _MDEG_A_RADIAN
+        words[_X_RATE] = x_speed * _RATE_A_MM_S >> _RATE_A_MM_S_BITS
+        words[_Y_RATE] = y_speed * _RATE_A_MM_S >> _RATE_A_MM_S_BITS
+        words[_TURN_RATE] = turn_mdps // _MDPS_A_RATE
         words[_AGE] = _SAMPLES_A_MS * senses.lidar_age_ms
         at = self._add(senses, 0, _NEW_TURN)
         if at == senses.lidar_end:
@@ -157,9 +163,8 @@ def _compare(sectors: ptr16, before: ptr16, sines: ptr16) -> int:
             else:
                 if size > _MOST_CHANGE_MM:
                     change = _MOST_CHANGE_MM if change > 0 else -_MOST_CHANGE_MM
-                degree = _SECTOR_DEGREES * sector + _SECTOR_DEGREES // 2
-                x += change * (sines[degree + _COSINE] - _ONE)
-                y += change * (sines[degree] - _ONE)
+                x += change * (sines[sector + _COSINE] - _ONE)
+                y += change * (sines[sector] - _ONE)
     shift = ((x if x > 0 else 0 - x) + (y if y > 0 else 0 - y) >> _TRIG_BITS - 1) // count
     return shift << _PERCENT_BITS | 100 * leaps // (count if count > _FEW_SECTORS else _FEW_SECTORS)
 
@@ -195,16 +200,18 @@ def _add(
         angle += _TURN if angle < 0 else 0
         while angle >= _TURN:
             angle -= _TURN
+        share = angle * _SECTORS_AN_ANGLE >> _RECIPROCAL_BITS - _SHARE_BITS
+        sector = share >> _SHARE_BITS
+        share -= sector << _SHARE_BITS
         for axis in range(2):
-            degree = (angle >> _DEGREE_BITS) + (0 if axis else _COSINE)
-            rise = (sines[degree + 1] - sines[degree]) * (angle & _DEGREE - 1) >> _DEGREE_BITS
+            entry = sector if axis else sector + _COSINE
+            rise = (sines[entry + 1] - sines[entry]) * share >> _SHARE_BITS
             moved = (words[_X_RATE + axis] << pad >> pad) * age >> _RATE_BITS
             place = (words[_X + axis] << pad >> pad) - moved
-            place += reach * (sines[degree] - _ONE + rise) >> _TRIG_BITS - _FINE_BITS
+            place += reach * (sines[entry] - _ONE + rise) >> _TRIG_BITS - _FINE_BITS
             points[row + axis] = _POINT_BIAS + (place + (1 << _FINE_BITS - 1) >> _FINE_BITS)
         points[row + _POINT_RANGE] = reach
         row += _POINT_ROW
-        sector = angle * _SECTORS_AN_ANGLE >> _RECIPROCAL_BITS
         if sectors[sector] == 0 or reach < sectors[sector]:
             sectors[sector] = reach
     words[_END] = row

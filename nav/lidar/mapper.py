@@ -28,9 +28,9 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
-MOST_LANDMARKS = const(28)
+MOST_LANDMARKS = const(26)
 _RAYS_A_TICK = const(21)
-_UPDATE_TURNS = const(2)  # from one scan that the filter takes to the next, at least
+_UPDATE_TICKS = const(21)  # from one scan that the filter takes to the next, on average
 _MOST_CORRECTIONS = const(3)  # in one update
 _SWEEP_TICKS = const(3)  # between markings of the floor under the body
 _NEAR_SLACK_MM = const(10)  # a lidar still answers from a little inside its stated range
@@ -50,7 +50,7 @@ _DROPPED_BITS = const(4)
 _PLACING_SHIFT = const(16)
 
 _SLIP_SD_MM = const(60)  # of a shove, or of wheels that spun in vain, since the last update
-_LATE_MS = const(25)  # after a tick this long, the next does no work that can wait
+LATE_MS = const(25)  # after a tick this long, the next does no work that can wait
 
 # Being kidnapped: the view leaps, and no familiar landmark comes back.
 _UPHEAVAL_PERCENT = const(35)
@@ -120,29 +120,25 @@ class LidarMapper:
 
     def update(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
         pose, deskewer = self.pose, self.deskewer
-        self._predict(senses, wheel_mm_s)
-        self._ticks += 1
+        state = pose.ekf.state
+        x, y, heading_mdeg = state[X], state[Y], state[HEADING]
+        pose.predict(senses, wheel_mm_s)
+        # The frames follow dead reckoning alone, so that a correction never bends a scan.
+        x, y, heading_mdeg = state[X] - x, state[Y] - y, state[HEADING] - heading_mdeg
+        deskewer.filling.frame.move(x, y, heading_mdeg)
+        deskewer.scan.frame.move(x, y, heading_mdeg)
+        self.features.frame.move(x, y, heading_mdeg)
+        self._ticks = ticks = self._ticks + 1
         turned = deskewer.take(senses)
         if turned:
-            self.turns += 1
-            if deskewer.upheaval_percent > _UPHEAVAL_PERCENT:
-                self._suspect_until = self._ticks + _SUSPECT_TICKS
-            self._place()
-            self.dots.renew(deskewer.scan, self.placing, pose, deskewer.sectors)
-            if self.walls.end:
-                self.walls.absorb(self.dots)
-            self._traced = self.turns * ROW % RAY_STRIDE  # the turns share out the rays
-        elif self._traced >= deskewer.scan.end:
-            self.grid.strike(deskewer.scan, self.placing)
-            self._traced = -1
+            self._end_turn()
         elif self._traced >= 0:
-            self.grid.trace(deskewer.scan, self.placing, self._traced, _RAYS_A_TICK)
-            self._traced += RAY_STRIDE * _RAYS_A_TICK
+            self._draw()
         # The filter sits out a tick that is late or busy, but never two in a row.
-        self._sat_out = not self._sat_out and (turned or senses.dt_ms > _LATE_MS)
+        self._sat_out = not self._sat_out and (turned or senses.dt_ms > LATE_MS)
         if not self._sat_out:
             next(self._locating)
-        if not self._ticks % _SWEEP_TICKS:
+        if not ticks % _SWEEP_TICKS:
             self.grid.sweep_body(pose.x_mm, pose.y_mm, pose.cos, pose.sin, self._chassis)
 
     def lidar_x_mm(self) -> int:
@@ -171,15 +167,26 @@ class LidarMapper:
             floor += self.walls.length_mm(row) >> _WALL_SHIFT
         return min(1000, self.grid.swept_quarters() * 1000 // max(1, floor))
 
-    def _predict(self, senses: "Senses", wheel_mm_s: "list[int]") -> None:
-        """The frames follow dead reckoning alone, so that a correction never bends a scan."""
-        state = self.pose.ekf.state
-        x, y, heading_mdeg = state[X], state[Y], state[HEADING]
-        self.pose.predict(senses, wheel_mm_s)
-        x, y, heading_mdeg = state[X] - x, state[Y] - y, state[HEADING] - heading_mdeg
-        self.deskewer.filling.frame.move(x, y, heading_mdeg)
-        self.deskewer.scan.frame.move(x, y, heading_mdeg)
-        self.features.frame.move(x, y, heading_mdeg)
+    def _end_turn(self) -> None:
+        deskewer = self.deskewer
+        self.turns += 1
+        if deskewer.upheaval_percent > _UPHEAVAL_PERCENT:
+            self._suspect_until = self._ticks + _SUSPECT_TICKS
+        self._place()
+        self.dots.renew(deskewer.scan, self.placing, self.pose, deskewer.sectors)
+        if self.walls.end:
+            self.walls.absorb(self.dots)
+        self._traced = self.turns * ROW % RAY_STRIDE  # the turns share out the rays
+
+    def _draw(self) -> None:
+        """The next slice of the last scan, on the grid."""
+        scan = self.deskewer.scan
+        if self._traced < scan.end:
+            self.grid.trace(scan, self.placing, self._traced, _RAYS_A_TICK)
+            self._traced += RAY_STRIDE * _RAYS_A_TICK
+        else:
+            self.grid.strike(scan, self.placing)
+            self._traced = -1
 
     def _place(self) -> None:
         """Work out how the last scan lies on the map."""
@@ -200,10 +207,11 @@ class LidarMapper:
         slam, deskewer, due = self.slam, self.deskewer, 0
         while True:
             # Only a scan that has just ended will do: the pose errs by what slips after it.
-            due = max(due, self.turns + 1)
-            while self.turns < due:
+            turns = self.turns
+            while self.turns == turns or self._ticks < due:
+                turns = self.turns
                 yield
-            due = self.turns + _UPDATE_TURNS
+            due = max(due, self._ticks - _UPDATE_TICKS // 2) + _UPDATE_TICKS
             yield from self.features.extract(deskewer.scan)
             yield
             self.pose.allow_slip()

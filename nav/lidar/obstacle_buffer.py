@@ -72,7 +72,6 @@ class ObstacleBuffer:
         self.berth_mm = berth_mm
         self.table = array("H", range(_ROW * _MOST_POINTS))
         self.end = 0  # of the rows in use
-        self._spare = array("H", self.table)
         self._taken = bytearray(_BITMAP_BYTES)
         blind_mm += _BLIND_SLACK_MM
         reach_mm = min(reach_mm, _MOST_REACH_MM)
@@ -87,23 +86,27 @@ class ObstacleBuffer:
         self, scan: Scan, placing: "array[int]", pose: Pose, sectors: "array[int] | None" = None
     ) -> None:
         """`sectors` has the nearest return in each direction, by which shadows are told."""
-        words, old = self._words, self.table
+        words, table, taken = self._words, self.table, self._taken
         words[_EYE_X], words[_EYE_Y] = pose.x_mm + scan.lever_x_mm, pose.y_mm + scan.lever_y_mm
         words[_COS], words[_SIN] = pose.cos, pose.sin
-        self.table, self._spare = self._spare, old
-        end = _add_new(self.table, self._taken, placing, scan.points, scan.end, words)
+        end = _add_new(table, self.end, taken, placing, scan.points, scan.end, words)
         sectors = sectors or array("H", [0] * _SECTORS)
-        self.end = _keep_old(self.table, end, self._taken, words, old, self.end, sectors)
+        self.end = _keep_old(table, end, taken, words, max(end, len(table) - self.end), sectors)
 
 
 @micropython.viper
 def _add_new(
-    table: ptr16, taken: ptr8, placing: ptr32, points: ptr16, rows: int, words: ptr32
+    table: ptr16, old: int, taken: ptr8, placing: ptr32, points: ptr16, rows: int, words: ptr32
 ) -> int:
-    """Start `table` and the bitmap `taken` afresh from a scan's near `points`. Returns the end."""
+    """Start `table` and the bitmap `taken` afresh from a scan's near `points`. Returns the end.
+
+    The `old` words in use move to its top first. If it fills, those that were newest are lost.
+    """
     pad = int(PAD)
     cos = placing[_PLACING_COS] << pad >> pad
     sin = placing[_PLACING_SIN] << pad >> pad
+    for at in range(1, old + 1):
+        table[_ROW * _MOST_POINTS - at] = table[old - at]
     for at in range(_BITMAP_BYTES):
         taken[at] = 0
     end = 0
@@ -125,19 +128,17 @@ def _add_new(
 
 
 @micropython.viper
-def _keep_old(
-    table: ptr16, end: int, taken: ptr8, words: ptr32, old: ptr16, rows: int, sectors: ptr16
-) -> int:
-    """Add to `table` each `old` point that is young or hidden, in a free square. Returns the end.
+def _keep_old(table: ptr16, end: int, taken: ptr8, words: ptr32, first: int, sectors: ptr16) -> int:
+    """Bring down each old point, from `first` on, that is young or hidden and in a free square.
 
-    Squares that keep their sign stand in for the cosine of a bearing, which would need a root.
+    Returns the end. Squares that keep their sign stand in for a bearing's cosine, to spare a root.
     """
     pad = int(PAD)
     view = words[_VIEW_COS] << pad >> pad
     view *= view if view > 0 else 0 - view
-    for row in range(0, rows, _ROW):
-        x = old[row]
-        y = old[row + _Y]
+    for row in range(first, _ROW * _MOST_POINTS, _ROW):
+        x = table[row]
+        y = table[row + _Y]
         dx = x - words[_EYE_X]
         dy = y - words[_EYE_Y]
         square = dx * dx + dy * dy
@@ -149,16 +150,16 @@ def _keep_old(
         ahead *= ahead if ahead > 0 else 0 - ahead
         hidden = ahead < (square >> _VIEW_BITS) * view >> _VIEW_BITS
         if square < words[_BLIND_MM] * words[_BLIND_MM]:
-            first = int(atan2(dy, dx)) // _SECTOR_MDEG + _SECTORS - _SHADOW_SECTORS
-            for sector in range(first, first + 2 * _SHADOW_SECTORS + 1):
+            edge = int(atan2(dy, dx)) // _SECTOR_MDEG + _SECTORS - _SHADOW_SECTORS
+            for sector in range(edge, edge + 2 * _SHADOW_SECTORS + 1):
                 if sectors[sector % _SECTORS] < words[_BLIND_MM] + _SHADOW_MM:
                     hidden = True
                     break
-        young = old[row + _RADIUS] < _OLD_MM + words[_BERTH_MM]
-        if end < _ROW * _MOST_POINTS and (hidden or young):
+        young = table[row + _RADIUS] < _OLD_MM + words[_BERTH_MM]
+        if hidden or young:
             taken[at] |= bit
             table[end] = x
             table[end + _Y] = y
-            table[end + _RADIUS] = old[row + _RADIUS] + (0 if hidden else 1)
+            table[end + _RADIUS] = table[row + _RADIUS] + (0 if hidden else 1)
             end += _ROW
     return end

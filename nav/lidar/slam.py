@@ -136,7 +136,7 @@ class Slam(Landmarks):
             features.new[number] = row == self.end
             if 0 <= row < self.end:
                 matched += 1
-                familiar += table[row + HITS] > _FAMILIAR_HITS
+                familiar += 1 if table[row + HITS] > _FAMILIAR_HITS else 0
                 waited = self.updates - table[row + USED_AT]  # two pieces of one wall err alike
                 urgent = waited and self._gated and spare > -_URGENT_CORRECTIONS
                 if urgent or (spare > 0 and waited > rest):
@@ -154,7 +154,7 @@ class Slam(Landmarks):
                 if self._twin >= 0:
                     self._merge(row, self._twin)
             elif index < rows:
-                strays += self._gated > 0
+                strays += 1 if self._gated else 0
             elif row >= 0:
                 missed += 1
                 if self.end < len(table) or seen.kind != CORNER:

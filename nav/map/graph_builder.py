@@ -214,6 +214,7 @@ class GraphBuilder:
                     junctions.note_candidate(x, y, way, row)
                     yield
                     junctions.note_candidate(x, y, (way + 1) % _WAYS, row)
+                    yield
             if way & 1:
                 yield
 

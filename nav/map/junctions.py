@@ -119,7 +119,7 @@ class Junctions:
         back_mdeg = mdeg + 2 * QUARTER_TURN_MDEG
         deep = deep and caster.run(caster.x_mm, caster.y_mm, back_mdeg, _DEEP_MM) == _DEEP_MM
         state = width_mm >> _WIDTH_BITS << _WIDTH_SHIFT | way << _WAY_SHIFT
-        return state | deep * STRIKING | DOOR_CANDIDATE
+        return state | (STRIKING if deep else 0) | DOOR_CANDIDATE
 
     def is_junction(self, x_mm: int, y_mm: int) -> "Generator[None, None, bool]":
         """Do three or four corridors lead off from this point?"""

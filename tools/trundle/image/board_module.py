@@ -230,7 +230,7 @@ def _sonars(robot: Description) -> Iterator[str]:
 def _lidar(robot: Description) -> Iterator[str]:
     if lidar := robot.lidar:
         port, pins = _uart(robot, lidar.rx, 1), f"tx=Pin({lidar.tx}), rx=Pin({lidar.rx})"
-        yield f"uart = UART({port}, baudrate=BAUD, {pins}, txbuf=32, rxbuf=1536)"
+        yield f"uart = UART({port}, baudrate=BAUD, {pins}, txbuf=32, rxbuf=1024)"
         yield f"board.lidar = Rplidar(uart, {_output(lidar.motor)}, {lidar.upside_down})"
 
 
