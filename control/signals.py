@@ -13,6 +13,11 @@ TICK_MS = 20
 NO_NEWS = -1  # a range: no new measurement this tick
 NOTHING = 0  # a range: measured, and nothing is within reach
 
+# What the range sensors show of the body's motion, in a tick.
+NO_SIGN = 0
+MOVING = 1
+HELD = 2  # the wheels have driven toward or past things, which have not shifted
+
 
 class Senses:
     """What the firmware read and filtered this tick. A part that it lacks leaves its fields be."""

@@ -330,7 +330,7 @@ class Pose:
         columns, jacobian = ekf.columns, ekf.jacobian
         x_change = self.x_speed - self._x_speed_before
         y_change = self.y_speed - self._y_speed_before
-        if (self.rim_mm_s or x_change or y_change):
+        if self.rim_mm_s or x_change or y_change:
             heading = ekf.state[HEADING] - (self._window_mdeg >> 1)
             c, s = cos(heading), sin(heading)
             strafe = self._chassis.strafe_permille

@@ -8,16 +8,11 @@ from array import array
 
 from control.chassis import Chassis, Ranger
 from control.fixed import TRIG_BITS, cos, sin
-from control.signals import NO_NEWS, Senses
+from control.signals import HELD, MOVING, NO_NEWS, NO_SIGN, Senses
 from filters.native import const
 from nav.estimate.pose import Pose
 
 NEEDS = "mecanum"
-
-# What a tick's readings show.
-NO_SIGN = const(0)
-MOVING = const(1)
-HELD = const(2)  # the wheels have driven along a sensor's line, and its range has not changed
 
 # A sensor's row: its range when that last changed, and the odometer and the heading then.
 _X = const(1)

@@ -2,17 +2,18 @@
 
 from control.chassis import Chassis
 from control.fixed import TRIG_BITS
-from control.signals import TICK_MS, Senses
+from control.signals import HELD, NO_SIGN, TICK_MS, Senses
 from filters.native import const
 from nav.drive.holonomic import Pilot
 from nav.estimate.pose import FINE_BITS
-from nav.estimate.range_rate import HELD, NO_SIGN, RangeRate
 from nav.map.walls import NORMAL_X, NORMAL_Y
 from nav.safety.drive_monitor import VEERING, DriveMonitor
 from nav.safety.touch import TouchHandler
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from nav.rangers.mapper import Mapper
 
 NEEDS = "mecanum"
@@ -44,7 +45,7 @@ _SHOVE_MM = const(60)
 class Monitor:
     def __init__(self, chassis: Chassis, mapper: "Mapper", pilot: Pilot) -> None:
         self._mapper, self._pilot = mapper, pilot
-        self._ranges = RangeRate(chassis, mapper.pose)
+        self._ranges = self._watch_motion(chassis)
         self._drive = DriveMonitor()
         self._touch = TouchHandler(chassis, mapper, pilot)
         self._asked_mdeg = 0  # of turn, since the body last showed that it moves
@@ -60,7 +61,7 @@ class Monitor:
     def check(self, senses: Senses) -> "str | None":
         """The name of the trouble, if there is any. A touch is none, unless it cannot get free."""
         mapper, pilot, pose = self._mapper, self._pilot, self._mapper.pose
-        sign = self._sense_motion(senses)
+        sign = self._ranges.check(senses)
         if sign & HELD:
             return self._stall(self._ranges.x_mm, self._ranges.y_mm)
         if self._is_still(senses, sign != NO_SIGN):
@@ -88,17 +89,17 @@ class Monitor:
             self._shoved = False
         return "pose_lost" if mapper.inconsistency > _LOST else None
 
-    def _sense_motion(self, senses: Senses) -> int:
-        """What the range sensors show: `MOVING`, `HELD`, both or neither."""
-        return self._ranges.check(senses)
+    def _watch_motion(self, chassis: Chassis) -> "Any":
+        """What tells from the range sensors if the body is `MOVING`, `HELD`, both or neither."""
+        from nav.estimate.range_rate import RangeRate  # here, as a lidar has its own
+
+        return RangeRate(chassis, self._mapper.pose)
 
     def _is_still(self, senses: Senses, seen_to_move: bool) -> bool:
         """Have the wheels been driven for a while, with nothing to show for it?"""
         pilot, pose = self._pilot, self._mapper.pose
-        turned_mdeg, asked_mdeg = (
-            abs(senses.heading_mdeg - self._heading_mdeg),
-            abs(self._asked_mdeg),
-        )
+        turned_mdeg = abs(senses.heading_mdeg - self._heading_mdeg)
+        asked_mdeg = abs(self._asked_mdeg)
         if seen_to_move or turned_mdeg > _TURNED_MDEG + asked_mdeg // _LEAST_TURN_DIVISOR:
             self._still_ms = self._driven_ms = self._asked_mdeg = pilot.nudge_mdps = 0
             self._heading_mdeg = senses.heading_mdeg
@@ -107,7 +108,7 @@ class Monitor:
             return False
         if pose.rim_mm_s >= _CREEPING_MM_S:
             self._still_ms += senses.dt_ms
-            self._driven_ms += senses.dt_ms * (pose.rim_mm_s >= _DRIVEN_MM_S)
+            self._driven_ms += senses.dt_ms if pose.rim_mm_s >= _DRIVEN_MM_S else 0
             self._asked_mdeg += (pose.spin * pilot.mdeg_per_mm >> _SPIN_BITS) * senses.dt_ms // 1000
         # Driving straight down a long room can look like standing still. Turning never does.
         if self._still_ms > _SUSPECT_MS:
