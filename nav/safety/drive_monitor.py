@@ -20,6 +20,7 @@ _USUAL_256THS = const(205)
 _SPREAD_256THS = const(64)
 _UNEQUAL_256THS = const(13)  # and this share of their other speed on top
 _NOISE_MM_S = const(2)
+_STILL_MM_S = const(3)  # a body that does not turn at all may be stalled, and proves nothing
 
 # Evidence is in mm/s of spin, summed over the ticks.
 _MISFIT_WEIGHT = const(4)  # a wheel must explain the miss well
@@ -148,6 +149,8 @@ def _weigh(
             if gain > 0:
                 gain = unexplained - _MISFIT_WEIGHT * misfit - _LEAST_A_TICK
                 gain = 0 if gain < 0 else gain if gain < _MOST_A_TICK else _MOST_A_TICK
+                if spin_mm_s * spin_mm_s <= _STILL_MM_S * _STILL_MM_S:
+                    gain = 0
             elif gain + _MOST_A_TICK < 0:
                 gain = 0 - _MOST_A_TICK
             gain += evidence[wheel]

@@ -53,8 +53,10 @@ def test_a_wheel_that_dies_is_named_within_two_seconds_of_any_motion(motion, whe
     assert drive.make(motion) == f"wheel_dead {wheel}"
 
 
-def test_a_stall_in_a_turn_is_no_dead_wheel():
-    assert Drive([0] * 4).make(SPIN, SPIN) is None
+@pytest.mark.parametrize("motion", [SPIN, (0, 1, 0, 0)])
+def test_a_stall_is_no_dead_wheel(motion):
+    drive = Drive([0] * 4)
+    assert drive.make(motion, motion) is None and not drive.verdicts
 
 
 def test_a_turn_that_a_rug_slows_is_tried_once_and_the_trials_go_nowhere():
