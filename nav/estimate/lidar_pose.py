@@ -4,6 +4,7 @@ from filters.native import const
 from nav.estimate.pose import FINE, FINE_BITS, TURRET_DELAY, Pose, X, Y
 
 _SLIP_PERCENT = const(8)  # the standard deviation of a step between two scans, over its length
+_LATE_DEVIATIONS = const(2)
 
 
 class LidarPose(Pose):
@@ -23,3 +24,7 @@ class LidarPose(Pose):
         variance = (way_mm * FINE * _SLIP_PERCENT // 100) ** 2
         self.ekf.add_noise(X, variance)
         self.ekf.add_noise(Y, variance)
+
+    def put_back(self, x_mm: int, y_mm: int, deviation_mm: int) -> None:
+        """Scans show a halt a turn or two late, so the place is vaguer than on rangers."""
+        super().put_back(x_mm, y_mm, _LATE_DEVIATIONS * deviation_mm)

@@ -10,7 +10,7 @@ from control.chassis import Chassis
 from control.fixed import HALF_TURN_MDEG, TURN_MDEG, cos, hypot, sin
 from filters.native import const
 from nav.estimate.lidar_pose import LidarPose
-from nav.estimate.pose import HEADING, RANGERS, TURRET_DELAY, X, Y
+from nav.estimate.pose import FINE_BITS, HEADING, RANGERS, TURRET_DELAY, X, Y
 from nav.lidar.deskew import SECTOR_MDEG, Deskewer
 from nav.lidar.features import Features
 from nav.lidar.obstacle_buffer import ObstacleBuffer
@@ -50,6 +50,8 @@ _DROPPED_BITS = const(4)
 _PLACING_SHIFT = const(16)
 
 _SLIP_SD_MM = const(60)  # of a shove, or of wheels that spun in vain, since the last update
+_LEAST_UNPROVEN_MM = const(4)  # in a turn
+_UNPROVEN_SHIFTS = const(2)
 LATE_MS = const(25)  # after a tick this long, the next does no work that can wait
 
 # Being kidnapped: the view leaps, and no familiar landmark comes back.
@@ -112,7 +114,7 @@ class LidarMapper:
         self.turns = 0
         self.inconsistency = 0  # rises while scans do not fit the landmarks
         self._traced = -1  # the scan's next row to draw on the grid
-        self._ticks = self._suspect_until = 0
+        self._ticks = self._suspect_until = self._unproven_x_mm = self._unproven_y_mm = 0
         self._locating, self._sat_out = self._locate(), False
         stand_mm = self._chassis.turning_radius_mm() + _STAND_MM
         for mdeg in range(0, TURN_MDEG, _STAND_STEP_MDEG):
@@ -172,6 +174,12 @@ class LidarMapper:
         self.turns += 1
         if deskewer.upheaval_percent > _UPHEAVAL_PERCENT:
             self._suspect_until = self._ticks + _SUSPECT_TICKS
+        # Where the ranges shift far less than the wheels drove, something may hold the body.
+        frame = deskewer.scan.frame
+        x_mm, y_mm = frame.x >> FINE_BITS, frame.y >> FINE_BITS
+        if abs(x_mm) + abs(y_mm) > _LEAST_UNPROVEN_MM + _UNPROVEN_SHIFTS * deskewer.shift_mm:
+            self._unproven_x_mm += x_mm
+            self._unproven_y_mm += y_mm
         self._place()
         self.dots.renew(deskewer.scan, self.placing, self.pose, deskewer.sectors)
         if self.walls.end:
@@ -212,6 +220,8 @@ class LidarMapper:
                 turns = self.turns
                 yield
             due = max(due, self._ticks - _UPDATE_TICKS // 2) + _UPDATE_TICKS
+            slam.unproven_x_mm, slam.unproven_y_mm = self._unproven_x_mm, self._unproven_y_mm
+            self._unproven_x_mm = self._unproven_y_mm = 0
             yield from self.features.extract(deskewer.scan)
             yield
             self.pose.allow_slip()

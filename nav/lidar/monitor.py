@@ -19,11 +19,13 @@ NEEDS = "lidar"
 _STIRRED_MM = const(14)  # in a turn of the lidar; noise alone gives less
 _LEAST_DRIVEN_MM = const(50)  # between two fixes, for them to tell anything
 _MOST_FIXES = const(3)  # in which to drive that; a slower wheel may just not have started
+_SCRAPED_MM = const(24)  # more than on rangers, as SLAM corrects the pose in steps
 _HELD_PERCENT = const(40)  # a body that gets less of that way is held
 
 
 class LidarMonitor(Monitor):
     _mapper: "Any"
+    _scraped_mm = _SCRAPED_MM
 
     def _watch_motion(self, chassis: "Chassis") -> "ScanMotion":
         return ScanMotion(self._mapper)

@@ -14,8 +14,8 @@ from nav.lidar.scan import Scan
 
 _MOST_POINTS = const(220)
 _USUAL_REACH_MM = const(400)
-_NEW_MM = const(4)  # a point's radius, which grows by 1 each turn
-_OLD_MM = const(8)
+_NEW_MM = const(8)  # a point's radius, for its noise and the lidar's mount; it grows by 1 a turn
+_OLD_MM = const(12)
 _BLIND_SLACK_MM = const(12)  # a point this near to where the lidar is blind may be missed
 _VIEW_SLACK_MDEG = const(8000)
 

@@ -6,6 +6,7 @@ class makes the prediction step.
 
 from array import array
 
+from control.fixed import cos, hypot, sin
 from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav.lidar.features import CORNER, SEGMENT, Features
 from nav.lidar.features import ROW as FEATURE_ROW
@@ -91,6 +92,8 @@ class Slam(Landmarks):
         self.matched = self.missed = 0  # features of the last scan
         self.familiar = 0  # of those matched, to landmarks of long standing
         self._twin = -1  # another landmark that fits the last observation
+        # The way that the wheels claim and nothing bears out. The caller may add to it.
+        self.unproven_x_mm = self.unproven_y_mm = 0
         self._gated = 0  # landmarks that it was tried against in full
 
     def sight(self, range_mm: int, bearing_mdeg: int, name: int = -1) -> int:
@@ -164,6 +167,7 @@ class Slam(Landmarks):
                     work = _FOUNDING_WORK
         self.matched, self.familiar, self.missed = matched, familiar, missed
         self.updates += 1
+        self.unproven_x_mm = self.unproven_y_mm = 0
         self._prune()
 
     def _recognise(self, features: Features, at: int) -> int:
@@ -177,11 +181,26 @@ class Slam(Landmarks):
             return answer[_FLUSH_ROW]
         if count:
             self._gated = count
+            if self.unproven_x_mm or self.unproven_y_mm:
+                self._doubt_the_way()
             seen.take(features, at)
         row = self._associate(count)
         if count > 1 and seen.kind == SEGMENT and 0 <= row < self.end:
             seen.wall_innovation(row, self.state_of(row))  # for `along_mm`
         return row
+
+    def _doubt_the_way(self) -> None:
+        """Make process noise of the unproven way, if this observation can measure it.
+
+        A corridor's walls cannot, and the variance along it would grow for nothing.
+        """
+        seen, pose = self._seen, self._pose
+        x_mm, y_mm = self.unproven_x_mm, self.unproven_y_mm
+        across = x_mm * cos(seen.normal_mdeg) + y_mm * sin(seen.normal_mdeg) >> _TRIG_BITS
+        if seen.kind != SEGMENT or 2 * abs(across) > hypot(x_mm, y_mm):
+            pose.ekf.add_noise(0, (x_mm << pose.fine_bits) ** 2)
+            pose.ekf.add_noise(1, (y_mm << pose.fine_bits) ** 2)
+            self.unproven_x_mm = self.unproven_y_mm = 0
 
     def _associate(self, count: int) -> int:
         """The row that the observation is of; `end` if it is new; -1 if that is unclear.

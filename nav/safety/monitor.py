@@ -43,6 +43,8 @@ _SHOVE_MM = const(60)
 
 
 class Monitor:
+    _scraped_mm = _SCRAPED_MM
+
     def __init__(self, chassis: Chassis, mapper: "Mapper", pilot: Pilot) -> None:
         self._mapper, self._pilot = mapper, pilot
         self._ranges = self._watch_motion(chassis)
@@ -146,7 +148,7 @@ class Monitor:
         )
         driven = (away >> TRIG_BITS - FINE_BITS) * (_SCRAPE_TICKS * TICK_MS) // 1000
         self._pressed += self._height - last_height - driven - (self._pressed >> _SCRAPE_FADE_BITS)
-        if self._pressed < _SCRAPED_MM << FINE_BITS:
+        if self._pressed < self._scraped_mm << FINE_BITS:
             return False
         self._wall = -1
         return True

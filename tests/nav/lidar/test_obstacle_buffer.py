@@ -53,7 +53,7 @@ def test_a_point_that_no_longer_answers_is_kept_only_where_the_lidar_is_blind(
 def test_a_narrow_body_keeps_things_out_where_the_lidar_sees_them(width_mm, berth_mm):
     dots = mapper_in(Room("", shapely.box(-300, -300, 300, 300)), width_mm=width_mm).dots
     radii = dots.table[2 : dots.end : 3]
-    assert berth_mm + 4 == min(radii) <= max(radii) <= berth_mm + 8
+    assert berth_mm + 8 == min(radii) <= max(radii) <= berth_mm + 12
 
 
 @pytest.mark.parametrize(("silent", "kept"), [((), False), ((29, 30), True), ((60, 61), False)])
