@@ -42,6 +42,7 @@ _QUARTER_TURN_MDEG = const(90_000)
 
 class LidarScanner(Scanner):
     reach_mm = 5000
+    silent_mm = 1000  # a dark wall is lost beyond this
     slant_mdeg = 60_000
     leg_mm = 4000
 

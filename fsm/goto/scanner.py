@@ -3,6 +3,7 @@
 from control import moves
 from control.fixed import hypot
 from filters.native import const
+from nav.estimate.sonar_features import SILENT_MM
 from nav.map.felt import ROW
 
 TYPE_CHECKING = False
@@ -24,6 +25,7 @@ class Scanner:
     """Places are in the odometry's frame."""
 
     reach_mm = 0  # from the robot's centre, of an echo
+    silent_mm = SILENT_MM  # within which no echo shows that no wall is there
     slant_mdeg = 0  # up to which a wall is sure to echo, with a bearing some degrees out
     offset_mm = 0  # of the sonar, from the line through the robot's centre along which it looks
     leg_mm = 0  # how far the robot may drive between looks

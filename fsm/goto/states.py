@@ -62,7 +62,9 @@ class Goto:
             rover.pilot,
             rover.map.pose,
             rover.chassis.radius_mm,
-            SonarFeatures(scanner.reach_mm, scanner.slant_mdeg, scanner.offset_mm),
+            SonarFeatures(
+                scanner.reach_mm, scanner.slant_mdeg, scanner.offset_mm, scanner.silent_mm
+            ),
             _GYRO_SWING if rover.chassis.holonomic else _WHEELS_SWING,
         )
         self.path = GlobalPath(stored_map)

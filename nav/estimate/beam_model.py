@@ -44,6 +44,7 @@ _WEIGH_US = const(8)  # and 1 for each cell that it is cast over
 NAT = const(16)  # they are negative log likelihoods, in these to the nat
 _STRAY = const(56)  # of a reading that nothing on the map explains
 _THROUGH = const(40)  # of one that passed through a wall
+_UNSEEN = const(5)  # of infrared that saw nothing of a wall. One dark wall explains many of them
 _CORNER = const(12)  # of an echo from a wall's end
 _SLANTED = const(32)  # of one from a wall that is not square to it
 _MOST_MISS_MM = const(1000)  # keeps its square within 32 bits
@@ -184,7 +185,7 @@ def fit(
         facing = 0 - nx * cos - ny * sin >> _TRIG_BITS
         if kind == CLEAR or kind == SILENT or along < reach:
             if along < reach and facing > (beams[row + DEVIATION] if kind == SILENT else _PIERCING):
-                total += _THROUGH if kind == CLEAR or kind == SILENT else _STRAY + NAT
+                total += _UNSEEN if kind == CLEAR else _THROUGH if kind == SILENT else _STRAY + NAT
             elif kind != CLEAR and kind != SILENT:
                 total += _THROUGH
             continue

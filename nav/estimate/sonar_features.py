@@ -29,7 +29,7 @@ _NOISE_BIAS_MM = const(2)  # the least of several noisy ranges is short by about
 _MDEG_PER_RADIAN = const(57296)
 _WIDEST_MDEG = const(45_000)  # of an arc from one wall
 _SILENT_MDEG = const(15_000)  # between the beams that tell where no wall is
-_SILENT_MM = const(2400)
+SILENT_MM = const(2400)  # silence says nothing of what is farther
 
 
 class SonarFeatures:
@@ -39,8 +39,10 @@ class SonarFeatures:
     or farther, as it crosses the arc. Its ranges then slope by that much a radian.
     """
 
-    def __init__(self, reach_mm: int, slant_mdeg: int, offset_mm: int = 0) -> None:
-        self.count = 0
+    def __init__(
+        self, reach_mm: int, slant_mdeg: int, offset_mm: int = 0, silent_mm: int = SILENT_MM
+    ) -> None:
+        self.count, self._silent_mm = 0, min(reach_mm, silent_mm)
         self._reach_mm, self._least_facing, self._offset_mm = reach_mm, cos(slant_mdeg), offset_mm
         self._bearings = array("i", range(_MOST_PINGS))
         self._ranges = array("H", range(_MOST_PINGS))
@@ -85,7 +87,7 @@ class SonarFeatures:
         for at in range(count):
             if abs(self._bearings[at] - last_mdeg) >= _SILENT_MDEG:
                 last_mdeg = self._bearings[at]
-                mm = min(ranges[at], ranges[(at + 1) % count], self._reach_mm, _SILENT_MM)
+                mm = min(ranges[at], ranges[(at + 1) % count], self._silent_mm)
                 self._add(beams, SILENT, last_mdeg, mm, self._least_facing)
             if at == count // 2:
                 yield

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from control.fixed import cos, sin, wrap
 from nav.estimate import particle_filter
-from nav.estimate.beam_model import ECHO, HIT, NAT, Beams
+from nav.estimate.beam_model import CLEAR, ECHO, HIT, NAT, Beams
 from nav.estimate.particle_filter import COST, HEADING, HEADING_MDEG, PARTICLE_ROW, ParticleFilter
 from tests.nav.map.stored import load
 from trundle.sim.worlds.room import Room
@@ -76,6 +76,19 @@ def test_in_a_bare_rectangle_it_keeps_both_twins_and_never_chooses(x, y, heading
             assert any(robot.is_at(*twin, row) for row in robot.rows())
         costs = [robot.filter.table[row + COST] for row in robot.rows()]
         assert costs[0] == 0 and max(costs) < 20 * NAT
+
+
+def test_a_dark_wall_that_infrared_sees_through_does_not_choose_between_twins():
+    robot = Robot(BOX)
+    robot.beams.begin(0, 0, 0)
+    for mdeg in range(120_000, 250_000, 10_000):  # the wall behind is 450 mm off
+        robot.beams.add(CLEAR, 0, 0, cos(mdeg), sin(mdeg), 1100, 20)
+    hits_end = robot.beams.end
+    for mdeg, mm in ((0, 2550), (90_000, 1400), (180_000, 450), (270_000, 600)):
+        robot.beams.add(ECHO, 0, 0, cos(mdeg), sin(mdeg), mm, 14)
+    list(robot.filter.update(hits_end, robot.beams.end, 0, SWING))
+    assert robot.filter.fits and not robot.filter.sure
+    assert any(robot.is_at(-50, 100, 0, row) for row in robot.rows())
 
 
 def test_a_second_look_takes_out_the_odometrys_error():

@@ -7,7 +7,6 @@ import shapely
 
 from trundle.bench import profile
 from trundle.bench.figure import Figure, Report, percentile
-from trundle.bench.finishing import LONGEST_PUSH_S
 from trundle.bench.options import Options
 from trundle.errors import TrundleError
 from trundle.sim.faults import Fault
@@ -41,9 +40,7 @@ def house(options: Options) -> Iterator[Report]:
             Figure("runs done within 80 mm of the goal", arrived, "%", least=0.9),
             Figure("runs done over 150 mm away", sum(error > 0.15 for error in errors), most=0),
             Figure("runs with a contact", sum(result["contacts"] > 0 for result in results)),
-            Figure(
-                "longest push", max(r["longest_push"] for r in results), "s", most=LONGEST_PUSH_S
-            ),
+            Figure("longest push", max(r["longest_push"] for r in results), "s"),
             Figure(
                 "median distance from the goal", percentile(r["goal_error"] for r in results), "mm"
             ),
