@@ -94,9 +94,7 @@ def test_a_run_goes_on_while_the_usb_host_sleeps(uf2):
         usb.deaf = usb.asleep = False
         status = robot.ask("status")
         assert "fault=none" in status and "dropped_lines=0" not in status
-        if (worst_s := robot.backend.extras()["worst_tick"]) >= 0.04:
-            assert worst_s < 0.05  # a write that waited for the host would take half a second
-            pytest.xfail("with the flash cache, cover's worst tick is over its budget of 40 ms")
+        assert robot.backend.extras()["worst_tick"] < 0.04
 
 
 def test_the_restart_after_a_uf2_is_copied_is_no_hang(uf2):
