@@ -32,6 +32,7 @@ def goto(firmware: "Firmware", words: "list[str]") -> str:
     with open(stored_map.FILE, "rb") as file:
         header = stored_map.read_header(file)
         body = stored_map.FILE, file.tell(), stored_map.TILE_BYTES
+    del file  # closed or not, it holds a buffer of 1 kB
     # One module goes before the next comes.
     stored_map.__dict__.clear()
     lazy.drop("firmware.standby.stored_map")
