@@ -111,6 +111,12 @@ def test_a_profile_can_give_each_function_its_own_name_back():
     ]
 
 
+def test_a_question_about_the_robot_s_parts_is_answered():
+    text = b'if "lidar" in PARTS:\n    x = 1\nelif "ir" in PARTS or "sonar" in PARTS:\n    x = 2\n'
+    small = shrink({"firmware/standby/parts.py": b'PARTS = ("imu", "ir")\n', "nav/a.py": text})
+    assert small["nav/a.py"] == b"if (0):\n    x = 1\nelif (1):\n    x = 2\n"
+
+
 def test_what_follows_the_import_of_a_missing_module_goes():
     text = (
         "def make(lidar):\n    if lidar:\n        from nav.lidar import Slam\n"

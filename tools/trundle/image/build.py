@@ -31,7 +31,7 @@ BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
 _LAPTOPS = ("x64", "x86")
 _PAD_BITS = 32  # that a 64-bit word has over a chip's
-_SHRINKERS = ("shrink.py", "short_names.py", "edits.py")
+_SHRINKERS = ("shrink.py", "short_names.py", "edits.py", "imports.py")
 _LISTED = "# file "
 
 

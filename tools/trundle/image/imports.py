@@ -27,7 +27,7 @@ def imports_of(tree: ast.Module, package: str, facts: Facts) -> Iterator[Import]
             yield replace(within, module=module, names=names, line=getattr(node, "lineno", 0))
         children: list[ast.AST] = list(ast.iter_child_nodes(node))
         match node:
-            case ast.If(test, body, orelse) if (holds := _truth(test, facts)) is not None:
+            case ast.If(test, body, orelse) if (holds := truth(test, facts)) is not None:
                 children = list(body if holds else orelse)
             case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.Lambda():
                 within = replace(within, deferred=True)
@@ -53,7 +53,7 @@ def names_of(tree: ast.Module) -> set[str] | None:
     return names
 
 
-def _truth(test: ast.expr, facts: Facts) -> bool | None:
+def truth(test: ast.expr, facts: Facts) -> bool | None:
     """Of a condition on TYPE_CHECKING or on the robot's parts. None for any other."""
     match test:
         case ast.Name("TYPE_CHECKING") | ast.Attribute(_, "TYPE_CHECKING"):
@@ -61,7 +61,7 @@ def _truth(test: ast.expr, facts: Facts) -> bool | None:
         case ast.Compare(ast.Constant(word), [ast.In() | ast.NotIn() as sign], [ast.Name(name)]):
             return (word in facts[name]) == isinstance(sign, ast.In) if name in facts else None
         case ast.BoolOp(sign, values):
-            truths = [_truth(value, facts) for value in values]
+            truths = [truth(value, facts) for value in values]
             return None if None in truths else (all if isinstance(sign, ast.And) else any)(truths)
     return None
 

@@ -5,7 +5,7 @@
   of any kind goes, unless something may still look it up.
 - Names that the compiler knows by their spelling, and `TYPE_CHECKING`, need no global.
 - Nor does a name that is imported for annotations alone, which MicroPython skips.
-- What follows the import of a module that this robot's image lacks can never run.
+- What is for parts that this robot lacks can never run, nor what follows the import of their code.
 - Private names and arguments are shortened: see short_names.py.
 - `min` and its like become globals, or each call would first search all the globals in vain.
 
@@ -29,9 +29,11 @@ from trundle.image.edits import (
     parse_all,
     running,
 )
+from trundle.image.imports import truth
 from trundle.image.short_names import shorten_names
-from trundle.image.source import FOLDERS
+from trundle.image.source import FOLDERS, stated
 
+_PARTS = "firmware/standby/parts.py"
 _PADDING = rb" << pad >> pad\b|(?<= )pad = int\(\(0\)\)$"
 _REFLECTIVE = ("dir", "eval", "exec", "globals", "vars")
 _Constants = dict[str, dict[str, int]]  # by module and name
@@ -48,7 +50,7 @@ def shrink(
     kept = {word for path in theirs for word in re.findall(r"\w+", sources[path].decode())}
     ours = {path: text for path, text in sources.items() if path not in theirs}
     by_name, by_keyword = any(map(_computes_name, nodes)), any(map(_computes_keyword, nodes))
-    ours = _drop_unreachable(ours, set(map(module_of, sources)))
+    ours = _drop_unreachable(_settle_parts(ours), set(map(module_of, sources)))
     if not by_name:
         ours = _drop_type_imports(_drop_constants(_inline_constants(ours, kept, pad), kept), kept)
     return sources | shorten_names(ours, kept, private=not by_name, arguments=not by_keyword)
@@ -64,6 +66,19 @@ def _computes_name(node: ast.AST) -> bool:
 
 def _computes_keyword(node: ast.AST) -> bool:
     return isinstance(node, ast.keyword) and node.arg is None
+
+
+def _settle_parts(sources: dict[str, bytes]) -> dict[str, bytes]:
+    """`if "lidar" in PARTS` becomes `if 0` or `if 1`, of which the compiler keeps one branch."""
+    trees, shrunk = parse_all(sources), dict(sources)
+    parts = trees.get(_PARTS)
+    facts = {name: frozenset(stated(parts, name)) for name in ("PARTS", "MISSIONS") if parts}
+    for path, tree in trees.items():
+        tests = [node.test for node in ast.walk(tree) if isinstance(node, ast.If)]
+        known = {test: truth(test, facts) for test in tests}
+        edits = [over(test, f"({holds:d})") for test, holds in known.items() if holds is not None]
+        shrunk[path] = apply(sources[path], edits)
+    return shrunk
 
 
 def _drop_unreachable(sources: dict[str, bytes], modules: set[str]) -> dict[str, bytes]:
