@@ -12,9 +12,9 @@ from trundle.heap.rehearsal import Census, module_name, rehearse
 from trundle.image.boards import OUR_PROFILES
 from trundle.image.build import ROBOT_ROOT, Image, make_image
 
-# A run lets garbage fill the reserve of firmware/heap_reserve.py before it collects.
-_RUN_GARBAGE_BYTES = 8192
-_UNCOUNTED_BYTES = 4000  # such as an import's garbage; fitted to the emulator
+# Such as an import's garbage, less the constructors that the boot drops; fitted to the emulator.
+_UNCOUNTED_BYTES = 2000
+_SETTINGS, _THEIR_TEXTS = "firmware.standby.settings", "firmware.standby.setting_table"
 _RECIPE = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 
 
@@ -57,7 +57,8 @@ def _needs(image: Image, source: Image) -> tuple[dict[str, int], int]:
     def weigh(census: Census, earlier: Set[str]) -> int:
         ever = unrehearsed | modules.keys() & {*earlier, *census["imported"]}
         imported = [modules[name] for name in ever]
-        resident = [modules[name] for name in unrehearsed | modules.keys() & census["resident"]]
+        held = {*census["resident"], *[_THEIR_TEXTS] * (_SETTINGS in census["resident"])}
+        resident = [modules[name] for name in unrehearsed | modules.keys() & held]
         with_machine_code = imported if keeps_machine_code else resident
         return (
             census["object_bytes"]
@@ -68,7 +69,8 @@ def _needs(image: Image, source: Image) -> tuple[dict[str, int], int]:
 
     def need(run: list[Census], earlier: Set[str]) -> int:
         *starting, running = (weigh(census, earlier) for census in run)
-        return max([*starting, running + _RUN_GARBAGE_BYTES]) + _UNCOUNTED_BYTES
+        # A run lets garbage fill the reserve of firmware/heap_reserve.py before it collects.
+        return max([*starting, running + run[-1]["reserve_bytes"]]) + _UNCOUNTED_BYTES
 
     runs = {name: _censuses(source, name) for name in image.missions if name in source.missions}
     if not runs:

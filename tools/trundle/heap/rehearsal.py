@@ -26,6 +26,7 @@ _RUN_S = 0.3  # a mission makes its buffers in its first ticks
 
 class Census(TypedDict):
     object_bytes: int
+    reserve_bytes: int
     resident: list[str]  # modules
     imported: list[str]  # since power-on
 

@@ -85,7 +85,12 @@ class Census:
                 total += size
                 todo += held
         imported = sorted(self._imported & self._ours)
-        return {"object_bytes": total, "resident": sorted(resident), "imported": imported}
+        return {
+            "object_bytes": total,
+            "reserve_bytes": 1024 * len(sys.modules["firmware.heap_reserve"]._pieces),
+            "resident": sorted(resident),
+            "imported": imported,
+        }
 
     def _weigh(self, thing, resident):
         """Its own bytes, and what it holds. A module that is reached joins `resident`."""
