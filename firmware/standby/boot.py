@@ -56,7 +56,7 @@ def boot(board: "Board", rover: "Rover", board_name: str, build: str) -> Firmwar
 
 
 def _load_settings() -> "tuple[settings.Values, str, Problem | None]":
-    values = settings.defaults()
+    values = {_interned(name): value for name, value in settings.defaults().items()}
     if "settings.json" not in os.listdir():
         return values, "defaults", None
     from firmware.standby.store import load
@@ -66,6 +66,12 @@ def _load_settings() -> "tuple[settings.Values, str, Problem | None]":
     except Problem as problem:
         return values, "damaged", problem
     return values, "saved", None
+
+
+def _interned(text: str) -> str:
+    """MicroPython keeps the name of an attribute in a third of the heap that a text takes."""
+    hasattr(sys, text)
+    return "%s" % text
 
 
 def _arm_motors(board: "Board") -> None:
