@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _HURRIED_BYTES = const(189)  # in one tick
 _SINGLE_BYTES = const(40)  # of those, one by one
+_PRIMING_BYTES = const(14)  # enough, once blocks are known to follow; each is slow
 _HURRIED_READ_BYTES = const(20)
 _LEISURELY_BYTES = const(1024)
 _BLOCK_BYTES = const(63)  # a packet's room, less a single byte that may have been put in it
@@ -46,7 +47,7 @@ class UsbPort:
         self._byte = bytearray(1)
         self._toggle = toggle
         self._toggled = toggle and toggle()
-        self._singles = 0
+        self._singles, self._most_singles = 0, _SINGLE_BYTES
         self._frame = frame
         self._last_frame = frame() if frame else 0
         self._frame_ms = -1  # when that changed. A port that has seen no host never waits for one
@@ -76,7 +77,7 @@ class UsbPort:
             self._asleep = self._asleep or late
             if self._asleep:
                 return 0
-        self._singles = _SINGLE_BYTES
+        self._singles = self._most_singles
         return _HURRIED_BYTES if hurried else _LEISURELY_BYTES
 
     def write(self, data: "bytes | bytearray", start: int, stop: int, hurried: bool) -> int:
@@ -90,6 +91,7 @@ class UsbPort:
                 size = stop - at if stop - at < _BLOCK_BYTES else _BLOCK_BYTES
                 if self._toggled != before:
                     self._singles = 0  # the next tick will bring more blocks
+                    self._most_singles = _PRIMING_BYTES
                     taken = self._write(data, at, size)
                 elif not hurried:
                     taken = self._write(data[at : at + min(size, _BLIND_BYTES)])

@@ -11,13 +11,13 @@ import sys
 _PIECE_WORDS = 254  # small, so that they fit round anything that outlives a run
 _MOST_PLUGS = 64  # in one collection
 _MODULES_A_LINK = 5  # with the link to the rest, they fill two blocks of the heap
-_FRAME_BYTES = 2048  # at the top, for the frames of the deepest calls, and the last of the garbage
+_PLENTY_BYTES = 8192
 _pieces: "list[tuple[None, ...] | None]" = [(None,) * _PIECE_WORDS for _ in range(12)]
 del _pieces[:4]  # these fell into the gaps that starting has left; the rest lie in a row
 _plugs: object = None  # a chain of the smallest objects that there are
 _modules: object = None
 _bottom = 0  # the address of the first piece, while a run has them
-_high_water = 0  # garbage past here leaves too little room for frames; known on a chip alone
+_top = 0  # the address past the last piece; known on a chip alone
 
 
 def trim(kb: int) -> None:
@@ -38,7 +38,7 @@ def hold() -> None:
 
 
 def release() -> None:
-    global _modules, _bottom, _high_water
+    global _modules, _bottom, _top
     # Met all at once in sys.modules, they overflow the collector's stack of 64, which doubles its
     # time. It starts from this module's globals, so it meets them here first, a few at a time.
     gc.collect()  # the heap is never fuller than now, so this makes no garbage either
@@ -53,15 +53,15 @@ def release() -> None:
     if sys.implementation.name == "micropython":
         addresses = sorted(map(id, _pieces))
         _bottom = addresses[0]
-        _high_water = 0 if sys.maxsize >> 32 else addresses[-1] + 4 * _PIECE_WORDS - _FRAME_BYTES
+        _top = 0 if sys.maxsize >> 32 else addresses[-1] + 4 * _PIECE_WORDS
     for index in range(len(_pieces)):
         _pieces[index] = None
     collect()
 
 
-def is_filling() -> bool:
-    """Looks where an object of a small frame's size lands."""
-    return _bottom > 0 and 0 < _high_water < id((_bottom, 0, 0, 0, 0, 0, 0))
+def room_bytes() -> int:
+    """What is left, by where an object of a small frame's size lands. Plenty, unless on a chip."""
+    return _top - id((_top, 0, 0, 0, 0, 0, 0)) if _bottom and _top else _PLENTY_BYTES
 
 
 def collect() -> None:

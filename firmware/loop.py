@@ -20,7 +20,10 @@ if TYPE_CHECKING:
     from fsm.rover import Rover
 
 _LIGHT_TICK_MS = const(18)  # a collection takes most of a tick, so it waits for a light one
+_LIGHT_CHORES_MS = const(3)  # and one with little to do after its output
 _LIGHT_TICK_WAIT_MS = const(30)  # but not for long, as in a full reserve no tick is light
+_FRAME_BYTES = const(1024)  # of the heap's reserve, which the deepest calls need
+_FILLING_BYTES = const(2048)  # with less left than this, a collection is due
 _LOOK_MS = const(120)  # between looks at how full the reserve is, each of which adds to it
 _ANSWER_BYTES = const(1000)  # with more than this unsent, commands wait
 _FLOOD_MS = const(500)  # between commands, in a run, once they come too fast
@@ -29,8 +32,8 @@ _BLINK_MS = const(100)
 _HEARTBEAT_MS = const(1200)
 _COMMANDS_A_TICK = const(8)
 _IDLE_MAP_LINES = const(4)  # in a tick
-_FRESH_HEAP_MS = const(200)  # after a collection, in which there is no other
-_SLOW_COLLECTION_MS = const(8)  # after a longer one, the next tick does less
+_FRESH_HEAP_MS = const(200)  # after a collection, in which no other is due
+_LONG_CHORES_MS = const(5)  # after longer ones, the next tick does less
 _MOST_CRASHES = const(5)  # in a row; then the REPL gets the traceback
 
 
@@ -48,6 +51,7 @@ class Firmware:
         self.longest_tick_ms = 0  # from one to the next, in any run
         self._answer: Iterator[str | None] | None = None
         self._uncollected_ms = self._map_ms = 0
+        self._output_ms = time.ticks_ms()
         self._collect_ms = board.collect_ms
         self._fan = self._buzzer = self._lit = False  # as last written
 
@@ -66,6 +70,7 @@ class Firmware:
         self.step()
         self.supervise()
         self.output()
+        self._output_ms = time.ticks_ms()
         self.report()
         self.listen()
 
@@ -159,23 +164,31 @@ class Firmware:
             console.say('error name=flood why="some lines were ignored" remedy="await each answer"')
             console.flooded = False
 
-    def collect(self, busy_ms: int) -> None:
-        """Collects garbage when we choose, so that it never happens between sensing and output."""
+    def collect(self, busy_ms: int, chores_ms: int) -> None:
+        """Collects garbage when we choose, so that it never happens between sensing and output.
+
+        `chores_ms` of the tick's `busy_ms` came after the output, and so delay the next one.
+        """
         self._uncollected_ms = since_ms = self._uncollected_ms + self.dt_ms
         due_ms = self._collect_ms
-        if since_ms < due_ms:
-            # Garbage comes in bursts, with a new state, an answer or a line of the map.
-            look, self.console.wrote = self.console.wrote or since_ms % _LOOK_MS < self.dt_ms, False
-            if not (look and since_ms > _FRESH_HEAP_MS and heap_reserve.is_filling()):
-                return
-            self._uncollected_ms = since_ms = due_ms
-        if busy_ms <= _LIGHT_TICK_MS or since_ms >= due_ms + _LIGHT_TICK_WAIT_MS:
-            board, began_ms = self.board, time.ticks_ms()
-            self._uncollected_ms = 0
-            if board.sonar:
-                board.sonar.expect_pause()
-            heap_reserve.collect()
-            board.behind = time.ticks_diff(time.ticks_ms(), began_ms) > _SLOW_COLLECTION_MS
+        # Garbage comes in bursts, with a new state, an answer or a line of the map.
+        if self.console.wrote or since_ms % _LOOK_MS < self.dt_ms:
+            self.console.wrote = False
+            room_bytes = heap_reserve.room_bytes()
+            if room_bytes < _FRAME_BYTES:
+                since_ms = due_ms + _LIGHT_TICK_WAIT_MS  # the next tick would crawl
+            elif room_bytes < _FILLING_BYTES and _FRESH_HEAP_MS < since_ms < due_ms:
+                self._uncollected_ms = since_ms = due_ms
+        if since_ms >= due_ms:
+            light = busy_ms <= _LIGHT_TICK_MS and chores_ms <= _LIGHT_CHORES_MS
+            if light or since_ms >= due_ms + _LIGHT_TICK_WAIT_MS:
+                self._uncollected_ms, began_ms = 0, time.ticks_ms()
+                if self.board.sonar:
+                    self.board.sonar.expect_pause()
+                heap_reserve.collect()
+                chores_ms += time.ticks_diff(time.ticks_ms(), began_ms)
+        if chores_ms > _LONG_CHORES_MS:
+            self.board.behind = self.run.phase is RUNNING
 
     def _keep_time(self) -> None:
         ticks_ms, ticks_diff, ticks_add = time.ticks_ms, time.ticks_diff, time.ticks_add
@@ -196,7 +209,8 @@ class Firmware:
                 if dt_ms > self.longest_tick_ms and self.run.phase is RUNNING:
                     self.longest_tick_ms = dt_ms
                 self.tick()
-                self.collect(ticks_diff(ticks_ms(), now))
+                now = ticks_ms()
+                self.collect(ticks_diff(now, last), ticks_diff(now, self._output_ms))
                 crashes = 0
             except Exception as error:
                 self.board.motors.stop()
