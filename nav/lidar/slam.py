@@ -41,6 +41,10 @@ _ROTATION = const(5)  # features by which the first moves on each scan, when the
 _URGENT_CORRECTIONS = const(2)  # more in a scan, by features that lie off their landmarks
 _FEWEST_STRAYS = const(3)  # that tell of a slip
 
+# The filter's first states.
+_X = const(0)
+_Y = const(1)
+
 # Work, of which a tick does a slice. To place a feature and look for it is 1.
 _SLICE = const(5)
 _GATE_WORK = const(2)  # for each Mahalanobis distance
@@ -174,6 +178,8 @@ class Slam(Landmarks):
         """As `_associate`, for a feature. Most lie flush with a landmark, and need no gate."""
         seen, answer = self._seen, self._pose.ekf.jacobian
         seen.follow(features, at)
+        if self.unproven_x_mm or self.unproven_y_mm:
+            self._test_the_way()
         count = self._list_near()
         self._twin, self._gated = -1, 0
         if answer[_FLUSH_ROW] >= 0:
@@ -181,26 +187,30 @@ class Slam(Landmarks):
             return answer[_FLUSH_ROW]
         if count:
             self._gated = count
-            if self.unproven_x_mm or self.unproven_y_mm:
-                self._doubt_the_way()
             seen.take(features, at)
         row = self._associate(count)
         if count > 1 and seen.kind == SEGMENT and 0 <= row < self.end:
             seen.wall_innovation(row, self.state_of(row))  # for `along_mm`
         return row
 
-    def _doubt_the_way(self) -> None:
-        """Make process noise of the unproven way, if this observation can measure it.
+    def _test_the_way(self) -> None:
+        """If this observation shows that the robot fell short, the unproven way is process noise.
 
-        A corridor's walls cannot, and the variance along it would grow for nothing.
+        Not before: a wide gate would take one chair leg for the next, and between a corridor's
+        walls the variance would grow for nothing.
         """
-        seen, pose = self._seen, self._pose
+        seen, ekf, bits = self._seen, self._pose.ekf, self._pose.fine_bits
         x_mm, y_mm = self.unproven_x_mm, self.unproven_y_mm
-        across = x_mm * cos(seen.normal_mdeg) + y_mm * sin(seen.normal_mdeg) >> _TRIG_BITS
-        if seen.kind != SEGMENT or 2 * abs(across) > hypot(x_mm, y_mm):
-            pose.ekf.add_noise(0, (x_mm << pose.fine_bits) ** 2)
-            pose.ekf.add_noise(1, (y_mm << pose.fine_bits) ** 2)
+        half_mm = hypot(x_mm, y_mm) >> 1
+        across_mm = x_mm * cos(seen.normal_mdeg) + y_mm * sin(seen.normal_mdeg) >> _TRIG_BITS
+        if seen.kind == SEGMENT and abs(across_mm) < half_mm:
+            return
+        if self._list_near(x_mm >> 1, y_mm >> 1, half_mm + 2 * self._sensor.flush_mm):
             self.unproven_x_mm = self.unproven_y_mm = 0
+            self._list_near()
+            if ekf.jacobian[_FLUSH_ROW] < 0:
+                ekf.add_noise(_X, (x_mm << bits) ** 2)
+                ekf.add_noise(_Y, (y_mm << bits) ** 2)
 
     def _associate(self, count: int) -> int:
         """The row that the observation is of; `end` if it is new; -1 if that is unclear.
@@ -229,14 +239,19 @@ class Slam(Landmarks):
             best, self._twin = self._twin, best
         return best
 
-    def _list_near(self) -> int:
-        """Fill `_near` with the numbers of the landmarks worth trying. Returns how many."""
+    def _list_near(self, back_x_mm: int = 0, back_y_mm: int = 0, reach_mm: int = 0) -> int:
+        """Fill `_near` with the numbers of the landmarks worth trying. Returns how many.
+
+        It can be asked as if the robot were some way back, and with a reach not the sensor's.
+        """
         pose, sensor, seen = self._pose, self._sensor, self._seen
         query = pose.ekf.jacobian  # free until the next innovation
         query[_QUERY_KIND], query[_QUERY_NORMAL_MDEG] = seen.kind, seen.normal_mdeg
-        query[_QUERY_X], query[_QUERY_Y] = pose.x_mm + seen.x_mm, pose.y_mm + seen.y_mm
+        query[_QUERY_X] = pose.x_mm + seen.x_mm - back_x_mm
+        query[_QUERY_Y] = pose.y_mm + seen.y_mm - back_y_mm
         query[_QUERY_SIZE_MM], query[_QUERY_JOIN_MM] = seen.size_mm, sensor.join_mm
-        query[_QUERY_REACH_MM], query[_QUERY_REACH_MDEG] = sensor.reach_mm, sensor.reach_mdeg
+        query[_QUERY_REACH_MM] = reach_mm or sensor.reach_mm
+        query[_QUERY_REACH_MDEG] = sensor.reach_mdeg
         query[_QUERY_FLUSH_MM], query[_QUERY_FINE_BITS] = sensor.flush_mm, pose.fine_bits
         state = pose.ekf.state
         return _list_near(self.table, self.end, state, pose.first_landmark, query, self._near)

@@ -87,17 +87,54 @@ def test_a_misread_name_is_refused():
     assert estimator.place(0) == (2000, 0)
 
 
+def scan_the_room(scan, x_mm):
+    scan.clear()
+    for degree in range(360):
+        c, s = math.cos(math.radians(degree + 0.5)), math.sin(math.radians(degree + 0.5))
+        reach = min(((2500 if c > 0 else -700) - x_mm) / c, (900 if s > 0 else -1200) / s)
+        scan.add(degree * 1000 + 500, round(reach))
+
+
+def settled_in_the_room():
+    """The filter, and a function that shows it a scan from some x."""
+    sensor, scan = Sensor(), Scan(360)
+    pose = Odometer(configured(Drift, way_mm=5, way_gain_permille=0), 12)
+    estimator, found = Slam(pose, sensor, 12), Features(sensor)
+
+    def look(x_mm):
+        scan_the_room(scan, x_mm)
+        list(found.extract(scan))
+        list(estimator.observe(found))
+
+    for _ in range(5):
+        look(0)
+    return estimator, pose, look
+
+
+def test_a_way_that_the_wheels_drove_in_vain_is_taken_back():
+    estimator, pose, look = settled_in_the_room()
+    count = estimator.end
+    pose.move(150_000, 0, 0)
+    estimator.unproven_x_mm = 150
+    look(0)
+    assert abs(pose.x_mm) < 8 and estimator.end == count
+
+
+def test_an_unproven_way_is_no_reason_to_leap_ahead():
+    estimator, pose, look = settled_in_the_room()
+    pose.move(150_000, 0, 0)
+    estimator.unproven_x_mm = 150
+    look(450)
+    assert abs(pose.x_mm - 150) < 8
+
+
 def test_walls_correct_odometry_that_reads_a_tenth_long():
     sensor, scan = Sensor(), Scan(360)
     pose = Odometer(configured(Drift, way_gain_permille=100), 12)
     estimator, found = Slam(pose, sensor, 12), Features(sensor)
     for step in range(16):
         x_mm = 100 * step
-        scan.clear()
-        for degree in range(360):
-            c, s = math.cos(math.radians(degree + 0.5)), math.sin(math.radians(degree + 0.5))
-            reach = min(((2500 if c > 0 else -700) - x_mm) / c, (900 if s > 0 else -1200) / s)
-            scan.add(degree * 1000 + 500, round(reach))
+        scan_the_room(scan, x_mm)
         list(found.extract(scan))
         list(estimator.observe(found))
         assert math.dist((pose.x_mm, pose.y_mm), (x_mm, 0)) < (15 if step < 8 else 6)
