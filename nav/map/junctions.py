@@ -163,6 +163,7 @@ class Junctions:
         caster = self._caster
         x0_mm, y0_mm = caster.x_mm, caster.y_mm
         caster.step(x0_mm, y0_mm, mdeg, along_mm)
-        x_mm, y_mm, caster.x_mm, caster.y_mm = caster.x_mm, caster.y_mm, x0_mm, y0_mm
+        x_mm, y_mm = caster.x_mm, caster.y_mm
+        caster.x_mm, caster.y_mm = x0_mm, y0_mm
         left_mm = caster.run(x_mm, y_mm, mdeg + QUARTER_TURN_MDEG, _WIDEST_MM)
         return left_mm + caster.run(x_mm, y_mm, mdeg - QUARTER_TURN_MDEG, _WIDEST_MM - left_mm)
