@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 TICK_MS = 20
+LATE_MS = 23  # a tick that comes after longer than this puts off what work it can
 
 NO_NEWS = -1  # a range: no new measurement this tick
 NOTHING = 0  # a range: measured, and nothing is within reach

@@ -14,6 +14,10 @@ _MODULES_A_LINK = 5  # with the link to the rest, they fill two blocks of the he
 _PLENTY_BYTES = 8192
 _pieces: "list[tuple[None, ...] | None]" = [(None,) * _PIECE_WORDS for _ in range(12)]
 del _pieces[:4]  # these fell into the gaps that starting has left; the rest lie in a row
+# Long lines pass over small gaps, so the probe must be too large for those. It is garbage itself.
+_probe_words = 22
+_SMALL_KB = 4  # a run that makes do with this has no long lines
+_SMALL_PROBE_WORDS = 6
 _plugs: object = None  # a chain of the smallest objects that there are
 _modules: object = None
 _bottom = 0  # the address of the first piece, while a run has them
@@ -22,6 +26,9 @@ _top = 0  # the address past the last piece; known on a chip alone
 
 def trim(kb: int) -> None:
     """Gives back the top, on a robot whose runs make little garbage."""
+    global _probe_words
+    if kb <= _SMALL_KB:
+        _probe_words = _SMALL_PROBE_WORDS
     while len(_pieces) > kb:
         _pieces.pop()
 
@@ -60,8 +67,8 @@ def release() -> None:
 
 
 def room_bytes() -> int:
-    """What is left, by where an object of a small frame's size lands. Plenty, unless on a chip."""
-    return _top - id((_top, 0, 0, 0, 0, 0, 0)) if _bottom and _top else _PLENTY_BYTES
+    """What is left, by where an object of a frame's size lands. Plenty, unless on a chip."""
+    return _top - id((None,) * _probe_words) if _bottom and _top else _PLENTY_BYTES
 
 
 def collect() -> None:

@@ -2,12 +2,11 @@
 
 from control import moves
 from control.fixed import HALF_TURN_MDEG, hypot, wrap
-from control.signals import TICK_MS
+from control.signals import LATE_MS, TICK_MS
 from filters.native import const
 from fsm.machine import MissionFault
 from fsm.maze.doors import Doors
 from fsm.maze.exploration import ExplorationPlanner
-from nav.lidar.mapper import LATE_MS
 from nav.map.topological_graph import DOOR_CANDIDATE, PASSED, ROW
 
 TYPE_CHECKING = False
@@ -68,13 +67,13 @@ class Escape:
         explorer.target, began = -1, rover.ticks
         explorer.path.forget()
         rover.pilot.reset_pids()
-        thinking = explorer.think()
+        thinking, put_off = explorer.think(), False
         while True:
-            # A tick has time for the news, or for a slice of thought unless it is late.
+            # A tick has time for the news, or for a slice of thought, which one late tick puts off.
             if rover.ticks % _NEWS_TICKS == 0:
                 if outcome := self._news(began):
                     return outcome
-            elif rover.senses.dt_ms <= LATE_MS or rover.ticks % _NEWS_TICKS == _NEWS_TICKS // 2:
+            elif not (put_off := not put_off and rover.senses.dt_ms > LATE_MS):
                 try:
                     next(thinking)
                 except StopIteration:

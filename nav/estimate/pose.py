@@ -8,7 +8,7 @@ from array import array
 
 from control.chassis import Chassis
 from control.fixed import ONE, QUARTER_TURN_MDEG, clamp, cos, isqrt, sin
-from control.signals import Senses
+from control.signals import LATE_MS, Senses
 from filters.native import PAD, const, micropython, ptr32
 from nav.estimate.ekf import JACOBIAN_ONE, Ekf
 
@@ -254,7 +254,8 @@ class Pose:
 
         self._window_ms += dt_ms
         self._window_mdeg += turned
-        if self._window_ms >= _WINDOW_MS:
+        # A tick that is late leaves this to the next.
+        if self._window_ms >= _WINDOW_MS + (dt_ms if dt_ms > LATE_MS else 0):
             self._grow_covariance()
         self.refresh()
 

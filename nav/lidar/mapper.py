@@ -8,6 +8,7 @@ from array import array
 
 from control.chassis import Chassis
 from control.fixed import HALF_TURN_MDEG, TURN_MDEG, cos, hypot, sin
+from control.signals import LATE_MS
 from filters.native import const
 from nav.estimate.lidar_pose import LidarPose
 from nav.estimate.pose import FINE_BITS, HEADING, RANGERS, TURRET_DELAY, X, Y
@@ -52,7 +53,6 @@ _PLACING_SHIFT = const(16)
 _SLIP_SD_MM = const(60)  # of a shove, or of wheels that spun in vain, since the last update
 _LEAST_UNPROVEN_MM = const(4)  # in a turn
 _UNPROVEN_SHIFTS = const(2)
-LATE_MS = const(25)  # after a tick this long, the next does no work that can wait
 
 # Being kidnapped: the view leaps, and no familiar landmark comes back.
 _UPHEAVAL_PERCENT = const(35)
@@ -131,13 +131,12 @@ class LidarMapper:
         deskewer.scan.frame.move(x, y, heading_mdeg)
         self.features.frame.move(x, y, heading_mdeg)
         self._ticks = ticks = self._ticks + 1
-        turned = deskewer.take(senses)
-        if turned:
+        if deskewer.take(senses):
             self._end_turn()
         elif self._traced >= 0:
             self._draw()
-        # The filter sits out a tick that is late or busy, but never two in a row.
-        self._sat_out = not self._sat_out and (turned or senses.dt_ms > LATE_MS)
+        # The filter sits out a tick that is late, but never two in a row.
+        self._sat_out = not self._sat_out and senses.dt_ms > LATE_MS
         if not self._sat_out:
             next(self._locating)
         if not ticks % _SWEEP_TICKS:
