@@ -53,11 +53,7 @@ class Ekf:
         """Marginalise a state out. The last one takes its place."""
         self.size -= 1
         self.state[index] = self.state[self.size]
-        covariance, last = self._covariance, self.size
-        source, at = last * (last + 1) >> 1, index * (index + 1) >> 1
-        for other in range(last):
-            covariance[at] = covariance[source + (last if other == index else other)]
-            at += 1 if other < index else other + 1
+        _move_row(self._covariance, self.size, index)
 
     def state_variance(self, index: int) -> int:
         return self._covariance[index * (index + 3) >> 1]
@@ -188,4 +184,14 @@ def _clear_row(covariance: ptr32, size: int, j: int) -> object:
     at = j * (j + 1) >> 1
     for i in range(size):
         covariance[at] = 0
+        at += 1 if i < j else i + 1
+
+
+@micropython.viper
+def _move_row(covariance: ptr32, last: int, j: int) -> object:
+    """Copy the covariance's `last` row and column over its row and column j."""
+    source = last * (last + 1) >> 1
+    at = j * (j + 1) >> 1
+    for i in range(last):
+        covariance[at] = covariance[source + (last if i == j else i)]
         at += 1 if i < j else i + 1

@@ -74,14 +74,15 @@ class Features:
         self.frame.set(scan.frame.x, scan.frame.y, scan.frame.heading_mdeg)
         self.end = first = pieces = 0
         spread = sensor.step_mdeg * _GAP_STEPS // _MDEG_A_STEP
+        fewest = (sensor.fewest_points - 1) * _POINT  # from the first row of a segment to its last
         while first < scan.end:
             last = _cluster(points, first, scan.end, sensor.gap_mm, spread)
             previous = -1
             if last == first or self._post(scan, first, last):
                 first = last
-            while last - first >= (sensor.fewest_points - 1) * _POINT:
+            while last - first >= fewest:
                 bend = _straight(points, first, last, sensor.bend_mm)
-                row = self._segment(scan, first, bend)
+                row = self._segment(scan, first, bend) if bend - first >= fewest else -1
                 if row >= 0:
                     if previous >= 0:
                         self._corner(previous, row)
@@ -143,7 +144,7 @@ class Features:
         points, count = scan.points, (last - first) // _POINT + 1
         dx, dy = points[last] - points[first], points[last + _POINT_Y] - points[first + _POINT_Y]
         length_mm = hypot(dx, dy)
-        if count < self._sensor.fewest_points or length_mm < self._sensor.shortest_mm:
+        if length_mm < self._sensor.shortest_mm:
             return -1
         sums = self._sums
         c, s = (dx << _TRIG_BITS) // length_mm, (dy << _TRIG_BITS) // length_mm
