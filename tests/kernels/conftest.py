@@ -2,6 +2,7 @@
 
 import collections
 import dataclasses
+import functools
 import json
 import pickle
 import runpy
@@ -79,11 +80,27 @@ class Harness:
     @staticmethod
     def replay_on_chip(uf2, calls):
         image = make_image("pico")
-        files = _of_every_board(make_image) | _replay_files(calls)
+        short = {name: _short_name(name) for name in calls}
+        files = _of_every_board(make_image) | _replay_files({short[n]: calls[n] for n in calls})
         files["main.py"] = b"import time\ntime.sleep_ms(200)\n" + files["main.py"]  # for USB
         with open_session(image=dataclasses.replace(image, files=files), chip=uf2) as session:
             session.wait_for(("finished", "MicroPython"), 300)
-            return _verdicts(session.lines())
+            verdicts = _verdicts(session.lines())
+        return {name: verdicts[short[name]] for name in calls}
+
+
+@functools.cache
+def _chip_images():
+    return [make_image(name) for name in board_names() if name.startswith("pico")]
+
+
+def _short_name(kernel):
+    """As the last of the chips' images to hold its module calls it."""
+    module, function = kernel.rsplit(".", 1)
+    paths = {module.replace(".", "/") + end for end in (".mpy", "/__init__.mpy")}
+    image = [image for image in _chip_images() if paths & image.files.keys()][-1]
+    short = {long: name for name, long in image.long_names.items()}
+    return short.get(f"{module}:{function}", kernel).replace(":", ".")
 
 
 def _of_every_board(image_of):
