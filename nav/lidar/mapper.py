@@ -156,6 +156,10 @@ class LidarMapper:
         """
         return self.deskewer.sectors[mdeg % TURN_MDEG // SECTOR_MDEG]
 
+    def overlap_mm(self) -> int:
+        """Lanes need overlap no more than usual."""
+        return 0
+
     def first_thing_mm(self, _x_mm: int, _y_mm: int, _cos: int, _sin: int, _aside_mm: int) -> int:
         """Nothing needs a second look: what is out of view is remembered, or unseen."""
         return _NO_THING_MM

@@ -122,7 +122,7 @@ class Lanes:
                     low, high = min(low, v), max(high, v)
         yield
         self.heading_mdeg = atan2(self._sin, self._cos)
-        widest_mm = self._width_mm - _OVERLAP_MM
+        widest_mm = self._width_mm - _OVERLAP_MM - self._mapper.overlap_mm()
         inner_mm = max(widest_mm, high - low - 2 * lapped_mm + _OVERLAP_MM)
         self._count = count = (inner_mm + widest_mm - _SPARE_MM) // widest_mm
         self._pitch_mm = max(widest_mm - _MOST_CLOSER_MM, min(widest_mm, inner_mm // count))

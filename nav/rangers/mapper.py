@@ -4,11 +4,11 @@ from array import array
 
 from control.chassis import Chassis, Ranger
 from control.field_of_view import inset_mm
-from control.fixed import ONE, TRIG_BITS, cos, hypot, isqrt, sin
+from control.fixed import ONE, TRIG_BITS, clamp, cos, hypot, isqrt, sin
 from control.signals import NO_NEWS, NOTHING, Senses
 from filters.native import const
 from nav.estimate.cloned_pose import ClonedPose
-from nav.estimate.pose import Pose
+from nav.estimate.pose import FINE, Pose
 from nav.map import objects
 from nav.map.grid import SWEPT, Grid
 from nav.map.obstacle_points import ROW as POINT_ROW
@@ -26,6 +26,8 @@ NEEDS = "mecanum", "no lidar"
 _ROOM_TO_TURN_MM = const(20)  # round the turning circle at the start; the user leaves 30
 _HIT_ON_SWEPT = const(4)  # what a hit on floor that the robot has driven over adds to it
 _MOST_ON_SWEPT = const(60)  # feet stand there too, so that alone never makes the robot lost
+_SMOOTH_MM = const(4)
+_MOST_OVERLAP_MM = const(30)
 _NEAR_MM = const(300)  # a reading this near is never skipped for want of time
 _NEAR_ECHO_MM = const(200)  # a nearer one is kept clear of
 
@@ -159,6 +161,10 @@ class Mapper:
         # 11 mm wide, where a quarter is 1024 mm².
         floor = self.grid.seen_quarters() - edges_mm * 11 // 1024
         return min(1000, self.grid.swept_quarters() * 1000 // max(1, floor))
+
+    def overlap_mm(self) -> int:
+        """By which lanes should overlap the more, as rough walls hold the pose less well."""
+        return clamp(3 * (isqrt(self.walls.roughness) // FINE - _SMOOTH_MM), 0, _MOST_OVERLAP_MM)
 
     def first_thing_mm(self, x_mm: int, y_mm: int, cos: int, sin: int, half_mm: int) -> int:
         """How far along a beam, `half_mm` to each side, the first point or object is."""

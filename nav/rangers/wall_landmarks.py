@@ -44,13 +44,14 @@ _PAIR_COLUMNS = const(4)  # of two walls
 _OFFSET_SD_MM = const(14)
 _ANGLE_SD_MDEG = const(3500)
 _NEW_MARGIN_MM = const(20)
-_NEW_DENT_MM = const(22)  # until it has been seen from nearby
+_NEW_DENT_MM = const(44)  # until it has been seen from nearby
 
 # The margin is two standard deviations of the wall's distance, a little way ahead of the robot.
 _AHEAD_QUARTERS_S = const(3)
 _ALLOWED_MM = const(5)  # of that, what the usual gap covers
 _MOST_MARGIN_MM = const(40)
 MISFIT_BITS = const(12)
+_STRAY_VARIANCE = const((4 * 64) ** 2)  # what stray hits make of a smooth wall
 _CAREFUL_MISFIT = const(1800)
 _MOST_MISFIT_MM = const(11)
 
@@ -115,6 +116,11 @@ class WallLandmarks(Walls):
         """The index of the wall's offset in the filter. Its angle is next."""
         return self._pose.first_landmark + row // _ROW * 2
 
+    def roughness_of(self, row: int) -> int:
+        """The variance of the wall's face about its line; fine. It is thought like the others."""
+        variance = (self.table[row + ROUGHNESS] + self.roughness >> 1) - _STRAY_VARIANCE
+        return variance if variance > 0 else 0
+
     def refresh(self) -> None:
         """Copy the walls out of the filter, after that has changed."""
         _refresh(self.table, self.end, self._pose.ekf.state, self._pose.first_landmark)
@@ -148,7 +154,7 @@ class WallLandmarks(Walls):
         self.describe(row, x_mm, pose.y_mm + (pose.y_speed * _AHEAD_QUARTERS_S >> 2))
         two_sd_mm = isqrt(pose.ekf.variance(HEIGHT_COLUMNS)) >> _FINE_BITS - 1
         misfit_mm = min(_MOST_MISFIT_MM, self.misfit - _CAREFUL_MISFIT >> MISFIT_BITS - 4)
-        margin_mm = max(0, two_sd_mm - _ALLOWED_MM, self.table[row + DENT] >> _FINE_BITS)
+        margin_mm = max(0, two_sd_mm - _ALLOWED_MM, self.table[row + DENT] >> _FINE_BITS + 1)
         self.table[row + MARGIN_MM] = min(_MOST_MARGIN_MM, margin_mm + max(pose.wear_mm, misfit_mm))
 
     def merge(self, keep: int, spare: int) -> bool:

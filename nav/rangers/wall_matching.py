@@ -36,7 +36,6 @@ _END_MM = const(30)  # nearer to a wall's end, a hit may have passed it
 _FADE_BITS = const(6)
 _ROOM_FADE_BITS = const(8)
 _PLACED_HITS = const(8)
-_SMOOTH = const(16 * 64 * 64)
 _HITS_A_BUMP = const(48)
 _LOOSEN_BITS = const(3)
 _MOST_MISFIT = const(9 << 12)
@@ -108,12 +107,12 @@ class WallMatcher:
         nearest_mm = max(_FEEL_NEAREST_MM, ranger.near_mm * 5 // 3)
         if nearest_mm < ray.range_mm < _FEEL_FARTHEST_MM and facing < -_FACING:
             self._feel(row, height, noise)
-        rough = table[row + ROUGHNESS] + walls.roughness >> 1
+        rough = walls.roughness_of(row)
         # A hit that is off a wall may be on a bump, until the wall is proven straight. By an end,
         # it may always be on a post that stands in line.
         surprising, proud = height * height > 4 * noise, False
         if surprising and abs(height) > _OFF_MM * FINE:
-            if table[row + HITS] < _PROVEN_HITS or rough > _SMOOTH:
+            if table[row + HITS] < _PROVEN_HITS or rough:
                 proud = height > _BUMP_MM * FINE and height * height > 6 * noise
             elif not walls.is_within(row, ray.end_x_mm, ray.end_y_mm, _FRINGE_MM):
                 return False
@@ -270,7 +269,7 @@ class WallMatcher:
 
     def _contradict(self, row: int, weight: int) -> None:
         table = self._walls.table
-        if table[row + HITS] > _PROVEN_HITS and table[row + ROUGHNESS] < _SMOOTH:
+        if table[row + HITS] > _PROVEN_HITS and not self._walls.roughness_of(row):
             self._contradicted = self._contradicted * (self.inconsistency > 0) | 1 << row // ROW
             self.inconsistency += weight
             # One wall alone may be a door that has opened. It must prove itself again.
@@ -297,7 +296,7 @@ class WallMatcher:
         height = walls.height(row, x_mm, y_mm) - range_mm * FINE
         along_mm = walls.describe(row, x_mm, y_mm)
         noise = _ECHO_NOISE_MM * FINE + range_mm * FINE // 512
-        rough = table[row + ROUGHNESS] + walls.roughness >> 1
+        rough = walls.roughness_of(row)
         variance = self._pose.ekf.variance(5) + noise * noise
         inside = table[row + FIRST] - REACH_MM < along_mm < table[row + LAST] + REACH_MM
         if inside and height * height < 9 * (variance + rough):
