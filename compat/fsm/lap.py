@@ -4,7 +4,6 @@ from fsm.cover.perimeter import *  # noqa: F403
 from fsm.cover.perimeter import CORNER, THING, WALL, Perimeter
 
 CRUMB_ASIDE_MM = 60
-ROUGH = "rough"
 
 
 class Lap(Perimeter):
@@ -19,5 +18,5 @@ class Lap(Perimeter):
         except StopIteration as end:
             self._found = end.value
             states = {WALL: self.follow_wall, THING: self.avoid_object, CORNER: self.turn_corner}
-            self._steps = states.get(self._found, self.follow_wall)()
+            self._steps = states.get(self._found, self.follow_edge)()
         return self._found

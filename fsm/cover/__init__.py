@@ -7,7 +7,7 @@ from filters.native import const
 from fsm import machine
 from fsm.cover.filling import Filling
 from fsm.cover.outings import Outings
-from fsm.cover.perimeter import CLOSED, CORNER, STUCK, THING, WALL, Perimeter
+from fsm.cover.perimeter import CLOSED, CORNER, ROUGH, STUCK, THING, WALL, Perimeter
 from fsm.cover.retreat import Trail
 from fsm.cover.wall_search import WallSearch
 from fsm.look import look_round
@@ -54,6 +54,7 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
         {
             WALL: "FOLLOW_WALL",
             CORNER: "TURN_CORNER",
+            ROUGH: "FOLLOW_EDGE",
             CLOSED: "REVIEW",
             STUCK: "REVIEW",
         },
@@ -66,6 +67,10 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
             CLOSED: "REVIEW",
             STUCK: "REVIEW",
         },
+    ),
+    "FOLLOW_EDGE": (
+        lambda cover: cover.perimeter.follow_edge(),
+        {THING: "AVOID_OBJECT", CLOSED: "REVIEW", STUCK: "REVIEW"},
     ),
     "SWEEP_LANE": (lambda cover: cover.filling.sweep_lane(), {"swept": "REVIEW", "none": "MOP_UP"}),
     "MOP_UP": (

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 WALL = "wall"
 THING = "object"
 CORNER = "corner"
+ROUGH = "rough"  # the edge has no straight stretch to run along
 CLOSED = "closed"
 STUCK = "stuck"
 
@@ -44,6 +45,15 @@ _ALONG = const(13000)  # within 37° of the heading
 _IN_LINE_MM = const(100)
 _BACKING_TICKS = const(8)  # blind, before the robot turns; each counts 4 if unseen floor holds it
 _STRAIGHT_BACK_MDEG = const(170000)
+
+# A ragged edge.
+_ROUGH_MM = const(7)  # the walls' roughness, above which it is followed as one
+_ROUGH_PROBE_MM = const(26)  # short, to reach into nooks
+_ROUGH_PERCENT = const(60)  # of the cruising speed
+_TREND_BITS = const(5)  # the trend follows the way with a lag of 32 ticks
+_TOE_MDEG = const(22000)
+_FAR_SIDE = const(100)  # a limit 23° or more to the far side,
+_TIGHT_MM = const(40)  # with less room than this, makes a tight place
 
 
 class Perimeter:
@@ -95,7 +105,7 @@ class Perimeter:
     def avoid_object(self) -> "Steps":
         """Slide round a thing without turning, unless that would mean driving blind."""
         pilot, backing_ticks = self._pilot, 0
-        while True:
+        while self._rover.map.roughness_mm <= _ROUGH_MM:
             self._feel(_PROBE_MM)
             if outcome := self._take_up():
                 return outcome
@@ -116,6 +126,7 @@ class Perimeter:
                 return CORNER
             if look.is_due(self._rover):
                 yield from look.look(self._rover)
+        return ROUGH
 
     def turn_corner(self) -> "Steps":
         """Pivot to the new heading, creeping on. Turning at speed would swing wide."""
@@ -128,6 +139,28 @@ class Perimeter:
             self._drive(pilot.cruise_mm_s)
             yield
         return THING if self._off_wall_ticks > _THING_TICKS else WALL
+
+    def follow_edge(self) -> "Steps":
+        """Follow a ragged edge, slowly, facing the way that it has lately led."""
+        pilot, side = self._pilot, self._side
+        way, table = pilot.limits.result, pilot.limits.table
+        trend_x, trend_y = self._toward_y * side, -self._toward_x * side
+        while self._rover.map.roughness_mm > _ROUGH_MM // 2:
+            self._feel(_ROUGH_PROBE_MM)
+            if outcome := self._take_up():
+                return outcome
+            trend_x += (way[0] * pilot.cos - way[1] * pilot.sin >> UNIT_BITS) - trend_x >> _TREND_BITS
+            trend_y += (way[0] * pilot.sin + way[1] * pilot.cos >> UNIT_BITS) - trend_y >> _TREND_BITS
+            toe_mdeg = _TOE_MDEG * side  # so that the rangers see round what is next
+            for row in range(0, pilot.limits.end, limits.ROW):
+                if table[row + TOWARD_Y] * side < -_FAR_SIDE and table[row + ROOM] < _TIGHT_MM:
+                    toe_mdeg = 0
+            self._face(atan2(trend_y, trend_x) + toe_mdeg)
+            self._drive(pilot.cruise_mm_s * _ROUGH_PERCENT // 100)
+            yield
+            if look.is_due(self._rover):
+                yield from look.look(self._rover)
+        return THING
 
     def _feel(self, probe_mm: int) -> None:
         """Find the free way that runs closest to what is being followed."""

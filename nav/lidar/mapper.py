@@ -77,6 +77,7 @@ _NO_WALLS = _Nothing("i")
 
 
 class LidarMapper:
+    roughness_mm = 0
     occlusions = echoes = None
     objects = point_map = _Nothing("H")
 
@@ -155,10 +156,6 @@ class LidarMapper:
         0 if there was none.
         """
         return self.deskewer.sectors[mdeg % TURN_MDEG // SECTOR_MDEG]
-
-    def overlap_mm(self) -> int:
-        """Lanes need overlap no more than usual."""
-        return 0
 
     def first_thing_mm(self, _x_mm: int, _y_mm: int, _cos: int, _sin: int, _aside_mm: int) -> int:
         """Nothing needs a second look: what is out of view is remembered, or unseen."""

@@ -7,7 +7,7 @@ the start.
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import ONE, TRIG_BITS, atan2, hypot
+from control.fixed import ONE, TRIG_BITS, atan2, clamp, hypot
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 from nav.estimate.pose import START_MM
 from nav.map.grid import BLOCKED, EDGE, NO_GO, TRIED
@@ -27,6 +27,8 @@ _ACROSS_MM = const(32)  # at points this far apart across it,
 _SAMPLE_MM2 = const(1536)  # so each stands for this much floor
 _RIM_MM = const(25)  # the outermost are at least this far inside the body's sides
 _OVERLAP_MM = const(8)
+_OVERLAP_A_MM = const(2)  # of the walls' roughness
+_MOST_OVERLAP_MM = const(38)
 _SPARE_MM = const(25)  # a strip no wider than this does not earn another lane
 _MOST_CLOSER_MM = const(30)  # than their widest, that lanes are drawn to fit
 _END_MM = const(60)  # a wall's ends poke through corners, so it is judged this far in
@@ -122,7 +124,9 @@ class Lanes:
                     low, high = min(low, v), max(high, v)
         yield
         self.heading_mdeg = atan2(self._sin, self._cos)
-        widest_mm = self._width_mm - _OVERLAP_MM - self._mapper.overlap_mm()
+        # Rough walls hold the pose less well.
+        rough_mm = clamp(_OVERLAP_A_MM * self._mapper.roughness_mm, _OVERLAP_MM, _MOST_OVERLAP_MM)
+        widest_mm = self._width_mm - rough_mm
         inner_mm = max(widest_mm, high - low - 2 * lapped_mm + _OVERLAP_MM)
         self._count = count = (inner_mm + widest_mm - _SPARE_MM) // widest_mm
         self._pitch_mm = max(widest_mm - _MOST_CLOSER_MM, min(widest_mm, inner_mm // count))

@@ -4,7 +4,7 @@ from array import array
 
 from control.chassis import Chassis, Ranger
 from control.field_of_view import inset_mm
-from control.fixed import ONE, TRIG_BITS, clamp, cos, hypot, isqrt, sin
+from control.fixed import ONE, TRIG_BITS, cos, hypot, isqrt, sin
 from control.signals import NO_NEWS, NOTHING, Senses
 from filters.native import const
 from nav.estimate.cloned_pose import ClonedPose
@@ -26,8 +26,7 @@ NEEDS = "mecanum", "no lidar"
 _ROOM_TO_TURN_MM = const(20)  # round the turning circle at the start; the user leaves 30
 _HIT_ON_SWEPT = const(4)  # what a hit on floor that the robot has driven over adds to it
 _MOST_ON_SWEPT = const(60)  # feet stand there too, so that alone never makes the robot lost
-_SMOOTH_MM = const(4)
-_MOST_OVERLAP_MM = const(30)
+_SHAPELESS_MM = const(9)  # among walls this rough, a few points make no circle
 _NEAR_MM = const(300)  # a reading this near is never skipped for want of time
 _NEAR_ECHO_MM = const(200)  # a nearer one is kept clear of
 
@@ -96,6 +95,7 @@ class Mapper:
         self._matcher.reset()
         self._landmarks.reset()
         self.walls.end = 0
+        self.roughness_mm = 0  # how far the walls lately seen stray from straight
         self.inconsistency = 0  # rises while readings contradict the map
         for at in range(len(self.echoes)):
             self.echoes[at] = 0
@@ -161,10 +161,6 @@ class Mapper:
         # 11 mm wide, where a quarter is 1024 mm².
         floor = self.grid.seen_quarters() - edges_mm * 11 // 1024
         return min(1000, self.grid.swept_quarters() * 1000 // max(1, floor))
-
-    def overlap_mm(self) -> int:
-        """By which lanes should overlap the more, as rough walls hold the pose less well."""
-        return clamp(3 * (isqrt(self.walls.roughness) // FINE - _SMOOTH_MM), 0, _MOST_OVERLAP_MM)
 
     def first_thing_mm(self, x_mm: int, y_mm: int, cos: int, sin: int, half_mm: int) -> int:
         """How far along a beam, `half_mm` to each side, the first point or object is."""
@@ -261,7 +257,8 @@ class Mapper:
         if points.is_full():
             self._landmarks.drop_point(0)
         points.add(ray.end_x_mm, ray.end_y_mm, min(radius_mm, _VAGUEST_POINT_MM))
-        self.objects.notice(ray)
+        if self.roughness_mm < _SHAPELESS_MM:
+            self.objects.notice(ray)
         if radius_mm < _SHARP_POINT_MM:
             x_mm, y_mm = ray.x_at(ray.range_mm + _INSIDE_MM), ray.y_at(ray.range_mm + _INSIDE_MM)
             self.grid.unsee(x_mm, y_mm)
@@ -303,6 +300,7 @@ class Mapper:
         self._driven = pose.strayed = 0
         if not count & 3:
             pose.weigh_wear()
+            self.roughness_mm = isqrt(self.walls.roughness) // FINE
 
     def _drag(self, x_mm: int, y_mm: int) -> None:
         pose, points, things = self.pose, self.dots, self.objects
