@@ -155,8 +155,10 @@ class Pilot(Vehicle):
         """Motion for this tick, cut down to what touches nothing on the map."""
         self._survey()
         if self.backing_ticks:
-            halting = self.backing_ticks > _BACKING_TICKS - _HALT_TICKS
-            forward_mm_s, left_mm_s, turn_mdps = (0, 0, 0) if halting else self._backing
+            if self.backing_ticks > _BACKING_TICKS - _HALT_TICKS:  # not even the limits may push
+                self._mecanum.wheels(0, 0, 0, self.top_mm_s, self._demands.wheel_mm_s)
+                return
+            forward_mm_s, left_mm_s, turn_mdps = self._backing
         top_mm_s, limits = self.top_mm_s, self.limits
         self.guard.swing_mm = min(_MOST_SWING_MM, abs(turn_mdps) // _SWING_MDPS)
         # Share the wheels out first, so that the limits judge the motion that would result.

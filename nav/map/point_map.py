@@ -7,8 +7,6 @@ That is what keeps the pose in a room with no straight wall.
 from array import array
 
 from filters.native import const, micropython, ptr16
-from nav.estimate.ekf import JACOBIAN_ONE
-from nav.estimate.pose import FINE, Pose, X, Y
 from nav.map.obstacle_points import ObstaclePoints, farthest
 from nav.rangers.ray import Ray
 
@@ -27,7 +25,7 @@ _SIDE_WEIGHT = const(16)  # 1 mm to the side of the ray counts as 4 mm along it
 _BEAM_MM = const(20)  # to each side of a ray
 _REACH_MM = const(220)  # along it, from its end
 _MOST_MISS_MM = const(45)
-_NOISE_MM = const(150)  # mm of misses that move the pose by one
+_STIFFNESS = const(60)  # mm of misses that move the pose by one
 
 
 class PointMap:
@@ -38,7 +36,7 @@ class PointMap:
 
     def reset(self) -> None:
         self.near_end = 0  # the rows that have been recalled come first
-        self.end = self._cursor = self._pull_x = self._pull_y = self._hits = 0
+        self.end = self._cursor = self._pull_x = self._pull_y = 0
 
     def is_full(self) -> bool:
         return self.end == _MOST_POINTS * ROW
@@ -81,21 +79,15 @@ class PointMap:
     def recognise(self, ray: Ray) -> None:
         """Note how far the ray's end misses the recalled point on its line, if there is one."""
         miss_mm = _beyond(self.table, self.near_end, ray.end_x_mm, ray.end_y_mm, ray.cos, ray.sin)
-        if miss_mm:
-            self._pull_x += miss_mm * ray.cos >> _TRIG_BITS
-            self._pull_y += miss_mm * ray.sin >> _TRIG_BITS
-            self._hits += 1
+        self._pull_x += miss_mm * ray.cos >> _TRIG_BITS
+        self._pull_y += miss_mm * ray.sin >> _TRIG_BITS
 
-    def settle(self, pose: Pose) -> None:
-        """Correct the pose by the mean of those misses."""
-        ekf, hits = pose.ekf, self._hits + 2
-        if self._hits:
-            for axis, pull in ((X, self._pull_x), (Y, self._pull_y)):
-                ekf.columns[0], ekf.jacobian[0] = axis, JACOBIAN_ONE
-                noise = (_NOISE_MM * FINE) ** 2 // hits
-                ekf.correct(1, 2 * FINE * pull // hits, ekf.state_variance(axis) + noise)
-            pose.refresh()
-        self._pull_x = self._pull_y = self._hits = 0
+    def take_pull(self) -> "tuple[int, int]":
+        """A share of those misses, in mm, by which the pose should be slid."""
+        x_mm, y_mm = self._pull_x // _STIFFNESS, self._pull_y // _STIFFNESS
+        self._pull_x -= x_mm * _STIFFNESS
+        self._pull_y -= y_mm * _STIFFNESS
+        return x_mm, y_mm
 
     def _remove(self, row: int) -> None:
         table = self.table

@@ -283,8 +283,7 @@ class Mapper:
         elif not ticks & 15:
             self._age(ticks >> 4)
         elif ticks & 15 == 8 and self.point_map.near_end:
-            self.point_map.settle(pose)
-            self.walls.refresh()
+            self.walls.slide(*self.point_map.take_pull())
         elif not ticks & 2:
             self._landmarks.tend()
         elif self._seed_x_mm:

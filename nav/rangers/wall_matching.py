@@ -173,7 +173,8 @@ class WallMatcher:
         filter has it, so each adds to its variance until one passes the gate."""
         table, ekf = self._walls.table, self._pose.ekf
         inside = table[row + FIRST] + _FRINGE_MM < along_mm < table[row + LAST] - _FRINGE_MM
-        if height < 0 and inside and table[row + HITS] > _PROVEN_HITS:
+        proven = table[row + HITS] > _PROVEN_HITS and not self._walls.roughness_of(row)
+        if height < 0 and inside and proven:
             ekf.add_noise(X, (height * table[row + NORMAL_X] >> TRIG_BITS + _LOOSEN_BITS) ** 2)
             ekf.add_noise(Y, (height * table[row + NORMAL_Y] >> TRIG_BITS + _LOOSEN_BITS) ** 2)
 

@@ -108,9 +108,11 @@ class Monitor:
             self._x_mm, self._y_mm = pose.x_mm, pose.y_mm
             pilot.has_moved = True
             return False
-        if pose.rim_mm_s >= _CREEPING_MM_S:
+        # A try to get free counts whole, however little of it the safety filter allows.
+        trying = pilot.backing_ticks > 0 and not pilot.has_moved
+        if trying or pose.rim_mm_s >= _CREEPING_MM_S:
             self._still_ms += senses.dt_ms
-            self._driven_ms += senses.dt_ms if pose.rim_mm_s >= _DRIVEN_MM_S else 0
+            self._driven_ms += senses.dt_ms if trying or pose.rim_mm_s >= _DRIVEN_MM_S else 0
             self._asked_mdeg += (pose.spin * pilot.mdeg_per_mm >> _SPIN_BITS) * senses.dt_ms // 1000
         # Driving straight down a long room can look like standing still. Turning never does.
         if self._still_ms > _SUSPECT_MS:

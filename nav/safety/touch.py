@@ -58,7 +58,9 @@ class TouchHandler:
         if hypot(dx, dy) > _SAME_PLACE_MM:  # then that is the way that it pushed, nudges aside
             ahead = dx * pose.cos + dy * pose.sin >> TRIG_BITS
             left, spin = dy * pose.cos - dx * pose.sin >> TRIG_BITS, 0
-        size = hypot(ahead, left) + abs(spin) or 1
+        if not (ahead or left or spin):  # the safety filter held the last try back
+            ahead = 1 if self._tries & 1 else -1
+        size = hypot(ahead, left) + abs(spin)
         ahead, left = ahead * _BACK_OFF_MM_S // size, left * _BACK_OFF_MM_S // size
         spin = spin * _BACK_OFF_MM_S // size
         pose.put_back(x_mm, y_mm, _SLIP_SD_MM)
