@@ -149,8 +149,12 @@ class Perimeter:
             self._feel(_ROUGH_PROBE_MM)
             if outcome := self._take_up():
                 return outcome
-            trend_x += (way[0] * pilot.cos - way[1] * pilot.sin >> UNIT_BITS) - trend_x >> _TREND_BITS
-            trend_y += (way[0] * pilot.sin + way[1] * pilot.cos >> UNIT_BITS) - trend_y >> _TREND_BITS
+            trend_x += (
+                way[0] * pilot.cos - way[1] * pilot.sin >> UNIT_BITS
+            ) - trend_x >> _TREND_BITS
+            trend_y += (
+                way[0] * pilot.sin + way[1] * pilot.cos >> UNIT_BITS
+            ) - trend_y >> _TREND_BITS
             toe_mdeg = _TOE_MDEG * side  # so that the rangers see round what is next
             for row in range(0, pilot.limits.end, limits.ROW):
                 if table[row + TOWARD_Y] * side < -_FAR_SIDE and table[row + ROOM] < _TIGHT_MM:

@@ -1,14 +1,12 @@
 """A sparse point map of the edges of things that the robot has left behind.
 
-When it comes back, they return as stale obstacle points, and fresh hits are matched against them.
-That is what keeps the pose in a room with no straight wall.
+When it comes back, they return as stale obstacle points, until it has seen them afresh.
 """
 
 from array import array
 
 from filters.native import const, micropython, ptr16
 from nav.map.obstacle_points import ObstaclePoints, farthest
-from nav.rangers.ray import Ray
 
 _MOST_POINTS = const(900)
 ROW = const(2)  # x and y, in mm
@@ -17,15 +15,6 @@ SPACING_MM = const(48)
 _RECALL_MM = const(600)  # from the robot
 _LEAVE_MM = const(750)
 _SLICE = const(300 * ROW)  # searched in a tick
-
-# Matching a hit to a point.
-_TRIG_BITS = const(14)
-_TRIG_HALF = const(1 << _TRIG_BITS - 1)  # added before a shift, so that it rounds
-_SIDE_WEIGHT = const(16)  # 1 mm to the side of the ray counts as 4 mm along it
-_BEAM_MM = const(20)  # to each side of a ray
-_REACH_MM = const(220)  # along it, from its end
-_MOST_MISS_MM = const(45)
-_STIFFNESS = const(60)  # mm of misses that move the pose by one
 
 
 class PointMap:
@@ -36,7 +25,7 @@ class PointMap:
 
     def reset(self) -> None:
         self.near_end = 0  # the rows that have been recalled come first
-        self.end = self._cursor = self._pull_x = self._pull_y = 0
+        self.end = self._cursor = 0
 
     def is_full(self) -> bool:
         return self.end == _MOST_POINTS * ROW
@@ -76,19 +65,6 @@ class PointMap:
             if _within(table, row, row + ROW, x_mm, y_mm, _LEAVE_MM) < 0:
                 self._remove(row)
 
-    def recognise(self, ray: Ray) -> None:
-        """Note how far the ray's end misses the recalled point on its line, if there is one."""
-        miss_mm = _beyond(self.table, self.near_end, ray.end_x_mm, ray.end_y_mm, ray.cos, ray.sin)
-        self._pull_x += miss_mm * ray.cos >> _TRIG_BITS
-        self._pull_y += miss_mm * ray.sin >> _TRIG_BITS
-
-    def take_pull(self) -> "tuple[int, int]":
-        """A share of those misses, in mm, by which the pose should be slid."""
-        x_mm, y_mm = self._pull_x // _STIFFNESS, self._pull_y // _STIFFNESS
-        self._pull_x -= x_mm * _STIFFNESS
-        self._pull_y -= y_mm * _STIFFNESS
-        return x_mm, y_mm
-
     def _remove(self, row: int) -> None:
         table = self.table
         if row < self.near_end:
@@ -110,21 +86,3 @@ def _within(table: ptr16, row: int, end: int, x: int, y: int, reach: int) -> int
             return row
         row += ROW
     return -1
-
-
-@micropython.viper
-def _beyond(table: ptr16, end: int, x: int, y: int, cos: int, sin: int) -> int:
-    """How far beyond a ray's end (x, y) the point that best matches it lies, in mm; 0 if none."""
-    beyond = 0
-    least = _REACH_MM * _REACH_MM
-    for row in range(0, end, ROW):
-        dx = table[row] - x
-        dy = table[row + _Y] - y
-        side = dy * cos - dx * sin + _TRIG_HALF >> _TRIG_BITS
-        if side * side <= _BEAM_MM * _BEAM_MM:
-            along = dx * cos + dy * sin + _TRIG_HALF >> _TRIG_BITS
-            if along * along + _SIDE_WEIGHT * side * side < least:
-                least = along * along + _SIDE_WEIGHT * side * side
-                beyond = along
-    most = _MOST_MISS_MM
-    return most if beyond > most else 0 - most if beyond < 0 - most else beyond

@@ -179,13 +179,6 @@ class Mapper:
         if folds and self._may_be_folded(ranger, inset_mm):
             return
         on_wall = hit and found[NEAREST] >= 0 and self._matcher.match(ranger, found[NEAREST])
-        if (
-            hit
-            and self.point_map.near_end
-            and self.pose.rim_mm_s
-            and ray.range_mm > sure_mm(ranger)
-        ):
-            self.point_map.recognise(ray)
         clear_mm = ray.range_mm - 2 * ray.range_noise_mm - _SHORT_MM
         if not hit:
             clear_mm = min(clear_mm, _DARK_MM)
@@ -282,8 +275,6 @@ class Mapper:
             self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
         elif not ticks & 15:
             self._age(ticks >> 4)
-        elif ticks & 15 == 8 and self.point_map.near_end:
-            self.walls.slide(*self.point_map.take_pull())
         elif not ticks & 2:
             self._landmarks.tend()
         elif self._seed_x_mm:

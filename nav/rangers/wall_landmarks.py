@@ -8,7 +8,7 @@ from array import array
 from control.fixed import isqrt
 from filters.native import PAD, const, micropython, ptr32
 from nav.estimate.ekf import JACOBIAN_ONE
-from nav.estimate.pose import CLONE, FINE, HEADING, Pose, X, Y, arc_jacobian
+from nav.estimate.pose import FINE, HEADING, Pose, X, Y, arc_jacobian
 from nav.map.walls import DENT, HITS, MARGIN_MM, ROUGHNESS, Walls
 
 REACH_MM = const(180)  # a hit this far past an end still belongs to the wall; no robot fits between
@@ -120,17 +120,6 @@ class WallLandmarks(Walls):
         """The variance of the wall's face about its line; fine. It is thought like the others."""
         variance = (self.table[row + ROUGHNESS] + self.roughness >> 1) - _STRAY_VARIANCE
         return variance if variance > 0 else 0
-
-    def slide(self, x_mm: int, y_mm: int) -> None:
-        """Move the pose, its clone and all the walls as one, which leaves the filter as sure."""
-        table, state = self.table, self._pose.ekf.state
-        for at in (X, CLONE):
-            state[at] += x_mm * FINE
-            state[at + 1] += y_mm * FINE
-        for row in range(0, self.end, _ROW):
-            table[row + _ANCHOR_X] += x_mm
-            table[row + _ANCHOR_Y] += y_mm
-        self._pose.refresh()
 
     def refresh(self) -> None:
         """Copy the walls out of the filter, after that has changed."""
