@@ -1,6 +1,6 @@
 """Steers for a point, sliding round things, and turns to face the way when that is unknown."""
 
-from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, cos, hypot, sin, wrap
+from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG, TRIG_BITS, cos, hypot, sin, wrap
 from control.limits import ENCLOSED, FREE, LEVER, TOWARD_X, TOWARD_Y, UNIT_BITS
 from filters.native import const
 from fsm.rover import Rover
@@ -57,7 +57,10 @@ class LocalPlanner:
             self._looking = self._is_backing_blind(way_mm)
             if self._looking:
                 off_mdeg = wrap(pilot.heading_mdeg + pilot.bearing_mdeg - self.heading_mdeg)
-                self.heading_mdeg += nearest_multiple(off_mdeg, QUARTER_TURN_MDEG)
+                turn_mdeg = nearest_multiple(off_mdeg, QUARTER_TURN_MDEG)
+                if abs(turn_mdeg) == HALF_TURN_MDEG:  # the gyro's errors cancel in turns that do
+                    turn_mdeg = -HALF_TURN_MDEG if self.heading_mdeg > 0 else HALF_TURN_MDEG
+                self.heading_mdeg += turn_mdeg
         pilot.follow_edge(
             0 if self._looking and not self.is_facing() else speed_mm_s, self.heading_mdeg
         )

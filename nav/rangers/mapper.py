@@ -119,7 +119,8 @@ class Mapper:
         self._driven += pose.rim_mm_s
         self._ticks = ticks = self._ticks + 1
         matcher.tick()
-        matcher.inconsistency = self.inconsistency
+        # With no wall in sight, nothing else would take it back down.
+        matcher.inconsistency = self.inconsistency - (self.inconsistency > 0 and not ticks & 3)
         if senses.sonar_mm != NO_NEWS:
             self._hear(senses)
         index = -1
@@ -256,7 +257,7 @@ class Mapper:
             x_mm, y_mm = ray.x_at(ray.range_mm + _INSIDE_MM), ray.y_at(ray.range_mm + _INSIDE_MM)
             self.grid.unsee(x_mm, y_mm)
             if self.grid.at(x_mm, y_mm) & SWEPT == SWEPT and self.inconsistency < _MOST_ON_SWEPT:
-                self._matcher.inconsistency += _HIT_ON_SWEPT
+                self._matcher.inconsistency += _HIT_ON_SWEPT * (self.roughness_mm < _SHAPELESS_MM)
         self._seed_x_mm, self._seed_y_mm = ray.end_x_mm, ray.end_y_mm
 
     def _keep_up(self, ticks: int) -> None:
