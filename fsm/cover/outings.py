@@ -21,6 +21,7 @@ _RETREATS = const(12)  # in one run, and one more for each m² swept
 _QUARTERS_A_M2 = const(1000)
 _TRAPPED_PERMILLE = const(500)  # with less swept, a robot that cannot move has failed
 _FULL_PERMILLE = const(870)  # of the floor seen; with less swept, some is likely fenced off
+_FRINGE_PERMILLE = const(6)  # less, for each mm of the walls' roughness
 _DARING_MM = const(36)  # about half a cell, by which the grid may narrow each side of a gap
 
 
@@ -63,7 +64,8 @@ class Outings:
         """If much is left, start once more, with routes through gaps that the grid blurs shut."""
         rover = self._rover
         guard = rover.pilot.guard
-        if guard.daring_mm or rover.coverage_permille > _FULL_PERMILLE:
+        full_permille = _FULL_PERMILLE - _FRINGE_PERMILLE * rover.map.roughness_mm
+        if guard.daring_mm or rover.coverage_permille > full_permille:
             return False
         guard.daring_mm = _DARING_MM
         self.barren = self._retreats = self._still = 0

@@ -47,9 +47,9 @@ _BACKING_TICKS = const(8)  # blind, before the robot turns; each counts 4 if uns
 _STRAIGHT_BACK_MDEG = const(170000)
 
 # A ragged edge.
-_ROUGH_MM = const(7)  # the walls' roughness, above which it is followed as one
+_ROUGH_MM = const(10)  # the walls' roughness, above which it is followed as one
 _ROUGH_PROBE_MM = const(26)  # short, to reach into nooks
-_ROUGH_PERCENT = const(60)  # of the cruising speed
+_ROUGH_PERCENT = const(72)  # of the cruising speed
 _TREND_BITS = const(5)  # the trend follows the way with a lag of 32 ticks
 _TOE_MDEG = const(22000)
 _FAR_SIDE = const(100)  # a limit 23° or more to the far side,

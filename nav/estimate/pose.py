@@ -187,7 +187,7 @@ class Pose:
         lag_ms = self._chassis.lag_ms + _COMMAND_DELAY_MS
         ekf.restart(_LAG, lag_ms << DELAY_BITS, (_LAG_SD_US << DELAY_BITS) // 1000)
         ekf.restart(_TRACTION, 0, _TRACTION_SD_PPM * 1000 // _GAIN_UNIT_PPB)
-        self._least_traction = self._most_traction = 0
+        self.forget_floors()
         ekf.restart(_TURN_GAIN, 0, _TURN_GAIN_SD_PPM * 1000 // _GAIN_UNIT_PPB)
         ekf.restart(_GYRO_SCALE, 0, _GYRO_SCALE_SD_PPM * 1000 // _SCALE_UNIT_PPB)
         ekf.restart(_GYRO_BIAS, 0, _GYRO_BIAS_SD_UDEG_S * _BIAS_ONE // 1000)
@@ -297,6 +297,10 @@ class Pose:
             variance += _ECHO_SPEED_SD * _ECHO_SPEED_SD
         ekf.correct(_WHEELS + 1, clamp(excess, -_MOST_TRACTION_SPAN, _MOST_TRACTION_SPAN), variance)
         self.refresh()
+
+    def forget_floors(self) -> None:
+        """Take the floor to have been always as it seems now."""
+        self._least_traction = self._most_traction = self.ekf.state[_TRACTION]
 
     def is_gyro_stale(self) -> bool:
         """Is its bias so little known that a rest, to measure it, is worth the time?"""

@@ -28,6 +28,7 @@ _SAMPLE_MM2 = const(1536)  # so each stands for this much floor
 _RIM_MM = const(25)  # the outermost are at least this far inside the body's sides
 _OVERLAP_MM = const(8)
 _OVERLAP_A_MM = const(2)  # of the walls' roughness
+_OVERRUN_A_MM = const(14)  # likewise, into floor that is marked as swept
 _MOST_OVERLAP_MM = const(38)
 _SPARE_MM = const(25)  # a strip no wider than this does not earn another lane
 _MOST_CLOSER_MM = const(30)  # than their widest, that lanes are drawn to fit
@@ -254,13 +255,14 @@ class Lanes:
         self._work += steps // 2 + 10
         here_mm = (x_mm - x0) * cos + (y_mm - y0) * sin >> TRIG_BITS
         aside_mm = (y_mm - y0) * cos - (x_mm - x0) * sin >> TRIG_BITS
+        overrun_mm = _OVERRUN_A_MM * max(0, self._mapper.roughness_mm - _OVERLAP_MM)
         for run in range(0, self._scan(x0, y0, cos, sin, steps, least), _RUN):
             samples = runs[run + _SAMPLES]
             if samples < (_LANE_SAMPLES if detour_mm >= 0 else _PATCH_SAMPLES):
                 continue
             self._work += 5
             # The body reaches past its centre at each end.
-            reach_mm = self._half_length_mm - _INSIDE_MM
+            reach_mm = self._half_length_mm - _INSIDE_MM - overrun_mm
             first_mm = runs[run + _FIRST_STEP] * _STEP_MM + reach_mm
             last_mm = runs[run + _LAST_STEP] * _STEP_MM - reach_mm
             if first_mm > last_mm:

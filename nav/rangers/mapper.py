@@ -292,6 +292,8 @@ class Mapper:
         if not count & 3:
             pose.weigh_wear()
             self.roughness_mm = isqrt(self.walls.roughness) // FINE
+            if self.roughness_mm >= _SHAPELESS_MM:  # their bumps would pass for a rug
+                pose.forget_floors()
 
     def _drag(self, x_mm: int, y_mm: int) -> None:
         pose, points, things = self.pose, self.dots, self.objects
