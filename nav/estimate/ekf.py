@@ -62,6 +62,12 @@ class Ekf:
         """Process noise, on one state."""
         self._covariance[index * (index + 3) >> 1] += variance
 
+    def add_noise_along(self, x: int, y: int) -> None:
+        """Process noise on the first two states, whose standard deviation is this vector."""
+        self._covariance[0] += x * x
+        self._covariance[1] += x * y
+        self._covariance[2] += y * y
+
     def variance(self, count: int) -> int:
         """H P H', for the Jacobian's first `count` entries."""
         return _variance(self._covariance, self.columns, self.jacobian, count)

@@ -41,10 +41,6 @@ _ROTATION = const(5)  # features by which the first moves on each scan, when the
 _URGENT_CORRECTIONS = const(2)  # more in a scan, by features that lie off their landmarks
 _FEWEST_STRAYS = const(3)  # that tell of a slip
 
-# The filter's first states.
-_X = const(0)
-_Y = const(1)
-
 # Work, of which a tick does a slice. To place a feature and look for it is 1.
 _SLICE = const(5)
 _GATE_WORK = const(2)  # for each Mahalanobis distance
@@ -178,7 +174,7 @@ class Slam(Landmarks):
         """As `_associate`, for a feature. Most lie flush with a landmark, and need no gate."""
         seen, answer = self._seen, self._pose.ekf.jacobian
         seen.follow(features, at)
-        if self.unproven_x_mm or self.unproven_y_mm:
+        if seen.kind == SEGMENT and (self.unproven_x_mm or self.unproven_y_mm):
             self._test_the_way()
         count = self._list_near()
         self._twin, self._gated = -1, 0
@@ -194,23 +190,22 @@ class Slam(Landmarks):
         return row
 
     def _test_the_way(self) -> None:
-        """If this observation shows that the robot fell short, the unproven way is process noise.
+        """If this wall shows that the robot fell short, the unproven way becomes process noise.
 
-        Not before: a wide gate would take one chair leg for the next, and between a corridor's
-        walls the variance would grow for nothing.
+        A post could not show it, as one chair leg is like the next; nor can a wall alongside.
         """
         seen, ekf, bits = self._seen, self._pose.ekf, self._pose.fine_bits
         x_mm, y_mm = self.unproven_x_mm, self.unproven_y_mm
-        half_mm = hypot(x_mm, y_mm) >> 1
-        across_mm = x_mm * cos(seen.normal_mdeg) + y_mm * sin(seen.normal_mdeg) >> _TRIG_BITS
-        if seen.kind == SEGMENT and abs(across_mm) < half_mm:
+        across_mm = abs(x_mm * cos(seen.normal_mdeg) + y_mm * sin(seen.normal_mdeg) >> _TRIG_BITS)
+        if across_mm < max(hypot(x_mm, y_mm) >> 1, 2 * self._sensor.flush_mm):
             return
-        if self._list_near(x_mm >> 1, y_mm >> 1, half_mm + 2 * self._sensor.flush_mm):
-            self.unproven_x_mm = self.unproven_y_mm = 0
-            self._list_near()
-            if ekf.jacobian[_FLUSH_ROW] < 0:
-                ekf.add_noise(_X, (x_mm << bits) ** 2)
-                ekf.add_noise(_Y, (y_mm << bits) ** 2)
+        self._list_near()
+        if ekf.jacobian[_FLUSH_ROW] < 0:
+            # It must be from a quarter to five quarters of that way off.
+            if not self._list_near(3 * x_mm >> 2, 3 * y_mm >> 2, across_mm >> 1):
+                return
+            ekf.add_noise_along(x_mm << bits, y_mm << bits)
+        self.unproven_x_mm = self.unproven_y_mm = 0
 
     def _associate(self, count: int) -> int:
         """The row that the observation is of; `end` if it is new; -1 if that is unclear.

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
-_EXTRA_GAP_MM = const(10)  # each wall's margin: a lidar may sit 4 mm and 2° off
+_EXTRA_GAP_MM = const(13)  # each wall's margin: a lidar may sit 4 mm and 2° off
 _SAME_MM = const(50)  # a row whose anchor moves more, along both axes, holds another wall
 _COPIED_A_TICK = const(6)
 _FLUSH_MM = const(9)  # a point that stands out no more than this is part of the wall
