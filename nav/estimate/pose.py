@@ -376,13 +376,16 @@ class Pose:
 
     def _loosen_traction(self, driven_mm: int) -> None:
         """A floor that has changed by so much already may do so again at any moment."""
-        traction = self.ekf.state[_TRACTION]
-        self._least_traction = min(self._least_traction, traction)
-        self._most_traction = max(self._most_traction, traction)
+        traction, variance = self.ekf.state[_TRACTION], self.ekf.state_variance(_TRACTION)
+        doubt = isqrt(variance) * 3 // 2  # only what is sure counts
+        self._least_traction = min(self._least_traction, traction + doubt)
+        self._most_traction = max(self._most_traction, traction - doubt)
         span = clamp(
-            self._most_traction - self._least_traction, _LEAST_TRACTION_SPAN, _MOST_TRACTION_SPAN
+            2 * (self._most_traction - self._least_traction),
+            _LEAST_TRACTION_SPAN,
+            _MOST_TRACTION_SPAN,
         )
-        if self.ekf.state_variance(_TRACTION) < span * span >> 1:
+        if variance < span * span >> 1:
             self.ekf.add_noise(_TRACTION, span * span // _TRACTION_MM * driven_mm)
 
     def _correct_by_gyro(self, slip: int) -> None:
