@@ -94,6 +94,7 @@ _MOST_TICK_MS = const(100)
 _MOST_TICK_MDEG = const(30000)
 _RESTED_MS = const(1800)  # at rest this long, the firmware has measured the gyro's bias anew
 _STRAFE_TRACTION = const(2)  # rollers lose twice as much to a soft floor as a straight run does
+_RUNNING_MM_S = const(150)  # any slower, dead bands and stiction would pass for a rug
 _CONE_LOSS = const(1000)  # 1.5 %, as a gain
 _ECHO_SPEED_SD = const(3300)  # 5 %
 _SURPRISE = const(3)  # variances
@@ -284,6 +285,8 @@ class Pose:
 
     def correct_speed(self, closed_mm: int, driven_mm: int) -> None:
         """An echo has come `closed_mm` nearer, while the wheels drove `driven_mm` toward it."""
+        if self.rim_mm_s < _RUNNING_MM_S:
+            return
         ekf = self.ekf
         excess = (closed_mm - driven_mm << GAIN_BITS) // driven_mm
         if excess < 0:  # an echo from the edge of the cone closes that much more slowly
