@@ -31,7 +31,7 @@ _PROBE_MM = const(60)
 _CORNER_PROBE_MM = const(12)  # a pivot that starts sooner leaves the corner unswept
 _CLOSE_MM = const(25)  # of room: near enough to what it follows to leave a mark
 _STUCK_TICKS = const(200)
-_LOST_TICKS = const(60)  # with nothing in the way
+_LOST_MM = const(350)  # with nothing in the way
 _THING_TICKS = const(4)  # of following a thing, before the wall counts as left
 _SQUARE_MDEG = const(5000)
 _CORNER_MDEG = const(20000)
@@ -70,7 +70,8 @@ class Perimeter:
         self._toward_x, self._toward_y = toward_x, toward_y
         self._heading_mdeg = self._pilot.heading_mdeg
         self._row = limits.FREE  # the limit that is being followed
-        self._off_wall_ticks = self._free_ticks = 0
+        self._off_wall_ticks = 0
+        self._x_mm, self._y_mm = self._pilot.x_mm, self._pilot.y_mm  # when last beside something
         self._by_wall = False  # it has followed a wall, and not yet turned round its end
         self.marks.begin()
         self._progress.reset()
@@ -175,12 +176,12 @@ class Perimeter:
         """Follow what `_feel` met from now on. Says how the pass ends, if it does."""
         pilot, table, row = self._pilot, self._pilot.limits.table, self._row
         outcome = STUCK if self._progress.idle_ticks() > _STUCK_TICKS else None
-        if row < 0:
-            self._free_ticks += 1
-            if self._free_ticks > _LOST_TICKS and not pilot.view.can_see(pilot.bearing_mdeg):
+        if row >= 0 and table[row + SOURCE] != limits.UNSEEN:
+            self._x_mm, self._y_mm = pilot.x_mm, pilot.y_mm
+        elif abs(pilot.x_mm - self._x_mm) + abs(pilot.y_mm - self._y_mm) > _LOST_MM:
+            if abs(pilot.bearing_mdeg) > _CORNER_MDEG:
                 outcome = STUCK  # what it followed has gone, and it would cross the room blind
-        else:
-            self._free_ticks = 0
+        if row >= 0:
             x, y = table[row + TOWARD_X], table[row + TOWARD_Y]
             self._toward_x = x * pilot.cos - y * pilot.sin >> UNIT_BITS
             self._toward_y = x * pilot.sin + y * pilot.cos >> UNIT_BITS

@@ -57,8 +57,8 @@ _MOST_MISFIT_MM = const(11)
 
 # Two walls are one if they pass these gates.
 _MERGE_COSINE = const(16260)  # 7°
-_MERGE_ANCHOR_MM = const(150)
-_MERGE_END_MM = const(70)
+_MERGE_ANCHOR_MM = const(400)
+_MERGE_END_MM = const(250)
 _MERGE_GATE_SD = const(3)
 _MERGE_UPDATE_SD = const(6)  # the second end's innovation, once the first has been taken in
 _MERGE_NOISE_MM = const(4)
