@@ -181,12 +181,16 @@ class Mapper:
             return
         on_wall = hit and found[NEAREST] >= 0 and self._matcher.match(ranger, found[NEAREST])
         clear_mm = ray.range_mm - 2 * ray.range_noise_mm - _SHORT_MM
-        if not hit:
-            clear_mm = min(clear_mm, _DARK_MM)
-        elif not on_wall and found[CROSSED_MM] < clear_mm:
+        if hit and not on_wall and found[CROSSED_MM] < clear_mm:
             self._matcher.pierce(found[CROSSED], found[CROSSED_MM], clear_mm)
         clear_mm = min(clear_mm, found[CROSSED_MM] - _WALL_SHORT_MM, TRUSTED_MM)
-        self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, clear_mm)
+        floor_mm = clear_mm
+        if not hit and clear_mm > _DARK_MM:
+            # Toward a known wall the floor is likely open, but no thing is struck off for that.
+            clear_mm = _DARK_MM
+            if found[CROSSED] < 0:
+                floor_mm = _DARK_MM
+        self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, floor_mm)
         self.occlusions.see(
             ray, clear_mm, ranger.near_mm * (folds and ray.range_mm < _SHADED_RANGE_MM)
         )

@@ -32,7 +32,7 @@ CROSSED = const(2)  # the row of the first wall in the ray's way, or -1
 CROSSED_MM = const(3)
 _FOUND_WORDS = const(4)
 _MOST_MISS_MM = const(200)  # a wall farther from the ray's end is not near it
-_NONE_CROSSED_MM = const(5000)
+_NONE_CROSSED_MM = const(12000)
 _GRAZING_SINE = const(600)  # 2°: a ray that closes on a wall more slowly never meets it
 
 # How many columns of the Jacobian `describe` fills, and how many of those are the pose's.
