@@ -69,11 +69,10 @@ class Escape:
         rover.pilot.reset_pids()
         thinking, put_off = explorer.think(), False
         while True:
-            # A tick has time for the news, or for a slice of thought, which one late tick puts off.
-            if rover.ticks % _NEWS_TICKS == 0:
-                if outcome := self._news(began):
-                    return outcome
-            elif not (put_off := not put_off and rover.senses.dt_ms > LATE_MS):
+            if rover.ticks % _NEWS_TICKS == 0 and (outcome := self._news(began)):
+                return outcome
+            put_off = not put_off and rover.senses.dt_ms > LATE_MS  # never twice in a row
+            if not put_off:
                 try:
                     next(thinking)
                 except StopIteration:

@@ -31,7 +31,7 @@ NEEDS = "lidar"
 
 MOST_LANDMARKS = const(26)
 _RAYS_A_TICK = const(21)
-_UPDATE_TICKS = const(21)  # from one scan that the filter takes to the next, on average
+_UPDATE_TICKS = const(22)  # from one scan that the filter takes to the next, on average
 _MOST_CORRECTIONS = const(3)  # in one update
 _SWEEP_TICKS = const(3)  # between markings of the floor under the body
 _NEAR_SLACK_MM = const(10)  # a lidar still answers from a little inside its stated range

@@ -159,7 +159,7 @@ def _board(robot: Description) -> Iterator[str]:
     yield f"board = Board(i2c={i2c}, uart={uart}, watchdog={'esp' if esp32 else 'rp2'}.watchdog())"
     if robot.lidar:
         yield "board.keeps_mission, board.collect_ms = False, 1000  # a lidar leaves little heap"
-        yield "board.nursery_kb, board.map_line_ms = 5, 115"
+        yield "board.nursery_kb, board.map_line_ms = 5, 135"
     elif robot.drive.kind == "mecanum":
         yield "board.nursery_kb, board.collect_ms = 4, 3600  # a ranger map makes little garbage"
         yield "board.map_line_ms = 75"
