@@ -16,6 +16,7 @@ _pieces: "list[tuple[None, ...] | None]" = [(None,) * _PIECE_WORDS for _ in rang
 del _pieces[:4]  # these fell into the gaps that starting has left; the rest lie in a row
 # Long lines pass over small gaps, so the probe must be too large for those. It is garbage itself.
 _probe_words = 22
+_burst_bytes = 600  # kept back for the next such line
 _SMALL_KB = 4  # a run that makes do with this has no long lines
 _SMALL_PROBE_WORDS = 6
 _plugs: object = None  # a chain of the smallest objects that there are
@@ -26,9 +27,9 @@ _top = 0  # the address past the last piece; known on a chip alone
 
 def trim(kb: int) -> None:
     """Gives back the top, on a robot whose runs make little garbage."""
-    global _probe_words
+    global _probe_words, _burst_bytes
     if kb <= _SMALL_KB:
-        _probe_words = _SMALL_PROBE_WORDS
+        _probe_words, _burst_bytes = _SMALL_PROBE_WORDS, 0
     while len(_pieces) > kb:
         _pieces.pop()
 
@@ -68,7 +69,7 @@ def release() -> None:
 
 def room_bytes() -> int:
     """What is left, by where an object of a frame's size lands. Plenty, unless on a chip."""
-    return _top - id((None,) * _probe_words) if _bottom and _top else _PLENTY_BYTES
+    return _top - _burst_bytes - id((None,) * _probe_words) if _bottom and _top else _PLENTY_BYTES
 
 
 def collect() -> None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from control.signals import Senses
     from nav.estimate.pose import Pose
 
-_MOST_POINTS = const(420)  # a whole turn at 4.8 Hz
+_MOST_POINTS = const(370)  # a whole turn at 5.4 Hz; or at 4.6 Hz, with the fewest dropouts seen
 _SAMPLES_A_MS = const(2)
 
 # A sample is two words: its angle, and its range in mm. See drivers/rplidar_nodes.py.
