@@ -24,6 +24,9 @@ class LidarReader:
 
     def read(self, dt_ms: int) -> None:
         lidar, rover = self._lidar, self._rover
+        if rover.scan_line:
+            self._firmware.console.tell_trace(rover.scan_line)
+            rover.scan_line = b""
         self._unread_ms = dt_ms = self._unread_ms + dt_ms
         if dt_ms < _BATCH_MS and lidar.scanning and lidar.age_ms <= 1:  # no backlog
             rover.senses.lidar_end = 0
@@ -36,6 +39,3 @@ class LidarReader:
         lidar.wanted = self._spin_ms > 0
         rover.senses.lidar_end = lidar.poll(dt_ms)
         rover.senses.lidar_age_ms = lidar.age_ms
-        if rover.scan_line:
-            self._firmware.console.tell_trace(rover.scan_line)
-            rover.scan_line = b""

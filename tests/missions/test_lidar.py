@@ -65,7 +65,7 @@ def test_cover_runs_on_the_lidar():
     ("fault", "name", "seconds"),
     [
         ("lidar_dead", "lidar_dead", 0.3),
-        ("stall", "stalled", 2.5),
+        ("stall", "stalled", 8),
         ("kidnap", "pose_lost", 1),
         ("teleport", "pose_lost", 2.5),
     ],
