@@ -15,11 +15,12 @@ _LEAST_QUARTERS = const(3)  # of a cell; an outing that sweeps fewer is barren
 _BARREN_TRIES = const(10)  # in a row, before the robot gives up
 _WORTH_TICKS = const(15)  # of an outing, that each quarter swept pays for
 _WASTED_TICKS = const(1500)  # more than were paid for: mopping up is then given up
+_HOPELESS_TICKS = const(7500)  # and then the whole run
 _STIRRED_MM = const(120)
 _STILL_TRIES = const(2)  # barren outings in a row that hardly move it, before it is trapped
 _RETREATS = const(12)  # in one run, and one more for each m² swept
 _QUARTERS_A_M2 = const(1000)
-_TRAPPED_PERMILLE = const(500)  # with less swept, a robot that cannot move has failed
+_TRAPPED_PERMILLE = const(500)
 _FULL_PERMILLE = const(870)  # of the floor seen; with less swept, some is likely fenced off
 _FRINGE_PERMILLE = const(6)  # less, for each mm of the walls' roughness
 _DARING_MM = const(36)  # about half a cell, by which the grid may narrow each side of a gap
@@ -41,11 +42,9 @@ class Outings:
         self._swept_quarters += self.gained_quarters
         self.barren = self.barren + 1 if self.gained_quarters < _LEAST_QUARTERS else 0
         self._paid_until = min(rover.ticks, self._paid_until + _WORTH_TICKS * self.gained_quarters)
-        if self.barren > _BARREN_TRIES:
+        if self.barren > _BARREN_TRIES or rover.ticks > self._paid_until + _HOPELESS_TICKS:
             if (yield from self.dare()):
                 return "daring"
-            if self._still and rover.coverage_permille < _TRAPPED_PERMILLE:
-                raise MissionFault("trapped", "the robot finds no way out; carry it clear")
             return self.finish()
         if self._is_trapped():
             self._retreats += 1
@@ -58,6 +57,10 @@ class Outings:
         return self._rover.ticks > self._paid_until + _WASTED_TICKS
 
     def finish(self) -> str:
+        """With most of the floor unswept, and no zone to account for that, the run has failed."""
+        rover = self._rover
+        if rover.coverage_permille < _TRAPPED_PERMILLE and not rover.pilot.guard.zones:
+            raise MissionFault("trapped", "the robot finds no way out; carry it clear")
         return "home" if self._rover.options.get("return_home") else "finished"
 
     def dare(self) -> "Generator[None, None, bool]":
