@@ -285,7 +285,10 @@ class Lanes:
                 last_mm -= _ASIDE_MM
             if first_mm > last_mm:
                 continue
-            if detour_mm < 0:
+            if detour_mm >= 0:
+                if samples * (last_mm - first_mm + _CUT_MM) < _LANE_SAMPLES * (length_mm + _CUT_MM):
+                    continue  # most of its floor is out of reach
+            else:
                 score = score * (last_mm - first_mm + _CUT_MM) // (length_mm + _CUT_MM)
             if score > self._best_score:
                 start_mm, way = (last_mm, -1) if backward else (first_mm, 1)

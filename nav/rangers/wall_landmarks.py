@@ -50,6 +50,8 @@ _NEW_DENT_MM = const(44)  # until it has been seen from nearby
 _AHEAD_QUARTERS_S = const(3)
 _ALLOWED_MM = const(5)  # of that, what the usual gap covers
 _MOST_MARGIN_MM = const(40)
+_ROUGH_MARGIN_MM = const(8)
+_BUMPY_VARIANCE = const((12 * 64) ** 2)
 MISFIT_BITS = const(12)
 _STRAY_VARIANCE = const((4 * 64) ** 2)  # what stray hits make of a smooth wall
 _CAREFUL_MISFIT = const(1800)
@@ -155,7 +157,9 @@ class WallLandmarks(Walls):
         two_sd_mm = isqrt(pose.ekf.variance(HEIGHT_COLUMNS)) >> _FINE_BITS - 1
         misfit_mm = min(_MOST_MISFIT_MM, self.misfit - _CAREFUL_MISFIT >> MISFIT_BITS - 4)
         margin_mm = max(0, two_sd_mm - _ALLOWED_MM, self.table[row + DENT] >> _FINE_BITS + 1)
-        self.table[row + MARGIN_MM] = min(_MOST_MARGIN_MM, margin_mm + max(pose.wear_mm, misfit_mm))
+        # A rough wall's bumps are kept as points, and those hold the robot off.
+        most_mm = _ROUGH_MARGIN_MM if self.roughness_of(row) > _BUMPY_VARIANCE else _MOST_MARGIN_MM
+        self.table[row + MARGIN_MM] = min(most_mm, margin_mm + max(pose.wear_mm, misfit_mm))
 
     def merge(self, keep: int, spare: int) -> bool:
         """Make two rows one, if they are the same wall. That closes the loop between them."""
