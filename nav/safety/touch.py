@@ -1,15 +1,16 @@
 """What a robot does about a touch: puts the pose back, maps the thing, and backs off.
 
-No bumper says where the body was touched. So whatever the map has close in the way is blamed, and
+No bumper says where the body was touched. So a wall that is close in the way is blamed, and
 failing that, something too low to see, along all of the outline that was leading.
 """
 
 from control.chassis import Chassis
 from control.fixed import TRIG_BITS, hypot
-from control.limits import LEVER, ROOM, ROW, SOURCE, TOWARD_X, TOWARD_Y, WALL
+from control.limits import LEVER, ROOM, ROW, SOURCE, TOWARD_X, TOWARD_Y, UNIT_BITS, WALL
 from filters.native import const
 from nav.drive.holonomic import Pilot
 from nav.map.grid import SWEPT
+from nav.map.walls import MARGIN_MM
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ NEEDS = "mecanum"
 
 _SLIP_SD_MM = const(25)  # of the pose, once it is put back
 _SAME_PLACE_MM = const(40)
+_SAME_HEADING_MDEG = const(10000)
 _MOST_TRIES = const(3)  # to get free of one place
 _BACK_OFF_MM_S = const(130)  # at the rims
 _RADIAN_MDEG = const(57296)
@@ -28,9 +30,12 @@ _LEAST_SKIRTING_MM = const(12)
 _MOST_SKIRTING_MM = const(25)
 _MORE_SKIRTING_MM = const(5)  # for each later touch of a wall
 
-_BLAMED_MM = const(12)  # of room: a mapped thing this near is what was touched
+# The motion that was stopped is scaled to `_BACK_OFF_MM_S`, and these speeds are parts of that.
+_BLAMED_MM = const(12)  # of room: a wall this near is what was touched,
+_PUSHING_MM_S = const(43)  # if the body closed on it this fast
 _LOW_THING_MM = const(45)  # the radius that is assumed
-_LEADING_EIGHTHS = const(5)  # of the rims' speed: a part of the outline that gains less is cleared
+_LEADING_MM_S = const(81)  # a part of the outline that gained less was not what touched
+_LEVER_WEIGHT = const(3)  # in a turn, a side's ends gain only about a third of the rims' speed
 
 
 class TouchHandler:
@@ -39,8 +44,8 @@ class TouchHandler:
         self.reset()
 
     def reset(self) -> None:
-        self._x_mm = self._y_mm = self._tries = 0
-        self._before = 0, 0, 0
+        self._x_mm = self._y_mm = self._heading_mdeg = self._tries = 0
+        self._before = 0, 0, 0  # the touches, the discs and the skirting, before the first try
 
     def scrape(self) -> None:
         """The body rubs along the nearest wall."""
@@ -65,8 +70,12 @@ class TouchHandler:
         spin = spin * _BACK_OFF_MM_S // size
         pose.put_back(x_mm, y_mm, _SLIP_SD_MM)
         self._mapper.inconsistency = 0
-        if hypot(x_mm - self._x_mm, y_mm - self._y_mm) > _SAME_PLACE_MM:
+        # The gyro is the surer witness: a body that has turned since the first try is not jammed.
+        turned = abs(pose.heading_mdeg - self._heading_mdeg) > _SAME_HEADING_MDEG
+        moved = hypot(x_mm - self._x_mm, y_mm - self._y_mm) > _SAME_PLACE_MM
+        if turned or (moved and not pilot.backing_ticks) or not self._tries:
             self._x_mm, self._y_mm, self._tries = x_mm, y_mm, 0
+            self._heading_mdeg = pose.heading_mdeg
             self._before = pilot.touches, felt.count, guard.skirting_mm
         self._tries += 1
         if self._tries > _MOST_TRIES:  # the wheels are jammed, and it has touched nothing
@@ -75,28 +84,38 @@ class TouchHandler:
             pilot.back_off(0, 0, 0)
             self.reset()
             return True
+        turn_mdps = spin * pilot.mdeg_per_mm
         if not pilot.backing_ticks:
             pilot.touches += 1
-            self._blame(ahead, left, spin * pilot.mdeg_per_mm)
-        pilot.back_off(-ahead, -left, -spin * pilot.mdeg_per_mm)
+            if self._is_wall_to_blame(ahead, left, turn_mdps):
+                self._blame_wall()
+            else:
+                self._map_low_thing(ahead, left, turn_mdps)
+        pilot.back_off(-ahead, -left, -turn_mdps)
         return False
 
-    def _blame(self, ahead: int, left: int, turn_mdps: int) -> None:
-        """Map what stopped this motion."""
-        pose, guard, chassis = self._mapper.pose, self._pilot.guard, self._chassis
+    def _is_wall_to_blame(self, ahead: int, left: int, turn_mdps: int) -> bool:
+        """Could a wall on the map have stopped this motion?"""
+        pose, guard = self._mapper.pose, self._pilot.guard
         guard.survey(pose.x_mm, pose.y_mm, pose.cos, pose.sin, 0, False)
-        table = guard.limits.table
+        if guard.wall_mm() >= _THICKEST_SKIRTING_MM:
+            return False
         # The first time, any wall that near is suspect: friction holds a body that only brushes it.
-        if not guard.skirting_mm and guard.wall_mm() < _THICKEST_SKIRTING_MM:
-            self._blame_wall()
-            return
+        if not guard.skirting_mm:
+            return True
+        table = guard.limits.table
         for row in range(0, guard.limits.end, ROW):
             x, y = table[row + TOWARD_X], table[row + TOWARD_Y]
-            closing = (x * ahead + y * left >> 8) + table[row + LEVER] * turn_mdps // _RADIAN_MDEG
-            if table[row + ROOM] < _BLAMED_MM and closing > _BACK_OFF_MM_S // 3:
-                if table[row + SOURCE] == WALL and guard.wall_mm() < _THICKEST_SKIRTING_MM:
-                    self._blame_wall()
-                    return
+            closing = x * ahead + y * left >> UNIT_BITS
+            closing += table[row + LEVER] * turn_mdps // _RADIAN_MDEG
+            pushed = table[row + ROOM] < _BLAMED_MM and closing > _PUSHING_MM_S
+            if pushed and table[row + SOURCE] == WALL:
+                return True
+        return False
+
+    def _map_low_thing(self, ahead: int, left: int, turn_mdps: int) -> None:
+        """Line with discs every part of the outline that led in this motion."""
+        pose, chassis = self._mapper.pose, self._chassis
         half_length, half_width = chassis.length_mm // 2, chassis.width_mm // 2
         for out_x, out_y in ((1, 0), (0, 1), (-1, 0), (0, -1)):
             half_mm = (half_width if out_x else half_length) - _LOW_THING_MM
@@ -105,19 +124,19 @@ class TouchHandler:
                 along_mm = 2 * half_mm * step // steps - half_mm
                 x = out_x * (half_length + _LOW_THING_MM) - out_y * along_mm + chassis.centre_x_mm
                 y = out_y * (half_width + _LOW_THING_MM) + out_x * along_mm
-                lever_mm = x * out_y - y * out_x
-                closing = out_x * ahead + out_y * left + 3 * lever_mm * turn_mdps // _RADIAN_MDEG
+                lever_mm = _LEVER_WEIGHT * (x * out_y - y * out_x)
+                closing = out_x * ahead + out_y * left + lever_mm * turn_mdps // _RADIAN_MDEG
                 x_mm = pose.x_mm + (x * pose.cos - y * pose.sin >> TRIG_BITS)
                 y_mm = pose.y_mm + (x * pose.sin + y * pose.cos >> TRIG_BITS)
                 # A turn is not rewound, so the floor that it calls swept is truly clear.
                 clear = turn_mdps and self._mapper.grid.at(x_mm, y_mm) & SWEPT
-                if closing > _BACK_OFF_MM_S * _LEADING_EIGHTHS // 8 and not clear:
-                    guard.felt.add(x_mm, y_mm, _LOW_THING_MM)
+                if closing > _LEADING_MM_S and not clear:
+                    self._pilot.guard.felt.add(x_mm, y_mm, _LOW_THING_MM)
 
     def _blame_wall(self) -> None:
         """Walls meet the body sooner than the sensors say."""
         guard = self._pilot.guard
-        skirting_mm = max(
-            guard.skirting_mm + _MORE_SKIRTING_MM, _LEAST_SKIRTING_MM, guard.wall_mm()
-        )
+        # The wall's own margin already allows for so much of the distance at which it was met.
+        met_mm = guard.wall_mm() - self._mapper.walls.table[guard.wall_row() + MARGIN_MM]
+        skirting_mm = max(guard.skirting_mm + _MORE_SKIRTING_MM, _LEAST_SKIRTING_MM, met_mm)
         guard.skirting_mm = max(guard.skirting_mm, min(_MOST_SKIRTING_MM, skirting_mm))

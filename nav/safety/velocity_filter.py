@@ -54,6 +54,7 @@ class VelocityFilter:
     def reset(self) -> None:
         self.swing_mm = 0  # more, while the body turns: its corners outrun the estimate
         self.skirting_mm = 0  # by which walls meet the body before the sensors say so
+        self.easing_mm = 0  # more from walls for a moment, in case the body rubs on one
         self.daring_mm = 0  # routes may run this much nearer to things than the body can
         self.backing = False  # from a touch, over floor that the body has just left
         self.felt.keep(0)
@@ -117,7 +118,7 @@ class VelocityFilter:
 
     def _add_walls(self, known: "walls.Walls | Zones") -> None:
         """The walls' faces, and a disc at each end."""
-        limits, extra_mm = self.limits, self.swing_mm + self.skirting_mm
+        limits, extra_mm = self.limits, self.swing_mm + self.skirting_mm + self.easing_mm
         gap_mm = self.wall_gap_mm + extra_mm
         limits.end = add_walls(limits.table, limits.end, self._body, known.table, known.end, gap_mm)
         count = list_wall_ends(known.table, known.end, self._discs)

@@ -50,7 +50,7 @@ def push_ahead(rover, ticks):
     """The farthest that the pose gets from the start."""
     rover.senses.top_mm_s = 280
     for tick in range(ticks):
-        rover.senses.heading_mdeg = 1000 * (tick & 1)  # or it would seem stalled
+        rover.senses.heading_mdeg = 1000 * (tick // 4 % 2)  # or it would seem stalled
         rover.estimate()
         rover.drive(200, 0, 0)
     return rover.map.pose.x_mm - START_MM

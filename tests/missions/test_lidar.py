@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import shapely
 
+from trundle.bench import mishaps
+from trundle.bench.failsafes import LONGEST_PUSH_S, NAMED_S
 from trundle.calibrate.lidar import fit_lidar
 from trundle.chart import make_chart, send_chart
 from trundle.cli import main
@@ -65,7 +67,6 @@ def test_cover_runs_on_the_lidar():
     ("fault", "name", "seconds"),
     [
         ("lidar_dead", "lidar_dead", 0.3),
-        ("stall", "stalled", 8),
         ("kidnap", "pose_lost", 1),
         ("teleport", "pose_lost", 2.5),
     ],
@@ -73,6 +74,12 @@ def test_cover_runs_on_the_lidar():
 def test_the_motors_stop_on_a_fault(fault, name, seconds):
     result = simulate(Plan("explore", faults=(Fault(fault, 7),), timeout_s=12), 4).result
     assert result["fault"] == name and result["motors_off_seconds"] < seconds
+
+
+def test_a_stall_is_pushed_briefly_and_named_in_time():
+    outcome = mishaps.trials("explore", "pico_lidar")("stall", 4)
+    assert outcome.fault == "stalled"
+    assert outcome.push_s <= LONGEST_PUSH_S and outcome.seconds <= NAMED_S
 
 
 def test_scans_taken_in_a_spin_lie_on_the_walls_and_reach_the_page():

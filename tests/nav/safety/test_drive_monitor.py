@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nav.safety.drive_monitor import VEERING, DriveMonitor
+from nav.safety.drive_monitor import CHECK_TICKS, VEERING, DriveMonitor
 
 FORWARD, LEFT, SPIN = (1, 1, 1, 1), (-1, 1, 1, -1), (-1, 1, -1, 1)
 SOUND = [1.0] * 4
@@ -14,6 +14,7 @@ class Drive:
     def __init__(self, gains):
         self.monitor, self.gains, self.turn_gain = DriveMonitor(), gains, 1.0
         self.rims, self.verdicts, self.trials = [0.0] * 4, [], []
+        self.ticks = 0
 
     def make(self, *motions):
         """Each for 2 s, with any trials that the monitor asks for. Returns the fault."""
@@ -36,6 +37,9 @@ class Drive:
         shares = [sign * rim / 4 for sign, rim in zip(SPIN, self.rims)]
         spin = self.turn_gain * sum(share * gain for share, gain in zip(shares, self.gains))
         mean = round(sum(map(abs, shares)))
+        self.ticks += 1
+        if self.ticks % CHECK_TICKS:
+            return
         if verdict := self.monitor.check(round(spin), round(sum(shares)), wheels, mean):
             self.verdicts.append(verdict)
 
@@ -56,7 +60,16 @@ def test_a_wheel_that_dies_is_named_within_two_seconds_of_any_motion(motion, whe
 @pytest.mark.parametrize("motion", [SPIN, (0, 1, 0, 0)])
 def test_a_stall_is_no_dead_wheel(motion):
     drive = Drive([0] * 4)
-    assert drive.make(motion, motion) is None and not drive.verdicts
+    assert drive.make(motion, motion) is None and not drive.trials
+
+
+@pytest.mark.parametrize("turn_gain", [-0.8, 0, 0.2])
+def test_a_turn_that_is_hindered_or_twisted_back_is_veering_within_a_second(turn_gain):
+    drive = Drive(SOUND)
+    drive.turn_gain = turn_gain
+    for _ in range(50):
+        drive._tick([20, 180, 20, 180])
+    assert drive.verdicts == [VEERING]
 
 
 def test_a_turn_that_a_rug_slows_is_tried_once_and_the_trials_go_nowhere():
