@@ -58,6 +58,15 @@ def test_the_laptop_s_shims_go():
     )
 
 
+@pytest.mark.parametrize(
+    "value", ["a << pad >> pad + 3", "a << pad >> pad * 2", "(a << pad >> pad) + pad + 3"]
+)
+def test_padding_that_is_part_of_a_longer_sum_keeps_its_value(value):
+    text = f"from filters.native import PAD\ndef f(a):\n    pad = int(PAD)\n    return {value}\n"
+    exec(shrunk(text), names := {})
+    assert names["f"](800) == eval(value, {"a": 800, "pad": 0})
+
+
 def test_a_name_for_annotations_alone_is_not_bound_but_its_module_is_loaded():
     text = "from nav.a import A\nfrom nav.b import B, C\ndef f(x: A, y: B) -> C:\n    return C()\n"
     assert shrunk(text).startswith("__import__('nav.a')\nfrom nav.b import C\n")

@@ -34,7 +34,7 @@ from trundle.image.short_names import shorten_names
 from trundle.image.source import FOLDERS, stated
 
 _PARTS = "firmware/standby/parts.py"
-_PADDING = rb" << pad >> pad\b|(?<= )pad = int\(\(0\)\)$"
+_PADDING = b" << pad >> pad"
 _REFLECTIVE = ("dir", "eval", "exec", "globals", "vars")
 _Constants = dict[str, dict[str, int]]  # by module and name
 
@@ -115,8 +115,31 @@ def _inline_constants(sources: dict[str, bytes], kept: set[str], pad: int) -> di
         passed_on = {a.name for n in imports if n.module == module_of(path) for a in n.names}
         edits = _inline(tree, constants, constants[module_of(path)], passed_on)
         text = apply(sources[path], list(edits))
-        shrunk[path] = text if pad else re.sub(_PADDING, b"", text, flags=re.M)
+        shrunk[path] = text if pad or b"pad" not in text else _drop_padding(text)
     return shrunk
+
+
+def _drop_padding(text: bytes) -> bytes:
+    """`pad` itself goes only from a function that has no other use for it."""
+    edits: list[Edit] = []
+    for function in ast.walk(ast.parse(text)):
+        body = function.body if isinstance(function, ast.FunctionDef) else []
+        for zero in [line for line in body if ast.unparse(line) == "pad = int(0)"]:
+            nodes = list(ast.walk(function))
+            shifts = [edit for node in nodes if (edit := _unpadded(node, text))]
+            uses = sum(getattr(node, "id", "") == "pad" for node in nodes)
+            edits += shifts + [over(zero, "")] * (uses == 2 * len(shifts) + 1)
+    return apply(text, edits)
+
+
+def _unpadded(node: ast.AST, text: bytes) -> Edit | None:
+    """Cuts the shifts off `x << pad >> pad`, but not off `x << pad >> pad + 1`."""
+    match node:
+        case ast.BinOp(ast.BinOp(_, ast.LShift(), ast.Name("pad")), ast.RShift(), ast.Name("pad")):
+            *_, line, end, _ = over(node, "")
+            if text.split(b"\n")[line - 1][:end].endswith(_PADDING):
+                return line, end - len(_PADDING), line, end, ""
+    return None
 
 
 def _drop_constants(sources: dict[str, bytes], kept: set[str]) -> dict[str, bytes]:
