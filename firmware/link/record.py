@@ -14,7 +14,7 @@ _FIRST = const(10)  # past "trace d=" and the line's number
 _FULL = const(170)  # bytes, past which a line is sent
 _LONGEST_EVENT = const(100)
 _FIELD_BYTES = const(8)  # in a line, at most
-_OTHER_FIELDS = const(7)  # of a tick, after the ranges and their ages
+_OTHER_FIELDS = const(8)  # of a tick, after the ranges and their ages
 _DIGESTS = const(509)  # a prime
 
 
@@ -62,6 +62,7 @@ class Recorder:
             senses.top_mm_s,
             digest(self._rover),
             senses.sonar_index,
+            senses.carried,
         )
         self._at = pack(values, ranges, self._line, self._at)
         if self._at > _FULL:
@@ -107,6 +108,7 @@ def lay_out(
     top_mm_s: int,
     outcome: int,
     sonar_index: int,
+    carried: int,
 ) -> int:
     """Puts the fields in their order, and returns how many are ranges."""
     ranges = int(len(ir_mm)) + 1  # type: ignore[arg-type]
@@ -123,6 +125,7 @@ def lay_out(
     values[i + 4] = top_mm_s
     values[i + 5] = outcome
     values[i + 6] = sonar_index
+    values[i + 7] = carried
     return ranges
 
 

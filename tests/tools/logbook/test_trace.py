@@ -16,7 +16,9 @@ from trundle.logbook.trace import CHASSIS_KEYS, Damaged, Decoder, Tick
 ANY = st.integers(-(2**29) + 1, 2**29 - 1) | st.integers(-2, 40)
 RANGES = st.lists(st.integers(-1, 4000), min_size=3, max_size=3)
 TICKS = st.lists(
-    st.tuples(RANGES, RANGES, ANY, ANY, ANY, ANY, ANY, st.integers(0, 7)), min_size=1, max_size=25
+    st.tuples(RANGES, RANGES, ANY, ANY, ANY, ANY, ANY, st.integers(0, 7), st.booleans()),
+    min_size=1,
+    max_size=25,
 )
 
 
@@ -33,7 +35,7 @@ def record(ticks):
         recorder.event("ranger", *range(6))
     recorder.flush()
     s = rover.senses
-    for ranges, ages, *rest in ticks:
+    for ranges, ages, *rest, s.carried in ticks:
         (*s.ir_mm, s.sonar_mm), (*s.ir_age_ms, s.sonar_age_ms) = ranges, ages
         s.dt_ms, s.heading_mdeg, s.turn_mdps, s.turret_mdeg, s.top_mm_s, s.sonar_index = rest
         recorder.tick()
@@ -45,7 +47,7 @@ def record(ticks):
 def ticks_in(lines):
     decoder = Decoder()
     items = [item for line in lines for item in decoder.read(line)[1]]
-    return [(*item[:-2], item.sonar_index) for item in items if isinstance(item, Tick)]
+    return [(*item[:-3], *item[-2:]) for item in items if isinstance(item, Tick)]
 
 
 @given(TICKS)
@@ -78,7 +80,7 @@ def test_the_digest_sees_each_output(step):
 
 def test_the_trace_has_all_that_crosses_to_the_logic(monkeypatch):
     """If this fails, a field was added: add it to the trace, and raise the trace's version."""
-    assert len(vars(Senses(4))) == 10 and len(vars(Demands())) == 4
+    assert len(vars(Senses(4))) == 11 and len(vars(Demands())) == 4
     monkeypatch.setitem(sys.modules, "build_info", SimpleNamespace(BOARD="b", BUILD="0"))
     from firmware.standby.trace_header import note_chassis
 

@@ -39,6 +39,7 @@ class Tick(NamedTuple):
     top_mm_s: int
     digest: int
     sonar_index: int = 0  # which sonar that was
+    carried: int = 0  # 1 while the robot is off the floor
 
 
 class Damaged(Exception):
@@ -105,7 +106,7 @@ class Decoder:
         ranges = len(self.rangers) + 1
         values = []
         mask = 0
-        for field in range(2 * ranges + (6 if self._is_version_1 else 7)):
+        for field in range(2 * ranges + (6 if self._is_version_1 else 8)):
             if field % 6 == 0:
                 mask = _VALUES[data[at]]
                 at += 1

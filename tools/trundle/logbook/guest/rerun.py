@@ -93,7 +93,7 @@ class Rerun:
         except (StopIteration, MissionFault):
             pass
 
-    def tick(self, ranges_mm, ages_ms, dt_ms, heading, turn, turret, top_mm_s, expected, sonar):
+    def tick(self, ranges_mm, ages_ms, dt_ms, heading, turn, turret, top_mm_s, expected, *rest):
         if digest(self.rover) != expected:
             raise Differs
         self.ticks += 1
@@ -102,7 +102,7 @@ class Rerun:
         senses.ir_age_ms[:], senses.sonar_age_ms = ages_ms[:-1], ages_ms[-1]
         senses.dt_ms, senses.heading_mdeg, senses.turn_mdps = dt_ms, heading, turn
         senses.turret_mdeg, senses.top_mm_s = turret, top_mm_s
-        senses.sonar_index = sonar
+        senses.sonar_index, senses.carried = rest[0], bool(rest[1])
         self.rover.estimate()
 
 
