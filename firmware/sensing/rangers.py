@@ -12,15 +12,14 @@ NEEDS = "ir"
 
 _READS_A_TICK = const(4)  # that the chip can afford
 _UPDATE_MS = const(40)  # a ranger has a new value about this often
-_TURNING_MDPS = const(30000)
 
 
 class InfraredReader:
     """Those on the turret are read on every tick, and the fixed ones as often as they update.
 
-    Where the turret scans with two or more, the fixed ones add little until the body turns, and
-    are read half as often. With none on a turret they are all that there is: a few are then read on
-    every tick, which halves the doubt in when each measured.
+    Where the turret scans with two or more, or there are many, the map can take few of the fixed
+    ones' readings, and they are read half as often. With none on a turret they are all that there
+    is: a few are then read on every tick, which halves the doubt in when each measured.
     """
 
     settled = True
@@ -31,26 +30,21 @@ class InfraredReader:
         self._tick = 0
         self._on_turret = [mount.on_turret for mount in board.chassis.rangers]
         panned = sum(self._on_turret)
-        few = not panned and len(board.rangers) <= _READS_A_TICK
-        self._turning_ticks = 1 if few else _UPDATE_MS // TICK_MS  # between a fixed one's readings
-        self._straight_ticks = self._turning_ticks * (2 if panned > 1 else 1)
+        seldom = panned > 1 or len(board.rangers) > _READS_A_TICK
+        # Ticks between a fixed one's readings.
+        self._period = (2 if seldom else 1) * _UPDATE_MS // TICK_MS if panned or seldom else 1
 
     def read(self, dt_ms: int) -> None:
         board, senses = self._board, self._senses
         if board.behind:
             self._skip(dt_ms)
             return
-        self._tick = tick = (self._tick + 1) % self._straight_ticks
-        if not board.motors.powered:
-            period = 1
-        elif -_TURNING_MDPS < senses.turn_mdps < _TURNING_MDPS:
-            period = self._straight_ticks
-        else:
-            period = self._turning_ticks
+        self._tick = tick = (self._tick + 1) % self._period
+        period = self._period if board.motors.powered else 1
         ranges_mm, unread_ms, on_turret = senses.ir_mm, self._unread_ms, self._on_turret
         i = 0
         for ranger in board.rangers:
-            if on_turret[i] or (i - tick) % period == 0:
+            if on_turret[i] or not (i - tick) % period:
                 ranges_mm[i] = ranger.read_mm(unread_ms[i] + dt_ms)
                 senses.ir_age_ms[i] = ranger.age_ms
                 unread_ms[i] = 0

@@ -130,7 +130,8 @@ class Pilot(Vehicle):
 
     def edge(self, x: int, y: int, probe_mm: int, hand: int) -> int:
         """`Limits.edge`, for a direction on the map given as a cosine and sine."""
-        self._survey()
+        if not self._surveyed:
+            self._survey()
         ahead = x * self.cos + y * self.sin >> 2 * TRIG_BITS - UNIT_BITS
         left = y * self.cos - x * self.sin >> 2 * TRIG_BITS - UNIT_BITS
         return self.limits.edge(ahead, left, probe_mm, hand, self._wary_ticks > 0)
@@ -153,14 +154,16 @@ class Pilot(Vehicle):
 
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         """Motion for this tick, cut down to what touches nothing on the map."""
-        self._survey()
+        if not self._surveyed:
+            self._survey()
         if self.backing_ticks:
             if self.backing_ticks > _BACKING_TICKS - _HALT_TICKS:  # not even the limits may push
                 self._mecanum.wheels(0, 0, 0, self.top_mm_s, self._demands.wheel_mm_s)
                 return
             forward_mm_s, left_mm_s, turn_mdps = self._backing
         top_mm_s, limits = self.top_mm_s, self.limits
-        self.guard.swing_mm = min(_MOST_SWING_MM, abs(turn_mdps) // _SWING_MDPS)
+        swing_mm = abs(turn_mdps) // _SWING_MDPS
+        self.guard.swing_mm = swing_mm if swing_mm < _MOST_SWING_MM else _MOST_SWING_MM
         # Share the wheels out first, so that the limits judge the motion that would result.
         load_mm_s = self._mecanum.fastest_mm_s(forward_mm_s, left_mm_s, turn_mdps)
         if load_mm_s > top_mm_s:
@@ -173,20 +176,26 @@ class Pilot(Vehicle):
         motion, wheels = limits.result, self._demands.wheel_mm_s
         self._mecanum.wheels(motion[0], motion[1], motion[2], 2 * top_mm_s, wheels)
         self._pose.trim(wheels, top_mm_s)
-        self._note_unseen(unseen)
-        if self.turret:
+        if unseen >= 0 or self.blind_ticks or self._wary_ticks:
+            self._note_unseen(unseen)
+        if self.turret is not None:
             self._demands.turret_mdeg = self._aim_turret(self.turret)
 
     def _survey(self) -> None:
-        if not self._surveyed:
-            self._surveyed = True
-            # Unless the body is turning, last tick's limits are near enough.
-            self._skipped = not self._skipped and self.guard.swing_mm < 2
-            if self._skipped:
-                return
-            unseen_mm = (_UNSEEN_MM // 3 if self._wary_ticks else _UNSEEN_MM) * self.heed_unseen
+        """Limits that are one tick old are near enough, so every second tick keeps them."""
+        self._surveyed = True
+        self._skipped = not self._skipped
+        if not self._skipped:
+            unseen_mm = _UNSEEN_MM // 3 if self._wary_ticks else _UNSEEN_MM
             self.guard.backing = self.backing_ticks > 0
-            self.guard.survey(self.x_mm, self.y_mm, self.cos, self.sin, unseen_mm, self.squeezing)
+            self.guard.survey(
+                self.x_mm,
+                self.y_mm,
+                self.cos,
+                self.sin,
+                unseen_mm if self.heed_unseen else 0,
+                self.squeezing,
+            )
 
     def _note_unseen(self, row: int) -> None:
         """`row` is the limit of the unseen floor that held the robot back, or -1."""
@@ -209,11 +218,14 @@ class Pilot(Vehicle):
             self._stare_ticks = _STARE_TICKS
 
     def _aim_turret(self, turret: "TurretScan") -> int:
-        side, staring = self.view.wall_side, self._stare_ticks
+        staring = self._stare_ticks
         if staring:
             self._stare_ticks -= 1
         if self.turret_mdeg is not None:
             return turret.hold(self.turret_mdeg)
+        if not self._skipped:  # a tick that surveys has enough to do
+            return turret.pan_on()
+        side = self.view.wall_side
         if staring:
             bearing_mdeg, half_mdeg = self._stare_mdeg, _STARE_HALF_MDEG
         else:

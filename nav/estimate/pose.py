@@ -229,7 +229,7 @@ class Pose:
     def predict(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         """The prediction step for one tick, in which the wheels were asked for these speeds."""
         state, wheels = self.ekf.state, self._wheels
-        dt_ms = min(senses.dt_ms, _MOST_TICK_MS)
+        dt_ms = senses.dt_ms if senses.dt_ms < _MOST_TICK_MS else _MOST_TICK_MS
 
         # The heading. Its corrections are under 1 mdeg a tick, so the remainders are carried.
         turned = 0 if self._gyro_mdeg is None else senses.heading_mdeg - self._gyro_mdeg

@@ -137,12 +137,10 @@ class Objects:
 
     def tend(self, x_mm: int, y_mm: int, anywhere: bool) -> None:
         """Refit the next object in turn, of those near the robot unless `anywhere`."""
-        table = self.table
-        for _ in range(self.end // ROW):
-            self._turn = row = (self._turn + ROW) % self.end
-            if anywhere or abs(table[row] - x_mm) + abs(table[row + _Y] - y_mm) < _TENDED_MM:
-                self._refit(row, x_mm, y_mm)
-                return
+        row = _next_near(self.table, self.end, self._turn, x_mm, y_mm, anywhere)
+        if row >= 0:
+            self._turn = row
+            self._refit(row, x_mm, y_mm)
 
     def _refit(self, row: int, x_mm: int, y_mm: int) -> None:
         """Move a circle onto its points, or drop it if they make none. The robot is at (x, y)."""
@@ -215,6 +213,18 @@ def _near(table: ptr16, end: int, x: int, y: int, gap: int, but: int) -> int:
         dy = table[row + _Y] - y
         reach = table[row + RADIUS] + gap
         if dx * dx + dy * dy < reach * reach and row != but:
+            return row
+    return -1
+
+
+@micropython.viper
+def _next_near(table: ptr16, end: int, row: int, x: int, y: int, anywhere: bool) -> int:
+    """The next row after `row`, going round, of those near a point unless `anywhere`, or -1."""
+    for _ in range(0, end, ROW):
+        row = (row + ROW) % end
+        dx = table[row] - x
+        dy = table[row + _Y] - y
+        if anywhere or (dx if dx > 0 else 0 - dx) + (dy if dy > 0 else 0 - dy) < _TENDED_MM:
             return row
     return -1
 

@@ -27,8 +27,17 @@ _ROOM_TO_TURN_MM = const(20)  # round the turning circle at the start; the user 
 _HIT_ON_SWEPT = const(4)  # what a hit on floor that the robot has driven over adds to it
 _MOST_ON_SWEPT = const(60)  # feet stand there too, so that alone never makes the robot lost
 _SHAPELESS_MM = const(9)  # among walls this rough, a few points make no circle
-_NEAR_MM = const(300)  # a reading this near is never skipped for want of time
 _NEAR_ECHO_MM = const(200)  # a nearer one is kept clear of
+
+# The chip has time for four rays in three ticks. Rays beyond that run up a debt, and a reading is
+# mapped only if it is worth the debt. Its worth grows with each tick since its ranger's last ray.
+_RAY_COST = const(3)
+_TICK_PAYS = const(4)
+_MOST_DEBT = const(16)
+_PANNED_WORTH = const(4)  # times as fast on the turret: each of its rays falls on other floor
+_LEADING_WORTH = const(3)  # and for one that faces ahead
+_LEADING_MDEG = const(45000)
+_NEAR_MM = const(300)  # a reading this near is mapped whatever the debt
 
 # A ray's ends.
 _DARK_MM = const(300)  # no reading shows only this much clear: farther off, a dark thing gives none
@@ -71,6 +80,11 @@ class Mapper:
         self.occlusions = OcclusionGrid(max(chassis.length_mm, chassis.width_mm) // 2, mount_mm)
         self.echoes = array("H", [0] * (POINT_ROW * len(chassis.sonars)))  # each one's, if near
         self._insets_mm = [inset_mm(chassis, ranger) for ranger in chassis.rangers]
+        self._worths = [
+            (_PANNED_WORTH if ranger.on_turret else 1)
+            * (_LEADING_WORTH if abs(ranger.aim_mdeg) < _LEADING_MDEG else 1)
+            for ranger in chassis.rangers
+        ]
         self._clone = ClonedPose(self.pose)
         self._ray = Ray()
         self._matcher = WallMatcher(self.pose, self.walls, self.objects, self._ray)
@@ -100,7 +114,8 @@ class Mapper:
         for at in range(len(self.echoes)):
             self.echoes[at] = 0
         self._turret_mdeg = self._turret_dps = self._ticks = self._seed_x_mm = self._seed_y_mm = 0
-        self._driven = 0
+        self._driven = self._debt = 0
+        self._ray_ticks = [0] * len(self._worths)  # of each ranger's last
         # The robot stands on floor, with room to turn round.
         pose, radius_mm = self.pose, self._chassis.turning_radius_mm() + _ROOM_TO_TURN_MM
         self.occlusions.reset(pose.x_mm, pose.y_mm, radius_mm)
@@ -110,44 +125,45 @@ class Mapper:
 
     def update(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         """Take in a tick: predict the pose, then let each new reading correct it and the map."""
-        pose, chassis, matcher = self.pose, self._chassis, self._matcher
+        pose, matcher = self.pose, self._matcher
         pose.predict(senses, wheel_mm_s)
-        earlier_dps = self._turret_dps
+        turret_mdeg, turret_dps = senses.turret_mdeg, self._turret_dps
+        earlier_dps = turret_dps
         if self._ticks:
-            self._turret_dps = (senses.turret_mdeg - self._turret_mdeg) // max(1, senses.dt_ms)
-        self._turret_mdeg = senses.turret_mdeg
+            self._turret_dps = turret_dps = (turret_mdeg - self._turret_mdeg) // (senses.dt_ms or 1)
+        self._turret_mdeg = turret_mdeg
         self._driven += pose.rim_mm_s
         self._ticks = ticks = self._ticks + 1
         matcher.tick()
         # With no wall in sight, nothing else would take it back down.
-        matcher.inconsistency = self.inconsistency - (self.inconsistency > 0 and not ticks & 3)
-        if senses.sonar_mm != NO_NEWS:
+        doubt = self.inconsistency
+        matcher.inconsistency = doubt - 1 if doubt > 0 and not ticks & 3 else doubt
+        if senses.sonar_mm > NO_NEWS:
             self._hear(senses)
+        debt = self._debt - _TICK_PAYS
         index = -1
         for range_mm in senses.ir_mm:
             index += 1
-            if range_mm == NO_NEWS:
+            if range_mm <= NO_NEWS:
                 continue
-            ranger = chassis.rangers[index]
-            # There is no time for every reading; a turret's far ones to the side matter least.
-            if (
-                ranger.on_turret
-                and ranger.aim_mdeg
-                and ticks % 5 < 2
-                and not 0 < range_mm < _NEAR_MM
-            ):
+            far = not NOTHING < range_mm < _NEAR_MM
+            if far and (ticks - self._ray_ticks[index]) * self._worths[index] < debt:
                 continue
+            debt += _RAY_COST
+            self._ray_ticks[index] = ticks
+            ranger = self._chassis.rangers[index]
             self._ray.aim(
                 pose,
                 index,
                 ranger,
                 range_mm or ranger.far_mm,
                 senses.ir_age_ms[index],
-                senses.turret_mdeg,
-                self._turret_dps,
+                turret_mdeg,
+                turret_dps,
                 earlier_dps,
             )
-            self._look(ranger, self._insets_mm[index], range_mm != NOTHING)
+            self._look(ranger, self._insets_mm[index], range_mm > NOTHING)
+        self._debt = 0 if debt < 0 else debt if debt < _MOST_DEBT else _MOST_DEBT
         self.inconsistency = matcher.inconsistency
         self._keep_up(ticks)
 
@@ -174,35 +190,39 @@ class Mapper:
     def _look(self, ranger: Ranger, inset_mm: int, hit: bool) -> None:
         """Correct the pose by the ray, clear the floor along it, and keep what it met."""
         ray, walls = self._ray, self.walls
-        found = walls.found
-        walls.trace(ray.x_mm, ray.y_mm, ray.cos, ray.sin, ray.range_mm)
+        found, range_mm = walls.found, ray.range_mm
+        x_mm, y_mm = ray.x_mm, ray.y_mm
+        walls.trace(x_mm, y_mm, ray.cos, ray.sin, range_mm)
         folds = ranger.near_mm > inset_mm + _UNTOUCHED_MM
         if folds and self._may_be_folded(ranger, inset_mm):
             return
-        on_wall = hit and found[NEAREST] >= 0 and self._matcher.match(ranger, found[NEAREST])
-        clear_mm = ray.range_mm - 2 * ray.range_noise_mm - _SHORT_MM
-        if hit and not on_wall and found[CROSSED_MM] < clear_mm:
-            self._matcher.pierce(found[CROSSED], found[CROSSED_MM], clear_mm)
-        clear_mm = min(clear_mm, found[CROSSED_MM] - _WALL_SHORT_MM, TRUSTED_MM)
+        row, wall_mm = found[NEAREST], found[CROSSED_MM]
+        on_wall = hit and row >= 0 and self._matcher.match(ranger, row)
+        clear_mm = range_mm - 2 * ray.range_noise_mm - _SHORT_MM
+        if hit and not on_wall and wall_mm < clear_mm:
+            self._matcher.pierce(found[CROSSED], wall_mm, clear_mm)
+        if clear_mm > TRUSTED_MM:
+            clear_mm = TRUSTED_MM
+        if clear_mm > wall_mm - _WALL_SHORT_MM:
+            clear_mm = wall_mm - _WALL_SHORT_MM
         floor_mm = clear_mm
         if not hit and clear_mm > _DARK_MM:
             # Toward a known wall the floor is likely open, but no thing is struck off for that.
             clear_mm = _DARK_MM
             if found[CROSSED] < 0:
                 floor_mm = _DARK_MM
-        self.grid.see(ray.x_mm, ray.y_mm, ray.cos, ray.sin, floor_mm)
-        self.occlusions.see(
-            ray, clear_mm, ranger.near_mm * (folds and ray.range_mm < _SHADED_RANGE_MM)
-        )
-        if self.dots.end and self._ticks & 2:  # half of the rays weed out the points well enough
+        self.grid.see(x_mm, y_mm, ray.cos, ray.sin, floor_mm)
+        shaded = folds and range_mm < _SHADED_RANGE_MM
+        self.occlusions.see(ray, clear_mm, ranger.near_mm if shaded else 0)
+        if self._ticks & 2 and self.dots.end:  # half of the rays weed out the points well enough
             self.dots.see_through(ray, clear_mm - _WEEDING_SHORT_MM)
             self.objects.see_past(ray, clear_mm)
-            if on_wall and ray.range_mm < _OUTDOING_MM:
+            if on_wall and range_mm < _OUTDOING_MM:
                 self.dots.outdo(ray.end_x_mm, ray.end_y_mm, ray.side_noise_mm + 4)
-        if on_wall and walls.length_mm(found[NEAREST]) < SURE_MM:
+        if on_wall and walls.length_mm(row) < SURE_MM:
             self._add_point()
             self._seed_x_mm = 0
-        elif hit and not on_wall and ray.range_mm < found[CROSSED_MM] + _BEHIND_WALL_MM:
+        elif hit and not on_wall and range_mm < wall_mm + _BEHIND_WALL_MM:
             self._add_point()
 
     def _may_be_folded(self, ranger: Ranger, inset_mm: int) -> bool:
@@ -267,20 +287,21 @@ class Mapper:
     def _keep_up(self, ticks: int) -> None:
         """Landmark management. The work is shared out over the ticks."""
         pose = self.pose
-        if self.dots.is_full():
-            self._landmarks.drop_point(0)
-        if ticks & 1 and self._clone.has_dragged():
-            self._drag(self._clone.drag_x_mm, self._clone.drag_y_mm)
-        self.occlusions.tend(pose.x_mm, pose.y_mm, self.dots.table, self.dots.end)
         if self.point_map.end:
+            if self.dots.is_full():
+                self._landmarks.drop_point(0)
             self.point_map.recall(pose.x_mm, pose.y_mm)
         if ticks & 1:
+            self.occlusions.tend(pose.x_mm, pose.y_mm, self.dots.table, self.dots.end)
             if ticks & 2:
                 self.grid.sweep_body(pose.x_mm, pose.y_mm, pose.cos, pose.sin, self._chassis)
-            self.objects.tend(pose.x_mm, pose.y_mm, ticks & 6 == 0)
+                if self._clone.has_dragged():
+                    self._drag(self._clone.drag_x_mm, self._clone.drag_y_mm)
+            else:
+                self.objects.tend(pose.x_mm, pose.y_mm, not ticks & 12)
         elif not ticks & 15:
             self._age(ticks >> 4)
-        elif not ticks & 2:
+        elif ticks & 7 == 4:
             self._landmarks.tend()
         elif self._seed_x_mm:
             self._landmarks.grow(self._seed_x_mm, self._seed_y_mm)

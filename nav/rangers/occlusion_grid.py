@@ -86,7 +86,11 @@ class OcclusionGrid:
     def see(self, ray: Ray, clear_mm: int, folds_mm: int) -> None:
         """A ray found nothing in `clear_mm`, unless it met something within `folds_mm`."""
         x_mm, y_mm = ray.x_mm - self.slid_x_mm, ray.y_mm - self.slid_y_mm
-        clear_mm = min(clear_mm, ray.range_mm * _BLUR_MM // ray.side_noise_mm, self._sight_mm)
+        sharp_mm = ray.range_mm * _BLUR_MM // ray.side_noise_mm
+        if clear_mm > sharp_mm:
+            clear_mm = sharp_mm
+        if clear_mm > self._sight_mm:
+            clear_mm = self._sight_mm
         _see(self._cells, x_mm, y_mm, ray.cos, ray.sin, clear_mm, folds_mm)
 
     def tend(self, x_mm: int, y_mm: int, points: "array[int]", end: int) -> None:

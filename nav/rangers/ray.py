@@ -52,16 +52,17 @@ class Ray:
         age_ms += state[RANGER_DELAY] >> _DELAY_BITS
         swing_dps = pose.turn_mdps // 1000
         angle = pose.heading_mdeg + ranger.aim_mdeg + state[gain_state + 1] - swing_dps * age_ms
-        blur_dps = abs(swing_dps)
         if ranger.on_turret:
             back_ms = age_ms + (state[TURRET_DELAY] >> _DELAY_BITS)
             angle += turret_mdeg - turret_dps * back_ms
             if back_ms > TICK_MS:
                 angle -= (earlier_dps - turret_dps) * (back_ms - TICK_MS)
-            blur_dps = max(abs(swing_dps + turret_dps), abs(swing_dps + earlier_dps))
+            blur_dps, before_dps = abs(swing_dps + turret_dps), abs(swing_dps + earlier_dps)
+            if before_dps > blur_dps:
+                blur_dps = before_dps
             turret_dps = earlier_dps if back_ms > TICK_MS else turret_dps
         else:
-            turret_dps = 0
+            blur_dps, turret_dps = abs(swing_dps), 0
         self.swing_dps, self.turret_dps = swing_dps + turret_dps, turret_dps
         self.cos = c = sin(angle + QUARTER_TURN_MDEG)
         self.sin = s = sin(angle)

@@ -6,7 +6,7 @@ innovation, and its square over its variance is the squared Mahalanobis distance
 
 from control.chassis import Ranger
 from control.fixed import TRIG_BITS, isqrt
-from filters.native import const
+from filters.native import const, micropython
 from nav.estimate.pose import FINE, RANGER_DELAY, RANGERS, TURRET_DELAY, Pose, X, Y, arc_jacobian
 from nav.map.objects import Objects
 from nav.map.walls import DENT, FIRST, HITS, LAST, NORMAL_X, NORMAL_Y, ROUGHNESS, ROW, STRIKES
@@ -69,6 +69,10 @@ _CALM = const(10)
 _UNSURE = const(30)
 _OPENED = const(100)
 
+# Viper needs other modules' constants as literals.
+_TRIG_BITS = const(14)
+_FINE = const(64)
+
 # Sonar.
 _NEAREST_ECHO_MM = const(25)
 _FARTHEST_ECHO_MM = const(3000)
@@ -92,43 +96,45 @@ class WallMatcher:
 
     def tick(self) -> None:
         """There are more readings than time to learn from them, the more so with many walls."""
-        self._credit_us = min(2 * _FILTER_US, self._credit_us + _FILTER_US)
+        credit_us = self._credit_us
+        self._credit_us = (credit_us if credit_us < _FILTER_US else _FILTER_US) + _FILTER_US
 
     def match(self, ranger: Ranger, row: int) -> bool:
         """Does the ray end on this wall? If so, learn from it."""
         ray, walls = self._ray, self._walls
         table = walls.table
         nx, ny = table[row + NORMAL_X], table[row + NORMAL_Y]
-        facing = nx * ray.cos + ny * ray.sin >> TRIG_BITS  # negative
-        sliding = ny * ray.cos - nx * ray.sin >> TRIG_BITS
+        cos, sin = ray.cos, ray.sin
+        facing = nx * cos + ny * sin >> TRIG_BITS  # negative
+        sliding = ny * cos - nx * sin >> TRIG_BITS
         height = walls.height(row, ray.end_x_mm, ray.end_y_mm)
-        noise = (ray.range_noise_mm * FINE * facing >> TRIG_BITS) ** 2 + 2 * FINE * FINE
-        noise += (ray.side_noise_mm * FINE * sliding >> TRIG_BITS) ** 2
-        nearest_mm = max(_FEEL_NEAREST_MM, ranger.near_mm * 5 // 3)
-        if nearest_mm < ray.range_mm < _FEEL_FARTHEST_MM and facing < -_FACING:
+        noise = _height_noise(ray.range_noise_mm, facing, ray.side_noise_mm, sliding)
+        sharp = _FEEL_NEAREST_MM < ray.range_mm < _FEEL_FARTHEST_MM and facing < -_FACING
+        if sharp and ray.range_mm > ranger.near_mm * 5 // 3:
             self._feel(row, height, noise)
         rough = walls.roughness_of(row)
         # A hit that is off a wall may be on a bump, until the wall is proven straight. By an end,
         # it may always be on a post that stands in line.
-        surprising, proud = height * height > 4 * noise, False
+        square = height * height
+        surprising, proud = square > 4 * noise, False
         if surprising and abs(height) > _OFF_MM * FINE:
             if table[row + HITS] < _PROVEN_HITS or rough:
-                proud = height > _BUMP_MM * FINE and height * height > 6 * noise
+                proud = height > _BUMP_MM * FINE and square > 6 * noise
             elif not walls.is_within(row, ray.end_x_mm, ray.end_y_mm, _FRINGE_MM):
                 return False
         # Time goes first to a surprise, then to another direction, then to another ranger.
         wait_us = -_FILTER_US if surprising else 0
-        if abs(nx * self._last_x + ny * self._last_y >> TRIG_BITS) >= _ALIKE:
-            wait_us += _FILTER_US // 2 + _FILTER_US * (ray.gain_state == self._last_ranger)
+        if not -_ALIKE < nx * self._last_x + ny * self._last_y >> TRIG_BITS < _ALIKE:
+            wait_us += _FILTER_US // 2 + (_FILTER_US if ray.gain_state == self._last_ranger else 0)
         due = self._credit_us > wait_us
-        if not due and height * height < 6 * noise:
+        if not due and square < 6 * noise:
             self._claim(row, walls.along_mm(row, ray.end_x_mm, ray.end_y_mm), facing)
             return not proud
         along_mm = walls.describe(row, ray.end_x_mm, ray.end_y_mm)
         variance = self._add_ranger_terms(facing, sliding) + noise + rough
         gate = 3 * isqrt(variance)
         if height < 0:  # one in front may be on a post, and says nothing of the ranger
-            misfit = min(_MOST_MISFIT, height * height // (variance >> MISFIT_BITS))
+            misfit = min(_MOST_MISFIT, square // (variance >> MISFIT_BITS))
             self._misfits = count = min(self._misfits + 1, _MISFIT_HITS)
             walls.misfit += (misfit - walls.misfit) // count
         if abs(height) > gate + 2 * FINE:
@@ -152,18 +158,19 @@ class WallMatcher:
     def _feel(self, row: int, height: int, noise: int) -> None:
         """Learn how rough a wall is from the hits behind it. One in front may be on a post."""
         ray, table = self._ray, self._walls.table
-        dent = -_DEEPEST_MM * FINE < height < -_SHALLOWEST_MM * FINE and height * height > 9 * noise
-        dent = dent and self._walls.is_within(row, ray.end_x_mm, ray.end_y_mm, _END_MM)
         # Where there are dents there are bumps as high, which the rangers may have missed.
-        table[row + DENT] = max(table[row + DENT] * 7 // 8, -height * dent)
+        table[row + DENT] = depth = table[row + DENT] * 7 // 8
+        dent = -_DEEPEST_MM * FINE < height < -_SHALLOWEST_MM * FINE and height * height > 9 * noise
+        if dent and self._walls.is_within(row, ray.end_x_mm, ray.end_y_mm, _END_MM):
+            table[row + DENT] = max(depth, -height)
         last, at = self._last_heights, ray.gain_state - RANGERS
         step = height - last[at + 1]
         if (
             last[at] == row
-            and abs(step) < _DEEPEST_MM * FINE
-            and min(height, last[at + 1]) < _OFF_MM * FINE
+            and -_DEEPEST_MM * FINE < step < _DEEPEST_MM * FINE
+            and (height < _OFF_MM * FINE or height - step < _OFF_MM * FINE)
         ):
-            square = 2 * step * step * (step * step > 12 * noise)
+            square = 2 * step * step if step * step > 12 * noise else 0
             table[row + ROUGHNESS] += square - table[row + ROUGHNESS] >> _FADE_BITS
             self._walls.roughness += square - self._walls.roughness >> _ROOM_FADE_BITS
         last[at], last[at + 1] = row, height
@@ -308,3 +315,11 @@ class WallMatcher:
     def _is_square(self, row: int, cos: int, sin: int) -> bool:
         table = self._walls.table
         return -table[row + NORMAL_X] * cos - table[row + NORMAL_Y] * sin >> TRIG_BITS > _SQUARE_ON
+
+
+@micropython.viper
+def _height_noise(range_noise_mm: int, facing: int, side_noise_mm: int, sliding: int) -> int:
+    """The variance of a hit's height, from the ray's deviations along and across it; fine."""
+    along = range_noise_mm * _FINE * facing >> _TRIG_BITS
+    across = side_noise_mm * _FINE * sliding >> _TRIG_BITS
+    return along * along + across * across + 2 * _FINE * _FINE

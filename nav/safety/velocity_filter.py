@@ -97,11 +97,11 @@ class VelocityFilter:
             return
         occlusions = mapper.occlusions
         count = mapper.grid.list_unknown(body[clearance.X], body[clearance.Y], discs, self._window)
-        if occlusions:
+        if occlusions is not None:
             occlusions.widen_unwatched(body, discs, count, self._view)
         free_sectors(self._sectors)
         self._add(discs, count, DISC, 0, unseen_mm, UNSEEN)
-        if occlusions:
+        if occlusions is not None:
             count = occlusions.list_near(body, mapper.walls, discs)
             if not self._view.pans:  # a look takes it seconds, so it trusts where it has driven
                 count = mapper.grid.drop_swept(discs, count)
