@@ -51,6 +51,8 @@ def test_each_copy_of_a_constant_equals_the_original(owner, names):
         ("lidar/landmarks", "lidar/slam", ""),
         ("map/walls", "lidar/walls", ""),
         ("map/walls", "rangers/wall_landmarks", ""),
+        ("estimate/pose", "rangers/wall_matching", ""),
+        ("../control/fixed", "rangers/wall_matching", ""),
         ("lidar/scan", "lidar/deskew", "POINT_"),
         ("lidar/scan", "lidar/features", "POINT_"),
         ("lidar/scan", "lidar/obstacle_buffer", "POINT_"),

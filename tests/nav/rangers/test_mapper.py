@@ -99,3 +99,32 @@ def test_each_sonars_near_echo_is_kept_where_that_sonar_faces(index, echo):
     land.tick()
     kept = [(echoes[at] - O, echoes[at + 1] - O) for at in (0, 3) if echoes[at + 2]]
     assert kept == [pytest.approx(echo, abs=1)]
+
+
+def rays_in_300_ticks(monkeypatch, ranges_mm):
+    """How many of each ranger's readings are mapped, if all have news on every tick."""
+    land = Flatland(chassis(*[ranger(45 * i - 135) for i in range(len(ranges_mm))]))
+    counts, rangers = [0] * len(ranges_mm), land.rover.chassis.rangers
+
+    def count(mount, *_):
+        counts[rangers.index(mount)] += 1
+
+    monkeypatch.setattr(land.map, "_look", count)
+    land.rover.senses.ir_mm[:] = ranges_mm
+    for _ in range(300):
+        land.tick()
+    return counts
+
+
+@pytest.mark.parametrize("rangers", [4, 6, 8])
+def test_far_readings_share_four_rays_in_three_ticks_and_the_way_ahead_gets_most(
+    monkeypatch, rangers
+):
+    counts = rays_in_300_ticks(monkeypatch, [500] * rangers)
+    assert 390 < sum(counts) < 415
+    assert min(counts) > 30 and counts[3] == max(counts)
+
+
+def test_a_near_reading_is_always_mapped_and_starves_no_other_ranger(monkeypatch):
+    counts = rays_in_300_ticks(monkeypatch, [200, 200, 500, 0])
+    assert counts[:2] == [300, 300] and min(counts) > 15
