@@ -155,6 +155,7 @@ class Pose:
         self._chassis = chassis
         self.first_landmark = RANGERS + 2 * len(chassis.rangers)
         self.ekf = Ekf(self.first_landmark + landmark_states)
+        self._state = self.ekf.state
         self._wheels = array("i", range(_MODEL_WORDS))
         self.reset()
 
@@ -219,7 +220,7 @@ class Pose:
 
     def refresh(self) -> None:
         """Copy the pose out of the filter, after that has changed."""
-        state = self.ekf.state
+        state = self._state
         self.x_mm = state[X] + FINE // 2 >> FINE_BITS
         self.y_mm = state[Y] + FINE // 2 >> FINE_BITS
         self.heading_mdeg = heading = state[HEADING]
@@ -228,7 +229,7 @@ class Pose:
 
     def predict(self, senses: Senses, wheel_mm_s: "list[int]") -> None:
         """The prediction step for one tick, in which the wheels were asked for these speeds."""
-        state, wheels = self.ekf.state, self._wheels
+        state, wheels = self._state, self._wheels
         dt_ms = senses.dt_ms if senses.dt_ms < _MOST_TICK_MS else _MOST_TICK_MS
 
         # The heading. Its corrections are under 1 mdeg a tick, so the remainders are carried.
@@ -262,7 +263,7 @@ class Pose:
 
     def trim(self, wheel_mm_s: "list[int]", top_mm_s: int) -> None:
         """Turn the speeds wanted into those to ask for, given what is known of each wheel."""
-        _invert_wheels(wheel_mm_s, self.ekf.state, self._wheels, top_mm_s)
+        _invert_wheels(wheel_mm_s, self._state, self._wheels, top_mm_s)
 
     def doubt(self, deviation_mm: int) -> None:
         """Add the process noise of a shove with this standard deviation."""

@@ -8,7 +8,9 @@ from array import array
 from filters.native import const, micropython, ptr16
 from nav.map.obstacle_points import ObstaclePoints, farthest
 
-_MOST_POINTS = const(900)
+# The table is made in mid-run, by the first point, since the heap is fullest before a run starts.
+# So it must be too large to land in the 4 kB of firmware/heap_reserve.py.
+_MOST_POINTS = const(1024)
 ROW = const(2)  # x and y, in mm
 _Y = const(1)
 SPACING_MM = const(48)
@@ -20,10 +22,10 @@ _SLICE = const(300 * ROW)  # searched in a tick
 class PointMap:
     def __init__(self, dots: ObstaclePoints) -> None:
         self._points = dots
-        self.table = array("H", range(_MOST_POINTS * ROW))
         self.reset()
 
     def reset(self) -> None:
+        self.table = array("H", range(ROW))
         self.near_end = 0  # the rows that have been recalled come first
         self.end = self._cursor = 0
 
@@ -32,6 +34,8 @@ class PointMap:
 
     def add(self, x_mm: int, y_mm: int) -> None:
         """Unless a point that is put away lies too near. The map must not be full."""
+        if len(self.table) == ROW:
+            self.table = array("H", range(_MOST_POINTS * ROW))
         table, end = self.table, self.end
         if _within(table, self.near_end, end, x_mm, y_mm, SPACING_MM) < 0:
             table[end], table[end + _Y] = x_mm, y_mm
