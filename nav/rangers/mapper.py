@@ -156,13 +156,13 @@ class Mapper:
                 pose,
                 index,
                 ranger,
-                range_mm or ranger.far_mm,
+                range_mm,
                 senses.ir_age_ms[index],
                 turret_mdeg,
                 turret_dps,
                 earlier_dps,
             )
-            self._look(ranger, self._insets_mm[index], range_mm > NOTHING)
+            self._look(ranger, self._insets_mm[index])
         self._debt = 0 if debt < 0 else debt if debt < _MOST_DEBT else _MOST_DEBT
         self.inconsistency = matcher.inconsistency
         self._keep_up(ticks)
@@ -187,10 +187,10 @@ class Mapper:
             first_disc(things.table, things.end, objects.ROW, x_mm, y_mm, cos, sin, half_mm),
         )
 
-    def _look(self, ranger: Ranger, inset_mm: int, hit: bool) -> None:
+    def _look(self, ranger: Ranger, inset_mm: int) -> None:
         """Correct the pose by the ray, clear the floor along it, and keep what it met."""
         ray, walls = self._ray, self.walls
-        found, range_mm = walls.found, ray.range_mm
+        found, range_mm, hit = walls.found, ray.range_mm, ray.hit
         x_mm, y_mm = ray.x_mm, ray.y_mm
         walls.trace(x_mm, y_mm, ray.cos, ray.sin, range_mm)
         folds = ranger.near_mm > inset_mm + _UNTOUCHED_MM

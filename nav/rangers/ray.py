@@ -2,7 +2,7 @@
 
 from control.chassis import Ranger
 from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, sin
-from control.signals import TICK_MS
+from control.signals import NOTHING, TICK_MS
 from filters.native import const
 from nav.estimate.pose import RANGER_DELAY, RANGERS, TURRET_DELAY, Pose
 
@@ -27,6 +27,7 @@ class Ray:
         self.x_mm = self.y_mm = 0  # the ranger
         self.cos = self.sin = 0
         self.range_mm = 0
+        self.hit = False  # if not, the ray is as long as the ranger reaches
         self.end_x_mm = self.end_y_mm = 0
         self.range_noise_mm = self.side_noise_mm = 0  # deviations at the end, along and across
         self.gain_state = 0  # the ranger's place in the filter; its aim is next
@@ -47,6 +48,8 @@ class Ray:
 
         The turret's rates are those of the last tick and of the one before.
         """
+        self.hit = range_mm > NOTHING
+        range_mm = range_mm or ranger.far_mm
         state = pose.ekf.state
         self.gain_state = gain_state = RANGERS + 2 * index
         age_ms += state[RANGER_DELAY] >> _DELAY_BITS
