@@ -129,6 +129,8 @@ class Cover:
         rover.map.objects.drop_suspects()
         x_mm, y_mm, way_mm = pilot.x_mm, pilot.y_mm, _RETREAT_MM * (1 + self.outings.barren)
         yield from self.trail.retreat(way_mm)
+        if abs(pilot.x_mm - x_mm) + abs(pilot.y_mm - y_mm) < _RETREAT_MM:
+            yield from self.perimeter.escape(way_mm)
         # These were judged from inside the trap.
         yield from rover.planner.clear(TRIED | NO_GO)
         rover.map.grid.mark(x_mm, y_mm, pilot.radius_mm + _TRAP_MARGIN_MM, TRIED)

@@ -9,7 +9,7 @@ from control.fixed import ONE, QUARTER_TURN_MDEG, TRIG_BITS, atan2, wrap
 from control.limits import AT_X, ENCLOSED, ROOM, SOURCE, TOWARD_X, TOWARD_Y, UNIT_BITS
 from filters.native import const
 from fsm import look
-from fsm.cover.visited_marks import VisitedMarks
+from fsm.cover.visited_marks import SPACING_MM, VisitedMarks
 from fsm.progress import Progress
 from fsm.rover import Rover
 from nav.estimate.pose import FINE
@@ -17,6 +17,8 @@ from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from fsm.machine import Steps
 
 # How a state ends.
@@ -167,6 +169,16 @@ class Perimeter:
             if look.is_due(self._rover):
                 yield from look.look(self._rover)
         return THING
+
+    def escape(self, way_mm: int) -> "Generator[None, None, None]":
+        """Follow a ragged edge this far, even over an old trail. It passes where no route does."""
+        pilot, outcome = self._pilot, CLOSED
+        self.begin(-pilot.sin * self._side, pilot.cos * self._side)
+        pilot.squeezing = True
+        while outcome == CLOSED and self.marks.count * SPACING_MM < way_mm:
+            outcome = yield from self.follow_edge()
+            yield
+        pilot.squeezing = False
 
     def _feel(self, probe_mm: int) -> None:
         """Find the free way that runs closest to what is being followed."""

@@ -7,7 +7,7 @@ the start.
 from array import array
 
 from control.chassis import Chassis
-from control.fixed import ONE, TRIG_BITS, atan2, clamp, hypot
+from control.fixed import ONE, TRIG_BITS, atan2, hypot
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 from nav.estimate.pose import START_MM
 from nav.map.grid import BLOCKED, EDGE, NO_GO, TRIED
@@ -27,9 +27,10 @@ _ACROSS_MM = const(32)  # at points this far apart across it,
 _SAMPLE_MM2 = const(1536)  # so each stands for this much floor
 _RIM_MM = const(25)  # the outermost are at least this far inside the body's sides
 _OVERLAP_MM = const(8)
-_OVERLAP_A_MM = const(2)  # of the walls' roughness
-_OVERRUN_A_MM = const(14)  # likewise, into floor that is marked as swept
-_MOST_OVERLAP_MM = const(38)
+_SMOOTH_MM = const(6)  # of roughness, which costs nothing
+_OVERLAP_A_MM = const(3)  # of the walls' roughness
+_OVERRUN_A_MM = const(12)  # likewise, into floor that is marked as swept
+_MOST_OVERLAP_MM = const(52)
 _SPARE_MM = const(25)  # a strip no wider than this does not earn another lane
 _MOST_CLOSER_MM = const(30)  # than their widest, that lanes are drawn to fit
 _END_MM = const(60)  # a wall's ends poke through corners, so it is judged this far in
@@ -115,6 +116,9 @@ class Lanes:
         if walls.end:
             longest = max(walls.rows(), key=walls.length_mm)
             self._cos, self._sin = -walls.table[longest + NORMAL_Y], walls.table[longest + NORMAL_X]
+            u_low, u_high, v_low, v_high = self._extent(self._cos, self._sin)
+            if self._roughness_mm() and u_high - u_low > v_high - v_low:  # long ones would fan out
+                self._cos, self._sin = -self._sin, self._cos
             for row in walls.rows():
                 for end in (FIRST, LAST):
                     along_mm = walls.table[row + end]
@@ -126,7 +130,7 @@ class Lanes:
         yield
         self.heading_mdeg = atan2(self._sin, self._cos)
         # Rough walls hold the pose less well.
-        rough_mm = clamp(_OVERLAP_A_MM * self._mapper.roughness_mm, _OVERLAP_MM, _MOST_OVERLAP_MM)
+        rough_mm = min(_MOST_OVERLAP_MM, _OVERLAP_MM + _OVERLAP_A_MM * self._roughness_mm())
         widest_mm = self._width_mm - rough_mm
         inner_mm = max(widest_mm, high - low - 2 * lapped_mm + _OVERLAP_MM)
         self._count = count = (inner_mm + widest_mm - _SPARE_MM) // widest_mm
@@ -203,6 +207,9 @@ class Lanes:
                     swath.length_mm = along_mm
                 along_mm -= _STEP_MM
 
+    def _roughness_mm(self) -> int:
+        return max(0, self._mapper.roughness_mm - _SMOOTH_MM)
+
     def _begin(self, cos: int, sin: int) -> "array[int]":
         self._best, self._best_score = None, -(1 << 20)
         return self._extent(cos, sin)
@@ -255,7 +262,7 @@ class Lanes:
         self._work += steps // 2 + 10
         here_mm = (x_mm - x0) * cos + (y_mm - y0) * sin >> TRIG_BITS
         aside_mm = (y_mm - y0) * cos - (x_mm - x0) * sin >> TRIG_BITS
-        overrun_mm = _OVERRUN_A_MM * max(0, self._mapper.roughness_mm - _OVERLAP_MM)
+        overrun_mm = _OVERRUN_A_MM * self._roughness_mm()
         for run in range(0, self._scan(x0, y0, cos, sin, steps, least), _RUN):
             samples = runs[run + _SAMPLES]
             if samples < (_LANE_SAMPLES if detour_mm >= 0 else _PATCH_SAMPLES):
