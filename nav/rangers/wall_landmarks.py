@@ -44,23 +44,27 @@ _PAIR_COLUMNS = const(4)  # of two walls
 _OFFSET_SD_MM = const(14)
 _ANGLE_SD_MDEG = const(3500)
 _NEW_MARGIN_MM = const(20)
-_NEW_DENT_MM = const(44)  # until it has been seen from nearby
+_NEW_DENT_MM = const(44)  # until it has been seen from nearby; half of a dent is margin
 
 # The margin is two standard deviations of the wall's distance, a little way ahead of the robot.
 _AHEAD_QUARTERS_S = const(3)
 _ALLOWED_MM = const(5)  # of that, what the usual gap covers
 _MOST_MARGIN_MM = const(40)
-_ROUGH_MARGIN_MM = const(10)
-_BUMPY_VARIANCE = const((12 * 64) ** 2)
-MISFIT_BITS = const(12)
+_ROUGH_MARGIN_MM = const(10)  # the most, for a wall that is
+_BUMPY_VARIANCE = const((12 * 64) ** 2)  # rougher than this; fine
 _STRAY_VARIANCE = const((4 * 64) ** 2)  # what stray hits make of a smooth wall
-_CAREFUL_MISFIT = const(1800)
+
+# Rangers that fit the walls badly may read long, so each sixteenth of misfit adds 1 mm of margin.
+MISFIT_BITS = const(12)  # of fraction; a misfit of 1 is just what the noise model expects
+_MISFIT_STEP_BITS = const(8)
+_CAREFUL_MISFIT = const(1800)  # a careful build stays under this
 _MOST_MISFIT_MM = const(11)
 
 # Two walls are one if they pass these gates.
 _MERGE_COSINE = const(16260)  # 7°
 _MERGE_ANCHOR_MM = const(400)
 _MERGE_END_MM = const(250)
+_MERGE_ROUGH_END_MM = const(70)  # a ragged edge has many short stretches that run alike
 _MERGE_GATE_SD = const(3)
 _MERGE_UPDATE_SD = const(6)  # the second end's innovation, once the first has been taken in
 _MERGE_NOISE_MM = const(4)
@@ -80,7 +84,8 @@ class WallLandmarks(Walls):
     def __init__(self, pose: Pose) -> None:
         super().__init__()
         self._pose = pose
-        self.roughness = self.misfit = 0
+        self.roughness = 0  # the variance of the walls lately seen, about their lines; fine
+        self.misfit = 0
         self.found = array("i", range(_FOUND_WORDS))
 
     def add(self, x_mm: int, y_mm: int, normal_x: int, normal_y: int, half_mm: int) -> int:
@@ -155,7 +160,7 @@ class WallLandmarks(Walls):
         x_mm = pose.x_mm + (pose.x_speed * _AHEAD_QUARTERS_S >> 2)
         self.describe(row, x_mm, pose.y_mm + (pose.y_speed * _AHEAD_QUARTERS_S >> 2))
         two_sd_mm = isqrt(pose.ekf.variance(HEIGHT_COLUMNS)) >> _FINE_BITS - 1
-        misfit_mm = min(_MOST_MISFIT_MM, self.misfit - _CAREFUL_MISFIT >> MISFIT_BITS - 4)
+        misfit_mm = min(_MOST_MISFIT_MM, self.misfit - _CAREFUL_MISFIT >> _MISFIT_STEP_BITS)
         margin_mm = max(0, two_sd_mm - _ALLOWED_MM, self.table[row + DENT] >> _FINE_BITS + 1)
         # A rough wall's bumps are kept as points, and those hold the robot off.
         most_mm = _ROUGH_MARGIN_MM if self.roughness_of(row) > _BUMPY_VARIANCE else _MOST_MARGIN_MM
@@ -174,9 +179,12 @@ class WallLandmarks(Walls):
         first_mm, last_mm = shift_mm + table[spare + _FIRST], shift_mm + table[spare + _LAST]
         if first_mm > table[keep + _LAST] + REACH_MM or last_mm < table[keep + _FIRST] - REACH_MM:
             return False
+        most_mm = (
+            _MERGE_ROUGH_END_MM if self.roughness_of(keep) > _BUMPY_VARIANCE else _MERGE_END_MM
+        )
         for end in (_FIRST, _LAST):
             height, variance = self._compare(keep, spare, end)
-            if abs(height) > min(_MERGE_GATE_SD * isqrt(variance), _MERGE_END_MM * FINE):
+            if abs(height) > min(_MERGE_GATE_SD * isqrt(variance), most_mm * FINE):
                 return False
         for end in (_FIRST, _LAST):
             height, variance = self._compare(keep, spare, end)

@@ -28,18 +28,23 @@ _FACING = const(10000)  # 52°: near enough to square to feel a dent
 _GLANCING = const(4000)  # 76°: a flatter hit corrects nothing
 _ALIKE = const(12000)  # 43°: two walls nearer to parallel than this tell of the same direction
 
+# Roughness, which is learned from the steps between one ranger's successive hits on a wall.
 _FEEL_NEAREST_MM = const(100)  # the ranges at which a ranger is sharp enough to feel a dent
 _FEEL_FARTHEST_MM = const(400)
 _SHALLOWEST_MM = const(8)
 _DEEPEST_MM = const(70)  # a deeper one is a gap
 _END_MM = const(30)  # nearer to a wall's end, a hit may have passed it
-_FADE_BITS = const(6)
-_ROOM_FADE_BITS = const(8)
-_PLACED_HITS = const(8)
-_HITS_A_BUMP = const(48)
-_LOOSEN_BITS = const(3)
-_MOST_MISFIT = const(9 << 12)
+_STEP_VARIANCES = const(12)  # of a hit's noise: a smaller step is no bump
+_WALL_FADE_BITS = const(6)  # a wall's roughness is the mean over its last 64 hits or so,
+_ROOM_FADE_BITS = const(8)  # and the room's over the last 256
+_HITS_A_BUMP = const(48)  # so many hits share one bump's error, and together count as one
+
+# The misfit: the running mean of the squared Mahalanobis distance.
+_MOST_MISFIT = const(9 << 12)  # that one hit counts for
+_PRIOR_HITS = const(16)  # that are taken to have fitted, at the start
 _MISFIT_HITS = const(200)
+
+_LOOSEN_BITS = const(3)  # a hit behind a wall adds an eighth of its depth to the pose's deviation
 _OFF_MM = const(6)  # the least height that can be more than noise
 _BUMP_MM = const(8)
 _POST_MM = const(12)
@@ -67,7 +72,7 @@ _PIERCED = const(10)
 _PIERCED_AGAIN = const(25)  # with no goodwill left
 _CALM = const(10)
 _UNSURE = const(30)
-_OPENED = const(100)
+_OPENED = const(100)  # from one wall alone
 
 # Viper needs other modules' constants as literals.
 _TRIG_BITS = const(14)
@@ -88,7 +93,7 @@ class WallMatcher:
     def reset(self) -> None:
         self.inconsistency = 0  # rises while readings contradict the map
         self._credit_us = self._pings = self._contradicted = 0
-        self._misfits = 16
+        self._misfits = _PRIOR_HITS
         self._walls.roughness = self._walls.misfit = 0
         self._slot_x_mm = self._slot_y_mm = 0
         self._goodwill = 0  # each hit that fits excuses one ray through a likely gap
@@ -156,7 +161,7 @@ class WallMatcher:
         return not proud
 
     def _feel(self, row: int, height: int, noise: int) -> None:
-        """Learn how rough a wall is from the hits behind it. One in front may be on a post."""
+        """Learn how rough a wall is. A pose that has drifted makes a dent, but no steps."""
         ray, table = self._ray, self._walls.table
         # Where there are dents there are bumps as high, which the rangers may have missed.
         table[row + DENT] = depth = table[row + DENT] * 7 // 8
@@ -170,8 +175,8 @@ class WallMatcher:
             and -_DEEPEST_MM * FINE < step < _DEEPEST_MM * FINE
             and (height < _OFF_MM * FINE or height - step < _OFF_MM * FINE)
         ):
-            square = 2 * step * step if step * step > 12 * noise else 0
-            table[row + ROUGHNESS] += square - table[row + ROUGHNESS] >> _FADE_BITS
+            square = 2 * step * step if step * step > _STEP_VARIANCES * noise else 0
+            table[row + ROUGHNESS] += square - table[row + ROUGHNESS] >> _WALL_FADE_BITS
             self._walls.roughness += square - self._walls.roughness >> _ROOM_FADE_BITS
         last[at], last[at + 1] = row, height
 
