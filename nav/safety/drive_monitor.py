@@ -32,10 +32,10 @@ _STILL_MM_S = const(3)  # a body that does not turn at all may be stalled, and p
 _MISFIT_WEIGHT = const(4)  # a wheel must explain the miss well
 _LEAST_A_CHECK = const(3)
 _MOST_A_CHECK = const(20)
-_CLEARED = const(75)
-_DOUBTED = const(150)
-_SUSPECT = const(250)
-_CERTAIN = const(475)
+_CLEARED = const(75)  # a suspect with less is let off
+_DOUBTED = const(150)  # what every wheel is given when a turn slows
+_SUSPECT = const(250)  # trials begin
+_CERTAIN = const(475)  # the run ends
 _CLEAR_LEAD = const(150)  # over every other wheel
 _HINDERED = const(260)  # of misses beyond half of the spin that is due, and twice the slack
 
@@ -50,6 +50,7 @@ _SLOWED_CHECKS = const(20)
 _YIELD_BITS = const(4)  # the usual yield's time constant is 16 checks
 
 _TRIAL_MM_S = const(110)  # forward and sideways; the two wheels that it needs go twice as fast
+_TRIALS_A_SET = const(4)  # to and fro, twice
 _MOST_TRIALS = const(8)  # in a tight place, the safety filter may allow none
 
 
@@ -64,6 +65,7 @@ class DriveMonitor:
         self._usual_yield = _FIRST_YIELD << _YIELD_BITS
 
     def reset(self, kept: int = 0) -> None:
+        """Forget all evidence beyond so much."""
         for wheel in range(_WHEELS):
             self._evidence[wheel] = min(self._evidence[wheel], kept)
         self._lagged[_HINDRANCE] = 0
@@ -75,15 +77,16 @@ class DriveMonitor:
         self.reset(_SUSPECT)
 
     def wants_trial(self) -> bool:
-        """While a wheel is suspect, and to come back from the last trial."""
-        return self._suspect or bool(self._trials & 1)
+        """While a wheel is suspect, and then to finish the set of trials."""
+        return self._suspect or self._trials % _TRIALS_A_SET > 0
 
     def next_trial(self) -> "tuple[int, int, int]":
-        """A motion that drives the suspect and the wheel diagonally across, and should not turn."""
+        """A motion that drives one wheel and that diagonally across, and should not turn."""
         self._trials += 1
         if self._trials & 1:
             evidence = list(self._evidence)
-            self._tried = evidence.index(max(evidence))
+            # With the suspect cleared, its neighbour across the body may yet be dead.
+            self._tried = evidence.index(max(evidence)) if self._suspect else self._tried ^ 1
         mm_s = _TRIAL_MM_S if self._trials & 1 else -_TRIAL_MM_S  # to and fro
         self._lagged[_HINDRANCE] = 0
         if self._trials == _MOST_TRIALS:

@@ -1,4 +1,14 @@
-"""Notices a touch, a dead wheel or a lost pose, on a base with no encoders and no bumper."""
+"""Notices a touch, a dead wheel or a lost pose, on a base with no encoders and no bumper.
+
+| A touch that | Shows as | In |
+|---|---|---|
+| Holds the body | A range ahead that does not close | `_ranges` |
+| Holds it, with nothing in range | No sign of motion, even when a turn is asked for | `_is_still` |
+| Twists it, or hinders its turn | A spin that its wheels do not explain | `_check_drive` |
+| Lets it scrape along a wall | Driving toward the wall, and getting no nearer | `_watch_wall` |
+
+nav/safety/touch.py does the rest.
+"""
 
 from control.chassis import Chassis
 from control.fixed import TRIG_BITS
@@ -21,19 +31,21 @@ NEEDS = "mecanum"
 _ROUND_TICKS = const(4)  # in which each test has its turn
 _ROUND_MS = const(80)
 
-_DRIVEN_MM_S = const(50)  # the wheels' mean speed, above which something should change
-_CREEPING_MM_S = const(15)
-_SUSPECT_MS = const(400)  # of driving with nothing changing
-_SUSPECT_MM = const(25)
-_STALLED_MS = const(800)
-_NUDGE_MDPS = const(30000)
-_ASKED_MDEG = const(6000)  # asked of the wheels in vain: in a tight place a nudge is held back
-_LONGEST_MS = const(1700)  # a stall is called then, nudged or not
-_TURNED_MDEG = const(500)
-_LEAST_TURN_DIVISOR = const(4)  # of the turn that the wheels were asked for
+# Standing still. The speeds are the mean of the wheels'.
+_CREEPING_MM_S = const(15)  # slower wheels may just not have started
+_SUSPECT_MS = const(400)  # of creeping or more with no sign of motion,
+_SUSPECT_MM = const(25)  # and this far by the wheels,
+_NUDGE_MDPS = const(30000)  # adds this turn to every motion, for the gyro to see
+_STALLED_MS = const(800)  # then it is a stall,
+_ASKED_MDEG = const(6000)  # if so much turn was asked in vain: in a tight place it is held back
+_DRIVEN_MM_S = const(50)
+_LONGEST_MS = const(1700)  # of driving at least that fast is a stall, nudged or not
+_TURNED_MDEG = const(500)  # a sign of motion, on top of
+_LEAST_TURN_DIVISOR = const(4)  # this part of the turn that the wheels were asked for
 # A try to get free must show more motion, or the robot would wait among things that it never met.
 _FREED_SIGNS = const(3)  # noise can give one or two
 _FREED_MDEG = const(2000)  # and the body may still be coasting
+
 _VEERED_MS = const(250)  # of driving, that a body has lost by the time that it is known to veer
 _SPIN_BITS = const(4)  # the pose's spin is in 1/16 mm/s
 
@@ -48,7 +60,7 @@ _BRUSHED_ROUNDS = const(15)  # of that, before the gap is widened
 _EASED_MM = const(8)  # at 1 mm a round
 
 # Levels of the mapper's `inconsistency`.
-_SHOVED = const(45)
+_SHOVED = const(45)  # the pose is doubted by `_SHOVE_MM`, so that the walls can pull it back
 _LOST = const(150)
 _SHOVE_MM = const(60)
 
@@ -167,7 +179,8 @@ class Monitor:
     def _watch_wall(self) -> None:
         """A body that rubs along a wall is not held, so the other tests miss it."""
         guard, walls = self._pilot.guard, self._mapper.walls
-        row, wall_mm, brushing = guard.wall_row(), guard.wall_mm(), False
+        row = guard.wall_row()
+        wall_mm, brushing = guard.wall_mm(), False
         if wall_mm < _SCRAPING_MM and row < walls.end:
             margin_mm = walls.table[row + MARGIN_MM]
             brushing = wall_mm < _BRUSHING_MM + margin_mm + (margin_mm >> 1)

@@ -1,4 +1,4 @@
-"""A body that is held while its wheels turn. Whole runs are in tests/missions/test_house.py."""
+"""A body that is held while its wheels turn. Whole runs are in tests/missions/test_touch.py."""
 
 import pytest
 
