@@ -36,6 +36,7 @@ _CLEARED = const(75)  # a suspect with less is let off
 _DOUBTED = const(150)  # what every wheel is given when a turn slows
 _SUSPECT = const(250)  # trials begin
 _CERTAIN = const(475)  # the run ends
+_PROOF_A_TRIAL = const(16)  # and with this much less for each trial: backing away frees a corner
 _CLEAR_LEAD = const(150)  # over every other wheel
 _HINDERED = const(260)  # of misses beyond half of the spin that is due, and twice the slack
 
@@ -100,9 +101,11 @@ class DriveMonitor:
         if 8 * abs(expected_mm_s) > _PIVOT_EIGHTHS * mean_mm_s and mean_mm_s > _BRISK_MM_S:
             self._watch_pivot((spin_mm_s << _SHARE_BITS) // expected_mm_s)
         most = _weigh(self._evidence, self._lagged, wheels, spin_mm_s, expected_mm_s, mean_mm_s)
-        if most < _CERTAIN:
+        if most < _CERTAIN - _PROOF_A_TRIAL * self._trials:
             before, hindered = self._suspect, self._lagged[_HINDRANCE] > _HINDERED
             self._suspect = most > (_CLEARED if before or hindered else _SUSPECT)
+            if self._trials and not self.wants_trial():
+                self._trials = 0
             if before or not (hindered or self._suspect):
                 return None
             self._trials = self._lagged[_HINDRANCE] = 0
