@@ -1,5 +1,6 @@
 """The IR rangers' readings. A reading costs the chip dearly, so rangers take turns."""
 
+from control.fixed import clamp
 from control.signals import NO_NEWS, TICK_MS
 from filters.native import const
 
@@ -12,14 +13,15 @@ NEEDS = "ir"
 
 _READS_A_TICK = const(4)  # that the chip can afford
 _UPDATE_MS = const(40)  # a ranger has a new value about this often
+_MOST_UPDATES = const(3)  # between two readings of a ranger; more, and its death would be seen late
 
 
 class InfraredReader:
     """Those on the turret are read on every tick, and the fixed ones as often as they update.
 
-    Where the turret scans with two or more, or there are many, the map can take few of the fixed
-    ones' readings, and they are read half as often. With none on a turret they are all that there
-    is: a few are then read on every tick, which halves the doubt in when each measured.
+    The map can take few of the fixed ones' readings where there are many, or where the turret scans
+    with two or more, so they are then read less often. With none on a turret they are all that
+    there is: a few are then read on every tick, which halves the doubt in when each measured.
     """
 
     settled = True
@@ -30,9 +32,14 @@ class InfraredReader:
         self._tick = 0
         self._on_turret = [mount.on_turret for mount in board.chassis.rangers]
         panned = sum(self._on_turret)
-        seldom = panned > 1 or len(board.rangers) > _READS_A_TICK
+        fixed, update_ticks = len(board.rangers) - panned, _UPDATE_MS // TICK_MS
         # Ticks between a fixed one's readings.
-        self._period = (2 if seldom else 1) * _UPDATE_MS // TICK_MS if panned or seldom else 1
+        if panned > 1:
+            self._period = update_ticks * clamp(fixed, 2, _MOST_UPDATES)
+        elif len(board.rangers) > _READS_A_TICK:
+            self._period = 2 * update_ticks
+        else:
+            self._period = update_ticks if panned else 1
 
     def read(self, dt_ms: int) -> None:
         board, senses = self._board, self._senses
