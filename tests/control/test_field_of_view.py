@@ -83,4 +83,6 @@ def test_the_turret_pans_with_the_ranger_that_is_aimed_nearest(bearing_deg, midd
 def test_a_sonar_alone_on_the_turret_is_held_square_to_the_body(aim_deg, turret_deg):
     travel = {"turret_right_mdeg": -94000, "turret_left_mdeg": 64000}
     robot = chassis(ranger(0, reach=LONG), sonars=[ranger(aim_deg, on_turret=True)], **travel)
-    assert TurretScan(robot).pan(0, 30000) == 1000 * turret_deg
+    scan = TurretScan(robot)
+    angles_mdeg = [scan.pan(0, 30000) for _ in range(20)]  # it swings there a step at a time
+    assert angles_mdeg[10:] == [1000 * turret_deg] * 10

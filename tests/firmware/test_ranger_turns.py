@@ -27,33 +27,34 @@ def board_with(on_turret):
 
 
 @pytest.mark.parametrize(
-    ("on_turret", "turn_mdps", "reads"),
+    ("on_turret", "reads"),
     [
-        ("000", 0, [40] * 3),
-        ("00000000", 0, [20] * 8),
-        ("10000", 0, [40] + [20] * 4),
-        ("110000", 0, [40, 40] + [10] * 4),
-        ("110000", 90_000, [40, 40] + [20] * 4),
+        ("000", [48] * 3),
+        ("00000000", [12] * 8),
+        ("100", [48, 24, 24]),
+        ("10000", [48] + [12] * 4),
+        ("1100", [48, 48, 12, 12]),
+        ("110000", [48, 48] + [8] * 4),
     ],
 )
-def test_reads_in_forty_ticks(on_turret, turn_mdps, reads):
+def test_reads_in_48_ticks(on_turret, reads):
     board, senses = board_with(on_turret), Senses(len(on_turret))
     rangers = board.rangers
-    reader, senses.turn_mdps = InfraredReader(board, senses), turn_mdps
-    for _ in range(40):
+    reader = InfraredReader(board, senses)
+    for _ in range(48):
         reader.read(20)
         assert senses.ir_mm.count(100) <= 4
     assert [ranger.reads for ranger in rangers] == reads
-    assert all(ranger.elapsed_ms > 720 for ranger in rangers)
+    assert all(ranger.elapsed_ms > 840 for ranger in rangers)
 
 
 def test_after_a_slow_collection_one_tick_reads_nothing_and_no_ranger_loses_its_turn():
     board, senses = board_with("110000"), Senses(6)
     reader = InfraredReader(board, senses)
-    for _ in range(4):
+    for _ in range(6):
         board.behind = True
         reader.read(30)
         assert senses.ir_mm == [NO_NEWS] * 6
         reader.read(10)
-    assert [ranger.reads for ranger in board.rangers] == [4, 4, 1, 1, 1, 1]
-    assert board.rangers[0].elapsed_ms == 160
+    assert [ranger.reads for ranger in board.rangers] == [6, 6, 1, 1, 1, 1]
+    assert board.rangers[0].elapsed_ms == 240
