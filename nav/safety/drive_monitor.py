@@ -1,7 +1,7 @@
 """Notices a dead Mecanum wheel: the body keeps turning otherwise than its wheels should make it.
 
 A wheel that does not turn takes a quarter of its speed out of the body's spin. For each wheel, a
-cumulative sum (CUSUM) weighs that against a sound drive. A turn on the spot that slows proves
+cumulative sum (CUSUM) weighs that against a sound drive. A tight turn that slows proves
 nothing, since a rug does that too. Either way, short trials settle the suspicion.
 
 One more sum takes in every miss, whatever its cause. That tells of a thing which twists the body,
@@ -40,8 +40,8 @@ _PROOF_A_TRIAL = const(16)  # and with this much less for each trial: backing aw
 _CLEAR_LEAD = const(150)  # over every other wheel
 _HINDERED = const(260)  # of misses beyond half of the spin that is due, and twice the slack
 
-# A turn on the spot. Its yield is the spin that the body makes, in 256ths of its wheels'.
-_PIVOT_EIGHTHS = const(7)  # of the wheels' speed goes into it
+# A tight turn. Its yield is the spin that the body makes, in 256ths of its wheels'.
+_PIVOT_EIGHTHS = const(5)  # of the wheels' speed goes into it
 _BRISK_MM_S = const(80)
 _LEAST_YIELD = const(128)  # less is a body that is held
 _FIRST_YIELD = const(230)

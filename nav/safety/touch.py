@@ -20,7 +20,7 @@ NEEDS = "mecanum"
 
 _SLIP_SD_MM = const(25)  # of the pose, once it is put back
 _SAME_PLACE_MM = const(40)
-_SAME_HEADING_MDEG = const(10000)
+_SAME_HEADING_MDEG = const(4000)
 _MOST_TRIES = const(3)  # to get free of one place
 _BACK_OFF_MM_S = const(130)  # at the rims
 _RADIAN_MDEG = const(57296)
