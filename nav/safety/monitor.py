@@ -52,7 +52,11 @@ _SPIN_BITS = const(4)  # the pose's spin is in 1/16 mm/s
 # Scraping: the wheels keep closing on a near wall, and it gets no nearer.
 _SCRAPE_FADE_BITS = const(4)  # each round forgets a sixteenth
 _SCRAPING_MM = const(30)  # a wall that seems farther off is not being touched
-_SCRAPED_MM = const(9)  # and the wall's margin: the less sure the wall, the more proof
+_SCRAPED_MM = const(10)
+# The filter learns part of a scrape as the wheels' error. That hides it, and widens the wall's
+# margin a little. A margin wider still is that of poor rangers, which can feign a scrape.
+_ILL_FITTING_MM = const(5)  # from this margin up,
+_EVEN_MARGIN_MM = const(8)  # the proof needed is more or less, as the margin is than this
 
 # Easing off a wall.
 _BRUSHING_MM = const(14)  # and the margin and a half: a wall so near may have skirting that rubs
@@ -184,7 +188,8 @@ class Monitor:
         if wall_mm < _SCRAPING_MM and row < walls.end:
             margin_mm = walls.table[row + MARGIN_MM]
             brushing = wall_mm < _BRUSHING_MM + margin_mm + (margin_mm >> 1)
-            if self._pressed_mm(row) > self._scraped_mm + margin_mm:
+            more_mm = margin_mm - _EVEN_MARGIN_MM if margin_mm >= _ILL_FITTING_MM else 0
+            if self._pressed_mm(row) >= self._scraped_mm + more_mm:
                 self._touch.scrape()
                 row = -1
         else:
