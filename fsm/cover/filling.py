@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 _SIDEWAYS_MM = const(1200)  # a shorter patch is not worth turning for, and may be strafed
 _NEARLY_DONE_PERMILLE = const(880)
-_QUARTERS_A_MM = const(270)  # of floor seen, for each mm² that a mm of driving must then sweep
-_MOST_WORTH_MM = const(28)
+_QUARTERS_A_MM = const(135)  # of floor seen, for each mm² that a mm of driving must then sweep
+_MOST_WORTH_MM = const(40)
 
 
 class Filling:
@@ -64,5 +64,5 @@ class Filling:
         """Once a room is nearly done, a patch is worth its share of the floor, not its area."""
         if self._rover.coverage_permille < _NEARLY_DONE_PERMILLE:
             return WORTH_MM
-        worth_mm = self._rover.map.grid.seen_quarters() // _QUARTERS_A_MM
+        worth_mm = self._rover.map.grid.seen_quarters() // _QUARTERS_A_MM - WORTH_MM
         return clamp(worth_mm, WORTH_MM, _MOST_WORTH_MM)

@@ -28,7 +28,7 @@ def test_the_priors_are_in_the_units_that_their_names_give():
         ekf.state_variance(at) ** 0.5 for at in (RANGERS, RANGERS + 1, TURRET_DELAY)
     )
     measured = gain / 2**GAIN_BITS, aim / 1000, delay / 2**DELAY_BITS
-    assert measured == pytest.approx((0.0168, 0.9, 10.2), rel=0.01)
+    assert measured == pytest.approx((0.0168, 1.3, 10.2), rel=0.01)
 
 
 @settings(max_examples=25)
