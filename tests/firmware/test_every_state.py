@@ -13,6 +13,8 @@ from fsm.cover import TRANSITIONS
 from trundle.sim.worlds.room import Post, Room
 
 ROOM = Room("small", shapely.box(0, 0, 1500, 1100), [Post(900, 130, 50), Post(1000, 700, 45)])
+_TEETH = [shapely.box(x, y, x + 50, y + 45) for x in range(0, 1500, 110) for y in (0, 1055)]
+RAGGED = Room("ragged", ROOM.outline.difference(shapely.union_all(_TEETH)))
 FAULTS = [
     *("stop", "ctrl_c", "exception", "memory_error", "hang", "i2c_dead", "sda_stuck"),
     *("ir0_dead", "ir1_dead", "ir2_dead", "ir3_dead", "sonar_dead", "sonar_stuck_high"),
@@ -35,7 +37,8 @@ CASES = [
 
 @pytest.mark.parametrize(("state", "fault"), CASES)
 def test_a_fault_stops_the_robot(switch_on, state, fault):
-    robot = switch_on(ROOM, start=(450, 550, 0.3), mission=TRAPPED)
+    room = RAGGED if state == "FOLLOW_EDGE" else ROOM
+    robot = switch_on(room, start=(450, 550, 0.3), mission=TRAPPED)
     if state == "ENTER_AREA":
         assert robot.ask("area 300 -700 1000 300").startswith("ok")
     mission = "bounce" if state == "BACK_OUT" else "cover"

@@ -82,7 +82,7 @@ def test_carried_off_it_stops_its_wheels_within_a_second_and_says_so():
         assert result["motors_off_seconds"] <= 1 and not result["contacts"]
 
 
-def test_a_ragged_room_is_covered_without_walls():
+def test_a_ragged_room_is_covered():
     result = run(world="ragged")
     assert (result["end"], result["contacts"]) == ("done", 0)
     assert result["coverage"] > 0.9 * result["ceiling"]

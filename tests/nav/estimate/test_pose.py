@@ -53,3 +53,23 @@ def test_driving_costs_certainty_and_resting_does_not():
             pose.predict(senses, [mm_s] * 4)
         deviations.append(math.sqrt(pose.ekf.state_variance(X)) / FINE)
     assert deviations[0] == 1 and 5 < deviations[1] < deviations[2] < 50
+
+
+def test_an_echo_that_closes_slowly_teaches_it_that_the_floor_is_soft():
+    pose, senses = Pose(pico(), 0), Senses(4)
+    for tick in range(300):
+        pose.predict(senses, [250] * 4)
+        if tick % 25 == 24:
+            pose.correct_speed(round(120 * 0.85 * 250 / pose.x_speed), 120)
+    assert pose.x_speed == pytest.approx(0.85 * 250, abs=8)
+
+
+def test_a_resting_wheel_is_kicked_past_its_stiction_and_a_turning_one_is_not():
+    pose, speeds = Pose(pico(), 0), [20, -20, 0, 200]
+    pose.trim(speeds, 286)
+    assert speeds[0] == -speeds[1] > 80 and speeds[2:] == [0, 200]
+    for _ in range(20):
+        pose.predict(Senses(4), [20] * 4)
+    speeds = [20] * 4
+    pose.trim(speeds, 286)
+    assert speeds == [20] * 4

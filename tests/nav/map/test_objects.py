@@ -37,3 +37,16 @@ def test_two_hits_raise_only_a_suspicion():
 def test_the_unseen_side_of_a_post_gets_a_wider_berth():
     near, far = (fitted(50, range(120, 241, 15), (O + way, O))[2] for way in (-300, 300))
     assert 50 < near < 60 and far > near + 10
+
+
+def test_rays_that_cut_through_a_circle_shrink_it_to_the_leg_that_is_there():
+    dots = ObstaclePoints()
+    things = objects.Objects(dots, Grid())
+    ring(dots, O, O, 13, (130, 180, 230))
+    things.notice(SimpleNamespace(end_x_mm=O - 13, end_y_mm=O, cos=16384, sin=0))
+    assert things.table[objects.RADIUS] > 40
+    for aside in (25, -25) * 8:
+        passing = SimpleNamespace(x_mm=O - 300, y_mm=O + aside, cos=16384, sin=0, side_noise_mm=2)
+        things.see_past(passing, 600)
+        things.tend(O - 300, O, True)
+    assert things.end and things.table[objects.RADIUS] < 36

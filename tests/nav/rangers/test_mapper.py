@@ -3,7 +3,7 @@
 import pytest
 import shapely
 
-from control.signals import NO_NEWS
+from control.signals import NO_NEWS, NOTHING
 from fsm.look import look_round
 from nav.estimate.pose import START_MM as O
 from nav.map import objects
@@ -57,6 +57,31 @@ def test_over_known_floor_the_same_reading_is_believed():
     land.map.grid.see(O, O, 16384, 0, 115 + 160)
     read(land, 250)
     assert land.map.dots.table[0] - O == pytest.approx(115 + 250, abs=3)
+
+
+def test_no_reading_clears_only_as_far_as_a_dark_thing_would_show():
+    land = Flatland(chassis(ranger(0)))
+    read(land, NOTHING, 4)
+    assert land.map.grid.is_seen(O + 260, O) and not land.map.grid.is_seen(O + 370, O)
+
+
+def test_no_reading_toward_a_known_wall_clears_the_floor_and_leaves_the_wall():
+    land = Flatland(chassis(ranger(0)))
+    walls = land.map.walls
+    walls.table[walls.add(O + 600, O, -16384, 0, 800) + HITS] = 100
+    read(land, NOTHING, 40)
+    assert land.map.grid.is_seen(O + 500, O) and not land.map.grid.is_seen(O + 650, O)
+    assert walls.length_mm(0) == 1600 and not land.map.inconsistency
+
+
+def test_only_a_ragged_wall_is_called_rough():
+    teeth = [shapely.box(x, y, x + 45, y + 80) for x in range(-400, 400, 90) for y in (-340, 260)]
+    smooth = shapely.box(-350, -300, 350, 300)
+    found = [
+        spun(pico(), room.boundary, 4).map.roughness_mm
+        for room in (smooth, smooth.difference(shapely.union_all(teeth)))
+    ]
+    assert found[0] < 4 and found[1] > 10
 
 
 def facing_a_wall(gap_mm):
