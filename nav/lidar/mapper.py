@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
-MOST_LANDMARKS = const(26)
+MOST_LANDMARKS = const(23)
 _RAYS_A_TICK = const(21)
 _UPDATE_TICKS = const(22)  # from one scan that the filter takes to the next, on average
 _MOST_CORRECTIONS = const(3)  # in one update
