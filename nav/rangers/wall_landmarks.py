@@ -48,7 +48,7 @@ _NEW_DENT_MM = const(44)  # until it has been seen from nearby; half of a dent i
 
 # The margin is two standard deviations of the wall's distance, a little way ahead of the robot.
 _AHEAD_QUARTERS_S = const(3)
-_ALLOWED_MM = const(5)  # of that, what the usual gap covers
+_ALLOWED_MM = const(7)  # of that, what the usual gap covers
 _MOST_MARGIN_MM = const(40)
 _ROUGH_MARGIN_MM = const(10)  # the most, for a wall that is
 _BUMPY_VARIANCE = const((12 * 64) ** 2)  # rougher than this; fine

@@ -56,7 +56,7 @@ _SCRAPED_MM = const(10)
 # The filter learns part of a scrape as the wheels' error. That hides it, and widens the wall's
 # margin a little. A margin wider still is that of poor rangers, which can feign a scrape.
 _ILL_FITTING_MM = const(5)  # from this margin up,
-_EVEN_MARGIN_MM = const(8)  # the proof needed is more or less, as the margin is than this
+_EVEN_MARGIN_MM = const(7)  # the proof needed is more or less, as the margin is than this
 
 # Easing off a wall.
 _BRUSHING_MM = const(14)  # and the margin and a half: a wall so near may have skirting that rubs
