@@ -85,6 +85,7 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
 _TRAIL_TICKS = const(4)
 _REST_TICKS = const(150)
 _RETREAT_MM = const(300)  # and as much again for each barren outing
+_BOXED_IN_TRIES = const(2)
 _TRAP_MARGIN_MM = const(14)  # round the turning circle
 
 
@@ -127,6 +128,8 @@ class Cover:
         rover = self.rover
         pilot = rover.pilot
         rover.map.objects.drop_suspects()
+        if self.outings.barren > _BOXED_IN_TRIES:  # where it felt things was only ever a guess
+            pilot.guard.felt.keep(0)
         x_mm, y_mm, way_mm = pilot.x_mm, pilot.y_mm, _RETREAT_MM * (1 + self.outings.barren)
         yield from self.trail.retreat(way_mm)
         if abs(pilot.x_mm - x_mm) + abs(pilot.y_mm - y_mm) < _RETREAT_MM:

@@ -24,6 +24,16 @@ grid.sweep(16000, 17000, 16384, 0, 230, 210)
 assert grid.drop_swept(array("H", (16000, 17000, 1, 16400, 16600, 1)), 6) == 3
 list(make_room(grid, 150, 28000, 5000))
 """
+PUT_AWAY = """
+from nav.map.obstacle_points import ObstaclePoints
+from nav.map.point_map import PointMap
+
+edges = PointMap(ObstaclePoints())
+for x in range(16000, 19000, 30):
+    edges.add(x, 17000)
+edges.recall(16100, 17100)
+assert edges.remove_farthest(16000, 17000)[0] > 18900
+"""
 
 
 def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tmp_path):
@@ -52,8 +62,10 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
     log = harness.record(tmp_path / "goal", _seek_a_mazes_goal, "course", 2, log, "pico_lidar")
     sources = make_image("pico_lidar", source=True).files
     log, traceback = harness.drill(tmp_path / "recycle", RECYCLE, sources, log)
+    sources = make_image("pico", source=True).files
+    log, other_traceback = harness.drill(tmp_path / "put_away", PUT_AWAY, sources, log)
 
-    assert (dict(log.breaches), traceback) == ({}, "")
+    assert (dict(log.breaches), traceback + other_traceback) == ({}, "")
     _assert_same(harness.replay_on_laptop(tmp_path / "replay", log.calls), log.calls)
     if uf2 := os.environ.get("TRUNDLE_UF2"):
         for third in (1, 2, 3):  # the chip's flash holds the buffers of only so many calls

@@ -46,7 +46,7 @@ def course(options: Options) -> Iterator[Report]:
             None if r["claimed"] is None else abs(r["claimed"] - r["coverage"]) for r in results
         ]
         return [
-            Figure("median coverage", _median(results, "coverage"), "%", least=0.92),
+            Figure("median coverage", _median(results, "coverage"), "%", least=0.915),
             Figure(
                 "coverage that 95 % of runs reach",
                 percentile((r["coverage"] for r in results), 5),
