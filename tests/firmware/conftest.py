@@ -9,6 +9,7 @@ import textwrap
 import pytest
 import shapely
 
+from trundle.bench.failsafes import LONGEST_PUSH_S
 from trundle.image.build import compile_module
 from trundle.sim.interpreter import laptop_image
 from trundle.sim.session import open_session
@@ -34,7 +35,7 @@ STOPPERS = {
     "sonar_dead": ("fault name=sonar_dead", 0.7),
     "sonar_stuck_high": ("fault name=sonar_dead", 0.7),
     "battery_flat": ("fault name=battery_flat", 1.2),
-    "stall": (("fault name=stalled", "fault name=pose_lost"), 2),
+    "stall": (("fault name=stalled", "fault name=pose_lost"), 8),  # it first tries to get free
 }
 image_of = functools.cache(laptop_image)
 
@@ -69,7 +70,10 @@ class Robot:
         last_line, seconds = STOPPERS[fault]
         ends, contacts = len(self.ends("uart")), len(self.body.contacts)
         self.inject(fault)
-        self.advance(seconds)
+        if fault == "stall":
+            assert self.longest_drive_s(seconds) <= LONGEST_PUSH_S
+        else:
+            self.advance(seconds)
         assert not self.body.powered
         stopped_us = self.body.motors_off_us
         self.advance(max(2 - seconds, 0.3))
@@ -79,6 +83,15 @@ class Robot:
         assert not self.world.fan
         # Nothing steers a hung robot until the watchdog bites.
         assert len(self.body.contacts) == contacts or fault == "hang"
+
+    def longest_drive_s(self, seconds):
+        """Lets this time pass. The longest for which the wheels were driven without a break."""
+        longest = frames = 0
+        for _ in range(round(seconds * 50)):
+            self.advance(0.02)
+            frames = frames + 1 if self.body.powered else 0
+            longest = max(longest, frames)
+        return longest / 50
 
     def go(self, command="start bounce"):
         assert self.ask(command).startswith("ok")

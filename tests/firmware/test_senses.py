@@ -11,8 +11,8 @@ from trundle.sim.unit import Unit, Wiring
 # Turns one way and then the other, sweeps the turret, and prints its senses.
 PROBE = """
 senses, demands = rover.senses, rover.demands
-for tick in range(400):
-    speed = 250 if tick < 250 else -250
+for tick in range(600):
+    speed = 250 if tick < 375 else -250
     demands.wheel_mm_s[:] = [-speed, speed, -speed, speed]
     demands.turret_mdeg = 50000 if tick // 25 % 2 else -70000
     print("probe", senses.heading_mdeg, senses.turret_mdeg, senses.ir_mm[3], senses.ir_age_ms[3])
@@ -25,9 +25,9 @@ QUIET = Unit(gyro_biases_dps=(1, 2, -4.3), frame_phase_us=7000)
 def test_senses_follow_the_truth_in_a_spin(switch_on, board):
     robot = switch_on(board=board, mission=PROBE, unit=QUIET)
     robot.ask("start bounce snapshot_s=0", port="uart")
-    robot.end(12, port="uart")
+    robot.end(16, port="uart")
     lines = [line for line in robot.port().lines if "probe " in line.text]
-    assert len(lines) == 400
+    assert len(lines) == 600
     errors_mm = []
     for t_us, text in lines:
         heading, turret, mm, age_ms = map(int, text.partition("probe ")[2].split())
