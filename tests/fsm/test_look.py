@@ -8,7 +8,7 @@ from nav.estimate.pose import START_MM as O
 from tests.chassis import chassis, pico, ranger
 from tests.nav.flatland import Flatland
 
-FAR_WALLS = shapely.box(-3000, -3000, 3000, 3000).boundary
+FAR_WALLS = shapely.box(-3000, -3000, 750, 3000).boundary  # the one ahead is within reach
 
 
 def held_by_unseen_floor(robot):
@@ -32,7 +32,7 @@ def test_a_fixed_ranger_is_turned_to_the_floor_ahead_and_the_body_is_turned_back
     assert look.is_due(land.rover)
     land.outline = FAR_WALLS
     land.run(look.look(land.rover))
-    assert land.map.grid.is_seen(O + 370, O)  # it was seen only as far as 300
+    assert land.map.grid.is_seen(O + 500, O)
     assert abs(math.degrees(land.pose[2])) < 15
 
 
