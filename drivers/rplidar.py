@@ -39,6 +39,7 @@ class Rplidar:
         self.trouble: str | None = "silent"  # or "unhealthy", or "still"
         self.model = self.firmware = self.health_code = 0  # firmware 1.29 is 129
         self.age_ms = 0  # of the newest sample
+        self.behind = False  # the last poll left bytes waiting
         self.decoded = 0  # samples since power-on
         self._uart, self._motor = uart, motor
         self._dt_ms = self._end = 0
@@ -90,6 +91,7 @@ class Rplidar:
                 count = uart.readinto(decoder.inlet, min(waiting, MOST_BYTES)) or 0
                 self._end = decoder.decode(count)
                 self.age_ms = 1 + (waiting - count) // 10
+                self.behind = self.age_ms > 1
             if self._end:
                 self.decoded = self.decoded + (self._end >> 1) & 0xFFFFFFF
                 self.scanning, quiet_ms = True, 0

@@ -28,7 +28,7 @@ class LidarReader:
             self._firmware.console.tell_trace(rover.scan_line)
             rover.scan_line = b""
         self._unread_ms = dt_ms = self._unread_ms + dt_ms
-        if dt_ms < _BATCH_MS and lidar.scanning and lidar.age_ms <= 1:  # no backlog
+        if dt_ms < _BATCH_MS and lidar.scanning and not lidar.behind:
             rover.senses.lidar_end = 0
             return
         self._unread_ms = 0

@@ -70,6 +70,8 @@ def _cause_and_remedy(name: str, board: "Board") -> "tuple[str, str]":
         return why, "free its head; switch it off and on"
     if name == "lidar_dead" and board.lidar.trouble == "still":
         return "the lidar answers, but does not turn", "check its belt, motor supply and MOTOCTL"
+    if name == "lidar_dead" and board.lidar.trouble == "garbled":
+        return "bytes come from the lidar, but no frames", "check lidar.part, and the ground wire"
     if name.startswith("battery"):
         remedy = "connect it and switch it on" if board.battery.mv < _NO_BATTERY_MV else "charge it"
         return f"the battery reads {board.battery.mv} mV", remedy

@@ -41,6 +41,17 @@ def wires(robot: Description) -> list[Wire]:
     return [*_drive(robot), *_sensors(robot), *_extras(robot)]
 
 
+def spare_tx(robot: Description) -> int:
+    """For the UART of a lidar that only sends: the nearest TX pin, and a free one if any is."""
+    assert robot.lidar
+    chip, rx = CHIPS[robot.chip], robot.lidar.rx
+    used = {wire.number for wire in wires(robot) if wire.job != Job.CHANNEL}
+    fit = [pin for pin in chip.pins if pin != rx and not _unfit(pin, Job.TX, chip)]
+    if not chip.routes_freely:
+        fit = [pin for pin in fit if chip.uart(pin, Job.TX) == chip.uart(rx, Job.RX)]
+    return min(fit, key=lambda pin: (pin in used, abs(pin - rx), pin))
+
+
 def check_wiring(robot: Description) -> None:
     chip, every = CHIPS[robot.chip], wires(robot)
     pins = [wire for wire in every if wire.job != Job.CHANNEL]

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from trundle.description import Description
 from trundle.description.model import Battery, Ranger
+from trundle.description.wiring import spare_tx
 from trundle.errors import BadInput
 from trundle.image.defaults import (
     Setting,
@@ -23,7 +24,7 @@ from trundle.image.missions import default_mission, profile_of
 PARTS_MODULE = "firmware.standby.parts"
 _NOTE = "trundle build writes this from the robot's description."
 _SONAR_REACH_MM = {"mecanum": (20, 4000), "differential": (20, 2000)}
-_LIDAR_REACH_MM = (150, 6000)
+_LIDAR_REACH_MM = {"rplidar_a1": (150, 6000), "ld06": (20, 8000), "ld19": (20, 8000)}
 _TURRET_REACH_MDEG = (-94_000, 64_000)
 _GEARED_SERVO_MDEG = 80_000  # to either side
 _FAST_IR_MS = {"gp2y0a41": 17}  # between updates, where that is not the driver's default
@@ -40,6 +41,7 @@ _IMPORTS = {
     "drivers.battery": ("Battery",),
     "drivers.encoder": ("Encoder",),
     "drivers.geared_turret": ("GearedTurret",),
+    "drivers.ld_lidar": ("LD_BAUD", "LD_BUFFER_BYTES", "LdLidar"),
     "drivers.motors": ("Motors",),
     "drivers.rplidar": ("BAUD", "Rplidar"),
     "drivers.sharp": ("Sharp",),
@@ -54,7 +56,18 @@ def board_module(robot: Description) -> str:
     """What a user could have written as a board file in Python."""
     if lack := no_driver(robot):
         raise BadInput(lack)
-    writers = (_motors, _board, _drive, _outputs, _analog, _turret, _sonars, _lidar, chassis_lines)
+    writers = (
+        _lidar_uart,
+        _motors,
+        _board,
+        _drive,
+        _outputs,
+        _analog,
+        _turret,
+        _sonars,
+        _lidar,
+        chassis_lines,
+    )
     body = "".join(f"    {line}\n" for write in writers for line in write(robot))
     used = set(re.findall(r"\w+", re.sub("#.*", "", body)))
     imports = ["import time\n"] if "time" in used else []
@@ -107,13 +120,11 @@ def _undriven(robot: Description) -> Iterator[tuple[str, str]]:
         yield "drive.encoders", "leave that key out"
     if robot.imu and not robot.imu.part.startswith("mpu"):
         yield f'imu.part = "{robot.imu.part}"', "fit an mpu6050 or a relative"
-    if robot.lidar and robot.lidar.part != "rplidar_a1":
-        yield f'lidar.part = "{robot.lidar.part}"', "fit an rplidar_a1"
     if drive.kind == "mecanum":
         if robot.angle_encoders:
             yield "[angle_encoders] on Mecanum wheels", "leave that section out"
-    elif robot.lidar or robot.infrared:
-        yield "a lidar or an IR ranger on two wheels", "leave it out"
+    elif robot.infrared:
+        yield "an IR ranger on two wheels", "leave it out"
     elif "create" in parts:
         if robot.rangers or robot.turret:
             yield "a sonar or a turret on a Create", "leave it out"
@@ -228,10 +239,28 @@ def _sonars(robot: Description) -> Iterator[str]:
 
 
 def _lidar(robot: Description) -> Iterator[str]:
-    if lidar := robot.lidar:
-        port, pins = _uart(robot, lidar.rx, 1), f"tx=Pin({lidar.tx}), rx=Pin({lidar.rx})"
+    if not (lidar := robot.lidar):
+        return
+    port = _uart(robot, lidar.rx, 2 if "create" in robot.parts else 1)
+    if lidar.part == "rplidar_a1":
+        pins = f"tx=Pin({lidar.tx}), rx=Pin({lidar.rx})"
         yield f"uart = UART({port}, baudrate=BAUD, {pins}, txbuf=32, rxbuf=1024)"
         yield f"board.lidar = Rplidar(uart, {_output(lidar.motor)}, {lidar.upside_down})"
+    else:
+        if lidar.motor is not None:
+            yield f"output({lidar.motor})  # with its PWM pin low, the lidar holds its own speed"
+        yield f"board.lidar = LdLidar(lidar_uart, {lidar.upside_down})"
+
+
+def _lidar_uart(robot: Description) -> Iterator[str]:
+    """Told of no TX pin, a UART would seize its usual one, which may be a motor's."""
+    if not (lidar := robot.lidar) or lidar.tx is not None:
+        return
+    port, tx = _uart(robot, lidar.rx, 2 if "create" in robot.parts else 1), spare_tx(robot)
+    yield "# A UART always takes a TX pin. This comes first, so that any other user takes it back."
+    pins = f"tx=Pin({tx}), rx=Pin({lidar.rx})"
+    yield f"lidar_uart = UART({port}, baudrate=LD_BAUD, {pins}, txbuf=32, rxbuf=LD_BUFFER_BYTES)"
+    yield f"Pin({tx}, Pin.IN)"
 
 
 def _mount(ranger: Ranger, reach: tuple[int, int]) -> str:
@@ -250,9 +279,8 @@ def chassis_lines(robot: Description) -> Iterator[str]:
         *_listed("sonars=[", [_mount(each, sonar_reach) for each in robot.sonars], "],"),
     ]
     if lidar:  # its aim is a setting, which the driver applies
-        lines.append(
-            f"lidar={_mount(Ranger(lidar.part, lidar.x_mm, lidar.y_mm), _LIDAR_REACH_MM)},"
-        )
+        place = Ranger(lidar.part, lidar.x_mm, lidar.y_mm)
+        lines.append(f"lidar={_mount(place, _LIDAR_REACH_MM[lidar.part])},")
     if drive.kind == "differential":
         lines += ["holonomic=False,", f"track_um={round(drive.track_mm * 1000)},"]
         lines += [f"lag_ms={_LAG_MS[profile_of(robot)]},", f"bumpers={'create' in robot.parts},"]

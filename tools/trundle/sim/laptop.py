@@ -91,7 +91,8 @@ class LaptopBackend:
         self._watchdog_us = _NEVER
         self._alarm = self._stall_us = 0
         self._printed = b""
-        self._device_baud = world.device.baud if world.device else 0  # of the chip's end
+        self._devices = dict(enumerate(world.devices.values(), wire.DEVICE))  # by port
+        self._bauds = {port: each.baud for port, each in self._devices.items()}  # at the chip's end
         world.take_echo_edges()  # of the life before
         for sonar in world.sonars:
             if sonar.level(world.now_us):
@@ -163,12 +164,12 @@ class LaptopBackend:
         if kind == wire.SERIAL:
             port = world.uart if subject == wire.UART else world.usb
             data = self._attached(value)
-            if subject == wire.DEVICE and world.device:
-                world.device.put(heard_at(world.device.baud, data, self._device_baud), t_us)
+            if device := self._devices.get(subject):
+                device.put(heard_at(device.baud, data, self._bauds[subject]), t_us)
             elif not port.deaf:
                 port.put(data, t_us)
         elif kind == wire.BAUD:
-            self._device_baud = value
+            self._bauds[subject] = value
         elif kind == wire.I2C:
             try:
                 data = world.i2c_transfer(subject, self._attached(value & 0xFFFF), value >> 16)
@@ -198,10 +199,7 @@ class LaptopBackend:
         fifo = world.bus.fifo_copy(t_us, wire.MOST_BYTES)
         uart = world.uart.take(t_us, wire.MOST_BYTES) if world.uart.waiting else b""
         usb = self._type(t_us) if world.usb.waiting else b""
-        device = b""
-        if world.device:
-            sent = world.device.take(t_us, wire.MOST_DEVICE_BYTES)
-            device = heard_at(self._device_baud, sent, world.device.baud)[: wire.MOST_DEVICE_BYTES]
+        first, second = self._hear(wire.DEVICE, t_us), self._hear(wire.DEVICE + 1, t_us)
         header = self._pack_answer(
             self._alarm,
             self._stall_us,
@@ -211,12 +209,18 @@ class LaptopBackend:
             len(uart),
             len(usb),
             len(data),
-            len(device),
+            len(first) | len(second) << 16,
             *(world.bus.mpu.acceleration_words() if world.bus.mpu and fifo is not None else (0, 0)),
             *world.source_counts(),
         )
         self._alarm = self._stall_us = 0
-        self._exchange(b"".join((header, fifo or b"", uart, usb, data, device, edges)))
+        self._exchange(b"".join((header, fifo or b"", uart, usb, data, first, second, edges)))
+
+    def _hear(self, port: int, t_us: int) -> bytes:
+        if not (device := self._devices.get(port)):
+            return b""
+        sent = device.take(t_us, wire.MOST_DEVICE_BYTES)
+        return heard_at(self._bauds[port], sent, device.baud)[: wire.MOST_DEVICE_BYTES]
 
     def _type(self, t_us: int) -> bytes:
         """Passes on what the host sent over USB. Returns what must ride in the answer."""
@@ -239,9 +243,8 @@ def _board_config(world: World) -> dict[str, object]:
     robot, wiring = world.description, world.wiring
     pin_count, first_adc_pin = _GPIOS.get(robot.chip, _PICO_GPIOS)
     uarts = [(wire.UART, wiring.uart, robot.serial.rx if robot.serial else LOOSE, wiring.uart_baud)]
-    if world.device:
-        rx_pin = world.device_rx_pin
-        uarts.append((wire.DEVICE, uart_of(robot.chip, rx_pin), rx_pin, world.device.baud))
+    for port, (rx_pin, device) in enumerate(world.devices.items(), wire.DEVICE):
+        uarts.append((port, uart_of(robot.chip, rx_pin), rx_pin, device.baud))
     sources = len(world.noise_shares)  # the last is the loose wire
     return {
         "boot_takes_us": BOOT_US,

@@ -9,7 +9,6 @@ from trundle.sim.devices.mpu import MODELS
 CREATES = {"create": None, "create1": 1, "create2": 2}  # None: each seed draws the model
 _MOTORS = ("pulse", *CREATES)
 _IMUS = tuple(f"mpu{number}" for number in sorted(MODELS))
-_LIDAR = "rplidar_a1"
 
 
 def check_modelled(robot: Description) -> None:
@@ -30,10 +29,6 @@ def _lacking(robot: Description) -> Iterator[tuple[str, str]]:
         yield "quadrature encoders", "no drive.encoders"
     if imu and imu.part not in _IMUS:
         yield f"the {imu.part}", f"an IMU of {', '.join(_IMUS)}"
-    if robot.lidar and robot.lidar.part != _LIDAR:
-        yield f"the {robot.lidar.part}", f"an {_LIDAR}"
-    if robot.lidar and robot.drive.motor in CREATES:
-        yield "a lidar on a Create", "no lidar"
     if encoders and (robot.drive.kind != "differential" or robot.drive.motor in CREATES):
         yield "angle encoders on this drive", "no angle_encoders"
     if imu and encoders and (imu.sda, imu.scl) != (encoders.sda, encoders.scl):

@@ -15,6 +15,7 @@ from trundle.sim.devices.create.body import CreateBody
 from trundle.sim.devices.create.interface import OpenInterface
 from trundle.sim.devices.create.sensors import draw_model
 from trundle.sim.devices.lidar import Lidar, draw_lidar
+from trundle.sim.devices.lidar_ld import LdLidar
 from trundle.sim.devices.port import Port
 from trundle.sim.devices.sonar import Sonar
 from trundle.sim.footprint import Footprint
@@ -96,12 +97,14 @@ class World:
         self.walker = Walker(self.body, seed) if "walker" in self.house else None
         self.rangers = [Ranger(i, self.body, seed) for i in range(len(robot.infrared))]
         self.sonars = [Sonar(self.body, seed, i) for i in range(len(robot.sonars))]
-        self.lidar: Lidar | None = None
+        self.lidar: Lidar | LdLidar | None = None
         if robot.lidar:
-            self.lidar = Lidar(self.body, seed, draw_lidar(seed, self.unit.lidar_spread))
-        self.device: Device | None = self.create or self.lidar
-        rx_pin = robot.lidar.rx if robot.lidar else robot.drive.rx
-        self.device_rx_pin = LOOSE if rx_pin is None else rx_pin
+            kind = Lidar if robot.lidar.part == "rplidar_a1" else LdLidar
+            self.lidar = kind(self.body, seed, draw_lidar(seed, self.unit.lidar_spread))
+        wired = (robot.drive.rx, self.create), (robot.lidar and robot.lidar.rx, self.lidar)
+        # By the chip's RX pin that each talks to.
+        self.devices: dict[int, Device] = {pin or 0: each for pin, each in wired if each}
+        self.device_rx_pin, self.device = next(iter(self.devices.items()), (LOOSE, None))
         self.bus = Bus(self.body, seed)
         self.usb = Port(USB_BYTES_PER_S)
         self.uart = Port(self.wiring.uart_baud // 10)

@@ -1,6 +1,5 @@
 """An RPLIDAR A1, byte by byte. Its errors follow captures of real ones: see docs/lidar.md."""
 
-import functools
 import math
 from dataclasses import dataclass
 
@@ -9,15 +8,14 @@ from numpy.typing import NDArray
 
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
-from trundle.sim.house.furnishings import DARK_LIDAR_MM
-from trundle.sim.worlds.fan import NOTHING_MM, Fan, Floats
+from trundle.sim.devices.lidar_beam import GRAZING, Beam, damaged
+from trundle.sim.worlds.fan import Floats
 
 SAMPLE_US = 500
 NEAR_MM, FAR_MM = 150.0, 6000.0
 SPIN_UP_US = 700_000
 _RESET_US = 700_000
 _BYTE_US = 87
-_GRAZING = math.cos(math.radians(80))
 _NO_RETURN_AHEAD_DEG = 7.0  # only a return has its angle corrected for the optics
 _BLOCK = 4000  # samples whose errors are drawn at once
 _BANNER = b"RP LIDAR System.\r\nFirmware Ver 1.29 - rc9, HW Ver 7\r\nModel: 18\r\n"
@@ -53,17 +51,15 @@ class Lidar:
         self.error_code = 0  # until it is reset
         self.damage = 0.0  # share of bytes lost on the wire, and as many again changed
         self.sent = 0  # samples
-        self._body, self._rng = body, stream(seed, "lidar")
+        self._beam, self._rng = Beam(body), stream(seed, "lidar")
         mount = body.description.lidar
         assert mount
-        self._mount = body.unit.lidar_mount.applied_to(mount)
         self._motor_us = 0 if mount.motor is None else None  # with no pin, it always spins
         self._scan_us: int | None = None  # the time of the next sample
         self._deaf_until_us = self._busy_until_us = 0
         self._heard = bytearray()
         self._replies = bytearray()
         self._nodes = bytearray()
-        self._fan = Fan(body.seen)
         self._turned = self._rng.uniform(0, 1, 1)  # at each sample of the block; clockwise turns
         self._blank: NDArray[np.int64] = np.zeros(0, np.int64)
         self._used = 0  # of the block's samples
@@ -96,11 +92,7 @@ class Lidar:
             self._replies.clear()
         data = bytes(self._nodes[:most])
         del self._nodes[:most]
-        if self.damage and data:
-            sent = np.frombuffer(data, np.uint8).copy()
-            luck = self._rng.random(len(sent))
-            sent[luck < self.damage] ^= 1 << int(self._rng.integers(8))
-            data = sent[luck < 1 - self.damage].tobytes()
+        data = damaged(data, self.damage, self._rng)
         return b"" if self.unplugged else data
 
     def _obey(self, command: int, now_us: int) -> None:
@@ -139,51 +131,25 @@ class Lidar:
             self.sent += count
 
     def _measure(self, first_us: int, count: int) -> bytes:
-        unit, body = self.unit, self._body
+        unit = self.unit
         if self._used + count > len(self._blank):
             self._draw_block(first_us)
-        if self._fan.room is not body.seen:
-            self._fan = Fan(body.seen)
         these = slice(self._used, self._used + count)
         self._used += count
-        ends = np.array((body.pose_at(first_us), body.pose_at(first_us + count * SAMPLE_US)))
-        x, y, heading = np.dot(ends.T, _blend(count))
-        true_mm, facing = self._cast(x, y, heading, self._bearings[these])
+        last_us = first_us + count * SAMPLE_US
+        true_mm, facing = self._beam.sweep(first_us, last_us, self._bearings[these])
         back = (true_mm > NEAR_MM) & (true_mm < FAR_MM) & (facing > self._least_facing[these])
         noise = self._noise[these] * (2 + true_mm * true_mm * 1e-6)
         quarters = (back * (true_mm * unit.gain + unit.offset_mm + noise) * 4).astype(np.int64)
         nodes = np.where(back, self._returned[these] | quarters << 24, self._blank[these])
         return nodes.astype("<i8").view(np.uint8).reshape(-1, 8)[:, :5].tobytes()
 
-    def _cast(
-        self, x: Floats, y: Floats, heading: Floats, bearings: Floats
-    ) -> tuple[Floats, Floats]:
-        """From the body's poses, and bearings in the lidar's own frame."""
-        mount = self._mount
-        if mount.x_mm or mount.y_mm:
-            cos, sin = np.cos(heading), np.sin(heading)
-            x, y = x + mount.x_mm * cos - mount.y_mm * sin, y + mount.x_mm * sin + mount.y_mm * cos
-        if mount.aim_deg:
-            heading = heading + math.radians(mount.aim_deg)
-        if mount.upside_down == self._body.wiring.lidar_turned_over:
-            return self._see(x, y, heading + bearings)
-        # Seen from above it turns the other way, and a fan must run clockwise.
-        true_mm, facing = self._see(x[::-1], y[::-1], (heading - bearings)[::-1])
-        return true_mm[::-1], facing[::-1]
-
-    def _see(self, x: Floats, y: Floats, angles: Floats) -> tuple[Floats, Floats]:
-        mm, facing = self._fan.cast(x, y, angles)
-        if dark := self._body.furnishings.dark:
-            dx, dy = np.cos(angles), np.sin(angles)
-            mm[(mm > DARK_LIDAR_MM) & dark.holds(x + mm * dx, y + mm * dy, dx, dy)] = NOTHING_MM
-        return mm, facing
-
     def _draw_block(self, first_us: int) -> None:
         """Works out all that does not depend on the room, for the next samples."""
         rng, unit = self._rng, self.unit
         seconds = (first_us + SAMPLE_US * np.arange(_BLOCK)) / 1e6
         wobble = 0.012 * np.sin(seconds * 1.3) + 0.03 * np.sin(seconds * 41)
-        self._least_facing = np.full(_BLOCK, _GRAZING)
+        self._least_facing = np.full(_BLOCK, GRAZING)
         for share, mean in ((unit.flicker, 2.5), (unit.blackout, 20.0)):
             firsts = rng.integers(0, _BLOCK, rng.poisson(-math.log1p(-share) * _BLOCK / mean))
             for at, count in zip(firsts, rng.geometric(1 / mean, len(firsts)), strict=True):
@@ -202,10 +168,3 @@ class Lidar:
 
 def _angle_bits(degrees: Floats) -> NDArray[np.int64]:
     return (degrees % 360 * 64).astype(np.int64) << 9 | 1 << 8
-
-
-@functools.cache
-def _blend(count: int) -> Floats:
-    """For each sample, the weights of the poses at the first and after the last."""
-    share = np.arange(count) / count
-    return np.array([1 - share, share])

@@ -154,9 +154,9 @@ class UART(io.IOBase):
         for port, wired_id, wired_rx, baud in link.config["uarts"]:
             # An RP2's pins choose the UART, and an ESP32's UARTs reach any pin.
             wired = id == wired_id if _IS_RP2 or rx is None else number(rx) == wired_rx
-            if wired and port == wire.DEVICE:
+            if wired and port >= wire.DEVICE:
                 self._port = port
-                link.tell(wire.BAUD, 0, baudrate)  # the world garbles what crosses at a wrong one
+                link.tell(wire.BAUD, port, baudrate)  # the world garbles bytes at a wrong one
             elif wired and baudrate == baud:
                 self._port = port
         self._inbox = Inbox(self._port, rxbuf)

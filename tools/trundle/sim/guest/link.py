@@ -26,7 +26,7 @@ fifo_end = -1
 echo_levels = bytearray(8)  # by sonar
 echo_pins = [None] * 8
 pinged = False  # a sonar was triggered, and its edges are yet to be fetched
-receivers = [None, None, None]  # by port: called with a buffer and a count
+receivers = [None] * 4  # by port: called with a buffer and a count
 
 _reader = _writer = None
 _batch = bytearray(2048)
@@ -120,8 +120,10 @@ def exchange(into):
         _receive(wire.USB, answer[wire.USB_BYTES])
     if answer[wire.DATA_BYTES]:
         _reader.readinto(into, answer[wire.DATA_BYTES])
-    if answer[wire.DEVICE_BYTES]:
-        _receive(wire.DEVICE, answer[wire.DEVICE_BYTES])
+    if answer[wire.DEVICE_BYTES] & 0xFFFF:
+        _receive(wire.DEVICE, answer[wire.DEVICE_BYTES] & 0xFFFF)
+    if answer[wire.DEVICE_BYTES] >> 16:
+        _receive(wire.DEVICE + 1, answer[wire.DEVICE_BYTES] >> 16)
     if answer[wire.EDGES]:
         _receive_edges(answer[wire.EDGES])
     pinged = False

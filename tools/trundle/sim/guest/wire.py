@@ -13,7 +13,7 @@ PWM = 0  # value: the pulse in ns
 PIN = 1  # value: 0, 1, or -1 for not driven
 FEED = 2  # value: the watchdog's time-out in µs
 FIFO_TAKEN = 3  # value: bytes of the IMU's FIFO that were read from the last answer's copy
-BAUD = 4  # value: the rate at which the device's UART has been opened
+BAUD = 4  # subject: a device's port; value: the rate at which its UART has been opened
 SERIAL = 5  # subject: the port; value: how many bytes follow
 # Questions.
 SYNC = 6  # value: how long the robot has just slept, in µs
@@ -26,7 +26,7 @@ RESET = 11
 
 UART = 0
 USB = 1  # only under CPython: MicroPython's USB port is its real stdin and stdout
-DEVICE = 2  # the UART of a lidar or a Create
+DEVICE = 2  # the UART of a Create or a lidar; the next is the lidar's on a robot with both
 
 # The answer's words. After these come the levels of the analog sources, as many as there are.
 ALARM = 0
@@ -37,7 +37,7 @@ FIFO_BYTES = 4  # -1: there is no copy, so ask
 UART_BYTES = 5
 USB_BYTES = 6
 DATA_BYTES = 7
-DEVICE_BYTES = 8
+DEVICE_BYTES = 8  # the second device's are in the upper half
 TILT = 9  # the accelerometer's X and Y registers
 UP = 10  # and its Z
 LEVELS = 11
