@@ -28,7 +28,12 @@ def mapper_for(chassis: "Chassis", grid: "Any" = None, pose: "Any" = None) -> "t
     """
     if chassis.holonomic and chassis.lidar:
         from nav.lidar.mapper import LidarMapper
+        from nav.map.grid import LARGE
 
+        if LARGE and not grid:
+            from nav.map.large_occupancy import LargeOccupancy
+
+            grid = LargeOccupancy()
         mapper: Any = LidarMapper(chassis, grid, pose)  # first: its buffers need unbroken room
         from fsm.reports import lidar_map
 

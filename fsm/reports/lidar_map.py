@@ -22,6 +22,8 @@ _CAPITAL_A = const(65)
 
 # As in nav/map/grid.py.
 _SLOTS = const(64)  # each way
+_WEST = const(4096)
+_SOUTH = const(4097)
 _TILE_MM = const(512)
 _TILE_CELLS = const(64)
 _SEEN = const(0x00F0)
@@ -42,7 +44,9 @@ def snapshot(
     text = bytearray(_TILE_CELLS)
     slot = _spell_next(grid.cells, grid.tiles, 0, text)
     while slot:
-        x_mm, y_mm = slot % _SLOTS * _TILE_MM - START_MM, slot // _SLOTS * _TILE_MM - START_MM
+        west, south = grid.tiles[_WEST], grid.tiles[_SOUTH]
+        x_mm = ((slot - west) % _SLOTS + west) * _TILE_MM - START_MM
+        y_mm = ((slot // _SLOTS - south) % _SLOTS + south) * _TILE_MM - START_MM
         yield "tile x_mm=%d y_mm=%d cells=%s" % (x_mm, y_mm, str(text, "ascii"))
         slot = _spell_next(grid.cells, grid.tiles, slot, text)
     yield from lines.overlays(zones, more)

@@ -8,6 +8,10 @@ its tile. Tile 0 stands for all that has no tile, and stays blank. So a coordina
 
 `Grid.at` shows how they make an index. Kernels spell that out, as a call would cost more than they
 do, and keep their own copies of these constants, as viper needs. A test holds the copies equal.
+
+On a chip with the heap for it the build sets `LARGE`, and makes tile numbers 16 bits wide: see
+tools/trundle/image/large_map.py. There the world is wider than the slots, which wrap round. They
+stand for a window on it, whose first column and row are the two words after the last slot.
 """
 
 from array import array
@@ -15,6 +19,11 @@ from array import array
 from control.chassis import Chassis
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+LARGE = const(0)
 CELL_MM = const(64)
 
 # The layers. SWEPT and SEEN have a bit for each quarter of a cell: 1 for +x, and 2 for +y.
@@ -59,6 +68,9 @@ _CELL_COLUMN = const(0o7)
 _INDEX_BITS = const(6)  # of a cell within its tile
 _TILE_CELLS = const(64)
 _SLOTS = const(4096)
+WEST = const(4096)
+SOUTH = const(4097)
+_SLOT_WORDS = const(4098)
 _QUARTER_MM = const(32)
 
 _TILES = const(196)  # 51 m², some of it wasted along the walls
@@ -90,7 +102,10 @@ def window_cells(radius_mm: int) -> int:
 class Grid:
     def __init__(self) -> None:
         self.cells = array("H", range(_TILES * _TILE_CELLS))
-        self.tiles = bytearray(_SLOTS)
+        if LARGE:
+            self.tiles: Any = array("H", range(_SLOT_WORDS))
+        else:
+            self.tiles = bytearray(_SLOT_WORDS)
         self._tally = array("i", range(_TALLY_WORDS))
         self.reset()
 
@@ -202,8 +217,8 @@ def _drop_swept(cells: ptr16, tiles: ptr8, discs: ptr16, end: int) -> int:
 
 @micropython.viper
 def _forget_tiles(tiles: ptr8) -> object:
-    """Point every slot at the blank tile."""
-    for slot in range(_SLOTS):
+    """Point every slot at the blank tile, and put the window at the world's corner."""
+    for slot in range(_SLOT_WORDS):
         tiles[slot] = 0
 
 

@@ -26,6 +26,7 @@ _STRAIGHT = const(70)  # 99 / 70 is the root of 2, to 1 part in 20,000
 _DIAGONAL = const(99)
 _SHORT_CUT = const(2 * _STRAIGHT - _DIAGONAL)  # what a diagonal saves on two straight steps
 BESIDE = const(99)  # as `near`: any cell beside the start will do
+_CORNER_SHIFT = const(16)  # on a large grid, `near` has the slot of the window's corner above it
 
 # Directions count eighths of a turn from +x, so the diagonals are odd. For each: its step along x
 # and along y, plus 1, and its code in a cell's ROUTE. That layer has only three bits, so opposite
@@ -77,7 +78,13 @@ _ESTIMATE = const(0x1FF)
 _TOP_BIT = const(30)
 
 # The grid's layout and layers: see nav/map/grid.py.
+_LARGE = const(0)
 _CELL_MM = const(64)
+_TILE_BITS = const(9)
+_WEST = const(4096)
+_SOUTH = const(4097)
+_SLOT_BITS = const(6)
+_SLOT_COLUMN = const(0o77)
 _CELL_BITS = const(6)
 _SLOT_ROW = const(0o7700)
 _CELL_ROW = const(0o70)
@@ -114,15 +121,23 @@ class AStar:
         """Search from the goal to within the cost `near` of the start: 0, or `BESIDE`."""
         grid, heap = self._grid, self._open
         yield from self.clear(_ROUTE)
+        heap[_SIZE] = self.is_open(goal_x_mm, goal_y_mm)
+        if _LARGE:  # the search counts from the corner of the grid's window
+            west, south = grid.tiles[_WEST], grid.tiles[_SOUTH]
+            near |= (south << _SLOT_BITS | west) << _CORNER_SHIFT
+            x_mm, goal_x_mm = x_mm - (west << _TILE_BITS), goal_x_mm - (west << _TILE_BITS)
+            y_mm, goal_y_mm = y_mm - (south << _TILE_BITS), goal_y_mm - (south << _TILE_BITS)
         goal = goal_y_mm >> _CELL_BITS << _COORDINATE_BITS | goal_x_mm >> _CELL_BITS
         heap[-1], heap[1] = 0, _NO_WAY << _WAY_SHIFT | goal
-        heap[_SIZE] = self.is_open(goal_x_mm, goal_y_mm)
         x, y = x_mm >> _CELL_BITS, y_mm >> _CELL_BITS
         while heap[_SIZE]:
             found = _expand(grid.cells, grid.tiles, heap, len(heap) - 1, x, y, near, per_tick)
             if found:
                 self.x_mm = (found & _COORDINATE) * _CELL_MM + _CELL_MM // 2
                 self.y_mm = (found >> _COORDINATE_BITS & _COORDINATE) * _CELL_MM + _CELL_MM // 2
+                if _LARGE:
+                    self.x_mm += west << _TILE_BITS
+                    self.y_mm += south << _TILE_BITS
                 self.way = found >> _WAY_SHIFT
                 return True
             yield
@@ -156,6 +171,9 @@ def _expand(
     estimate, or 0. All coordinates count cells.
     """
     directions = ptr8(_DIRECTIONS)
+    if _LARGE:
+        corner = near >> _CORNER_SHIFT
+        near -= corner << _CORNER_SHIFT
     size = heap[_SIZE]
     while size != 0 and count != 0:
         count -= 1
@@ -181,7 +199,11 @@ def _expand(
             x = (best & _COORDINATE) + directions[way * _DIRECTION_ROW] - 1
             y = (best >> _COORDINATE_BITS & _COORDINATE) - 1
             y += directions[way * _DIRECTION_ROW + _STEP_Y]
-            at = tiles[y << _COLUMN_BITS & _SLOT_ROW | x >> _COLUMN_BITS] << _INDEX_BITS
+            if _LARGE:
+                at = (y >> _COLUMN_BITS << _SLOT_BITS) + corner & _SLOT_ROW
+                at = tiles[at | (x >> _COLUMN_BITS) + corner & _SLOT_COLUMN] << _INDEX_BITS
+            else:
+                at = tiles[y << _COLUMN_BITS & _SLOT_ROW | x >> _COLUMN_BITS] << _INDEX_BITS
             at |= y << _COLUMN_BITS & _CELL_ROW | x & _CELL_COLUMN
             cell = cells[at]
             if way < _WAYS and cell & (_BLOCKED | _NO_GO) == 0 and cell & _SEEN != 0:

@@ -16,7 +16,7 @@ _SIDES = const(4)
 _SQUARE = const(0)  # of its distance; mm²
 _X = const(1)  # 0 if there is none
 _Y = const(2)
-_FARTHEST = const(1 << 29)
+_FARTHEST = const((1 << 30) - 1)
 
 # The grid's layout and layers: see nav/map/grid.py.
 _CELL_MM = const(64)
@@ -32,6 +32,8 @@ _COLUMN_BITS = const(3)
 _INDEX_BITS = const(6)
 _TILE_CELLS = const(64)
 _SLOTS = const(4096)
+_WEST = const(4096)
+_SOUTH = const(4097)
 _SEEN = const(0x00F0)
 _BLOCKED = const(0x0800)
 _OCCUPIED = const(0x1000)
@@ -67,12 +69,14 @@ def _search(cells: ptr16, tiles: ptr8, slot: int, x0: int, y0: int, best: ptr32)
         first = tiles[slot] << _INDEX_BITS
         if first:
             work += 1
+            column = (slot - tiles[_WEST] & _SLOT_COLUMN) + tiles[_WEST]
+            row = ((slot >> _SLOT_BITS) - tiles[_SOUTH] & _SLOT_COLUMN) + tiles[_SOUTH]
             for index in range(_TILE_CELLS):
                 cell = cells[first + index]
                 if cell & (_SEEN | _OCCUPIED) == 0 or cell & (_BLOCKED | _NO_GO | _TRIED) != 0:
                     continue
-                x1 = (slot & _SLOT_COLUMN) << _TILE_BITS | (index & _CELL_COLUMN) << _CELL_BITS
-                y1 = slot >> _SLOT_BITS << _TILE_BITS | index >> _COLUMN_BITS << _CELL_BITS
+                x1 = column << _TILE_BITS | (index & _CELL_COLUMN) << _CELL_BITS
+                y1 = row << _TILE_BITS | index >> _COLUMN_BITS << _CELL_BITS
                 x1 += _CELL_MM // 2
                 y1 += _CELL_MM // 2
                 square = (x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0)

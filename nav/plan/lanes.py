@@ -76,8 +76,10 @@ _SLOT_COLUMN = const(0o77)
 _CELL_ROW = const(0o70)
 _CELL_COLUMN = const(0o7)
 _INDEX_BITS = const(6)
-_FIRST_SLOT = const(8 * 64)  # no tile is given out beyond these
-_END_SLOT = const(57 * 64)
+_SLOT_BITS = const(6)
+_SLOTS = const(4096)
+_WEST = const(4096)
+_SOUTH = const(4097)
 _HALF_TILE_MM = const(256)
 _U_SPARE_MM = const(250)  # from the middle of the outermost tile
 _V_SPARE_MM = const(150)
@@ -312,10 +314,12 @@ def _extent(tiles: ptr8, bounds: ptr32, cos: int, sin: int) -> object:
     u_high = 0
     v_low = 0
     v_high = 0
-    for slot in range(_FIRST_SLOT, _END_SLOT):
+    for slot in range(_SLOTS):
         if tiles[slot]:
-            x = ((slot & _SLOT_COLUMN) << _TILE_BITS) + _HALF_TILE_MM - start
-            y = ((slot & _SLOT_ROW) << _ROW_SHIFT) + _HALF_TILE_MM - start
+            x = (slot - tiles[_WEST] & _SLOT_COLUMN) + tiles[_WEST] << _TILE_BITS
+            y = ((slot >> _SLOT_BITS) - tiles[_SOUTH] & _SLOT_COLUMN) + tiles[_SOUTH] << _TILE_BITS
+            x += _HALF_TILE_MM - start
+            y += _HALF_TILE_MM - start
             u = x * cos + y * sin >> _TRIG_BITS
             v = y * cos - x * sin >> _TRIG_BITS
             u_low = u if u < u_low else u_low

@@ -17,6 +17,7 @@ class Chip:
     routes_freely: bool = False  # any pin serves for I2C, a UART or PWM
     uart_step: int = 4  # every fourth pin is a TX, and the next one its RX
     linear_volts: float = 3.3  # of the converter
+    large_heap: bool = False  # over 400 kB, which holds the map of a whole flat
 
     def name(self, pin: int) -> str:
         return f"{self.prefix}{pin}"
@@ -52,7 +53,7 @@ _PICO_HEADER |= {26: 31, 27: 32, 28: 34}
 _PICO_OWN = {23: "its regulator", 24: "its USB power sense", 25: "its LED", 29: "its VSYS sense"}
 
 
-def _pico(title: str, radio: bool, uart_step: int) -> Chip:
+def _pico(title: str, radio: bool, uart_step: int, large_heap: bool = False) -> Chip:
     return Chip(
         title,
         "GP",
@@ -62,6 +63,7 @@ def _pico(title: str, radio: bool, uart_step: int) -> Chip:
         header=_PICO_HEADER,
         led=None if radio else 25,
         uart_step=uart_step,
+        large_heap=large_heap,
     )
 
 
@@ -71,8 +73,8 @@ _ESP32_OWN = dict.fromkeys(range(6, 12), "its flash") | dict.fromkeys((1, 3), "i
 CHIPS = {
     "pico": _pico("Pico", radio=False, uart_step=4),
     "pico_w": _pico("Pico W", radio=True, uart_step=4),
-    "pico2": _pico("Pico 2", radio=False, uart_step=2),
-    "pico2_w": _pico("Pico 2 W", radio=True, uart_step=2),
+    "pico2": _pico("Pico 2", radio=False, uart_step=2, large_heap=True),
+    "pico2_w": _pico("Pico 2 W", radio=True, uart_step=2, large_heap=True),
     "xrp": Chip(
         "XRP controller",
         "GP",
@@ -80,6 +82,7 @@ CHIPS = {
         analog=frozenset(range(40, 47)),
         taken=_XRP_OWN,
         uart_step=2,
+        large_heap=True,
     ),
     "esp32": Chip(
         "ESP32",

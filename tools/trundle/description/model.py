@@ -6,6 +6,8 @@ A part that is None is one that the robot lacks.
 
 from dataclasses import dataclass
 
+from trundle.description.chips import CHIPS
+
 SONAR = "hcsr04"
 
 
@@ -170,5 +172,6 @@ class Description:
             "sonar": self.sonars,
             "turret": self.turret,
             "lidar": self.lidar,
+            "large_map": self.lidar and CHIPS[self.chip].large_heap,
         }
         return frozenset(name for name, present in has.items() if present)

@@ -8,6 +8,7 @@ from trundle.image.board_module import PARTS_MODULE, board_module, parts_module
 from trundle.image.boards import OUR_PROFILES, Target
 from trundle.image.gather import Gatherer, Module
 from trundle.image.imports import STANDBY
+from trundle.image.large_map import enlarged
 from trundle.image.missions import OUR_MISSIONS, lacks, mission_names
 from trundle.image.source import read
 
@@ -34,8 +35,11 @@ def sources_of(
     ours = gatherer.gather([like, *found([_ROVER, _PROFILE, *our_missions])], None)
     named = [*_named_by(target, gatherer), *also, *(f"fsm.{name}" for name in missions)]
     modules = gatherer.gather([board, *found(named)], ours)
-    texts = {path: module.text.encode() for path, module in modules.items()}
-    return texts, [path for path in modules if path not in ours]
+    texts = {path: module.text for path, module in modules.items()}
+    if "large_map" in target.robot.parts:
+        texts = {path: enlarged(path, text) for path, text in texts.items()}
+    theirs = [path for path in modules if path not in ours]
+    return {path: text.encode() for path, text in texts.items()}, theirs
 
 
 def _gatherer(target: Target, board: Module, missions: Sequence[str], root: Path) -> Gatherer:

@@ -23,6 +23,7 @@ _PARTS = {
     "sonar": "a sonar",
     "turret": "a turret",
     "lidar": "a lidar",
+    "large_map": "a lidar and an RP2350",
 }
 USUAL_PROFILE = "vacuum"
 # A mission may name kinds of robot in PROFILES instead. One that states neither is for a vacuum.

@@ -4,6 +4,7 @@ import struct
 import tempfile
 from pathlib import Path
 
+from trundle.description.chips import CHIPS
 from trundle.image.build import Image, write_image
 from trundle.sim.devices.bus import BusError
 from trundle.sim.devices.mistuned import heard_at
@@ -87,6 +88,7 @@ class LaptopBackend:
     def _boot(self) -> None:
         world = self._world
         config = _board_config(world) | {"boot_us": world.now_us, "resets": self.resets}
+        config["large_heap"] = CHIPS[world.body.description.chip].large_heap
         self._process = Process(self._interpreter, self._home, self.flash, config)
         self._watchdog_us = _NEVER
         self._alarm = self._stall_us = 0

@@ -12,6 +12,7 @@ from trundle.sim.interpreter import Interpreter
 
 # A Pico has 237 kB free at boot. Words are twice as wide here, but buffers are no larger.
 HEAP_BYTES = 380_000
+LARGE_HEAP_BYTES = 600_000  # for an RP2350
 USB_INPUT_BYTES = 512
 PATIENCE_S = 20.0  # of wall time, for firmware that never looks at its clock or its pins
 
@@ -73,9 +74,10 @@ class Process:
         self.console = Console() if interpreter.arch else None
         guest_in, self._answers = os.pipe()
         self._batches, guest_out = os.pipe()
+        heap_bytes = LARGE_HEAP_BYTES if config.get("large_heap") else HEAP_BYTES
         config = config | {
             "pipes": [guest_in, guest_out],
-            "heap_bytes": HEAP_BYTES,
+            "heap_bytes": heap_bytes,
             "flash": str(flash.resolve()),
         }
         (home / "config.json").write_text(json.dumps(config, ensure_ascii=False), "utf-8")
@@ -83,7 +85,7 @@ class Process:
         try:
             if console := self.console:
                 self._process = subprocess.Popen(
-                    (*interpreter.command, "-X", f"heapsize={HEAP_BYTES + 120_000}", script),
+                    (*interpreter.command, "-X", f"heapsize={heap_bytes + 120_000}", script),
                     cwd=home,
                     stdin=console.guest_in,
                     stdout=console.guest_out,
