@@ -41,12 +41,14 @@ class Figure(NamedTuple):
         too_low = self.least is not None and self.value < self.least
         return not too_low and (self.most is None or self.value <= self.most)
 
-    def line(self) -> str:
-        target = ""
+    @property
+    def target(self) -> str:
         if self.least is not None:
-            target = "at least " + show(self.least, self.unit)
-        elif self.most is not None:
-            target = "at most " + show(self.most, self.unit)
+            return "at least " + show(self.least, self.unit)
+        return "" if self.most is None else "at most " + show(self.most, self.unit)
+
+    def line(self) -> str:
+        target = self.target
         verdict = {None: "", True: "met", False: "MISSED"}[self.met]
         return f"  {self.name:52}{show(self.value, self.unit):>12}   {target:22}{verdict}".rstrip()
 

@@ -2,11 +2,13 @@
 
 import dataclasses
 import json
+import shlex
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from trundle.bench import (
     calibration,
@@ -23,13 +25,14 @@ from trundle.bench import (
 )
 from trundle.bench.figure import Report
 from trundle.bench.options import HELD_OUT_SEED, Options
+from trundle.bench.page import check_page, write_section
 from trundle.bench.sweep import USUAL_RUNS, Sweep, parse_sweep, run_sweep
 from trundle.bench.sweep_report import SweepReport
 from trundle.errors import BadInput
 from trundle.logbook.start import start_command
 from trundle.notes import show_progress, warn
 from trundle.sim.chip.uf2 import read_uf2
-from trundle.sim.contact import Contact
+from trundle.sim.contact import CONTACTS, Contact
 from trundle.sim.house.names import in_short
 from trundle.sim.house.option import HouseCommand, house_options
 from trundle.sim.interpreter import warn_of_fallback
@@ -72,6 +75,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
 _ON_CHIP = ("goto_chip", "chip", "heap")
 _NEED_CHIP = (*_ON_CHIP, "chip_compass", "explore_chip", "maze_chip")
 _PLOTTED = ("course", "bounce")
+_NOT_OF_THE_METHOD = ("jobs", "page", "check", "as_json", "out", "plot")
 _LOG = click.Path(exists=True, path_type=Path)
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -110,6 +114,7 @@ _OUT = click.Path(file_okay=False, path_type=Path)
     metavar="DIR",
     help="For drawn robots, or a sweep (default: sweeps/MISSION-NAME).",
 )
+@click.option("--write", "page", type=Path, metavar="FILE.md", help="Put the tables in this page.")
 @click.option("--check", is_flag=True, help="Exit with status 1 if a target is missed.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each figure.")
 def command(
@@ -134,6 +139,7 @@ def command(
     contact: Contact | None,
     score: str | None,
     out: Path | None,
+    page: Path | None,
     check: bool,
     as_json: bool,
 ) -> int:
@@ -142,6 +148,10 @@ def command(
     With no SUITE, every one that needs no other option is run: over a thousand runs. With --chip
     and no SUITE, chip and heap are. A --sweep runs no suite, and resumes where it was stopped.
     """
+    if page:
+        if sweep is not None:
+            raise BadInput("--write is for suites; a sweep saves its tables in --out")
+        check_page(page)
     if sweep is not None:
         if uf2 or homes or logs or mazes or robot_count or check or len(suites) > (mission is None):
             raise BadInput("--sweep takes one mission, and none of the options of suites")
@@ -189,10 +199,14 @@ def command(
     )
     reports = []
     for name in names:
+        earlier = len(reports)
         for report in SUITES[name](dataclasses.replace(options, progress=partial(_progress, name))):
             reports.append(report)
             lines = map(json.dumps, report.records()) if as_json else (*report.lines(), "")
             click.echo("\n".join(lines))
+        if page:
+            key = f"{name} {Path(world).stem}" if world else name
+            write_section(page, key, _as_typed(name), reports[earlier:])
     if plot:
         from trundle.bench.plot import save_plot
 
@@ -201,6 +215,22 @@ def command(
     if verdicts:
         click.echo(f"{sum(verdicts)} of {len(verdicts)} targets met", err=as_json)
     return int(check and not all(verdicts))
+
+
+def _as_typed(suite: str) -> str:
+    """The command that repeats a suite's figures. Files go by their names alone."""
+    context, words = click.get_current_context(), ["trundle", "bench", suite]
+    for option in context.command.params:
+        given = context.params.get(option.name or "")
+        if not isinstance(option, click.Option) or option.name in _NOT_OF_THE_METHOD:
+            continue
+        if context.get_parameter_source(option.name or "") == ParameterSource.COMMANDLINE:
+            for value in given if type(given) is tuple else [given]:
+                if isinstance(value, Contact):
+                    value = next(name for name in CONTACTS if CONTACTS[name] == value)
+                text = f"{value:g}" if isinstance(value, float) else Path(str(value)).name
+                words += [option.opts[0], text][: 2 - option.is_flag]
+    return shlex.join(words)
 
 
 def _sweep(
