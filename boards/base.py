@@ -56,6 +56,7 @@ class Board:
     fan: "Any"
     buzzer: "Any"
     led: "Any"
+    button: "Any"
     turret: "Any" = None
     lidar: "Any" = None
     sonar: "Any" = None
@@ -74,7 +75,7 @@ class Board:
         uart: "tuple[int, int, int] | None",
         watchdog: Watchdog,
     ) -> None:
-        self.mpu = Mpu()
+        self.mpu: Any = Mpu()
         self.watchdog = watchdog
         self.i2c_pins: Any = i2c
         self._uart_pins = uart

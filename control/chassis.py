@@ -46,6 +46,7 @@ class Chassis:
         centre_x_mm: int = 0,
         track_um: int = 0,
         bumpers: bool = False,
+        encoders: bool = False,
     ) -> None:
         self.length_mm = length_mm  # both are the diameter of a round body
         self.width_mm = width_mm
@@ -55,6 +56,7 @@ class Chassis:
         self.holonomic = holonomic
         self.track_um = track_um or 2000 * lever_mm  # between the wheels of a differential base
         self.bumpers = bumpers  # with a Create's other switches: see control/touch.py
+        self.encoders = encoders  # whether `Senses.rims_mm_s` is there, and measured
         self.lever_mm = lever_mm  # half the wheelbase plus half the track
         self.rangers = rangers  # infrared
         if sonars is None:

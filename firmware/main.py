@@ -7,9 +7,9 @@ from build_info import BOARD, BUILD
 from firmware import heap_reserve  # isort: skip  # it must be first on the heap
 from firmware import lazy
 
-# A Pico has imported this to mount its flash. Nothing of ours needs its 1.5 kB.
-sys.modules.pop("rp2", None)
-globals().pop("rp2", None)
+# A Pico has imported this to mount its flash. Only encoders need its 1.5 kB, and import it again.
+if globals().pop("rp2", None):
+    sys.modules.pop("rp2", None)
 
 loop = None
 lazy.collect_often(True, 24576)  # collections are a quarter of the boot's time

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _WARM_UP_TICKS = 25
 _SONAR_TICKS = 4  # more for each sonar, as they ping in turn
 _RETRY_TICKS = 6  # between calls to a silent IMU
-_KNOWN_IMUS = (0x68, 0x70, 0x71, 0x73)
+_KNOWN_IMUS = (0x68, 0x6C, 0x70, 0x71, 0x73)
 _STILL_WANTED = "boards.unwired", "drivers.compass"  # their classes are asked for after the boot
 
 

@@ -45,18 +45,22 @@ def describe(name: str, board: "Board") -> Problem:
         wheels = _FOUR_WHEELS if board.chassis.holonomic else _TWO_WHEELS
         which = f"the {wheels[int(name[-1])]} wheel" if " " in name else "a wheel"
         why = f"the drive does not turn the robot as it should: {which} is dead or jammed"
+        why += ", or its encoder is" if board.chassis.encoders else ""
         return Problem("wheel_dead", why, "free it and check its wires; trundle check tests each")
     return Problem(name, *(lazy.profile().describe(name, board) or _cause_and_remedy(name, board)))
 
 
 def _cause_and_remedy(name: str, board: "Board") -> "tuple[str, str]":
     if name == "imu_dead":
-        why = "no reply from the IMU at I2C 0x68 or 0x69 on SDA {1}, SCL {2}"
+        addresses = getattr(board.mpu, "ADDRESSES", "0x68 or 0x69")
+        why = "no reply from the IMU at I2C " + addresses + " on SDA {1}, SCL {2}"
         return why.format(*board.i2c_pins), "check its 3V3, GND, SDA and SCL wires"
     if name == "encoder_dead":
-        dead = " and ".join(hex(encoder.address) for encoder in board.encoders if encoder.dead)
+        encoders = board.encoders or board.motors.encoders
+        dead = " and ".join(hex(encoder.address) for encoder in encoders if encoder.dead)
+        bus = getattr(board, "encoder_i2c_pins", board.i2c_pins)
         why = "no reply from the encoder at I2C {3} on bus {0}, SDA {1}, SCL {2}"
-        return why.format(*board.i2c_pins + (dead,)), "check its wires and its address pins"
+        return why.format(*bus + (dead,)), "check its wires and its address pins"
     if name == "ranger_dead":
         each = [f"IR ranger {i} reads {r.mv} mV" for i, r in enumerate(board.rangers) if r.dead]
         return ", ".join(each), "check the plug and the 5 V supply"

@@ -40,6 +40,8 @@ if "mecanum" in PARTS:
     COMMANDS += (
         ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
     )
+elif "drivetrain" in PARTS and "lidar" in PARTS:
+    COMMANDS += (("pulse", "workshop", "pulse", "LEFT RIGHT MS [fan|buzzer]", "raw efforts in us"),)
 COMMANDS += (("chassis", "geometry", "chassis", "", "the robot's geometry and parts"),)
 if "goto" in MISSIONS:
     COMMANDS += (
@@ -47,10 +49,13 @@ if "goto" in MISSIONS:
         ("chart", "stored_map", "chart", "[show | begin BYTES | data AT HEX | end]",
          "the map for goto"),
     )  # fmt: skip
-if "encoders" in PARTS:
+if "encoders" in PARTS and "differential" in PARTS:
     COMMANDS += (
         ("move", "sonar_manual", "move", "MM", "go forward; negative is back"),
         ("turn", "sonar_manual", "turn", "DEGREES", "turn left; negative is right"),
+    )
+if "encoders" in PARTS and "differential" in PARTS and "lidar" not in PARTS:
+    COMMANDS += (
         ("probe", "sonar_manual", "probe", "DEGREES", "aim the turret; raw readings"),
         ("pulse", "sonar_manual", "pulse", "LEFT RIGHT MS", "raw offsets in us"),
     )
@@ -77,6 +82,15 @@ def make_sensing(firmware: "Any") -> Sensing:
         from firmware.sensing.lidar import LidarReader
 
         sensing.readers.append(LidarReader(firmware, board, rover))
+    if "drivetrain" in PARTS:
+        from firmware.sensing.odometry import OdometryReader
+
+        heading = None if "imu" in PARTS else sensing.heading
+        sensing.readers.append(OdometryReader(board, rover.senses, heading))
+    if "button" in PARTS:
+        from firmware.sensing.button import ButtonReader
+
+        sensing.readers.append(ButtonReader(firmware, board.button))
     if "create" in PARTS:
         from firmware.sensing.create import CreateReader
 
@@ -110,21 +124,24 @@ def calibrate(firmware: "Any", values: "Values") -> None:
         board.lidar.decoder.calibrate(
             values["lidar_gain"], values["lidar_offset_mm"], values["lidar_aim_mdeg"]
         )
-    if "mecanum" in PARTS:
+    if "drivetrain" in PARTS:
+        lazy.standby("drivetrain").calibrate(board, values)
+    elif "mecanum" in PARTS:
         board.motors.calibrate(
             numbers(values["speed_curve"]),
             numbers(values["dead_bands_us"]),
             numbers(values["wheel_gains"]),
             numbers(values["motor_signs"]),
         )
-        chassis.strafe_permille = values["strafe_gain"]
-        chassis.turn_permille = values["turn_gain"]
-    if "encoders" in PARTS:
+    elif "encoders" in PARTS:
         board.motors.signs = numbers(values["motor_signs"])
         signs, wheels_um = numbers(values["encoder_signs"]), numbers(values["wheels_um"])
         for encoder, sign, um in zip(board.encoders, signs, wheels_um):
             encoder.calibrate(sign * um)
         chassis.track_um = values["track_um"]
+    if "mecanum" in PARTS:
+        chassis.strafe_permille = values["strafe_gain"]
+        chassis.turn_permille = values["turn_gain"]
 
 
 def describe(_fault: str, _board: "Board") -> "tuple[str, str] | None":

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _DESCRIBED_NAMES = (
     "battery_flat_mv battery_low_mv lidar_aim_mdeg servo_centre_us speed_curve track_um "
     "uart_baud wheels_um ir0_curve ir1_curve ir2_curve ir3_curve ir4_curve ir5_curve ir6_curve "
-    "ir7_curve servo_half_turn_us"
+    "ir7_curve servo_half_turn_us motor_order encoder_order start_us wheel_pid"
 )
 _FILTERS = ("mode", "enhanced_mode", "kalman", "rolling_average", "none")
 _GAINS = (0, 10000)
@@ -32,14 +32,18 @@ _GROUPS: "tuple[tuple[bool, tuple[Setting, ...]], ...]" = (
         ("record", 0, (0, 1), "", "1: send what trundle replay, or trundle slam, needs"),
         ("xy_stream", 0, (0, 1), "", "1: also send the x:..y:..# map stream"),
         ("xy_origin_cm", 120, (0, 900), "cm", "x and y of the start in that stream"),
+    )),
+    ("mecanum" in PARTS and "drivetrain" not in PARTS, (
         ("motor_signs", "1,-1,1,-1", (-1, 1), "", "side of 1500 us that drives each forward"),
         ("dead_bands_us", "75,75,75,75", (0, 250), "us", "offset at which each wheel starts"),
         ("wheel_gains", "1000,1000,1000,1000", (500, 1500), "1/1000", "of each, over the curve"),
+    )),
+    ("mecanum" in PARTS, (
         ("strafe_gain", 850, (400, 1200), "1/1000", "share of rim speed in a strafe"),
         ("turn_gain", 880, (400, 1200), "1/1000", "share of rim speed in a turn"),
         ("left_pid", "6000,0,0", _GAINS, "1/1000", "kp,ki,kd of steering sideways"),
     )),
-    ("encoders" in PARTS, (
+    ("encoders" in PARTS and "drivetrain" not in PARTS, (
         ("motor_signs", "1,-1", (-1, 1), "", "side of 1500 us that drives each forward"),
         ("encoder_signs", "1,-1", (-1, 1), "", "1 for each that counts up going forward"),
     )),

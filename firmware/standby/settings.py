@@ -92,6 +92,8 @@ def allowed(setting: "Setting") -> str:
         ranges = "{}..{}:{}..{}".format(*limits)
         return f"2 to {_MOST_POINTS} points {unit} in {ranges}, {trend}"
     each = "1 or -1" if name[-6:] == "_signs" else f"{limits[0]}..{limits[1]} {unit}".strip()
+    if name[-6:] == "_order":
+        return f"each of {each} once"
     if name == _SIGNED:
         return each + ", of either sign"
     return each if isinstance(default, int) else f"{default.count(',') + 1} numbers, each {each}"
@@ -113,6 +115,7 @@ def _checked(setting: "Setting", text: str) -> "int | str":
     else:
         values = [whole(part) for part in text.split(",")]
         fits = limits[0] <= min(values) and max(values) <= limits[1]
+        fits = fits and (name[-6:] != "_order" or len(set(values)) == len(values))
         if fits and len(values) == len(numbers(default)) and (name[-6:] != "_signs" or all(values)):
             return ",".join(str(value) for value in values)
     raise ValueError(text)

@@ -45,7 +45,7 @@ def probe(firmware: "Any", words: "list[str]") -> "Generator[None, None, str]":
         if tick > 5 and firmware.rover.senses.sonar_mm > 0:
             echoes.append(firmware.rover.senses.sonar_mm)
     sonar = "dead" if board.sonar.dead else sorted(echoes)[len(echoes) // 2] if echoes else "none"
-    encoders = ",".join("dead" if encoder.dead else "ok" for encoder in board.encoders)
+    encoders = ",".join("dead" if encoder.dead else "ok" for encoder in _encoders(board))
     return f"sonar_mm={sonar} encoders={encoders} battery_mv={board.battery.mv}"
 
 
@@ -63,7 +63,8 @@ def _begin(firmware: "Any", name: str, start: "Callable[..., moves.Move]", amoun
 
 def _pulse(firmware: "Any", offsets_us: "list[int]", ms: int) -> "Generator[None, None, str]":
     board, run = firmware.board, firmware.run
-    before, end_ms = [encoder.total_um for encoder in board.encoders], run.t_ms + ms
+    encoders = _encoders(board)
+    before, end_ms = [encoder.total_um for encoder in encoders], run.t_ms + ms
     while run.t_ms < end_ms:
         board.motors.pulse(offsets_us)
         yield
@@ -71,8 +72,12 @@ def _pulse(firmware: "Any", offsets_us: "list[int]", ms: int) -> "Generator[None
     for _ in range(_COAST_TICKS):
         yield
     half = 1 << 28
-    rolled = [(e.total_um - um + half) % (2 * half) - half for e, um in zip(board.encoders, before)]
+    rolled = [(e.total_um - um + half) % (2 * half) - half for e, um in zip(encoders, before)]
     return "rolled_mm=%d,%d" % (rolled[0] // 1000, rolled[1] // 1000)
+
+
+def _encoders(board: "Any") -> "list[Any]":
+    return board.encoders or [loop.encoder for loop in board.motors.loops]
 
 
 def _amounts(words: "list[str]", *mosts: int) -> "list[int]":

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from trundle.description.chips import CHIPS
 
 SONAR = "hcsr04"
+BRIDGES = ("two_pwm", "pwm_dir", "pwm_two_dir")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Drive:
     tx: int | None = None  # to a Create
     rx: int | None = None
     wake: int | None = None
+
+    @property
+    def has_bridges(self) -> bool:
+        return self.motor in BRIDGES
 
 
 @dataclass(frozen=True)
@@ -159,6 +164,16 @@ class Description:
         return tuple(names)
 
     @property
+    def has_drivetrain(self) -> bool:
+        """Whether drivers/drivetrain.py turns its wheels. Three kinds have a leaner driver."""
+        drive = self.drive
+        if drive.motor != "pulse":
+            return drive.has_bridges
+        if drive.kind == "mecanum":
+            return bool(drive.encoders or self.angle_encoders)
+        return bool(self.lidar or not self.angle_encoders)
+
+    @property
     def parts(self) -> frozenset[str]:
         """What the robot has, in the words that a mission's NEEDS uses."""
         create = self.drive.motor.startswith("create")
@@ -166,6 +181,11 @@ class Description:
             self.drive.kind: True,
             "create": create,
             "encoders": self.angle_encoders or self.drive.encoders,
+            "angle_encoders": self.angle_encoders,
+            "quadrature": self.drive.encoders,
+            "bridges": self.drive.has_bridges,
+            "drivetrain": self.has_drivetrain,
+            "button": self.button,
             "imu": self.imu,
             "battery": self.battery or create,
             "ir": self.infrared,

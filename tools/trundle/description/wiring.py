@@ -73,6 +73,8 @@ def check_wiring(robot: Description) -> None:
         _check_ports(chip, pins, _I2C, "I2C", chip.i2c_bus)
         _check_ports(chip, pins, _UART, "UART", chip.uart)
         _check_pwm(chip, pins)
+        _check_servo_slice(robot, chip, pins)
+        _check_encoder_pins(robot, chip)
 
 
 def _drive(robot: Description) -> Iterator[Wire]:
@@ -207,6 +209,27 @@ def _check_pwm(chip: Chip, pins: list[Wire]) -> None:
                 cause = f"{names} are one PWM channel, used {_both(wire, other)}"
                 unshared = {pin for pin in chip.pins if chip.pwm_channel(pin) not in used}
                 raise Mistake(wire.place, cause, _free(wire, chip, pins, unshared), other.place)
+
+
+def _check_servo_slice(robot: Description, chip: Chip, pins: list[Wire]) -> None:
+    """The two channels of a slice have one frequency, and a bridge's is not a servo's."""
+    if not robot.drive.has_bridges:
+        return
+    outputs = [wire for wire in pins if wire.job == Job.PWM]
+    slices = {chip.pwm_channel(wire.number) // 2 for wire in outputs if wire.place[0] == "drive"}
+    for wire in outputs:
+        if wire.place[0] == "turret" and chip.pwm_channel(wire.number) // 2 in slices:
+            cause = f"{chip.name(wire.number)} shares a PWM slice, and so its rate, with a motor"
+            apart = {pin for pin in chip.pins if chip.pwm_channel(pin) // 2 not in slices}
+            raise Mistake(wire.place, cause, _free(wire, chip, pins, apart))
+
+
+def _check_encoder_pins(robot: Description, chip: Chip) -> None:
+    for wheel, (a, b) in zip(catalogue.WHEELS[robot.drive.kind], robot.drive.encoders):
+        if abs(a - b) != 1:
+            cause = f"the {wheel} encoder is on {chip.name(a)} and {chip.name(b)}"
+            remedy = "PIO reads two pins in a row, so move A and B to consecutive GPIO numbers"
+            raise Mistake(("drive", "encoders"), cause, remedy)
 
 
 def _both(wire: Wire, other: Wire) -> str:

@@ -9,7 +9,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from trundle.description import Description
-from trundle.description.model import Battery, Ranger
+from trundle.description.catalogue import MOTOR_PINS
+from trundle.description.model import AngleEncoders, Battery, Imu, Ranger
 from trundle.description.wiring import spare_tx
 from trundle.errors import BadInput
 from trundle.image.defaults import (
@@ -29,24 +30,35 @@ _TURRET_REACH_MDEG = (-94_000, 64_000)
 _GEARED_SERVO_MDEG = 80_000  # to either side
 _FAST_IR_MS = {"gp2y0a41": 17}  # between updates, where that is not the driver's default
 _LAG_MS = {"sonar": 110, "create": 70}  # of wheels that are held to their speed, by profile
+_BRIDGE_LAG_MS, _PULSE_LAG_MS = 100, 120  # of a drivetrain's motors
+_BRIDGES = {"two_pwm": "TwoPwm", "pwm_dir": "PwmDir", "pwm_two_dir": "PwmTwoDir"}
 # Where each name that a board may use comes from.
 _IMPORTS = {
     "machine": ("ADC", "UART", "Pin"),
     "boards": ("esp", "rp2"),
     "boards.base": ("Board", "output", "pulse_output"),
+    "boards.drivetrain": ("DrivetrainBoard", "bridge_output"),
     "boards.irobot": ("connect_create",),
     "boards.unwired": ("Unwired",),
     "control.chassis": ("Chassis", "Ranger"),
     "drivers.analog": ("AnalogInput", "AnalogSwitch"),
     "drivers.battery": ("Battery",),
+    "drivers.bridges": tuple(_BRIDGES.values()),
+    "drivers.button": ("Button",),
+    "drivers.drivetrain": ("Drivetrain",),
     "drivers.encoder": ("Encoder",),
     "drivers.geared_turret": ("GearedTurret",),
     "drivers.ld_lidar": ("LD_BAUD", "LD_BUFFER_BYTES", "LdLidar"),
+    "drivers.lsm6dso": ("Lsm6dso",),
     "drivers.motors": ("Motors",),
+    "drivers.pcnt_counter": ("pcnt_counters",),
+    "drivers.pio_counter": ("pio_counters",),
+    "drivers.quadrature": ("QuadratureEncoder",),
     "drivers.rplidar": ("BAUD", "Rplidar"),
     "drivers.sharp": ("Sharp",),
     "drivers.sonar": ("Sonar",),
     "drivers.sonar_ring": ("SonarRing",),
+    "drivers.speed_controller": ("SpeedController",),
     "drivers.turret": ("Turret",),
     "drivers.wheels": ("Wheels",),
 }
@@ -69,7 +81,7 @@ def board_module(robot: Description) -> str:
         chassis_lines,
     )
     body = "".join(f"    {line}\n" for write in writers for line in write(robot))
-    used = set(re.findall(r"\w+", re.sub("#.*", "", body)))
+    used = {"Board", *re.findall(r"\w+", re.sub("#.*", "", body))}
     imports = ["import time\n"] if "time" in used else []
     for module, names in _IMPORTS.items():
         if wanted := [name for name in names if name in used]:
@@ -114,12 +126,6 @@ def missing_drivers(robot: Description) -> Iterator[str]:
 
 def _undriven(robot: Description) -> Iterator[tuple[str, str]]:
     drive, parts = robot.drive, robot.parts
-    if drive.motor != "pulse" and "create" not in parts:
-        yield f'drive.motor = "{drive.motor}"', 'use speed controllers and "pulse"'
-    if drive.encoders:
-        yield "drive.encoders", "leave that key out"
-    if robot.imu and not robot.imu.part.startswith("mpu"):
-        yield f'imu.part = "{robot.imu.part}"', "fit an mpu6050 or a relative"
     if drive.kind == "mecanum":
         if robot.angle_encoders:
             yield "[angle_encoders] on Mecanum wheels", "leave that section out"
@@ -128,8 +134,11 @@ def _undriven(robot: Description) -> Iterator[tuple[str, str]]:
     elif "create" in parts:
         if robot.rangers or robot.turret:
             yield "a sonar or a turret on a Create", "leave it out"
-    elif not robot.angle_encoders:
-        yield "two wheels with no [angle_encoders]", "fit them"
+    elif robot.lidar:
+        if not parts & {"encoders", "imu"}:
+            yield "two wheels with neither encoders nor an IMU", "fit either, to sense its turns"
+    elif "encoders" not in parts:
+        yield "two wheels with neither encoders nor a lidar", "fit either"
     elif not robot.turret or [ranger.on_turret for ranger in robot.sonars] != [True]:
         yield "two wheels with other than one sonar, on a turret", "fit just that"
 
@@ -159,15 +168,34 @@ def _motors(robot: Description) -> Iterator[str]:
     if drive.tx is not None and "create" in robot.parts:
         port = _uart(robot, drive.tx, 1)
         yield f"create = connect_create({port}, tx={drive.tx}, rx={drive.rx}, wake={drive.wake})"
+    elif drive.has_bridges:
+        makers = ["bridge_output" if pwm else "output" for pwm in MOTOR_PINS[drive.motor].values()]
+        inputs = (", ".join(map("{}({})".format, makers, pins)) for pins in drive.pins)
+        yield from _listed(
+            "motors = [", [f"{_BRIDGES[drive.motor]}({each})" for each in inputs], "]"
+        )
     else:
         yield f"pwms = [pulse_output(pin) for pin in {tuple(pins[0] for pins in drive.pins)}]"
 
 
+def _i2c(robot: Description, part: Imu | AngleEncoders | None) -> tuple[int, int, int] | None:
+    """Its bus, SDA and SCL. An ESP32's second bus is for a part that is not on the IMU's pins."""
+    if part is None:
+        return None
+    apart = robot.has_drivetrain and robot.imu is not None and robot.imu.sda != part.sda
+    return int(apart) if robot.chip == "esp32" else part.sda // 2 % 2, part.sda, part.scl
+
+
 def _board(robot: Description) -> Iterator[str]:
-    esp32, bus, serial = robot.chip == "esp32", robot.angle_encoders or robot.imu, robot.serial
-    i2c = bus and (0 if esp32 else bus.sda // 2 % 2, bus.sda, bus.scl)
+    esp32, serial = robot.chip == "esp32", robot.serial
+    i2c = _i2c(robot, robot.imu if robot.has_drivetrain else robot.angle_encoders or robot.imu)
     uart = serial and (_uart(robot, serial.tx, 2), serial.tx, serial.rx)
-    yield f"board = Board(i2c={i2c}, uart={uart}, watchdog={'esp' if esp32 else 'rp2'}.watchdog())"
+    kind = "DrivetrainBoard" if robot.has_drivetrain else "Board"
+    yield f"board = {kind}(i2c={i2c}, uart={uart}, watchdog={'esp' if esp32 else 'rp2'}.watchdog())"
+    if robot.imu and robot.imu.part == "lsm6dso":
+        yield "board.mpu = Lsm6dso()"
+    if robot.button:
+        yield f"board.button = Button(Pin({robot.button.pin}, Pin.IN, Pin.PULL_UP))"
     if robot.lidar:
         yield "board.keeps_mission, board.collect_ms = False, 1000  # a lidar leaves little heap"
         yield "board.nursery_kb, board.map_line_ms = 5, 135"
@@ -180,12 +208,35 @@ def _drive(robot: Description) -> Iterator[str]:
     supply_mv = reference_mv(robot.battery)
     if "create" in robot.parts:
         yield "board.motors = board.battery = create"
+    elif robot.has_drivetrain:
+        yield from _encoders(robot)
+        motors = "motors" if robot.drive.has_bridges else "[SpeedController(pwm) for pwm in pwms]"
+        yield f"board.motors = Drivetrain({motors}, encoders, {_lag_ms(robot)}, {supply_mv})"
     elif robot.angle_encoders:
         top_mm_s = round(robot.drive.top_speed_mm_s)
         yield f"board.encoders = [Encoder(address) for address in {robot.angle_encoders.addresses}]"
         yield f"board.motors = Wheels(pwms, board.encoders, {top_mm_s}, {supply_mv})"
     else:
         yield f"board.motors = Motors(pwms, {supply_mv})"
+
+
+def _encoders(robot: Description) -> Iterator[str]:
+    drive = robot.drive
+    if robot.angle_encoders:
+        yield f"board.encoder_i2c_pins = {_i2c(robot, robot.angle_encoders)}"
+        yield f"encoders = [Encoder(address) for address in {robot.angle_encoders.addresses}]"
+    elif drive.encoders:
+        yield f"counters = {'pcnt' if robot.chip == 'esp32' else 'pio'}_counters({drive.encoders})"
+        counts = round(10 * drive.counts_per_turn)
+        yield f"encoders = [QuadratureEncoder(counter.value, {counts}) for counter in counters]"
+    else:
+        yield "encoders = ()"
+
+
+def _lag_ms(robot: Description) -> int:
+    if robot.has_drivetrain:
+        return _BRIDGE_LAG_MS if robot.drive.has_bridges else _PULSE_LAG_MS
+    return _LAG_MS["create" if "create" in robot.parts else "sonar"]
 
 
 def _outputs(robot: Description) -> Iterator[str]:
@@ -283,7 +334,11 @@ def chassis_lines(robot: Description) -> Iterator[str]:
         lines.append(f"lidar={_mount(place, _LIDAR_REACH_MM[lidar.part])},")
     if drive.kind == "differential":
         lines += ["holonomic=False,", f"track_um={round(drive.track_mm * 1000)},"]
-        lines += [f"lag_ms={_LAG_MS[profile_of(robot)]},", f"bumpers={'create' in robot.parts},"]
+        lines += [f"lag_ms={_lag_ms(robot)},", f"bumpers={'create' in robot.parts},"]
+    elif robot.has_drivetrain:
+        lines.append(f"lag_ms={_lag_ms(robot)},")
+    if robot.has_drivetrain and "encoders" in robot.parts:
+        lines.append("encoders=True,")
     if turret := robot.turret:  # until the setting servo_centre_us moves them
         reach_mdeg = round(_GEARED_SERVO_MDEG * turret.gearing)
         right, left = _TURRET_REACH_MDEG if turret.gearing == 1 else (-reach_mdeg, reach_mdeg)

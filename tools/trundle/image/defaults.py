@@ -39,6 +39,11 @@ _IR_RANGE = (20, 2000, 60, 3300)
 # A typical motor on a hobby speed controller: its speed by microseconds beyond the dead band.
 _PULSES_US = (0, 20, 45, 75, 110, 150, 195, 245, 305, 370, 430)
 _SPEEDS = (0, 33, 70, 108, 147, 182, 213, 239, 259, 274, 286)
+# A typical motor on an H-bridge, in microseconds of each 500: past its dead band it is linear.
+_FULL_US, _BRIDGE_DEAD_BAND_US, _BRIDGE_START_US = 500, 100, 75
+_PULSE_DEAD_BAND_US, _PULSE_START_US = 75, 55
+_WHEEL_KP, _WHEEL_KI = 800, 8000  # 1/1000: their ratio cancels a motor's lag
+_FINE_COUNT_MM = 0.5  # a coarser encoder needs a gentler PID
 _SERVO_CENTRE, _GEARED_CENTRE = (1297, (900, 2000)), (1451, (1300, 1600))  # us, and its range
 _SERVO_HALF_TURN_US = 1856
 _UNMEASURED_MV = 8000  # with no battery gauge any will do, as the speeds are never corrected
@@ -90,15 +95,49 @@ def _place(ranger: Ranger) -> str:
 
 def _drive_settings(robot: Description) -> Iterator[Setting]:
     drive = robot.drive
-    if drive.kind == "mecanum":
+    if drive.kind == "mecanum" or robot.has_drivetrain:
         limits = (0, 500, 0, max(1000, round(2 * drive.top_speed_mm_s)))
         text = f"beyond the dead band, at {reference_mv(robot.battery) / 1000:g} V"
-        yield "speed_curve", speed_curve(drive.top_speed_mm_s), limits, "us:mm/s", text
+        line = f"0:0,{_FULL_US - _BRIDGE_DEAD_BAND_US}:{round(drive.top_speed_mm_s)}"
+        curve = line if drive.has_bridges else speed_curve(drive.top_speed_mm_s)
+        yield "speed_curve", curve, limits, "us:mm/s", text
+    if robot.has_drivetrain:
+        yield from _drivetrain_settings(robot)
     if "encoders" in robot.parts:
-        turn_um, track_um = round(math.pi * drive.wheel_mm * 1000), round(drive.track_mm * 1000)
+        turn_um = round(math.pi * drive.wheel_mm * 1000)
         text = "rolled in one turn of each wheel"
-        yield "wheels_um", f"{turn_um},{turn_um}", _range_round(turn_um), "um", text
+        yield "wheels_um", _each(robot, turn_um), _range_round(turn_um), "um", text
+    if drive.kind == "differential" and "create" not in robot.parts:
+        track_um = round(drive.track_mm * 1000)
         yield "track_um", track_um, _range_round(track_um), "um", "between the wheels"
+
+
+def _drivetrain_settings(robot: Description) -> Iterator[Setting]:
+    drive = robot.drive
+    count, bridges = len(drive.pins), drive.has_bridges
+    in_order, mirrored = ",".join(map(str, range(count))), ",".join(["1,-1"] * (count // 2))
+    signs = _each(robot, 1) if bridges else mirrored
+    dead_bands_us = _each(robot, _BRIDGE_DEAD_BAND_US if bridges else _PULSE_DEAD_BAND_US)
+    start_us = _BRIDGE_START_US if bridges else _PULSE_START_US
+    yield "motor_order", in_order, (0, count - 1), "", "which described motor turns each wheel"
+    yield "motor_signs", signs, (-1, 1), "", "sign of the effort that drives each forward"
+    yield "dead_bands_us", dead_bands_us, (0, 300), "us", "effort at which each wheel stalls"
+    yield "start_us", start_us, (0, 200), "us", "more than that, which starts any wheel from rest"
+    yield "wheel_gains", _each(robot, 1000), (500, 1500), "1/1000", "of each, over the curve"
+    if "encoders" not in robot.parts:
+        return
+    yield "encoder_order", in_order, (0, count - 1), "", "which described encoder is on each wheel"
+    signs = _each(robot, 1) if drive.encoders else mirrored
+    yield "encoder_signs", signs, (-1, 1), "", "1 for each that counts up going forward"
+    count_mm = math.pi * drive.wheel_mm / drive.counts_per_turn if drive.encoders else 0
+    share = _FINE_COUNT_MM / max(count_mm, _FINE_COUNT_MM)
+    gains = f"{round(_WHEEL_KP * share)},{round(_WHEEL_KI * math.sqrt(share))},0"
+    yield "wheel_pid", gains, (0, 10_000), "1/1000", "kp,ki,kd of each wheel's speed"
+
+
+def _each(robot: Description, value: int) -> str:
+    """The same for each wheel."""
+    return ",".join([str(value)] * len(robot.drive.pins))
 
 
 def _range_round(um: int) -> tuple[int, int]:

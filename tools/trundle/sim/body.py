@@ -7,6 +7,7 @@ from trundle.description import Description
 from trundle.moves import keep_released_names
 from trundle.sim.carry import G_MM_S2, Carry
 from trundle.sim.devices.battery import pack_of
+from trundle.sim.devices.bridges import Bridges
 from trundle.sim.devices.turret import Turret
 from trundle.sim.devices.wheels import (
     FRAME_S,
@@ -61,6 +62,7 @@ class Body:
         self.wheels = kind(description.drive, unit, wiring, seed)
         self.rims_mm_s = self.wheels.rims_mm_s
         self.motor_pulses_us = [0.0] * len(self.rims_mm_s)  # 0: no pulses
+        self.bridges = Bridges(description.drive, wiring) if description.drive.has_bridges else None
         self.servo_pulse_us = 0.0
         self.stalled = False
         self.carry: Carry | None = None  # while it is in someone's hands
@@ -82,7 +84,9 @@ class Body:
         self._pushing_since_us: int | None = None
         self._turret = Turret(description.turret.gearing if description.turret else 1, unit)
         self._turret_rad = [self._turret.angle_rad] * 2  # beside the trail
-        self._encoded = self.wheels if isinstance(self.wheels, DifferentialWheels) else None
+        self._encoded = (
+            self.wheels if kind is DifferentialWheels or description.drive.encoders else None
+        )
         self._turns = [self._encoded.turns] * 2 if self._encoded else []  # likewise
         self._latched_us = self.motor_pulses_us[:]
         self._unarmed_s = unit.arming_s
@@ -119,7 +123,7 @@ class Body:
         return before + (after - before) * share
 
     def turns_at(self, wheel: int, t_us: float) -> float:
-        """Of a wheel of a differential base."""
+        """Of a wheel of a differential base, or of one with an encoder."""
         frame, share = self._frame(t_us)
         before, after = self._turns[frame][wheel], self._turns[frame + 1][wheel]
         return before + (after - before) * share
@@ -166,7 +170,10 @@ class Body:
 
     def step(self) -> None:
         """Works out the next frame."""
-        if self._unarmed_s:
+        if self.bridges:
+            self.wheels.energise(self.bridges.outputs())
+            self._note_power()
+        elif self._unarmed_s:
             self._arm()
         elif self.motor_pulses_us != self._latched_us:
             self._latch()
@@ -219,6 +226,9 @@ class Body:
     def _latch(self) -> None:
         self._latched_us = self.motor_pulses_us[:]
         self.wheels.latch(self._latched_us)
+        self._note_power()
+
+    def _note_power(self) -> None:
         if self.powered and not self.load:
             self.motors_off_us = self.until_us
         self.powered = self.load > 0

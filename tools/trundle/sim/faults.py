@@ -65,6 +65,7 @@ def all_faults() -> dict[str, Callable[[Target], None]]:
     """With those of each ranger and wheel, of a Create, and those that were added."""
     further = {
         **{f"wheel{index}_dead": partial(_kill_wheel, index) for index in range(MOST_WHEELS)},
+        **{f"encoder{i}_dead": partial(_kill_encoder, i) for i in range(MOST_WHEELS)},
         **{f"ir{index}_dead": partial(_kill_ranger, index) for index in range(MOST_RANGERS)},
         **{f"sonar{index}_dead": partial(_kill_sonar, index) for index in range(MOST_RANGERS)},
         **{f"sonar{i}_stuck_high": partial(_stick_sonar, i) for i in range(MOST_RANGERS)},
@@ -117,6 +118,17 @@ def _kill_wheel(index: int, session: Target) -> None:
     """Numbered as in a description: left before right, and front before rear."""
     _check_number(index, len(session.world.body.rims_mm_s), "wheel")
     session.world.body.wheels.dead = index
+
+
+def _kill_encoder(index: int, session: Target) -> None:
+    _check_number(index, len(session.world.encoders), "quadrature encoder")
+    session.world.encoders[index].die(session.world.now_us)
+
+
+def _press_button(session: Target) -> None:
+    if not session.world.button:
+        raise BadInput("this robot has no [button] to press; choose another, such as --board kit")
+    session.world.button.press(session.world.now_us)
 
 
 def _spoil_lidar(name: str, value: float, session: Target) -> None:
@@ -195,6 +207,9 @@ FAULTS: dict[str, Callable[[Target], None]] = {
     "exception": lambda s: s.backend.inject("exception"),
     "memory_error": lambda s: s.backend.inject("memory_error"),
     "hang": lambda s: s.backend.inject("hang"),
+    "soft_reset": lambda s: s.backend.inject("soft_reset"),
+    "raw_soft_reset": lambda s: s.backend.inject("raw_soft_reset"),
+    "button": _press_button,
     "i2c_dead": lambda s: setattr(s.world.bus, "dead", True),
     "i2c_flaky": lambda s: setattr(s.world.bus, "failure_rate", 0.01),
     "sda_stuck": lambda s: setattr(s.world.bus, "clocks_to_free", 7),

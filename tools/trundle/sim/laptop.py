@@ -16,12 +16,15 @@ from trundle.sim.world import SETTLED_US, World
 
 BOOT_US = 150_000  # from power to main.py
 USB_STALL_US = 500_000  # what a write costs when the host has stopped reading
+_SOFT_BOOT_US = 20_000  # from a soft reset to boot.py
+_SCRIPTS = ("boot.py", "main.py")  # the raw REPL, which mpremote uses, runs only the first
 _NEVER = 1 << 62
 _ALARMS = {"exception": wire.EXCEPTION, "memory_error": wire.MEMORY_ERROR}
 _unpack_record = struct.Struct(wire.RECORD).unpack_from
 _WORD = struct.Struct("=i")
 _GPIOS = {"xrp": (48, 40), "esp32": (40, 32)}  # how many, and the first with an ADC
 _PICO_GPIOS = 30, 26
+_MOST_ENCODERS = wire.LEVELS - wire.COUNTS
 
 
 class LaptopBackend:
@@ -68,6 +71,8 @@ class LaptopBackend:
     def inject(self, fault: str) -> None:
         if fault == "hang":
             self.running = False
+        elif fault in ("soft_reset", "raw_soft_reset"):
+            self._soft_reset(_SCRIPTS if fault == "soft_reset" else _SCRIPTS[:1])
         else:
             self._alarm = _ALARMS[fault]
 
@@ -85,9 +90,10 @@ class LaptopBackend:
         self._process, self.running = None, False
         self._folder.cleanup()
 
-    def _boot(self) -> None:
+    def _boot(self, scripts: tuple[str, ...] = _SCRIPTS, takes_us: int = BOOT_US) -> None:
         world = self._world
         config = _board_config(world) | {"boot_us": world.now_us, "resets": self.resets}
+        config |= {"scripts": scripts, "boot_takes_us": takes_us}
         config["large_heap"] = CHIPS[world.body.description.chip].large_heap
         self._process = Process(self._interpreter, self._home, self.flash, config)
         self._watchdog_us = _NEVER
@@ -109,6 +115,16 @@ class LaptopBackend:
         self._world.reset_pins()
         self.resets += 1
         self._boot()
+
+    def _soft_reset(self, scripts: tuple[str, ...]) -> None:
+        """No `finally` runs. Each PWM freezes, the other pins hold, and the watchdog counts on."""
+        assert self._process
+        self._process.close()
+        world, watchdog_us = self._world, self._watchdog_us
+        for pin in (*world.pulses_us, *world.bridge_pins):
+            world.freeze(pin)
+        self._boot(scripts, _SOFT_BOOT_US)
+        self._watchdog_us = watchdog_us
 
     def _exchange(self, answer: bytes) -> None:
         process, usb = self._process, self._world.usb
@@ -149,6 +165,8 @@ class LaptopBackend:
             world.advance_to(t_us)
             if kind == wire.PWM:
                 world.pwm(subject, value / 1000)
+            elif kind == wire.DUTY:
+                world.duty(subject, value / 65535)
             elif kind == wire.SYNC:
                 self._answer(t_us)
             elif kind == wire.PIN:
@@ -184,6 +202,10 @@ class LaptopBackend:
             self._answer(t_us, -1 if level is None else level)
         elif kind == wire.NOISE:
             self._answer(t_us, 0, world.adc_noise(wire.NOISE_SAMPLES))
+        elif kind == wire.FREEZE:
+            world.freeze(subject)
+        elif kind == wire.SOFT_RESET:
+            self._soft_reset(_SCRIPTS)
         elif kind == wire.RESET:
             self._reset()
         else:
@@ -213,6 +235,9 @@ class LaptopBackend:
             len(data),
             len(first) | len(second) << 16,
             *(world.bus.mpu.acceleration_words() if world.bus.mpu and fifo is not None else (0, 0)),
+            bool(world.button and world.button.closed(t_us)),
+            *[encoder.count(t_us) for encoder in world.encoders],
+            *[0] * (_MOST_ENCODERS - len(world.encoders)),
             *world.source_counts(),
         )
         self._alarm = self._stall_us = 0
@@ -249,7 +274,6 @@ def _board_config(world: World) -> dict[str, object]:
         uarts.append((port, uart_of(robot.chip, rx_pin), rx_pin, device.baud))
     sources = len(world.noise_shares)  # the last is the loose wire
     return {
-        "boot_takes_us": BOOT_US,
         "port": wiring.port,
         "pin_count": pin_count,
         "first_adc_pin": first_adc_pin,
@@ -263,6 +287,11 @@ def _board_config(world: World) -> dict[str, object]:
         "trigger_pins": [trigger for trigger, _ in wiring.sonar_pins],
         "echo_pins": [echo for _, echo in wiring.sonar_pins],
         "i2c_pins": (wiring.scl_pin, wiring.sda_pin),
+        "bridge_pins": list(world.bridge_pins),
+        "encoder_pins": robot.drive.encoders,
+        "pio_blocks": 2 if robot.chip in ("pico", "pico_w") else 3,
+        "button_pin": wiring.button_pin,
+        "imu": wiring.imu,
         "imu_address": wiring.imu_address,
         "uarts": uarts,
     }

@@ -4,11 +4,8 @@ from collections.abc import Iterator
 
 from trundle.description import Description
 from trundle.errors import BadInput
-from trundle.sim.devices.mpu import MODELS
 
 CREATES = {"create": None, "create1": 1, "create2": 2}  # None: each seed draws the model
-_MOTORS = ("pulse", *CREATES)
-_IMUS = tuple(f"mpu{number}" for number in sorted(MODELS))
 
 
 def check_modelled(robot: Description) -> None:
@@ -23,12 +20,6 @@ def check_modelled(robot: Description) -> None:
 def _lacking(robot: Description) -> Iterator[tuple[str, str]]:
     """Each such part, and what there is in its place."""
     imu, encoders = robot.imu, robot.angle_encoders
-    if robot.drive.motor not in _MOTORS:
-        yield f"{robot.drive.motor} motors", "pulse motors"
-    if robot.drive.encoders:
-        yield "quadrature encoders", "no drive.encoders"
-    if imu and imu.part not in _IMUS:
-        yield f"the {imu.part}", f"an IMU of {', '.join(_IMUS)}"
     if encoders and (robot.drive.kind != "differential" or robot.drive.motor in CREATES):
         yield "angle encoders on this drive", "no angle_encoders"
     if imu and encoders and (imu.sda, imu.scl) != (encoders.sda, encoders.scl):

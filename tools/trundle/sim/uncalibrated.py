@@ -16,12 +16,12 @@ TOP_SPEED_SPREAD = 0.3
 def uncalibrated(unit: Unit, seed: int, description: Description | None = None) -> Unit:
     """`unit` with three times a calibrated robot's errors of gain, dead band and scale.
 
-    A description's top speed is only what its owner believes, so with one, Mecanum wheels are also
-    too fast or too slow together, up to TOP_SPEED_SPREAD for the one that is furthest out.
+    A description's top speed is only what its owner believes, so with one, the wheels
+    are also too fast or too slow together, by up to TOP_SPEED_SPREAD.
     """
     wide, rng = draw_unit(seed, SPREAD, description), stream(seed, "uncalibrated")
     gains, speed = wide.wheel_gains, 1.0
-    if description and description.drive.kind == "mecanum":
+    if description and (description.drive.kind == "mecanum" or description.has_drivetrain):
         least, most = (1 - TOP_SPEED_SPREAD) / min(gains), (1 + TOP_SPEED_SPREAD) / max(gains)
         speed = stream(seed, "top speed").uniform(least, most)
     return dataclasses.replace(

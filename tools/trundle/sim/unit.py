@@ -19,6 +19,9 @@ __all__ = ["MountError", "Unit", "Wiring", "draw_unit", "wiring_for"]
 
 WHEELS = 4  # at most
 STRAFE_EFFICIENCY, TURN_EFFICIENCY = 0.85, 0.88
+# Of motors on speed controllers, and on H-bridges, whose full duty counts as 500 µs.
+_DEAD_BAND_US, _BRIDGE_DEAD_BAND_US = 75, 100
+_LAG_S, _BRIDGE_LAG_S = 0.12, 0.1
 _IR_PERIOD_SPREAD = 4 / 38
 _EARLY_RANGERS = 4  # any more are drawn last, so that adding one changes no other error
 
@@ -96,10 +99,14 @@ def draw_unit(seed: int, spread: float = 1.0, description: Description | None = 
         early = several(_EARLY_RANGERS, centre, reach)
         return (early + several(len(sharps), centre, reach, late_rng))[: len(sharps)]
 
+    bridges = description.drive.has_bridges
+    dead_band_us, lag_s = (
+        (_BRIDGE_DEAD_BAND_US, _BRIDGE_LAG_S) if bridges else (_DEAD_BAND_US, _LAG_S)
+    )
     return Unit(
         wheel_gains=several(WHEELS, 1, 0.06 * spread),
-        dead_bands_us=several(WHEELS, 75, 15 * spread),
-        lags_s=tuple(max(lag, 0.02) for lag in several(WHEELS, 0.12, 0.04 * spread)),
+        dead_bands_us=several(WHEELS, dead_band_us, 15 * spread),
+        lags_s=tuple(max(lag, 0.02) for lag in several(WHEELS, lag_s, 0.04 * spread)),
         strafe_efficiency=one(STRAFE_EFFICIENCY, 0.07 * spread),
         turn_efficiency=one(TURN_EFFICIENCY, 0.06 * spread),
         slip_rms=0.03 * spread,

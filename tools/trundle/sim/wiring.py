@@ -48,6 +48,18 @@ class Wiring:
     other_sonar_pins: tuple[tuple[int, int], ...] = ()  # trigger and echo of those after the first
     by_hand: bool = True
     lidar_turned_over: bool = False  # from the way up that the description gives
+    imu_quarter_turns: int = 0  # to the left, seen from above
+    # Of quadrature encoders: the wheel that each described pair of pins reaches, and for each
+    # wheel 1 if A leads B going forward, -1 if B leads, and 0 if it is dead.
+    encoder_wheels: tuple[int, ...] = (0, 1, 2, 3)
+    encoder_signs: tuple[int, ...] = (1, 1, 1, 1)
+    button_pin: int = LOOSE
+    button_stuck: bool = False
+
+    def in_imu_axes(self, forward: float, left: float, up: float) -> tuple[float, float, float]:
+        for _ in range(self.imu_quarter_turns):
+            forward, left = left, -forward
+        return (forward, -left, -up) if self.imu_upside_down else (forward, left, up)
 
     @property
     def sonar_pins(self) -> tuple[tuple[int, int], ...]:
@@ -96,7 +108,7 @@ def _described(robot: Description) -> Wiring:
     return Wiring(
         port="esp32" if robot.chip == "esp32" else "rp2",
         motor_pins=tuple(pins[0] for pins in robot.drive.pins),
-        motor_signs=(1, -1, 1, -1),
+        motor_signs=(1, 1, 1, 1) if robot.drive.has_bridges else (1, -1, 1, -1),
         servo_pin=robot.turret.pin if robot.turret else LOOSE,
         select_pins=switch.select if switch else (),
         switch_pin=switch.pin if switch else LOOSE,
@@ -107,6 +119,8 @@ def _described(robot: Description) -> Wiring:
         sda_pin=bus.sda if bus else LOOSE,
         scl_pin=bus.scl if bus else LOOSE,
         imu=robot.imu.part.removeprefix("mpu") if robot.imu else None,
+        imu_address=0x6B if robot.imu and robot.imu.part == "lsm6dso" else 0x68,
+        button_pin=robot.button.pin if robot.button else LOOSE,
         uart=uart_of(robot.chip, robot.serial.rx) if robot.serial else LOOSE,
         fan_pin=_or_loose(robot.outputs.fan),
         buzzer_pin=_or_loose(robot.outputs.buzzer),

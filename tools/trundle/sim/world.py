@@ -11,12 +11,14 @@ from trundle.sim.body import Body
 from trundle.sim.chance import stream
 from trundle.sim.devices.analog import COUNTS_PER_VOLT, Ranger, sample_noise
 from trundle.sim.devices.bus import Bus
+from trundle.sim.devices.button import Button
 from trundle.sim.devices.create.body import CreateBody
 from trundle.sim.devices.create.interface import OpenInterface
 from trundle.sim.devices.create.sensors import draw_model
 from trundle.sim.devices.lidar import Lidar, draw_lidar
 from trundle.sim.devices.lidar_ld import LdLidar
 from trundle.sim.devices.port import Port
+from trundle.sim.devices.quadrature import Quadrature
 from trundle.sim.devices.sonar import Sonar
 from trundle.sim.footprint import Footprint
 from trundle.sim.guest.spikes import spike_counts
@@ -57,6 +59,8 @@ class World:
     thing that it does, and then one of these. Times are whole microseconds; pins are GPIO numbers.
 
         pwm(pin, pulse_us)          a pin's pulse width; 0 for no pulses
+        duty(pin, share)            in place of that, for one of `bridge_pins`
+        freeze(pin)                 its PWM stops, at whichever level it has
         write_pin(pin, level)       0, 1, or None when the pin stops driving
         read_pin(pin)               0, 1, or None when nothing outside drives it
         adc(pin)                    one 12-bit sample
@@ -106,6 +110,10 @@ class World:
         self.devices: dict[int, Device] = {pin or 0: each for pin, each in wired if each}
         self.device_rx_pin, self.device = next(iter(self.devices.items()), (LOOSE, None))
         self.bus = Bus(self.body, seed)
+        self.bridge_pins = self.body.bridges.inputs if self.body.bridges else {}  # and their duties
+        self.encoders = [Quadrature(self.body, i) for i in range(len(robot.drive.encoders))]
+        self.button = Button(seed, self.wiring.button_stuck) if robot.button else None
+        self._freeze_rng = stream(seed, "freeze")
         self.usb = Port(USB_BYTES_PER_S)
         self.uart = Port(self.wiring.uart_baud // 10)
         self.pulses_us: dict[int, float] = {}
@@ -200,10 +208,21 @@ class World:
         elif pin in self.wiring.motor_pins:
             self.body.motor_pulses_us[self.wiring.motor_pins.index(pin)] = heard_us
 
+    def duty(self, pin: int, share: float) -> None:
+        self.bridge_pins[pin] = share
+
+    def freeze(self, pin: int) -> None:
+        if pin in self.bridge_pins:
+            self.duty(pin, float(self._freeze_rng.random() < self.bridge_pins[pin]))
+        else:
+            self.pwm(pin, 0)
+
     def write_pin(self, pin: int, level: int | None) -> None:
         wiring, before = self.wiring, self.levels.get(pin)
         self.levels[pin] = level
-        if sonar := self._by_trigger.get(pin):
+        if pin in self.bridge_pins:
+            self.duty(pin, level or 0)
+        elif sonar := self._by_trigger.get(pin):
             sonar.trigger(level or 0, self.now_us)
         elif pin in wiring.select_pins:
             channel = sum(1 << i for i, p in enumerate(wiring.select_pins) if self.levels.get(p))
@@ -221,6 +240,11 @@ class World:
     def read_pin(self, pin: int) -> int | None:
         if sonar := self._by_echo.get(pin):
             return sonar.level(self.now_us)
+        if self.button and pin == self.wiring.button_pin:
+            return 0 if self.button.closed(self.now_us) else None
+        for encoder in self.encoders:
+            if pin in encoder.pins:
+                return encoder.level(pin, self.now_us)
         if pin == self.wiring.sda_pin and self.bus.clocks_to_free:
             return 0
         if pin in (self.wiring.sda_pin, self.wiring.scl_pin):
@@ -284,6 +308,8 @@ class World:
         return device.read(count, self.now_us) if count else b""
 
     def reset_pins(self) -> None:
+        for pin in self.bridge_pins:
+            self.duty(pin, 0)
         for pin in self.pulses_us:
             self.pwm(pin, 0)
         for pin in self.levels:

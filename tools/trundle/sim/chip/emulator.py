@@ -48,6 +48,7 @@ class Emulator:
         self._handlers: dict[str, Callable[..., Any]] = {
             "pin": world.write_pin,
             "pwm": world.pwm,
+            "duty": world.duty,
             "adc": world.adc,
             "probe": self._probe,
             "i2c_start": wire.start,
@@ -83,6 +84,8 @@ class Emulator:
             "justCopied": just_copied,
             "wiring": {
                 "motor": min(wiring.motor_pins, default=None),  # with none, they are the device
+                "bridges": list(world.bridge_pins),
+                "high": [wiring.button_pin] if world.button else [],  # as if by their pull-ups
                 "deviceBaud": world.device.baud if world.device else 0,
                 "deviceUart": device_uart,
                 "i2c": wiring.sda_pin >> 1 & 1,

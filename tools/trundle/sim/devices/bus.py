@@ -2,11 +2,13 @@
 
 from trundle.sim.body import Body
 from trundle.sim.chance import stream
-from trundle.sim.devices import compass, mpu
+from trundle.sim.devices import compass, lsm6dso, mpu
 from trundle.sim.devices.encoder import Encoder
 
 NO_ANSWER = 5  # EIO and ETIMEDOUT, as MicroPython numbers them
 STUCK = 110
+
+Peripheral = mpu.Mpu | lsm6dso.Lsm6dso | compass.Compass | Encoder
 
 
 class BusError(Exception):
@@ -19,13 +21,15 @@ class Bus:
         self.dead = False
         self.failure_rate = 0.0
         self.clocks_to_free = 0  # SDA is held low until SCL has been clocked this often
-        self.mpu: mpu.Mpu | None = None
+        self.mpu: mpu.Mpu | lsm6dso.Lsm6dso | None = None
         self._compass: compass.Compass | None = None
         self._address = body.wiring.imu_address
         self._rng = stream(seed, "i2c")
         fitted = body.description.angle_encoders
         self.encoders = [Encoder(body, wheel, seed) for wheel in (0, 1)] if fitted else []
-        if body.wiring.imu:
+        if body.wiring.imu == lsm6dso.NAME:
+            self.mpu = lsm6dso.Lsm6dso(body, seed)
+        elif body.wiring.imu:
             model = mpu.MODELS[body.wiring.imu]
             self.mpu = mpu.Mpu(model, body, seed)
             self._compass = compass.Compass(model.compass, body, seed) if model.compass else None
@@ -45,7 +49,7 @@ class Bus:
         """SCL was pulsed by hand."""
         self.clocks_to_free = max(self.clocks_to_free - 1, 0)
 
-    def device(self, address: int, now_us: int) -> mpu.Mpu | compass.Compass | Encoder:
+    def device(self, address: int, now_us: int) -> Peripheral:
         """Whoever acknowledges this address."""
         if self.clocks_to_free:
             raise BusError(STUCK)

@@ -166,8 +166,7 @@ class Mpu:
             band_hz = _ACCEL_BANDS_HZ[self.registers[ACCEL_CONFIG_2] & 7]
             noise_g *= math.sqrt(max(band_hz / _NOISE_BAND_HZ, 1))
         per_g = 16384 >> (self.registers[ACCEL_CONFIG] >> 3 & 3)
-        forward_g, left_g, up_g = body.felt_g()
-        felt = zip((forward_g, up * left_g, up * up_g), body.unit.accel_offsets_g)
+        felt = zip(body.wiring.in_imu_axes(*body.felt_g()), body.unit.accel_offsets_g)
         values = [(g + offset_g + noise_g * normal()) * per_g for g, offset_g in felt]
         values.append((25 - 21) * 333.87 if self.model.is_6500 else (25 - 36.53) * 340)
         rolling, pitching, _ = body.carry.rates_rad_s if body.carry else (0.0, 0.0, 0.0)

@@ -1,10 +1,11 @@
-"""Wheels on motors that take servo pulses, and how they move a Mecanum or a differential base."""
+"""Wheels on speed controllers or H-bridges, and how they move a Mecanum or a differential base."""
 
 import math
 from abc import ABC, abstractmethod
 
 from trundle.description.model import Drive
 from trundle.sim.chance import normals, stream
+from trundle.sim.devices.bridges import FULL_US, Output
 from trundle.sim.unit import TURN_EFFICIENCY, WHEELS, Unit
 from trundle.sim.wiring import Wiring
 
@@ -14,6 +15,7 @@ CURVE_TOP_MM_S = 286  # of `rim_speed_mm_s`, which is scaled to each robot's top
 NEUTRAL_US = 1500
 _AT_REST_MM_S = 0.5
 _STICKS_MM_S = 3.0  # static friction holds a wheel that is slower than this
+_COASTING_LAGS = 2.5  # a motor that is not braked takes so much longer to stop
 _SLIP_KEPT = math.exp(-FRAME_S / 0.5)
 _SLIP_FRESH = math.sqrt(1 - _SLIP_KEPT**2)
 
@@ -41,7 +43,8 @@ class Wheels(ABC):
         self._speed_share = drive.top_speed_mm_s / CURVE_TOP_MM_S
         self._normal = normals(seed, "slip")
         self._slips = [unit.slip_rms * self._normal() for _ in range(WHEELS)]
-        self._kept = [math.exp(-FRAME_S / lag) for lag in unit.lags_s[:count]]
+        self._set_lags(list(unit.lags_s[:count]))
+        self.turns: tuple[float, ...] = tuple(stream(seed, "magnets").random(count).tolist())
         self._targets_mm_s = [0.0] * count
         self._too_weak = [False] * count  # to start the wheel from rest
 
@@ -55,6 +58,23 @@ class Wheels(ABC):
             self._too_weak[i] = 0 < abs(offset_us) - unit.dead_bands_us[i] < unit.stictions_us[i]
             total += abs(speed)
         self.load = min(total / (len(pulses_us) * CURVE_TOP_MM_S), 1.0)
+
+    def energise(self, outputs: list[Output]) -> None:
+        """Beyond its dead band, a motor on a bridge is linear in the duty."""
+        unit, signs, total = self._unit, self._wiring.motor_signs, 0.0
+        for i, (duty, _) in enumerate(outputs):
+            beyond_us = max(abs(duty) * FULL_US - unit.dead_bands_us[i], 0.0)
+            share = beyond_us / (FULL_US - unit.dead_bands_us[i])
+            speed = math.copysign(share * CURVE_TOP_MM_S, duty)
+            self._targets_mm_s[i] = speed * signs[i] * unit.wheel_gains[i]
+            self._too_weak[i] = 0 < beyond_us < unit.stictions_us[i]
+            total += share
+        self.load = total / len(outputs)
+        free = (output.coasts and not output.duty for output in outputs)
+        self._set_lags([s * _COASTING_LAGS if each else s for s, each in zip(unit.lags_s, free)])
+
+    def _set_lags(self, lags_s: list[float]) -> None:
+        self._lags_s, self._kept = lags_s, [math.exp(-FRAME_S / lag) for lag in lags_s]
 
     def coasting(self) -> bool:
         """With no motor driven: whether any wheel still turns."""
@@ -80,7 +100,9 @@ class Wheels(ABC):
             short = rims[i] - target
             rims[i] = target + short * kept
             slips[i] = slips[i] * _SLIP_KEPT + fresh * normal()
-            spun.append(target * FRAME_S + short * unit.lags_s[i] * (1 - kept))
+            spun.append(target * FRAME_S + short * self._lags_s[i] * (1 - kept))
+        if rim_mm := math.pi * self._drive.wheel_mm:
+            self.turns = tuple(turns + mm / rim_mm for turns, mm in zip(self.turns, spun))
         return spun
 
 
@@ -110,12 +132,9 @@ class DifferentialWheels(Wheels):
         super().__init__(2, drive, unit, wiring, seed)
         self.sizes = [1 + (gain - 1) / 12 for gain in unit.wheel_gains[2:]]
         self.track_mm = drive.track_mm * (1 + (unit.turn_efficiency - TURN_EFFICIENCY) / 4)
-        self.turns: tuple[float, ...] = tuple(stream(seed, "magnets").random(2).tolist())
 
     def roll(self, supply: float) -> Motion:
         spun = self._spin(supply)
-        if rim_mm := math.pi * self._drive.wheel_mm:
-            self.turns = tuple(turns + mm / rim_mm for turns, mm in zip(self.turns, spun))
         # Tyres slip a third as much as rollers.
         left, right = (
             mm * size * (1 + slip / 3) for mm, size, slip in zip(spun, self.sizes, self._slips)

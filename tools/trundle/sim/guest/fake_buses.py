@@ -7,7 +7,9 @@ import wire
 from fake_pins import Pin, number, raise_alarm
 
 _IMU_ADDRESS = link.config["imu_address"]
-_ACCEL, _FIFO_COUNT, _FIFO_DATA = 0x3B, 0x72, 0x74
+_IS_LSM6DSO = link.config["imu"] == "lsm6dso"
+_ACCEL, _FIFO_COUNT, _FIFO_DATA = (0x28, 0x3A, 0x78) if _IS_LSM6DSO else (0x3B, 0x72, 0x74)
+_ENTRY_BYTES = 7  # of an LSM6DSO's FIFO
 _EIO, _ENODEV, _ETIMEDOUT = 5, 19, 110
 _IS_RP2 = link.config["port"] == "rp2"
 _NO_ANSWER = _EIO if _IS_RP2 else _ENODEV
@@ -71,13 +73,16 @@ class I2C:
         if held < 0 or link.now > link.fresh_until:
             return False
         if register == _FIFO_COUNT and count == 2:
-            into[0], into[1] = held >> 8, held & 255
+            word = held // _ENTRY_BYTES << 8 if _IS_LSM6DSO else held  # its low byte comes first
+            into[0], into[1] = word >> 8, word & 255
         elif register == _ACCEL and count == 6:
             tilt, up = link.answer[wire.TILT], link.answer[wire.UP]
             for i in range(4):
                 into[i] = tilt >> 24 - 8 * i & 255
             into[4], into[5] = up >> 8, up & 255
-        elif register == _FIFO_DATA and count <= held:
+        elif (
+            register == _FIFO_DATA and count <= held and not (_IS_LSM6DSO and count % _ENTRY_BYTES)
+        ):
             fifo = link.fifo
             for i in range(count):
                 into[i] = fifo[at + i]

@@ -9,6 +9,9 @@ __all__ = ["ADC", "I2C", "PWM", "UART", "Pin", "time_pulse_us"]
 
 PWRON_RESET, WDT_RESET = 1, 3
 
+if link.config["port"] == "esp32":
+    from fake_pins import Encoder as Encoder
+
 
 def SoftI2C(scl, sda, **settings):
     """It works on any two pins."""
@@ -30,6 +33,10 @@ class WDT:
 
 def reset():
     link.ask(wire.RESET, 0, 0)
+
+
+def soft_reset():
+    link.ask(wire.SOFT_RESET, 0, 0)
 
 
 def reset_cause():

@@ -15,6 +15,9 @@ _NOISE_SHARES = [0] * wire.LEVELS + link.config["noise_shares"]  # in 256ths
 _LOOSE = len(_NOISE_SHARES) - 1
 _ECHO_PINS = link.config["echo_pins"]
 _TRIGGER_PINS = link.config["trigger_pins"]
+_BRIDGE_PINS = link.config["bridge_pins"]
+_ENCODER_PINS = link.config["encoder_pins"]
+_BUTTON_PIN = link.config["button_pin"]
 _PIN_COUNT = link.config["pin_count"]
 _FIRST_ADC_PIN = link.config["first_adc_pin"]
 _IS_RP2 = link.config["port"] == "rp2"
@@ -69,7 +72,7 @@ class Pin(_Gpio):
             self.mode = mode
             if self.pwm:
                 self.pwm = None
-                link.tell(wire.PWM, self.id, 0)
+                link.tell(wire.DUTY if self.id in _BRIDGE_PINS else wire.PWM, self.id, 0)
         self.pull = pull
         self.value(self.latch if value is None else value)
 
@@ -122,6 +125,9 @@ class Pin(_Gpio):
         link.spend(2)
         if self.driven >= 0:
             return self.driven
+        if self.id == _BUTTON_PIN:
+            link.refresh()
+            return int(self.pull == self.PULL_UP and not _answer[wire.BUTTON])
         level = link.ask(wire.READ_PIN, self.id, 0)
         return level if level >= 0 else int(self.pull == self.PULL_UP)
 
@@ -131,7 +137,7 @@ class PWM:
         self._pin = Pin(pin)
         self._pin.pwm = self
         self._hz = self._ns = 0
-        self._sent_ns = -1
+        self._sent = -1
         self.init(**settings)
 
     def init(self, *, freq=None, duty_u16=None, duty_ns=None):
@@ -155,10 +161,16 @@ class PWM:
             return self._ns
         self._ns = ns | 0
         link.now += 4
+        if self._pin.id in _BRIDGE_PINS:
+            duty = min(ns * 65535 // (1_000_000_000 // (self._hz or 1)), 65535)
+            if duty != self._sent and self._pin.pwm:
+                self._sent = duty
+                link.tell(wire.DUTY, self._pin.id, duty)
+            return None
         if not 40 <= self._hz <= 100:  # motors and servo ignore pulses at any other rate
             ns = 0
-        if ns != self._sent_ns and self._pin.pwm:
-            self._sent_ns = ns
+        if ns != self._sent and self._pin.pwm:
+            self._sent = ns
             link.tell(wire.PWM, self._pin.id, ns)
         return None
 
@@ -169,7 +181,28 @@ class PWM:
         return self.duty_ns(duty * period_ns // 65535)
 
     def deinit(self):
-        self.duty_ns(0)
+        self._sent = -1
+        link.tell(wire.FREEZE, self._pin.id, 0)
+
+
+def encoder_count(a, b):
+    """It rises when the pin `a` leads. With no encoder on the two, it stays at 0."""
+    link.spend(2)
+    link.refresh()
+    for i in range(len(_ENCODER_PINS)):
+        first, second = _ENCODER_PINS[i]
+        if a == first and b == second or a == second and b == first:
+            return _answer[wire.COUNTS + i] * (1 if a == first else -1)
+    return 0
+
+
+class Encoder:
+    def __init__(self, id, phase_a, phase_b, *, filter_ns=0, phases=1):
+        self._a, self._b, self._edges_a_count = number(phase_a), number(phase_b), 4 // phases
+        self._zero = encoder_count(self._a, self._b)
+
+    def value(self):
+        return (encoder_count(self._a, self._b) - self._zero) // self._edges_a_count
 
 
 class ADC:

@@ -27,6 +27,10 @@ def power_on():
 
     sys.modules["machine"] = fake_machine
     sys.modules["time"] = sys.modules["utime"] = fake_time
+    if config["port"] == "rp2" and config["encoder_pins"]:
+        import fake_rp2
+
+        sys.modules["rp2"] = fake_rp2
     if sys.implementation.name == "micropython":
         sys.path[:] = ["", "lib"]
         gc.collect()
@@ -36,9 +40,11 @@ def power_on():
     os.chdir(config["flash"])
     link.sleep(config["boot_takes_us"])
     try:
-        with open("main.py") as file:
-            code = compile(file.read(), "main.py", "exec")
-        exec(code, {"__name__": "__main__"})
+        for name in config["scripts"]:
+            if name in os.listdir():
+                with open(name) as file:
+                    code = compile(file.read(), name, "exec")
+                exec(code, {"__name__": "__main__"})
     except SystemExit:
         pass
     except BaseException as error:

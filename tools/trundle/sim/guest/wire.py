@@ -14,15 +14,18 @@ PIN = 1  # value: 0, 1, or -1 for not driven
 FEED = 2  # value: the watchdog's time-out in µs
 FIFO_TAKEN = 3  # value: bytes of the IMU's FIFO that were read from the last answer's copy
 BAUD = 4  # subject: a device's port; value: the rate at which its UART has been opened
-SERIAL = 5  # subject: the port; value: how many bytes follow
+DUTY = 5  # of a bridge's input; value: 0 to 65535
+FREEZE = 6  # its PWM has stopped
+SERIAL = 7  # subject: the port; value: how many bytes follow
 # Questions.
-SYNC = 6  # value: how long the robot has just slept, in µs
-I2C = 7  # subject: the address; value: bytes to read << 16 | bytes that follow
-READ_PIN = 8
-NOISE = 9  # answered with NOISE_SAMPLES 16-bit words
+SYNC = 8  # value: how long the robot has just slept, in µs
+I2C = 9  # subject: the address; value: bytes to read << 16 | bytes that follow
+READ_PIN = 10
+NOISE = 11  # answered with NOISE_SAMPLES 16-bit words
 # Last words.
-EXIT = 10
-RESET = 11
+EXIT = 12
+RESET = 13
+SOFT_RESET = 14
 
 UART = 0
 USB = 1  # only under CPython: MicroPython's USB port is its real stdin and stdout
@@ -40,7 +43,9 @@ DATA_BYTES = 7
 DEVICE_BYTES = 8  # the second device's are in the upper half
 TILT = 9  # the accelerometer's X and Y registers
 UP = 10  # and its Z
-LEVELS = 11
+BUTTON = 11  # 1 while it is closed
+COUNTS = 12  # of four encoders
+LEVELS = 16
 EDGE_BITS = 4
 
 CTRL_C = 1

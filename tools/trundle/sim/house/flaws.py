@@ -14,6 +14,7 @@ from trundle.sim.unit import WHEELS, MountError, Unit
 MOST_RIPPLE = 0.04
 MOST_SHIFT_MM, MOST_TURN_DEG = 4.0, 2.0
 THROW_ERROR = 0.02
+BRIDGE_STICTION_US = 50.0  # a tenth of full duty
 
 
 def with_flaws(unit: Unit, names: Iterable[str], seed: int, robot: Description) -> Unit:
@@ -73,6 +74,8 @@ def _servo(unit: Unit, rng: Generator, robot: Description) -> Unit:
 
 
 def _stiction(unit: Unit, rng: Generator, robot: Description) -> Unit:
+    if robot.drive.has_bridges:
+        return replace(unit, stictions_us=(BRIDGE_STICTION_US,) * WHEELS)
     return replace(unit, stictions_us=tuple(rng.uniform(15, 40, WHEELS).tolist()))
 
 

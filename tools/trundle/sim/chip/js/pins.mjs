@@ -14,6 +14,13 @@ export function wirePins(board, wiring, onMotorUpdate) {
 
   const report = (pin) => {
     const { index } = pin;
+    if (wiring.high.includes(index)) return pin.setInputValue(true);
+    if (wiring.bridges.includes(index)) {
+      const high = Number(pin.outputEnable && pin.outputValue);
+      const share = pin.functionSelect === FUNCTION_PWM ? duty(mcu, index) : high;
+      if (share !== pulses[index]) board.tell('duty', index, (pulses[index] = share));
+      return;
+    }
     const pulse = pin.functionSelect === FUNCTION_PWM ? pulseMicros(mcu, index) : 0;
     if (pulse !== pulses[index]) board.tell('pwm', index, (pulses[index] = pulse));
     const driven = pin.functionSelect !== FUNCTION_PWM && pin.outputEnable;
@@ -40,6 +47,11 @@ export function wirePins(board, wiring, onMotorUpdate) {
     }
     if (register === motorCompare && wiring.motor !== null) onMotorUpdate();
   };
+}
+
+function duty(mcu, pin) {
+  const { csr, cc, top } = mcu.pwm.channels[(pin >> 1) & 7];
+  return csr & 1 ? Math.min((pin & 1 ? cc >>> 16 : cc & 0xffff) / (top + 1), 1) : 0;
 }
 
 function pulseMicros(mcu, pin) {

@@ -1,0 +1,36 @@
+"""The start button: press to start, and press to stop."""
+
+from filters.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from drivers.button import Button
+
+_HANDS_OFF_MS = const(700)  # after a press, before the robot may move
+
+
+def press(firmware: "Any") -> None:
+    """As if the command were typed, so the answer goes to whoever listens."""
+    if firmware.run.active:
+        firmware.console.commands.insert(0, "stop")
+    else:
+        firmware.console.commands.append("start")
+
+
+class ButtonReader:
+    def __init__(self, firmware: "Any", button: "Button") -> None:
+        self._firmware, self._button = firmware, button
+        self._wait_ms = 0
+
+    @property
+    def settled(self) -> bool:
+        return self._wait_ms <= 0
+
+    def read(self, dt_ms: int) -> None:
+        if self._button.pressed(dt_ms):
+            self._wait_ms = _HANDS_OFF_MS
+            press(self._firmware)
+        elif self._wait_ms > 0:
+            self._wait_ms -= dt_ms
