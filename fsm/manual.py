@@ -45,6 +45,8 @@ def home(rover: Rover) -> "Mission":
     """Go back to where the run started, facing as it did then."""
     rover.state = "GO_HOME"
     pilot = rover.pilot
+    if pilot.guard.zones:
+        pilot.guard.zones.close_area(False)
     for _ in range(2):
         yield from rover.survey()
         if (yield from travel(rover, START_MM, START_MM, pilot.heading_mdeg, _HOME_MM)):

@@ -124,6 +124,8 @@ class Rover:
         """Take in this tick's senses."""
         mapper, senses = self.map, self.senses
         self.ticks += 1
+        if self.planner:
+            mapper.grid.sweeping = self.demands.fan
         mapper.update(senses, self.demands.wheel_mm_s)
         doubting = mapper.inconsistency > _UNSURE_INCONSISTENCY
         self.pilot.update(senses.top_mm_s, _CREEP_PERCENT if doubting else self._speed_percent)
@@ -139,7 +141,7 @@ class Rover:
             return self.reporter()
         zones = self.pilot.guard.zones
         lines: Iterator[str | None] = self._map_lines(
-            self.map, zones.rects if zones else (), self.extra_lines
+            self.map, zones.rows if zones else (), self.extra_lines
         )
         return lines
 
@@ -179,6 +181,8 @@ class Rover:
         self.pilot.squeezing = False
         self.pilot.backing_ticks = 0
         self.pilot.heed_unseen = True
+        if self._zones:
+            self._zones.close_area(True)
 
     if not TYPE_CHECKING:
 

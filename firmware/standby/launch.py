@@ -35,6 +35,8 @@ def launch(
     if raw:
         run.has_map = False
     elif new_map or not run.has_map:
+        if rover.pilot.guard.zones:
+            lazy.standby("zone_frame").carry_over(firmware, name)
         sensing.heading.mdeg = rover.senses.heading_mdeg = 0
         if sensing.compass:
             sensing.compass.north.forget()

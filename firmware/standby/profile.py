@@ -34,7 +34,7 @@ if "mecanum" in PARTS and "imu" in PARTS:
         ("drive", "manual", "drive", "FORWARD LEFT TURN", "for 300 ms, in mm/s and deg/s"),
         ("keepout", "zones", "keepout", "x0_mm= y0_mm= x1_mm= y1_mm=", "never enter this zone"),
         ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
-        ("zones", "zones", "zones", "[clear]", "list the zones, or forget them"),
+        ("zones", "zones", "zones", "[move ID CORNERS | remove ID | clear]", "list or change them"),
     )  # fmt: skip
 if "mecanum" in PARTS:
     COMMANDS += (

@@ -28,7 +28,7 @@ _MOST_WALLS = 240
 _MOST_TILES = 195
 _MOST_BYTES = _HEADER_BYTES + _MOST_WALLS * WALL_BYTES + _MOST_TILES * TILE_BYTES + 4
 _FLUSH_BYTES = 1024  # each append to a file costs the flash a block
-_SEND = "send one with trundle map"
+_SEND = "on a laptop, run trundle map"
 
 
 class _Transfer:

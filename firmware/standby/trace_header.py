@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from control.chassis import Chassis
     from firmware.commands import Firmware
     from firmware.standby.settings import Values
+    from nav.map.zones import Zones
 
 _VERSION = 2
 _CHASSIS_KEYS = (
@@ -26,9 +27,8 @@ def begin_trace(firmware: "Firmware", options: "Values") -> Recorder:
     left_over = rover.demands.turret_mdeg, int(rover.demands.buzzer)  # a reset keeps these
     recorder.event("begin", _VERSION, BOARD, BUILD, *left_over)
     note_chassis(recorder, rover.chassis)
-    zones = rover.pilot.guard.zones
-    for zone in zones.rects if zones else ():
-        recorder.event(*zone)
+    if rover.pilot.guard.zones:
+        note_zones(recorder, rover.zones)
     for name, default in defaults().items():
         # Other lists, and curves, are for drivers, and reach the logic only through the chassis.
         if options[name] != default and ("," not in str(default) or name.endswith("_pid")):
@@ -43,3 +43,8 @@ def note_chassis(recorder: Recorder, chassis: "Chassis") -> None:
     for kind, mounts in (("ranger", chassis.rangers), ("sonar", chassis.sonars)):
         for mount in mounts:
             recorder.event(kind, *[int(getattr(mount, key)) for key in _RANGER_KEYS])
+
+
+def note_zones(recorder: Recorder, zones: "Zones") -> None:
+    for kind, x0, y0, x1, y1, _, turn_mdeg in zones.rows:
+        recorder.event(kind, x0, y0, x1, y1, turn_mdeg)

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Sequence
 
     Point = tuple[int, int]
-    Zone = tuple[str, int, int, int, int]
+    Zone = tuple[str, int, int, int, int, int, int]
     MoreLines = Callable[[], Iterator[str | None]] | None
 
 BEGIN = "map version=1"
@@ -59,7 +59,7 @@ def path(word: str, origin: "Point", places: "Sequence[Point]") -> "Iterator[str
 def overlays(zones: "Iterable[Zone]", more: "MoreLines") -> "Iterator[str | None]":
     """The user's zones, and the mission's own lines."""
     for zone in zones:
-        yield "zone kind=%s x0_mm=%d y0_mm=%d x1_mm=%d y1_mm=%d" % zone
+        yield "zone kind=%s x0_mm=%d y0_mm=%d x1_mm=%d y1_mm=%d id=%d turn_mdeg=%d" % zone
     if more:
         yield from more()
 

@@ -27,7 +27,7 @@ LARGE = const(0)
 CELL_MM = const(64)
 
 # The layers. SWEPT and SEEN have a bit for each quarter of a cell: 1 for +x, and 2 for +y.
-SWEPT = const(0x000F)  # the body has stood here
+SWEPT = const(0x000F)  # the body has stood here, with the fan on
 SEEN = const(0x00F0)  # known to be floor: the planner goes nowhere else
 ROUTE = const(0x0700)  # the way to the planner's goal; see nav/plan/astar.py
 BLOCKED = const(0x0800)  # inflation: the robot's centre cannot be here
@@ -100,6 +100,8 @@ def window_cells(radius_mm: int) -> int:
 
 
 class Grid:
+    sweeping = True  # the fan is on; otherwise the floor under the body is only seen
+
     def __init__(self) -> None:
         self.cells = array("H", range(_TILES * _TILE_CELLS))
         if LARGE:
@@ -160,7 +162,8 @@ class Grid:
 
     def sweep(self, x_mm: int, y_mm: int, cos: int, sin: int, length: int, width: int) -> None:
         """The body's rectangle has its centre here, and cleans the floor under it."""
-        _sweep(self.cells, self.tiles, self._tally, x_mm, y_mm, cos, sin, length, width)
+        first = 1 if self.sweeping else _FIRST_SEEN
+        _sweep(self.cells, self.tiles, self._tally, x_mm, y_mm, cos, sin, length, width, first)
 
     def sweep_body(self, x_mm: int, y_mm: int, cos: int, sin: int, chassis: Chassis) -> None:
         """The robot has this pose."""
@@ -270,8 +273,12 @@ def _sweep(
     sin: int,
     length: int,
     width: int,
+    first: int,
 ) -> object:
-    """Mark as SWEPT and SEEN each quarter whose centre is in a rectangle, given in mm."""
+    """Mark as SEEN each quarter whose centre is in a rectangle, given in mm.
+
+    With `first`, the first quarter's bit in the layer to fill, they can be SWEPT as well.
+    """
     reach = (length + width) * _CORNER_64THS >> 6
     length <<= _TRIG_BITS - 1  # now half of it, in the unit of a product with a sine
     width <<= _TRIG_BITS - 1
@@ -281,15 +288,15 @@ def _sweep(
             tile = tiles[y >> _ROW_SHIFT & _SLOT_ROW | x >> _TILE_BITS & _SLOT_COLUMN]
             at = tile << _INDEX_BITS | y >> _ROW_SHIFT & _CELL_ROW | x >> _CELL_BITS & _CELL_COLUMN
             bit = 1 << (y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1)
-            if cells[at] & bit == 0 and tile != 0:
+            if cells[at] & first * bit == 0 and tile != 0:
                 dx = x + _QUARTER_MM // 2 - x0
                 ahead = dx * cos + dy * sin
                 left = dy * cos - dx * sin
                 if ahead < length and ahead > 0 - length and left < width and left > 0 - width:
-                    tally[_SWEPT_QUARTERS] += 1
+                    tally[_SWEPT_QUARTERS] += first & 1
                     if cells[at] >> _SEEN_SHIFT & bit == 0:
                         tally[_SEEN_QUARTERS] += 1
-                    cells[at] |= _FIRST_SEEN_AND_SWEPT * bit
+                    cells[at] |= (first | _FIRST_SEEN) * bit
 
 
 @micropython.viper

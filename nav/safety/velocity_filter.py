@@ -77,10 +77,10 @@ class VelocityFilter:
         self._place_body(x_mm, y_mm, cos, sin, tight)
         free_sectors(self._sectors)
         self.limits.end = 0
-        self._add_walls(mapper.walls)
+        self._add_walls(mapper.walls, discs)
         self._wall_mm, self._wall_row = body[clearance.WALL_MM], body[clearance.WALL_ROW]
         if self.zones is not None:
-            self._add_walls(self.zones)
+            self._add_walls(self.zones, self.zones.discs)
         if mapper.echoes:
             gap_mm = self.wall_gap_mm + self.skirting_mm - _IN_RADIUS_MM
             self._add(mapper.echoes, len(mapper.echoes), DISC, 0, gap_mm, WALL_END)
@@ -116,14 +116,14 @@ class VelocityFilter:
         body[clearance.WALL_MM] = clearance.REACH_MM
         body[clearance.PRESSED] = tight
 
-    def _add_walls(self, known: "walls.Walls | Zones") -> None:
+    def _add_walls(self, known: "walls.Walls | Zones", discs: "array[int]") -> None:
         """The walls' faces, and a disc at each end."""
         limits, extra_mm = self.limits, self.swing_mm + self.skirting_mm + self.easing_mm
         gap_mm = self.wall_gap_mm + extra_mm
         limits.end = add_walls(limits.table, limits.end, self._body, known.table, known.end, gap_mm)
-        count = list_wall_ends(known.table, known.end, self._discs)
+        count = list_wall_ends(known.table, known.end, discs)
         gap_mm = self.object_gap_mm - _IN_END_MM + extra_mm
-        self._add(self._discs, count, DISC, 0, gap_mm, WALL_END)
+        self._add(discs, count, DISC, 0, gap_mm, WALL_END)
 
     def _add(
         self, discs: "array[int]", end: int, stride: int, core: int, gap_mm: int, kind: int

@@ -87,8 +87,43 @@ def test_zones(robot):
         ("area", (-1, -1), (2, 2)),
         ("keep_out", (-0.8, -0.09), (-0.7, 0.009)),
     ]
+    first, area, last = robot.zones()
+    robot.remove_zone(area)
+    robot.move_zone(first.id, (0, 0), (1, 2), turn=0.5)
+    moved = robot.zones()[-1]
+    assert robot.zones() == [last, ("keep_out", (0, 0), (1, 2))]
+    assert (moved.id, moved.turn) == (first.id, pytest.approx(0.5, abs=1e-4))
+    with pytest.raises(trundle.Refused, match=r"no zone has the id 2; zones\(\) lists them"):
+        robot.remove_zone(area)
     robot.clear_zones()
     assert robot.zones() == []
+    assert [warning.pairs["name"] for warning in robot.warnings] == ["zones_not_saved"]
+
+
+def test_errors_are_in_the_units_and_the_words_of_a_script(robot):
+    for call, words in (
+        (lambda: robot.move(11), "give -10 to 10 m$"),
+        (lambda: robot.turn(70), "give -62.83 to 62.83 rad$"),
+        (lambda: robot.drive(2, 0, 0, 1), "forward -1 to 1 m/s, .* turn -6.28 to 6.28 rad/s$"),
+        (lambda: robot.keep_out((0, 0), (0.01, 1)), "at least 0.05 m;"),
+        (lambda: robot.start(wall_gap_mm=1), r"8\.\.100 mm"),
+        (robot.map, r"call start\(\) or scan\(\)$"),
+        (lambda: (robot.start(), robot.scan()), r"call stop\(\) or wait\(\) first$"),
+    ):
+        with pytest.raises(trundle.Refused, match=words):
+            call()
+
+
+def test_zones_from_the_command_line(capsys):
+    def run(*words):
+        with pytest.raises(SystemExit) as ended:
+            main(["zones", *words, "--port", "sim"])
+        return ended.value.code, *capsys.readouterr()
+
+    status, listed, warned = run("keepout", "-0.5", "0", "1", "2", "--json")
+    assert (status, json.loads(listed)["corner"]) == (0, [-0.5, 0]) and "switched off" in warned
+    assert run()[:2] == (0, "The robot has no zones\n")
+    assert "no zone has the id 3; trundle zones lists them" in run("remove", "3")[2]
 
 
 def test_settings_travel_from_one_robot_to_another(settings, tmp_path):

@@ -26,6 +26,7 @@ COMMANDS = {
     "settings": "Export a robot's settings to a file, or import them.",
     "sim": "Run the firmware in a simulated room, and score it.",
     "slam": "Run the robot's SLAM on a recorded log, and write its path and map.",
+    "zones": "List, add, move and remove a robot's keep-out zones, and its area to clean.",
 }
 
 

@@ -14,17 +14,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple, Self
 
+from trundle import notes
 from trundle.errors import BadInput, TrundleError
-from trundle.link import Link, Message, open_link
+from trundle.link import Link, Message, Refused, open_link
 from trundle.link.message import ENDINGS
+from trundle.link.remedies import Place, reworded
 from trundle.logbook.journal import Journal
 from trundle.logbook.scene import Scene
 from trundle.settings_file import spelled, typed
+from trundle.units import Point as Point
+from trundle.units import in_si, to_degrees, to_mdeg, to_mm, to_point
 
 _REPEAT_S = 0.1  # the robot stops 300 ms after the last `drive`
 _SI = {"mm": 1e-3, "mv": 1e-3, "mg": 9.80665e-3, "mdeg": math.pi / 180_000}
-
-Point = tuple[float, float]
+_CORNERS = "x0_mm", "y0_mm", "x1_mm", "y1_mm"
 
 
 class Pose(NamedTuple):
@@ -57,17 +60,24 @@ class Map(NamedTuple):
     coverage: float
 
 
-class Zone(NamedTuple):
+class _Rectangle(NamedTuple):
     kind: str  # keep_out or area
     corner: Point
     opposite: Point
 
 
+class Zone(_Rectangle):
+    """It unpacks and compares as its kind and corners."""
+
+    id = 0
+    turn = 0.0  # about its own middle
+
+
 class RobotFault(TrundleError):
     """A run ended in a fault, and the robot has stopped."""
 
-    def __init__(self, line: Message) -> None:
-        super().__init__(line.explained())
+    def __init__(self, line: Message, place: Place = Place.SCRIPT) -> None:
+        super().__init__(in_si(reworded(line.explained(), place)))
         self.name = line.pairs.get("name", "")
 
 
@@ -85,7 +95,9 @@ class Robot:
         self._scene = Scene()
         self._ending: Message | None = None
         self._under_way = False
+        self.warnings: list[Message] = []  # every `warning` line so far
         self.link = open_link(port or os.environ.get("TRUNDLE_PORT"))
+        self.link.place = Place.SCRIPT
         atexit.register(self.close)
         self.link.on_line.append(self._heard)
         if self._journal:
@@ -106,15 +118,15 @@ class Robot:
 
     def move(self, metres: float) -> Outcome:
         """Forward, or back if negative."""
-        return self._run(f"move {_mm(metres)}")
+        return self._run(f"move {to_mm(metres)}")
 
     def strafe(self, metres: float) -> Outcome:
         """Left, or right if negative."""
-        return self._run(f"strafe {_mm(metres)}")
+        return self._run(f"strafe {to_mm(metres)}")
 
     def turn(self, radians: float) -> Outcome:
         """Left, or right if negative, to the nearest degree."""
-        return self._run(f"turn {_degrees(radians)}")
+        return self._run(f"turn {to_degrees(radians)}")
 
     def scan(self) -> Outcome:
         """Looks round, and adds to the map."""
@@ -125,17 +137,17 @@ class Robot:
 
     def drive(self, forward: float, left: float, turn: float, seconds: float) -> None:
         """At these m/s, m/s and rad/s, slowed so as to touch nothing on the map."""
-        command = f"drive {_mm(forward)} {_mm(left)} {_degrees(turn)}"
+        command = f"drive {to_mm(forward)} {to_mm(left)} {to_degrees(turn)}"
         self._ending = None
         until = self.link.now() + seconds
         try:
             while not self._ending and (now := self.link.now()) < until:
-                self.link.ask(command)
+                self._ask(command)
                 self.link.sleep(min(now + _REPEAT_S, until) - self.link.now())
         finally:
             self.link.stop()
         if self._ending:
-            _outcome(self._ending)
+            _outcome(self._ending, self.link.place)
 
     def start(self, mission: str = "cover", **settings: object) -> None:
         """Returns at once: follow it with `wait`. The settings hold for this run alone."""
@@ -146,7 +158,7 @@ class Robot:
         """For the run to end. Past `timeout` seconds it stops the robot, and raises `Silent`."""
         if not self._ending and not self._under_way:
             raise BadInput("no run has been started")
-        return _outcome(self._ending or self.link.wait_for_end(timeout))
+        return _outcome(self._ending or self.link.wait_for_end(timeout), self.link.place)
 
     def sleep(self, seconds: float) -> None:
         """Use this and not `time.sleep`: it keeps listening, and it moves a simulator's clock."""
@@ -192,22 +204,32 @@ class Robot:
         self.link.wait_for("mapped", 30)
         known = self._scene.map
         return Map(
-            [(_point(wall[:2]), _point(wall[2:])) for wall in known.walls],
-            [_point(corner) for corner in known.corners],
-            [Obstacle(*_point(o), o[2] / 1000, bool(o[3])) for o in known.objects],
-            [_point(dot) for dot in known.dots],
+            [(to_point(wall[:2]), to_point(wall[2:])) for wall in known.walls],
+            [to_point(corner) for corner in known.corners],
+            [Obstacle(*to_point(o), o[2] / 1000, bool(o[3])) for o in known.objects],
+            [to_point(dot) for dot in known.dots],
             self._scene.coverage or 0.0,
         )
 
-    def keep_out(self, corner: Point, opposite: Point) -> None:
-        self.link.ask("keepout " + _rectangle(corner, opposite))
+    def keep_out(self, corner: Point, opposite: Point) -> Zone:
+        return _zones_in(self._ask("keepout " + _rectangle(corner, opposite)))[-1]
 
-    def clean_only(self, corner: Point, opposite: Point) -> None:
-        self.link.ask("area " + _rectangle(corner, opposite))
+    def clean_only(self, corner: Point, opposite: Point) -> Zone:
+        """Replaces any earlier area."""
+        return _zones_in(self._ask("area " + _rectangle(corner, opposite)))[-1]
 
     def zones(self) -> list[Zone]:
-        self.link.ask("zones")
-        return [Zone(kind, _point(mm[:2]), _point(mm[2:])) for kind, *mm in self._scene.zones]
+        return _zones_in(self._ask("zones"))
+
+    def move_zone(
+        self, zone: Zone | int, corner: Point, opposite: Point, turn: float | None = None
+    ) -> None:
+        """`zone` is one that `zones` gave, or its id. It keeps its turn, unless one is given."""
+        turned = "" if turn is None else f" turn_mdeg={to_mdeg(turn)}"
+        self._ask(f"zones move {_id_of(zone)} {_rectangle(corner, opposite)}{turned}")
+
+    def remove_zone(self, zone: Zone | int) -> None:
+        self._ask(f"zones remove {_id_of(zone)}")
 
     def clear_zones(self) -> None:
         self.link.ask("zones clear")
@@ -226,9 +248,18 @@ class Robot:
     def save(self) -> None:
         self.link.ask("save")
 
+    def _ask(self, command: str) -> list[Message]:
+        """For a command whose amounts were given in metres and radians."""
+        try:
+            return self.link.ask_all(command)
+        except Refused as refusal:
+            if refusal.name != "bad_value":  # a setting keeps the unit that its name ends with
+                refusal.args = (in_si(str(refusal)),)
+            raise
+
     def _begin(self, command: str) -> None:
         try:
-            self.link.ask(command)
+            self._ask(command)
         except KeyboardInterrupt:
             self.link.stop()
             raise
@@ -243,6 +274,16 @@ class Robot:
             self._ending, self._under_way = message, False
         elif message.word == "ok" and message.pairs.keys() == {"mission"}:
             self._ending, self._under_way = None, True
+        elif message.word == "warning":
+            self.warnings.append(message)
+            notes.warn(in_si(reworded(message.explained(), self.link.place)))
+
+
+def robot_in_shell(port: str | None) -> Robot:
+    """For a `trundle` command, whose remedies name other commands."""
+    robot = Robot(port)
+    robot.link.place = Place.SHELL
+    return robot
 
 
 def change_settings(link: Link, values: Mapping[str, str]) -> dict[str, tuple[str, str]]:
@@ -262,31 +303,34 @@ def change_settings(link: Link, values: Mapping[str, str]) -> dict[str, tuple[st
     return {name: pair for name, pair in changes.items() if pair[0] != pair[1]}
 
 
-def _outcome(line: Message) -> Outcome:
+def _outcome(line: Message, place: Place) -> Outcome:
     if line.word == "fault":
-        raise RobotFault(line)
+        raise RobotFault(line, place)
     pairs = line.pairs
     seconds, coverage = float(pairs.get("seconds", 0)), float(pairs.get("coverage", 0))
     return Outcome(line.word, seconds, coverage, pairs.get("result") == "blocked")
 
 
-def _whole(value: float) -> int:
-    if not abs(value) < 1e9:
-        raise BadInput("an amount must be a finite number of metres or radians, and within reach")
-    return round(value)
+def _zones_in(said: list[Message]) -> list[Zone]:
+    """Those that an answer lists. A snapshot that is still going out may repeat some."""
+    zones: dict[str, Zone] = {}
+    for line in said:
+        if line.word == "zone" and (mm := line.numbers(*_CORNERS)):
+            zone = Zone(line.pairs.get("kind", ""), to_point(mm[:2]), to_point(mm[2:]))
+            zone.id, turn_mdeg = line.numbers("id", "turn_mdeg") or (0, 0)
+            zone.turn = turn_mdeg * _SI["mdeg"]
+            zones.pop(line.text, None)
+            zones[line.text] = zone
+    (count,) = said[-1].numbers("zones") or (0,)
+    return list(zones.values())[-count:] if count else []
 
 
-def _mm(metres: float) -> int:
-    return _whole(metres * 1000)
-
-
-def _degrees(radians: float) -> int:
-    return _whole(math.degrees(radians))
-
-
-def _point(mm: list[int]) -> Point:
-    return mm[0] / 1000, mm[1] / 1000
+def _id_of(zone: Zone | int) -> int:
+    number = zone.id if isinstance(zone, Zone) else zone
+    if not isinstance(number, int) or number < 1:
+        raise BadInput(f"{zone!r:.60} names no zone; give one that zones() returned, or its id")
+    return number
 
 
 def _rectangle(corner: Point, opposite: Point) -> str:
-    return "x0_mm={} y0_mm={} x1_mm={} y1_mm={}".format(*map(_mm, (*corner, *opposite)))
+    return "x0_mm={} y0_mm={} x1_mm={} y1_mm={}".format(*map(to_mm, (*corner, *opposite)))

@@ -91,7 +91,8 @@ def test_a_zone_drawn_on_the_map_reaches_the_robot(desk, visit):
     page.mouse.move(x + 200 * scale, y + 100 * scale)
     page.mouse.up()
     expect(page.locator("#clear")).to_be_enabled()
-    assert "zone kind=keep_out x0_mm=200 y0_mm=-100 x1_mm=400 y1_mm=300" in session.lines()
+    zone = "zone kind=keep_out x0_mm=200 y0_mm=-100 x1_mm=400 y1_mm=300 id=1 turn_mdeg=0"
+    assert zone in session.lines()
     page.click("#clear")
     expect(page.locator("#clear")).to_be_disabled()
 

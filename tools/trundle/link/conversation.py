@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Protocol, Self
 
 from trundle.errors import BadInput, TrundleError
 from trundle.link.message import ANSWERS, ENDINGS, Message
+from trundle.link.remedies import Place, reworded
 
 if TYPE_CHECKING:
     from trundle.sim.session import Session
@@ -34,8 +35,8 @@ class Crashed(Silent):
 class Refused(TrundleError):
     """The robot answered `error`, and changed nothing."""
 
-    def __init__(self, answer: Message) -> None:
-        super().__init__(answer.explained())
+    def __init__(self, answer: Message, place: Place = Place.SHELL) -> None:
+        super().__init__(reworded(answer.explained(), place))
         self.answer = answer
         self.name = answer.pairs.get("name", "")
         if self.name.startswith(("bad_", "unknown_")):
@@ -67,6 +68,7 @@ class Link:
         self.status: dict[str, str] = {}  # the answer to `status` when the link was opened
         self.on_line: list[Callable[[Message], None]] = []  # each is told of every line heard
         self.on_command: list[Callable[[str], None]] = []
+        self.place = Place.SHELL  # for which remedies are worded
         self._wire = wire
         self._unread: deque[Message] = deque()
         self._partial = b""
@@ -126,7 +128,7 @@ class Link:
         self.send(command)
         said = self._read_until(ANSWERS, seconds)
         if said[-1].word == "error":
-            raise Refused(said[-1])
+            raise Refused(said[-1], self.place)
         return said
 
     def run(self, command: str, seconds: float | None = None) -> Message:
