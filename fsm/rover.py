@@ -125,7 +125,7 @@ class Rover:
         mapper, senses = self.map, self.senses
         self.ticks += 1
         if self.planner:
-            mapper.grid.sweeping = self.demands.fan
+            mapper.grid.fan = self.demands.fan
         mapper.update(senses, self.demands.wheel_mm_s)
         doubting = mapper.inconsistency > _UNSURE_INCONSISTENCY
         self.pilot.update(senses.top_mm_s, _CREEP_PERCENT if doubting else self._speed_percent)

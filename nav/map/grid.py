@@ -100,7 +100,7 @@ def window_cells(radius_mm: int) -> int:
 
 
 class Grid:
-    sweeping = True  # the fan is on; otherwise the floor under the body is only seen
+    fan = True  # while it is off, the floor under the body is only seen
 
     def __init__(self) -> None:
         self.cells = array("H", range(_TILES * _TILE_CELLS))
@@ -160,9 +160,11 @@ class Grid:
         """A ray found nothing in its first `clear_mm`."""
         _see(self.cells, self.tiles, self._tally, x_mm, y_mm, cos, sin, clear_mm)
 
-    def sweep(self, x_mm: int, y_mm: int, cos: int, sin: int, length: int, width: int) -> None:
+    def sweep(
+        self, x_mm: int, y_mm: int, cos: int, sin: int, length: int, width: int, fan: bool = True
+    ) -> None:
         """The body's rectangle has its centre here, and cleans the floor under it."""
-        first = 1 if self.sweeping else _FIRST_SEEN
+        first = 1 if fan else _FIRST_SEEN
         _sweep(self.cells, self.tiles, self._tally, x_mm, y_mm, cos, sin, length, width, first)
 
     def sweep_body(self, x_mm: int, y_mm: int, cos: int, sin: int, chassis: Chassis) -> None:
@@ -172,8 +174,8 @@ class Grid:
         length_mm, width_mm = chassis.length_mm, chassis.width_mm
         if chassis.is_round:  # a cross, whose eight corners stand a little out of the circle
             width_mm = width_mm * _CROSS_EIGHTHS // 8
-            self.sweep(x_mm, y_mm, cos, sin, width_mm, length_mm)
-        self.sweep(x_mm, y_mm, cos, sin, length_mm, width_mm)
+            self.sweep(x_mm, y_mm, cos, sin, width_mm, length_mm, self.fan)
+        self.sweep(x_mm, y_mm, cos, sin, length_mm, width_mm, self.fan)
 
     def mark(self, x_mm: int, y_mm: int, radius_mm: int, bits: int, clear: int = 0) -> None:
         """Set the layers `bits`, and `clear` others, in each cell whose centre is in the disc."""

@@ -25,7 +25,7 @@ def _options(function: Callable[..., None]) -> Callable[..., None]:
 @click.group("zones", invoke_without_command=True)
 @_options
 @click.pass_context
-def command(context: click.Context, **options: Any) -> None:
+def command(context: click.Context, /, **options: Any) -> None:
     """List and change a robot's zones. Corners are in metres, in the frame of its map."""
     context.obj = options
     if context.invoked_subcommand is None:
