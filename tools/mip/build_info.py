@@ -75,6 +75,7 @@
 # file firmware/standby/stored_map.py
 # file firmware/standby/trace_header.py
 # file firmware/standby/workshop.py
+# file firmware/standby/zone_frame.py
 # file firmware/standby/zones.py
 # file firmware/supervisor.py
 # file fsm/assembly.py
