@@ -5,7 +5,9 @@ from machine import UART, Pin
 from drivers.create import BAUDS, HALT, Create
 
 
-def connect_create(port: int, tx: int, rx: int, wake: "int | None") -> Create:
+def connect_create(
+    port: int, tx: int, rx: int, wake: "int | None", driver: "type[Create]" = Create
+) -> Create:
     """Halts it first, since a Create drives on through a reset of ours."""
 
     def open_uart(baud: int) -> UART:
@@ -15,4 +17,4 @@ def connect_create(port: int, tx: int, rx: int, wake: "int | None") -> Create:
         uart = open_uart(baud)
         uart.write(HALT)
         uart.flush()
-    return Create(open_uart, None if wake is None else Pin(wake, Pin.OUT, value=1))
+    return driver(open_uart, None if wake is None else Pin(wake, Pin.OUT, value=1))

@@ -36,6 +36,9 @@ class Senses:
     travel_um: int
     forward_mg: int
     left_mg: int
+    # From a Roomba, which also has those.
+    battery_mv: int
+    charge_permille: int
 
     def __init__(self, rangers: int) -> None:
         self.dt_ms = TICK_MS  # since the last tick
@@ -53,6 +56,8 @@ class Senses:
 
 class Demands:
     """What the logic wants. The firmware zeroes any wheel that it overrules."""
+
+    dock: bool  # of a Roomba: it is to seek its dock, by its own program
 
     def __init__(self) -> None:
         self.wheel_mm_s = [0, 0, 0, 0]  # front-left, front-right, rear-left, rear-right

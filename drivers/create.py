@@ -10,18 +10,19 @@ from filters.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from collections.abc import Callable
 
     from machine import UART, Pin
 
 BAUDS = (57600, 115200)  # of the Create 1 and 2
-_PASSIVE, _SAFE, _FULL = b"\x80", b"\x83", b"\x84"
+PASSIVE, SAFE, FULL = b"\x80", b"\x83", b"\x84"
 _STAND = b"\x91\0\0\0\0"
 # These three are sent before the baud rate is known, and hold no command if heard at the other one.
 # At twice the rate, only the bits 1001 would: Spot. At half, bytes are heard in pairs, and those
 # are harmless if the first is even and the second has bits 5 and 6 clear. A zero is no command.
 # Those in front complete one that a reset cut short, and Safe mode ends a cleaning of its own.
-HALT = bytes(17) + _STAND + b"\0" + _SAFE + _PASSIVE
+HALT = bytes(17) + _STAND + b"\0" + SAFE + PASSIVE
 _PAUSE = b"\x96\0"  # of the stream
 _QUESTION = b"\x8e\x07"  # the bumpers, which are one byte
 
@@ -56,6 +57,9 @@ _STEP_HALF_MM_S = const(57)  # the wheels know only multiples of 28.5 mm/s
 class Create:
     """It serves as a board's `motors` and as its `battery`."""
 
+    _more_packets: "tuple[int, ...]" = ()  # for the stream, of those that both models have
+    _guard_mode = SAFE
+
     def __init__(self, open_uart: "Callable[[int], UART]", wake: "Pin | None") -> None:
         self.model = 2
         self.dead = True
@@ -66,7 +70,7 @@ class Create:
         self.played = False  # the button went down in the last poll
         self.mv = self.loaded_mv = 0
         self._open_uart, self._wake = open_uart, wake
-        self._streams = [Stream(packets) for packets in _PACKETS]
+        self._streams = [Stream(packets + self._more_packets) for packets in _PACKETS]
         self._uart = open_uart(BAUDS[1])
         self._chunk = bytearray(CHUNK_BYTES)
         self._order = bytearray(_STAND)
@@ -74,7 +78,7 @@ class Create:
         self._silent_ms = _DEAD_MS
         self._call_ms = self._mode_ms = self._wake_ms = 0
         self._call_step = self._heard = self._guard_ms = 0  # `_heard` counts bytes
-        self._mode = _PASSIVE
+        self._mode = PASSIVE
         self._passive = -1  # its number for that mode: some count one too high
         self._counts = [-1, -1]
         self._pressed = self._told_mm_s = self._likely_mm_s = 0
@@ -114,7 +118,7 @@ class Create:
         self._told_mm_s = (left + right) // 2
         # Safe mode would not let it back or turn away from an edge.
         escaping = self.touch & (CLIFFS | DROPS) and self.powered and self._told_mm_s <= 0
-        if self._change_mode(_FULL if escaping else _SAFE):
+        if self._change_mode(FULL if escaping else SAFE):
             self._put(1, right)
             self._put(3, left)
             self._uart.write(self._order)
@@ -127,7 +131,7 @@ class Create:
     def off(self) -> None:
         self._uart.write(HALT)
         self.pulsing = self.powered = False
-        self._mode, self._told_mm_s = _PASSIVE, 0
+        self._mode, self._told_mm_s = PASSIVE, 0
 
     def close(self) -> None:
         self.off()
@@ -156,7 +160,7 @@ class Create:
         """In Passive mode, the button would start the Create's own cleaning."""
         if self._pressed:
             if not (self._guard_ms or self.pulsing):
-                self._uart.write(_SAFE)
+                self._uart.write(self._guard_mode)
             self._guard_ms = _GUARD_MS
         else:
             self._guard_ms = max(self._guard_ms - dt_ms, 0)
@@ -180,7 +184,7 @@ class Create:
         mm_s = max(-500, min(step // 2, 500))
         self._order[at], self._order[at + 1] = mm_s >> 8 & 255, mm_s & 255
 
-    def _take(self, values: "list[int]") -> None:
+    def _take(self, values: "array[int]") -> None:
         if self._silent_ms:
             self._silent_ms = self._call_ms = self._call_step = self.touch = 0
         if self._passive < 0 or not self.pulsing:
@@ -200,7 +204,7 @@ class Create:
         self.played = self.played or self._pressed == 2
         self.travel_um += self._rounded_um(values) if self.model == 1 else self._counted_um(values)
 
-    def _rounded_um(self, values: "list[int]") -> int:
+    def _rounded_um(self, values: "array[int]") -> int:
         """A Create 1 drops the fraction of a millimetre in each frame. The command fills it in."""
         self._likely_mm_s += (self._told_mm_s - self._likely_mm_s + 2) // 4
         um = _signed(values[_DISTANCE]) * 1000
@@ -209,7 +213,7 @@ class Create:
             return 0
         return max(um - (999 if um <= 0 else 0), min(likely_um, um + (999 if um >= 0 else 0)))
 
-    def _counted_um(self, values: "list[int]") -> int:
+    def _counted_um(self, values: "array[int]") -> int:
         counts, left, right = self._counts, values[_LEFT_COUNT], values[_RIGHT_COUNT]
         both = _signed(left - counts[0]) + _signed(right - counts[1]) if counts[0] >= 0 else 0
         counts[0], counts[1] = left, right

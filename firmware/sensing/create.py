@@ -26,6 +26,9 @@ class CreateReader:
         senses.forward_mg = add_words(mpu.felt, 1) * 1000 >> COUNTS_PER_G_BITS
         senses.left_mg = add_words(self._left, 1) * 1000 >> COUNTS_PER_G_BITS
         if create.played:
-            run = self._firmware.run
-            command = "resume" if run.paused else "pause" if run.active else "start"
-            self._firmware.console.commands.append(command)
+            self._press()
+
+    def _press(self) -> None:
+        run = self._firmware.run
+        command = "resume" if run.paused else "pause" if run.active else "start"
+        self._firmware.console.commands.append(command)

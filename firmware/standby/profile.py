@@ -94,7 +94,12 @@ def make_sensing(firmware: "Any") -> Sensing:
     if "create" in PARTS:
         from firmware.sensing.create import CreateReader
 
-        sensing.readers.append(CreateReader(firmware, board, rover.senses))
+        reader = CreateReader
+        if "lidar" in PARTS:
+            from firmware.sensing.roomba import RoombaReader
+
+            reader = RoombaReader
+        sensing.readers.append(reader(firmware, board, rover.senses))
         sensing.heading_source.rest_ms = CreateReader.rest_ms
     return sensing
 

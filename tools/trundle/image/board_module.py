@@ -54,6 +54,7 @@ _IMPORTS = {
     "drivers.pcnt_counter": ("pcnt_counters",),
     "drivers.pio_counter": ("pio_counters",),
     "drivers.quadrature": ("QuadratureEncoder",),
+    "drivers.roomba": ("Roomba",),
     "drivers.rplidar": ("BAUD", "Rplidar"),
     "drivers.sharp": ("Sharp",),
     "drivers.sonar": ("Sonar",),
@@ -167,7 +168,8 @@ def _motors(robot: Description) -> Iterator[str]:
     yield "# The motors come first, in case they are running."
     if drive.tx is not None and "create" in robot.parts:
         port = _uart(robot, drive.tx, 1)
-        yield f"create = connect_create({port}, tx={drive.tx}, rx={drive.rx}, wake={drive.wake})"
+        wires = f"{port}, tx={drive.tx}, rx={drive.rx}, wake={drive.wake}"
+        yield f"create = connect_create({wires}{', driver=Roomba' if robot.lidar else ''})"
     elif drive.has_bridges:
         makers = ["bridge_output" if pwm else "output" for pwm in MOTOR_PINS[drive.motor].values()]
         inputs = (", ".join(map("{}({})".format, makers, pins)) for pins in drive.pins)
@@ -242,7 +244,9 @@ def _lag_ms(robot: Description) -> int:
 def _outputs(robot: Description) -> Iterator[str]:
     outputs = robot.outputs
     own_led = outputs.led is None and robot.chip != "esp32"
-    yield f"board.fan, board.buzzer = {_output(outputs.fan)}, {_output(outputs.buzzer)}"
+    brushes = "create" in robot.parts and robot.lidar and outputs.fan is None
+    fan = "create" if brushes else _output(outputs.fan)
+    yield f"board.fan, board.buzzer = {fan}, {_output(outputs.buzzer)}"
     yield f"board.led = {'rp2.led()' if own_led else _output(outputs.led)}"
 
 

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from trundle.errors import BadInput
+from trundle.lidar.ld_capture import is_ld_stream, ld_turns
 from trundle.onboard import robot_module
 from trundle.text import decode
 
@@ -70,6 +71,8 @@ def _unhex(path: Path, rows: list[tuple[int, list[str]]]) -> bytes:
 
 def _from_bytes(data: bytes) -> list[Turn]:
     """By the robot's own decoder."""
+    if is_ld_stream(data):
+        return ld_turns(data)
     nodes = robot_module("drivers.rplidar_nodes")
     runs: list[Turn] = []
     for stream in data.split(_SCAN_REPLY):

@@ -19,6 +19,7 @@ from trundle.sim.devices.wheels import (
 )
 from trundle.sim.footprint import FAR_GAP_MM, Footprint
 from trundle.sim.house.furnishings import RUG_FORWARD, RUG_STRAFE, RUG_TURN, Furnishings
+from trundle.sim.stairs import Drop
 from trundle.sim.stock import stock
 from trundle.sim.unit import Unit
 from trundle.sim.wiring import Wiring
@@ -65,6 +66,8 @@ class Body:
         self.bridges = Bridges(description.drive, wiring) if description.drive.has_bridges else None
         self.servo_pulse_us = 0.0
         self.stalled = False
+        self.drop = Drop(room.drop, description) if room.drop else None
+        self.falls = 0
         self.carry: Carry | None = None  # while it is in someone's hands
         self.carries = 0
         self.shoves: list[tuple[float, float]] = []  # what a push adds to each coming frame

@@ -14,6 +14,7 @@ from trundle.sim.chance import stream
 from trundle.sim.devices.create.faults import CREATE_FAULTS
 from trundle.sim.devices.sonar import Sonar
 from trundle.sim.world import World
+from trundle.sim.worlds.hill.terrain import HillRoom
 from trundle.sim.worlds.room import Post, Room
 from trundle.sim.worlds.rooms import free_pose
 
@@ -175,8 +176,8 @@ def _teleport(session: Target) -> None:
 def _appear(session: Target) -> bool:
     """Waits until there is open floor straight ahead, and stands a post on it."""
     world = session.world
-    if world.create:  # the new room would lose its hill
-        raise BadInput("the fault appear is not modelled on this robot; choose another")
+    if isinstance(world.room, HillRoom):  # the new room would lose its hill
+        raise BadInput("the fault appear is not modelled on a hill; choose another")
     room, (x, y, heading) = world.room, world.pose
     ahead_mm = world.footprint.nose + APPEAR_GAP_MM + APPEAR_RADIUS_MM
     if room.ray(x, y, heading, ahead_mm) < ahead_mm:
@@ -187,7 +188,9 @@ def _appear(session: Target) -> bool:
     if not room.has_space(*post):
         return False
     zone = room.start_zone_for(world.footprint)
-    world.refurnish(Room(room.name, room.outline, [*room.posts, post], start_zone=zone))
+    world.refurnish(
+        Room(room.name, room.outline, [*room.posts, post], start_zone=zone, drop=room.drop)
+    )
     return True
 
 

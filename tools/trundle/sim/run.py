@@ -174,6 +174,10 @@ def _result(record: Record, scores: Result) -> Result:
         "fault": said.get("name") if end == "fault" else None,
         "why": said.get("why") if end == "fault" else None,
     }
+    if record.world.room.drop:
+        result["falls"] = record.world.body.falls
+    if dock := record.world.dock:
+        result["docked"] = dock.holds(record.world.pose)
     if record.world.house:
         result["house"] = ",".join(record.world.house)
     if record.fault_us is not None:

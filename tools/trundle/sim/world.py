@@ -22,6 +22,7 @@ from trundle.sim.devices.quadrature import Quadrature
 from trundle.sim.devices.sonar import Sonar
 from trundle.sim.footprint import Footprint
 from trundle.sim.guest.spikes import spike_counts
+from trundle.sim.house.dock import Dock, draw_dock
 from trundle.sim.house.flaws import with_flaws
 from trundle.sim.house.furnishings import draw_furnishings
 from trundle.sim.house.names import house_names
@@ -90,14 +91,20 @@ class World:
         self.description = robot = description or stock()
         check_modelled(robot)
         self.seed, self.footprint = seed, Footprint(robot)
-        self.start = start or _start_in(room, seed, self.footprint)
         self.house = house_names(house)
+        self.dock = dock = self._place_dock(room)
+        if dock and "docked" in self.house:
+            start = start or dock.on_axis()
+        standing = room.with_posts([dock.post]) if dock else room
+        self.start = start or _start_in(standing, seed, self.footprint)
         self.unit = with_flaws(unit or draw_unit(seed, 1, robot), self.house, seed, robot)
         self.wiring = wiring_of(robot, wiring)
         self.now_us = 0
         self.create = self._make_create(room) if robot.drive.motor in CREATES else None
         self.body: Body = self.create.body if self.create else self.make_body(room)
-        self.body.furnish(draw_furnishings(self.house, seed, room, self.start, self.footprint))
+        self.body.furnish(
+            draw_furnishings(self.house, seed, room, self.start, self.footprint, dock)
+        )
         self.walker = Walker(self.body, seed) if "walker" in self.house else None
         self.rangers = [Ranger(i, self.body, seed) for i in range(len(robot.infrared))]
         self.sonars = [Sonar(self.body, seed, i) for i in range(len(robot.sonars))]
@@ -135,6 +142,13 @@ class World:
     def make_body(self, room: Room) -> Body:
         return Body(room, self.start, self.unit, self.wiring, self.seed, self.description)
 
+    def _place_dock(self, room: Room) -> Dock | None:
+        if "dock" not in self.house and "docked" not in self.house:
+            return None
+        if self.description.drive.motor not in CREATES:
+            raise BadInput("only a Roomba has a dock; add --board roomba, or leave the dock out")
+        return draw_dock(stream(self.seed, "house dock"), room, self.footprint)
+
     def _make_create(self, room: Room) -> OpenInterface:
         seed, robot = self.seed, self.description
         model = draw_model(seed, CREATES[robot.drive.motor])
@@ -160,7 +174,10 @@ class World:
     @property
     def bounded_room(self) -> Room:
         """The room as the body meets it when nobody stands in it. Scores are of its floor."""
-        return self.body.furnishings.solid(self.room)
+        room = self.body.furnishings.solid(self.room)
+        return (
+            Room(room.name, room.outline.difference(room.drop), room.posts) if room.drop else room
+        )
 
     @property
     def pose(self) -> Pose:
@@ -168,7 +185,9 @@ class World:
 
     @property
     def fan(self) -> bool:
-        return self.levels.get(self.wiring.fan_pin) == 1
+        return self.levels.get(self.wiring.fan_pin) == 1 or bool(
+            self.create and self.create.brushes
+        )
 
     @property
     def buzzing(self) -> bool:
@@ -193,6 +212,8 @@ class World:
             if self.bus.mpu:
                 self.bus.mpu.sample_until(body.until_us)
             body.step()
+            if body.drop and not (body.falls or body.carry) and body.drop.takes(body.trail[-1]):
+                body.falls, body.stalled = 1, True
             if self._each_frame:
                 self._each_frame()
             if self.walker:

@@ -12,6 +12,7 @@ from shapely import affinity
 
 from trundle.sim.chance import stream
 from trundle.sim.footprint import Footprint, Pose
+from trundle.sim.house.dock import Dock
 from trundle.sim.house.names import skirting_mm
 from trundle.sim.worlds.room import Post, Room, Shape
 
@@ -50,19 +51,25 @@ class Furnishings:
     silent: Shape | None = None  # nothing inside this gives an echo
     skirting_mm: float = 0.0
     low: tuple[Post, ...] = ()  # under every sensor
+    dock: Dock | None = None
 
     def solid(self, room: Room) -> Room:
         """The room as the body meets it."""
         if self.skirting_mm:
             room = _skirted(room, self.skirting_mm)
-        return room.with_posts(self.low)
+        return room.with_posts((*self.low, self.dock.post) if self.dock else self.low)
 
     def on_rug(self, x: float, y: float) -> bool:
         return self.rug is not None and bool(shapely.contains_xy(self.rug, x, y))
 
 
 def draw_furnishings(
-    names: Sequence[str], seed: int, room: Room, start: Pose, footprint: Footprint
+    names: Sequence[str],
+    seed: int,
+    room: Room,
+    start: Pose,
+    footprint: Footprint,
+    dock: Dock | None = None,
 ) -> Furnishings:
     dark = "dark" in names
     return Furnishings(
@@ -71,6 +78,7 @@ def draw_furnishings(
         silent=room.sofa.buffer(1) if dark and room.sofa else None,
         skirting_mm=skirting_mm(names),
         low=_low(stream(seed, "house low"), room, start, footprint) if "low" in names else (),
+        dock=dock,
     )
 
 
@@ -83,7 +91,8 @@ def free_spot(rng: Generator, room: Room, zone: Shape, radius_mm: float) -> Post
 
 @functools.lru_cache(maxsize=2)  # a floor plan is the same room for every seed
 def _skirted(room: Room, thickness_mm: float) -> Room:
-    return Room(room.name, room.outline.buffer(-thickness_mm, join_style="mitre"), room.posts)
+    outline = room.outline.buffer(-thickness_mm, join_style="mitre")
+    return Room(room.name, outline, room.posts, drop=room.drop)
 
 
 def _rug(rng: Generator, room: Room) -> Shape:

@@ -6,7 +6,7 @@ from trundle.errors import BadInput
 
 ALL = "all"
 USUAL = ("spikes", "curve", "beam", "mounts", "servo", "stiction", "rug", "dark", "skirting")
-BY_NAME = ("low", "walker")  # `all` leaves these out
+BY_NAME = ("low", "walker", "dock", "docked")  # `all` leaves these out
 SKIRTING_MM, _THICKEST_MM = 12, 25
 
 

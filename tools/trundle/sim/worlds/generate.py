@@ -151,6 +151,21 @@ def _gap(
     return _two_rooms(rng, 1400, rng.uniform(width_mm + least_mm, width_mm + most_mm))
 
 
+def _stair(rng: Generator) -> Room:
+    """A landing. The stair goes down through a gap in a wall, or in an open well beside one."""
+    width, depth = rng.uniform(2800, 3600), rng.uniform(2200, 2800)
+    outline, wide = shapely.box(0, 0, width, depth), rng.uniform(800, 1100)
+    x = rng.uniform(0, width - wide)
+    if rng.random() < 0.5:
+        edge = rng.choice((0, rng.uniform(0, 400)))  # flush with the wall, or set back
+        outline = outline.union(shapely.box(x, -1800, x + wide, 1)).simplify(0)
+        drop = shapely.box(x, -1800, x + wide, -edge)
+    else:
+        drop = shapely.box(x, 0, x + wide, rng.uniform(800, 1200))
+    posts = _with_posts(rng, outline.difference(drop), int(rng.integers(1, 3))).posts
+    return Room("", outline, posts, drop=drop)
+
+
 def _with_posts(
     rng: Generator, outline: Shape, count: int = 0, diameters: tuple[int, int] = (80, 140)
 ) -> Room:
@@ -184,5 +199,6 @@ WORLDS: dict[str, Callable[..., Room]] = {
     "post_by_wall": _post_by_wall,
     "gap_wide": partial(_gap, 45, 70),
     "gap_narrow": partial(_gap, -20, -2),
+    "stair": _stair,
     "doorway": lambda rng: _two_rooms(rng, 2000, rng.uniform(700, 850)),
 }

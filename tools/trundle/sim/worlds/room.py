@@ -43,7 +43,10 @@ class Occupant(Protocol):
 
 
 class Room:
-    """`outline` is a shapely polygon: the floor, less furniture. Round posts stand on it."""
+    """`outline` is a shapely polygon: the floor, less furniture. Round posts stand on it.
+
+    `drop` is a part of the outline that has no floor, such as an open stair.
+    """
 
     def __init__(
         self,
@@ -53,6 +56,7 @@ class Room:
         *,
         start: Pose | None = None,
         start_zone: Shape | None = None,
+        drop: Shape | None = None,
     ) -> None:
         self.name = name
         self.start = start  # None: anywhere in the zone that has space to turn round
@@ -67,7 +71,8 @@ class Room:
                 for (x0, y0), (x1, y1) in itertools.pairwise(ring.coords):
                     if length := math.hypot(x1 - x0, y1 - y0):
                         self.edges.append((x0, y0, (x1 - x0) / length, (y1 - y0) / length, length))
-        self.floor = _without(outline, self.posts)
+        self.drop = drop
+        self.floor = _without(outline.difference(drop) if drop else outline, self.posts)
         self.bounds: tuple[float, float, float, float] = outline.bounds
         self.is_simple = len(self.edges) <= _FEW_EDGES
         self.edge_table = np.array(self.edges).T

@@ -9,12 +9,14 @@ from trundle.moves import keep_released_names
 from trundle.sim.body import FRAME_S, FRAME_US, Body
 from trundle.sim.carry import G_MM_S2
 from trundle.sim.chance import normals, stream
+from trundle.sim.footprint import FAR_GAP_MM
+from trundle.sim.house.dock import Dock
 from trundle.sim.stock import stock
 from trundle.sim.unit import Unit
 from trundle.sim.wiring import Wiring
 from trundle.sim.worlds.hill.shapes import Point
 from trundle.sim.worlds.hill.terrain import HillRoom
-from trundle.sim.worlds.room import Pose, Room
+from trundle.sim.worlds.room import Edge, Pose, Post, Room
 
 CASTER_MM = 130.0
 STEP_MM = 20.0  # the highest that it climbs
@@ -59,7 +61,7 @@ class CreateBody(Body):
         self.rims_mm_s = [0.0, 0.0]
         self.before_frame: Callable[[], None] = lambda: None
         self.felt = self._coming = Felt()  # as the present frame begins, and as it ends
-        self.falls = self.overhangs = 0
+        self.overhangs = 0
         self.lifted = self.rolling_forward = False
         self.longest_hug_mm = self._hug_mm = 0.0
         self.resting_v = self.battery_v = rng.uniform(14.2, 16.4)
@@ -74,6 +76,19 @@ class CreateBody(Body):
         self._cliffs = self._terrain.hill.cliffs() if self._terrain else []
         self._heights = self._ground(start, self._supports)
         self._plane = self._plane_of(self._heights)
+
+    @property
+    def dock(self) -> Dock | None:
+        return self.furnishings.dock
+
+    @property
+    def docked(self) -> bool:
+        dock = self.furnishings.dock
+        return bool(dock and not (self.lifted or self.carry) and dock.holds(self.trail[-1]))
+
+    def beams(self) -> int:
+        """Those of the dock that its all-round eye sees."""
+        return self.dock.beams_at(self.trail[-1], self.seen) if self.dock else 0
 
     def rolled_mm(self, t_us: int) -> tuple[float, float]:
         """How far each wheel has turned. `t_us` is in the present frame."""
@@ -171,6 +186,8 @@ class CreateBody(Body):
                     _above(self._plane, *at) - ground > _CLIFF_MM
                     for at, ground in zip(_CLIFF_SENSORS, self._ground(end, _CLIFF_SENSORS))
                 )
+        elif drop := self.drop:
+            cliffs = tuple(drop.is_under(end, *at) for at in _CLIFF_SENSORS)
         if touched and not self._touching:
             self.contacts.append((self.until_us, end))
         self._touching = bool(touched)
@@ -181,17 +198,27 @@ class CreateBody(Body):
 
     def _keep_off_walls(self, start: Pose, end: Pose) -> tuple[Pose, Point | None]:
         x, y, heading = end
-        away, at = _nearest(self.solid, x, y)
+        away, at = self._nearest(x, y)
         if away < self._radius_mm:
             depth = self._radius_mm - away
             x, y = x + (x - at[0]) / away * depth, y + (y - at[1]) / away * depth
-            away, at = _nearest(self.solid, x, y)
+            away, at = self._nearest(x, y)
             # Friction holds a body that meets the wall within 45° of square.
             if depth > 0.7 * math.dist(start[:2], end[:2]) or away < self._radius_mm - 0.1:
                 x, y = start[:2]
-                away, at = _nearest(self.solid, x, y)
+                away, at = self._nearest(x, y)
         self._clear_mm = away - self._radius_mm
-        return (x, y, heading), at if self._clear_mm < _LIGHT_MM else None
+        self.least_gap_mm = min(self.least_gap_mm, max(self._clear_mm, 0))
+        return (x, y, heading), at if self._clear_mm < _LIGHT_MM and at[0] < math.inf else None
+
+    def _nearest(self, x: float, y: float) -> tuple[float, Point]:
+        """In a floor plan of many edges, it feels only as far as clearance is measured."""
+        room = self.solid
+        if room.is_simple or self._terrain:
+            return _nearest(room.edges, room.posts, x, y)
+        away, at = _nearest(room.edges_near(x, y, self.footprint), room.posts, x, y)
+        reach_mm = self._radius_mm + FAR_GAP_MM
+        return (away, at) if away < reach_mm else (reach_mm, (math.inf, math.inf))
 
     def _stand(self, start: Pose, end: Pose) -> tuple[Pose, Point | None, int]:
         """The pose reached, the place where the hill's side stops it, and which wheels hang."""
@@ -283,15 +310,15 @@ def _bumpers(bearing: float) -> int:
     return 0 if abs(degrees) > 88 else 2 if degrees > 0 else 1
 
 
-def _nearest(room: Room, x: float, y: float) -> tuple[float, Point]:
+def _nearest(edges: list[Edge], posts: list[Post], x: float, y: float) -> tuple[float, Point]:
     least, where = math.inf, (x, y)
-    for x0, y0, ux, uy, length in room.edges:
+    for x0, y0, ux, uy, length in edges:
         along = (x - x0) * ux + (y - y0) * uy
         along = 0 if along < 0 else length if along > length else along
         away = math.hypot(x0 + ux * along - x, y0 + uy * along - y)
         if away < least:
             least, where = away, (x0 + ux * along, y0 + uy * along)
-    for post_x, post_y, radius in room.posts:
+    for post_x, post_y, radius in posts:
         away = math.hypot(post_x - x, post_y - y)
         if away - radius < least:
             least, share = away - radius, 1 - radius / away

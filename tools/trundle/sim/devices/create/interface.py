@@ -2,9 +2,11 @@
 
 import struct
 
+from trundle.sim.body import FRAME_S
 from trundle.sim.chance import stream
 from trundle.sim.devices.create.body import CreateBody
-from trundle.sim.devices.create.sensors import Model, Sensors
+from trundle.sim.devices.create.docking import Orders, seek_dock
+from trundle.sim.devices.create.sensors import FULL_V, Model, Sensors
 from trundle.sim.devices.port import Port
 
 OFF, PASSIVE, SAFE, FULL = range(4)
@@ -13,7 +15,10 @@ SLEEP_US = 300_000_000
 SPEED_STEP_MM_S = 28.5
 _TIGHT_MM = 170.0  # in safe mode, it will not back away from a cliff on a tighter arc
 _MODES = {128: PASSIVE, 130: SAFE, 131: SAFE, 132: FULL, 133: PASSIVE}
-_OWN_PROGRAMS = (134, 135, 136, 143)  # spot, clean, max clean or a demo, and dock
+_OWN_PROGRAMS = (134, 135, 136)  # spot, clean, and max clean or a demo
+_SEEK_DOCK = 143
+_BRUSHES = 7  # bits: the side brush, the fan and the main brush
+_CHARGE_V_S = 0.0005  # two hours, from low to full
 _CLEANING_MM_S = 285.0
 _BAUD_PULSE_US = range(50_000, 500_001)  # three such on BRC choose the slow rate
 _SLOW_BAUD = 19200
@@ -30,6 +35,8 @@ class OpenInterface:
         self.mode = OFF
         self.asleep = False
         self.cleaning = False  # it drives by a program of its own, here straight on
+        self.brushes = 0  # which of the three run
+        self.deaf = False  # the wire to it is cut
         self.muted = False  # the wire from it is cut
         self.damage = 0.002  # the share of frames in which a byte is lost or changed
         self.sensors = Sensors(body, model, seed)
@@ -43,6 +50,7 @@ class OpenInterface:
         self._brc_fell_us: int | None = None
         self._baud_pulses = 0
         self._pressed = False
+        self._docking: Orders | None = None
         body.before_frame = self._look_after_itself
 
     def take(self, now_us: int, most: int) -> bytes:
@@ -56,7 +64,7 @@ class OpenInterface:
         return b"" if self.muted else data
 
     def put(self, data: bytes, now_us: int) -> None:
-        if self.asleep:
+        if self.asleep or self.deaf:
             return
         heard = self._heard
         heard += data
@@ -85,6 +93,14 @@ class OpenInterface:
             self._enter(_MODES[opcode], now_us)
         elif opcode in _OWN_PROGRAMS:
             self._clean(now_us)
+        elif opcode == _SEEK_DOCK:
+            self._clean(now_us)
+            self._docking = seek_dock(self.body, self._rng)
+        elif opcode == 138 and self.mode >= SAFE:
+            self.brushes = values[0] & _BRUSHES
+        elif opcode == 144 and self.mode >= SAFE:
+            main, side, fan = map(bool, values)
+            self.brushes = side | fan << 1 | main << 2
         elif opcode in (7, 173) and self.model.number == 2:
             self._enter(OFF, now_us)
         elif opcode in (137, 145) and self.mode >= SAFE:
@@ -103,11 +119,14 @@ class OpenInterface:
         self.mode, self._active_us = mode, now_us
         self._streaming &= mode != OFF
         if (mode != PASSIVE) if self.cleaning else (mode < SAFE):
-            self.cleaning, self.body.orders_mm_s = False, (0, 0)
+            self.cleaning, self.body.orders_mm_s, self._docking = False, (0, 0), None
+        if mode < SAFE:
+            self.brushes = 0
 
     def _clean(self, now_us: int) -> None:
         self._enter(PASSIVE, now_us)
         self.cleaning, self.body.orders_mm_s = True, (_CLEANING_MM_S, _CLEANING_MM_S)
+        self._docking = None
 
     def _arc(self, speed: int, radius: int) -> tuple[float, float]:
         if radius in (1, -1):
@@ -130,6 +149,14 @@ class OpenInterface:
 
     def _look_after_itself(self) -> None:
         now_us, (left, right) = self.body.until_us, self.body.orders_mm_s
+        docked = self.body.docked
+        self.sensors.charging = docked and self.mode < SAFE
+        if self.sensors.charging:
+            self.body.resting_v = min(self.body.resting_v + _CHARGE_V_S * FRAME_S, FULL_V)
+            self._active_us = now_us  # it does not sleep there
+        if self._docking:
+            self.body.orders_mm_s = next(self._docking, (0, 0))
+            self.cleaning = not docked
         was_pressed, self._pressed = self._pressed, now_us < self.sensors.pressed_until_us
         if was_pressed and not self._pressed and self.mode < SAFE and self.model.number == 2:
             self._clean(now_us)  # its button is Clean
@@ -137,7 +164,7 @@ class OpenInterface:
             switches = self.sensors.switches(now_us)
             tight = abs(left + right) * self.model.track_mm < 2 * _TIGHT_MM * abs(left - right)
             cliff = switches[9] or switches[10] or switches[11] or switches[12]
-            if switches[7] & 0x1C or (cliff and (left + right > 0 or tight)):
+            if switches[7] & 0x1C or docked or (cliff and (left + right > 0 or tight)):
                 self._enter(PASSIVE, now_us)
         elif self.mode == PASSIVE and self.model.number == 2:
             if now_us - self._active_us > SLEEP_US:

@@ -12,6 +12,9 @@ GROUPS = {0: range(7, 27), 1: range(7, 17), 2: range(17, 21), 3: range(21, 27), 
 GROUPS |= {5: range(35, 43), 6: range(7, 43), 100: range(7, 59)}
 MISSED_BUMPS = 0.1  # of contacts
 FALSE_EVERY_S = 15.0  # on average, one of the switches below closes by itself for up to 0.15 s
+FULL_V, _EMPTY_V = 16.4, 12.0
+_CAPACITY_MAH = 2700
+_FULL_CHARGE, _TRICKLE = 2, 3  # charging states
 _FALSE = ((7, 1), (7, 2), (7, 4), (7, 8), (8, 1))  # packet and bit
 _SWITCHES = frozenset(range(7, 13))
 _BYTES = [bytes((value,)) for value in range(256)]
@@ -42,6 +45,7 @@ class Sensors:
         self.stuck_on: dict[int, int] = {}  # by packet: bits that are always set
         self.stuck_off: dict[int, int] = {}
         self.glitches = True
+        self.charging = False
         self.pressed_until_us = 0  # the play button
         self._body, self._model = body, model
         self._rng = stream(seed, "create glitches")
@@ -99,6 +103,15 @@ class Sensors:
         body = self._body
         if packet == 14:
             return 0x18 * body.felt.strained
+        if packet == 17:
+            return self._beam_code()
+        if packet == 21:
+            return self.charging and (_TRICKLE if body.resting_v >= FULL_V else _FULL_CHARGE)
+        if packet == 25:
+            share = (body.resting_v - _EMPTY_V) / (FULL_V - _EMPTY_V)
+            return int(_CAPACITY_MAH * max(0, min(share, 1)))
+        if packet == 34:
+            return 2 * body.docked
         if packet == 18:
             return int(now_us < self.pressed_until_us)
         if packet == 22:
@@ -111,9 +124,17 @@ class Sensors:
         if 28 <= packet <= 31:
             return 0 if known[packet - 19] else 2600
         left, right = map(round, body.orders_mm_s)
-        rest = {23: -1100 if body.powered else -180, 24: 25, 25: 2400, 26: 2700}
+        rest = {23: 1200 if self.charging else -1100 if body.powered else -180}
+        rest |= {24: 25, 26: _CAPACITY_MAH}
         rest |= {27: 300 * known[8], 39: (left + right) // 2, 41: right, 42: left}
         return int(body.rolling_forward) if packet == 58 else rest.get(packet, 0)
+
+    def _beam_code(self) -> int:
+        """A Create 1 and its dock have codes of their own."""
+        beams = self._body.beams()
+        if self._model.number == 1:
+            return 240 + beams + (beams & 1) if beams else 255
+        return beams and 160 + beams
 
     def _since_last_read(self, packet: int, now_us: int) -> int:
         """Whole millimetres or degrees. The fraction is lost."""

@@ -1,0 +1,99 @@
+"""A Create or a Roomba as a vacuum: its brushes, its dock and its charge, beside the wheels."""
+
+from control.touch import BEAM_SHIFT, CHARGING, CLIFFS, DOCKED, DROPS
+from drivers.create import FULL, PASSIVE, SAFE, Create
+from filters.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Callable
+
+    from machine import UART, Pin
+
+_BRUSHES = b"\x8a\0", b"\x8a\x07"  # off, and on: the side brush, the fan and the main brush
+_SEEK_DOCK = b"\x8f"
+_STANDING = [0, 0]
+
+_INFRARED = const(17)  # what its all-round eye sees
+_CHARGE_STATE = const(21)
+_CHARGE = const(25)
+_CAPACITY = const(26)
+_CHARGERS = const(34)
+
+_ON_DOCK = const(2)
+_CHARGING_STATES = const(0b1110)  # a bit for each: reconditioning, full and trickle
+_BEAM_CODES = const(0xA0)  # plus 1 for the near field, 4 for the green beam and 8 for the red
+_OLD_BEAM_CODES = const(0xF0)  # an older dock's, whose near field is 2
+
+
+class Roomba(Create):
+    """It serves as a board's `fan` too."""
+
+    _more_packets = _INFRARED, _CHARGE_STATE, _CHARGE, _CAPACITY, _CHARGERS
+    _guard_mode = FULL  # a charger ends Safe mode
+
+    def __init__(self, open_uart: "Callable[[int], UART]", wake: "Pin | None") -> None:
+        self.seeks_dock = False  # set it, and `drive` leaves the wheels to the Roomba's own program
+        self.charge_permille = 0
+        self._seeking = self._brushes = False
+        self._brushes_told: bool | None = None
+        super().__init__(open_uart, wake)
+
+    def value(self, on: int) -> None:
+        """Of the brushes and the fan."""
+        self._brushes = bool(on)
+        if not on and self._brushes_told:
+            self._tell_brushes()
+
+    def drive(self, wheel_mm_s: "list[int]") -> None:
+        touch = self.touch
+        if self.seeks_dock:
+            if not self._seeking:
+                self._uart.write(_SEEK_DOCK)
+                self.pulsing, self._seeking, self._mode = True, True, PASSIVE
+            return
+        self._seeking = False
+        left, right = wheel_mm_s[0], wheel_mm_s[1]
+        # Each return to Safe mode would let it creep a little further over an edge.
+        if touch & (CLIFFS | DROPS | DOCKED) and left + right > 0:
+            wheel_mm_s = _STANDING
+        super().drive(wheel_mm_s)
+
+    def stop(self) -> None:
+        if self._seeking:
+            self._uart.write(SAFE)  # which ends its own program
+        self.seeks_dock = self._seeking = False
+        super().stop()
+
+    def off(self) -> None:
+        super().off()
+        self.seeks_dock = self._seeking = False
+        self._brushes_told = None
+        if self._pressed:  # in Passive mode, letting go would start a cleaning of its own
+            self._uart.write(FULL)
+
+    def _change_mode(self, mode: bytes) -> bool:
+        if not super()._change_mode(FULL if self.touch & DOCKED else mode):
+            self._brushes_told = None  # Passive mode has switched them off
+            return False
+        if self._brushes_told is not self._brushes:
+            self._tell_brushes()
+        return True
+
+    def _tell_brushes(self) -> None:
+        self._uart.write(_BRUSHES[self._brushes])
+        self._brushes_told = self._brushes
+
+    def _take(self, values: "array[int]") -> None:
+        super()._take(values)
+        if values[_CHARGERS] & _ON_DOCK:
+            self.touch |= DOCKED
+        if _CHARGING_STATES >> (values[_CHARGE_STATE] & 7) & 1:
+            self.touch |= CHARGING
+        code = values[_INFRARED]
+        if code & 0xF2 == _BEAM_CODES:
+            self.touch |= (code & 1 | code >> 1 & 6) << BEAM_SHIFT
+        elif code & 0xF1 == _OLD_BEAM_CODES:
+            self.touch |= (code >> 1 & 7) << BEAM_SHIFT
+        self.charge_permille = min(1000 * values[_CHARGE] // (values[_CAPACITY] or 1), 1000)

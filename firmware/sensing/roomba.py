@@ -1,0 +1,29 @@
+"""What a Roomba adds to a Create's senses, and its Clean button, which starts and stops a run."""
+
+from firmware.sensing.create import CreateReader
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from boards.base import Board
+    from control.signals import Senses
+
+
+class RoombaReader(CreateReader):
+    def __init__(self, firmware: "Any", board: "Board", senses: "Senses") -> None:
+        super().__init__(firmware, board, senses)
+        self._demands = firmware.rover.demands
+        self._demands.dock = False
+
+    def read(self, dt_ms: int) -> None:
+        super().read(dt_ms)
+        roomba, senses, run = self._board.motors, self._senses, self._firmware.run
+        senses.forward_um = senses.travel_um
+        senses.battery_mv, senses.charge_permille = roomba.mv, roomba.charge_permille
+        if not run.active:
+            self._demands.dock = False
+        roomba.seeks_dock = self._demands.dock and not run.paused
+
+    def _press(self) -> None:
+        self._firmware.console.commands.append("stop" if self._firmware.run.active else "start")
