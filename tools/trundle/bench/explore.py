@@ -75,7 +75,7 @@ def _on_chip(plan: Plan, seed: int) -> Result:
     assert plan.world
     with open_session(plan.world, seed, image=plan.built_image(), chip=plan.chip) as session:
         world = session.world
-        assert world.lidar
+        assert isinstance(world.lidar, Lidar)
         record, measured = profile.profiled(session, plan)
         snapshots = [(t_us, pairs(text)) for t_us, text in record.lines if word(text) == "mapped"]
         undecoded = _undecoded(session, world.lidar)

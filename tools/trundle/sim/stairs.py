@@ -20,7 +20,8 @@ class Drop:
         cos, sin = math.cos(pose[2]), math.sin(pose[2])
         x, y = pose[0] + forward * cos - left * sin, pose[1] + forward * sin + left * cos
         west, south, east, north = self._bounds
-        return west < x < east and south < y < north and shapely.contains_xy(self._shape, x, y)
+        near = west < x < east and south < y < north
+        return near and bool(shapely.contains_xy(self._shape, x, y))
 
     def takes(self, pose: Pose) -> bool:
         """A robot has fallen once a driven wheel is over the edge."""

@@ -115,7 +115,8 @@ class World:
         wired = (robot.drive.rx, self.create), (robot.lidar and robot.lidar.rx, self.lidar)
         # By the chip's RX pin that each talks to.
         self.devices: dict[int, Device] = {pin or 0: each for pin, each in wired if each}
-        self.device_rx_pin, self.device = next(iter(self.devices.items()), (LOOSE, None))
+        self.device: Device | None = self.create or self.lidar  # the first of them
+        self.device_rx_pin = next(iter(self.devices), LOOSE)
         self.bus = Bus(self.body, seed)
         self.bridge_pins = self.body.bridges.inputs if self.body.bridges else {}  # and their duties
         self.encoders = [Quadrature(self.body, i) for i in range(len(robot.drive.encoders))]
