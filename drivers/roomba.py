@@ -28,7 +28,7 @@ _OLD_BEAM_CODES = const(0xF0)  # an older dock's, whose near field is 2
 
 
 class Roomba(Create):
-    """It serves as a board's `fan` too."""
+    """It serves as a board's `fan` and its `button` too."""
 
     _more_packets = _INFRARED, _CHARGE_STATE, _CHARGE, _CAPACITY, _CHARGERS
     _guard_mode = FULL  # a charger ends Safe mode
@@ -45,6 +45,10 @@ class Roomba(Create):
         self._brushes = bool(on)
         if not on and self._brushes_told:
             self._tell_brushes()
+
+    def pressed(self, _dt_ms: int) -> bool:
+        """Whether Clean went down in the last poll."""
+        return self.played
 
     def drive(self, wheel_mm_s: "list[int]") -> None:
         touch = self.touch

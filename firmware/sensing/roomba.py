@@ -1,5 +1,6 @@
 """What a Roomba adds to a Create's senses, and its Clean button, which starts and stops a run."""
 
+from firmware.sensing.button import ButtonReader
 from firmware.sensing.create import CreateReader
 
 TYPE_CHECKING = False
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 class RoombaReader(CreateReader):
     def __init__(self, firmware: "Any", board: "Board", senses: "Senses") -> None:
         super().__init__(firmware, board, senses)
+        self._button = ButtonReader(firmware, board.motors)
         self._demands = firmware.rover.demands
         self._demands.dock = False
 
@@ -25,5 +27,6 @@ class RoombaReader(CreateReader):
             self._demands.dock = False
         roomba.seeks_dock = self._demands.dock and not run.paused
 
-    def _press(self) -> None:
-        self._firmware.console.commands.append("stop" if self._firmware.run.active else "start")
+    def _read_button(self, dt_ms: int) -> None:
+        self._button.read(dt_ms)
+        self.settled = self._button.settled

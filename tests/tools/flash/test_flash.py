@@ -205,6 +205,8 @@ def test_the_board_is_found_among_other_ports(monkeypatch, capsys):
 
     plug(builtin=None, modem=0x1199, pico=0x2E8A)
     assert ports.find_port() == "pico"
+    plug(builtin=None, xrp=0x1B4F)
+    assert ports.find_port() == "xrp"
     plug(builtin=None, modem=0x1199)
     status, _, err = run(capsys)
     assert status == 1 and "no board" in err

@@ -10,6 +10,8 @@ from trundle.flash.target import choose_board, image_for
 from trundle.image.build import ROBOT_ROOT, make_image
 
 PICO = Identity("rp2", "Raspberry Pi Pico with RP2040", (1, 28, 0), (6, 3), "armv6m")
+PICO_2 = PICO._replace(machine="Raspberry Pi Pico2 with RP2350", arch="armv7emsp")
+XRP = PICO_2._replace(machine="SparkFun XRP Controller with RP2350")
 ESP32 = Identity("esp32", "Generic ESP32 module", (1, 28, 0), (6, 3), "xtensawin")
 
 
@@ -47,6 +49,19 @@ def test_each_chip_gets_its_image(root, identity, board, arch):
 def test_a_board_that_does_not_suit_is_refused(root, identity, board, words):
     with pytest.raises(TrundleError, match=words):
         image_for(identity, board, root)
+
+
+def test_an_rp2350_takes_the_boards_that_are_made_for_it():
+    assert image_for(XRP, choose_board(XRP, None)).board == "xrp"
+    assert image_for(PICO_2, "roomba").arch == "armv6m"
+    with pytest.raises(TrundleError, match="is for an RP2350"):
+        image_for(PICO, "roomba")
+    with pytest.raises(TrundleError, match="download/SPARKFUN_XRP_CONTROLLER"):
+        image_for(PICO_2, "xrp")
+    with pytest.raises(TrundleError, match="download/RPI_PICO2$"):
+        image_for(PICO_2._replace(version=(1, 25, 0)), "kit")
+    with pytest.raises(TrundleError, match="beta"):
+        choose_board(PICO._replace(machine="SparkFun XRP Controller (Beta) with RP2040"), None)
 
 
 def test_a_users_own_board_is_never_swapped_for_ours(root):

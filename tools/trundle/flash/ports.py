@@ -11,7 +11,7 @@ def find_port() -> str:
         raise  # there are several
     except TrundleError as error:
         raise TrundleError(
-            "no board is plugged in; use a USB cable that carries data, or give --port. A Pico "
+            "no board is plugged in; use a USB cable that carries data, or give --port. A board "
             "that shows as a drive needs MicroPython first: copy its UF2 there"
         ) from error
 

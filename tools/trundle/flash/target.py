@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from trundle.description.chips import CHIPS
 from trundle.errors import TrundleError
 from trundle.flash.device import LAPTOPS, Identity
 from trundle.heap.supply import OLDEST_VERSION as OLDEST_VERSION
@@ -10,13 +11,36 @@ from trundle.image.build import ROBOT_ROOT, Image, board_names, make_image
 MPY_FORMAT = (6, 3)  # what our mpy-cross writes
 _USUAL_BOARDS = {"rp2": "pico", "esp32": "esp32", **dict.fromkeys(LAPTOPS, "pico")}
 _RUNS_ARMV6M = ("armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp")
+_RP2350S = [name for name, chip in CHIPS.items() if chip.large_heap]
+# The name of each board's UF2, by words of what it calls itself. The first that fits counts.
+_DOWNLOADS = {
+    "XRP Controller (Beta)": "SPARKFUN_XRP_CONTROLLER_BETA",
+    "XRP": "SPARKFUN_XRP_CONTROLLER",
+    "Pico 2 W": "RPI_PICO2_W",
+    "Pico2": "RPI_PICO2",
+    "Pico W": "RPI_PICO_W",
+    "Pico with": "RPI_PICO",
+}
+
+
+def _is_xrp(identity: Identity) -> bool:
+    """The one with an RP2350, and not the beta, whose pins differ."""
+    return "XRP" in identity.machine and "RP2040" not in identity.machine
+
+
+def _download(identity: Identity) -> str:
+    return next((name for words, name in _DOWNLOADS.items() if words in identity.machine), "")
 
 
 def choose_board(identity: Identity, installed: str | None, root: Path = ROBOT_ROOT) -> str:
     """The board that was flashed last, or else the usual one for the chip."""
     if installed and installed not in board_names(root):
         raise TrundleError(f"this robot has your own board {installed}; give its file with --board")
-    board = installed or _USUAL_BOARDS.get(identity.platform)
+    if not installed and "XRP" in identity.machine and not _is_xrp(identity):
+        raise TrundleError(
+            "a beta XRP has pins of its own; describe it, and give that with --board"
+        )
+    board = installed or ("xrp" if _is_xrp(identity) else _USUAL_BOARDS.get(identity.platform))
     if board is None:
         raise TrundleError(f"Trundle has no board for {identity.machine}; give yours with --board")
     return board
@@ -26,7 +50,8 @@ def image_for(identity: Identity, board: str, root: Path = ROBOT_ROOT) -> Image:
     version = ".".join(map(str, identity.version))
     if identity.version < OLDEST_VERSION:
         raise TrundleError(
-            f"the board has MicroPython {version}; install 1.28 or later from micropython.org"
+            f"the board has MicroPython {version}; install 1.28 or later from "
+            f"micropython.org/download/{_download(identity)}"
         )
     if identity.mpy_format != MPY_FORMAT:
         raise TrundleError(
@@ -39,8 +64,19 @@ def image_for(identity: Identity, board: str, root: Path = ROBOT_ROOT) -> Image:
         return make_image(board, arch=identity.arch, root=root)
 
     image = make_image(board, root=root)
-    usual = _USUAL_BOARDS.get(identity.platform, "?")
-    if board not in board_names(root) or board.startswith(usual):
+    chip = image.description.chip if image.description else None
+    if chip in _RP2350S and "RP2040" in identity.machine:
+        raise TrundleError(
+            f"board {image.board} is for an RP2350, and this is {identity.machine}; use a "
+            f"{CHIPS[chip].title}, or change chip in a description of your own"
+        )
+    if chip == "xrp" and identity.platform == "rp2" and not _is_xrp(identity):
+        raise TrundleError(
+            f"board {image.board} needs the XRP's pins, and this is {identity.machine}; install "
+            "the UF2 from micropython.org/download/SPARKFUN_XRP_CONTROLLER, or choose another board"
+        )
+    platform = "esp32" if image.arch == "xtensawin" else "rp2"
+    if board not in board_names(root) or identity.platform == platform:
         if image.arch == identity.arch or (
             image.arch == "armv6m" and identity.arch in _RUNS_ARMV6M
         ):

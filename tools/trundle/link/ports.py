@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from trundle.sim.session import Session
 
 BAUD = 115200
-# USB vendors: Raspberry Pi, Espressif, MicroPython, and the bridges on ESP32 boards.
-_BOARD_VENDORS = (0x2E8A, 0x303A, 0xF055, 0x10C4, 0x1A86, 0x0403)
+# USB vendors: Raspberry Pi, SparkFun (the XRP), Espressif, MicroPython, and ESP32 boards' bridges.
+_BOARD_VENDORS = (0x2E8A, 0x1B4F, 0x303A, 0xF055, 0x10C4, 0x1A86, 0x0403)
 _POLL_S = 0.02
 
 
