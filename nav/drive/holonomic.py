@@ -85,6 +85,7 @@ class Pilot(Vehicle):
         self.squeezing = False  # creeping, with the gaps cut, over floor that it has driven
         self.turret_mdeg: int | None = None  # holds the turret still, if set
         self.nudge_mdps = 0  # added to every turn
+        self.futile_mm_s = 0  # wheels that are held back to this have been seen to move nothing
         self.bearing_mdeg = 0  # of the motion last asked for
         self.blind_ticks = 0  # for which unseen floor has held the robot back
         self.unseen_ahead_mm = self.unseen_left_mm = 0  # where that floor is
@@ -176,6 +177,10 @@ class Pilot(Vehicle):
         motion, wheels = limits.result, self._demands.wheel_mm_s
         self._mecanum.wheels(motion[0], motion[1], motion[2], 2 * top_mm_s, wheels)
         self._pose.trim(wheels, top_mm_s)
+        if 0 < self.futile_mm_s < load_mm_s and not self.backing_ticks:
+            rims_mm_s = abs(wheels[0]) + abs(wheels[1]) + abs(wheels[2]) + abs(wheels[3])
+            if rims_mm_s < 4 * self.futile_mm_s:
+                wheels[0] = wheels[1] = wheels[2] = wheels[3] = 0
         if unseen >= 0 or self.blind_ticks or self._wary_ticks:
             self._note_unseen(unseen)
         if self.turret is not None:

@@ -40,6 +40,7 @@ _STALLED_MS = const(800)  # then it is a stall,
 _ASKED_MDEG = const(6000)  # if so much turn was asked in vain: in a tight place it is held back
 _DRIVEN_MM_S = const(50)
 _LONGEST_MS = const(1700)  # of driving at least that fast is a stall, nudged or not
+_FUTILE_MM_S = const(3)  # each round with no sign: the wheels may be leaning on something
 _TURNED_MDEG = const(500)  # a sign of motion, on top of
 _LEAST_TURN_DIVISOR = const(4)  # this part of the turn that the wheels were asked for
 # A try to get free must show more motion, or the robot would wait among things that it never met.
@@ -146,7 +147,11 @@ class Monitor:
         if turned_mdeg > least_mdeg or self._signs >= (_FREED_SIGNS if trying else 1):
             self._note_motion()
             pilot.has_moved = True
+            if pilot.touches:
+                self._touch.note_motion()
             return False
+        if pose.rim_mm_s and pilot.futile_mm_s < _DRIVEN_MM_S:
+            pilot.futile_mm_s += _FUTILE_MM_S
         if trying or pose.rim_mm_s >= _CREEPING_MM_S:
             self._still_ms += _ROUND_MS
             self._driven_ms += _ROUND_MS if trying or pose.rim_mm_s >= _DRIVEN_MM_S else 0
@@ -165,6 +170,7 @@ class Monitor:
         self._signs: int = 0  # of motion, from the range sensors
         self._asked_mdeg: int = 0  # of turn
         self._still_ms = self._driven_ms = self._pilot.nudge_mdps = 0
+        self._pilot.futile_mm_s = -_SUSPECT_MS // _ROUND_MS * _FUTILE_MM_S
         self._x_mm, self._y_mm = pose.x_mm, pose.y_mm
         self._heading_mdeg: int = self._gyro_mdeg
 

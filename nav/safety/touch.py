@@ -20,9 +20,10 @@ NEEDS = "mecanum"
 
 _SLIP_SD_MM = const(25)  # of the pose, once it is put back
 _SAME_PLACE_MM = const(40)
-_SAME_HEADING_MDEG = const(4000)
+_SAME_HEADING_MDEG = const(3000)
 _MOST_TRIES = const(3)  # to get free of one place
 _BACK_OFF_MM_S = const(130)  # at the rims
+_WAIVED_MM = const(20)  # each try: or a thing's margin may hold the body against what it touched
 _RADIAN_MDEG = const(57296)
 
 _THICKEST_SKIRTING_MM = const(30)  # with the sensors' own error
@@ -52,6 +53,11 @@ class TouchHandler:
         self._pilot.touches += 1
         self._blame_wall()
 
+    def note_motion(self) -> None:
+        """The gyro is the surer witness: a body that has turned since its first try is free."""
+        if abs(self._mapper.pose.heading_mdeg - self._heading_mdeg) > _SAME_HEADING_MDEG:
+            self._tries = 0
+
     def stall(self, x_mm: int, y_mm: int) -> bool:
         """The body has been held at this point. True if it cannot get free."""
         pilot, pose, guard = self._pilot, self._mapper.pose, self._pilot.guard
@@ -70,10 +76,9 @@ class TouchHandler:
         spin = spin * _BACK_OFF_MM_S // size
         pose.put_back(x_mm, y_mm, _SLIP_SD_MM)
         self._mapper.inconsistency = 0
-        # The gyro is the surer witness: a body that has turned since the first try is not jammed.
-        turned = abs(pose.heading_mdeg - self._heading_mdeg) > _SAME_HEADING_MDEG
+        self.note_motion()
         moved = hypot(x_mm - self._x_mm, y_mm - self._y_mm) > _SAME_PLACE_MM
-        if turned or (moved and not pilot.backing_ticks) or not self._tries:
+        if (moved and not pilot.backing_ticks) or not self._tries:
             self._x_mm, self._y_mm, self._tries = x_mm, y_mm, 0
             self._heading_mdeg = pose.heading_mdeg
             self._before = pilot.touches, felt.count, guard.skirting_mm
@@ -91,6 +96,7 @@ class TouchHandler:
                 self._blame_wall()
             else:
                 self._map_low_thing(ahead, left, turn_mdps)
+        guard.waived_mm = _WAIVED_MM * self._tries
         pilot.back_off(-ahead, -left, -turn_mdps)
         return False
 

@@ -57,6 +57,7 @@ class VelocityFilter:
         self.easing_mm = 0  # more from walls for a moment, in case the body rubs on one
         self.daring_mm = 0  # routes may run this much nearer to things than the body can
         self.backing = False  # from a touch, over floor that the body has just left
+        self.waived_mm = 0  # of the gap to things, while backing
         self.felt.keep(0)
         for side in range(4):
             self._body[clearance.BLIND + side] = _BLIND_MM * self._view.blindness[side] // BLIND
@@ -86,6 +87,8 @@ class VelocityFilter:
             self._add(mapper.echoes, len(mapper.echoes), DISC, 0, gap_mm, WALL_END)
         gap_mm = self.object_gap_mm + mapper.pose.wear_mm + (self.swing_mm >> 1)
         gap_mm += (0 if self._view.pans else _UNPANNED_MM) - _IN_RADIUS_MM
+        if self.backing:
+            gap_mm -= self.waived_mm
         self._add(mapper.dots.table, mapper.dots.end, DISC, 0, gap_mm, OBJECT)
         if self.felt.end and not self.backing:
             self._add(self.felt.table, self.felt.end, DISC, 0, _FELT_GAP_MM, WALL_END)
