@@ -23,7 +23,7 @@ _SAME_PLACE_MM = const(40)
 _SAME_HEADING_MDEG = const(3000)
 _MOST_TRIES = const(3)  # to get free of one place
 _BACK_OFF_MM_S = const(130)  # at the rims
-_WAIVED_MM = const(20)  # each try: or a thing's margin may hold the body against what it touched
+_WAIVED_MM = const(20)  # and more later, or a thing's margin may hold the body against what it touched
 _RADIAN_MDEG = const(57296)
 
 _THICKEST_SKIRTING_MM = const(30)  # with the sensors' own error
@@ -76,6 +76,7 @@ class TouchHandler:
         spin = spin * _BACK_OFF_MM_S // size
         pose.put_back(x_mm, y_mm, _SLIP_SD_MM)
         self._mapper.inconsistency = 0
+        self._mapper.objects.drop_suspects()  # they may have been placed from where it never was
         self.note_motion()
         moved = hypot(x_mm - self._x_mm, y_mm - self._y_mm) > _SAME_PLACE_MM
         if (moved and not pilot.backing_ticks) or not self._tries:
@@ -96,7 +97,7 @@ class TouchHandler:
                 self._blame_wall()
             else:
                 self._map_low_thing(ahead, left, turn_mdps)
-        guard.waived_mm = _WAIVED_MM * self._tries
+        guard.waived_mm = _WAIVED_MM * self._tries**2
         pilot.back_off(-ahead, -left, -turn_mdps)
         return False
 
