@@ -23,7 +23,7 @@ _SAME_PLACE_MM = const(40)
 _SAME_HEADING_MDEG = const(3000)
 _MOST_TRIES = const(3)  # to get free of one place
 _BACK_OFF_MM_S = const(130)  # at the rims
-_WAIVED_MM = const(20)  # and more later, or a thing's margin may hold the body against what it touched
+_WAIVED_MM = const(20)  # at first; a margin could hold the body against what it touched
 _RADIAN_MDEG = const(57296)
 
 _THICKEST_SKIRTING_MM = const(30)  # with the sensors' own error
