@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 NEEDS = "mecanum or lidar"
 
+_MOST_ZONES = const(4)  # the build raises these two for a large grid
+_FARTHEST_MM = const(12000)
 _SIDES = const(4)
 _DISC_WORDS_A_FENCE = const(6)  # two ends, each with x, y and a radius
 _LEAST_MM = {"keep_out": 50, "area": 500}
@@ -24,8 +26,7 @@ _HALF = const(1 << 13)  # added before a shift by TRIG_BITS, so that it rounds
 
 
 class Zones:
-    most = 4  # a robot with a large map has more, and farther
-    farthest_mm = 12000
+    farthest_mm = _FARTHEST_MM
 
     def __init__(self) -> None:
         self.clear()
@@ -49,10 +50,10 @@ class Zones:
         """In place of the zone with its id, or as a new one if that is 0. Raises ValueError."""
         kind, x0, y0, x1, y1, number, turn_mdeg = zone
         kept = [row for row in self.rows if row[5] != number and not row[0] == kind == "area"]
-        if len(kept) >= self.most:
-            raise ValueError("there is room for %d zones" % self.most)
-        if max(abs(x0), abs(y0), abs(x1), abs(y1)) > self.farthest_mm:
-            raise ValueError("a zone must lie within %d mm of the start" % self.farthest_mm)
+        if len(kept) >= _MOST_ZONES:
+            raise ValueError("there is room for %d zones" % _MOST_ZONES)
+        if max(abs(x0), abs(y0), abs(x1), abs(y1)) > _FARTHEST_MM:
+            raise ValueError("a zone must lie within %d mm of the start" % _FARTHEST_MM)
         if min(abs(x1 - x0), abs(y1 - y0)) < _LEAST_MM[kind]:
             raise ValueError("each side must be at least %d mm" % _LEAST_MM[kind])
         number = number or max([0] + [row[5] for row in self.rows]) + 1

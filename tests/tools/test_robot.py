@@ -114,6 +114,21 @@ def test_errors_are_in_the_units_and_the_words_of_a_script(robot):
             call()
 
 
+def test_a_map_is_fetched_and_sent_back_for_goto(tmp_path):
+    with trundle.Robot("sim:board=pico_lidar,world=ell,seed=2") as robot:
+        with pytest.raises(trundle.Refused, match=r"call send_map\(file\)$"):
+            robot.goto(0, 0)
+        robot.start("explore")
+        robot.wait()
+        assert robot.fetch_map(tmp_path / "my map").name == "map.yaml"
+        with pytest.raises(BadInput, match="exists already"):
+            robot.fetch_map(tmp_path / "my map")
+        robot.send_map(tmp_path / "my map")
+        assert robot.goto(0, 0).end == "done"
+        world = robot.link.session.world
+        assert math.dist(world.pose[:2], world.start[:2]) < 80
+
+
 def test_zones_from_the_command_line(capsys):
     def run(*words):
         with pytest.raises(SystemExit) as ended:

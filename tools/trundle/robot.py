@@ -17,6 +17,7 @@ from typing import NamedTuple, Self
 from trundle import notes
 from trundle.errors import BadInput, TrundleError
 from trundle.link import Link, Message, Refused, open_link
+from trundle.link.conversation import ANSWER_S
 from trundle.link.message import ENDINGS
 from trundle.link.remedies import Place, reworded
 from trundle.logbook.journal import Journal
@@ -26,6 +27,8 @@ from trundle.units import Point as Point
 from trundle.units import in_si, to_degrees, to_mdeg, to_mm, to_point
 
 _REPEAT_S = 0.1  # the robot stops 300 ms after the last `drive`
+_FILING_S = 30.0  # for a large map to reach the flash
+_FILED = "keepout", "area", "zones"
 _SI = {"mm": 1e-3, "mv": 1e-3, "mg": 9.80665e-3, "mdeg": math.pi / 180_000}
 _CORNERS = "x0_mm", "y0_mm", "x1_mm", "y1_mm"
 
@@ -71,6 +74,11 @@ class Zone(_Rectangle):
 
     id = 0
     turn = 0.0  # about its own middle
+
+
+class Home(NamedTuple):
+    floor: float  # in square metres
+    zones: int
 
 
 class RobotFault(TrundleError):
@@ -151,8 +159,11 @@ class Robot:
 
     def start(self, mission: str = "cover", **settings: object) -> None:
         """Returns at once: follow it with `wait`. The settings hold for this run alone."""
-        pairs = (f"{name}={spelled(name, value)}" for name, value in settings.items())
-        self._begin(" ".join(("start", mission, *pairs)))
+        self._begin(_with_settings("start " + mission, settings))
+
+    def goto(self, x: float, y: float, **settings: object) -> Outcome:
+        """To a point of the remembered home, or of the map that was sent if that is newer."""
+        return self._run(_with_settings(f"goto {to_mm(x)} {to_mm(y)}", settings))
 
     def wait(self, timeout: float | None = None) -> Outcome:
         """For the run to end. Past `timeout` seconds it stops the robot, and raises `Silent`."""
@@ -168,6 +179,7 @@ class Robot:
         self.link.ask("pause")
 
     def resume(self) -> None:
+        """After `pause`; or the job that a low battery broke off. Follow it with `wait`."""
         self.link.ask("resume")
 
     def stop(self) -> None:
@@ -211,6 +223,29 @@ class Robot:
             self._scene.coverage or 0.0,
         )
 
+    def send_map(self, path: str | os.PathLike[str], scale: float | None = None) -> None:
+        """For `goto`, as `trundle map` does. `scale` is the metres of a bare image's pixel."""
+        from trundle.link import maps  # its libraries are slow to load
+
+        maps.send_map(self.link, maps.read_map(Path(path), scale))
+
+    def fetch_map(self, folder: str | os.PathLike[str]) -> Path:
+        """Writes the robot's map there as a ROS map, and returns the path of its map.yaml."""
+        from trundle.link import maps
+
+        return maps.fetch_map(self.link, Path(folder))
+
+    def remember(self) -> Home:
+        """Saves the map, the zones and the home position on the robot."""
+        return _home(self.link.ask("remember", _FILING_S))
+
+    def recall(self) -> Home:
+        """Puts the remembered home back in place of a map that a later run made."""
+        return _home(self.link.ask("recall"))
+
+    def forget(self) -> None:
+        self.link.ask("forget")
+
     def keep_out(self, corner: Point, opposite: Point) -> Zone:
         return _zones_in(self._ask("keepout " + _rectangle(corner, opposite)))[-1]
 
@@ -232,7 +267,7 @@ class Robot:
         self._ask(f"zones remove {_id_of(zone)}")
 
     def clear_zones(self) -> None:
-        self.link.ask("zones clear")
+        self._ask("zones clear")
 
     def get(self, name: str) -> int | str:
         """A setting, in the unit that its name ends with."""
@@ -251,7 +286,7 @@ class Robot:
     def _ask(self, command: str) -> list[Message]:
         """For a command whose amounts were given in metres and radians."""
         try:
-            return self.link.ask_all(command)
+            return self.link.ask_all(command, _FILING_S if command.startswith(_FILED) else ANSWER_S)
         except Refused as refusal:
             if refusal.name != "bad_value":  # a setting keeps the unit that its name ends with
                 refusal.args = (in_si(str(refusal)),)
@@ -309,6 +344,15 @@ def _outcome(line: Message, place: Place) -> Outcome:
     pairs = line.pairs
     seconds, coverage = float(pairs.get("seconds", 0)), float(pairs.get("coverage", 0))
     return Outcome(line.word, seconds, coverage, pairs.get("result") == "blocked")
+
+
+def _with_settings(command: str, settings: Mapping[str, object]) -> str:
+    pairs = (f"{name}={spelled(name, value)}" for name, value in settings.items())
+    return " ".join((command, *pairs))
+
+
+def _home(answer: Message) -> Home:
+    return Home(float(answer.pairs["floor_m2"]), int(answer.pairs["zones"]))
 
 
 def _zones_in(said: list[Message]) -> list[Zone]:

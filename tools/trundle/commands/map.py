@@ -5,36 +5,32 @@ from pathlib import Path
 
 import click
 
-from trundle.chart import make_chart, send_chart
-from trundle.errors import BadInput, TrundleError
 from trundle.link import open_link, port_option
-from trundle.sim.transcript import pairs
-from trundle.sim.worlds.room import Room
-from trundle.sim.worlds.rooms import choose_world
+from trundle.link.maps import fetch_map, read_map, send_map
 
 
 @click.command("map")
-@click.argument("path", metavar="FILE|FOLDER", type=click.Path(exists=True, path_type=Path))
+@click.argument("path", metavar="FILE|FOLDER", type=click.Path(path_type=Path))
 @port_option
+@click.option("--fetch", is_flag=True, help="Write the robot's own map into FOLDER, as a ROS map.")
 @click.option("--scale", type=float, metavar="METRES", help="Of one pixel of a bare image.")
-@click.option("--json", "as_json", is_flag=True, help="Print what the robot now holds as JSON.")
-def command(path: Path, port: str | None, scale: float | None, as_json: bool) -> int:
+@click.option("--json", "as_json", is_flag=True, help="Print what was sent or written as JSON.")
+def command(
+    path: Path, port: str | None, scale: float | None, as_json: bool, fetch: bool = False
+) -> int:
     """Send the robot a map for `goto`: a polygon, a ROS floor plan, or a cover run's folder.
 
     The robot keeps it when it is switched off. A transfer that fails leaves the old one.
     """
-    if path.is_dir():
-        path /= "map.yaml"
-        if not path.is_file():
-            raise BadInput(f"{path.parent} has no map.yaml; give the folder of one cover run")
-    room = choose_world(str(path.absolute()), scale, lambda note: click.echo(note, err=True))
-    assert isinstance(room, Room)
-    chart = make_chart(room)
+    if fetch:
+        with open_link(port) as link:
+            written = str(fetch_map(link, path))
+        click.echo(json.dumps({"version": 1, "map": written}) if as_json else f"Wrote {written}")
+        return 0
+    sent = read_map(path, scale)
     with open_link(port) as link:
-        held = pairs(send_chart(chart, lambda line: link.ask(line).text))
-    if held.get("crc") != chart[:-5:-1].hex():
-        raise TrundleError("the robot holds another map than the one sent; send it again")
-    walls, bounds = int(held["walls"]), [round(mm) / 1000 for mm in room.bounds]
+        held = send_map(link, sent)
+    walls, bounds = int(held["walls"]), [round(mm) / 1000 for mm in sent.room.bounds]
     if as_json:
         click.echo(json.dumps({"version": 1, "walls": walls, "bounds": bounds, "crc": held["crc"]}))
     else:

@@ -13,6 +13,7 @@ _BAND_MM = 4096
 _CONSTANTS = {
     "nav/map/grid.py": {"_TILES": MOST_TILES, "_MOST_MM": _START_MM + _REACH_MM},
     "nav/map/occupancy.py": {"_LAST_BAND": (_START_MM + _REACH_MM) // _BAND_MM},
+    "nav/map/zones.py": {"_MOST_ZONES": 16, "_FARTHEST_MM": _REACH_MM},
     "nav/estimate/pose.py": {"START_MM": _START_MM},
 }
 _POINTER = re.compile(r"(?<=\btiles: )ptr8\b|\bptr8(?=\(tiles\))")

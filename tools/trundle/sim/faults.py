@@ -24,6 +24,7 @@ PUSH_MM = 150.0
 PUSH_FRAMES = 15
 APPEAR_GAP_MM = 400.0  # from the robot's nose to the new post
 APPEAR_RADIUS_MM = 50.0
+_CREATE_V = 13.1, 16.4  # at rest: low, and full
 
 
 class Target(Protocol):
@@ -144,6 +145,15 @@ def _spoil_create(name: str, session: Target) -> None:
     CREATE_FAULTS[name](session.world.create, session.world.now_us)
 
 
+def _charge(full: bool, session: Target) -> None:
+    """At once: to the brim, or to where the robot should be charged."""
+    body = session.world.body
+    least_v, most_v = (
+        _CREATE_V if session.world.create else (body.pack.low_v, body.pack.most_start_v)
+    )
+    body.resting_v = most_v if full else least_v
+
+
 def _push(session: Target) -> None:
     """A foot slides the robot 150 mm in 0.3 s, towards open floor."""
     body, rng = session.world.body, stream(session.world.seed, "push")
@@ -225,6 +235,8 @@ FAULTS: dict[str, Callable[[Target], None]] = {
     "wheel_dead": partial(_kill_wheel, 0),
     "stall": lambda s: setattr(s.world.body, "stalled", True),
     "battery_flat": lambda s: setattr(s.world.body, "resting_v", s.world.body.pack.flat_v),
+    "battery_low": partial(_charge, False),
+    "recharge": partial(_charge, True),
     "push": _push,
     "kidnap": _kidnap,
     "teleport": _teleport,

@@ -101,6 +101,7 @@ def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = N
     deaf = any(name == "host_deaf" for _, name in faults)
     lines = world.uart.lines if deaf else world.usb.lines
     fault_us, ending, read, show_at = None, None, 0, 0.0
+    recharges = 0
     while ending is None and world.now_us < deadline_us:
         while faults and faults[0][0] <= world.now_us:
             fault_us = fault_us or world.now_us
@@ -108,6 +109,10 @@ def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = N
         session.advance_to(min(world.now_us + _STEP_US, faults[0][0] if faults else deadline_us))
         ending = next((line for line in lines[read:] if _ends_run(line, start_us)), None)
         read = len(lines)
+        if ending and _asks_for_charge(ending.text) and "battery_flat" not in dict(plan.faults):
+            ending, recharges = None, recharges + 1
+            session.inject("recharge")
+            session.send("resume")
         if show and time.monotonic() > show_at:
             show_at = time.monotonic() + 0.1
             show((world.now_us - start_us) / 1e6)
@@ -127,8 +132,12 @@ def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = N
         first_traceback(world.usb.lines),
         fault_us,
         None if body.powered or not ending else body.motors_off_us,
-        session.backend.extras(),
+        session.backend.extras() | ({"recharges": recharges} if recharges else {}),
     )
+
+
+def _asks_for_charge(line: str) -> bool:
+    return pairs(line).get("remedy", "").endswith("type resume")
 
 
 def _ends_run(line: Line, start_us: int) -> bool:

@@ -38,12 +38,16 @@ class Transcript:
         self.poses: list[tuple[int, ...]] = []  # t_ms, x_mm, y_mm, heading_mdeg
         self.states: list[Line] = []
         self.map = Snapshot()  # the last whole one
-        begun = 0
+        begun = first_us = resumed_ms = 0
         whole = slice(0)
         for index, (t_us, text) in enumerate(lines):
             kind = word(text)
             if kind == "pose":
-                self.poses += _numbers(text, "t_ms", "x_mm", "y_mm", "heading_mdeg")
+                poses = _numbers(text, "t_ms", "x_mm", "y_mm", "heading_mdeg")
+                self.poses += [(t_ms + resumed_ms, *pose) for t_ms, *pose in poses]
+            elif text.startswith("ok mission="):  # a resumed job counts its time anew
+                first_us = first_us or t_us
+                resumed_ms = (t_us - first_us) // 1000
             elif kind == "state":
                 self.states.append(Line(t_us, pairs(text).get("name", "")))
             elif kind == "map":
