@@ -64,6 +64,8 @@ class Roomba(Create):
             wheel_mm_s = _STANDING
         super().drive(wheel_mm_s)
 
+    pulse = drive  # for the workshop, whose efforts are then mm/s
+
     def stop(self) -> None:
         if self._seeking:
             self._uart.write(SAFE)  # which ends its own program

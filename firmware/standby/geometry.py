@@ -14,6 +14,7 @@ def chassis(firmware: "Firmware", _words: "list[str]") -> str:
     parts = ["imu"] if board.i2c_pins and not board.encoders else []
     parts += [p for p in ("battery", "fan", "buzzer") if not isinstance(getattr(board, p), Unwired)]
     parts += ["button"] if hasattr(board, "button") else []
+    parts += ["roomba"] if body.bumpers and body.lidar else []
     pairs = (
         ("length_mm", body.length_mm),
         ("width_mm", body.width_mm),

@@ -40,7 +40,7 @@ if "mecanum" in PARTS:
     COMMANDS += (
         ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
     )
-elif "drivetrain" in PARTS and "lidar" in PARTS:
+elif "lidar" in PARTS:
     COMMANDS += (("pulse", "workshop", "pulse", "LEFT RIGHT MS [fan|buzzer]", "raw efforts in us"),)
 COMMANDS += (("chassis", "geometry", "chassis", "", "the robot's geometry and parts"),)
 if "goto" in MISSIONS:

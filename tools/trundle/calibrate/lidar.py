@@ -4,19 +4,20 @@ Nothing in a scan shows its own scale, so this is the one calibration that needs
 """
 
 import math
-import re
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from trundle.calibrate.fit import Fit, Floats, Panel, Trace, rms
+from trundle.calibrate.lidar_aim import driven_aim_deg, squared
 from trundle.check.lidar import LidarWorkshop
 from trundle.check.user import User
+from trundle.check.workshop import Unsure
 from trundle.link import Link
 
 GAPS_MM = (300, 800, 1400)  # from the nose to the wall ahead
-_TURNS = 4
+_TURNS = 8
 _RAW = {"lidar_gain": "10000", "lidar_offset_mm": "0", "lidar_aim_mdeg": "0"}
 _FEWEST_POINTS = 15  # on each wall, at each place
 _MOST_MISS_MM = 4.0  # of a wall's mean distance at one place
@@ -27,23 +28,34 @@ def calibrate_lidar(link: Link, user: User) -> Fit:
     before = link.ask("get " + " ".join(_RAW)).pairs
     shop, rows = LidarWorkshop(link), []
     nose_mm = shop.geometry.extent_mm(0) - shop.lidar_mm[0]
+    left_mm, rough_deg = shop.geometry.half_width_mm - shop.lidar_mm[1], 0.0
     try:
         _set(link, _RAW)
         for gap_mm in GAPS_MM:
             user.place_by_tape(gap_mm)
-            for line in link.ask_all(f"lidar {_TURNS}", 30):
-                for mdeg, mm in re.findall(r"(\d{1,6}),(\d{1,5})", line.pairs.get("mdeg_mm", "")):
-                    rows.append((math.radians(int(mdeg) / 1000), int(mm), gap_mm + nose_mm))
+            degrees, mm = shop.scan(_TURNS)
+            if shop.geometry.is_round and len(mm):
+                degrees, rough_deg = squared(degrees, mm)
+            rows.append((np.radians(degrees), mm, np.full(len(mm), gap_mm + nose_mm)))
+        angles, ranges, fronts = np.hstack(rows)
+        aim_deg = driven_aim_deg(shop, user, rough_deg) if shop.geometry.is_round else None
+    except Unsure as doubt:
+        return Fit("", {}, problem=str(doubt))
     finally:
         _set(link, before)
-    angles, ranges, fronts = np.array(rows, float).reshape(-1, 3).T
-    return fit_lidar(angles, ranges, fronts, shop.geometry.half_width_mm - shop.lidar_mm[1])
+    return fit_lidar(angles, ranges, fronts, left_mm, aim_deg)
 
 
-def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats, left_mm: float = 105) -> Fit:
+def fit_lidar(
+    angles: Floats,
+    ranges: Floats,
+    fronts: Floats,
+    left_mm: float = 105,
+    aim_deg: float | None = None,
+) -> Fit:
     """Each sample comes with the true distance from the lidar to the wall ahead.
 
-    `left_mm` is that to the wall on the left.
+    `left_mm` is that to the wall on the left. `aim_deg` is the lidar's, if known already.
     """
 
     def place(errors: Floats) -> tuple[Floats, Floats]:
@@ -75,7 +87,8 @@ def fit_lidar(angles: Floats, ranges: Floats, fronts: Floats, left_mm: float = 1
         errors = least_squares(residuals, errors, loss="soft_l1", f_scale=4, args=(left, front)).x
     off = np.where(left, *misses(errors))
     worst_mm = max(abs(np.median(off[each])) for each in places)
-    gain, offset_mm, aim_deg = errors[0], errors[1], (math.degrees(errors[2]) + 180) % 360 - 180
+    gain, offset_mm = errors[:2]
+    aim_deg = math.remainder(math.degrees(errors[2]) if aim_deg is None else aim_deg, 360)
     summary = (
         f"range × {gain:.4f} {offset_mm:+.0f} mm, zero {aim_deg:+.2f}° to the left; "
         f"{rms(off[left | front]):.1f} mm rms"

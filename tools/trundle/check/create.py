@@ -18,12 +18,20 @@ _SENSORS = (  # part, bits of control/touch.py, fault, why, remedy
 
 def check_create(link: Link) -> Iterator[Finding]:
     """Nothing moves."""
+    findings = list(check_create_parts(link))
+    yield from findings
+    if findings[-1].name == "create_silent":
+        yield untested("everything else", "mend that, and check again")
+    else:
+        yield untested("IMU's direction", "see for yourself that its x arrow points forward")
+
+
+def check_create_parts(link: Link) -> Iterator[Finding]:
     answer = link.ask("probe")
     yield check_imu(listed(answer, "accel_mg", 3))
     if answer.pairs.get("create") == "dead":
         remedy = "switch it on; check the cable, the level shifter, and that TX goes to its RXD"
         yield fault("Create", "create_silent", "sends no sensor frames", remedy)
-        yield untested("everything else", "mend that, and check again")
         return
     model, mv, touch = whole(answer, "create", "battery_mv", "touch")
     (low_mv,) = whole(link.ask("get battery_low_mv"), "battery_low_mv")
@@ -34,4 +42,3 @@ def check_create(link: Link) -> Iterator[Finding]:
         yield ok("battery", f"reads {mv / 1000:.1f} V")
     for part, bits, name, why, remedy in _SENSORS:
         yield fault(part, name, why, remedy) if touch & bits else ok(part, "at rest, as expected")
-    yield untested("IMU's direction", "see for yourself that its x arrow points forward")

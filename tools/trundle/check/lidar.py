@@ -81,14 +81,14 @@ def check_lidar(link: Link, user: User, mend: bool) -> Iterator[Finding]:
     standing = [
         check_battery(whole(answer, "battery_mv")[0], shop),
         check_imu(listed(answer, "accel_mg", 3)),
-        _spins(link),
+        check_spins(link),
     ]
     yield from standing
     if any_fault(standing):
         yield untested("everything else", "mend that, and check again")
         return
     user.place_in_corner("Each wheel will run for a moment, and the fan will blow.")
-    yield (mounting := _turned_over(shop) or _faces_ahead(shop))
+    yield (mounting := check_mounting(shop))
     if mounting.verdict == "fault":
         yield untested("motors", "mend that, and check again")
     else:
@@ -96,13 +96,21 @@ def check_lidar(link: Link, user: User, mend: bool) -> Iterator[Finding]:
     yield from check_noises(shop, user)
 
 
-def _spins(link: Link) -> Finding:
+def check_spins(link: Link) -> Finding:
     try:
         said = link.ask_all("lidar 1", 30)[-1].pairs
     except Refused as refusal:
         pairs = refusal.answer.pairs
-        return fault("lidar", "lidar_dead", pairs.get("why", "fails"), pairs.get("remedy", ""))
-    return ok("lidar", f"turns and measures; firmware {said.get('firmware')}")
+        garbled = link.ask("lidar").pairs.get("health") == "garbled"
+        name = "lidar_garbled" if garbled else "lidar_dead"
+        return fault("lidar", name, pairs.get("why", "fails"), pairs.get("remedy", ""))
+    told = said.get("model") != "0"  # an LD06 or LD19 says nothing of itself
+    return ok("lidar", "turns and measures" + f"; firmware {said.get('firmware')}" * told)
+
+
+def check_mounting(shop: LidarWorkshop) -> Finding:
+    """The robot stands in its corner."""
+    return _turned_over(shop) or _faces_ahead(shop)
 
 
 def _turned_over(shop: LidarWorkshop) -> Finding | None:

@@ -1,7 +1,8 @@
 """Whoever is beside the robot: gives leave to move, puts it in place, and listens."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from trundle.check.geometry import Geometry, Sensor
@@ -72,6 +73,14 @@ class User:
             f"with its lenses {range_mm} mm from it. Measure that with a tape.",
             Stance(_CLEAR_MM, gap_mm, deg - 90),
         )
+
+    @contextmanager
+    def holding_up(self) -> Iterator[None]:
+        self.say("\nHold the robot level in mid-air, with the middle of its bumper pressed in.")
+        if not self._owner and not self._ask("Nothing will move. Ready?"):
+            raise Declined("stopped at your word")
+        with self._owner.holding_up() if self._owner else nullcontext():
+            yield
 
     def hears(self, part: str, sound: Callable[[], object]) -> bool | None:
         """Whether `sound` made the part heard. None if nobody is there to say."""

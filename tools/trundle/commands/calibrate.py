@@ -14,6 +14,7 @@ from trundle.calibrate.round import STEPS as ROUND_STEPS
 from trundle.calibrate.round import calibrate_round
 from trundle.calibrate.table import read_table
 from trundle.calibrate.table_fit import MM_PER_UNIT, READING_UNITS, TableFit, fit_series
+from trundle.check.roomba import is_roomba
 from trundle.check.user import User
 from trundle.check.workshop import Workshop
 from trundle.errors import BadInput
@@ -84,7 +85,7 @@ def command(
             _show_table(fits, results, as_json)
             return _save_table(fits, table, ranger, port)
         with open_link(port) as link:
-            if link.status.get("profile") == "create":
+            if link.status.get("profile") == "create" and not is_roomba(link):
                 _say("A Create has no step to calibrate. Next: trundle run hill")
                 return 2 if names else 0
             if link.session and "flash=" not in (port or "").lower():
@@ -93,7 +94,7 @@ def command(
                 return _measure_round(link, names or list(ROUND_STEPS), yes, results, as_json)
             if strange := set(names) - {*ALL_STEPS, "lidar"}:
                 raise BadInput(f"only a robot on two wheels has the step {min(strange)}")
-            if link.status.get("profile") == "lidar" or "lidar" in names:
+            if link.status.get("profile") == "lidar" or "lidar" in names or is_roomba(link):
                 return _measure_lidar(link, names, yes, results, as_json)
             return _measure(link, names or list(STEPS), yes, results, as_json)
     finally:

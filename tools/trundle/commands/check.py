@@ -12,6 +12,7 @@ from trundle.check.finding import Finding, any_fault
 from trundle.check.lidar import check_lidar
 from trundle.check.procedure import check
 from trundle.check.report import check_writable, make_report, report_lines, save_report
+from trundle.check.roomba import check_roomba, is_roomba
 from trundle.check.round import check_round
 from trundle.check.user import User
 from trundle.check.workshop import Workshop
@@ -53,6 +54,8 @@ def command(
         for finding in _findings(link, User(link, say, yes), mend):
             findings.append(finding)
             click.echo(json.dumps(finding.record()) if as_json else "\n".join(finding.lines()))
+        plain_create = link.status.get("profile") == "create" and not is_roomba(link)
+        following = "run hill" if plain_create else "calibrate"
         if report:
             say("\nMeasuring. Do not touch the robot, which may turn a little on the spot.")
             measured = make_report(link, findings, board, say)
@@ -62,12 +65,13 @@ def command(
     if any_fault(findings):
         say("\nMend what is marked FAULT, and run trundle check again.")
         return 1
-    following = "run hill" if link.status.get("profile") == "create" else "calibrate"
     say(f"\nNo fault was found. Next: trundle {following}")
     return 0
 
 
 def _findings(link: Link, user: User, mend: bool) -> Iterator[Finding]:
+    if is_roomba(link):
+        return check_roomba(link, user)
     match link.status.get("profile"):
         case "sonar":
             return check_round(link, user, mend)

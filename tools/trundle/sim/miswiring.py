@@ -11,7 +11,7 @@ from trundle.errors import BadInput
 from trundle.moves import keep_released_names
 from trundle.sim.devices.battery import pack_of
 from trundle.sim.stock import stock
-from trundle.sim.unit import Unit
+from trundle.sim.unit import MountError, Unit
 from trundle.sim.wiring import LOOSE, Wiring
 
 WHEELS = ("fl", "fr", "rl", "rr")
@@ -60,6 +60,17 @@ def _setting(name: str, part: object, **changes: object) -> dict[str, Miswiring]
     return {name: lambda _: changes} if part else {}
 
 
+def _spoil_create(name: str, wiring: Wiring) -> Changes:
+    return {"create_faults": (*wiring.create_faults, name)}
+
+
+def _create_faults(robot: Description) -> tuple[str, ...]:
+    if "create" not in robot.parts:
+        return ()
+    at_rest = "create_silent", "bumper_stuck", "wheel_drop", "cliff_seen", "wall_stuck"
+    return at_rest + ("bumper_dead", "drop_dead", "cliff_dead", "fan_dead") * bool(robot.lidar)
+
+
 def miswirings(robot: Description) -> dict[str, Miswiring]:
     """Those that this robot's parts allow."""
     mecanum, outputs = robot.drive.kind == "mecanum", robot.outputs
@@ -85,6 +96,10 @@ def miswirings(robot: Description) -> dict[str, Miswiring]:
         **_setting("buzzer_dead", outputs.buzzer is not None, buzzer_pin=LOOSE),
         **_setting("servo_reversed", robot.turret, servo_half_turn_us=-Unit.servo_half_turn_us),
         **_setting("lidar_upside_down", robot.lidar, lidar_turned_over=True),
+        **_setting("lidar_askew", robot.lidar, lidar_mount=MountError(aim_deg=-90)),
+        **_setting("lidar_dead", robot.lidar, lidar_fault="dead"),
+        **_setting("lidar_garbled", robot.lidar and robot.lidar.tx is None, lidar_fault="garbled"),
+        **{name: partial(_spoil_create, name) for name in _create_faults(robot)},
     }
 
 

@@ -2,6 +2,8 @@
 
 import cmath
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import shapely
 
@@ -41,11 +43,12 @@ class Owner:
         body = self._session.world.body
         side, facing = -1 if mirrored else 1, math.radians(facing_deg)
         outline_mm = body.footprint.outline() @ (1, 1j) * cmath.exp(-1j * facing)
-        heading = self._off_by(_SLOPPY_RAD if left_mm and not taped else _FLUSH_RAD)
+        unsquared = body.footprint.round and body.description.lidar  # no wall can square it
+        heading = self._off_by(_SLOPPY_RAD if unsquared or left_mm and not taped else _FLUSH_RAD)
         if left_mm:
             gap_mm = left_mm + self._off_by(_TAPED_MM if taped else _SLOPPY_MM)
         else:
-            gap_mm = abs(outline_mm.real).max() * abs(heading) + 0.5
+            gap_mm = abs(outline_mm.real).max() * abs(heading) * (not unsquared) + 0.5
         y = -float((side * outline_mm.imag).max() + gap_mm)
         x = y * self._lean - (float(outline_mm.real.max()) + front_mm)
         x -= self._off_by(_TAPED_MM if taped else _SLOPPY_MM)
@@ -55,6 +58,17 @@ class Owner:
         body.place((x, y * side, heading * side - facing))
         self._session.advance(_HANDLING_S)
 
+    @contextmanager
+    def holding_up(self) -> Iterator[None]:
+        """A Create, with its bumper pressed in."""
+        create = self._session.world.create
+        assert create
+        create.body.lifted = create.sensors.bumper_held = True
+        self._session.advance(_HANDLING_S)
+        yield
+        create.body.lifted = create.sensors.bumper_held = False
+        create.body.place(create.body.trail[-1])
+
     def listen(self, seconds: float) -> None:
         """Notices, for so long, whether the fan or the buzzer comes on."""
         world, until_s = self._session.world, self._session.seconds + seconds
@@ -63,6 +77,7 @@ class Owner:
 
         def notice() -> bool:
             self._seen |= {part for part, pin in pins.items() if world.levels.get(pin)}
+            self._seen |= {"fan"} if world.fan else set()
             return self._session.seconds > until_s
 
         self._session.keep_trying(notice)

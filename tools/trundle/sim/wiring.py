@@ -48,6 +48,8 @@ class Wiring:
     other_sonar_pins: tuple[tuple[int, int], ...] = ()  # trigger and echo of those after the first
     by_hand: bool = True
     lidar_turned_over: bool = False  # from the way up that the description gives
+    lidar_fault: str = ""  # "dead" or "garbled"
+    create_faults: tuple[str, ...] = ()  # of devices/create/faults.py
     imu_quarter_turns: int = 0  # to the left, seen from above
     # Of quadrature encoders: the wheel that each described pair of pins reaches, and for each
     # wheel 1 if A leads B going forward, -1 if B leads, and 0 if it is dead.

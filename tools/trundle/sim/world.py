@@ -13,6 +13,7 @@ from trundle.sim.devices.analog import COUNTS_PER_VOLT, Ranger, sample_noise
 from trundle.sim.devices.bus import Bus
 from trundle.sim.devices.button import Button
 from trundle.sim.devices.create.body import CreateBody
+from trundle.sim.devices.create.faults import CREATE_FAULTS
 from trundle.sim.devices.create.interface import OpenInterface
 from trundle.sim.devices.create.sensors import draw_model
 from trundle.sim.devices.lidar import Lidar, draw_lidar
@@ -38,6 +39,7 @@ USB_BYTES_PER_S = 256_000
 SETTLED_US = 24  # after the analog switch moves, what is left of the old level halves every 2 µs
 WHOLE_NOISE = 256
 _AT_REST_MM_S = 5.0
+_GARBLED = 0.2  # share of a lidar's bytes, with no ground wire
 _CREATE_OFFSET_G = 0.08  # of the accelerometer on a Create's back, and of its mounting
 
 
@@ -112,6 +114,8 @@ class World:
         if robot.lidar:
             kind = Lidar if robot.lidar.part == "rplidar_a1" else LdLidar
             self.lidar = kind(self.body, seed, draw_lidar(seed, self.unit.lidar_spread))
+            self.lidar.unplugged = self.wiring.lidar_fault == "dead"
+            self.lidar.damage = _GARBLED if self.wiring.lidar_fault == "garbled" else 0.0
         wired = (robot.drive.rx, self.create), (robot.lidar and robot.lidar.rx, self.lidar)
         # By the chip's RX pin that each talks to.
         self.devices: dict[int, Device] = {pin or 0: each for pin, each in wired if each}
@@ -156,7 +160,10 @@ class World:
         offsets = stream(seed, "offsets").uniform(-_CREATE_OFFSET_G, _CREATE_OFFSET_G, 3)
         self.unit = dataclasses.replace(self.unit, accel_offsets_g=tuple(offsets.tolist()))
         body = CreateBody(room, self.start, self.unit, self.wiring, seed, model.track_mm, robot)
-        return OpenInterface(body, model, seed)
+        create = OpenInterface(body, model, seed)
+        for name in self.wiring.create_faults:
+            CREATE_FAULTS[name](create, 0)
+        return create
 
     @property
     def sonar(self) -> Sonar:

@@ -36,7 +36,7 @@ class OpenInterface:
         self.asleep = False
         self.cleaning = False  # it drives by a program of its own, here straight on
         self.brushes = 0  # which of the three run
-        self.deaf = False  # the wire to it is cut
+        self.has_brushes = True
         self.muted = False  # the wire from it is cut
         self.damage = 0.002  # the share of frames in which a byte is lost or changed
         self.sensors = Sensors(body, model, seed)
@@ -64,7 +64,7 @@ class OpenInterface:
         return b"" if self.muted else data
 
     def put(self, data: bytes, now_us: int) -> None:
-        if self.asleep or self.deaf:
+        if self.asleep:
             return
         heard = self._heard
         heard += data
@@ -96,9 +96,9 @@ class OpenInterface:
         elif opcode == _SEEK_DOCK:
             self._clean(now_us)
             self._docking = seek_dock(self.body, self._rng)
-        elif opcode == 138 and self.mode >= SAFE:
+        elif opcode == 138 and self.mode >= SAFE and self.has_brushes:
             self.brushes = values[0] & _BRUSHES
-        elif opcode == 144 and self.mode >= SAFE:
+        elif opcode == 144 and self.mode >= SAFE and self.has_brushes:
             main, side, fan = map(bool, values)
             self.brushes = side | fan << 1 | main << 2
         elif opcode in (7, 173) and self.model.number == 2:

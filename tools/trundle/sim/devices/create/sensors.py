@@ -46,6 +46,7 @@ class Sensors:
         self.stuck_off: dict[int, int] = {}
         self.glitches = True
         self.charging = False
+        self.bumper_held = False  # by a hand
         self.pressed_until_us = 0  # the play button
         self._body, self._model = body, model
         self._rng = stream(seed, "create glitches")
@@ -68,6 +69,7 @@ class Sensors:
         drops = felt.drops if self._model.number == 1 else felt.drops & 3
         values = {7: (0 if self._missing else felt.bumps) | drops << 2, 8: 0, 45: 0}
         values[9], values[10], values[11], values[12] = felt.cliffs
+        values[7] |= 3 * self.bumper_held
         if felt.near is not None:
             degrees = math.degrees(felt.near)
             values[8] = -100 < degrees < -45  # it looks out on the right
