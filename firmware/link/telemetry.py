@@ -51,10 +51,11 @@ class Telemetry:
             self.take_snapshot()
 
     def tell_pose(self, t_ms: int, battery_mv: int) -> None:
-        pose = self._rover.pose
+        pose, touches = self._rover.pose, getattr(self._rover.pilot, "touches", 0)
+        felt = " touches=%d" % touches if touches else ""
         self._console.tell(
-            "pose t_ms=%d x_mm=%d y_mm=%d heading_mdeg=%d battery_mv=%d"
-            % (t_ms, pose.x_mm, pose.y_mm, pose.heading_mdeg, battery_mv)
+            "pose t_ms=%d x_mm=%d y_mm=%d heading_mdeg=%d battery_mv=%d%s"
+            % (t_ms, pose.x_mm, pose.y_mm, pose.heading_mdeg, battery_mv, felt)
         )
         if self._xy:
             self._xy.position(pose.x_mm, pose.y_mm)

@@ -67,7 +67,8 @@ def _cause_and_remedy(name: str, board: "Board") -> "tuple[str, str]":
     if name == "sonar_dead":
         silent = [i for i, sonar in enumerate(getattr(board.sonar, "sonars", ())) if sonar.dead]
         pins = board.sonar_pins[2 * silent[0] if silent else 0 :]
-        why = "no echo pulse from the sonar on trigger {}, echo {}".format(*pins)
+        which = f"sonar {silent[0]}" if silent else "the sonar"
+        why = "no echo pulse from {} on trigger {}, echo {}".format(which, *pins)
         return why, "check its wires; switch it off and on"
     if name == "lidar_dead" and board.lidar.trouble == "unhealthy":
         why = f"the lidar reports error {board.lidar.health_code}"

@@ -1,6 +1,7 @@
-"""The `chassis` command: what the laptop needs to draw, check and calibrate this robot."""
+"""The commands `chassis` and `pose`: what the laptop needs to draw, check and calibrate."""
 
 from boards.unwired import Unwired
+from firmware.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,10 +28,18 @@ def chassis(firmware: "Firmware", _words: "list[str]") -> str:
         ("round", int(body.is_round)),
         ("centre_x_mm", body.centre_x_mm),
         ("holonomic", int(body.holonomic)),
+        ("bumpers", int(body.bumpers)),
         ("curve_mv", getattr(board.motors, "curve_mv", 0)),
         ("parts", ",".join(parts) or "none"),
     )
     return " ".join(f"{key}={value}" for key, value in pairs)
+
+
+def pose(firmware: "Firmware", _words: "list[str]") -> str:
+    run, at = firmware.run, firmware.rover.pose
+    if not run.has_map or run.displaced or run.fault == "pose_lost":
+        raise Problem("no_map", "the robot does not know where it is", "type start")
+    return f"x_mm={at.x_mm} y_mm={at.y_mm} heading_mdeg={at.heading_mdeg} t_ms={run.t_ms}"
 
 
 def _mounts(mounts: "list[Ranger]") -> str:

@@ -42,7 +42,10 @@ if "mecanum" in PARTS:
     )
 elif "lidar" in PARTS:
     COMMANDS += (("pulse", "workshop", "pulse", "LEFT RIGHT MS [fan|buzzer]", "raw efforts in us"),)
-COMMANDS += (("chassis", "geometry", "chassis", "", "the robot's geometry and parts"),)
+COMMANDS += (
+    ("chassis", "geometry", "chassis", "", "the robot's geometry and parts"),
+    ("pose", "geometry", "pose", "", "where the last run left the robot"),
+)
 if "goto" in MISSIONS:
     COMMANDS += (
         ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),

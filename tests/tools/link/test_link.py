@@ -118,6 +118,8 @@ def test_a_cable_pulled_out(plug_in):
         device.unplug()
         with pytest.raises(LinkLost, match="check the cable"):
             link.ask("status")
+    with pytest.raises(LinkLost):  # as the journal does, after the page has closed the port
+        link.ask("map")
 
 
 @pytest.mark.parametrize("via", ["usb", "uart"])

@@ -58,6 +58,8 @@ class SerialWire:
             raise self._lost() from error
 
     def read(self, seconds: float) -> bytes:
+        if not self._serial.is_open:  # pyserial would raise a TypeError
+            raise self._lost()
         try:
             waiting = self._serial.in_waiting
             return bytes(self._serial.read(waiting or 1)) if waiting or seconds > 0 else b""
