@@ -14,8 +14,12 @@ from nav.lidar.scan import Scan
 
 _MOST_POINTS = const(220)
 _USUAL_REACH_MM = const(400)
-_NEW_MM = const(8)  # a point's radius, for its noise and the lidar's mount; it grows by 1 a turn
-_OLD_MM = const(12)
+_NEW_MM = const(4)  # a point's radius, for its noise and the lidar's mount; it grows by 1 a turn
+_OLD_MM = const(7)
+# The safety filter heeds the nearest point, and so the worst of the noise. A mean has less.
+_NEIGHBOURS = const(2)  # to each side
+_SAME_SURFACE_MM = const(26)
+_ASKEW_DIVISOR = const(30)  # 2°
 _BLIND_SLACK_MM = const(12)  # a point this near to where the lidar is blind may be missed
 _VIEW_SLACK_MDEG = const(8000)
 
@@ -70,12 +74,14 @@ class ObstacleBuffer:
         Each point is made wider by `berth_mm`.
         """
         self.berth_mm = berth_mm
+        # What it can no longer see was placed from that far off, by a lidar that may sit askew.
+        self.askew_mm = blind_mm // _ASKEW_DIVISOR
         self.table = array("H", range(_ROW * _MOST_POINTS))
         self.end = 0  # of the rows in use
         self._taken = bytearray(_BITMAP_BYTES)
         blind_mm += _BLIND_SLACK_MM
         reach_mm = min(reach_mm, _MOST_REACH_MM)
-        self._words = array("i", (0, 0, 0, 0, blind_mm, 0, reach_mm, berth_mm))
+        self._words = array("i", (0, 0, 0, 0, blind_mm, 0, reach_mm, berth_mm + self.askew_mm))
 
     def reset(self, view_mdeg: int) -> None:
         self.end = 0
@@ -112,8 +118,21 @@ def _add_new(
     end = 0
     for row in range(0, rows, _ROW):
         if points[row + _POINT_RANGE] < words[_REACH_MM] and end < _ROW * _MOST_POINTS:
-            dx = points[row] - _POINT_BIAS
-            dy = points[row + _Y] - _POINT_BIAS
+            dx = 0
+            dy = 0
+            count = 0
+            at = row - _NEIGHBOURS * _ROW
+            while at <= row + _NEIGHBOURS * _ROW:
+                if at >= 0 and at < rows:
+                    x = points[at] - points[row]
+                    y = points[at + _Y] - points[row + _Y]
+                    if x * x + y * y < _SAME_SURFACE_MM * _SAME_SURFACE_MM:
+                        dx += points[at]
+                        dy += points[at + _Y]
+                        count += 1
+                at += _ROW
+            dx = dx // count - _POINT_BIAS
+            dy = dy // count - _POINT_BIAS
             x = placing[_PLACING_X] + (dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS)
             y = placing[_PLACING_Y] + (dx * sin + dy * cos + _TRIG_HALF >> _TRIG_BITS)
             at = y >> _BITMAP_ROW_SHIFT & _BITMAP_ROW | x >> _BYTE_BITS & _BITMAP_COLUMN

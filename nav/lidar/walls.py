@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
-_EXTRA_GAP_MM = const(13)  # each wall's margin: a lidar may sit 4 mm and 2° off
+_EXTRA_GAP_MM = const(8)  # each wall's least margin: a lidar may sit 4 mm off
 _SAME_MM = const(50)  # a row whose anchor moves more, along both axes, holds another wall
 _COPIED_A_TICK = const(6)
-_FLUSH_MM = const(9)  # a point that stands out no more than this is part of the wall
+_FLUSH_MM = const(12)  # a point that stands out no more than this is part of the wall
 _BEHIND_MM = const(30)
 _FAR_MM = const(900)  # a wall this far from one of the points is hardly near any other
 
@@ -44,6 +44,7 @@ class LidarWalls(Walls):
     def __init__(self, pose: "Pose", known: landmarks.Landmarks) -> None:
         super().__init__()
         self._pose, self._slam = pose, known
+        self._margin_mm = _EXTRA_GAP_MM
 
     def copy(self) -> "Iterator[None]":
         """Between two updates of the filter."""
@@ -60,6 +61,7 @@ class LidarWalls(Walls):
 
     def absorb(self, dots: ObstacleBuffer) -> None:
         """Drop the obstacle points that the walls stand for."""
+        self._margin_mm = _EXTRA_GAP_MM + dots.askew_mm
         dots.end = _absorb(dots.table, dots.end, self.table, self.end)
 
     def _copy(self, row: int, to: int) -> None:
@@ -68,7 +70,8 @@ class LidarWalls(Walls):
         x_mm, y_mm = known.place(row)
         if abs(x_mm - table[to]) + abs(y_mm - table[to + _ANCHOR_Y]) > _SAME_MM:
             table[to + walls.LAPPED_MM] = 0
-        table[to], table[to + _ANCHOR_Y], table[to + walls.MARGIN_MM] = x_mm, y_mm, _EXTRA_GAP_MM
+        table[to], table[to + _ANCHOR_Y] = x_mm, y_mm
+        table[to + walls.MARGIN_MM] = self._margin_mm
         table[to + walls.NORMAL_X], table[to + walls.NORMAL_Y] = cos(normal_mdeg), sin(normal_mdeg)
         table[to + walls.FIRST] = known.table[row + landmarks.FIRST]
         table[to + walls.LAST] = known.table[row + landmarks.LAST]
