@@ -20,7 +20,9 @@ from trundle.bench import (
     hill,
     maze,
     robots,
+    roomba,
     rooms,
+    rp2350,
     slam,
 )
 from trundle.bench.figure import Report
@@ -67,13 +69,22 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "contest": maze.contests,
     "hill": hill.hill,
     "hill_faults": hill.hill_faults,
+    "stair": roomba.stair,
+    "dock": roomba.dock,
     "speed": rooms.speed,
     "chip": chip.chip,
     "chip_compass": chip.chip_compass,
+    **{f"{board}_chip": partial(rp2350.rp2350, board) for board in rp2350.BOARDS},
     "heap": heap.heap,
 }
 _ON_CHIP = ("goto_chip", "chip", "heap")
-_NEED_CHIP = (*_ON_CHIP, "chip_compass", "explore_chip", "maze_chip")
+_NEED_CHIP = (
+    *_ON_CHIP,
+    "chip_compass",
+    "explore_chip",
+    "maze_chip",
+    *(f"{b}_chip" for b in rp2350.BOARDS),
+)
 _PLOTTED = ("course", "bounce")
 _NOT_OF_THE_METHOD = ("jobs", "page", "check", "as_json", "out", "plot")
 _LOG = click.Path(exists=True, path_type=Path)

@@ -88,10 +88,12 @@ def _drive(robot: Description) -> Iterator[Wire]:
         for pin, line in zip(pins, "AB"):
             yield Wire(pin, Job.INPUT, f"{wheel} encoder {line}", ("drive", "encoders"))
     if drive.tx is not None and drive.rx is not None:
-        yield Wire(drive.tx, Job.TX, "Create RXD", ("drive", "tx"))
-        yield Wire(drive.rx, Job.RX, "Create TXD", ("drive", "rx"), "5 V: divide it down to 3.3 V")
+        yield Wire(drive.tx, Job.TX, "Create RXD", ("drive", "tx"), "mini-DIN pin 3")
+        yield Wire(
+            drive.rx, Job.RX, "Create TXD", ("drive", "rx"), "pin 4; 5 V: divide it down to 3.3 V"
+        )
     if drive.wake is not None:
-        yield Wire(drive.wake, Job.OUTPUT, "Create BRC", ("drive", "wake"))
+        yield Wire(drive.wake, Job.OUTPUT, "Create BRC", ("drive", "wake"), "pin 5")
 
 
 def _sensors(robot: Description) -> Iterator[Wire]:
@@ -117,7 +119,9 @@ def _sensors(robot: Description) -> Iterator[Wire]:
     if lidar := robot.lidar:
         if lidar.tx is not None:
             yield Wire(lidar.tx, Job.TX, "lidar RX", ("lidar", "tx"))
-        yield Wire(lidar.rx, Job.RX, "lidar TX", ("lidar", "rx"))
+        self_run = lidar.tx is None and lidar.motor is None
+        note = "it takes 5 V; ground its PWM pin" if self_run else ""
+        yield Wire(lidar.rx, Job.RX, "lidar TX", ("lidar", "rx"), note)
         if lidar.motor is not None:
             yield Wire(lidar.motor, Job.OUTPUT, "lidar motor", ("lidar", "motor"))
 

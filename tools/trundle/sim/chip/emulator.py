@@ -13,8 +13,9 @@ from trundle.errors import TrundleError
 from trundle.sim.chip.i2c import Wire
 from trundle.sim.chip.node import find_emulator, find_node
 from trundle.sim.chip.uf2 import Firmware
+from trundle.sim.devices.port import Port
 from trundle.sim.wiring import LOOSE, uart_of
-from trundle.sim.world import World
+from trundle.sim.world import Device, World
 
 _SCRIPT = Path(__file__).with_name("js") / "main.mjs"
 SLICE_US = 5000  # how late the stamp on a serial line can be
@@ -44,6 +45,8 @@ class Emulator:
         self.resets: list[tuple[int, str]] = []  # time, cause
         self._firmware = firmware
         self._usb_room = 0
+        # The second UART has the serial link, or the lidar of a Create.
+        self._other: Port | Device = world.create and world.lidar or world.uart
         self._wire = wire = Wire(world)
         self._handlers: dict[str, Callable[..., Any]] = {
             "pin": world.write_pin,
@@ -56,7 +59,7 @@ class Emulator:
             "i2c_read": wire.read,
             "i2c_stop": wire.stop,
             "usb": lambda data: world.usb.put(bytes.fromhex(data), world.now_us),
-            "uart": lambda data: world.uart.put(bytes.fromhex(data), world.now_us),
+            "uart": lambda data: self._other.put(bytes.fromhex(data), world.now_us),
             "device": self._to_device,
             "reset": self._reset,
         }
@@ -104,7 +107,10 @@ class Emulator:
         while (now_us := world.now_us) < t_us:
             typing = world.usb.waiting or world.uart.waiting
             until_us = min(t_us, now_us + (_TYPING_SLICE_US if typing else SLICE_US))
-            usb, uart = world.usb.take(now_us, self._usb_room), world.uart.take(now_us, 64)
+            usb, uart = (
+                world.usb.take(now_us, self._usb_room),
+                self._other.take(now_us, 64 if self._other is world.uart else 1024),
+            )
             deaf = world.usb.deaf or world.usb.asleep
             order = ["run", until_us, usb.hex(), uart.hex(), deaf, self._edges()]
             device = world.device.take(now_us, 1024) if world.device else b""

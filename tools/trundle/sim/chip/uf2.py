@@ -3,9 +3,10 @@
 import re
 import struct
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
+import numpy as np
 from littlefs import LittleFS, LittleFSError, UserContext
 
 from trundle.errors import BadInput
@@ -20,6 +21,8 @@ _NOT_FLASH, _HAS_FAMILY = 0x1, 0x2000
 _RP2040 = 0xE48BFF56
 _RP2350 = range(0xE48BFF57, 0xE48BFF5C)
 _SECTOR_BYTES = 4096
+_RAM, _STATICS_END, _HEAP_END, _RAM_END = 0x2000_0000, 0x2001_0000, 0x2004_0000, 0x2004_2000
+_POOL_WORDS = 8  # the constants of one function lie this close together
 _REMEDY = "download the RPI_PICO firmware, 1.28 or later, from micropython.org/download"
 
 
@@ -43,6 +46,24 @@ class Firmware:
         flash = bytearray(self.flash)
         flash[self.disk] = disk.context.buffer
         return bytes(flash)
+
+    def with_more_heap(self, more_bytes: int) -> "Firmware":
+        """Its heap is moved to above the RP2040's RAM, where only the emulator has any.
+
+        main() holds both ends as constants. The start is the highest address of any static.
+        """
+        words = np.frombuffer(self.flash, "<u4").copy()
+        statics = np.where((_RAM < words) & (words < _STATICS_END), words, 0)
+        pairs = [
+            (statics[start], start, end)
+            for end in np.flatnonzero(words == _HEAP_END)
+            for start in range(max(end - _POOL_WORDS, 0), min(end + _POOL_WORDS, len(words)))
+        ]
+        address, start, end = max(pairs, default=(0, 0, 0))
+        if not address:
+            raise BadInput(f"this UF2's heap cannot be made as large as an RP2350's; {_REMEDY}")
+        words[start], words[end] = _RAM_END, _RAM_END + _HEAP_END - int(address) + more_bytes
+        return replace(self, flash=words.tobytes())
 
     def files_in(self, flash: bytes) -> dict[str, bytes]:
         """What the file system in a copy of the flash holds."""

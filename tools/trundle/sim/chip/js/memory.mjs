@@ -4,7 +4,7 @@
 export const FLASH = 0x10000000;
 export const RAM = 0x20000000;
 export const FLASH_BYTES = 2 << 20;
-export const RAM_BYTES = 264 << 10;
+export const RAM_BYTES = 768 << 10; // an RP2040's 264 kB, and room above for an RP2350's heap
 
 const buffer = new ArrayBuffer(8 << 20);
 export const bytes = new Uint8Array(buffer);
