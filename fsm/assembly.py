@@ -1,11 +1,11 @@
 """Chooses a rover's parts from its chassis.
 
-| Part | Mecanum wheels | Two wheels |
-|---|---|---|
-| Pilot, with its safety filter | nav/drive/holonomic.py | nav/drive/differential.py |
-| Mapper, with the pose | nav/rangers/ or nav/lidar/ | nav/map/touch_mapper.py or sonar_mapper.py |
-| Planner | nav/plan/ | none |
-| Monitor | nav/safety/monitor.py | nav/safety/wheel_monitor.py |
+| Part | Mecanum wheels | Two wheels and a lidar | Two wheels alone |
+|---|---|---|---|
+| Pilot, in nav/drive/ | holonomic.py | steering.py | differential.py |
+| Mapper, in nav/ | rangers/ or lidar/ | lidar/ | map/touch_mapper.py or sonar_mapper.py |
+| Planner, in nav/plan/ | planner.py or inflation.py | doorways.py | none |
+| Monitor, in nav/safety/ | monitor.py | contact_monitor.py | wheel_monitor.py |
 
 Each is imported where it is chosen, so that a robot never loads another's. The firmware drops this
 module itself before a run.
@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 def mapper_for(chassis: "Chassis", grid: "Any" = None, pose: "Any" = None) -> "tuple[Any, Any]":
     """The mapper that suits the sensors, and the function that reports its map.
 
-    A Mecanum robot's can be given the grid and the pose of an earlier one, which are large.
+    One that maps can be given the grid and the pose of an earlier one, which are large.
     """
-    if chassis.holonomic and chassis.lidar:
+    if chassis.lidar:
         from nav.lidar.mapper import LidarMapper
         from nav.map.grid import LARGE
 
@@ -34,6 +34,10 @@ def mapper_for(chassis: "Chassis", grid: "Any" = None, pose: "Any" = None) -> "t
             from nav.map.large_occupancy import LargeOccupancy
 
             grid = LargeOccupancy()
+        if not (chassis.holonomic or pose):
+            from nav.estimate.differential_pose import DifferentialPose
+
+            pose = DifferentialPose(chassis)
         mapper: Any = LidarMapper(chassis, grid, pose)  # first: its buffers need unbroken room
         from fsm.reports import lidar_map
 
@@ -56,9 +60,14 @@ def mapper_for(chassis: "Chassis", grid: "Any" = None, pose: "Any" = None) -> "t
     return SonarMapper(chassis), contact_map.snapshot
 
 
-def local_mapper(grid: "Any", pose: "Any") -> "tuple[Any, Any]":
-    """As `mapper_for`, for a Mecanum robot on a stored map."""
+def local_mapper(chassis: "Chassis", grid: "Any", pose: "Any") -> "tuple[Any, Any]":
+    """As `mapper_for`, for a robot that maps, when it is on a stored map."""
     from fsm.reports import contact_map
+
+    if not chassis.holonomic:
+        from nav.map.steered_local_mapper import SteeredLocalMapper
+
+        return SteeredLocalMapper(chassis, grid, pose), contact_map.snapshot
     from nav.map.local_mapper import LocalMapper
 
     return LocalMapper(grid, pose), contact_map.snapshot
@@ -68,6 +77,10 @@ def base_for(
     chassis: "Chassis", mapper: "Any", demands: "Demands", mapping: bool
 ) -> "tuple[Any, Any, Any]":
     """The pilot, the planner if there is a map to plan on, and the monitor."""
+    if chassis.lidar and not chassis.holonomic:
+        from fsm.steered_base import steered_base
+
+        return steered_base(chassis, mapper, demands, mapping)
     if not chassis.holonomic:
         from nav.drive.differential import DifferentialPilot
         from nav.safety.wheel_monitor import WheelMonitor

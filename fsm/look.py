@@ -4,11 +4,12 @@ from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, atan2, cos, hypot, sin, 
 from control.moves import rotate
 from filters.native import const
 from fsm.rover import Rover
-from nav.drive.holonomic import Pilot
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+
+    from nav.drive.holonomic import Pilot
 
 _HELD_TICKS = const(8)
 _PANNING_HELD_TICKS = const(40)  # a robot with a turret mostly gets by, or turns to face the way
@@ -21,7 +22,7 @@ _REACHED_MDEG = const(4000)
 _STUCK_TICKS = const(25)
 
 
-def look_round(pilot: Pilot) -> "Generator[None, None, None]":
+def look_round(pilot: "Pilot") -> "Generator[None, None, None]":
     """Turn on the spot until the rangers have faced every way. The user has left room to."""
     spin_mdeg, pilot.turret_mdeg = pilot.view.spin()
     pilot.heed_unseen = False
@@ -74,7 +75,7 @@ def look(rover: Rover) -> "Generator[None, None, None]":
     pilot.blind_ticks = 0
 
 
-def _turn(pilot: Pilot, x_mm: int, y_mm: int, heading_mdeg: int) -> "Generator[None, None, None]":
+def _turn(pilot: "Pilot", x_mm: int, y_mm: int, heading_mdeg: int) -> "Generator[None, None, None]":
     """As far as there is room to."""
     least_mdeg, idle_ticks = 1 << 28, 0
     while idle_ticks < _STUCK_TICKS:

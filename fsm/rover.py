@@ -72,7 +72,7 @@ class Rover:
         self._scan_lines: ScanLines | None = None
         if not self._mapping:
             self._assemble(True, self.map.grid, self.map.pose)
-        if self.chassis.holonomic and self.chassis.lidar:
+        if self.chassis.lidar:
             from fsm.assembly import reset_lidar
 
             self.pilot.view.half_mdeg = view_mdeg = 1000 * int(options.get("lidar_view_deg", 180))
@@ -82,7 +82,7 @@ class Rover:
         self.pilot.reset()
         self.pilot.tune(options)
         self._monitor.reset()
-        self.pose = PoseFromStart(self.map.pose) if self.chassis.holonomic else self.map.pose
+        self.pose = PoseFromStart(self.map.pose) if self.planner else self.map.pose
         self._speed_percent = int(options.get("speed_percent", 100))
         self.state = "IDLE"
         self.trouble: str | None = None
@@ -92,15 +92,16 @@ class Rover:
     def use_stored_map(self) -> None:
         """Leave the grid to a stored map, and map nothing until the next `reset`.
 
-        A Mecanum robot lets go of its mapper and its planner, whose heap the mission can then use.
+        A robot that maps lets go of its mapper and planner, whose heap the mission can then use.
         """
         self.estimator = self.rest  # until the mission brings its own
-        if self._mapping and self.chassis.holonomic:
+        if self.planner:
             view_mdeg, self._scan_lines = self.pilot.view.half_mdeg, None
             self._assemble(False, self.map.grid, self.map.pose)
             self.pilot.view.half_mdeg = view_mdeg
             self.pilot.reset()
             self.pilot.tune(self.options)
+            self._monitor.reset()
 
     def _assemble(self, mapping: bool, grid: object, pose: object) -> None:
         from fsm import assembly
@@ -108,7 +109,7 @@ class Rover:
         if mapping:
             mapper, map_lines = assembly.mapper_for(self.chassis, grid, pose)
         else:
-            mapper, map_lines = assembly.local_mapper(grid, pose)
+            mapper, map_lines = assembly.local_mapper(self.chassis, grid, pose)
         base = assembly.base_for(self.chassis, mapper, self.demands, mapping)
         self.pilot, self.planner, self._monitor = base
         self.map, self._map_lines, self._mapping = mapper, map_lines, mapping

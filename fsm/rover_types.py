@@ -2,6 +2,7 @@
 
 from fsm.rover import Rover
 from nav.drive.differential import DifferentialPilot
+from nav.drive.steering import SteeredPilot
 from nav.lidar.mapper import LidarMapper
 from nav.map.touch_mapper import TouchMapper
 from nav.plan.inflation import LidarPlanner
@@ -10,6 +11,10 @@ from nav.plan.inflation import LidarPlanner
 class LidarRover(Rover):
     map: LidarMapper  # type: ignore[assignment]
     planner: LidarPlanner
+
+
+class SteeredRover(LidarRover):
+    pilot: SteeredPilot  # type: ignore[assignment]
 
 
 class TouchRover(Rover):

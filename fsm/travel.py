@@ -33,6 +33,10 @@ def travel(
 
     The planner's survey must be fresh.
     """
+    if not rover.chassis.holonomic:
+        from fsm import pursuit
+
+        return (yield from pursuit.travel(rover, x_mm, y_mm, near_mm))  # type: ignore[arg-type]
     pilot, planner = rover.pilot, rover.planner
     local = LocalPlanner(rover, heading_mdeg)
     for attempt in range(_ROUTES):

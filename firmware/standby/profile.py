@@ -25,9 +25,10 @@ TRACES = "lidar" not in PARTS  # a lidar sends more than the link could carry
 # Beside those of catalog.py, and in their form.
 COMMANDS: "tuple[tuple[str, str, str, str, str], ...]" = ()
 if "mecanum" in PARTS and "imu" in PARTS:
+    COMMANDS += (("strafe", "manual", "strafe", "MM", "go left; negative is right"),)
+if "mecanum" in PARTS and "imu" in PARTS or "differential" in PARTS and "lidar" in PARTS:
     COMMANDS += (
         ("move", "manual", "move", "MM", "go forward; negative is back"),
-        ("strafe", "manual", "strafe", "MM", "go left; negative is right"),
         ("turn", "manual", "turn", "DEGREES", "turn left; negative is right"),
         ("scan", "manual", "scan", "", "look round, and add to the map"),
         ("home", "manual", "home", "", "return to where the map began"),
@@ -52,13 +53,10 @@ if "goto" in MISSIONS:
         ("chart", "stored_map", "chart", "[show | begin BYTES | data AT HEX | end]",
          "the map for goto"),
     )  # fmt: skip
-if "encoders" in PARTS and "differential" in PARTS:
+if "encoders" in PARTS and "differential" in PARTS and "lidar" not in PARTS:
     COMMANDS += (
         ("move", "sonar_manual", "move", "MM", "go forward; negative is back"),
         ("turn", "sonar_manual", "turn", "DEGREES", "turn left; negative is right"),
-    )
-if "encoders" in PARTS and "differential" in PARTS and "lidar" not in PARTS:
-    COMMANDS += (
         ("probe", "sonar_manual", "probe", "DEGREES", "aim the turret; raw readings"),
         ("pulse", "sonar_manual", "pulse", "LEFT RIGHT MS", "raw offsets in us"),
     )
@@ -159,7 +157,7 @@ def describe(_fault: str, _board: "Board") -> "tuple[str, str] | None":
 
 def way_home() -> "Job | None":
     """Needed only with the setting `return_home`."""
-    if "mecanum" in PARTS:
+    if "mecanum" in PARTS or "lidar" in PARTS:
         home: Job = lazy.load("fsm.manual").home
         return home
     return None

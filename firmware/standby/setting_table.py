@@ -23,7 +23,7 @@ _SNAPSHOT_S = 2 if "lidar" in PARTS else 12
 # fmt: off
 # Whether this robot has them, and the rows.
 _GROUPS: "tuple[tuple[bool, tuple[Setting, ...]], ...]" = (
-    ("mecanum" in PARTS, (
+    ("mecanum" in PARTS or "lidar" in PARTS, (
         ("wall_gap_mm", 11, (8, 100), "mm", "room kept beside a wall"),
         ("skirting_mm", 0, (0, 50), "mm", "skirting boards that the sensors look over"),
         ("object_gap_mm", 18, (10, 100), "mm", "room kept beside an object"),

@@ -17,10 +17,11 @@ from nav.map.grid import NO_GO, TRIED
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from fsm.machine import Mission, Steps
 
-NEEDS = "mecanum", "imu", "ir or lidar"
+NEEDS = "mecanum and imu or differential and lidar", "ir or lidar"
 
 # Each state: what it runs, and the state that follows each of its outcomes.
 TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
@@ -95,8 +96,15 @@ class Cover:
     def __init__(self, rover: Rover) -> None:
         self.rover = rover
         self.outings: Outings = Outings(rover)
-        self.perimeter: Perimeter = Perimeter(rover)
-        self.search: WallSearch = WallSearch(rover, self.perimeter)
+        self.perimeter: Any
+        self.search: Any
+        if rover.chassis.holonomic:
+            self.perimeter = Perimeter(rover)
+            self.search = WallSearch(rover, self.perimeter)
+        else:
+            from fsm.cover.edge_pass import EdgePass
+
+            self.perimeter = self.search = EdgePass(rover, lambda: self.filling)  # type: ignore[arg-type]
         self.filling: Filling = Filling(rover, self.perimeter, self.outings)
         self.trail = Trail(rover)
         if rover.pilot.guard.zones or rover.options.get("return_home"):

@@ -24,7 +24,7 @@ class Filling:
         self._rover, self._perimeter, self._outings = rover, perimeter, outings
         self._lanes = Lanes(rover.map, rover.planner, rover.chassis)
         self._swaths = 0
-        self._mopping = False  # the lanes have run out once, and are not gone back to
+        self.mopping = False  # the lanes have run out once, and are not gone back to
 
     def sweep_lane(self) -> "Steps":
         rover, lanes = self._rover, self._lanes
@@ -34,7 +34,7 @@ class Filling:
         swath = None
         if rover.options.get("pattern") == "spiral":
             swath = yield from lanes.next_ring(x_mm, y_mm, self._swaths)
-        elif not self._mopping:
+        elif not self.mopping:
             swath = yield from lanes.next_lane(x_mm, y_mm, not self._swaths)
         if swath is None:
             return "none"
@@ -44,13 +44,13 @@ class Filling:
 
     def mop_up(self) -> "Steps":
         rover = self._rover
-        if not self._mopping:
-            self._mopping = True
+        if not self.mopping:
+            self.mopping = True
             yield from rover.planner.clear(TRIED)
         swath = None
         if not self._outings.is_wasteful():
             swath = yield from self._lanes.next_patch(
-                rover.pilot.x_mm, rover.pilot.y_mm, self._worth_mm()
+                rover.pilot.x_mm, rover.pilot.y_mm, self.worth_mm()
             )
         if swath is None:
             if (yield from self._outings.dare()):
@@ -60,7 +60,7 @@ class Filling:
         yield from clean(rover, self._lanes, swath, turn_mdeg)
         return "swept"
 
-    def _worth_mm(self) -> int:
+    def worth_mm(self) -> int:
         """Once a room is nearly done, a patch is worth its share of the floor, not its area."""
         if self._rover.coverage_permille < _NEARLY_DONE_PERMILLE:
             return WORTH_MM

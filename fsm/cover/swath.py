@@ -38,6 +38,10 @@ def clean(
 
     True if it got there.
     """
+    if not rover.chassis.holonomic:
+        from fsm.cover import plough
+
+        return (yield from plough.clean(rover, lanes, swath))  # type: ignore[arg-type]
     pilot = rover.pilot
     heading_mdeg = atan2(swath.sin, swath.cos)
     heading_mdeg += nearest_multiple(wrap(pilot.heading_mdeg - heading_mdeg), turn_mdeg)

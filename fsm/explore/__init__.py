@@ -89,7 +89,7 @@ TRANSITIONS = {
 }
 
 
-NEEDS = "mecanum", "imu", "lidar"
+NEEDS = "mecanum and imu or differential", "lidar"
 
 
 def mission(rover: "LidarRover") -> "Mission":

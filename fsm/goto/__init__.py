@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fsm.rover import Rover
     from nav.map.stored_map import StoredMap
 
-NEEDS = "mecanum and imu or encoders", "sonar or lidar and mecanum"
+NEEDS = "mecanum and imu or differential and encoders or differential and lidar", "sonar or lidar"
 
 TRANSITIONS = {
     "LOOK": (Goto.look, {"seen": "LOCALISE"}),
@@ -62,7 +62,7 @@ def _run(rover: "Rover", goto: Goto) -> "Mission":
 
 
 def _usual_scanner(chassis: "Chassis") -> "Callable[[Any], Scanner]":
-    if chassis.holonomic and chassis.lidar:
+    if chassis.lidar:
         from fsm.goto.lidar_scanner import LidarScanner
 
         return LidarScanner

@@ -34,7 +34,8 @@ class Scanner:
         self._chassis, self._senses, self._pilot = rover.chassis, rover.senses, rover.pilot
         self._pose = rover.map.pose
         self._mapper: Any = rover.map  # on Mecanum wheels, a LocalMapper
-        self.felt = rover.pilot.guard.felt if rover.chassis.holonomic else None  # found by touch
+        maps = rover.chassis.holonomic or rover.chassis.lidar
+        self.felt = rover.pilot.guard.felt if maps else None  # found by touch
         self._near_x_mm = self._near_y_mm = 0  # the nearest thing that was seen; x is 0 for none
 
     def update(self, localiser: "Localiser") -> None:
@@ -55,10 +56,11 @@ class Scanner:
             self._mapper.forget()
 
     def _note_near(self, x_mm: int, y_mm: int) -> None:
-        """Something is at this point. On two wheels, the mapper has seen to that itself."""
+        """Something is at this point. On two wheels, the safety filter knows that by itself."""
         gap_mm = self._gap_mm(x_mm, y_mm)
-        if gap_mm < NEAR_MM and self._chassis.holonomic:
-            self._mapper.add(x_mm, y_mm)
+        if gap_mm < NEAR_MM and self.felt:
+            if self._chassis.holonomic:
+                self._mapper.add(x_mm, y_mm)
             if not self._near_x_mm or gap_mm < self._gap_mm(self._near_x_mm, self._near_y_mm):
                 self._near_x_mm, self._near_y_mm = x_mm, y_mm
 

@@ -65,7 +65,7 @@ class Goto:
             SonarFeatures(
                 scanner.reach_mm, scanner.slant_mdeg, scanner.offset_mm, scanner.silent_mm
             ),
-            _GYRO_SWING if rover.chassis.holonomic else _WHEELS_SWING,
+            _GYRO_SWING if scanner.felt else _WHEELS_SWING,
         )
         self.path = GlobalPath(stored_map)
         self._visited: list[tuple[int, int]] = []  # where it has looked since it was last sure

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from fsm.rover_types import TouchRover
 
-NEEDS = "create", "imu"
+NEEDS = "create", "imu", "no lidar"
 
 TRANSITIONS: "dict[str, Any]" = {
     "LEVEL": (Climber.level, {"known": "CHOOSE"}),

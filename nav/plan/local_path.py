@@ -4,13 +4,14 @@ from array import array
 
 from control.fixed import HALF_TURN_MDEG, atan2, hypot, wrap
 from filters.native import const
-from nav.drive.holonomic import Pilot
 from nav.map.ray_cast import RayCaster
 from nav.plan.planner import Planner
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+
+    from nav.drive.holonomic import Pilot
 
 _MOST_POINTS = const(9)
 _MOST_STEPS = const(50)  # of a route, in cells
@@ -22,7 +23,7 @@ _SIDEWAYS_MDEG = const(62000)  # with a cut view, it turns for a way further rou
 class LocalPath:
     """One is laid while the last is driven, so the robot does not stop to think."""
 
-    def __init__(self, pilot: Pilot, planner: Planner, rays: RayCaster) -> None:
+    def __init__(self, pilot: "Pilot", planner: Planner, rays: RayCaster) -> None:
         self._pilot, self._planner, self._rays = pilot, planner, rays
         self._points = array("H", range(2 * _MOST_POINTS))
         self._laying = array("H", self._points)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from nav.rangers.mapper import Mapper
     from nav.safety.velocity_filter import VelocityFilter
 
-NEEDS = "mecanum"
+NEEDS = "mecanum or lidar"
 
 _MOST_OPEN = const(256)
 _SEARCH_SLICE = const(90)  # cells a tick

@@ -54,8 +54,10 @@ def _is_mission(path: Path | None) -> bool:
 
 def profile_of(robot: Description) -> str:
     """The kind of robot, as the `ready` line gives it."""
+    if robot.lidar:
+        return "lidar"
     if robot.drive.kind == "mecanum":
-        return "lidar" if robot.lidar else "vacuum"
+        return "vacuum"
     return "create" if "create" in robot.parts else "sonar"
 
 

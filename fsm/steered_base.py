@@ -1,0 +1,22 @@
+"""The pilot, the planner and the monitor of two wheels with a lidar. See fsm/assembly.py."""
+
+from nav.drive.steering import SteeredPilot
+from nav.plan.doorways import DoorwayPlanner
+from nav.safety.contact_monitor import ContactMonitor
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from control.chassis import Chassis
+    from control.signals import Demands
+
+NEEDS = "differential", "lidar"
+
+
+def steered_base(
+    chassis: "Chassis", mapper: "Any", demands: "Demands", mapping: bool
+) -> "tuple[SteeredPilot, DoorwayPlanner | None, ContactMonitor]":
+    pilot = SteeredPilot(chassis, mapper, demands)
+    planner = DoorwayPlanner(mapper, chassis.width_mm // 2) if mapping else None
+    return pilot, planner, ContactMonitor(chassis, mapper, pilot)

@@ -1,0 +1,43 @@
+"""The pose of a robot with two wheels and a lidar."""
+
+from control.chassis import Chassis
+from control.signals import Senses
+from filters.native import const
+from nav.estimate.lidar_pose import LidarPose
+from nav.estimate.wheel_odometry import WheelOdometry
+
+NEEDS = "differential", "lidar"
+
+_LANDMARK_STATES = const(46)  # two for each that nav/lidar/mapper.py keeps
+_MDEG_PER_TWO_RADIANS = const(114_592)
+
+
+class DifferentialPose(LidarPose):
+    """To the filter, two wheels are four that never strafe, and whose speeds are measured.
+
+    `odometry` is never corrected, so what is near the robot stays put in its frame.
+    """
+
+    def __init__(self, chassis: Chassis) -> None:
+        self._rims_mm_s = [0, 0, 0, 0]
+        super().__init__(chassis, _LANDMARK_STATES)
+
+    def reset(self) -> None:
+        super().reset()
+        self.odometry = WheelOdometry()
+
+    def predict(self, senses: Senses, _asked_mm_s: "list[int]") -> None:
+        rims, dt_ms = self._rims_mm_s, senses.dt_ms
+        self.odometry.update(senses)
+        forward_mm_s = (senses.forward_um + (dt_ms >> 1)) // dt_ms
+        swing_mm_s = abs(senses.turn_mdps) * (self._chassis.track_um // 1000)
+        swing_mm_s //= _MDEG_PER_TWO_RADIANS
+        if senses.turn_mdps < 0:
+            swing_mm_s = -swing_mm_s
+        rims[0] = rims[2] = forward_mm_s - swing_mm_s
+        rims[1] = rims[3] = forward_mm_s + swing_mm_s
+        self.lag_ms = dt_ms + 1 >> 1  # with this, the wheel model takes them as they are
+        super().predict(senses, rims)
+
+    def _correct_by_gyro(self, slip: int) -> None:
+        """The rims' difference came from the heading, so it tells nothing new."""

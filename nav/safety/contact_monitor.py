@@ -1,0 +1,192 @@
+"""Notices a touch, a dead wheel or a lost pose, on two wheels with a lidar.
+
+| A touch that | Shows as |
+|---|---|
+| Presses a bumper | That |
+| Holds the body | Ranges ahead and behind that do not change as the wheels drive |
+| Twists it, or hinders its turn | A turn that is not the one asked for |
+
+Whether the wheels then slip or stall makes no difference. The robot maps what it met, backs off
+and carries on.
+"""
+
+from control.fixed import TRIG_BITS, TURN_MDEG, hypot
+from filters.native import const
+from nav.safety import outline
+from nav.safety.range_shift import RangeShift
+from nav.safety.wheel_monitor import Wheel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from control.chassis import Chassis
+    from control.signals import Senses
+    from nav.drive.steering import SteeredPilot
+
+NEEDS = "differential", "lidar"
+
+# As in control/touch.py, which only a Create has.
+_BUMP_RIGHT = const(0x001)
+_BUMP_LEFT = const(0x002)
+_BUMPS = const(0x003)
+_DROPS = const(0x01C)
+_HANGING_MS = const(1000)
+_BUMPER_MDEG = const(45_000)  # the middle of each half
+_BUMPER_HALF_MDEG = const(16_000)
+
+# The turn that was missed fades by a 32nd each tick, as does the turn that was asked for.
+_FADE_BITS = const(5)
+_MISSED_MDEG = const(9000)  # is a touch, with more for what slip and a rug may take
+_MISSED_THIRDS = const(3)  # of the turn asked for
+_MISSED_MDEG_A_MM_S = const(12)
+
+_BACK_OFF_MM_S = const(130)  # at the rims
+_SLIP_SD_MM = const(25)  # of the pose, once it is put back
+_SAME_PLACE_MM = const(50)
+_SAME_HEADING_MDEG = const(8000)
+_MOST_TRIES = const(4)  # to get free of one place
+_RADIAN_MDEG = const(57296)
+
+_LOW_THING_MM = const(35)  # the radius that is assumed
+_RIM_STEP_MDEG = const(30_000)
+_LEADING_PERCENT = const(70)  # a part of the outline that gained less was not what touched
+_THICKEST_SKIRTING_MM = const(28)  # with the lidar's own error
+_LEAST_SKIRTING_MM = const(10)
+_MOST_SKIRTING_MM = const(25)
+_MORE_SKIRTING_MM = const(5)  # for each later touch of a wall
+
+_DEAD_MS = const(2000)  # for which one wheel has been driven in vain, while the other rolled
+_MDEG_PER_TWO_RADIANS = const(114_592)
+_LOST = const(150)  # a level of the mapper's `inconsistency`
+
+
+class ContactMonitor:
+    def __init__(self, chassis: "Chassis", mapper: "Any", pilot: "SteeredPilot") -> None:
+        self._chassis, self._mapper, self._pilot = chassis, mapper, pilot
+        self._shift = RangeShift(mapper)
+        self._wheels = Wheel(), Wheel()
+
+    def reset(self) -> None:
+        self._hanging_ms = self._tries = self._x_mm = self._y_mm = self._heading_mdeg = 0
+        self._before = 0, 0, 0  # the touches, the discs and the skirting, before the first try
+        self._bumps = 0
+        for wheel in self._wheels:
+            wheel.reset()
+        self._start_again()
+
+    def check(self, senses: "Senses") -> "str | None":
+        """The name of the trouble, if there is any. A touch is none, unless it cannot get free."""
+        pilot = self._pilot
+        switches = senses.touch if self._chassis.bumpers else 0
+        self._hanging_ms = self._hanging_ms + senses.dt_ms if switches & _DROPS else 0
+        if self._hanging_ms > _HANGING_MS:
+            return "wheel_drop"
+        if self._mapper.inconsistency > _LOST:
+            return "pose_lost"
+        if dead := self._dead_wheel(senses):
+            return dead
+        bumps, self._bumps = switches & _BUMPS & ~self._bumps, switches & _BUMPS
+        if pilot.docking or senses.carried:
+            self._start_again()
+        elif bumps and not pilot.backing_ticks:
+            return self._touch(_BACK_OFF_MM_S, 0, switches & _BUMPS)
+        elif self._shift.is_held(pilot.speed_mm_s, senses.dt_ms):
+            pose, shift = self._mapper.pose, self._shift
+            pose.put_back(shift.x_mm, shift.y_mm, _SLIP_SD_MM)
+            return self._touch(_BACK_OFF_MM_S if shift.forward else -_BACK_OFF_MM_S, 0, 0)
+        elif self._misses_turn(senses):
+            turn_mdps = pilot.turn_mdps if abs(self._asked_mdeg) > _MISSED_MDEG else 0
+            return self._touch(pilot.speed_mm_s, turn_mdps, 0)
+        return None
+
+    def _start_again(self) -> None:
+        self._missed_mdeg = self._asked_mdeg = self._effort_mdeg = 0
+        self._shift.reset()
+
+    def _dead_wheel(self, senses: "Senses") -> "str | None":
+        """The body's travel and turn say how far each wheel has really rolled."""
+        dt_ms, wheels = senses.dt_ms, self._wheels
+        swing_um = senses.turn_mdps * (self._chassis.track_um // 1000) // _MDEG_PER_TWO_RADIANS
+        for side in range(2):
+            rolled_um = senses.forward_um + (swing_um if side else -swing_um) * dt_ms
+            other = wheels[1 - side]
+            if wheels[side].rolls(self._pilot.wheel_mm_s[side], rolled_um, dt_ms):
+                if other.vain_ms > _DEAD_MS:
+                    self.reset()
+                    return "wheel_dead %d" % (1 - side)
+        return None
+
+    def _misses_turn(self, senses: "Senses") -> bool:
+        pilot = self._pilot
+        asked_mdeg = pilot.turn_mdps * senses.dt_ms // 1000
+        self._missed_mdeg += asked_mdeg - senses.turn_mdps * senses.dt_ms // 1000
+        self._missed_mdeg -= self._missed_mdeg >> _FADE_BITS
+        self._asked_mdeg += asked_mdeg - (self._asked_mdeg >> _FADE_BITS)
+        self._effort_mdeg += abs(asked_mdeg) - (self._effort_mdeg >> _FADE_BITS)
+        most_mdeg = _MISSED_MDEG + self._effort_mdeg // _MISSED_THIRDS
+        return abs(self._missed_mdeg) > most_mdeg + abs(pilot.speed_mm_s) * _MISSED_MDEG_A_MM_S
+
+    def _touch(self, forward_mm_s: int, turn_mdps: int, bumps: int) -> "str | None":
+        """This motion has been stopped."""
+        pilot, pose, guard = self._pilot, self._mapper.pose, self._pilot.guard
+        self._start_again()
+        self._mapper.inconsistency = 0
+        rim_mm_s = abs(forward_mm_s) + abs(turn_mdps) // pilot.mdeg_per_mm
+        if not rim_mm_s:  # it was turned by something else
+            return None
+        moved = hypot(pose.x_mm - self._x_mm, pose.y_mm - self._y_mm) > _SAME_PLACE_MM
+        if moved or abs(pose.heading_mdeg - self._heading_mdeg) > _SAME_HEADING_MDEG:
+            self._x_mm, self._y_mm, self._heading_mdeg = pose.x_mm, pose.y_mm, pose.heading_mdeg
+            self._before, self._tries = (pilot.touches, guard.felt.count, guard.skirting_mm), 0
+        self._tries += 1
+        if self._tries > _MOST_TRIES:  # the wheels are jammed, and it has touched nothing
+            pilot.touches, count, guard.skirting_mm = self._before
+            guard.felt.keep(count)
+            pilot.back_off(0, 0, 0)
+            self.reset()
+            return "stalled"
+        forward_mm_s = forward_mm_s * _BACK_OFF_MM_S // rim_mm_s
+        turn_mdps = turn_mdps * _BACK_OFF_MM_S // rim_mm_s
+        if not pilot.backing_ticks:
+            pilot.touches += 1
+            if self._tries == 1 and self._is_wall_to_blame(forward_mm_s, turn_mdps):
+                more_mm = max(guard.skirting_mm + _MORE_SKIRTING_MM, _LEAST_SKIRTING_MM)
+                guard.skirting_mm = min(_MOST_SKIRTING_MM, more_mm)
+            elif bumps:
+                self._map_bump(bumps)
+            else:
+                self._map_leading_rim(forward_mm_s, turn_mdps)
+        pilot.back_off(-forward_mm_s, 0, -turn_mdps)
+        return None
+
+    def _is_wall_to_blame(self, forward_mm_s: int, turn_mdps: int) -> bool:
+        """Is something that the lidar sees so near that its skirting could have done this?"""
+        guard = self._pilot.guard
+        guard.survey(0, 0)
+        row = outline.nearest(guard.table, guard.seen_end)
+        if row < 0 or guard.skirting_mm >= _MOST_SKIRTING_MM:
+            return False
+        room_mm = guard.table[row + outline.ROOM]
+        closing = guard.table[row + outline.TOWARD_X] * forward_mm_s >> 8
+        closing += guard.table[row + outline.LEVER] * turn_mdps // _RADIAN_MDEG
+        # The first time, any such wall is suspect: friction holds a body that only brushes it.
+        brushing = not guard.skirting_mm or room_mm < guard.skirting_mm + guard.margin_mm
+        return room_mm < _THICKEST_SKIRTING_MM and (brushing or closing > _BACK_OFF_MM_S // 3)
+
+    def _map_bump(self, bumps: int) -> None:
+        mdeg = _BUMPER_MDEG * (bool(bumps & _BUMP_LEFT) - bool(bumps & _BUMP_RIGHT))
+        self._pilot.guard.feel(mdeg - _BUMPER_HALF_MDEG, _LOW_THING_MM)
+        self._pilot.guard.feel(mdeg + _BUMPER_HALF_MDEG, _LOW_THING_MM)
+
+    def _map_leading_rim(self, forward_mm_s: int, turn_mdps: int) -> None:
+        """No bumper says where the body was touched, so something low lies all along that."""
+        guard, gains = self._pilot.guard, []
+        for mdeg in range(0, TURN_MDEG, _RIM_STEP_MDEG):
+            x_mm, y_mm, out_x, out_y = guard.rim(mdeg)
+            lever_mm = x_mm * out_y - y_mm * out_x >> TRIG_BITS
+            gains.append((forward_mm_s * out_x >> TRIG_BITS) + lever_mm * turn_mdps // _RADIAN_MDEG)
+        least_mm_s = max(_BACK_OFF_MM_S // 8, max(gains) * _LEADING_PERCENT // 100)
+        for at, mm_s in enumerate(gains):
+            if mm_s > least_mm_s:
+                guard.feel(at * _RIM_STEP_MDEG, _LOW_THING_MM)
