@@ -1,6 +1,6 @@
 """Each choice of `ranger_filter`, through the driver, on the noise of a Sharp ranger.
 
-`pytest -s` prints the errors that docs/settings.md gives.
+`pytest -s` prints the errors.
 """
 
 import math
