@@ -6,7 +6,7 @@ from fsm.cover.outings import Outings
 from fsm.cover.perimeter import Perimeter
 from fsm.cover.swath import clean
 from fsm.rover import Rover
-from nav.map.grid import TRIED
+from nav.map.grid import LARGE, TRIED
 from nav.plan.lanes import WORTH_MM, Lanes
 
 TYPE_CHECKING = False
@@ -22,7 +22,12 @@ _MOST_WORTH_MM = const(40)
 class Filling:
     def __init__(self, rover: Rover, perimeter: Perimeter, outings: Outings) -> None:
         self._rover, self._perimeter, self._outings = rover, perimeter, outings
-        self._lanes = Lanes(rover.map, rover.planner, rover.chassis)
+        kind = Lanes
+        if LARGE:
+            from nav.plan.rooms import RoomLanes
+
+            kind = RoomLanes
+        self._lanes = kind(rover.map, rover.planner, rover.chassis)
         self._swaths = 0
         self.mopping = False  # the lanes have run out once, and are not gone back to
 

@@ -15,11 +15,12 @@ from nav.lidar.scan import Scan
 _MOST_POINTS = const(220)
 _USUAL_REACH_MM = const(400)
 _NEW_MM = const(4)  # a point's radius, for its noise and the lidar's mount; it grows by 1 a turn
-_OLD_MM = const(7)
+_OLD_MM = const(8)
 # The safety filter heeds the nearest point, and so the worst of the noise. A mean has less.
 _NEIGHBOURS = const(2)  # to each side
 _SAME_SURFACE_MM = const(26)
-_ASKEW_DIVISOR = const(30)  # 2°
+_DENSE_MM = const(250)  # farther off, they lie so far apart that it would cut corners
+_ASKEW_DIVISOR = const(32)  # nearly 2°
 _BLIND_SLACK_MM = const(12)  # a point this near to where the lidar is blind may be missed
 _VIEW_SLACK_MDEG = const(8000)
 
@@ -121,8 +122,9 @@ def _add_new(
             dx = 0
             dy = 0
             count = 0
-            at = row - _NEIGHBOURS * _ROW
-            while at <= row + _NEIGHBOURS * _ROW:
+            span = _NEIGHBOURS * _ROW if points[row + _POINT_RANGE] < _DENSE_MM else 0
+            at = row - span
+            while at <= row + span:
                 if at >= 0 and at < rows:
                     x = points[at] - points[row]
                     y = points[at + _Y] - points[row + _Y]

@@ -131,10 +131,14 @@ class Lanes:
                     low, high = min(low, v), max(high, v)
         yield
         self.heading_mdeg = atan2(self._sin, self._cos)
+        self.fit(low + lapped_mm, high - lapped_mm)
+
+    def fit(self, low: int, high: int) -> None:
+        """Space a whole number of lanes over the floor between these two values of v."""
         # Rough walls hold the pose less well.
         rough_mm = min(_MOST_OVERLAP_MM, _OVERLAP_MM + _OVERLAP_A_MM * self._roughness_mm())
         widest_mm = self._width_mm - rough_mm
-        inner_mm = max(widest_mm, high - low - 2 * lapped_mm + _OVERLAP_MM)
+        inner_mm = max(widest_mm, high - low + _OVERLAP_MM)
         self._count = count = (inner_mm + widest_mm - _SPARE_MM) // widest_mm
         self._pitch_mm = max(widest_mm - _MOST_CLOSER_MM, min(widest_mm, inner_mm // count))
         self._first_mm = (low + high - (count - 1) * self._pitch_mm) // 2
