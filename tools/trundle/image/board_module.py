@@ -198,7 +198,10 @@ def _board(robot: Description) -> Iterator[str]:
         yield "board.mpu = Lsm6dso()"
     if robot.button:
         yield f"board.button = Button(Pin({robot.button.pin}, Pin.IN, Pin.PULL_UP))"
-    if robot.lidar:
+    if "large_map" in robot.parts:
+        yield "board.keeps_mission, board.collect_ms = False, 3600  # a collection takes long"
+        yield "board.map_line_ms = 135"
+    elif robot.lidar:
         yield "board.keeps_mission, board.collect_ms = False, 1000  # a lidar leaves little heap"
         yield "board.nursery_kb, board.map_line_ms = 5, 135"
     elif robot.drive.kind == "mecanum":

@@ -50,9 +50,10 @@ def choose_world(
             f"no world {name!r}; choose from {', '.join(all_worlds())}, or give a floor plan's file"
         )
     if name.lower().endswith(".json") and scale_m is None:
-        from trundle.sim.worlds.polygon import read_polygon
+        from trundle.sim.worlds.polygon import read_floor_and_drop
 
-        return Room(Path(name).name, read_polygon(Path(name)))
+        outline, drop = read_floor_and_drop(Path(name))
+        return Room(Path(name).name, outline, drop=drop)
     from trundle.sim.worlds.floorplan import room_of
     from trundle.sim.worlds.mapfile import read_grid
     from trundle.sim.worlds.maze.micromouse import looks_like_maze, read_maze
