@@ -16,7 +16,8 @@ class Button:
     def __init__(self, pin: "Pin") -> None:
         self._pin = pin
         self.down = self._spent = not pin.value()
-        self._steady_ms = 0
+        self.presses = self._steady_ms = 0
+        self.muted = False  # presses are counted, and not told of
 
     def pressed(self, dt_ms: int) -> bool:
         """True once for each press. Call it on every tick."""
@@ -27,7 +28,8 @@ class Button:
         self._steady_ms = min(self._steady_ms + dt_ms, _UP_MS)
         if down and not self._spent and self._steady_ms >= _DOWN_MS:
             self._spent = True
-            return True
+            self.presses += 1
+            return not self.muted
         if not down and self._steady_ms == _UP_MS:
             self._spent = False
         return False

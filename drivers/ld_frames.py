@@ -71,7 +71,12 @@ class FrameDecoder:
         self._crcs = bytes(_crc(byte) for byte in range(256))
         self._words = words = array("i", [0] * _WORDS)
         words[_FIRST], words[_UPSIDE_DOWN], words[_STEP] = FRAME_BYTES, int(upside_down), step
+        self._described_upside_down = int(upside_down)
         self.calibrate(10000, 0, 0)
+
+    def flip(self, flipped: int) -> None:
+        """1 if it is the other way up than it was said to be."""
+        self._words[_UPSIDE_DOWN] = self._described_upside_down ^ flipped
 
     def calibrate(self, gain_per_10k: int, offset_mm: int, aim_mdeg: int) -> None:
         self._words[_GAIN] = (gain_per_10k * 16384 + 5000) // 10000

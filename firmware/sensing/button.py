@@ -9,11 +9,12 @@ if TYPE_CHECKING:
     from drivers.button import Button
 
 _HANDS_OFF_MS = const(700)  # after a press, before the robot may move
+_REFUSAL_BEEP_MS = const(480)
 
 
 def press(firmware: "Any") -> None:
     """As if the command were typed, so the answer goes to whoever listens."""
-    if firmware.run.active:
+    if firmware.run.phase != "IDLE":
         firmware.console.commands.insert(0, "stop")
     else:
         firmware.console.commands.append("start")
@@ -29,8 +30,11 @@ class ButtonReader:
         return self._wait_ms <= 0
 
     def read(self, dt_ms: int) -> None:
+        run = self._firmware.run
         if self._button.pressed(dt_ms):
-            self._wait_ms = _HANDS_OFF_MS
+            self._wait_ms = 0 if run.active else _HANDS_OFF_MS
             press(self._firmware)
         elif self._wait_ms > 0:
             self._wait_ms -= dt_ms
+            if self._wait_ms <= 0 and not run.active:  # with no laptop, nobody reads the refusal
+                run.beep_ms = _REFUSAL_BEEP_MS

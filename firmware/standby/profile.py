@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from firmware.standby.settings import Values
 
 SETTINGS = TABLE
-TRACES = "lidar" not in PARTS  # a lidar sends more than the link could carry
+# A lidar sends more than the link could carry, and a trace has no place for four encoders.
+TRACES = "lidar" not in PARTS and not ("mecanum" in PARTS and "encoders" in PARTS)
 
 # Beside those of catalog.py, and in their form.
 COMMANDS: "tuple[tuple[str, str, str, str, str], ...]" = ()
@@ -37,12 +38,16 @@ if "mecanum" in PARTS and "imu" in PARTS or "differential" in PARTS and "lidar" 
         ("area", "zones", "area", "x0_mm= y0_mm= x1_mm= y1_mm=", "clean only this rectangle"),
         ("zones", "zones", "zones", "[move ID CORNERS | remove ID | clear]", "list or change them"),
     )  # fmt: skip
-if "mecanum" in PARTS:
+if "mecanum" in PARTS and "drivetrain" in PARTS:
+    COMMANDS += (("pulse", "trial", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw efforts in us"),)
+elif "mecanum" in PARTS:
     COMMANDS += (
         ("pulse", "workshop", "pulse", "FL FR RL RR MS [fan|buzzer]", "raw offsets in us"),
     )
 elif "lidar" in PARTS:
-    COMMANDS += (("pulse", "workshop", "pulse", "LEFT RIGHT MS [fan|buzzer]", "raw efforts in us"),)
+    COMMANDS += (("pulse", "trial", "pulse", "LEFT RIGHT MS [fan|buzzer]", "raw efforts"),)
+if "button" in PARTS:
+    COMMANDS += (("button", "trial", "button", "[SECONDS]", "wait for a press; it starts nothing"),)
 COMMANDS += (
     ("chassis", "geometry", "chassis", "", "the robot's geometry and parts"),
     ("pose", "geometry", "pose", "", "where the last run left the robot"),
@@ -130,6 +135,8 @@ def calibrate(firmware: "Any", values: "Values") -> None:
         board.lidar.decoder.calibrate(
             values["lidar_gain"], values["lidar_offset_mm"], values["lidar_aim_mdeg"]
         )
+        if "lidar_flipped" in values:
+            board.lidar.decoder.flip(values["lidar_flipped"])
     if "drivetrain" in PARTS:
         lazy.standby("drivetrain").calibrate(board, values)
     elif "mecanum" in PARTS:

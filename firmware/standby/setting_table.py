@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 _DESCRIBED_NAMES = (
     "battery_flat_mv battery_low_mv lidar_aim_mdeg servo_centre_us speed_curve track_um "
     "uart_baud wheels_um ir0_curve ir1_curve ir2_curve ir3_curve ir4_curve ir5_curve ir6_curve "
-    "ir7_curve servo_half_turn_us motor_order encoder_order start_us wheel_pid"
+    "ir7_curve servo_half_turn_us motor_order encoder_order start_us wheel_pid "
+    "lidar_flipped"
 )
 _FILTERS = ("mode", "enhanced_mode", "kalman", "rolling_average", "none")
 _GAINS = (0, 10000)

@@ -33,17 +33,10 @@ def pulse(firmware: "Firmware", words: "list[str]") -> str:
     """A run like any other, so every failsafe holds. It ends once the robot has coasted to rest."""
     also = words.pop() if words and words[-1] in ("fan", "buzzer") else ""
     numbers = _numbers(words)
-    wheels, offsets = 4 if firmware.board.chassis.holonomic else 2, numbers[:-1]
-    if (
-        len(offsets) != wheels
-        or max(map(abs, offsets)) > _MOST_US
-        or not 0 < numbers[-1] <= _MOST_MS
-    ):
-        remedy = (
-            f"give {wheels} offsets from 1500 us, -{_MOST_US}..{_MOST_US}, and 1..{_MOST_MS} ms"
-        )
+    if len(numbers) != 5 or max(map(abs, numbers[:4])) > _MOST_US or not 0 < numbers[4] <= _MOST_MS:
+        remedy = f"give four offsets from 1500 us, -{_MOST_US}..{_MOST_US}, and 1..{_MOST_MS} ms"
         raise Problem("bad_argument", "cannot pulse " + (" ".join(words)[:30] or "nothing"), remedy)
-    steps = _pulse(firmware, offsets, numbers[-1], also)
+    steps = _pulse(firmware, numbers[:4], numbers[4], also)
     return launch(firmware, "pulse", lambda _: steps, firmware.settings, new_map=False, raw=True)
 
 

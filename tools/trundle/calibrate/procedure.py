@@ -91,12 +91,12 @@ class Calibration:
         user = self._user
         if not (steps := self._choose(names)):
             return
-        _require(check_standing(self._shop))
+        require(check_standing(self._shop))
         findings = self._get_ready(steps)
         if "servo" in steps and any(each.name == "servo_reversed" for each in findings):
             self._reverse_servo()
             findings = self._get_ready(steps)
-        _require(findings)
+        require(findings)
         for number, name in enumerate(steps, 1):
             step = ALL_STEPS[name]
             user.say(f"\n{number} of {len(steps)}, {name}: {step.about}")
@@ -189,7 +189,7 @@ class Calibration:
         self._user.place_in_corner("The robot will try that step once more.", self._stance)
 
 
-def _require(findings: list[Finding]) -> None:
+def require(findings: list[Finding]) -> None:
     if any_fault(findings):
         lines = [line for each in findings if each.verdict == "fault" for line in each.lines()]
         raise Unfit("\n".join(["the robot must pass trundle check first:", *lines]))

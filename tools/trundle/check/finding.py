@@ -1,7 +1,8 @@
 """The verdict on one part."""
 
 import textwrap
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 
@@ -13,6 +14,7 @@ class Finding:
     name: str | None = None  # of the fault: the simulator can be miswired by the same names
     remedy: str | None = None
     flips: tuple[int, ...] = ()  # the wheels whose sign in the settings would mend it
+    settings: Mapping[str, str] = field(default_factory=dict)  # or those that would
 
     def lines(self) -> list[str]:
         label = {"ok": "ok", "fault": "FAULT", "untested": "--"}[self.verdict]

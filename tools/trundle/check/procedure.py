@@ -6,7 +6,7 @@ from functools import partial
 from trundle.check.finding import Finding, any_fault, fault, ok, untested
 from trundle.check.rangers import Survey, check_rangers, review_rangers
 from trundle.check.stance import choose_stance
-from trundle.check.standing import check_standing
+from trundle.check.standing import check_button, check_standing
 from trundle.check.user import User
 from trundle.check.wheels import Nudging, check_wheels
 from trundle.check.workshop import Unsure, Workshop
@@ -21,6 +21,8 @@ def check(shop: Workshop, user: User, mend: bool = False) -> Iterator[Finding]:
     if any_fault(standing):
         yield untested("everything else", "mend that, and check again")
         return
+    if "button" in shop.parts:
+        yield check_button(shop, user)
     stance = choose_stance(shop.geometry)
     doings = [
         *["the turret will turn"] * shop.geometry.has_turret,
@@ -37,7 +39,7 @@ def check_noises(shop: Workshop, user: User) -> Iterator[Finding]:
     for part, ms in _NOISES_MS.items():
         if part not in shop.parts:
             continue
-        heard = user.hears(part, partial(shop.pulse, [0] * 4, ms, part))
+        heard = user.hears(part, partial(shop.pulse, [0] * shop.wheels, ms, part))
         if heard is None:
             yield untested(part, "it was switched on, but only you can hear it")
         elif heard:

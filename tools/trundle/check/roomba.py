@@ -3,16 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
-from trundle.check.create import check_create_parts
+from trundle.check.driven import check_at_rest, check_wiring
 from trundle.check.finding import Finding, any_fault, fault, ok, untested
-from trundle.check.lidar import LidarWorkshop, check_mounting, check_spins
+from trundle.check.lidar import LidarWorkshop
 from trundle.check.user import User
 from trundle.check.workshop import whole
 from trundle.errors import TrundleError
 from trundle.link import Link, Message, Refused
 
-_SPIN_MM_S, _SPIN_MS = 85, 1000  # about 40°
-_LEAST_TURN_MDEG = 15_000
 _BRUSHES_MS = 1000
 _IN_HAND = (  # part, bits of control/touch.py, fault, why, remedy
     ("bumper in hand", 0x003, "bumper_dead", "feels no press on one side or both", "free it"),
@@ -34,16 +32,16 @@ def is_roomba(link: Link) -> bool:
         return False
 
 
-def check_roomba(link: Link, user: User) -> Iterator[Finding]:
-    standing = [*check_create_parts(link), check_spins(link)]
+def check_roomba(link: Link, user: User, mend: bool = False) -> Iterator[Finding]:
+    shop = LidarWorkshop(link)
+    standing = check_at_rest(shop)
     yield from standing
     if any_fault(standing):
         yield untested("everything else", "mend that, and check again")
         return
     yield from _in_hand(link, user)
-    user.place_in_corner("It will turn a little on the spot, and its brushes will run.")
-    yield check_mounting(LidarWorkshop(link))
-    yield _turns(link)
+    user.place_in_the_open("Each wheel will run for a moment, and then the brushes.")
+    yield from check_wiring(shop, mend)
     heard = user.hears("fan", partial(drive_wheels, link, 0, 0, _BRUSHES_MS, "fan"))
     if heard is None:
         yield untested("fan", "it was switched on with the brushes, but only you can hear it")
@@ -70,12 +68,3 @@ def _in_hand(link: Link, user: User) -> Iterator[Finding]:
         (touch,) = whole(link.ask("probe"), "touch")
     for part, bits, name, why, remedy in _IN_HAND:
         yield ok(part, "as expected") if touch & bits == bits else fault(part, name, why, remedy)
-
-
-def _turns(link: Link) -> Finding:
-    (turned_mdeg,) = whole(drive_wheels(link, -_SPIN_MM_S, _SPIN_MM_S, _SPIN_MS), "turned_mdeg")
-    drive_wheels(link, _SPIN_MM_S, -_SPIN_MM_S, _SPIN_MS)
-    if turned_mdeg > _LEAST_TURN_MDEG:
-        return ok("gyro", f"felt the wheels turn it by {turned_mdeg / 1000:.0f}°")
-    remedy = "if the robot did turn, replace the IMU; if not, free its wheels"
-    return fault("gyro", "gyro_stuck", "felt no turn to the left", remedy)

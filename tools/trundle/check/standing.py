@@ -5,13 +5,15 @@ import re
 
 from trundle.check.finding import Finding, fault, ok, untested
 from trundle.check.geometry import Sensor
-from trundle.check.workshop import Workshop
+from trundle.check.user import User
+from trundle.check.workshop import Workshop, whole
 
 _NO_BATTERY = 0.375  # of the voltage at which the speed curve holds
 _SAG = 0.025  # likewise
 _OVERFULL = 1.05  # of a full pack
 _RANGER_MV = 50, 3270
 _TILT_MG = 400
+_PRESS_S = 15  # for the user to press the button
 _WAKE_S = 0.6  # a dead sonar takes half a second of its turns to show
 
 
@@ -48,6 +50,19 @@ def check_battery(mv: int, shop: Workshop) -> Finding:
     return ok("battery", reads)
 
 
+def check_button(shop: Workshop, user: User) -> Finding:
+    if whole(shop.link.ask("button"), "down")[0]:
+        remedy = "free it, or if it has four legs, use two that lie diagonally"
+        return fault("button", "button_stuck", "is down all the time", remedy)
+    if not user.has_hands:
+        return untested("button", "someone must press it; leave out --yes")
+    user.press_button()
+    if whole(shop.link.ask(f"button {_PRESS_S}", _PRESS_S + 5), "pressed")[0]:
+        return ok("button", "was pressed")
+    remedy = "wire it between its pin and ground"
+    return fault("button", "button_dead", f"no press came in {_PRESS_S} s", remedy)
+
+
 def _full_mv(shop: Workshop) -> int | None:
     """A limit may be set up to a full pack's voltage, so the top of its range is that."""
     allowed = shop.link.ask_all("help battery_low_mv")[0].pairs.get("allowed", "")
@@ -57,7 +72,7 @@ def _full_mv(shop: Workshop) -> int | None:
 def check_imu(accel_mg: list[int] | None) -> Finding:
     if accel_mg is None:
         remedy = "check its 3V3, GND, SDA and SCL wires, and that SDA and SCL are not crossed"
-        return fault("IMU", "imu_missing", "nothing answers at I2C 0x68 or 0x69", remedy)
+        return fault("IMU", "imu_missing", "nothing answers at its I2C addresses", remedy)
     forward, left, up = accel_mg
     feels = f"feels {forward}, {left}, {up} mg forward, left and up"
     if up < _TILT_MG - 1000:

@@ -13,6 +13,7 @@ from trundle.errors import TrundleError
 from trundle.link import Link
 
 _CLEAR_MM = 500  # of the other wall, where it must be out of the way
+OPEN_MM = 400
 _LISTEN_S = 2.0
 
 
@@ -81,6 +82,19 @@ class User:
             raise Declined("stopped at your word")
         with self._owner.holding_up() if self._owner else nullcontext():
             yield
+
+    def place_in_the_open(self, then: str) -> None:
+        self._place(
+            f"Stand the robot on a hard floor, with {OPEN_MM / 10:.0f} cm clear all round it,\n"
+            "and walls or furniture within 2 m. Stand back.",
+            Stance(OPEN_MM + _CLEAR_MM, OPEN_MM),
+            then,
+        )
+
+    def press_button(self) -> None:
+        self.say("\nPress the start button now. It will start nothing.")
+        if self._owner:
+            self._owner.press_button()
 
     def hears(self, part: str, sound: Callable[[], object]) -> bool | None:
         """Whether `sound` made the part heard. None if nobody is there to say."""

@@ -171,9 +171,9 @@ def _part(wheel: int) -> str:
 def _dead(output: int, one_way: bool) -> Finding:
     name = _SHORT_NAMES[output]
     if one_way:
-        remedy = "replace its speed controller, or trim that to stop at 1500 µs"
+        remedy = "check both inputs of an H-bridge; trim a speed controller to stop at 1500 µs"
         return fault(_part(output), f"{name}_one_way", "turns one way only", remedy)
-    remedy = "check its speed controller's power and signal wires, and that the wheel is tight"
+    remedy = "check its driver's power and signal wires, and that the wheel is tight"
     return fault(_part(output), f"{name}_dead", "does not move the robot", remedy)
 
 

@@ -59,6 +59,9 @@ class Motion:
     seconds: float
     turned_deg: float
     loaded_mv: int
+    # A drivetrain or a Create also tells these.
+    rolled_mm: tuple[int, ...] = ()  # by each wheel's encoder, as the settings have them
+    surge_mg: tuple[int, ...] = ()  # felt in starting, less in stopping: forward and left
 
 
 class Workshop:
@@ -75,6 +78,7 @@ class Workshop:
             ) from error
         self._said = _FIRST_RELEASE | dict(self.chassis.pairs)
         self.parts = set(self._said["parts"].split(","))
+        self.wheels = 2 if self._said.get("holonomic") == "0" else len(WHEELS)
         self.curve_mv = (self.chassis.numbers("curve_mv") or [0])[0] or CURVE_MV
         self.geometry = self.read_geometry()
         self._turret_deg = 0
@@ -190,7 +194,7 @@ class Workshop:
 
     def pulse(self, forward_us: Sequence[float], ms: float, also: str = "") -> Motion:
         """Offsets are positive where the settings say that a wheel rolls forward."""
-        signs = self.numbers("motor_signs")
+        signs = self.numbers("motor_signs") if "motor_signs" in self.settings else [1] * self.wheels
         offsets = " ".join(str(round(us) * sign) for us, sign in zip(forward_us, signs))
         end = self.link.run(f"pulse {offsets} {round(ms)} {also}".strip(), ms / 1000 + 10)
         if end.word == "stopped":
@@ -202,7 +206,11 @@ class Workshop:
         )
         if blocked:
             raise Unsure("the robot stopped short of something in its way; clear the floor")
-        return Motion(driven_ms / 1000, turned / 1000, loaded_mv or self.curve_mv)
+        rolled, surge = (
+            tuple(key in end.pairs and listed(end, key, count) or ())
+            for key, count in (("rolled_mm", self.wheels), ("surge_mg", 2))
+        )
+        return Motion(driven_ms / 1000, turned / 1000, loaded_mv or self.curve_mv, rolled, surge)
 
     def distance_mm(self, ranger: int, mv: float) -> float:
         """By the ranger's present curve."""

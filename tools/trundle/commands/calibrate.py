@@ -6,6 +6,8 @@ from pathlib import Path
 
 import click
 
+from trundle.calibrate.driven import STEPS as DRIVEN_STEPS
+from trundle.calibrate.driven import calibrate_driven
 from trundle.calibrate.fit import Fit, curve_text
 from trundle.calibrate.lidar import calibrate_lidar
 from trundle.calibrate.procedure import ALL_STEPS, STEPS, Calibration, impossible_steps
@@ -14,6 +16,7 @@ from trundle.calibrate.round import STEPS as ROUND_STEPS
 from trundle.calibrate.round import calibrate_round
 from trundle.calibrate.table import read_table
 from trundle.calibrate.table_fit import MM_PER_UNIT, READING_UNITS, TableFit, fit_series
+from trundle.check.driven import is_driven
 from trundle.check.roomba import is_roomba
 from trundle.check.user import User
 from trundle.check.workshop import Workshop
@@ -26,15 +29,18 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _EPILOG = "\b\nSteps, in order:\n" + "\n".join(
     f"  {k:9}{step.about}" for k, step in ALL_STEPS.items()
 )
-_EPILOG += "\n\nA robot has those that its parts allow. With a lidar the one step is lidar."
-_EPILOG += f" On two wheels they are {', '.join(ROUND_STEPS)}, and you judge each by eye."
+_EPILOG += "\n\nA robot has those that its parts allow. "
+_EPILOG += f"With a lidar they are {', '.join(DRIVEN_STEPS)}; on pico_lidar, only lidar."
+_EPILOG += (
+    f" On two wheels with a sonar they are {', '.join(ROUND_STEPS)}, and you judge each by eye."
+)
 
 
 @click.command("calibrate", epilog=_EPILOG)
 @click.argument("steps", nargs=-1, metavar="[STEP]...")
 @port_option
 @board_option
-@click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in its corner.")
+@click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in place.")
 @click.option(
     "--out", default="calibration", metavar="DIR", help="For plots. Default: calibration."
 )
@@ -90,11 +96,13 @@ def command(
                 return 2 if names else 0
             if link.session and "flash=" not in (port or "").lower():
                 _say("This simulated robot forgets its settings. To keep them: sim:flash=DIR")
+            if is_driven(link) or is_roomba(link):
+                return _measure_driven(link, names, yes, results, as_json)
             if link.status.get("profile") == "sonar":
                 return _measure_round(link, names or list(ROUND_STEPS), yes, results, as_json)
             if strange := set(names) - {*ALL_STEPS, "lidar"}:
                 raise BadInput(f"only a robot on two wheels has the step {min(strange)}")
-            if link.status.get("profile") == "lidar" or "lidar" in names or is_roomba(link):
+            if link.status.get("profile") == "lidar" or "lidar" in names:
                 return _measure_lidar(link, names, yes, results, as_json)
             return _measure(link, names or list(STEPS), yes, results, as_json)
     finally:
@@ -135,6 +143,25 @@ def _measure_lidar(link: Link, names: list[str], yes: bool, results: Results, as
         link.ask("save")
     _show_step("lidar", fit, before, link.now() - began_s, results, as_json)
     return int(bool(fit.problem))
+
+
+def _measure_driven(
+    link: Link, names: list[str], yes: bool, results: Results, as_json: bool
+) -> int:
+    if set(names) - set(DRIVEN_STEPS):
+        raise BadInput(f"this robot's steps are {', '.join(DRIVEN_STEPS)}")
+    before, began_s, rejected, steps = link.ask("get").pairs, link.now(), [], 0
+    for name, fit in calibrate_driven(link, User(link, _say, yes), names or DRIVEN_STEPS):
+        _show_step(name, fit, before, link.now() - began_s, results, as_json)
+        before, steps = before | fit.settings, steps + 1
+        rejected += [name] * bool(fit.problem)
+    if not steps:
+        raise BadInput("no step is left to do; see docs/calibration.md")
+    if rejected:
+        _say(f"Steps that passed are saved. For the rest: trundle calibrate {' '.join(rejected)}")
+    else:
+        _say("All is saved on the robot. Next: trundle run")
+    return int(bool(rejected))
 
 
 def _measure_round(link: Link, names: list[str], yes: bool, results: Results, as_json: bool) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from trundle.check.create import check_create
+from trundle.check.driven import check_driven, is_driven
 from trundle.check.finding import Finding, any_fault
 from trundle.check.lidar import check_lidar
 from trundle.check.procedure import check
@@ -23,8 +24,8 @@ from trundle.link.connect import board_option, with_board
 @click.command("check")
 @port_option
 @board_option
-@click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in its corner.")
-@click.option("--mend", is_flag=True, help="Correct reversed motors in the robot's settings.")
+@click.option("--yes", "-y", is_flag=True, help="Move without asking: the robot is in place.")
+@click.option("--mend", is_flag=True, help="Correct in the robot's settings what they can.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each part.")
 @click.option(
     "--report",
@@ -42,7 +43,7 @@ def command(
 ) -> int:
     """Test every part of the robot, and say how to mend what is wrong.
 
-    It needs a corner with bare walls and a hard floor, and asks before anything moves.
+    It needs bare walls and a hard floor, and asks before anything moves.
     """
     say = partial(click.echo, err=True)
     findings = []
@@ -71,7 +72,9 @@ def command(
 
 def _findings(link: Link, user: User, mend: bool) -> Iterator[Finding]:
     if is_roomba(link):
-        return check_roomba(link, user)
+        return check_roomba(link, user, mend)
+    if is_driven(link):
+        return check_driven(link, user, mend)
     match link.status.get("profile"):
         case "sonar":
             return check_round(link, user, mend)

@@ -28,7 +28,7 @@ from trundle.image.source import ROBOT_ROOT as ROBOT_ROOT
 from trundle.image.tighten import RECIPE, tighten
 
 BUILD_INFO = "build_info.py"
-NEVER_COMPILED = ("main.py", BUILD_INFO)  # MicroPython boots from main.py alone
+NEVER_COMPILED = ("boot.py", "main.py", BUILD_INFO)  # MicroPython boots from source alone
 _LAPTOPS = ("x64", "x86")
 _PAD_BITS = 32  # that a 64-bit word has over a chip's
 _SHRINKERS = ("shrink.py", "short_names.py", "edits.py", "imports.py")

@@ -6,6 +6,7 @@ from pathlib import Path
 from trundle.errors import BadInput, TrundleError
 from trundle.image.board_module import PARTS_MODULE, board_module, parts_module
 from trundle.image.boards import OUR_PROFILES, Target
+from trundle.image.boot_script import boot_script
 from trundle.image.gather import Gatherer, Module
 from trundle.image.imports import STANDBY
 from trundle.image.large_map import enlarged
@@ -36,6 +37,8 @@ def sources_of(
     named = [*_named_by(target, gatherer), *also, *(f"fsm.{name}" for name in missions)]
     modules = gatherer.gather([board, *found(named)], ours)
     texts = {path: module.text for path, module in modules.items()}
+    if target.description and (script := boot_script(target.description)):
+        texts["boot.py"] = script
     if "large_map" in target.robot.parts:
         texts = {path: enlarged(path, text) for path, text in texts.items()}
     theirs = [path for path in modules if path not in ours]

@@ -105,8 +105,10 @@ def _drive_settings(robot: Description) -> Iterator[Setting]:
         yield from _drivetrain_settings(robot)
     if "encoders" in robot.parts:
         turn_um = round(math.pi * drive.wheel_mm * 1000)
+        # Five times either way covers counts that were given for one edge in four.
+        limits_um = _range_round(turn_um, 5 if drive.encoders else 2)
         text = "rolled in one turn of each wheel"
-        yield "wheels_um", _each(robot, turn_um), _range_round(turn_um), "um", text
+        yield "wheels_um", _each(robot, turn_um), limits_um, "um", text
     if drive.kind == "differential" and "create" not in robot.parts:
         track_um = round(drive.track_mm * 1000)
         yield "track_um", track_um, _range_round(track_um), "um", "between the wheels"
@@ -140,8 +142,8 @@ def _each(robot: Description, value: int) -> str:
     return ",".join([str(value)] * len(robot.drive.pins))
 
 
-def _range_round(um: int) -> tuple[int, int]:
-    return min(60_000, um // 2), max(400_000, 2 * um)
+def _range_round(um: int, shares: int = 2) -> tuple[int, int]:
+    return min(60_000, um // shares), max(400_000, shares * um)
 
 
 def _other_settings(robot: Description) -> Iterator[Setting]:
@@ -154,6 +156,8 @@ def _other_settings(robot: Description) -> Iterator[Setting]:
         aim_mdeg = round(math.remainder(robot.lidar.aim_deg, 360) * 1000)
         text = "the lidar's zero, left of ahead"
         yield "lidar_aim_mdeg", aim_mdeg, (-180_000, 180_000), "mdeg", text
+        if robot.lidar.part != "rplidar_a1":
+            yield "lidar_flipped", 0, (0, 1), "", "1: it is the other way up than described"
     if robot.battery and "create" not in robot.parts:
         _, low, flat, least, most = (
             robot.battery.cells * v for v in CELLS[robot.battery.chemistry]

@@ -33,6 +33,17 @@ def _swap_motors(one: int, other: int, wiring: Wiring) -> Changes:
     return {"motor_pins": tuple(pins)}
 
 
+def _scale_encoder(wheel: int, factor: int, wiring: Wiring) -> Changes:
+    signs = list(wiring.encoder_signs)
+    signs[wheel] *= factor
+    return {"encoder_signs": tuple(signs)}
+
+
+def _swap_encoders(one: int, other: int, wiring: Wiring) -> Changes:
+    swapped = {one: other, other: one}
+    return {"encoder_wheels": tuple(swapped.get(each, each) for each in wiring.encoder_wheels)}
+
+
 def _swap_rangers(one: int, other: int, wiring: Wiring) -> Changes:
     swapped = {one: other, other: one}
     return {"channels": tuple(swapped.get(fed, fed) for fed in wiring.channels)}
@@ -49,10 +60,10 @@ def _unplug_other_sonar(other: int, wiring: Wiring) -> Changes:
 
 
 def _swaps(
-    swap: Callable[[int, int, Wiring], Changes], names: Sequence[str]
+    swap: Callable[[int, int, Wiring], Changes], names: Sequence[str], what: str = ""
 ) -> dict[str, Miswiring]:
     pairs = itertools.combinations(range(len(names)), 2)
-    return {f"{names[a]}_{names[b]}_swapped": partial(swap, a, b) for a, b in pairs}
+    return {f"{names[a]}_{names[b]}{what}_swapped": partial(swap, a, b) for a, b in pairs}
 
 
 def _setting(name: str, part: object, **changes: object) -> dict[str, Miswiring]:
@@ -76,11 +87,15 @@ def miswirings(robot: Description) -> dict[str, Miswiring]:
     mecanum, outputs = robot.drive.kind == "mecanum", robot.outputs
     wheels = (WHEELS if mecanum else _TWO_WHEELS)[: len(robot.drive.pins)]
     rangers = [f"ir{index}" for index in range(len(robot.infrared))]
+    encoded = list(enumerate(wheels[: len(robot.drive.encoders)]))
     other_sonars = range(1, len(robot.sonars))
     return {
         **{f"{name}_reversed": partial(_scale_sign, i, -1) for i, name in enumerate(wheels)},
         **{f"{name}_dead": partial(_scale_sign, i, 0) for i, name in enumerate(wheels)},
         **_swaps(_swap_motors, wheels),
+        **{f"{name}_encoder_reversed": partial(_scale_encoder, i, -1) for i, name in encoded},
+        **{f"{name}_encoder_dead": partial(_scale_encoder, i, 0) for i, name in encoded},
+        **_swaps(_swap_encoders, wheels[: len(encoded)], "_encoders"),
         **_setting("rollers_mirrored", mecanum, roller_sign=-1),
         **{f"{name}_unplugged": partial(_unplug, i) for i, name in enumerate(rangers)},
         **_swaps(_swap_rangers, rangers),
@@ -100,6 +115,10 @@ def miswirings(robot: Description) -> dict[str, Miswiring]:
         **_setting("lidar_dead", robot.lidar, lidar_fault="dead"),
         **_setting("lidar_garbled", robot.lidar and robot.lidar.tx is None, lidar_fault="garbled"),
         **{name: partial(_spoil_create, name) for name in _create_faults(robot)},
+        **_setting("lidar_backwards", robot.lidar, lidar_mount=MountError(aim_deg=180)),
+        **_setting("imu_turned", robot.imu and robot.lidar, imu_quarter_turns=1),
+        **_setting("button_stuck", robot.button, button_stuck=True),
+        **_setting("button_dead", robot.button, button_pin=LOOSE),
     }
 
 

@@ -17,6 +17,7 @@ _SLOPPY_RAD = math.radians(4)
 _FLUSH_RAD = math.radians(0.3)
 _OUT_OF_SQUARE_RAD = math.radians(1.5)
 _HANDLING_S = 2.0
+_REACTION_S = 0.8
 
 
 class Owner:
@@ -81,6 +82,12 @@ class Owner:
             return self._session.seconds > until_s
 
         self._session.keep_trying(notice)
+
+    def press_button(self) -> None:
+        """In a moment, as a person would."""
+        world = self._session.world
+        assert world.button
+        world.button.press(world.now_us + round(_REACTION_S * 1e6))
 
     def heard(self, part: str) -> bool:
         return part in self._seen
