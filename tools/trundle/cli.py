@@ -9,6 +9,7 @@ from typing import NoReturn
 import click
 
 from trundle.errors import TrundleError
+from trundle.saving import explain
 
 # Each is the click command `command` in trundle/commands/NAME.py, imported only when it is run.
 COMMANDS = {
@@ -64,12 +65,13 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     except click.ClickException as error:
         _fail(error.format_message(), error.exit_code)
     except TrundleError as error:
+        if error.was_told:
+            sys.exit(error.exit_status)
         _fail(str(error), error.exit_status, error.keeps_lines)
     except click.Abort:
         _fail("interrupted", 130)
     except OSError as error:
-        place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-        _fail(f"{place}{error.strerror or error}", 1)
+        _fail(explain(error), 1)
 
 
 def _valid_options(error: click.UsageError) -> str:

@@ -6,6 +6,7 @@ class TrundleError(Exception):
 
     exit_status = 1
     keeps_lines = False  # the message holds a traceback
+    was_told = False  # the user saw it when it happened
 
 
 class BadInput(TrundleError):

@@ -2,6 +2,7 @@ import contextlib
 import csv
 import io
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -101,17 +102,48 @@ def test_thousands_and_units_in_cells():
 @pytest.mark.parametrize(
     "raw, says",
     [
-        (b"", "needs a column"),
+        (b"", "no rows of numbers"),
+        (b"10\n20\n30\n40\n", "needs a column"),
         (b"PK\x03\x04", "save the sheet as CSV"),
         (b"1,2\n" * (MOST_BYTES // 4 + 1), "over 1 MB"),
         (table("a,b", [(v * 7, v) for _, v in PAIRS]), "--distance"),
         (table("a,b", [(f"{cm}{'cm' if cm < 50 else 'mm'}", v) for cm, v in PAIRS]), "mixes units"),
     ],
-    ids=["empty", "workbook", "huge", "no distances", "two units"],
+    ids=["empty", "one column", "workbook", "huge", "no distances", "two units"],
 )
 def test_what_cannot_be_read_says_why(raw, says):
     with pytest.raises(BadInput, match=says):
         parse_table(raw)
+
+
+@pytest.mark.parametrize("order", ["abv", "avb", "vab"])
+def test_two_columns_of_distances_are_not_chosen_between(order):
+    heads = {"a": "Distance (cm)", "b": "Sensor distance (cm)", "v": "V"}
+    rows = [[{"a": cm, "b": 1.2 * cm + 1, "v": v}[key] for key in order] for cm, v in PAIRS]
+    raw = table(",".join(map(heads.get, order)), rows)
+    with pytest.raises(BadInput, match="Distance.*Sensor distance.*--distance"):
+        parse_table(raw)
+    assert parse_table(raw, "distance")[0].pairs == PAIRS
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 3])
+def test_of_one_distance_in_two_units_the_measured_one_is_taken(decimals):
+    raw = table("in,cm,V", [(round(cm / 2.54, decimals), cm, v) for cm, v in PAIRS])
+    assert parse_table(raw)[0].pairs == PAIRS
+
+
+def test_readings_may_stand_before_their_own_distances():
+    rows = [(v, cm, v, cm + 2) for cm, v in PAIRS]
+    assert [s.pairs[0][0] for s in parse_table(table("left V,cm,right V,cm", rows))] == [10, 12]
+
+
+def test_a_workbook_gives_the_same_curve(calibrate, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("Left ranger",), (), ("Distance", "Output"), ("cm", "V"), *PAIRS]:
+        book.active.append(row)
+    book.save(tmp_path / "ir.xlsx")
+    status, (record,), _ = calibrate("ir", "--table", tmp_path / "ir.xlsx")
+    assert (status, record["curve"]) == (0, curve_text(fitted(table("cm,V", PAIRS)).curve))
 
 
 def test_units_that_could_be_either_are_not_guessed():

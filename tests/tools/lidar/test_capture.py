@@ -1,5 +1,6 @@
 """`trundle scan`, and the features that it shows."""
 
+import cmath
 import json
 import math
 
@@ -56,6 +57,70 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, saved):
     (tmp_path / "clean").write_text(TEXT)
     (tmp_path / "saved").write_bytes(saved)
     assert read_capture(tmp_path / "saved") == read_capture(tmp_path / "clean")
+
+
+def lines(heading, row, rows=ROWS):
+    return "\n".join([heading, *(row(n, *sample) for n, sample in enumerate(rows))])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lines("Quality,Range [m],ANGLE", lambda n, a, mm: f"47,{mm / 1000},{a}"),
+        lines("theta_rad;r_cm", lambda n, a, mm: f"{math.radians(a)};{mm / 10}"),
+        lines("", lambda n, a, mm: f"{math.radians(a)} {mm / 1000}"),
+        lines("", lambda n, a, mm: f"{n},{n / 2000},{mm},{a},{200 + n % 9}"),
+        lines("", lambda n, a, mm: f"12:00:00.{n:03},{a},{mm}"),
+        lines("angle (ccw),distance", lambda n, a, mm: f"{360 - a},{mm}"),
+        lines("angle,distance", lambda n, a, mm: f"{(a + 180) % 360 - 180},{mm}"),
+        lines("angle,distance", lambda n, a, mm: f"{a},{mm}", sorted(ROWS, key=lambda r: r[1])),
+        lines("angle,distance", lambda n, a, mm: f"{a},{mm}", ROWS[100:] + ROWS[:100]),
+        lines(
+            "y (m),x (mm)",
+            lambda n, a, mm: "{0.imag}e-3,{0.real}".format(cmath.rect(mm, -math.radians(a))),
+        ),
+        lines("RPLIDAR S/N: 7", lambda n, a, mm: f"   theta: {a:.2f} Dist: {mm:08.2f} Q: 47"),
+        repr([(15, *row) for row in ROWS]),
+    ],
+    ids="metres radians bare unheaded clock ccw signed sorted late xy sdk tuples".split(),
+)
+def test_columns_and_units_are_told_by_their_headings_or_their_numbers(tmp_path, text):
+    (tmp_path / "clean").write_text(TEXT)
+    (tmp_path / "saved").write_text(text)
+    (saved,), (clean,) = read_capture(tmp_path / "saved"), read_capture(tmp_path / "clean")
+    assert sorted(saved) == sorted(clean)
+
+
+@pytest.mark.parametrize("view", [ROWS, ROWS[:180]], ids=["whole", "half"])
+@pytest.mark.parametrize("way", [1, -1])
+def test_turns_are_parted_whichever_way_the_angles_run(tmp_path, view, way):
+    rows = 3 * view[::way]
+    (tmp_path / "a").write_text(lines("angle,distance", lambda n, a, mm: f"{a},{mm}", rows))
+    assert [len(turn) for turn in read_capture(tmp_path / "a")] == [len(view)] * 3
+
+
+@pytest.mark.parametrize(
+    "text, remedy",
+    [
+        (lines("angle,distance", lambda n, a, mm: f"{a},{mm / 10}"), "--distance-unit cm"),
+        (lines("angle,distance_m", lambda n, a, mm: f"{a},{mm}"), "--distance-unit mm"),
+        (lines("angle,distance", lambda n, a, mm: f"{a * 100},{mm}"), "--angle-unit cdeg"),
+        (lines("angle_rad,distance", lambda n, a, mm: f"{a},{mm}"), "--angle-unit deg"),
+        (lines("angle,range,dist", lambda n, a, mm: f"{a},{mm * 2},{mm}"), "--distance dist"),
+    ],
+    ids=["cm", "not metres", "hundredths", "not radians", "two distances"],
+)
+def test_a_doubtful_table_is_refused_with_the_option_that_settles_it(
+    tmp_path, capsys, text, remedy
+):
+    (tmp_path / "a").write_text(text)
+    status, _, err = scan(capsys, tmp_path / "a", "--json")
+    assert status == 2 and remedy.split()[0] in err
+    status, out, _ = scan(capsys, tmp_path / "a", "--json", *remedy.split())
+    assert (status, json.loads(out)["features"]["posts"]) == (
+        0,
+        [pytest.approx((0.6, 0.5, 0.05), abs=0.012)],
+    )
 
 
 def test_the_command_draws_and_names_a_bad_line(tmp_path, capsys):

@@ -95,7 +95,7 @@ def test_the_stock_reader_takes_a_log_that_was_sealed_and_added_to(busy_day):
         reader = make_reader(file, validate_crcs=True)
         topics = [channel.topic for _, channel, _ in reader.iter_messages()]
         assert reader.get_summary().statistics.message_count == len(topics)
-    assert set(topics) == {"/pose", "/serial/from_robot", "/serial/to_robot"}
+    assert set(topics) > {"/pose", "/path", "/map", "/serial/from_robot", "/serial/to_robot"}
 
 
 def test_no_summary_offset_outlives_its_summary(tmp_path):

@@ -120,7 +120,8 @@ def test_a_corrected_log_beside_it_is_the_truth_of_the_same_scans(make, tmp_path
         ("lego", "robot4_scan.txt", 3, put(2, "9"), "a scan of 9 beams"),
         ("lego", "robot4_motors.txt", 3, put(2, "99999"), "odometry jumps"),
         ("breezy", "exp.dat", 1, lambda words: words[:300], "300 fields"),
-        ("mrclam", "Robot2_Odometry.dat", 9, put(1, "0,085"), "with a decimal point"),
+        ("mrclam", "Robot2_Odometry.dat", 9, put(1, "0.0B5"), "not a number"),
+        ("mrclam", "Robot2_Odometry.dat", 9, lambda words: words[:2], "2 fields where"),
         ("mrclam", "Robot2_Odometry.dat", 90, put(0, "1248444000"), "before that of line 89"),
         ("mrclam", "Robot2_Odometry.dat", 2, put(0, "48444000"), "far from the others"),
         ("mrclam", "Robot2_Measurement.dat", 4, put(2, "1e9"), "beyond"),
@@ -146,7 +147,7 @@ def test_a_log_that_unpacks_past_the_limit_is_refused(make, tmp_path, monkeypatc
     path = make("carmen", tmp_path)
     path.write_bytes(gzip.compress(path.read_bytes(), mtime=0))
     monkeypatch.setattr(lines, "MOST_BYTES", 40_000)
-    with pytest.raises(BadInput, match="shorter logs"):
+    with pytest.raises(BadInput, match="holds over 0.04 MB; cut"):
         read(path)
 
 
@@ -162,6 +163,41 @@ def test_a_robot_is_chosen_by_option_or_by_file(make, tmp_path):
     ):
         with pytest.raises(BadInput, match=says):
             read(path, robot=robot)
+
+
+def test_a_course_copy_of_mrclam_has_other_names_and_may_have_headings(make, tmp_path):
+    clean = content(read(make("mrclam", tmp_path, steps=6)))
+    for file in list(tmp_path.iterdir()):
+        name = file.name.removeprefix("Robot2_").replace("Odometry", "Control")
+        file.rename(tmp_path / f"ds0_RS_{name}")
+    control = tmp_path / "ds0_RS_Control.dat"
+    rows = [";".join(line.split()[::-1]) for line in control.read_text().split("\n")[1:]]
+    control.write_text("\n".join(["Angular;Forward;Time (s)", *rows]).replace(".", ","))
+    assert content(read(tmp_path))[1:] == content(read(control))[1:] == clean[1:]
+    assert read_any(tmp_path, Choices()).find_truth()
+
+
+def test_a_folder_is_told_to_name_only_what_can_be_read(make, tmp_path):
+    (tmp_path / "notes.txt").write_text("hello")
+    with pytest.raises(BadInput, match="one log; give a Trundle"):
+        read(tmp_path)
+    make("carmen", tmp_path, steps=3)
+    with pytest.raises(BadInput, match="name one of room.log$"):
+        read(tmp_path)
+
+
+def test_a_key_that_json_gives_twice_is_refused(make, tmp_path):
+    path = make("as_json", tmp_path, steps=3)
+    path.write_text(path.read_text().replace('"1.0"', '"0.5"'))
+    with pytest.raises(BadInput, match="'0.5' twice"):
+        read(path)
+
+
+@pytest.mark.parametrize("kind", ["carmen", "lego", "breezy", "own"])
+def test_more_scans_than_fit_in_memory_are_refused(make, tmp_path, monkeypatch, kind):
+    monkeypatch.setattr(lines, "MOST_RANGES", 500)
+    with pytest.raises(BadInput, match="fit in memory"):
+        read(make(kind, tmp_path))
 
 
 NOISE = st.binary(max_size=6) | st.sampled_from(

@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from trundle.bench.figure import Figure, Report, show
 from trundle.errors import BadInput
+from trundle.saving import save_text
 from trundle.text import decode
 
 
@@ -35,9 +36,7 @@ def write_section(page: Path, key: str, command: str, reports: list[Report]) -> 
             after = rest.partition(end)[2]
         else:  # a first marker alone keeps a place for the tables
             after = rest
-        draft = page.with_name(page.name + ".new")
-        draft.write_text(before + section + after, encoding="utf-8", newline="\n")
-        draft.replace(page)
+        save_text(page, before + section + after)
 
 
 def _lines(report: Report, command: str) -> Iterator[str]:

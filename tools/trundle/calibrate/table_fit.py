@@ -10,8 +10,9 @@ from trundle.calibrate.fit import Floats, Panel, Trace, rms, solve
 from trundle.calibrate.table import LEAST_POINTS, Series
 from trundle.check.workshop import Curve, curve_mm
 from trundle.errors import BadInput
+from trundle.table.units import ratio, units_of
 
-MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+MM_PER_UNIT = {unit: round(ratio(unit, "mm"), 6) for unit in units_of("length")}
 # Millivolts in each, its largest value, and what it is.
 READING_UNITS = {
     "V": (1000.0, 5.5, "volts"),

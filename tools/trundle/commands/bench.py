@@ -208,7 +208,7 @@ def command(
         out=out,
         contact=contact,
     )
-    reports = []
+    reports: list[Report] = []
     for name in names:
         earlier = len(reports)
         for report in SUITES[name](dataclasses.replace(options, progress=partial(_progress, name))):

@@ -23,6 +23,7 @@ from trundle.check.workshop import Workshop
 from trundle.errors import BadInput
 from trundle.link import Link, open_link, port_option
 from trundle.link.connect import board_option, with_board
+from trundle.table import table_options
 
 _say = partial(click.echo, err=True)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -44,10 +45,11 @@ _EPILOG += (
 @click.option(
     "--out", default="calibration", metavar="DIR", help="For plots. Default: calibration."
 )
-@click.option("--table", type=_FILE, metavar="FILE", help="With ir: fit your own CSV instead.")
+@click.option("--table", type=_FILE, metavar="FILE", help="With ir: fit a CSV or .xlsx instead.")
 @click.option("--distance", metavar="N|HEADING", help="The table's column of distances.")
 @click.option("--distance-unit", type=click.Choice(list(MM_PER_UNIT), case_sensitive=False))
 @click.option("--reading-unit", type=click.Choice(list(READING_UNITS), case_sensitive=False))
+@table_options
 @click.option("--series", type=click.IntRange(1), metavar="N", help="One series of the table.")
 @click.option("--ranger", type=click.IntRange(0, 7), metavar="N", help="Save it as this one's.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each fit.")
@@ -61,6 +63,8 @@ def command(
     distance: str | None,
     distance_unit: str | None,
     reading_unit: str | None,
+    decimal: str | None,
+    sheet: str | None,
     series: int | None,
     ranger: int | None,
     as_json: bool,
@@ -76,11 +80,15 @@ def command(
             raise BadInput(f"no step {name!r}; choose from {', '.join(ALL_STEPS)}, lidar")
     if table and set(names) - {"ir"}:
         raise BadInput("--table goes with the step ir alone: trundle calibrate ir --table FILE")
-    if not table and {distance, distance_unit, reading_unit, series, ranger} != {None}:
-        raise BadInput("--distance, its units, --series and --ranger need --table FILE")
+    if not table and {distance, distance_unit, reading_unit, decimal, sheet, series, ranger} != {
+        None
+    }:
+        raise BadInput(
+            "--distance, its units, --decimal, --sheet, --series and --ranger need --table FILE"
+        )
     fits = {}
     if table:
-        found = dict(enumerate(read_table(table, distance), 1))
+        found = dict(enumerate(read_table(table, distance, decimal, sheet), 1))
         if series and series not in found:
             raise BadInput(f"{table} has {len(found)} series, so there is no --series {series}")
         chosen = [series] if series else list(found)

@@ -28,19 +28,27 @@ from trundle.slam.recording import Choices
 @click.option("--out", required=True, type=Path, metavar="DIR", help="Where the results go.")
 @click.option("--robot", type=click.IntRange(0), metavar="N", help="In a folder of several.")
 @click.option("--track-mm", type=float, metavar="MM", help="Between the wheels: Lego, BreezySLAM.")
+@click.option("--scan-topic", metavar="NAME", help="In a bag with several. Default: /scan.")
+@click.option("--odom-topic", metavar="NAME", help="Likewise. Default: /odom.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 def command(
-    path: Path, out: Path, robot: int | None, track_mm: float | None, as_json: bool
+    path: Path,
+    out: Path,
+    robot: int | None,
+    track_mm: float | None,
+    as_json: bool,
+    **topics: str | None,
 ) -> None:
     """Run the robot's own SLAM on a recorded log. Write its trajectory, its map and a picture.
 
-    LOG is a Trundle run's folder or log.mcap, an MRCLAM or Lego folder or any file in one, or a
-    BreezySLAM or CARMEN log. Files may be gzipped. Where the truth is known, the error is printed.
+    LOG is a Trundle run's folder or log.mcap, a ROS 1 or ROS 2 bag, an MRCLAM or Lego folder or
+    any file in one, or a BreezySLAM or CARMEN log. Text may be gzipped. Where the truth is known,
+    the error is printed.
     """
     if track_mm is not None and not 50 <= track_mm <= 2000:
         raise BadInput(f"--track-mm takes 50 to 2000 millimetres, not {track_mm:g}")
     check_folder(out)
-    log = read_any(path, Choices(robot, track_mm and track_mm / 1000))
+    log = read_any(path, Choices(robot, track_mm and track_mm / 1000, **topics))
     for note in log.recording.notes:
         warn(note)
     if find_interpreter() == CPYTHON:

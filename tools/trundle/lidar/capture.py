@@ -1,125 +1,114 @@
-"""Reads a capture of an RPLIDAR: its serial bytes, those bytes in hex, or decoded samples."""
+"""Reads a capture of a lidar: its serial bytes, a table of samples, a ROS bag or a run's log."""
 
-import itertools
-import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from trundle.errors import BadInput
-from trundle.lidar.ld_capture import is_ld_stream, ld_turns
-from trundle.onboard import robot_module
-from trundle.text import decode
+from trundle.lidar.lines import parse_scan
+from trundle.lidar.sample_table import Choices, table_turns
+from trundle.lidar.serial_bytes import decode_runs, is_hex, unhex
+from trundle.lidar.turns import Sample, Samples, Turn, as_turn, samples_of, whole_turns
+from trundle.logbook.log import Log, find_log, is_mcap, stream_entries
+from trundle.rosbag import is_bag, laser_scan, open_bag
+from trundle.table import parse_table
+from trundle.table.workbook import SIGNATURES
+from trundle.text import decode, naming, open_bytes, stream_lines
+
+__all__ = ["MOST_BYTES", "Capture", "Choices", "Sample", "Turn", "read_capture", "read_turns"]
 
 MOST_BYTES = 20_000_000
-_SCAN_REPLY = b"\xa5\x5a\x05\x00\x00\x40\x81"
-_HEX = re.compile(r"(?:0x[0-9a-f]{1,2}|[0-9a-f]{2})", re.IGNORECASE)
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_WHOLE_DEG = 270  # a run of samples that spans less is a scrap of a turn
+MOST_TURN_SAMPLES = 100_000
+MOST_BAG_SAMPLES = 50_000_000
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_MOST_CONTROL = 0.01  # of the characters of a text
+_OUR_LINE = re.compile(r"^[ .0-9]*(scan version=|pose t_ms=|ready .*board=)", re.MULTILINE)
+_LEAST_RETURNS = 5  # other files pass for fewer by chance
 
-Sample = tuple[int, int]  # mdeg counter-clockwise, and mm; 0 if nothing came back
-Turn = list[Sample]
+
+class Capture(NamedTuple):
+    turns: list[Samples]  # its whole turns; or, if it has none, what it has
+    notes: list[str]
 
 
 def read_capture(path: Path) -> list[Turn]:
-    """Its whole turns; or, if it has none, what it has."""
-    if path.stat().st_size > MOST_BYTES:
-        raise BadInput(f"{path} is over {MOST_BYTES // 10**6} MB; cut out the part that you want")
-    raw = path.read_bytes()
-    text = decode(raw)
-    rows = [
-        (number, words)
-        for number, line in enumerate(text.split("\n"), 1)
-        if (words := _split(line.partition("#")[0]))
-    ]
-    if _CONTROL.search(text):
-        runs = _from_bytes(raw)
-    elif _is_hex(rows):
-        runs = _from_bytes(_unhex(path, rows))
+    return [as_turn(samples) for samples in read_turns(path, Choices()).turns]
+
+
+def read_turns(path: Path, choices: Choices) -> Capture:
+    if is_bag(path):
+        with naming(path):
+            _refuse_others(choices, "a bag", "topic")
+            capture = _of_bag(path, choices.topic)
+    elif path.is_dir() or (path.is_file() and is_mcap(path)):
+        _refuse_others(choices, "a run's log")
+        capture = _of_run(find_log(path))
     else:
-        runs = _from_numbers(path, rows)
-    runs = [run for run in runs if any(mm for _, mm in run)]
-    if not runs:
+        with naming(path):
+            capture = _of_file(path, choices)
+    if all(np.count_nonzero(turn[:, 1]) < _LEAST_RETURNS for turn in capture.turns):
         raise BadInput(
-            f"{path} holds no lidar samples; give the bytes of a standard scan, or rows of "
-            "degrees and millimetres"
+            f"{path} holds no lidar samples; give the bytes of a standard scan, rows of angles "
+            "and distances, a ROS bag, or the log of a run with record=1"
         )
-    return [run for run in runs if _is_whole(run)] or runs
+    if (most := max(map(len, capture.turns))) > MOST_TURN_SAMPLES:
+        raise BadInput(
+            f"{path} has {most} samples in one turn, and the limit is {MOST_TURN_SAMPLES}; "
+            "keep its rows in the order in which the lidar sent them"
+        )
+    return capture
 
 
-def _split(line: str) -> list[str]:
-    if ";" in line or "\t" in line and "," in line and "." not in line:
-        line = line.replace(",", ".")  # a spreadsheet with a decimal comma
-    return [word for word in re.split(r'[\s,;"]+', line) if word]
+def _refuse_others(choices: Choices, kind: str, *wanted: str) -> None:
+    for name, value in choices._asdict().items():
+        if value and name not in wanted:
+            raise BadInput(f"--{name.replace('_', '-')} is not for {kind}; leave it out")
 
 
-def _is_hex(rows: list[tuple[int, list[str]]]) -> bool:
-    words = [word for _, words in rows[:200] for word in words]
-    hexes = [word for word in words if _HEX.fullmatch(word)]
-    return len(hexes) > 0.9 * len(words) and not all(map(str.isdigit, hexes))
+def _of_file(path: Path, choices: Choices) -> Capture:
+    with open_bytes(path, MOST_BYTES) as file:
+        start = file.peek()
+        head = "" if start.startswith(SIGNATURES) else decode(start)
+        if len(_CONTROL.findall(head)) > _MOST_CONTROL * len(head):
+            data = file.read()
+        elif is_hex(head):
+            data = unhex(stream_lines(file, MOST_BYTES))
+        elif _OUR_LINE.search(head):
+            _refuse_others(choices, "a run's log")
+            return _of_run(path)
+        else:
+            _refuse_others(choices, "a table", *set(Choices._fields) - {"topic"})
+            table = parse_table(file, choices.decimal, choices.sheet, least_columns=2)
+            return Capture(table_turns(table, choices), table.notes)
+    _refuse_others(choices, "a lidar's bytes")
+    return Capture(whole_turns(decode_runs(data)), [])
 
 
-def _unhex(path: Path, rows: list[tuple[int, list[str]]]) -> bytes:
-    data = bytearray()
-    for number, words in rows:
-        for word in words:
-            if _HEX.fullmatch(word):
-                data.append(int(word, 16))
-            elif number != rows[-1][0]:  # the last may be cut short
-                raise BadInput(f"{path}, line {number}: {word[:20]!r} is not a byte in hex")
-    return bytes(data)
+def _of_bag(path: Path, topic: str | None) -> Capture:
+    turns: list[Samples] = []
+    count = 0
+    with open_bag(path) as bag:
+        topic = bag.scan_topic(topic, "--topic")
+        notes = [f"the scans are those of {topic}"]
+        for _, message in bag.messages(topic):
+            scan = laser_scan(message)
+            if (count := count + len(scan.ranges_m) + 20) > MOST_BAG_SAMPLES:  # and its overhead
+                notes.append(f"only its first {len(turns)} turns are read")
+                break
+            samples = samples_of(np.degrees(scan.angles_rad), scan.ranges_m * 1000)
+            turns.append(samples[::-1] if scan.step_rad > 0 else samples)
+    return Capture(turns, notes)
 
 
-def _from_bytes(data: bytes) -> list[Turn]:
-    """By the robot's own decoder."""
-    if is_ld_stream(data):
-        return ld_turns(data)
-    nodes = robot_module("drivers.rplidar_nodes")
-    runs: list[Turn] = []
-    for stream in data.split(_SCAN_REPLY):
-        decoder = nodes.NodeDecoder()
-        runs.append([])
-        for at in range(0, len(stream), nodes.MOST_BYTES):
-            piece = stream[at : at + nodes.MOST_BYTES]
-            decoder.inlet[: len(piece)] = piece
-            words = decoder.samples[: decoder.decode(len(piece))]
-            for angle, mm in zip(words[::2], words[1::2]):
-                if angle & nodes.NEW_TURN:
-                    runs.append([])
-                runs[-1].append((angle % nodes.NEW_TURN * 125 // 8, mm))
-    return runs
+def _of_run(path: Path) -> Capture:
+    return Capture(list(_logged_turns(path)), [])
 
 
-def _from_numbers(path: Path, rows: list[tuple[int, list[str]]]) -> list[Turn]:
-    """Angles run clockwise, as the lidar gives them. Headings are not trusted: some are wrong."""
-    table: list[list[float]] = []
-    for number, words in rows:
-        try:
-            values = [float({"true": 1, "false": 0}.get(word.lower(), word)) for word in words]
-        except ValueError:
-            values = []
-        fits = 2 <= len(values) <= 4 and all(math.isfinite(v) and abs(v) < 1e9 for v in values)
-        if fits and len(values) == len((table or [values])[0]):
-            table.append(values)
-        elif number not in (rows[0][0], rows[-1][0]):  # a heading, or a row cut short
-            raise BadInput(f"{path}, line {number}: expected a row of degrees and millimetres")
-    if not table:
-        return []
-    columns = list(zip(*table))
-    angled = [c for c, column in enumerate(columns[:-1]) if 0 <= min(column) <= max(column) <= 372]
-    if not angled:
-        raise BadInput(f"{path} has no column of degrees, 0 to 360, before one of millimetres")
-    angle = max(angled, key=lambda c: len(set(columns[c])))
-    runs: list[Turn] = [[]]
-    before = columns[angle][0]
-    for degrees, mm in zip(columns[angle], columns[angle + 1]):
-        # Angles jitter to and fro as they pass zero.
-        if degrees < before - 180 and (len(runs) == 1 or _is_whole(runs[-1])):
-            runs.append([])
-        runs[-1].append((round(-degrees * 1000) % 360_000, max(0, round(mm))))
-        before = degrees
-    return runs
-
-
-def _is_whole(run: Turn) -> bool:
-    steps = ((b - a + 180_000) % 360_000 - 180_000 for (a, _), (b, _) in itertools.pairwise(run))
-    return sum(step % -360_000 if step > 20_000 else step for step in steps) < -_WHOLE_DEG * 1000
+def _logged_turns(path: Path) -> Iterator[Samples]:
+    for entry in stream_entries(Log(path)):
+        if (scan := parse_scan(entry.text)) and scan.points:
+            points = np.array(scan.points, float) @ [1, 1j]
+            yield samples_of(np.angle(points, deg=True), abs(points))

@@ -5,7 +5,7 @@ import math
 import statistics
 from typing import TYPE_CHECKING, NamedTuple
 
-from trundle.lidar.capture import Turn
+from trundle.lidar.turns import Turn
 from trundle.onboard import robot_module
 
 if TYPE_CHECKING:

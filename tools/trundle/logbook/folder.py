@@ -1,5 +1,6 @@
 """One time-stamped folder for each map that a robot makes."""
 
+import contextlib
 import copy
 import csv
 import itertools
@@ -7,13 +8,17 @@ import json
 import math
 import re
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from trundle.errors import TrundleError
 from trundle.link.message import Message
+from trundle.logbook.foxglove import Drawing
 from trundle.logbook.log import Entry, LogWriter
 from trundle.logbook.outcome import outcome_in_words
 from trundle.logbook.scene import Scene
+from trundle.saving import explain, replacing, save_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,25 +34,47 @@ class RunFolder:
         self._started = time.strftime("%Y-%m-%dT%H:%M:%S%z")
         self.path = _new_folder(parent, label)
         self.scene = Scene()
+        self.failure: TrundleError | None = None  # why the logs ended early
+        self._drawing, self._seconds = Drawing(self.scene), 0.0
         self._log = LogWriter(self.path / "log.mcap")
         self._text = (self.path / "serial.log").open("w", encoding="utf-8", buffering=1)
 
     def add(self, entry: Entry) -> None:
-        self._log.write(entry)
+        message, self._seconds = Message(entry.text), entry.seconds
         if not entry.typed:
-            self.scene.hear(Message(entry.text), entry.seconds)
-        if self.scene.runs and self.scene.state == "IDLE":
-            self._log.seal()
+            self.scene.hear(message, entry.seconds)
+        self._attempt(lambda: self._write(entry, message))
         if not entry.text.startswith("trace "):
             self.remark(entry.seconds, "> " * entry.typed + entry.text)
 
     def remark(self, seconds: float, text: str) -> None:
         """A line for people, in serial.log alone."""
-        self._text.write(f"{seconds:8.3f} {text}\n")
+        self._attempt(lambda: self._text.write(f"{seconds:8.3f} {text}\n"))
 
     def close(self) -> None:
-        self._log.close()
-        self._text.close()
+        """Raises the failure, if there was one."""
+        self._attempt(lambda: self._log.draw(self._seconds, self._drawing.last()))
+        self._attempt(self._log.close)
+        with contextlib.suppress(OSError):  # each line was flushed
+            self._text.close()
+        if self.failure:
+            raise self.failure
+
+    def _write(self, entry: Entry, message: Message) -> None:
+        self._log.write(entry)
+        if not entry.typed:
+            self._log.draw(entry.seconds, self._drawing.after(message, entry.seconds))
+        if self.scene.runs and self.scene.state == "IDLE":
+            self._log.seal()
+
+    def _attempt(self, write: Callable[[], object]) -> None:
+        """A full disk ends the logs, and not the run."""
+        try:
+            if not self.failure:
+                write()
+        except OSError as error:
+            self._log.abandon()
+            self.failure = TrundleError(f"{explain(error, self.path)}. Its logs end here")
 
     def report(self, facts: Summary) -> "Report":
         """Of the run so far. `facts` join the summary, and overrule what the robot claimed."""
@@ -69,15 +96,19 @@ class Report(NamedTuple):
         from trundle.logbook.picture import draw
 
         text = json.dumps(self.summary, indent=2) + "\n"
-        (self.folder / "summary.json").write_text(text, encoding="utf-8")
+        save_text(self.folder / "summary.json", text)
         self._write_path()
         grid = Grid(self.scene)
         grid.save(self.folder)
         picture = picture or draw(self.scene, grid, describe(self.summary))
-        picture.savefig(self.folder / "picture.png")
+        with replacing(self.folder / "picture.png") as draft:
+            picture.savefig(draft)
 
     def _write_path(self) -> None:
-        with (self.folder / "path.csv").open("w", newline="", encoding="utf-8") as file:
+        with (
+            replacing(self.folder / "path.csv") as draft,
+            draft.open("w", newline="", encoding="utf-8") as file,
+        ):
             rows = csv.writer(file)
             rows.writerow(("time_s", "x_m", "y_m", "heading_rad", "battery_v", "state"))
             for seconds, x_mm, y_mm, mdeg, mv, state in self.scene.path:

@@ -12,6 +12,7 @@ from trundle.link.message import ENDINGS
 from trundle.logbook.folder import Report, RunFolder, Summary
 from trundle.logbook.log import Entry
 from trundle.logbook.scene import Scene
+from trundle.notes import warn
 
 
 class Journal:
@@ -35,6 +36,7 @@ class Journal:
         self._unsaved = self._restore_record = False
         # A picture takes a second to draw, and the robot may be moving again by then.
         self._saver = ThreadPoolExecutor(1)
+        self._failure: TrundleError | None = None
         self._saving: list[Future[None]] = []
 
     def follow(self, link: Link) -> None:
@@ -70,6 +72,8 @@ class Journal:
             self._finish()
             self._link = None
             self._saver.shutdown()
+        if self._failure:
+            raise self._failure
         for saving in self._saving:
             saving.result()
 
@@ -107,6 +111,13 @@ class Journal:
     def _add(self, text: str, typed: bool) -> None:
         if self._folder and self._link:
             self._folder.add(Entry(self._link.now() - self._start_s, text, typed))
+            self._tell(self._folder.failure)
+
+    def _tell(self, failure: TrundleError | None) -> None:
+        """Once, and as it happens. `close` raises it."""
+        if failure and not self._failure:
+            warn(str(failure))
+            self._failure, failure.was_told = failure, True
 
     def _contacts(self) -> int:
         session = self._link and self._link.session
@@ -125,5 +136,7 @@ class Journal:
     def _finish(self) -> None:
         if self._folder:
             self._save()
-            self._folder.close()
+            with contextlib.suppress(TrundleError):
+                self._folder.close()
+            self._tell(self._folder.failure)
             self._folder = None

@@ -1,5 +1,6 @@
 """The robot's map as a grid, in the files that ROS's map server reads."""
 
+import io
 import math
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from scipy import ndimage
 from trundle.lidar import lines
 from trundle.logbook.scene import Pose, Scene
 from trundle.logbook.shape import Shape
+from trundle.saving import replacing, save_text
 
 CELL_MM = 20
 OCCUPIED, UNKNOWN, FREE = 0, 205, 254
@@ -96,7 +98,10 @@ def save_ros_map(
     folder: Path, cells: "np.ndarray", origin_m: tuple[float, float], cell_m: float
 ) -> None:
     """Row 0 of `cells` has the least y."""
-    Image.fromarray(cells[::-1]).save(folder / "map.pgm")
+    image = io.BytesIO()  # to a file, Pillow does not notice a short write
+    Image.fromarray(cells[::-1]).save(image, "PPM")
+    with replacing(folder / "map.pgm") as draft:
+        draft.write_bytes(image.getvalue())
     description = {
         "image": "map.pgm",
         "mode": "trinary",
@@ -107,7 +112,7 @@ def save_ros_map(
         "free_thresh": 0.196,
     }
     text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None)
-    (folder / "map.yaml").write_text(text, encoding="utf-8")
+    save_text(folder / "map.yaml", text)
 
 
 def _enclosed(solid: "np.ndarray", swept: "np.ndarray") -> "np.ndarray":

@@ -6,6 +6,7 @@ from typing import Any
 
 from trundle.errors import BadInput
 from trundle.logbook.occupancy import save_ros_map
+from trundle.saving import replacing
 from trundle.slam import output
 from trundle.slam.estimate import Estimate
 from trundle.slam.occupancy import lay_scans
@@ -53,6 +54,7 @@ def finish(log: Log, result: Estimate, out: Path, warn: Callable[[str], None]) -
             }
     except (BadInput, OSError) as problem:
         warn(f"the estimate is not scored: {problem}")
-    draw(result, grid, error, title).savefig(out / output.PICTURE)
+    with replacing(out / output.PICTURE) as draft:
+        draw(result, grid, error, title).savefig(draft)
     output.write_summary(out, summary)
     return summary

@@ -1,26 +1,54 @@
 """Reads a text log, so that every complaint can name its line."""
 
-import gzip
 import math
 import re
-import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trundle.errors import BadInput
 from trundle.slam.poses import Floats
-from trundle.text import decode
+from trundle.text import decode, naming, open_bytes, stream_lines
 
 MOST_BYTES = 200_000_000
-MOST_SECONDS = 6 * 3600
+MOST_SECONDS = 48 * 3600
 MOST_BEAMS = 2048
+MOST_RANGES = 50_000_000  # in all, which take 400 MB
 LONGEST_MOVE_M = 10.0  # from one line to the next
+_SCAN_OVERHEAD = 150  # the memory that a scan takes besides, counted in ranges
 _HEAD_BYTES = 1 << 18
+_LONGEST_LINE = 1 << 20
 _LARGEST = 1e16  # microseconds since 1970 fit
 _LATE_S = 5.0  # loggers do write lines a little out of order
+_LONGEST_PAUSE_S = 3 * 3600
+
+
+class Budget:
+    """Counts the scans that a reader keeps."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self._name, self._spent = path or "it", 0
+
+    def spend(self, ranges: int) -> None:
+        self._spent += ranges + _SCAN_OVERHEAD
+        if self._spent > MOST_RANGES:
+            raise BadInput(
+                f"{self._name} has more scans than fit in memory, which is about "
+                f"{MOST_RANGES // 10**6} million ranges; cut it into shorter logs"
+            )
+
+
+class Places(NamedTuple):
+    """Where each row of an array came from."""
+
+    path: Path
+    numbers: "list[int] | NDArray[np.int32]"  # of lines
+
+    def damaged(self, row: int | np.integer, why: str) -> BadInput:
+        return Line(self.path, int(self.numbers[row]), []).damaged(why)
 
 
 class Line(NamedTuple):
@@ -68,75 +96,46 @@ class Line(NamedTuple):
         return np.where(np.isfinite(ranges), ranges, 0.0)
 
 
-def read_text(path: Path, head_only: bool = False) -> str:
-    """Plain or gzipped, whatever its name says."""
-    with path.open("rb") as file:
-        packed = file.read(2) == b"\x1f\x8b"
-    if not packed and path.stat().st_size > MOST_BYTES:
-        raise _too_long(path)
-    raw = bytearray()
-    with gzip.open(path) if packed else path.open("rb") as file:
-        try:
-            while len(raw) <= (_HEAD_BYTES if head_only else MOST_BYTES):
-                if not (piece := file.read1(1 << 16)):
-                    break
-                raw += piece
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            line = raw.count(b"\n") + 1
-            raise BadInput(
-                f"{path}, line {line}: the gzip data is cut short or damaged; copy the file again"
-            ) from error
-    if len(raw) > MOST_BYTES:
-        raise _too_long(path)
-    return decode(bytes(raw[:_HEAD_BYTES] if head_only else raw))
+def read_head(path: Path) -> str:
+    with naming(path), open_bytes(path, MOST_BYTES) as file:
+        return decode(file.read(_HEAD_BYTES))
 
 
-def _too_long(path: Path) -> BadInput:
-    return BadInput(f"{path} holds over {MOST_BYTES // 10**6} MB; cut it into shorter logs")
-
-
-def split_lines(path: Path, text: str) -> Iterator[Line]:
+def split_lines(path: Path, lines: Iterable[str]) -> Iterator[Line]:
     """Without comments and empty lines."""
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(lines, 1):
         if words := line.partition("#")[0].replace("\ufeff", "").split():
             yield Line(path, number, words)
 
 
 def read_lines(path: Path) -> Iterator[Line]:
-    return split_lines(path, read_text(path))
+    """As a stream; plain or gzipped."""
+    with naming(path), open_bytes(path, MOST_BYTES) as file:
+        yield from split_lines(path, stream_lines(file, _LONGEST_LINE))
 
 
-def read_table(path: Path, what: str, *limits: float) -> tuple[list[Line], Floats]:
-    """A file of numbers only, with the greatest size that each column can have."""
-    lines, rows = list(read_lines(path)), []
-    if not lines:
-        raise BadInput(f"{path} holds no data; copy the file again")
-    for line in lines:
-        line.expect(len(limits), len(limits), what)
-        rows.append([line.value(at, limit) for at, limit in enumerate(limits)])
-    return lines, np.array(rows)
-
-
-def steady_clock(lines: Sequence[Line], seconds: Floats) -> Floats:
+def steady_clock(places: Places, seconds: Floats) -> Floats:
     """The same times, never falling."""
+    if (leaps := np.flatnonzero(abs(np.diff(seconds)) > _LONGEST_PAUSE_S)).size:
+        stray = leaps[0] + np.argmax(abs(seconds[leaps[0] :][:2] - np.median(seconds)))
+        raise places.damaged(stray, "its time is far from the others")
+    if np.ptp(seconds) > MOST_SECONDS:
+        limit = f"{MOST_SECONDS // 3600} hours"
+        raise BadInput(f"{places.path} lasts over {limit}; cut it into shorter logs")
     steady = np.maximum.accumulate(seconds)
-    if (strays := np.flatnonzero(abs(seconds - np.median(seconds)) > MOST_SECONDS / 2)).size:
-        raise lines[strays[0]].damaged(
-            f"its time is far from the others, and a log may last {MOST_SECONDS // 3600} hours"
-        )
     if (late := np.flatnonzero(steady - seconds > _LATE_S)).size:
         at = late[0]
-        raise lines[at].damaged(
+        raise places.damaged(
+            at,
             f"its time is {steady[at] - seconds[at]:.1f} s before that of "
-            f"line {lines[int(np.argmax(seconds[:at]))].number}"
+            f"line {places.numbers[np.argmax(seconds[:at])]}",
         )
     return steady
 
 
-def check_moves(lines: Sequence[Line], places_m: Floats, most_m: float = LONGEST_MOVE_M) -> None:
+def check_moves(places: Places, places_m: Floats, most_m: float = LONGEST_MOVE_M) -> None:
     jumps = np.abs(np.diff(places_m, axis=0)).max(axis=1, initial=0)
     if (wild := np.flatnonzero(jumps > most_m)).size:
         at = wild[0]
-        raise lines[at + 1].damaged(
-            f"the odometry jumps {jumps[at]:.3g} m from line {lines[at].number}"
-        )
+        why = f"the odometry jumps {jumps[at]:.3g} m from line {places.numbers[at]}"
+        raise places.damaged(at + 1, why)

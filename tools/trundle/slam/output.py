@@ -6,6 +6,7 @@ import math
 from pathlib import Path
 
 from trundle.errors import BadInput
+from trundle.saving import replacing, save_text
 from trundle.slam.estimate import Landmark
 from trundle.slam.poses import Floats
 
@@ -31,7 +32,10 @@ def clear_folder(out: Path) -> None:
 
 
 def write_trajectory(out: Path, seconds: Floats, poses: Floats) -> None:
-    with (out / TRAJECTORY).open("w", encoding="ascii", newline="\n") as file:
+    with (
+        replacing(out / TRAJECTORY) as draft,
+        draft.open("w", encoding="ascii", newline="\n") as file,
+    ):
         for time, (x, y, heading) in zip(seconds, poses):
             half = math.remainder(heading, math.tau) / 2
             turn = f"0 0 {math.sin(half):.7f} {math.cos(half):.7f}"
@@ -39,7 +43,7 @@ def write_trajectory(out: Path, seconds: Floats, poses: Floats) -> None:
 
 
 def write_landmarks(out: Path, landmarks: list[Landmark]) -> None:
-    with (out / LANDMARKS).open("w", encoding="ascii", newline="") as file:
+    with replacing(out / LANDMARKS) as draft, draft.open("w", encoding="ascii", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(("kind", "name", "sightings", "x_m", "y_m", "x2_m", "y2_m", "radius_m"))
         for mark in landmarks:
@@ -49,4 +53,4 @@ def write_landmarks(out: Path, landmarks: list[Landmark]) -> None:
 
 
 def write_summary(out: Path, summary: dict[str, object]) -> None:
-    (out / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="ascii")
+    save_text(out / SUMMARY, json.dumps(summary, indent=2) + "\n")

@@ -71,3 +71,5 @@ class Choices(NamedTuple):
 
     robot: int | None = None
     track_m: float | None = None
+    scan_topic: str | None = None
+    odom_topic: str | None = None

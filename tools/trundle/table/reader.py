@@ -34,10 +34,11 @@ def read_table(
     *,
     least_columns: int = 1,
     most_bytes: int = MOST_BYTES,
+    across: bool = True,
 ) -> Table:
-    """`decimal` and `sheet` are the options of `table_options`."""
+    """`decimal` and `sheet` are the options of `table_options`. `across` lets rows be series."""
     with naming(path), open_bytes(path, most_bytes) as file:
-        return parse_table(file, decimal, sheet, least_columns)
+        return parse_table(file, decimal, sheet, least_columns, across)
 
 
 def parse_table(
@@ -45,6 +46,7 @@ def parse_table(
     decimal: str | None = None,
     sheet: str | None = None,
     least_columns: int = 1,
+    across: bool = True,
 ) -> Table:
     file = in_memory(source) if isinstance(source, bytes) else source
     notes: list[str] = []
@@ -55,14 +57,14 @@ def parse_table(
         raise BadInput("it is not a workbook; leave --sheet out")
     else:
         grid = split_text(stream_lines(file, MOST_BYTES), least_columns)
-    return _table_of(grid, DECIMAL_MARKS[decimal] if decimal else None, notes)
+    return _table_of(grid, DECIMAL_MARKS[decimal] if decimal else None, across, notes)
 
 
-def _table_of(grid: Grid, decimal: str | None, notes: list[str]) -> Table:
+def _table_of(grid: Grid, decimal: str | None, across: bool, notes: list[str]) -> Table:
     rows: Iterator[Row] = (row for row in grid.rows if not all(map(is_blank, row[1])))
     head = list(itertools.islice(rows, HEAD_ROWS))
     places = [f"column {number}" for number in range(1, MOST_COLUMNS + 1)]
-    if len(head) < HEAD_ROWS and runs_across(head):
+    if across and len(head) < HEAD_ROWS and runs_across(head):
         places = [f"row {number}" for number, _ in head]
         turned = list(enumerate(map(list, _transposed(head)), 1))
         head, rows, grid = turned[:HEAD_ROWS], iter(turned[HEAD_ROWS:]), Grid(iter(()))
@@ -72,6 +74,8 @@ def _table_of(grid: Grid, decimal: str | None, notes: list[str]) -> Table:
     for line, cells in titles:
         if count_numbers(cells) or not any(labels):
             notes.append(f"line {line} is taken for a title, and left out")
+    if start and len(titles) < start and count_numbers(head[start - 1][1]):
+        notes.append(f"line {head[start - 1][0]} is taken for the headings")
     table = Table([], np.empty(0, np.int32), notes[:MOST_FAULTS])
     body = _body(itertools.chain(head[start:], rows), head[:start], len(labels), grid, table)
     gatherers = [Gatherer(place, label) for place, label in zip(places, labels)]

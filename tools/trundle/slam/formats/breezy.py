@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from trundle.slam import sensors
-from trundle.slam.lines import check_moves, read_lines, steady_clock
+from trundle.slam.lines import Budget, Places, check_moves, read_lines, steady_clock
 from trundle.slam.poses import from_wheels, resample
 from trundle.slam.recording import Choices, Log, Recording, Scan, late_scans
 
@@ -22,15 +22,17 @@ _SCAN_DELAY_S = 0.13  # found by comparing the scans with the wheels
 
 
 def read(path: Path, choices: Choices) -> Log:
-    lines, rows, scans = list(read_lines(path)), [], []
-    for line in lines:
+    numbers, rows, scans, budget = [], [], [], Budget(path)
+    for line in read_lines(path):
+        budget.spend(_BEAMS)
+        numbers.append(line.number)
         line.expect(FIELDS, FIELDS + 1, "a BreezySLAM line")
         rows.append(line.values(0, 2, 3))
         ranges_mm = line.ranges(_FIRST_RANGE, _BEAMS)
         ranges_m = np.where(ranges_mm > _NEAREST_MM, ranges_mm / 1000, 0)
         seeing = slice(_BLIND_BEAMS, -_BLIND_BEAMS)
         scans.append(Scan(_ANGLES_RAD[seeing], ranges_m[seeing], _AHEAD_M))
-    table = np.array(rows)
+    lines, table = Places(path, numbers), np.array(rows)
     seconds = steady_clock(lines, table[:, 0] / 1e6)
     rolled_m = table[:, 1:] * _TICK_M
     check_moves(lines, rolled_m)

@@ -3,8 +3,9 @@
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,18 +13,20 @@ import numpy as np
 
 from trundle.errors import BadInput
 from trundle.slam import sensors
-from trundle.slam.lines import MOST_BEAMS, Line, check_moves, read_text, split_lines
+from trundle.slam.lines import MOST_BEAMS, Budget, Line, Places, check_moves, read_head, read_lines
 from trundle.slam.poses import Floats, moves
 from trundle.slam.recording import Choices, Log, Recording, Scan, Step, Truth
+from trundle.text import decode, naming, open_bytes
 
 MESSAGES = {"PARAM", "SYNC", "ODOM", "FLASER", "RLASER", "ROBOTLASER1", "RAWLASER1", "TRUEPOS"}
+MOST_JSON_BYTES = 50_000_000  # it cannot be read as a stream
 _NAME = re.compile(r"[A-Z][A-Z0-9_-]{2,}")
 _NO_RETURN_M = 50.0
 _FARTHEST_M = 1e7
 
 
 class _Entry(NamedTuple):
-    line: Line
+    number: int  # of its line
     seconds: float
     scan: Scan
     odometry: list[float]
@@ -33,7 +36,7 @@ class _Entry(NamedTuple):
 def read(path: Path, choices: Choices) -> Log:
     entries, corrected = _read_entries(path)
     odometry = np.array([entry.odometry for entry in entries])
-    check_moves([entry.line for entry in entries], odometry[:, :2])
+    check_moves(Places(path, [entry.number for entry in entries]), odometry[:, :2])
     seconds, notes = np.array([entry.seconds for entry in entries]), []
     if len(np.unique(seconds)) <= len(seconds) / 2:
         seconds = np.arange(len(entries), dtype=float)
@@ -47,22 +50,36 @@ def read(path: Path, choices: Choices) -> Log:
 
 def _read_entries(path: Path) -> tuple[list[_Entry], bool]:
     """And whether GMapping wrote them, which leaves NEFF lines."""
-    text = read_text(path)
-    is_json = text.lstrip().startswith("{")
-    entries = list(_json_entries(path, text)) if is_json else _log_entries(path, text)
+    by_name: dict[str, list[_Entry]] = {}
+    budget = Budget(path)
+    for name, entry in _entries(path):
+        entries = by_name.setdefault(name, [])
+        if entry:
+            budget.spend(len(entry.scan.ranges_m))
+            entries.append(entry)
+    # Some logs have each scan in both forms.
+    entries = max(by_name.get("FLASER", []), by_name.get("ROBOTLASER1", []), key=len)
     if not entries:
         raise BadInput(f"{path} holds no scans (FLASER or ROBOTLASER1); give a log that does")
-    return entries, "\nNEFF " in text
+    return entries, "NEFF" in by_name
 
 
-def _log_entries(path: Path, text: str) -> list[_Entry]:
-    old, new, ahead_m = [], [], 0.0
-    for line in split_lines(path, text):
+def _entries(path: Path) -> Iterator[tuple[str, _Entry | None]]:
+    """Each after the name of its message."""
+    if read_head(path).lstrip().startswith("{"):
+        with naming(path), open_bytes(path, MOST_JSON_BYTES) as file:
+            text = decode(file.read())
+        yield from (("FLASER", entry) for entry in _json_entries(path, text))
+        return
+    ahead_m = 0.0
+    for line in read_lines(path):
         match line.words:
             case ["FLASER", *_]:
-                old.append(_front_laser(line, ahead_m))
+                yield "FLASER", _front_laser(line, ahead_m)
             case ["ROBOTLASER1", *_]:
-                new.append(_robot_laser(line, ahead_m))
+                yield "ROBOTLASER1", _robot_laser(line, ahead_m)
+            case ["NEFF", *_]:
+                yield "NEFF", None
             case ["PARAM", "robot_frontlaser_offset", _, *_]:
                 ahead_m = line.value(2, 10)
             case ["ODOM", *_]:  # scans carry their own, so this is only checked
@@ -70,7 +87,6 @@ def _log_entries(path: Path, text: str) -> list[_Entry]:
                 _pose(line, 1)
             case [name, *_] if not _NAME.fullmatch(name):
                 raise line.damaged(f"it begins with {name[:20]!r}, which is no CARMEN message")
-    return old if len(old) >= len(new) else new  # some logs have each scan in both forms
 
 
 def _front_laser(line: Line, ahead_m: float) -> _Entry:
@@ -78,16 +94,16 @@ def _front_laser(line: Line, ahead_m: float) -> _Entry:
     line.expect(beams + 11, beams + 11, f"a FLASER line of {beams} beams")
     scan = _scan(_half_turn(beams), line.ranges(2, beams), ahead_m)
     at = 2 + beams
-    return _Entry(line, line.value(at + 6), scan, _pose(line, at + 3), _pose(line, at))
+    return _Entry(line.number, line.value(at + 6), scan, _pose(line, at + 3), _pose(line, at))
 
 
 def _robot_laser(line: Line, ahead_m: float) -> _Entry:
     beams = line.count(8)
     at = 10 + beams + line.count(9 + beams, least=0)  # past the remissions
     line.expect(at + 14, at + 14, f"a ROBOTLASER1 line of {beams} beams")
-    angles = line.value(2, math.tau) + line.value(4, 1) * np.arange(beams, dtype=float)
+    angles = _fan(line.value(2, math.tau), line.value(4, 1), beams)
     scan = _scan(angles, line.ranges(9, beams), ahead_m, min(line.value(5), _NO_RETURN_M))
-    return _Entry(line, line.value(at + 11), scan, _pose(line, at + 3), _pose(line, at))
+    return _Entry(line.number, line.value(at + 11), scan, _pose(line, at + 3), _pose(line, at))
 
 
 def _pose(line: Line, at: int) -> list[float]:
@@ -96,6 +112,11 @@ def _pose(line: Line, at: int) -> list[float]:
 
 def _scan(angles: Floats, ranges_m: Floats, ahead_m: float, reach_m: float = _NO_RETURN_M) -> Scan:
     return Scan(angles, np.where((ranges_m > 0) & (ranges_m < reach_m), ranges_m, 0), ahead_m)
+
+
+@lru_cache(maxsize=8)
+def _fan(first_rad: float, step_rad: float, beams: int) -> Floats:
+    return first_rad + step_rad * np.arange(beams, dtype=float)
 
 
 @cache
@@ -107,7 +128,9 @@ def _half_turn(beams: int) -> Floats:
 def _json_entries(path: Path, text: str) -> Iterator[_Entry]:
     """`{"map": {TIME: {"x", "y", "theta", "range"}}}`, in any order."""
     try:
-        scans = json.loads(text, parse_int=float).get("map")
+        scans = json.loads(text, parse_int=float, object_pairs_hook=partial(_object, path)).get(
+            "map"
+        )
     except json.JSONDecodeError as error:
         raise Line(path, error.lineno, []).damaged(f"not JSON ({error.msg})") from error
     except RecursionError:
@@ -122,6 +145,18 @@ def _json_entries(path: Path, text: str) -> Iterator[_Entry]:
     yield from sorted(entries, key=lambda entry: entry.seconds)
 
 
+def _object(path: Path, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Ranges are packed as soon as they are parsed."""
+    content = {key.lower(): value for key, value in pairs}
+    if len(content) < len(pairs):
+        twice = Counter(key.lower() for key, _ in pairs).most_common(1)[0][0]
+        raise BadInput(f"{path} has the key {twice[:30]!r} twice in one object; keep one")
+    ranges = content.get("range")
+    if isinstance(ranges, list) and all(isinstance(value, float) for value in ranges):
+        content["range"] = np.array(ranges)
+    return content
+
+
 def _json_entry(line: Line, scan: Any) -> _Entry:
     seconds = line.value(0)
     fields = scan if isinstance(scan, dict) else {}
@@ -129,13 +164,9 @@ def _json_entry(line: Line, scan: Any) -> _Entry:
     if not all(isinstance(value, float) and abs(value) < _FARTHEST_M for value in pose):
         raise line.damaged(f"the scan at {line.words[0]} needs a number for x, y and theta")
     ranges = fields.get("range")
-    if not (
-        isinstance(ranges, list)
-        and 2 <= len(ranges) <= MOST_BEAMS
-        and all(isinstance(value, float) for value in ranges)
-    ):
+    if not (isinstance(ranges, np.ndarray) and 2 <= len(ranges) <= MOST_BEAMS):
         raise line.damaged(f"the scan at {line.words[0]} needs 2 to {MOST_BEAMS} numbers in range")
-    return _Entry(line, seconds, _scan(_half_turn(len(ranges)), np.array(ranges), 0), pose, pose)
+    return _Entry(line.number, seconds, _scan(_half_turn(len(ranges)), ranges, 0), pose, pose)
 
 
 def _find_truth(path: Path, entries: list[_Entry], recording: Recording) -> Truth | None:
@@ -152,7 +183,7 @@ def _find_truth(path: Path, entries: list[_Entry], recording: Recording) -> Trut
 
 def _matching_truth(path: Path, recording: Recording) -> Truth | None:
     """Pairs scans by their ranges, since corrected logs have clocks of their own."""
-    places = {_fingerprint(entry.scan): entry.pose[:2] for entry in _read_entries(path)[0]}
+    places = {_fingerprint(entry.scan): entry.pose[:2] for _, entry in _entries(path) if entry}
     rows = sorted(
         [step.seconds, *place]
         for step in recording.steps
@@ -164,5 +195,5 @@ def _matching_truth(path: Path, recording: Recording) -> Truth | None:
     return Truth(path, table[:, 0], table[:, 1:], by_step=True)
 
 
-def _fingerprint(scan: Scan) -> bytes:
-    return scan.ranges_m.round(2).tobytes()
+def _fingerprint(scan: Scan) -> int:
+    return hash(scan.ranges_m.round(2).tobytes())

@@ -7,9 +7,10 @@ import numpy as np
 
 from trundle.errors import BadInput
 from trundle.lidar.lines import ScanLine, parse_scan
-from trundle.logbook.log import is_mcap, read_log
+from trundle.logbook.log import Log as RunLog
+from trundle.logbook.log import find_log, is_mcap, stream_entries
 from trundle.slam import sensors
-from trundle.slam.lines import Line, check_moves, read_lines, steady_clock
+from trundle.slam.lines import Budget, Line, Places, check_moves, read_lines, steady_clock
 from trundle.slam.recording import Choices, Log, Recording, Scan, Step, Truth
 
 WORDS = {"scan", "pose", "ready", "trace"}
@@ -17,24 +18,26 @@ _UNITS = 1000, 1000, 180_000 / np.pi
 
 
 def read(path: Path, choices: Choices) -> Log:
-    if path.is_dir():
-        path = read_log(path).path
+    path = find_log(path)
     notes: list[str] = []
-    runs: list[list[tuple[Line, ScanLine]]] = []
+    run: list[tuple[int, ScanLine, Scan]] = []  # the last: each line's number, poses and points
+    runs = 0
     for line in _lines(path, notes):
         if scan := _scan_line(line):
-            if not runs or scan.t_ms < runs[-1][-1][1].t_ms:
-                runs.append([])
-            runs[-1].append((line, scan))
-    if not runs:
-        raise BadInput(f"{path} holds no lidar scans; record a run of pico_lidar with record=1")
-    if len(runs) > 1:
-        notes.append(f"the log holds {len(runs)} runs, and the last is taken")
-    lines, scans = zip(*runs[-1])
-    seconds = steady_clock(lines, np.array([scan.t_ms for scan in scans]) / 1000)
+            if not run or scan.t_ms < run[-1][1].t_ms:
+                runs, run, budget = runs + 1, [], Budget(path)
+            budget.spend(2 * len(scan.points))  # each has an angle of its own
+            run.append((line.number, scan._replace(points=[]), _polar(scan)))
+    if not run:
+        raise BadInput(f"{path} holds no lidar scans; record a robot that has one, with record=1")
+    if runs > 1:
+        notes.append(f"the log holds {runs} runs, and the last is taken")
+    numbers, scans, polars = zip(*run)
+    places = Places(path, list(numbers))
+    seconds = steady_clock(places, np.array([scan.t_ms for scan in scans]) / 1000)
     odometry = np.array([scan.reckoned for scan in scans]) / _UNITS
-    check_moves(lines, odometry[:, :2])
-    steps = [Step(t, _polar(scan)) for t, scan in zip(seconds.tolist(), scans)]
+    check_moves(places, odometry[:, :2])
+    steps = [Step(t, polar) for t, polar in zip(seconds.tolist(), polars)]
     live_m = np.array([scan.at[:2] for scan in scans]) / 1000
     live = Truth(f"the robot's own live estimate in {path}", seconds, live_m, by_step=True)
     return Log(Recording("Trundle", sensors.RPLIDAR, steps, odometry, notes), lambda: live)
@@ -44,12 +47,12 @@ def _lines(path: Path, notes: list[str]) -> Iterator[Line]:
     if not is_mcap(path):
         yield from read_lines(path)
         return
-    log = read_log(path)
-    if log.cut_short:
-        notes.append(f"{path} is cut short or damaged after line {len(log.entries)}; using those")
-    for number, entry in enumerate(log.entries, 1):
+    log, number = RunLog(path), 0
+    for number, entry in enumerate(stream_entries(log), 1):
         if not entry.typed:
             yield Line(path, number, entry.text.split())
+    if log.cut_short:
+        notes.append(f"{path} is cut short or damaged after line {number}; using those")
 
 
 def _scan_line(line: Line) -> ScanLine | None:
