@@ -5,7 +5,9 @@ from firmware.problem import Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.commands import Answer, Command, Firmware
+    from typing import Any
+
+    from firmware.commands import Answer, Command
 
 # Name, module in standby/, function, arguments, help. With no module, it is in commands.IN_A_RUN.
 COMMANDS = (
@@ -23,7 +25,12 @@ COMMANDS = (
 )
 
 
-def obey(firmware: "Firmware", name: str, words: "list[str]") -> "Answer":
+def obey(firmware: "Any", name: str, words: "list[str]") -> "Answer":
+    if hasattr(firmware.report, "close"):  # a tap.Tap, whose run ended in this very tick
+        firmware.report.close()
+    for word in words:
+        if word.partition("=")[0] == "signals":
+            return lazy.standby("signals").signals(firmware, name, words, obey)  # type: ignore[no-any-return]
     for known, module, function, arguments, _ in COMMANDS + lazy.profile().COMMANDS:
         if known == name:
             if words and not arguments:

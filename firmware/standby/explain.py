@@ -6,6 +6,7 @@ from firmware import lazy
 from firmware.problem import Problem, quoted
 from firmware.standby import settings
 from firmware.standby.catalog import COMMANDS
+from firmware.standby.parts import PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,6 +30,11 @@ def explain(firmware: "Firmware", words: "list[str]") -> "Generator[str, None, s
             values = f"setting name={name} value={firmware.settings[name]} default={default}"
             allowed = quoted(settings.allowed(setting))
             yield f"{values} unit={quoted(unit)} allowed={allowed} help={quoted(text)}"
+    if "own_missions" in PARTS:
+        own = lazy.standby("own_missions")
+        if topic in own.MISSIONS:
+            found = True
+            yield own.describe(topic)
     if not found:
         why = settings.lacking(topic) or f"no command or setting is called {topic[:30]}"
         raise Problem("bad_argument", why, "type help")

@@ -4,7 +4,7 @@ from build_info import MISSIONS
 
 from firmware import lazy
 from firmware.problem import Problem
-from firmware.standby.parts import UNSERVED
+from firmware.standby.parts import PARTS, UNSERVED
 from firmware.standby.settings import assignments
 
 TYPE_CHECKING = False
@@ -19,6 +19,10 @@ def start(firmware: "Firmware", words: "list[str]") -> str:
         why = whys[0] if whys else f"no mission is called {name[:30]}"
         remedy = "choose from " + ", ".join(MISSIONS)
         raise Problem("unknown_mission", why, remedy if MISSIONS else "fit that, and describe it")
+    if "own_missions" in PARTS:
+        own = lazy.standby("own_missions")
+        if name in own.MISSIONS:
+            return own.start(firmware, name, words)  # type: ignore[no-any-return]
     if any(command[0] == name for command in lazy.profile().COMMANDS):
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]
     options = firmware.settings.copy()

@@ -6,8 +6,10 @@ A save writes a new file and then renames it, which is atomic: a power cut leave
 import json
 import os
 
+from firmware import lazy
 from firmware.problem import Problem
 from firmware.standby import settings
+from firmware.standby.parts import PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +30,10 @@ _OF_A_VALUE = "abcdefghijklmnopqrstuvwxyz_0123456789,:-+"
 def load() -> "Values":
     """What the file holds. A damaged one is renamed, and raises Problem."""
     try:
-        return _read(FILE)
+        values = _read(FILE)
+        if "own_missions" in PARTS:
+            values.update(lazy.standby("own_missions").load_parameters())
+        return values
     except (OSError, ValueError, TypeError, Problem) as error:
         cause = error.why if isinstance(error, Problem) else str(error)
     taken = os.listdir()
@@ -48,6 +53,9 @@ def write(values: "Values") -> int:
     """Keeps the values that differ from the defaults, and returns how many do."""
     defaults = settings.defaults()
     changed = {name: value for name, value in values.items() if value != defaults.get(name)}
+    count = len(changed)
+    if "own_missions" in PARTS:
+        changed = lazy.standby("own_missions").save_parameters(changed)
     lines = ",\n".join(f'  "{name}": {json.dumps(changed[name])}' for name in sorted(changed))
     try:
         with open(_DRAFT, "w") as file:
@@ -58,7 +66,7 @@ def write(values: "Values") -> int:
     except (OSError, ValueError) as error:
         why = f"the new file could not be written ({error}); the old one is unchanged"
         raise Problem("save_failed", why, "free some space on the board, and save again")
-    return len(changed)
+    return count
 
 
 def save(firmware: "Firmware", _words: "list[str]") -> "Generator[None, None, str]":

@@ -64,10 +64,12 @@ def run_sweep(plan: Plan, sweep: Sweep, options: Options, folder: Path) -> dict[
 
 def _try_values(plan: Plan, sweep: Sweep, seed: int) -> None:
     """So that a bad last value is refused now, and not in an hour."""
+    held_in = plan.built_image().own.held_in.get(plan.mission, {})
     with open_session(plan.world, seed, image=plan.image) as session:
         session.wait_for("ready", READY_S)
         for setting in (*plan.settings, *(f"{sweep.name}={value}" for value in sweep.values)):
-            answer = session.ask("set " + setting)
+            name, _, value = setting.partition("=")
+            answer = session.ask(f"set {held_in.get(name.lower(), name)}={value}")
             if word(answer) == "error":
                 said = pairs(answer)
                 remedy = said.get("remedy") if said["name"] == "bad_value" else "check --mission"

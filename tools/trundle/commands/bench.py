@@ -33,13 +33,13 @@ from trundle.bench.sweep_report import SweepReport
 from trundle.errors import BadInput
 from trundle.logbook.start import start_command
 from trundle.notes import show_progress, warn
+from trundle.own.choice import choose_mission
 from trundle.sim.chip.uf2 import read_uf2
 from trundle.sim.contact import CONTACTS, Contact
 from trundle.sim.house.names import in_short
 from trundle.sim.house.option import HouseCommand, house_options
 from trundle.sim.interpreter import warn_of_fallback
 from trundle.sim.run import Plan
-from trundle.sim.stages import stage_for
 from trundle.sim.worlds.room import Room
 from trundle.sim.worlds.rooms import choose_world
 
@@ -167,10 +167,12 @@ def command(
         if uf2 or homes or logs or mazes or robot_count or check or len(suites) > (mission is None):
             raise BadInput("--sweep takes one mission, and none of the options of suites")
         _check([], seconds, None, plot)
-        mission = (mission or (*suites, "cover")[0]).lower()
-        start_command(mission, settings)
+        mission, own = choose_mission(mission or (*suites, "cover")[0])
+        start_command(mission, settings, own is not None)
         room = choose_world(world, warn=warn) if world else ""
-        plan = Plan(mission, room, board or "", settings=settings, house=house, contact=contact)
+        plan = Plan(
+            mission, room, board or "", settings=settings, house=house, contact=contact, own=own
+        )
         first = HELD_OUT_SEED if seed is None else seed
         options = Options(
             first, runs, seconds, jobs, progress=partial(_progress, "sweep"), contact=contact
@@ -260,7 +262,7 @@ def _sweep(
         world += f" with --house={in_short(plan.house)}"
     seeds = options.describe(options.seeds(USUAL_RUNS))
     method = ", ".join((f"{plan.mission} in {world}", *plan.settings, seeds))
-    report = SweepReport(sweep.name, score, method, results, stage_for(plan.mission).succeeded)
+    report = SweepReport(sweep.name, score, method, results, plan.stage.succeeded)
     click.echo("\n".join(map(json.dumps, report.records()) if as_json else report.lines()))
     report.save(folder, plot)
     click.echo(f"The tables{'' if plot else ' and the plot'} are in {folder}", err=as_json)

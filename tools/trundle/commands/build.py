@@ -7,15 +7,19 @@ import click
 
 from trundle.description.chips import CHIPS
 from trundle.errors import BadInput, TrundleError
+from trundle.flash.own import tell_of_broken
 from trundle.heap.forecast import forecast
 from trundle.heap.supply import OLDEST_VERSION, chip_of, free_at_boot, shortage
 from trundle.image.build import Image, build
 from trundle.notes import warn
+from trundle.own.choice import mission_option
+from trundle.own.mission import OwnMission
 
 
 @click.command("build")
 @click.option("--board", default="pico", metavar="NAME|FILE", help="Default: pico.")
 @click.option("--out", required=True, type=click.Path(path_type=Path), metavar="DIR")
+@mission_option
 @click.option("--source", is_flag=True, help="Leave the modules as .py files.")
 @click.option(
     "--micropython",
@@ -23,13 +27,16 @@ from trundle.notes import warn
     metavar="VERSION",
     help="The version to predict the free heap for. Default: 1.28.",
 )
-def command(board: str, out: Path, source: bool, micropython: str) -> None:
+def command(
+    board: str, out: Path, source: bool, micropython: str, own: tuple[OwnMission, ...] = ()
+) -> None:
     """Write the files that go on the robot into DIR. Other files there are kept.
 
     Unless --source is given, it predicts the chip's free heap, and warns when that is short.
     """
     version = _version(micropython)
-    image = build(board, out, source=source)
+    image = build(board, out, source=source, own=own)
+    tell_of_broken(image, warn)
     size_kb = sum(map(len, image.files.values())) / 1000
     click.echo(
         f"Build {image.build} for {image.board} ({image.arch or 'source'}): "

@@ -1,20 +1,25 @@
 """trundle run"""
 
+import functools
 import json
 from pathlib import Path
 
 import click
 
 from trundle.errors import BadInput
-from trundle.image.missions import default_mission
+from trundle.image.missions import OUR_MISSIONS, default_mission
 from trundle.link import Link, Message, open_link, port_option
 from trundle.link.connect import board_option, with_board
 from trundle.live.options import page_options
 from trundle.live.show import show_robot
 from trundle.logbook.folder import describe
 from trundle.logbook.journal import Journal
+from trundle.logbook.printed import echo_printed
+from trundle.logbook.signals import as_setting, signals_option, tell_of_signals
 from trundle.logbook.start import ask_offer, start_command
 from trundle.notes import warn
+from trundle.own.choice import choose_mission
+from trundle.own.on_robot import check_flashed, with_mission
 
 
 @click.command("run")
@@ -22,6 +27,7 @@ from trundle.notes import warn
 @port_option
 @board_option
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="For these runs alone.")
+@signals_option
 @click.option("--start", "at_once", is_flag=True, help="Do not wait for the Start button.")
 @click.option("--no-page", is_flag=True, help="Start at once, and end when the run does.")
 @click.option("--json", "as_json", is_flag=True, help="As --no-page, and print the summary.")
@@ -44,13 +50,20 @@ def command(
     out: Path,
     page_port: int | None,
     no_browser: bool,
+    signals: str | None = None,
 ) -> int:
     """Open the live page of a robot, where Start runs MISSION (default: cover, if it can)."""
-    start, port = start_command(mission or "cover", settings), with_board(port, board)
+    mission, own = choose_mission(mission) if mission else (None, None)
+    settings = (*settings, *as_setting(signals))
+    start = start_command(mission or "cover", settings, own=True)
+    port = with_mission(with_board(port, board), own)
     with_page = not (no_page or as_json)
     with open_link(port, realtime=with_page) as link:
         if offer := ask_offer(link):
-            start = start_command(_offered(mission, offer.missions), settings)
+            if own:
+                check_flashed(link, own, offer.missions)
+            start = start_command(_offered(mission, offer.missions), settings, own=True)
+        link.on_line.append(functools.partial(echo_printed, err=as_json))
         if not with_page:
             return _run_once(link, start, out, as_json)
         show_robot(
@@ -69,9 +82,11 @@ def _offered(mission: str | None, missions: list[str]) -> str:
     mission = mission.lower() if mission else default_mission(missions)
     if mission not in missions:
         others = f"choose from {', '.join(missions)}, or " * bool(missions)
-        raise BadInput(
-            f"this robot has no mission {mission}; {others}ask trundle board what it lacks"
+        ours = mission in OUR_MISSIONS
+        remedy = (
+            "ask trundle board what it lacks" if ours else "add it: trundle flash --mission FILE"
         )
+        raise BadInput(f"this robot has no mission {mission}; {others}{remedy}")
     return mission
 
 
@@ -86,6 +101,7 @@ def _run_once(link: Link, start: str, out: Path, as_json: bool) -> int:
         for folder, _, summary in journal.reports.values():
             line = json.dumps({**summary, "folder": str(folder)})
             click.echo(line if as_json else f"{folder}: {describe(summary)}")
+            tell_of_signals(folder)
     return int(ending.word != "done")
 
 

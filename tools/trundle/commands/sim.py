@@ -12,18 +12,23 @@ from trundle.errors import BadInput
 from trundle.image.boards import description_of
 from trundle.image.missions import check_mission
 from trundle.live.options import page_options
+from trundle.logbook.printed import echo_printed
+from trundle.logbook.signals import as_setting, signals_option, tell_of_signals
 from trundle.logbook.start import start_command
 from trundle.notes import warn
+from trundle.own.choice import board_for, choose_mission, world_for
 from trundle.sim.batch import simulate_many
 from trundle.sim.contact import Contact
 from trundle.sim.faults import fault_names, parse_fault
 from trundle.sim.house.names import ALL, BY_NAME, USUAL
 from trundle.sim.house.option import HouseCommand, house_options
 from trundle.sim.interpreter import warn_of_fallback
+from trundle.sim.own_stage import OwnStage
 from trundle.sim.run import Plan, Result
 from trundle.sim.stages import stage_for, stage_names
 from trundle.sim.worlds.rooms import all_worlds, choose_world
 
+_MOST_DESCRIBED = 10  # runs; of more, only the summary is printed
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -39,7 +44,7 @@ def _epilog() -> str:
 
 
 @click.command("sim", cls=HouseCommand, epilog=_epilog())
-@click.argument("mission", default="cover")
+@click.argument("mission", default="cover", metavar="[MISSION|FILE.py]")
 @click.option("--board", default="", metavar="NAME|FILE", help="Default: the mission's own.")
 @click.option("--world", default="", metavar="NAME|FILE", help="Default: the mission's own.")
 @click.option("--scale", type=float, metavar="METRES", help="Of one pixel of a bare image.")
@@ -49,6 +54,7 @@ def _epilog() -> str:
 @click.option("--worn", is_flag=True, help="Twice the errors of a calibrated robot.")
 @house_options
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="A robot's setting.")
+@signals_option
 @click.option("--fault", "faults", multiple=True, metavar="NAME@SECONDS", help="Inject a fault.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="Default: grows with the room.")
 @click.option("--chip", type=_FILE, metavar="UF2", help="Run on an emulated RP2040.")
@@ -76,22 +82,29 @@ def command(
     page_port: int | None,
     no_browser: bool,
     as_json: bool,
+    signals: str | None = None,
 ) -> int:
     """Run MISSION (default: cover) on the real firmware in a simulated room, and score it."""
-    start = start_command(mission, settings)
+    mission, own = choose_mission(mission)
+    settings = (*settings, *as_setting(signals))
+    start = start_command(mission, settings, own is not None)
+    out = out or (Path("runs") if signals else None)
     if timeout is not None and not 0 < timeout <= 86_400:
         raise BadInput("--timeout takes simulated seconds: more than 0, and 86400 at most")
     if live and (runs > 1 or as_json or timeout):
         raise BadInput("--live shows one run until Ctrl-C; leave out --runs, --json and --timeout")
-    stage = stage_for(mission.lower())
-    if board and (robot := description_of(board)):
-        check_mission(robot, mission.lower())
+    stage = OwnStage() if own else stage_for(mission)
+    board = board or (board_for(own) if own else "")
+    robot = description_of(board) if board else None
+    if robot and not own:
+        check_mission(robot, mission)
+    records = stage.records and not (own and robot and robot.drive.kind != "mecanum")
     # The trace shifts the timing, and --out must not change a seed's run.
-    if stage.records and (out or not chip):
+    if records and (out or not chip):
         settings = ("record=1", *settings)
     plan = Plan(
-        mission=mission.lower(),
-        world=choose_world(world or stage.world, scale, warn),
+        mission=mission,
+        world=choose_world(world or (world_for(own) if own else stage.world), scale, warn),
         board=board,
         worn=worn,
         settings=settings,
@@ -101,6 +114,7 @@ def command(
         out=out,
         house=house,
         contact=contact,
+        own=own,
     )
     if out:
         out.mkdir(parents=True, exist_ok=True)
@@ -116,18 +130,24 @@ def command(
     with _progress(runs) as show:
         for run in simulate_many(plan, range(seed, seed + runs), jobs, show):
             results.append(run.result)
+            for message in run.prints if runs <= _MOST_DESCRIBED else ():
+                echo_printed(message, err=as_json)
             trouble = run.traceback or run.result.get("breakdown") or run.result["why"]
+            if own and run.remedy and trouble == run.result["why"]:
+                trouble = f"{trouble}; {run.remedy}"
             if trouble and trouble not in shown and len(shown) < 10:
                 shown.add(trouble)
                 print(f"seed {run.result['seed']}: {trouble}", file=sys.stderr)
             if as_json:
                 print(json.dumps(run.result), flush=True)
-            elif runs <= 10:
+            elif runs <= _MOST_DESCRIBED:
                 print(stage.describe(run.result), flush=True)
     if runs > 1:
         click.echo("\n".join(stage.summarise(results)), err=as_json)
     if out:
         click.echo(f"Pictures and logs are in {out}", err=as_json)
+    if signals and run.folder:
+        tell_of_signals(run.folder)
     # With a fault injected, stopping is the right thing to do.
     fine = ("done", "stopped", "fault") if faults else ("done",)
     return int(any(result["end"] not in fine for result in results))

@@ -18,7 +18,7 @@ def build_warning(line: str, root: Path = ROBOT_ROOT) -> str | None:
     if not theirs or board not in board_names(root):
         return None
     ours = make_image(board, source=True, root=root).build
-    if theirs == ours:
+    if theirs.partition("-")[0] == ours.partition("-")[0]:  # the rest is of the user's missions
         return None
     if theirs == FROM_SOURCE:
         return "the robot was installed by mip, so its build is unknown; run trundle flash"

@@ -49,6 +49,10 @@ def trundle_look(path):
         while count := file.readinto(chunk):
             digest.update(chunk[:count])
     return size, digest.digest()
+def trundle_walk(path):
+    if not os.stat(path)[0] & 0x4000:
+        return [path]
+    return [each for name in os.listdir(path) for each in trundle_walk(path + "/" + name)]
 """
 
 
@@ -114,6 +118,13 @@ class Device:
         """The start of a file, as text."""
         self._run(f"with open({path!r}, 'rb') as f:\n trundle_head = f.read(16384)")
         return bytes(self._value("trundle_head")).decode(errors="replace")
+
+    def files_under(self, folder: str) -> list[str]:
+        return sorted(self._value(f"trundle_walk({folder!r})")) if self.look([folder]) else []
+
+    def read(self, path: str) -> bytes:
+        with self._talking():
+            return bytes(self._link.fs_readfile(path, _CHUNK_BYTES))
 
     def write(self, path: str, data: bytes) -> None:
         with self._talking():

@@ -28,6 +28,7 @@ class Installed:
 
     board: str | None = None
     files: set[str] = field(default_factory=set)
+    missions: set[str] = field(default_factory=set)
 
 
 @dataclass
@@ -46,6 +47,8 @@ def read_installed(device: Device) -> Installed:
             installed.files |= listed_files(text)
             if board := re.search(r'^BOARD = "(\w+)"', text, re.MULTILINE):
                 installed.board = board[1]
+            if missions := re.search(r"^MISSIONS = (.*)", text, re.MULTILINE):
+                installed.missions.update(re.findall(r"\w+", missions[1]))
     # Sources put there by mip hide our compiled modules, but leave them behind.
     sources = {name for name in installed.files - {MAIN, BUILD_INFO} if name.endswith(".py")}
     installed.files |= {_renamed(name, ".mpy") for name in sources}

@@ -1,7 +1,7 @@
 """One whole flash: connect, choose the image, install it, and see the robot start."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,9 +9,11 @@ from trundle.errors import TrundleError
 from trundle.flash.device import LAPTOPS, Device, Identity
 from trundle.flash.fit import check_heap
 from trundle.flash.install import Changes, Progress, install, read_installed
+from trundle.flash.own import files_to_spare, find_missions, tell_of_broken, without
 from trundle.flash.target import choose_board, image_for
 from trundle.image.build import ROBOT_ROOT, Image
 from trundle.link.conversation import LinkLost
+from trundle.own.mission import OwnMission
 
 RECONNECT_S = 5.0
 _ATTEMPTS = 3
@@ -36,10 +38,13 @@ def flash(
     tell: Callable[[str], None] = lambda note: None,
     progress: Progress = lambda copied, total: None,
     force: bool = False,
+    own: Sequence[OwnMission] = (),
+    remove: Sequence[str] = (),
 ) -> Flashed:
     """If the board resets on the way, carries on from where it had got to.
 
-    With `force`, a heap that is too small gets a warning and no refusal.
+    With `force`, a heap that is too small gets a warning and no refusal. The user's missions that
+    are on the board stay, but for those that `own` replaces or `remove` names.
     """
     losses, fits = 0, False
     while True:
@@ -47,11 +52,17 @@ def flash(
             with _reconnect(port) if losses else Device(port) as device:
                 installed = read_installed(device)
                 board = board or choose_board(device.identity, installed.board, root)
-                image = image_for(device.identity, board, root)
+                found = find_missions(device)
+                kept = without(found.missions, remove, remove if losses else installed.missions)
+                image = image_for(device.identity, board, root, own, kept)
                 if not fits:
                     check_heap(image, board, root, device.free_heap_bytes, tell, force)
+                    tell_of_broken(image, tell)
                     fits = True
-                changes = install(device, image, installed.files, progress, tell)
+                seen_to = [*remove, *(mission.name for mission in found.missions)]
+                spared = files_to_spare(installed, image, seen_to, tell)
+                ours = (installed.files | found.files) - spared
+                changes = install(device, image, ours, progress, tell)
                 started = device.identity.platform not in LAPTOPS
                 if started:
                     _check_start(device.restart(), image)

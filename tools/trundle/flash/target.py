@@ -1,5 +1,6 @@
 """Chooses the image that suits a board, or says why none does."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from trundle.description.chips import CHIPS
@@ -7,6 +8,7 @@ from trundle.errors import TrundleError
 from trundle.flash.device import LAPTOPS, Identity
 from trundle.heap.supply import OLDEST_VERSION as OLDEST_VERSION
 from trundle.image.build import ROBOT_ROOT, Image, board_names, make_image
+from trundle.own.mission import OwnMission
 
 MPY_FORMAT = (6, 3)  # what our mpy-cross writes
 _USUAL_BOARDS = {"rp2": "pico", "esp32": "esp32", **dict.fromkeys(LAPTOPS, "pico")}
@@ -46,7 +48,13 @@ def choose_board(identity: Identity, installed: str | None, root: Path = ROBOT_R
     return board
 
 
-def image_for(identity: Identity, board: str, root: Path = ROBOT_ROOT) -> Image:
+def image_for(
+    identity: Identity,
+    board: str,
+    root: Path = ROBOT_ROOT,
+    own: Sequence[OwnMission] = (),
+    kept: Sequence[OwnMission] = (),
+) -> Image:
     version = ".".join(map(str, identity.version))
     if identity.version < OLDEST_VERSION:
         raise TrundleError(
@@ -61,9 +69,9 @@ def image_for(identity: Identity, board: str, root: Path = ROBOT_ROOT) -> Image:
     if identity.arch is None:
         raise TrundleError(f"this MicroPython {version} cannot run viper; install a stock build")
     if identity.platform in LAPTOPS:
-        return make_image(board, arch=identity.arch, root=root)
+        return make_image(board, arch=identity.arch, root=root, own=own, kept=kept)
 
-    image = make_image(board, root=root)
+    image = make_image(board, root=root, own=own, kept=kept)
     chip = image.description.chip if image.description else None
     if chip in _RP2350S and "RP2040" in identity.machine:
         raise TrundleError(
@@ -82,7 +90,7 @@ def image_for(identity: Identity, board: str, root: Path = ROBOT_ROOT) -> Image:
         ):
             return image
         if identity.platform == "rp2" and image.arch == "armv6m":  # a Pico 2 on its RISC-V cores
-            return make_image(board, arch=identity.arch, root=root)
+            return make_image(board, arch=identity.arch, root=root, own=own, kept=kept)
     raise TrundleError(
         f"board {image.board} ({image.arch}) is not for {identity.machine} ({identity.arch}); "
         f"choose another with --board: {', '.join(board_names(root))}, or a description of your own"

@@ -49,7 +49,7 @@ def _needs(image: Image, source: Image) -> tuple[dict[str, int], int]:
     modules = {
         module_name(path): (path.encode(), read_compiled(code))
         for path, code in image.files.items()
-        if path.endswith(".mpy")
+        if path.endswith(".mpy") and path not in image.own_files
     }
     unrehearsed = modules.keys() - set(map(module_name, source.files))
     keeps_machine_code = image.arch == "xtensawin"  # an ESP32 never frees it

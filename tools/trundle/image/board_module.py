@@ -96,7 +96,13 @@ def board_module(robot: Description) -> str:
     )
 
 
-def parts_module(robot: Description, missions: Sequence[str], unserved: Sequence[str]) -> str:
+def parts_module(
+    robot: Description,
+    missions: Sequence[str],
+    unserved: Sequence[str],
+    more_parts: Sequence[str] = (),
+    more_settings: Sequence[Setting] = (),
+) -> str:
     """`unserved` says what each other mission needs, as "maze needs a lidar"."""
 
     def table(settings: Sequence[Setting]) -> str:
@@ -105,11 +111,11 @@ def parts_module(robot: Description, missions: Sequence[str], unserved: Sequence
     return (
         f'"""{_NOTE}\n\nThe copy in a checkout is of board pico.\n"""\n\n'
         "# ruff: noqa: E501\n# fmt: off\n"
-        f"PARTS = {_literal(tuple(sorted(robot.parts)))}\n"
+        f"PARTS = {_literal(tuple(sorted([*robot.parts, *more_parts])))}\n"
         f"MISSIONS = {_literal(tuple(missions))}\n"
         f"DEFAULT_MISSION = {_literal(default_mission(missions))}\n"
         f"UNSERVED = {_literal(tuple(unserved))}\n"
-        f"DESCRIBED = {table(described_settings(robot))}\n"
+        f"DESCRIBED = {table([*described_settings(robot), *more_settings])}\n"
         "# These may be set, and do nothing.\n"
         f"UNUSED = {table(unused_settings(robot))}\n"
     )

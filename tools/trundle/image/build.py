@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import subprocess
 import tempfile
 from collections.abc import Sequence
@@ -12,20 +13,24 @@ from pathlib import Path
 from trundle.cache import cached
 from trundle.description import Description
 from trundle.errors import BadInput, TrundleError
-from trundle.image.boards import board_file as board_file
-from trundle.image.boards import board_names as board_names
 from trundle.image.boards import (
+    OUR_PROFILES,
+    Target,
     load_target,
 )
+from trundle.image.boards import board_file as board_file
+from trundle.image.boards import board_names as board_names
 from trundle.image.boards import missions_for as missions_for
-from trundle.image.contents import sources_of
-from trundle.image.missions import USUAL_PROFILE
+from trundle.image.contents import gatherer_for, sources_of
+from trundle.image.missions import OUR_MISSIONS, USUAL_PROFILE
 from trundle.image.missions import mission_names as mission_names
+from trundle.image.own import OwnPart, admit, kept_files
 from trundle.image.short_names import long_names
 from trundle.image.shrink import shrink
 from trundle.image.source import FOLDERS as FOLDERS
 from trundle.image.source import ROBOT_ROOT as ROBOT_ROOT
 from trundle.image.tighten import RECIPE, tighten
+from trundle.own.mission import HOME, KEPT, OwnMission, from_files, in_tree
 
 BUILD_INFO = "build_info.py"
 NEVER_COMPILED = ("boot.py", "main.py", BUILD_INFO)  # MicroPython boots from source alone
@@ -45,6 +50,8 @@ class Image:
     description: Description | None = None  # None for a board file in Python
     missions: tuple[str, ...] = ()
     long_names: dict[str, str] = field(default_factory=dict)  # of functions, by their short ones
+    own: OwnPart = field(default_factory=OwnPart)  # the user's missions
+    own_files: frozenset[str] = frozenset()  # those that are here for their sake alone
 
 
 def make_image(
@@ -55,27 +62,41 @@ def make_image(
     root: Path = ROBOT_ROOT,
     also: Sequence[str] = (),
     shrunk: bool = False,
+    own: Sequence[OwnMission] = (),
+    kept: Sequence[OwnMission] = (),
 ) -> Image:
     """The image in memory, compiled for `arch` (default: the board's) unless `source` is set.
 
     `also` names modules to put in, though nothing imports them. An image for a chip is always
-    shrunk, and with `shrunk` one for a laptop is too.
+    shrunk, and with `shrunk` one for a laptop is too. A mistake in a mission of `own` raises
+    BadInput; one of `kept`, or a user's in fsm/, is set aside instead.
     """
     target = load_target(board_file(board, root), root)
     arch = arch or next(iter(target.states("ARCH")), None)
     if arch is None:
         raise BadInput(f'{target.path} states no architecture; add a line such as ARCH = "armv6m"')
     missions = target.missions(root)
+    if target.profile in OUR_PROFILES:
+        given = {mission.name for mission in own}
+        users = [in_tree(name, root) for name in missions if name not in {*OUR_MISSIONS, *given}]
+        kept = [*users, *(m for m in kept if m.name not in {*missions, *given})]
+        missions = [name for name in missions if name in OUR_MISSIONS]
     files, theirs = sources_of(target, missions, root, also)
-    digest = hashlib.sha256()
-    for name, text in files.items():
-        digest.update(b"%s\0%s\0" % (name.encode(), text))
-    build_id = digest.hexdigest()[:10]
+    digest = _digest(files)
+    build_id, firmware_files, part = digest.hex()[:10], set(files), OwnPart()
+    if own or kept:
+        part = _admit(target, missions, root, own, kept)
+        files, theirs = sources_of(target, missions, root, also, part)
+        missions, digest = sorted([*missions, *part.names]), _digest(files)
+        build_id += "-" + digest.hex()[:6]
     long: dict[str, str] = {}
     if not source:
         if shrunk or arch not in _LAPTOPS:
-            files, long = _shrunk(files, theirs, digest.digest(), _PAD_BITS if arch == "x64" else 0)
+            files, long = _shrunk(files, theirs, digest, _PAD_BITS if arch == "x64" else 0)
         files = dict(compile_module(n, text, arch, n not in theirs) for n, text in files.items())
+    our_stems = {name.removesuffix(".py") for name in firmware_files}
+    files |= kept_files([*own, *kept])
+    own_files = frozenset(name for name in files if name.rpartition(".")[0] not in our_stems)
     listing = "".join(f"{_LISTED}{name}\n" for name in sorted(files))
     files[BUILD_INFO] = (
         f"# Written by trundle build, format 1.\n{listing}"
@@ -91,7 +112,45 @@ def make_image(
         target.description,
         tuple(missions),
         long,
+        part,
+        own_files,
     )
+
+
+def _digest(files: dict[str, bytes]) -> bytes:
+    return hashlib.sha256(
+        b"".join(b"%s\0%s\0" % (n.encode(), t) for n, t in files.items())
+    ).digest()
+
+
+def _admit(
+    target: Target,
+    missions: Sequence[str],
+    root: Path,
+    own: Sequence[OwnMission],
+    kept: Sequence[OwnMission],
+) -> OwnPart:
+    def try_compiling(path: str, text: bytes, place: str) -> None:
+        try:
+            compile_module(path, text, "armv6m", ours=False)
+        except BadInput as error:
+            found = re.search(r"line (\d+)[^\n]*\n(\w+: .*)", str(error))
+            cause = f"line {found[1]}: MicroPython lacks this ({found[2].strip()})" if found else ""
+            raise BadInput(f"{place}, {cause or error}; write it more plainly") from error
+        except TrundleError:
+            pass  # there is no compiler, and the image is of sources
+
+    gatherer = gatherer_for(target, missions, root, OwnPart())
+    return admit(target.robot, gatherer, own, kept, try_compiling)
+
+
+def kept_in(folder: Path) -> list[OwnMission]:
+    """The user's missions in an image that was written there."""
+    found = []
+    for kept in sorted(folder.glob(f"{HOME}/*/{KEPT}")):
+        files = {p.relative_to(kept).as_posix(): p.read_bytes() for p in kept.rglob("*.py")}
+        found.append(from_files(kept.parent.name, files))
+    return list(filter(None, found))
 
 
 def listed_files(build_info: str) -> set[str]:
@@ -121,9 +180,16 @@ def write_image(image: Image, out: Path) -> None:
         (out / name).write_bytes(image.files[name])
 
 
-def build(board: str, out: Path, *, source: bool = False, arch: str | None = None) -> Image:
-    """Makes the image and writes it into `out`."""
-    image = make_image(board, source=source, arch=arch)
+def build(
+    board: str,
+    out: Path,
+    *,
+    source: bool = False,
+    arch: str | None = None,
+    own: Sequence[OwnMission] = (),
+) -> Image:
+    """Makes the image and writes it into `out`, whose users' missions stay in it."""
+    image = make_image(board, source=source, arch=arch, own=own, kept=kept_in(out))
     write_image(image, out)
     return image
 

@@ -11,21 +11,29 @@ from trundle.image.gather import Gatherer, Module
 from trundle.image.imports import STANDBY
 from trundle.image.large_map import enlarged
 from trundle.image.missions import OUR_MISSIONS, lacks, mission_names
+from trundle.image.own import INDEX_MODULE, OwnPart, modules_of
 from trundle.image.source import read
 
 _ROVER, _PROFILE = "fsm.rover", STANDBY + "profile"
 
 
 def sources_of(
-    target: Target, missions: Sequence[str], root: Path, also: Sequence[str] = ()
+    target: Target,
+    missions: Sequence[str],
+    root: Path,
+    also: Sequence[str] = (),
+    own: OwnPart | None = None,
 ) -> tuple[dict[str, bytes], list[str]]:
-    """By path on the robot; and the paths of those that only a file of the user's leads to."""
+    """By path on the robot; and the paths of those that only a file of the user's leads to.
+
+    `missions` are in fsm/, and `own` adds the user's.
+    """
+    own = own or OwnPart()
     main_path = root / "firmware/main.py"
     if not main_path.is_file():
         raise TrundleError(f"{root} has no firmware/main.py; install Trundle again")
     main = Module("main.py", read(main_path), str(main_path))
-    board = Module(f"boards/{target.name}.py", target.text, str(target.path))
-    gatherer = _gatherer(target, board, missions, root)
+    board, gatherer = _board(target), gatherer_for(target, missions, root, own)
 
     def found(names: Iterable[str]) -> list[Module]:
         return [main, *filter(None, map(gatherer.find, names))]
@@ -36,6 +44,8 @@ def sources_of(
     ours = gatherer.gather([like, *found([_ROVER, _PROFILE, *our_missions])], None)
     named = [*_named_by(target, gatherer), *also, *(f"fsm.{name}" for name in missions)]
     modules = gatherer.gather([board, *found(named)], ours)
+    for mission in own.missions:
+        modules |= modules_of(mission, gatherer, ours)
     texts = {path: module.text for path, module in modules.items()}
     if target.description and (script := boot_script(target.description)):
         texts["boot.py"] = script
@@ -45,22 +55,26 @@ def sources_of(
     return {path: text.encode() for path, text in texts.items()}, theirs
 
 
-def _gatherer(target: Target, board: Module, missions: Sequence[str], root: Path) -> Gatherer:
-    robot = target.robot
-    others = [name for name in mission_names(root) if name not in missions]
+def _board(target: Target) -> Module:
+    return Module(f"boards/{target.name}.py", target.text, str(target.path))
+
+
+def gatherer_for(target: Target, missions: Sequence[str], root: Path, own: OwnPart) -> Gatherer:
+    robot, served = target.robot, target.missions(root)
+    others = [name for name in mission_names(root) if name not in served]
     lacking = {name: ", and ".join(lacks(robot, name, root)) for name in others}
-    parts = parts_module(
-        robot, missions, [f"{n} needs {text}" for n, text in lacking.items() if text]
-    )
+    unserved = [f"{n} needs {text}" for n, text in lacking.items() if text] + own.unserved
+    parts = parts_module(robot, [*missions, *own.names], unserved, own.parts, own.settings)
     given = {
-        f"boards.{target.name}": board,
+        f"boards.{target.name}": _board(target),
+        INDEX_MODULE: own.index,
         PARTS_MODULE: Module(PARTS_MODULE.replace(".", "/") + ".py", parts, str(target.path)),
     }
     return Gatherer(
         root,
         given,
         beside=None if target.description else target.path.parent,
-        facts={"PARTS": robot.parts, "MISSIONS": frozenset(missions)},
+        facts={"PARTS": robot.parts | set(own.parts), "MISSIONS": frozenset(missions)},
         parts=robot.parts
         if target.profile in OUR_PROFILES and not target.states("ROVER")
         else None,

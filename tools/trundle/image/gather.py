@@ -1,6 +1,7 @@
 """Finds every module that goes into an image, by following the imports."""
 
 import ast
+import functools
 import tomllib
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
@@ -21,6 +22,10 @@ _BUILT_IN = frozenset(
     uctypes umqtt upysh vfs weakref webrepl websocket build_info
     """.split()
 )
+
+
+def is_built_in(name: str) -> bool:
+    return name in _BUILT_IN or name.removeprefix("u") in _BUILT_IN
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,9 @@ class Gatherer:
         self._moves = tomllib.loads(read(self._compat / "moves.toml"))
         self._found: dict[str, Module | None] = {}
 
+    def with_modules(self, more: Mapping[str, Module]) -> "Gatherer":
+        return Gatherer(self._root, {**self._given, **more}, self._beside, self._facts, self._parts)
+
     def gather(self, first: Iterable[Module], ours: Container[str] | None) -> dict[str, Module]:
         """These and all that they may come to import, by path on the robot.
 
@@ -70,7 +78,7 @@ class Gatherer:
             is_ours = ours is None or module.path in ours
             package = ".".join(module.path.split("/")[:-1])
             todo += filter(None, [self.find(package)] if package else [])
-            for wanted in imports_of(module.tree, package, self._facts if is_ours else {}):
+            for wanted in _imports(module.tree, package, *(self._facts.items() if is_ours else ())):
                 found, lack = self._satisfy(wanted)
                 if lack and ours is not None and not wanted.optional:
                     raise BadInput(f"{module.place}, line {wanted.line}: {lack}")
@@ -104,6 +112,8 @@ class Gatherer:
         return None
 
     def _is_folder(self, name: str) -> bool:
+        if any(given.startswith(f"{name}.") for given in self._given):
+            return True
         folders = [self._root, self._compat] if name.partition(".")[0] in FOLDERS else []
         return any((f / name.replace(".", "/")).is_dir() for f in (*folders, self._beside) if f)
 
@@ -115,12 +125,12 @@ class Gatherer:
         """The modules that one import needs; and, if it would fail on the robot, why."""
         top = wanted.module.partition(".")[0]
         module = self.find(wanted.module)
-        if module is None and (top in _BUILT_IN or top.removeprefix("u") in _BUILT_IN):
+        if module is None and is_built_in(top):
             return [], ""
         if module is None and not self._is_folder(wanted.module):
             return [], (
                 f"there is no module {wanted.module} in MicroPython or in Trundle; mend the name, "
-                "or put its file beside the board file"
+                "or put its file beside this one"
             )
         found, lack = [module] if module else [], ""
         names = self._names(module) if module and wanted.names else set()
@@ -136,6 +146,11 @@ class Gatherer:
         if module.place == "compat/moves.toml" and (new := self.find(self._moves[name])):
             return self._names(new)
         return names_of(module.tree)
+
+
+@functools.lru_cache(maxsize=2048)
+def _imports(tree: ast.Module, package: str, *facts: tuple[str, frozenset[str]]) -> list[Import]:
+    return list(imports_of(tree, package, dict(facts)))
 
 
 def _from_file(path: Path, folder: Path, into: str = "") -> Module:

@@ -63,7 +63,16 @@ def profile_of(robot: Description) -> str:
 
 def missions_of(robot: Description, root: Path = ROBOT_ROOT) -> list[str]:
     """Those that the robot's parts can serve."""
-    return [name for name in mission_names(root) if not lacks(robot, name, root)]
+    return [name for name in mission_names(root) if _may_serve(robot, name, root)]
+
+
+def _may_serve(robot: Description, mission: str, root: Path) -> bool:
+    try:
+        return not lacks(robot, mission, root)
+    except BadInput:
+        if mission in OUR_MISSIONS:
+            raise
+        return True  # a user's broken file must break no other mission; the build sets it aside
 
 
 def default_mission(missions: Iterable[str]) -> str:
@@ -76,12 +85,17 @@ def lacks(robot: Description, mission: str, root: Path = ROBOT_ROOT) -> list[str
     if not (mission.isidentifier() and _is_mission(path)) or path is None:
         raise BadInput(f"no mission {mission!r}; choose from {', '.join(mission_names(root))}")
     if needs := stated_in(path, "NEEDS"):
-        return [_in_words(need, robot.parts) for need in unmet(needs, robot.parts, path)]
+        return lacking(robot, needs, path)
     profiles, own = stated_in(path, "PROFILES") or [USUAL_PROFILE], profile_of(robot)
     missing = unmet(_PROFILE_NEEDS.get(own if own in profiles else profiles[0], ()), robot.parts)
     if missing or own in profiles:
         return [_in_words(need, robot.parts) for need in missing]
     return [f"profile {' or '.join(profiles)}"]
+
+
+def lacking(robot: Description, needs: Iterable[str], place: object) -> list[str]:
+    """As `lacks`, for the texts of a NEEDS."""
+    return [_in_words(need, robot.parts) for need in unmet(needs, robot.parts, place)]
 
 
 def check_mission(robot: Description, mission: str, root: Path = ROBOT_ROOT) -> None:

@@ -47,13 +47,23 @@ def shrink(
     `theirs` are the paths of users' files. `pad` is filters.native.PAD where the result will run.
     """
     nodes = [node for path in theirs for node in ast.walk(ast.parse(sources[path]))]
-    kept = {word for path in theirs for word in re.findall(r"\w+", sources[path].decode())}
+    kept = {word for path in theirs for word in _spelt(path, sources[path])}
     ours = {path: text for path, text in sources.items() if path not in theirs}
     by_name, by_keyword = any(map(_computes_name, nodes)), any(map(_computes_keyword, nodes))
     ours = _drop_unreachable(_settle_parts(ours), set(map(module_of, sources)))
     if not by_name:
         ours = _drop_type_imports(_drop_constants(_inline_constants(ours, kept, pad), kept), kept)
     return sources | shorten_names(ours, kept, private=not by_name, arguments=not by_keyword)
+
+
+def _spelt(path: str, text: bytes) -> list[str]:
+    """In a mission, only what may reach our code: its words would cost every other one heap."""
+    nodes = list(ast.walk(ast.parse(text))) if path.startswith("missions/") else []
+    if not nodes or any(_name_sought(node) == "*" for node in nodes):
+        return re.findall(r"\w+", text.decode())
+    defined = [node.name for node in nodes if isinstance(node, ast.FunctionDef)]
+    keywords = [node.arg or "" for node in nodes if isinstance(node, ast.keyword)]
+    return [*map(_name_sought, nodes), *defined, *keywords]
 
 
 def _computes_name(node: ast.AST) -> bool:

@@ -30,7 +30,11 @@ def read(path: Path) -> str:
 def parse(text: str, place: object) -> ast.Module:
     try:
         return ast.parse(text)
-    except (SyntaxError, ValueError, RecursionError) as error:
+    except SyntaxError as error:
+        raise BadInput(
+            f"{place}, line {error.lineno or 1}: not valid Python: {error.msg}"
+        ) from error
+    except (ValueError, RecursionError, MemoryError) as error:
         raise BadInput(f"{place} is not valid Python: {error}") from error
 
 

@@ -2,9 +2,13 @@
 
 import time
 from pathlib import Path
+from urllib.parse import unquote
 
 from trundle.errors import BadInput
+from trundle.image.build import kept_in
 from trundle.link.conversation import LinkLost
+from trundle.own.choice import board_for, world_for
+from trundle.own.mission import read_mission
 from trundle.sim.faults import parse_fault
 from trundle.sim.interpreter import warn_of_fallback
 from trundle.sim.miswiring import miswire
@@ -20,6 +24,7 @@ OPTIONS = {
     "world": "course",
     "seed": "0",
     "board": "pico",
+    "mission": "",  # the file of one of the user's; it brings its own world and board
     "worn": "0",
     "uncalibrated": "0",
     "miswired": "",  # NAME+NAME...
@@ -72,7 +77,12 @@ def open_simulated(port: str, realtime: bool) -> SimulatedWire:
         raise BadInput(f"via is usb or uart, not {options['via']!r}")
     speed = _whole(options, "speed", 1, 100)
     fault = parse_fault(options["fault"]) if options["fault"] else None
-    seed, image = _whole(options, "seed", 0, 10**9), image_for(options["board"])
+    flash = Path(options["flash"]).expanduser().resolve() if options["flash"] else None
+    own = [read_mission(Path(unquote(options["mission"])))] if options["mission"] else []
+    for mission in own:
+        options = parse_options(port, {"world": world_for(mission), "board": board_for(mission)})
+    seed = _whole(options, "seed", 0, 10**9)
+    image = image_for(options["board"], own=own, kept=kept_in(flash) if flash else ())
     robot = description_of(image)
     unit = draw_unit(seed, 1 + _whole(options, "worn", 0, 1), robot)
     if _whole(options, "uncalibrated", 0, 1):
@@ -85,7 +95,7 @@ def open_simulated(port: str, realtime: bool) -> SimulatedWire:
         image=image,
         unit=unit,
         wiring=wiring,
-        flash=Path(options["flash"]).expanduser().resolve() if options["flash"] else None,
+        flash=flash,
     )
     if fault:
         plant(session, fault.name, fault.seconds)
@@ -103,9 +113,9 @@ def plant(session: Session, fault: str, seconds: float) -> None:
     session.keep_trying(strike)
 
 
-def parse_options(port: str) -> dict[str, str]:
+def parse_options(port: str, defaults: dict[str, str] | None = None) -> dict[str, str]:
     """Those of `sim:KEY=VALUE,...`. A key alone means KEY=1."""
-    options = dict(OPTIONS)
+    options = OPTIONS | (defaults or {})
     for part in filter(None, port.partition(":")[2].split(",")):
         key, equals, value = (text.strip() for text in part.partition("="))
         if key.lower() not in OPTIONS:

@@ -18,6 +18,7 @@ from trundle.logbook.foxglove import Drawing
 from trundle.logbook.log import Entry, LogWriter
 from trundle.logbook.outcome import outcome_in_words
 from trundle.logbook.scene import Scene
+from trundle.logbook.signals import SignalWriter
 from trundle.saving import explain, replacing, save_text
 
 if TYPE_CHECKING:
@@ -38,13 +39,14 @@ class RunFolder:
         self._drawing, self._seconds = Drawing(self.scene), 0.0
         self._log = LogWriter(self.path / "log.mcap")
         self._text = (self.path / "serial.log").open("w", encoding="utf-8", buffering=1)
+        self._signals = SignalWriter(self.path)
 
     def add(self, entry: Entry) -> None:
         message, self._seconds = Message(entry.text), entry.seconds
         if not entry.typed:
             self.scene.hear(message, entry.seconds)
         self._attempt(lambda: self._write(entry, message))
-        if not entry.text.startswith("trace "):
+        if not entry.text.startswith(("trace ", "sample ")):
             self.remark(entry.seconds, "> " * entry.typed + entry.text)
 
     def remark(self, seconds: float, text: str) -> None:
@@ -57,6 +59,7 @@ class RunFolder:
         self._attempt(self._log.close)
         with contextlib.suppress(OSError):  # each line was flushed
             self._text.close()
+            self._signals.close()
         if self.failure:
             raise self.failure
 
@@ -64,6 +67,7 @@ class RunFolder:
         self._log.write(entry)
         if not entry.typed:
             self._log.draw(entry.seconds, self._drawing.after(message, entry.seconds))
+            self._signals.hear(message)
         if self.scene.runs and self.scene.state == "IDLE":
             self._log.seal()
 

@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,14 @@ from trundle.image.build import Image, board_names, mission_names, write_image
 from trundle.logbook import trace
 from trundle.logbook.log import Log
 from trundle.logbook.scene import ERRANDS
+from trundle.own.choice import file_for
+from trundle.own.mission import SAVED_IN, OwnMission, read_mission
 from trundle.sim.interpreter import find_interpreter, laptop_image
 
 _GUEST = Path(__file__).parent / "guest" / "rerun.py"
 _PASSED_ON = (
     *("step", "hold", "halt", "drive", "keys", "job"),
-    *("option", "reset", "keep_out", "area", "no_zones"),
+    *("option", "parameter", "reset", "keep_out", "area", "no_zones"),
 )
 _LIDAR = "a lidar reads more than the link can carry; trundle slam maps the scans that were sent"
 _NEVER_TRACED = {  # by the start of a line in the log
@@ -85,8 +88,13 @@ class _Script:
     build: str = ""
 
 
-def rerun(log: Log, board: str | None = None, image: Image | None = None) -> Verdict:
-    """`image` is the logic to try. By default it is this installation's, built for `board`."""
+def rerun(
+    log: Log, board: str | None = None, image: Image | None = None, own: Sequence[OwnMission] = ()
+) -> Verdict:
+    """`image` is the logic to try. By default it is this installation's, built for `board`.
+
+    A user's mission is taken from `own`, or from beside the log, or from the current folder.
+    """
     script = _read_script(log)
     if not script.calls:
         lost = script.lost_at_s is not None
@@ -95,7 +103,7 @@ def rerun(log: Log, board: str | None = None, image: Image | None = None) -> Ver
     # The trace holds the chassis, and the image of `pico` all the logic that a traced robot has.
     board = board or (script.board if script.board in board_names() else None)
     known = image or board
-    image = image or laptop_image(board or "pico")
+    image = image or laptop_image(board or "pico", own=_own_missions(script, log, own))
     said = _run_guest(script, image)
     verdict = Verdict(
         "match",
@@ -118,6 +126,20 @@ def rerun(log: Log, board: str | None = None, image: Image | None = None) -> Ver
         if script.lost_at_s is not None:
             verdict.outcome, verdict.seconds = "lines_lost", script.lost_at_s
     return verdict
+
+
+def _own_missions(script: _Script, log: Log, given: Sequence[OwnMission]) -> list[OwnMission]:
+    names = {call[1] for call in script.calls if call[0] == "job"} - {*ERRANDS, *mission_names()}
+    missions = [mission for mission in given if mission.name in names]
+    for name in sorted(names - {mission.name for mission in missions}):
+        path = file_for(name, log.path.parent / SAVED_IN) or file_for(name)
+        if not path:
+            raise BadInput(
+                f"the log's mission is {name!r}, and there is no such file here or in fsm/; "
+                f"give --mission {name}.py"
+            )
+        missions.append(read_mission(path))
+    return missions
 
 
 def _why_no_trace(log: Log) -> str | None:
@@ -182,8 +204,8 @@ def _add_call(script: _Script, item: trace.Event | trace.Tick) -> None:
             calls[-1][2 if kind == "ranger" else 3].append(dict(zip(trace.RANGER_KEYS, mount)))
         case ("amount", amount) if calls and calls[-1][0] == "job":
             calls[-1].append(amount)
-        case ("job", name) if name not in (*ERRANDS, *mission_names()):
-            raise BadInput(f"the log's mission is {name!r}, and there is no such file in fsm/")
+        case ("job", name):
+            calls.append(["job", str(name)])
         case (name, *_) if name in _PASSED_ON:
             calls.append(list(item))
         case _:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from trundle.errors import BadInput
 from trundle.image.build import mission_names
 from trundle.link import Link, Refused
+from trundle.own.choice import no_such_mission
 
 
 class Offer(NamedTuple):
@@ -26,9 +27,10 @@ def ask_offer(link: Link) -> Offer | None:
     return None
 
 
-def start_command(mission: str, settings: Sequence[str]) -> str:
-    if mission.lower() not in mission_names():
-        raise BadInput(f"no mission {mission!r}; choose from {', '.join(mission_names())}")
+def start_command(mission: str, settings: Sequence[str], own: bool = False) -> str:
+    """With `own`, the mission may be one of the user's."""
+    if mission.lower() not in mission_names() and not (own and re.fullmatch(r"\w+", mission)):
+        raise no_such_mission(mission)
     for setting in settings:
         if not re.fullmatch(r"\w+=[!-~]+", setting, re.ASCII):
             raise BadInput(f"--set takes KEY=VALUE, as in wall_gap_mm=20, not {setting!r}")

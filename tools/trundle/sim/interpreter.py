@@ -6,12 +6,14 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from trundle.errors import BadInput
 from trundle.image.build import ROBOT_ROOT, Image, make_image
 from trundle.notes import warn
+from trundle.own.mission import OwnMission
 
 # By the number in sys.implementation._mpy. A build with none of these cannot run viper.
 _ARCHES = {1: "x86", 2: "x64", 3: "armv6", 5: "armv7m", 6: "armv7em", 8: "armv7emdp"}
@@ -61,10 +63,15 @@ def warn_of_fallback() -> None:
         warn(FALLBACK_NOTE)
 
 
-def laptop_image(board: str, root: Path = ROBOT_ROOT) -> Image:
+def laptop_image(
+    board: str,
+    root: Path = ROBOT_ROOT,
+    own: Sequence[OwnMission] = (),
+    kept: Sequence[OwnMission] = (),
+) -> Image:
     """The board's image, compiled for this machine's MicroPython."""
     arch = find_interpreter().arch
-    return make_image(board, source=arch is None, arch=arch, root=root)
+    return make_image(board, source=arch is None, arch=arch, root=root, own=own, kept=kept)
 
 
 def _arch_of(command: tuple[str, ...]) -> str | None:

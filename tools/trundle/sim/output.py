@@ -13,7 +13,7 @@ from trundle.sim.record import Record
 from trundle.sim.scores.summary import Result
 
 
-def save_run(out: Path, record: Record, result: Result, picture: Figure) -> None:
+def save_run(out: Path, record: Record, result: Result, picture: Figure) -> Path:
     """Times count from `start`. In serial.log, `! contact` marks a true contact."""
     world = record.world
     folder = RunFolder(out, f"{world.room.name.partition('.')[0]}-{world.seed}")
@@ -30,6 +30,7 @@ def save_run(out: Path, record: Record, result: Result, picture: Figure) -> None
             folder.add(Entry(seconds, text, kind == "typed"))
     folder.close()
     folder.report(result).save(picture)
+    return folder.path
 
 
 def _body_line(robot: Description) -> str:

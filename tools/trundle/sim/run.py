@@ -1,22 +1,27 @@
 """One whole run: switch on, type `start`, wait for the end, and score it from the truth."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from trundle.errors import BadInput, TrundleError
 from trundle.image.build import Image
+from trundle.link.message import Message
+from trundle.own.choice import board_for, world_for
+from trundle.own.mission import SAVED_IN, OwnMission
 from trundle.sim.contact import Contact
 from trundle.sim.devices.port import Line
 from trundle.sim.faults import Fault
 from trundle.sim.house.names import house_names
+from trundle.sim.own_stage import OwnStage
 from trundle.sim.record import Record
 from trundle.sim.session import NoSuchLine, Session, image_for, open_session
-from trundle.sim.stages import Result, stage_for
+from trundle.sim.stages import Result, Stage, stage_for
 from trundle.sim.transcript import ENDINGS, Transcript, first_traceback, pairs, word
 from trundle.sim.wiring import Wiring
 from trundle.sim.worlds.room import Room
+from trundle.sim.worlds.rooms import choose_world
 
 READY_S = 10
 _STEP_US = 100_000
@@ -44,16 +49,28 @@ class Plan:
     out: Path | None = None
     house: tuple[str, ...] = ()  # effects, as `--house` names them
     contact: Contact | None = None  # default: it scrapes along what it meets at a slant
+    own: OwnMission | None = None  # the user's file for `mission`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "house", house_names(self.house))
+        if self.own:
+            object.__setattr__(self, "world", self.world or choose_world(world_for(self.own)))
+            object.__setattr__(self, "board", self.board or board_for(self.own))
         if not (self.world and self.board):
             stage = stage_for(self.mission)
             object.__setattr__(self, "world", self.world or stage.world)
             object.__setattr__(self, "board", self.board or stage.board)
 
+    @property
+    def stage(self) -> Stage:
+        return OwnStage() if self.own else stage_for(self.mission)
+
     def built_image(self) -> Image:
-        return self.image or image_for(self.board, on_chip=self.chip is not None)
+        own = [self.own] if self.own else []
+        image = self.image or image_for(self.board, on_chip=self.chip is not None, own=own)
+        if why := image.own.broken.get(self.mission):
+            raise BadInput(why)
+        return image
 
     def open(self, seed: int) -> Session:
         """Switches on the robot of this seed's run."""
@@ -74,19 +91,27 @@ class Run:
     result: Result  # what `trundle sim --json` prints
     coverage_by_second: list[float]
     traceback: str | None
+    prints: Sequence[Message] = ()
+    remedy: str = ""  # of its fault
+    folder: Path | None = None
 
 
 def simulate(plan: Plan, seed: int, show: Callable[[float], None] | None = None) -> Run:
     """`show` is told the simulated seconds now and then."""
     with plan.open(seed) as session:
         record = drive(session, plan, show)
-    scores = stage_for(plan.mission).score(record, Transcript(record.lines))
+    scores = plan.stage.score(record, Transcript(record.lines))
     result = _result(record, scores.keys)
+    folder = None
     if plan.out:
         from trundle.sim.output import save_run
 
-        save_run(plan.out, record, result, scores.draw(result))
-    return Run(result, scores.coverage_by_second, record.traceback)
+        folder = save_run(plan.out, record, result, scores.draw(result))
+        if plan.own:
+            plan.own.save(folder / SAVED_IN)
+    prints = [Message(line.text) for line in record.lines if word(line.text) == "print"]
+    remedy = pairs(record.ending or "").get("remedy", "")
+    return Run(result, scores.coverage_by_second, record.traceback, prints, remedy, folder)
 
 
 def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = None) -> Record:
@@ -94,7 +119,7 @@ def drive(session: Session, plan: Plan, show: Callable[[float], None] | None = N
     start_us, answer = _start(session, plan)
     if word(answer) == "error":
         return Record(world, session.typed, world.usb.lines, start_us, start_us, answer, None)
-    timeout_s = plan.timeout_s or stage_for(plan.mission).time_limit_s(world)
+    timeout_s = plan.timeout_s or plan.stage.time_limit_s(world)
     deadline_us = start_us + round(timeout_s * 1e6)
     faults = sorted((start_us + round(f.seconds * 1e6), f.name) for f in plan.faults)
     # A host that stops reading USB still learns the end over the UART.
@@ -149,7 +174,7 @@ def _start(session: Session, plan: Plan) -> tuple[int, str]:
     try:
         session.wait_for("ready", READY_S)
         mission = () if plan.mission == "cover" else (plan.mission,)
-        own = stage_for(plan.mission).prepare(session)
+        own = plan.stage.prepare(session)
         session.send(" ".join(("start", *mission, *own, *plan.settings)))
         answer = session.wait_for(("ok", "error"), READY_S).text
     except NoSuchLine as error:
@@ -157,6 +182,8 @@ def _start(session: Session, plan: Plan) -> tuple[int, str]:
         why = said or session.backend.extras().get("breakdown") or error
         raise FirmwareFailed(f"the firmware did not start: {why}") from error
     keys = [setting.partition("=")[0].lower() for setting in plan.settings]
+    if word(answer) == "error" and "signals" in keys and "signal" in answer:
+        raise BadInput(Message(answer).explained())
     if word(answer) == "error" and any(key in answer for key in keys):
         raise BadInput(f"the robot refused a setting: {answer}")
     return session.world.usb.taken_us, answer

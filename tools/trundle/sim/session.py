@@ -8,13 +8,14 @@ with open_session("course", seed=3) as session:
     print(session.wait_for("fault").text, session.world.body.powered)
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
 from trundle.errors import TrundleError
 from trundle.image.build import Image, make_image
+from trundle.own.mission import OwnMission
 from trundle.sim import faults
 from trundle.sim.backend import Backend
 from trundle.sim.contact import Contact
@@ -157,9 +158,15 @@ def open_session(
     return Session(outside, ChipBackend(outside, image, chip))
 
 
-def image_for(board: str, *, on_chip: bool = False) -> Image:
+def image_for(
+    board: str,
+    *,
+    on_chip: bool = False,
+    own: Sequence[OwnMission] = (),
+    kept: Sequence[OwnMission] = (),
+) -> Image:
     """Warns if the simulator cannot follow the board, and refuses if it cannot run it."""
-    image = make_image(board) if on_chip else laptop_image(board)
+    image = (make_image if on_chip else laptop_image)(board, own=own, kept=kept)
     check_modelled(description_of(image))
     if board.endswith(".py"):
         warn_unfollowed(Path(board), description_of(image))

@@ -3,17 +3,23 @@
 Each line of the input is a JSON list: the name of a method of `Rerun`, and its arguments.
 """
 
+import builtins
 import json
 import sys
 
 sys.path.insert(0, "")  # the image
 
 from control.chassis import Chassis, Ranger
+from firmware import lazy
 from firmware.link.record import digest
+from firmware.standby.parts import PARTS
 from firmware.standby.settings import defaults
 from fsm import manual
 from fsm.machine import MissionFault
 from fsm.rover import Rover
+
+_OWN = lazy.standby("own_index").MISSIONS if "own_missions" in PARTS else {}
+_MOST_ROUNDS = 100_000  # of a user's loops in one tick; the robot gives up by the clock
 
 
 class Differs(BaseException):
@@ -31,6 +37,9 @@ class Rerun:
         self.ticks = 0
         self.raised = None
         self.rover = None
+        self._loader = None
+        builtins.trundle_in_time = self._in_time
+        builtins.trundle_tested = bool
 
     def begin(self, turret_mdeg, buzzer):
         self.rover = None
@@ -71,9 +80,28 @@ class Rerun:
             job = _by_keys
         elif name in ("move", "strafe", "turn", "scan", "home"):
             job = getattr(manual, name)
+        elif name in _OWN:
+            self._parameters = {}
+            job, amount = self._own_mission, (_OWN[name][0],)
         else:
             job = __import__("fsm." + name, None, None, ("mission",)).mission
         self._steps = job(self.rover, *amount)
+
+    def parameter(self, name, *values):
+        self._parameters[name] = ",".join(map(str, values)) if values[1:] else values[0]
+
+    def _own_mission(self, rover, module):
+        """It begins at its first step, by when its parameters are known."""
+        if self._loader:
+            self._loader.forget()
+        self._loader = lazy.standby("own_loader").Loader(module)
+        yield from self._loader.begin(rover, self._parameters)
+
+    def _in_time(self, *_lines):
+        self._rounds += 1
+        if self._rounds > _MOST_ROUNDS:
+            raise RuntimeError("a loop goes round with no yield")
+        return True
 
     def keys(self, *speeds):
         self._keys = speeds
@@ -88,9 +116,10 @@ class Rerun:
         self.rover.halt()
 
     def step(self):
+        self._rounds = 0
         try:
             next(self._steps)
-        except (StopIteration, MissionFault):
+        except (StopIteration, MissionFault, SystemExit):
             pass
 
     def tick(self, ranges_mm, ages_ms, dt_ms, heading, turn, turret, top_mm_s, expected, *rest):

@@ -19,6 +19,10 @@ def _course(rng: Generator) -> Room:
     return _with_posts(rng, shapely.box(0, 0, 2000, 1200))
 
 
+def _empty(_rng: Generator) -> Room:
+    return Room("", shapely.box(0, 0, 3000, 3000), start=(1200, 1200, 0))
+
+
 def _ell(rng: Generator) -> Room:
     width, depth = rng.uniform(2400, 3200), rng.uniform(2000, 2600)
     notch = shapely.box(width * rng.uniform(0.4, 0.6), depth * rng.uniform(0.45, 0.6), width, depth)
@@ -187,6 +191,7 @@ def _with_posts(
 
 WORLDS: dict[str, Callable[..., Room]] = {
     "course": _course,
+    "empty": _empty,
     "ell": _ell,
     "skew": _skew,
     "furnished": _furnished,
