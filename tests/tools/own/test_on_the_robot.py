@@ -183,7 +183,7 @@ def test_a_slow_port_owns_up_to_each_line_that_it_lost(robot):
 
 
 def test_the_next_run_is_not_followed_even_if_it_starts_in_the_same_tick(robot):
-    robot.ask("start cover signals=x_mm")
+    robot.ask("start bounce signals=x_mm")
     robot.wait_for("sample")
     robot.send("stop\nturn 10")
     robot.wait_for("ok mission=turn")
