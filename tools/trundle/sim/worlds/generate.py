@@ -191,7 +191,6 @@ def _with_posts(
 
 WORLDS: dict[str, Callable[..., Room]] = {
     "course": _course,
-    "empty": _empty,
     "ell": _ell,
     "skew": _skew,
     "furnished": _furnished,
@@ -205,5 +204,6 @@ WORLDS: dict[str, Callable[..., Room]] = {
     "gap_wide": partial(_gap, 45, 70),
     "gap_narrow": partial(_gap, -20, -2),
     "stair": _stair,
+    "empty": _empty,
     "doorway": lambda rng: _two_rooms(rng, 2000, rng.uniform(700, 850)),
 }
