@@ -70,9 +70,12 @@
 # file firmware/standby/profile.py
 # file firmware/standby/setting_table.py
 # file firmware/standby/settings.py
+# file firmware/standby/signals.py
 # file firmware/standby/start.py
 # file firmware/standby/store.py
 # file firmware/standby/stored_map.py
+# file firmware/standby/stream.py
+# file firmware/standby/tap.py
 # file firmware/standby/trace_header.py
 # file firmware/standby/workshop.py
 # file firmware/standby/zone_frame.py
