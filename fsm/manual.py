@@ -42,15 +42,22 @@ def scan(rover: Rover) -> "Mission":
 
 
 def home(rover: Rover) -> "Mission":
-    """Go back to where the run started, facing as it did then."""
+    """Go back to a Roomba's dock, or else to where the run started, facing as it did then."""
     rover.state = "GO_HOME"
     pilot = rover.pilot
     if pilot.guard.zones:
         pilot.guard.zones.close_area(False)
+    if rover.chassis.bumpers:
+        from fsm.dock import go_to_dock
+
+        if (yield from go_to_dock(rover)):
+            return None
     for _ in range(2):
         yield from rover.survey()
         if (yield from travel(rover, START_MM, START_MM, pilot.heading_mdeg, _HOME_MM)):
             yield from moves.align(pilot, START_MM, START_MM, 0)
+            if rover.chassis.bumpers:  # it may have crossed the beams on its way
+                yield from go_to_dock(rover)
             return None
         yield from rover.planner.clear(NO_GO)  # a gap given up on may be the way that it came
     raise MissionFault("no_way_home", "the way back to the start is blocked; clear it, or carry me")

@@ -17,6 +17,12 @@ NEEDS = "differential", "lidar"
 def steered_base(
     chassis: "Chassis", mapper: "Any", demands: "Demands", mapping: bool
 ) -> "tuple[SteeredPilot, DoorwayPlanner | None, ContactMonitor]":
-    pilot = SteeredPilot(chassis, mapper, demands)
     planner = DoorwayPlanner(mapper, chassis.width_mm // 2) if mapping else None
+    if chassis.bumpers:
+        from nav.drive.roomba import RoombaPilot
+        from nav.safety.roomba_monitor import RoombaMonitor
+
+        roomba = RoombaPilot(chassis, mapper, demands)
+        return roomba, planner, RoombaMonitor(chassis, mapper, roomba)
+    pilot = SteeredPilot(chassis, mapper, demands)
     return pilot, planner, ContactMonitor(chassis, mapper, pilot)

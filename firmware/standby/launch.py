@@ -3,6 +3,7 @@
 from firmware import lazy
 from firmware.problem import Problem
 from firmware.standby.calibration import calibrate, connect_imu
+from firmware.standby.parts import PARTS
 from firmware.standby.settings import numbers
 
 TYPE_CHECKING = False
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 _START_MARGIN_MV = 100
 _TILT_MG = 500
+_ON_DOCK_JOBS = "home", "move", "drive"  # a Roomba begins these as it stands
 
 
 def launch(
@@ -50,6 +52,10 @@ def launch(
     run.note("job", name)
     rover.trouble = None
     run.retreat = lazy.profile().way_home() if new_map and options.get("return_home") else None
+    if "create" in PARTS and "lidar" in PARTS and not (raw or name in _ON_DOCK_JOBS):
+        from fsm.dock import off_dock_first
+
+        job = off_dock_first(job)
     run.begin(name, job)
     return "mission=" + name
 
