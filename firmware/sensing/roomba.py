@@ -26,6 +26,8 @@ class RoombaReader(CreateReader):
         if not run.active:
             self._demands.dock = False
         roomba.seeks_dock = self._demands.dock and not run.paused
+        if self._board.fan is not roomba:  # it has a second fan, on a pin
+            roomba.value(self._demands.fan and not run.paused)
 
     def _read_button(self, dt_ms: int) -> None:
         self._button.read(dt_ms)

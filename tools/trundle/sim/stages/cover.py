@@ -24,6 +24,7 @@ from trundle.sim.worlds.room import Room
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_EVENTS = {"falls": "FELL over a drop", "docked": "ended on its dock"}
 WELL_SWEPT = 0.85  # of the ceiling
 
 
@@ -61,6 +62,7 @@ class Cover(Stage):
         if result["contacts"]:
             first = f"{result['contact_seconds']:.1f} s in {result['contact_state']}"
             parts[-1] += f" (first at {first}, longest push {result['longest_push']:.1f} s)"
+        parts += [text for key, text in _EVENTS.items() if result.get(key)]
         if result["claimed"] is not None:
             parts.append(f"claimed {result['claimed']:.1%}")
         if result["pose_error"] is not None:
