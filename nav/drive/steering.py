@@ -73,6 +73,7 @@ class SteeredPilot(Vehicle):
         self.guard.reset(self.view.half_mdeg)
         self.touches = self.backing_ticks = 0
         self.speed_mm_s = self.turn_mdps = 0  # what the wheels should be doing, after their lag
+        self.waiting = False  # to see whether a bumper stays pressed
         self.docking = False  # it means to touch something
         self.errand: Iterator[None] | None = None  # it cleans on by this, while a mission thinks
         self.swerve_mdeg = 0  # by which `pursue` last turned aside
@@ -220,7 +221,7 @@ class SteeredPilot(Vehicle):
         """It cannot go left. The turn is served first, and the rest of the wheels' speed drives."""
         wheels, motion = self.wheel_mm_s, self.guard.motion
         self.survey()
-        if self.backing_ticks > _BACKING_TICKS - _HALT_TICKS:
+        if self.waiting or self.backing_ticks > _BACKING_TICKS - _HALT_TICKS:
             forward_mm_s = turn_mdps = 0
         elif self.backing_ticks:
             forward_mm_s, turn_mdps = self._backing

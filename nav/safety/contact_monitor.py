@@ -31,6 +31,7 @@ _BUMP_RIGHT = const(0x001)
 _BUMP_LEFT = const(0x002)
 _BUMPS = const(0x003)
 _DROPS = const(0x01C)
+_PRESSED_TICKS = const(11)  # a jolt can close a bumper for a moment, so it stands and waits
 _HANGING_MS = const(1000)
 _BUMPER_MDEG = const(45_000)  # the middle of each half
 _BUMPER_HALF_MDEG = const(16_000)
@@ -70,7 +71,7 @@ class ContactMonitor:
     def reset(self) -> None:
         self._hanging_ms = self._tries = self._x_mm = self._y_mm = self._heading_mdeg = 0
         self._before = 0, 0, 0  # the touches, the discs and the skirting, before the first try
-        self._bumps = 0
+        self._pressed_ticks = [0, 0]  # of each bumper
         for wheel in self._wheels:
             wheel.reset()
         self._start_again()
@@ -86,10 +87,15 @@ class ContactMonitor:
             return "pose_lost"
         if dead := self._dead_wheel(senses):
             return dead
-        bumps, self._bumps = switches & _BUMPS & ~self._bumps, switches & _BUMPS
+        bumped = pilot.waiting = False
+        for side in range(2):
+            self._pressed_ticks[side] = (self._pressed_ticks[side] + 1) * (switches >> side & 1)
+            bumped = bumped or self._pressed_ticks[side] == _PRESSED_TICKS
+            if 0 < self._pressed_ticks[side] < _PRESSED_TICKS and not pilot.backing_ticks:
+                pilot.waiting = True
         if pilot.docking or senses.carried:
             self._start_again()
-        elif bumps and not pilot.backing_ticks:
+        elif bumped and not pilot.backing_ticks:
             return self._touch(_BACK_OFF_MM_S, 0, switches & _BUMPS)
         elif self._shift.is_held(pilot.speed_mm_s, senses.dt_ms):
             pose, shift = self._mapper.pose, self._shift
@@ -130,6 +136,7 @@ class ContactMonitor:
     def _touch(self, forward_mm_s: int, turn_mdps: int, bumps: int) -> "str | None":
         """This motion has been stopped."""
         pilot, pose, guard = self._pilot, self._mapper.pose, self._pilot.guard
+        print("#touch", forward_mm_s, turn_mdps, bumps, self._missed_mdeg, self._effort_mdeg, self._shift._driven_ms, pilot.guard.skirting_mm, pilot.guard.room_mm())  # DEBUG
         self._start_again()
         self._mapper.inconsistency = 0
         rim_mm_s = abs(forward_mm_s) + abs(turn_mdps) // pilot.mdeg_per_mm
