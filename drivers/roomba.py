@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _BRUSHES = b"\x8a\0", b"\x8a\x07"  # off, and on: the side brush, the fan and the main brush
 _SEEK_DOCK = b"\x8f"
+_BEEP = b"\x8c\0\x01\x54\x1a\x8d\0"  # stores song 0, a high C for 0.4 s, and plays it
 _STANDING = [0, 0]
 
 _INFRARED = const(17)  # what its all-round eye sees
@@ -45,6 +46,10 @@ class Roomba(Create):
         self._brushes = bool(on)
         if not on and self._brushes_told:
             self._tell_brushes()
+
+    def beep(self) -> None:
+        """With its own speaker."""
+        self._uart.write(_BEEP)
 
     def pressed(self, _dt_ms: int) -> bool:
         """Whether Clean went down in the last poll."""

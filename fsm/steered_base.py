@@ -1,7 +1,6 @@
 """The pilot, the planner and the monitor of two wheels with a lidar. See fsm/assembly.py."""
 
 from nav.drive.steering import SteeredPilot
-from nav.plan.doorways import DoorwayPlanner
 from nav.safety.contact_monitor import ContactMonitor
 
 TYPE_CHECKING = False
@@ -16,8 +15,12 @@ NEEDS = "differential", "lidar"
 
 def steered_base(
     chassis: "Chassis", mapper: "Any", demands: "Demands", mapping: bool
-) -> "tuple[SteeredPilot, DoorwayPlanner | None, ContactMonitor]":
-    planner = DoorwayPlanner(mapper, chassis.width_mm // 2) if mapping else None
+) -> "tuple[SteeredPilot, Any, ContactMonitor]":
+    planner = None
+    if mapping:
+        from nav.plan.doorways import DoorwayPlanner  # here, as `goto` drops it
+
+        planner = DoorwayPlanner(mapper, chassis.width_mm // 2)
     if chassis.bumpers:
         from nav.drive.roomba import RoombaPilot
         from nav.safety.roomba_monitor import RoombaMonitor

@@ -16,13 +16,16 @@ class RoombaReader(CreateReader):
         super().__init__(firmware, board, senses)
         self._button = ButtonReader(firmware, board.motors)
         self._demands = firmware.rover.demands
-        self._demands.dock = False
+        self._demands.dock = self._buzzing = False
 
     def read(self, dt_ms: int) -> None:
         super().read(dt_ms)
         roomba, senses, run = self._board.motors, self._senses, self._firmware.run
         senses.forward_um = senses.travel_um
         senses.battery_mv, senses.charge_permille = roomba.mv, roomba.charge_permille
+        if self._demands.buzzer and not self._buzzing:
+            roomba.beep()
+        self._buzzing = self._demands.buzzer
         if not run.active:
             self._demands.dock = False
         roomba.seeks_dock = self._demands.dock and not run.paused

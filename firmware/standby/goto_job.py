@@ -23,10 +23,12 @@ _MAPPING = (
     "nav.map.obstacle_points",
     "nav.map.point_map",
     "nav.map.walls",
+    "nav.plan.doorways",
     "nav.plan.inflation",
     "nav.plan.planner",
     "nav.rangers.",
 )
+_SCANS = ("nav.lidar.deskew", "nav.lidar.scan")  # which two wheels go on steering by
 
 
 def load(
@@ -34,7 +36,7 @@ def load(
 ) -> "Any":
     """`body` is the map's file, where its walls begin, and the bytes of each tile after them."""
     rover.use_stored_map()
-    _drop_mapping()
+    _drop_mapping(() if rover.chassis.holonomic else _SCANS)
     room = [bytearray(_BUFFER_BYTES) for _ in range(_BUFFERS)]  # or code would fill each gap
     chart = _read_map(rover.map.grid, header, body)
     module = lazy.load("fsm.goto")
@@ -43,8 +45,8 @@ def load(
     return module.mission(rover, chart, None, x_mm, y_mm)
 
 
-def _drop_mapping() -> None:
-    for name in [name for name in lazy.logic() if name.startswith(_MAPPING)]:
+def _drop_mapping(kept: "tuple[str, ...]") -> None:
+    for name in [name for name in lazy.logic() if name.startswith(_MAPPING) and name not in kept]:
         # The collector takes some numbers for pointers. One of them must not keep it all.
         names = sys.modules[name].__dict__
         lazy.drop(name)

@@ -29,6 +29,7 @@ TRANSITIONS = {
 }
 
 _GAP_MM = const(40)  # kept from everything, unless the settings ask for more
+_MOST_CLEARANCE_MM = const(180)  # with more, cells could blur a corridor of 0.5 m shut
 _CENTRING_MM = const(10)  # a route may pass so much nearer: it is moved to the corridor's middle
 
 
@@ -37,7 +38,8 @@ def mission(rover: "LidarRover") -> "Mission":
     guard, chassis = rover.pilot.guard, rover.chassis
     guard.object_gap_mm = max(guard.object_gap_mm, _GAP_MM)
     half_mm = max(chassis.length_mm, chassis.width_mm) // 2  # it slides along corridors either way
-    rover.planner.clearance_mm = half_mm + guard.object_gap_mm - _CENTRING_MM
+    clearance_mm = half_mm + guard.object_gap_mm - _CENTRING_MM
+    rover.planner.clearance_mm = min(clearance_mm, max(_MOST_CLEARANCE_MM, half_mm))
     escape = Escape(rover)
     rover.extra_lines = escape.explorer.graph.lines
     return _run(rover, escape)

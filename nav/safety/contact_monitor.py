@@ -136,7 +136,6 @@ class ContactMonitor:
     def _touch(self, forward_mm_s: int, turn_mdps: int, bumps: int) -> "str | None":
         """This motion has been stopped."""
         pilot, pose, guard = self._pilot, self._mapper.pose, self._pilot.guard
-        print("#touch", forward_mm_s, turn_mdps, bumps, self._missed_mdeg, self._effort_mdeg, self._shift._driven_ms, pilot.guard.skirting_mm, pilot.guard.room_mm())  # DEBUG
         self._start_again()
         self._mapper.inconsistency = 0
         rim_mm_s = abs(forward_mm_s) + abs(turn_mdps) // pilot.mdeg_per_mm

@@ -199,7 +199,15 @@ class World:
 
     @property
     def buzzing(self) -> bool:
-        return self.levels.get(self.wiring.buzzer_pin) == 1
+        """A robot that can make no sound asks in words, while it stands."""
+        if self.create and self.create.sings_until_us > self.now_us:
+            return True
+        if self.create or self.description.outputs.buzzer is not None:
+            return self.levels.get(self.wiring.buzzer_pin) == 1
+        if not self.at_rest:
+            return False
+        said = (line.text for line in reversed(self.usb.lines))
+        return "name=ASK" in next((text for text in said if text.startswith("state ")), "")
 
     @property
     def at_rest(self) -> bool:

@@ -21,6 +21,7 @@ _BRUSHES = 7  # bits: the side brush, the fan and the main brush
 _CHARGE_V_S = 0.0005  # two hours, from low to full
 _CLEANING_MM_S = 285.0
 _BAUD_PULSE_US = range(50_000, 500_001)  # three such on BRC choose the slow rate
+_SONG_UNIT_US = 15_625
 _SLOW_BAUD = 19200
 _DATA_BYTES = {129: 1, 137: 4, 138: 1, 139: 3, 141: 1, 142: 1, 144: 3, 145: 4, 146: 4, 150: 1}
 _DATA_BYTES |= {147: 1, 162: 2, 163: 4, 164: 4, 165: 1, 167: 15, 168: 3}
@@ -37,6 +38,8 @@ class OpenInterface:
         self.cleaning = False  # it drives by a program of its own, here straight on
         self.brushes = 0  # which of the three run
         self.has_brushes = True
+        self.sings_until_us = 0
+        self._songs_us: dict[int, int] = {}  # how long each one that is stored lasts
         self.muted = False  # the wire from it is cut
         self.damage = 0.002  # the share of frames in which a byte is lost or changed
         self.sensors = Sensors(body, model, seed)
@@ -101,6 +104,10 @@ class OpenInterface:
         elif opcode == 144 and self.mode >= SAFE and self.has_brushes:
             main, side, fan = map(bool, values)
             self.brushes = side | fan << 1 | main << 2
+        elif opcode == 140 and values[1]:
+            self._songs_us[values[0]] = sum(values[3::2]) * _SONG_UNIT_US
+        elif opcode == 141 and self.mode >= SAFE:
+            self.sings_until_us = now_us + self._songs_us.get(values[0], 0)
         elif opcode in (7, 173) and self.model.number == 2:
             self._enter(OFF, now_us)
         elif opcode in (137, 145) and self.mode >= SAFE:
