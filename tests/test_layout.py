@@ -94,7 +94,7 @@ def test_the_laptop_has_no_ring_of_imports():
 @pytest.mark.parametrize("folder", ["devices", "worlds", "scores"])
 def test_the_simulators_models_import_nothing_that_runs_them(folder):
     above = re.compile(
-        r"trundle\.(?!sim\.|description|errors|moves|text)"
+        r"trundle\.(?!sim\.|description|errors|json_file|moves|text)"
         r"|trundle\.sim\.(world|session|run|batch|laptop|chip|stages|pictures)\b"
     )
     needs = needs_under(ROOT / "tools", ["trundle"])

@@ -97,7 +97,15 @@ def _read(path: str) -> "Values":
         raise ValueError("it has no settings")
     if content.get("version") != VERSION:
         raise ValueError(f"its version is not {VERSION}")
-    return {name: _value(name, value) for name, value in content["settings"].items()}
+    if len(content) != 2:
+        raise ValueError("a key is outside its settings")
+    # MicroPython's parser passes over a repeated key, and over the 200 in 1,200. So count them.
+    pieces = raw.replace(b":", b" ").replace(b",", b" ").replace(b"{", b" ").replace(b"}", b" ")
+    bare = pieces.split(b'"')[::2]
+    values = {name: _value(name, value) for name, value in content["settings"].items()}
+    if len(bare) - 1 + len(b" ".join(bare).split()) != 3 + 2 * len(values):
+        raise ValueError("a key is there twice, or a number has a comma or a space in it")
+    return values
 
 
 def _value(name: str, value: object) -> object:

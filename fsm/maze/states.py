@@ -7,6 +7,8 @@ from filters.native import const
 from fsm.machine import MissionFault
 from fsm.maze.doors import Doors
 from fsm.maze.exploration import ExplorationPlanner
+from nav.estimate.pose import START_MM
+from nav.map.grid import REACH_MM
 from nav.map.topological_graph import DOOR_CANDIDATE, PASSED, ROW
 
 TYPE_CHECKING = False
@@ -30,6 +32,7 @@ _OUT_MM = const(190)  # it drives on for this and its own radius, with the horiz
 _LEAVING_MM = const(1700)  # the most that it drives to get there
 _AIM_MM = const(200)
 _HALL_MM = const(1500)  # so near to where it last failed to leave, it does not try again
+_BRINK_MM = const(600)  # from the end of the map: so near, it is what bars the way
 _STUCK_TICKS = const(5 * 50)
 _GIVE_UP_TICKS = const(28 * 50)
 
@@ -39,7 +42,7 @@ class Escape:
         self.rover = rover
         self.explorer = ExplorationPlanner(rover)
         self.doors = Doors(rover, self.explorer)
-        self._rechecked = False
+        self._rechecked = self._at_brink = False
         self._missed = -1  # the target at the last look
         self._x_mm = self._y_mm = self._stirred = 0  # where and when the robot last got anywhere
         self._hall_x_mm = self._hall_y_mm = 0  # an open space that was not the outside
@@ -110,13 +113,20 @@ class Escape:
         if self._rechecked:
             what = "the goal" if self.explorer.goal_radius_mm else "a way out"
             why = f"no corridor leads to {what}, and {self.doors.asked} doors were tried"
-            raise MissionFault("no_way_out", why)
+            raise self._failure("no_way_out", why)
         self._rechecked = True
         for row in range(0, self.explorer.graph.end, ROW):
             self.explorer.graph.reopen(row)
             if row % (_ROWS_A_TICK * ROW) == 0:
                 yield
         return "reopened"
+
+    def _failure(self, name: str, why: str) -> MissionFault:
+        """Once the robot has been at the end of its map, that is the likelier cause."""
+        if self._at_brink:
+            why = f"the way leads over {REACH_MM // 1000} m from the start, where the map ends"
+            name = "maze_too_large"
+        return MissionFault(name, why)
 
     def _news(self, began: int) -> "str | None":
         """What ends the exploring, if anything does."""
@@ -135,8 +145,10 @@ class Escape:
                 return "open"
         if abs(x_mm - self._x_mm) + abs(y_mm - self._y_mm) > _STIRRED_MM:
             self._x_mm, self._y_mm, self._stirred = x_mm, y_mm, rover.ticks
+            if max(abs(x_mm - START_MM), abs(y_mm - START_MM)) > REACH_MM - _BRINK_MM:
+                self._at_brink = True
         elif rover.ticks - self._stirred > _GIVE_UP_TICKS:
-            raise MissionFault("stuck", "no way that the robot tries is clear")
+            raise self._failure("stuck", "no way that the robot tries is clear")
         if row < 0:
             return None
         kind, way_mm = explorer.graph.kind(row), explorer.way_mm(row)

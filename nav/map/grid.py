@@ -76,6 +76,7 @@ _QUARTER_MM = const(32)
 _TILES = const(196)  # 51 m², some of it wasted along the walls
 _LEAST_MM = const(4096)  # no tile is given out beyond these, 12 m from the start
 _MOST_MM = const(28672)
+REACH_MM = const((_MOST_MM - _LEAST_MM) // 2)
 
 # The words of the tally.
 _TILES_USED = const(0)

@@ -122,6 +122,9 @@ def test_each_damaged_file_is_kept_aside_and_reported(flash):
         b'{"version": 1, "settings": {"wall_gap_mm": 3}}',
         b'{"version": 1, "settings": {"wall_gap_mm": null}}',
         b'{"version": 1, "settings": {"colour": 3}}',
+        b'{"version": 1, "settings": {}, "wall_gap_mm": 20}',
+        b'{"version": 1, "settings": {"wall_gap_mm": 20, "wall_gap_mm": 30}}',
+        b'{"version": 1, "settings": {"wall_gap_mm": 20}, "settings": {}}',
     ]
     for content in damaged:
         (flash / store.FILE).write_bytes(content)

@@ -180,7 +180,8 @@ def test_it_finds_its_way_on_the_map_that_a_cover_run_saved(tmp_path):
 @pytest.mark.parametrize(
     ("text", "why"),
     [
-        ("[1, 2", "not a polygon"),
+        ("[1, 2", "line 1 is not JSON"),
+        ("[1, 2]", "not a polygon"),
         ('{"outline": [[0, 0], [1, 1]]}', "three or more"),
         ('{"outline": [[0, 0], [1, 1], [1, 0], [0, 1]]}', "crosses itself"),
         ('{"outline": [[0, 0], [3000, 0], [0, 2000]]}', "in metres"),

@@ -23,6 +23,9 @@ def explain(error: OSError, path: Path | None = None) -> str:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Gives a draft with the same suffix, which takes the file's place only once it is whole."""
+    if path.exists() and not path.is_file():  # such as /dev/stdout
+        yield path
+        return
     draft = path.with_name(f".{os.getpid()}.{path.name}")
     try:
         yield draft

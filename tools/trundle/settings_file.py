@@ -4,10 +4,11 @@ import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from trundle.errors import BadInput
-from trundle.text import decode
+from trundle.json_file import check_keys, parse_json
+from trundle.saving import replacing
+from trundle.text import decode, naming
 
 VERSION = 1
 MOST_BYTES = 65_536
@@ -43,44 +44,29 @@ def text_of(values: Mapping[str, str]) -> str:
 def write(path: Path, values: Mapping[str, str]) -> Path | None:
     """Returns where a different file of that name was moved to."""
     text, kept = text_of(values).encode(), None
-    if path.is_file() and path.read_bytes() not in (text, b""):
-        names = (path.with_name(f"{path.name}.old{count or ''}") for count in range(10**6))
-        kept = path.rename(next(name for name in names if not name.exists()))
-    path.write_bytes(text)
+    with replacing(path) as draft:
+        draft.write_bytes(text)
+        if path.is_file() and path.read_bytes() not in (text, b""):
+            names = (path.with_name(f"{path.name}.old{count or ''}") for count in range(10**6))
+            kept = path.rename(next(name for name in names if not name.exists()))
     return kept
 
 
 def read(path: Path) -> dict[str, str]:
     with path.open("rb") as file:
         raw = file.read(MOST_BYTES + 1)
-    try:
+    with naming(path):
         if len(raw) > MOST_BYTES:
             raise BadInput(f"a settings file is {MOST_BYTES} bytes at most")
         return _parse(decode(raw))
-    except BadInput as error:
-        raise BadInput(f"{path}: {error}") from error
 
 
 def _parse(text: str) -> dict[str, str]:
-    try:
-        content = json.loads(text, object_pairs_hook=_once_each)
-    except json.JSONDecodeError as error:
-        raise BadInput(f"line {error.lineno} is not JSON ({error.msg}); mend it there") from error
-    except (RecursionError, ValueError) as error:
-        raise BadInput("this is not a settings file") from error
+    content = parse_json(text)
     if not isinstance(content, dict) or not isinstance(content.get("settings"), dict):
         raise BadInput('it has no "settings"; start from a file that trundle settings export wrote')
     if content.get("version") not in (VERSION, str(VERSION)):
         version = str(content.get("version", "missing"))[:20]
         raise BadInput(f"its version is {version}, and this Trundle reads version {VERSION}")
+    check_keys(content, ("version", "settings"))
     return {name: spelled(name, value) for name, value in content["settings"].items()}
-
-
-def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for key, value in pairs:
-        name = key.strip().lower()
-        if name in values and values[name] != value:
-            raise BadInput(f"{key[:40]!r} is there twice, with different values; keep one")
-        values[name] = value
-    return values

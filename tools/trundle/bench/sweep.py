@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 from trundle.bench.options import Options
 from trundle.errors import BadInput
+from trundle.json_file import parse_json
+from trundle.saving import save_text
 from trundle.sim.batch import simulate_many
 from trundle.sim.run import READY_S, Plan, Result
 from trundle.sim.session import open_session
 from trundle.sim.transcript import pairs, word
 from trundle.sim.worlds.room import Room
-from trundle.text import decode
+from trundle.text import decode, naming
 
 VERSION = 1
 MOST_VALUES = 50
@@ -96,23 +98,23 @@ def _heading(plan: Plan, sweep: Sweep) -> dict[str, object]:
 
 def _open_journal(path: Path, heading: dict[str, object]) -> dict[tuple[str, int], Result]:
     raw = path.read_bytes() if path.exists() else b""
-    first, *rows = list(_objects(decode(raw))) or [{}]
+    with naming(path):
+        first, *rows = list(_objects(decode(raw))) or [{}]
     if raw.strip() and first != heading:
         differing = ", ".join(key for key in heading | first if first.get(key) != heading.get(key))
         raise BadInput(f"{path} holds a sweep with another {differing}; choose another --out")
     rows = [row for row in rows if {"seed", "end", "seconds"} <= set(row.get("result") or ())]
     # Written afresh, so that a line that was cut short cannot spoil the next.
-    draft = path.with_suffix(".new")
-    draft.write_text("".join(json.dumps(row) + "\n" for row in (heading, *rows)), encoding="utf-8")
-    draft.replace(path)
+    save_text(path, "".join(json.dumps(row) + "\n" for row in (heading, *rows)))
     return {(str(row.get("value")), row["result"]["seed"]): row["result"] for row in rows}
 
 
 def _objects(text: str) -> Iterator[Result]:
     for line in text.splitlines():
         try:
-            row = json.loads(line)
-        except ValueError:
+            json.loads(line)
+        except ValueError:  # cut short, so its run is made again
             continue
+        row = parse_json(line)
         if isinstance(row, dict) and isinstance(row.get("result", {}), dict):
             yield row

@@ -124,7 +124,8 @@ def _spans_a_turn(column: Column) -> bool:
 
 
 def _is_no_count(column: Column) -> bool:
-    return not np.all(np.diff(column.numbers) == 1)
+    values = column.numbers
+    return bool(values[0] not in (0, 1) or (np.diff(values) != 1).any())
 
 
 def _rises_and_falls(column: Column) -> bool:

@@ -57,7 +57,7 @@ def is_the_floor(room):
         gzip.compress(YAML.encode(), mtime=0),
         YAML.replace(": ", ":\t"),
         YAML.replace("0.1", "1e-1 # metres"),
-        YAML.replace("negate: 0", "negate: false\ntype: indoor"),
+        YAML.replace("negate: 0", "Negate: false"),
         YAML.replace(" [-1, 2, 0]", "\n- -1\n- 2\n- 0.0"),
         YAML.replace("a.pgm", "/home/pi/maps/a.pgm"),
         YAML.replace("a.pgm", r"C:\maps\a.pgm"),
@@ -65,6 +65,25 @@ def is_the_floor(room):
 )
 def test_headers_as_people_save_them(tmp_path, header):
     assert is_the_floor(choose_world(plan(tmp_path, header)))
+
+
+def test_another_program_s_key_is_noted_and_a_misspelt_one_refused(tmp_path):
+    notes = []
+    assert is_the_floor(choose_world(plan(tmp_path, YAML + "type: indoor"), warn=notes.append))
+    assert "'type'" in notes[0]
+    with pytest.raises(BadInput, match="'orign'; did you mean origin"):
+        choose_world(plan(tmp_path, YAML.replace("origin", "orign")))
+
+
+@pytest.mark.parametrize("negate", [0, 1])
+def test_the_unknown_of_a_jpeg_does_not_become_floor(tmp_path, negate):
+    greys = np.full((60, 60), 205, np.uint8)
+    greys[9:51, 9:51], greys[10:50, 10:50], greys[20:30, 9] = 0, 254, 205  # open at one side
+    image, notes = io.BytesIO(), []
+    Image.fromarray(255 - greys if negate else greys).save(image, "JPEG", quality=85)
+    path = plan(tmp_path, YAML.replace("negate: 0", f"negate: {negate}"), image.getvalue())
+    assert choose_world(path, warn=notes.append).floor.area == pytest.approx(16e6, rel=0.01)
+    assert "blurred" in notes[0]
 
 
 @pytest.mark.parametrize(

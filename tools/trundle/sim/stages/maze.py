@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 LIMIT_S = 420
 _LIMIT_MM2 = 36e6  # a larger maze is given more time
 _STIRRED_MM = 50  # any less is standing still; so is turning on the spot
+_FARTHEST_GOAL_MM = 12_000  # that the settings take
 _GOAL_MARGIN_MM = 130  # for the robot's drift
 
 
@@ -42,10 +43,16 @@ class MazeStage(Stage):
         x, y, heading = session.world.start
         dx, dy = layout.goal[0] - x, layout.goal[1] - y
         cos, sin = math.cos(heading), math.sin(heading)
+        ahead_mm, left_mm = round(dx * cos + dy * sin), round(dy * cos - dx * sin)
+        if (far_mm := max(abs(ahead_mm), abs(left_mm))) > _FARTHEST_GOAL_MM:
+            raise BadInput(
+                f"the goal of {session.world.room.name} is {far_mm / 1000:g} m from its start, and "
+                f"the limit is {_FARTHEST_GOAL_MM // 1000} m along each axis; move S or G nearer"
+            )
         radius_mm = layout.finish.boundary.distance(shapely.Point(layout.goal)) - _GOAL_MARGIN_MM
         return (
-            f"goal_ahead_mm={round(dx * cos + dy * sin)}",
-            f"goal_left_mm={round(dy * cos - dx * sin)}",
+            f"goal_ahead_mm={ahead_mm}",
+            f"goal_left_mm={left_mm}",
             f"goal_radius_mm={min(max(round(radius_mm), 150), 1000)}",
             "doors=0",
         )

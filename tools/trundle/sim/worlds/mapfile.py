@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from trundle.errors import BadInput
+from trundle.json_file import misspelt
 from trundle.text import decode
 
 MOST_YAML_BYTES = 16_000
@@ -26,6 +27,10 @@ UNKNOWN_GREY = 205
 
 _FORMATS = ("PNG", "PPM", "BMP", "JPEG", "GIF")  # to Pillow, a PGM is a PPM
 _SUFFIXES = (".pgm", ".png", ".ppm", ".pbm", ".pnm", ".bmp", ".jpg", ".jpeg", ".gif")
+_KEYS = "image", "resolution", "origin", "negate", "mode", "free_thresh", "occupied_thresh"
+_UNKNOWN_BAND = slice(UNKNOWN_GREY - 3, UNKNOWN_GREY + 4)
+_LEAST_UNKNOWN = 0.01  # of the pixels, in a map whose saver marked what it had not seen
+_LEAST_NOTED = 0.02  # of the floor
 _BOOLEANS = {"0": False, "false": False, "no": False, "1": True, "true": True, "yes": True}
 
 
@@ -45,6 +50,7 @@ class Header:
     negate: bool = False
     free_below: float = 0.196
     raw: bool = False  # a pixel is the occupancy in per cent
+    unused: tuple[str, ...] = ()  # keys that other programs add
 
 
 def read_grid(path: Path, scale_m: float | None = None) -> Grid:
@@ -55,17 +61,20 @@ def read_grid(path: Path, scale_m: float | None = None) -> Grid:
                 "or give the map's YAML file"
             )
         _check_scale(scale_m, "--scale")
-        return Grid(_free_pixels(path, Header(path.name, scale_m)), scale_m)
+        free, notes = _free_pixels(path, Header(path.name, scale_m))
+        return Grid(free, scale_m, note="; ".join(notes) or None)
     if scale_m is not None:
         raise BadInput(f"--scale is for a bare image; {path} states its own resolution")
     header = parse_header(_read(path, MOST_YAML_BYTES, "a map's YAML file"), str(path))
     image = _find_image(path, header.image)
     named = PureWindowsPath(header.image).name.lower()
-    guessed = image.name.lower() not in (named, f"{named}.gz")
-    note = f"{path} names {header.image!r}, which is missing; using {image.name}"
-    return Grid(
-        _free_pixels(image, header), header.scale_m, header.origin, note if guessed else None
-    )
+    free, notes = _free_pixels(image, header)
+    if image.name.lower() not in (named, f"{named}.gz"):
+        notes.append(f"{path} names {header.image!r}, which is missing; using {image.name}")
+    if header.unused:
+        keys = ", ".join(map(_brief, header.unused[:8]))
+        notes.append(f"{path} has {keys}, which is no key of a ROS map, and is not used")
+    return Grid(free, header.scale_m, header.origin, "; ".join(notes) or None)
 
 
 def parse_header(raw: bytes, name: str) -> Header:
@@ -80,6 +89,10 @@ def parse_header(raw: bytes, name: str) -> Header:
             raise BadInput(f"{name}: {key} must be a number such as 0.05, not {_brief(value)}")
         return parsed
 
+    unused = tuple(key for key in fields if key not in _KEYS)
+    for key in unused:
+        if guess := misspelt(key, _KEYS):
+            raise BadInput(f"{name} has the unknown key {_brief(key)}; did you mean {guess}?")
     for key in ("image", "resolution"):
         if not fields.get(key):
             raise BadInput(f"{name} has no '{key}:' line, which every map_server YAML file needs")
@@ -100,7 +113,8 @@ def parse_header(raw: bytes, name: str) -> Header:
     if not 0 < free <= occupied <= 1:
         raise BadInput(f"{name}: the thresholds must keep 0 < free_thresh <= occupied_thresh <= 1")
     place = tuple(number("origin", value) for value in origin)
-    return Header(image, scale_m, place, _BOOLEANS[negate.lower()], free, mode.lower() == "raw")
+    is_raw = mode.lower() == "raw"
+    return Header(image, scale_m, place, _BOOLEANS[negate.lower()], free, is_raw, unused)
 
 
 def _fields(raw: bytes, name: str) -> dict[str, object]:
@@ -120,7 +134,7 @@ def _fields(raw: bytes, name: str) -> dict[str, object]:
         if isinstance(key, yaml.ScalarNode):
             is_list = isinstance(node, yaml.SequenceNode)
             value = [_scalar(item) for item in node.value] if is_list else _scalar(node)
-            if fields.setdefault(key.value.lower(), value) != value:
+            if fields.setdefault(key.value.strip().lower(), value) != value:
                 raise BadInput(f"{name} gives {_brief(key.value)} twice; keep one")
     return fields
 
@@ -168,16 +182,27 @@ def _read(path: Path, most_bytes: int, kind: str) -> bytes:
     return data
 
 
-def _free_pixels(path: Path, header: Header) -> NDArray[np.bool_]:
+def _free_pixels(path: Path, header: Header) -> tuple[NDArray[np.bool_], list[str]]:
+    """And what was assumed."""
     grey, opaque = _greys(path)
     levels = np.arange(256)
     if header.raw:
-        is_free = levels / 100 < header.free_below
-    else:
-        lightness = 255 - levels if header.negate else levels
-        # Savers write 205 for unknown, even beside a threshold by which it would be free.
-        is_free = ((255 - lightness) / 255 < header.free_below) & (lightness != UNKNOWN_GREY)
-    return np.flipud(is_free[grey] & opaque)
+        return np.flipud((levels / 100 < header.free_below)[grey] & opaque), []
+    lightness = 255 - levels if header.negate else levels
+    counts = sum(np.bincount(row, minlength=256) for row in grey) + np.zeros(256, int)
+    # Savers write 205 for unknown, even beside a threshold by which it would be free.
+    is_free = ((255 - lightness) / 255 < header.free_below) & (lightness != UNKNOWN_GREY)
+    notes = []
+    # JPEG and resizing smear that grey, so there floor is only what is nearer to white.
+    if counts[lightness][_UNKNOWN_BAND].sum() > _LEAST_UNKNOWN * grey.size:
+        smeared = is_free & (lightness < (UNKNOWN_GREY + 255) // 2)
+        if counts[smeared].sum() > _LEAST_NOTED * counts[is_free].sum():
+            notes.append(
+                f"{path.name} is blurred, as by JPEG or resizing, so its light greys are taken as "
+                "unknown and not as floor; give the map as it was saved, if you have it"
+            )
+        is_free &= ~smeared
+    return np.flipud(is_free[grey] & opaque), notes
 
 
 def _greys(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
