@@ -47,6 +47,7 @@ class Chassis:
         track_um: int = 0,
         bumpers: bool = False,
         encoders: bool = False,
+        gyro: bool = True,
     ) -> None:
         self.length_mm = length_mm  # both are the diameter of a round body
         self.width_mm = width_mm
@@ -57,6 +58,7 @@ class Chassis:
         self.track_um = track_um or 2000 * lever_mm  # between the wheels of a differential base
         self.bumpers = bumpers  # with a Create's other switches: see control/touch.py
         self.encoders = encoders  # whether `Senses.rims_mm_s` is there, and measured
+        self.gyro = gyro  # else the heading comes from the wheels
         self.lever_mm = lever_mm  # half the wheelbase plus half the track
         self.rangers = rangers  # infrared
         if sonars is None:

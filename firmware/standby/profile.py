@@ -25,9 +25,9 @@ TRACES = "lidar" not in PARTS and not ("mecanum" in PARTS and "encoders" in PART
 
 # Beside those of catalog.py, and in their form.
 COMMANDS: "tuple[tuple[str, str, str, str, str], ...]" = ()
-if "mecanum" in PARTS and "imu" in PARTS:
+if "mecanum" in PARTS and ("imu" in PARTS or "lidar" in PARTS):
     COMMANDS += (("strafe", "manual", "strafe", "MM", "go left; negative is right"),)
-if "mecanum" in PARTS and "imu" in PARTS or "differential" in PARTS and "lidar" in PARTS:
+if "mecanum" in PARTS and "imu" in PARTS or "lidar" in PARTS:
     COMMANDS += (
         ("move", "manual", "move", "MM", "go forward; negative is back"),
         ("turn", "manual", "turn", "DEGREES", "turn left; negative is right"),

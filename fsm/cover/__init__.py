@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from fsm.machine import Mission, Steps
 
-NEEDS = "mecanum and imu or differential and lidar", "ir or lidar"
+NEEDS = "mecanum and imu or lidar", "ir or lidar"
 
 # Each state: what it runs, and the state that follows each of its outcomes.
 TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {

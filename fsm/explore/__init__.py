@@ -89,7 +89,7 @@ TRANSITIONS = {
 }
 
 
-NEEDS = "mecanum and imu or differential", "lidar"
+NEEDS = "lidar"
 
 
 def mission(rover: "LidarRover") -> "Mission":

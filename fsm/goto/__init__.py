@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fsm.rover import Rover
     from nav.map.stored_map import StoredMap
 
-NEEDS = "mecanum and imu or differential and encoders or differential and lidar", "sonar or lidar"
+NEEDS = "mecanum and imu or differential and encoders or lidar", "sonar or lidar"
 
 TRANSITIONS = {
     "LOOK": (Goto.look, {"seen": "LOCALISE"}),

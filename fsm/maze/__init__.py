@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from fsm.machine import Mission
     from fsm.rover_types import LidarRover
 
-NEEDS = "mecanum and imu or differential", "lidar"
+NEEDS = "lidar"
 
 TRANSITIONS = {
     "LOOK": (Escape.look, {"looked": "EXPLORE"}),

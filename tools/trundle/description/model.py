@@ -170,7 +170,7 @@ class Description:
         if drive.motor != "pulse":
             return drive.has_bridges
         if drive.kind == "mecanum":
-            return bool(drive.encoders or self.angle_encoders)
+            return bool(drive.encoders or self.angle_encoders or self.lidar and not self.imu)
         return bool(self.lidar or not self.angle_encoders)
 
     @property

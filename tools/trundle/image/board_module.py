@@ -136,14 +136,17 @@ def _undriven(robot: Description) -> Iterator[tuple[str, str]]:
     if drive.kind == "mecanum":
         if robot.angle_encoders:
             yield "[angle_encoders] on Mecanum wheels", "leave that section out"
+    elif robot.lidar:
+        if "create" in parts and not robot.imu:
+            yield (
+                "a lidar on a Create with no IMU",
+                "fit an mpu6050, as its own turns are too vague",
+            )
     elif robot.infrared:
-        yield "an IR ranger on two wheels", "leave it out"
+        yield "an IR ranger on two wheels with no lidar", "leave it out, or fit a lidar"
     elif "create" in parts:
         if robot.rangers or robot.turret:
             yield "a sonar or a turret on a Create", "leave it out"
-    elif robot.lidar:
-        if not parts & {"encoders", "imu"}:
-            yield "two wheels with neither encoders nor an IMU", "fit either, to sense its turns"
     elif "encoders" not in parts:
         yield "two wheels with neither encoders nor a lidar", "fit either"
     elif not robot.turret or [ranger.on_turret for ranger in robot.sonars] != [True]:
@@ -352,6 +355,8 @@ def chassis_lines(robot: Description) -> Iterator[str]:
         lines.append(f"lag_ms={_lag_ms(robot)},")
     if robot.has_drivetrain and "encoders" in robot.parts:
         lines.append("encoders=True,")
+    if lidar and not robot.imu:
+        lines.append("gyro=False,")
     if turret := robot.turret:  # until the setting servo_centre_us moves them
         reach_mdeg = round(_GEARED_SERVO_MDEG * turret.gearing)
         right, left = _TURRET_REACH_MDEG if turret.gearing == 1 else (-reach_mdeg, reach_mdeg)
