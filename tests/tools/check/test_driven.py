@@ -30,7 +30,9 @@ def faults(findings):
 )
 def test_each_miswiring_is_named_and_nothing_else_is(board, names):
     with open_link(f"sim:board={board},seed=4,uncalibrated,miswired={names}") as link:
-        assert faults(check_driven(link, User(link, print, yes=True), False)) == set(names.split("+"))
+        assert faults(check_driven(link, User(link, print, yes=True), False)) == set(
+            names.split("+")
+        )
         assert not link.session.world.body.contacts
 
 

@@ -16,6 +16,7 @@ TOGETHER = (
     {"bumper_stuck", "wheel_drop", "cliff_seen", "wall_stuck", "lidar_garbled", "imu_upside_down"},
     {"bumper_dead", "drop_dead", "cliff_dead", "fan_dead", "lidar_upside_down", "gyro_stuck"},
     {"lidar_askew"},
+    {"lidar_backwards", "imu_turned"},
 )
 
 

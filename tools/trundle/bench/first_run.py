@@ -63,7 +63,9 @@ def first_run(options: Options) -> Iterator[Report]:
         unclean = sum(not run.done or run.share < _CLEAN_SHARE for run in runs)
         figures += [
             Figure(f"{board}: checks left with a fault", sum(not r.mended for r in runs), most=0),
-            Figure(f"{board}: calibrations unfinished", sum(not r.calibrated for r in runs), most=0),
+            Figure(
+                f"{board}: calibrations unfinished", sum(not r.calibrated for r in runs), most=0
+            ),
             Figure(f"{board}: longest check and calibration", max(r.seconds for r in runs), "s"),
             Figure(f"{board}: robots that ever touched", sum(r.touched for r in runs)),
             Figure(f"{board}: rooms left unclean", unclean, most=0),
@@ -91,7 +93,13 @@ def from_the_box(plan: Plan, seed: int) -> Outcome:
     mended = calibrated = False
     with tempfile.TemporaryDirectory(prefix="trundle-") as flash:
         switch_on = partial(
-            open_session, plan.world, seed, image=plan.image, unit=unit, wiring=wiring, flash=Path(flash)
+            open_session,
+            plan.world,
+            seed,
+            image=plan.image,
+            unit=unit,
+            wiring=wiring,
+            flash=Path(flash),
         )
         workshop = switch_on()
         with Link(SimulatedWire(workshop)) as link, contextlib.suppress(TrundleError):

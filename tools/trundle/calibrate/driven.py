@@ -179,7 +179,7 @@ def _wheels(trials: Trials) -> Fit:
             reach = max(abs(trials.move_of(pattern).shift_mm), 0.5)  # a spin wanders too
             trip_mm = min(_TRIP_MM, (trials.room_mm - _SPARE_MM) / (_OVERSHOOT * reach))
             if trip_mm < _LEAST_TRIP_MM:
-                raise Unsure("the robot has too little room; clear 40 cm all round it")
+                raise Unsure("the robot has too little room; clear 35 cm all round it")
             ms = min(1000 * trip_mm / rim_mm_s, _TRIP_MS)
             runs += [trials.run(way * level_us * pattern, ms) for way in (1, -1)]
     model, scatter = fit_drivetrain(trials, runs)

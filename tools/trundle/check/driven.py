@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from trundle.check.create import check_create_parts
-from trundle.check.finding import Finding, any_fault, ok, untested
+from trundle.check.finding import Finding, any_fault, untested
 from trundle.check.lidar import LidarWorkshop, check_spins
 from trundle.check.nudges import Nudges
+from trundle.check.places import save_mends
 from trundle.check.procedure import check_noises
 from trundle.check.standing import check_battery, check_button, check_imu
 from trundle.check.trials import Trials
@@ -54,20 +55,15 @@ def check_at_rest(shop: LidarWorkshop) -> list[Finding]:
 def check_wiring(shop: LidarWorkshop, mend: bool) -> list[Finding]:
     """With `mend`, what the settings can set right is saved in them, and checked again."""
     findings = _nudge(shop)
-    mends = {name: value for each in findings for name, value in each.settings.items()}
-    if not (mend and mends):
-        return findings
-    shop.set(mends)
-    shop.save()
-    names = ", ".join(dict.fromkeys(each.name or "" for each in findings if each.settings))
-    saved = " ".join(f"{name}={value}" for name, value in mends.items())
-    return [ok("settings", f"mended {names}, and saved: {saved}"), *_nudge(shop)]
+    if mend and (mended := save_mends(shop, findings)):
+        return [mended, *_nudge(shop)]
+    return findings
 
 
 def _nudge(shop: LidarWorkshop) -> list[Finding]:
     trials = Trials(shop)
     if trials.room_mm < _LEAST_ROOM_MM:
-        raise Unsure("the robot has no room to turn; stand it 40 cm clear of everything")
+        raise Unsure("the robot has no room to turn; stand it 35 cm clear of everything")
     effort_us = _EFFORT_US if trials.has_motors else _CREATE_MM_S
     rim_mm_s = trials.rims_mm_s([effort_us] * shop.wheels).mean()
     ms = min(1000 * shop.wheels * _TRAVEL_MM / rim_mm_s, LONGEST_PULSE_MS)

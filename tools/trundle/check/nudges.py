@@ -2,31 +2,32 @@
 
 One wheel moves the body forward or back, round, and on Mecanum wheels aside too. The signs of those
 tell which wheel it is and which way it ran, but only if the lidar's own direction is known. So each
-way of mounting the lidar is tried, and the one that leaves the fewest faults is believed.
+way of mounting the lidar is tried, and the one that is least surprising is believed.
 """
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from trundle.check.encoders import encoder_findings
 from trundle.check.finding import Finding, fault, ok, untested
+from trundle.check.places import MEND, NAMES, SHORT_NAMES, mending, misplaced
 from trundle.check.scan_match import Move
 from trundle.check.trials import Trial, Trials
-from trundle.check.workshop import WHEELS, Unsure, Workshop
+from trundle.check.workshop import Unsure
 
-_NAMES = {4: WHEELS, 2: ("left", "right")}
-_SHORT_NAMES = {4: ("fl", "fr", "rl", "rr"), 2: ("left", "right")}
-_MEND = "let trundle check --mend allow for it in the settings"
 _MOVED = 0.2  # of the travel expected
 _SCRUBBING = 0.35  # of the turn that goes with the travel: mirrored rollers give less
 _ASKEW_DEG = 25  # of a wheel's travel from the direction that it should have
 _GYRO_SHARES = 0.7, 1.3
-_COUNTED_MM = 8
 _FELT_MG = 20
+# How surprising each is, where a wire in the wrong place counts 1.
+_SURPRISES = {"lidar_askew": 2.5, "lidar_backwards": 2.5, "imu_turned": 2.5}
+_WALL_NOT_ON_THE_LEFT = 2  # where the user was asked to have the nearest one
 
 
 class Nudge(NamedTuple):
@@ -41,28 +42,6 @@ class Mounting(NamedTuple):
 
     turn_deg: int = 0
     flipped: bool = False
-
-
-def encoder_findings(shop: Workshop, rolled_mm: dict[int, Sequence[float]]) -> list[Finding]:
-    """`rolled_mm` has, for each wheel that ran forward by itself, what every encoder counted."""
-    names, short = _NAMES[shop.wheels], _SHORT_NAMES[shop.wheels]
-    places = {
-        wheel: int(np.argmax(np.abs(counts)))
-        for wheel, counts in rolled_mm.items()
-        if np.abs(counts).max() > _COUNTED_MM
-    }
-    backwards = {wheel for wheel, place in places.items() if rolled_mm[wheel][place] < 0}
-    mends = _mends(shop, "encoder", places, backwards)
-    findings = []
-    for wheel in rolled_mm:
-        part = f"{names[wheel]} encoder"
-        if wheel not in places:
-            remedy = "check its supply, and both of its signal wires"
-            findings.append(fault(part, f"{short[wheel]}_encoder_dead", "does not count", remedy))
-        else:
-            faults = list(_misplaced(shop, "encoder", wheel, places, wheel in backwards, mends))
-            findings += faults or [ok(part, "counts up as its own wheel rolls forward")]
-    return findings
 
 
 class Nudges:
@@ -90,18 +69,36 @@ class Nudges:
             return [*dead, fault("rollers", "rollers_mirrored", why, remedy)]
         gyro, flips = self._gyro([each.turn_rad for each in seen])
         mountings = [Mounting(deg, flip) for flip in flips for deg in (0, 180, 90, -90)]
-        if not (verdicts := [found for each in mountings if (found := self._if_mounted(each))]):
+        if not (
+            verdicts := {each: found for each in mountings if (found := self._if_mounted(each))}
+        ):
             raise Unsure(
                 "the wheels do not move the robot as they should; use a hard floor, and run "
                 "trundle calibrate lidar if the lidar is askew"
             )
-        return [*gyro, *dead, *min(verdicts, key=_count_faults)]
+        believed = min(verdicts, key=lambda each: self._surprise(each, verdicts[each]))
+        return [*gyro, *dead, *verdicts[believed]]
+
+    def _surprise(self, mounting: Mounting, findings: list[Finding]) -> float:
+        names = {finding.name for finding in findings if finding.name}
+        points = self._trials.points
+        nearest = self._remounted(complex(points[abs(points).argmin()]), mounting)
+        on_the_left = nearest.imag > abs(nearest.real)
+        return sum(_SURPRISES.get(name, 1) for name in names) + _WALL_NOT_ON_THE_LEFT * (
+            not on_the_left
+        )
+
+    def _remounted(self, seen_mm: complex, mounting: Mounting) -> complex:
+        if mounting.flipped:  # about the lidar's own zero
+            aim = cmath.exp(1j * math.radians(self._shop.numbers("lidar_aim_mdeg")[0] / 1000))
+            seen_mm = (seen_mm / aim).conjugate() * aim
+        return seen_mm * cmath.exp(1j * math.radians(mounting.turn_deg))
 
     def _size_mm(self, move: Move) -> float:
         return max(abs(move.shift_mm), abs(move.turn_rad) * self._lever_mm)
 
     def _dead(self, output: int) -> Finding:
-        name, short = _NAMES[len(self._trips)][output], _SHORT_NAMES[len(self._trips)][output]
+        name, short = NAMES[len(self._trips)][output], SHORT_NAMES[len(self._trips)][output]
         if any(self._moved[output]):
             remedy = "check each of its driver's inputs against trundle board's table"
             return fault(f"{name} motor", f"{short}_one_way", "turns one way only", remedy)
@@ -124,12 +121,10 @@ class Nudges:
         return [fault("gyro", "gyro_stuck", why, remedy)], [False, True]
 
     def _nudge(self, output: int, mounting: Mounting) -> Nudge:
-        aim = cmath.exp(1j * math.radians(self._shop.numbers("lidar_aim_mdeg")[0] / 1000))
         nudges = []
         for shift_mm, turn_rad in (trial.seen for trial in self._trips[output]):
-            if mounting.flipped:  # about the lidar's own zero
-                shift_mm, turn_rad = (shift_mm / aim).conjugate() * aim, -turn_rad
-            shift_mm *= cmath.exp(1j * math.radians(mounting.turn_deg))
+            shift_mm = self._remounted(shift_mm, mounting)
+            turn_rad *= -1 if mounting.flipped else 1
             shift_mm = Move(shift_mm, turn_rad).of_point(-self._trials.mount_mm).shift_mm
             nudges.append(Nudge(shift_mm * cmath.exp(-0.5j * turn_rad), turn_rad))
         out, back = nudges
@@ -166,7 +161,7 @@ class Nudges:
         if mounting.flipped and "lidar_flipped" in shop.settings:
             flipped = {"lidar_flipped": str(1 - shop.numbers("lidar_flipped")[0])}
             yield replace(
-                fault(part, "lidar_upside_down", "is upside down", _MEND), settings=flipped
+                fault(part, "lidar_upside_down", "is upside down", MEND), settings=flipped
             )
         elif mounting.flipped:
             remedy = "change upside_down under [lidar] in the description, and run trundle flash"
@@ -177,22 +172,22 @@ class Nudges:
             )
             name = "lidar_backwards" if mounting.turn_deg == 180 else "lidar_askew"
             why = f"its zero lies {mounting.turn_deg}° to the left of where it is taken to be"
-            yield replace(fault(part, name, why, _MEND), settings={"lidar_aim_mdeg": f"{mdeg:.0f}"})
+            yield replace(fault(part, name, why, MEND), settings={"lidar_aim_mdeg": f"{mdeg:.0f}"})
         if mounting == Mounting():
             yield ok(part, "agrees with the way that the wheels go")
 
     def _motors(self, places: dict[int, int], backwards: set[int]) -> Iterator[Finding]:
         shop = self._shop
-        mends = _mends(shop, "motor", places, backwards) if self._trials.has_motors else {}
+        mends = mending(shop, "motor", places, backwards) if self._trials.has_motors else {}
         for wheel in sorted(places):
-            faults = list(_misplaced(shop, "motor", wheel, places, wheel in backwards, mends))
-            part = f"{_NAMES[shop.wheels][wheel]} motor"
+            faults = list(misplaced(shop, "motor", wheel, places, wheel in backwards, mends))
+            part = f"{NAMES[shop.wheels][wheel]} motor"
             yield from faults or [ok(part, "is on its own output, and turns both ways")]
 
     def _imu(self, nudges: dict[int, Nudge]) -> list[Finding]:
         """The surge lies along the travel. What a turn adds off centre cancels over the wheels."""
         part = "IMU's direction"
-        if "imu" not in self._shop.parts or len(nudges) < len(self._trips):
+        if "imu" not in self._shop.parts or len(nudges) < 2:
             return []
         agreement = 0j
         for output, nudge in nudges.items():
@@ -204,52 +199,3 @@ class Nudges:
             return [ok(part, "its x arrow points forward")]
         why = f"its x arrow points {('left', 'back', 'right')[quarters - 1]}"
         return [fault(part, "imu_turned", why, "turn it to point forward")]
-
-
-def _count_faults(findings: list[Finding]) -> int:
-    return len({finding.name for finding in findings if finding.verdict == "fault"})
-
-
-def _mends(
-    shop: Workshop, kind: str, places: dict[int, int], backwards: set[int]
-) -> dict[str, str]:
-    """The order and the signs that set right the motors, or the encoders, if each was found."""
-    if sorted(places.values()) != list(range(shop.wheels)):
-        return {}
-    order, signs = shop.numbers(f"{kind}_order"), shop.numbers(f"{kind}_signs")
-    wheels = range(shop.wheels)
-    new_signs = [signs[places[wheel]] * (-1 if wheel in backwards else 1) for wheel in wheels]
-    return {
-        f"{kind}_order": ",".join(str(order[places[wheel]]) for wheel in wheels),
-        f"{kind}_signs": ",".join(map(str, new_signs)),
-    }
-
-
-def _misplaced(
-    shop: Workshop,
-    kind: str,
-    wheel: int,
-    places: dict[int, int],
-    backwards: bool,
-    mends: dict[str, str],
-) -> Iterator[Finding]:
-    """`places` has the output, or the input, at which each wheel's motor or encoder was found."""
-    names, short = _NAMES[shop.wheels], _SHORT_NAMES[shop.wheels]
-    part, place = f"{names[wheel]} {kind}", places[wheel]
-    one, two = ("", "") if kind == "motor" else ("_encoder", "_encoders")
-    if place != wheel:
-        low, high = sorted((wheel, place))
-        paired = places.get(place, wheel) == wheel
-        name = (
-            f"{short[low]}_{short[high]}{two}_swapped"
-            if paired
-            else f"{short[wheel]}{one}_misplaced"
-        )
-        why, remedy = f"is on the {names[place]} {kind}'s pins", f"move its plug, or {_MEND}"
-        yield replace(fault(part, name, why, remedy), settings=mends)
-    # Speed controllers' signs differ by side, so one that has only changed sides is not reversed.
-    signs = shop.numbers(f"{kind}_signs") if place != wheel else [1] * shop.wheels
-    if backwards != (signs[place] != signs[wheel]):
-        why = "runs backwards" if kind == "motor" else "counts backwards"
-        remedy = f"swap its {'two' if kind == 'motor' else 'A and B'} wires, or {_MEND}"
-        yield replace(fault(part, f"{short[wheel]}{one}_reversed", why, remedy), settings=mends)

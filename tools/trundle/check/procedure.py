@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from trundle.check.encoders import check_encoders
 from trundle.check.finding import Finding, any_fault, fault, ok, untested
 from trundle.check.rangers import Survey, check_rangers, review_rangers
 from trundle.check.stance import choose_stance
@@ -91,4 +92,6 @@ def _mended(shop: Workshop, wheels: list[Finding], survey: Survey, mend: bool) -
         shop.save()
         mended = ok("settings", f"mended, and saved: motor_signs={shop.settings['motor_signs']}")
         wheels = [mended, *check_wheels(shop, survey.left_channel, survey.channels)]
+    if "encoder_order" in shop.settings and not any_fault(wheels):
+        return wheels + check_encoders(shop, mend)
     return wheels

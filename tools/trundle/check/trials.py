@@ -13,7 +13,7 @@ from trundle.check.workshop import FULL_US, WHEEL_EFFECTS, WHEELS, Motion, Unsur
 
 Floats = NDArray[np.float64]
 
-_TURNS = 3  # of the lidar, in a scan
+_TURNS = 2  # of the lidar, in a scan
 _FARTHEST_MM = 5000
 _OWN_MM = 20  # a return this near the body may be of its own posts and wires
 _MATCHED = 0.6  # of a scan's points

@@ -13,7 +13,7 @@ from trundle.errors import TrundleError
 from trundle.link import Link
 
 _CLEAR_MM = 500  # of the other wall, where it must be out of the way
-OPEN_MM = 400
+OPEN_MM = 350
 _LISTEN_S = 2.0
 
 
@@ -85,8 +85,8 @@ class User:
 
     def place_in_the_open(self, then: str) -> None:
         self._place(
-            f"Stand the robot on a hard floor, with {OPEN_MM / 10:.0f} cm clear all round it,\n"
-            "and walls or furniture within 2 m. Stand back.",
+            f"Stand the robot on a hard floor, with its left side {OPEN_MM / 10:.0f} cm from a wall\n"
+            "and more room than that on its other sides. Then stand well back.",
             Stance(OPEN_MM + _CLEAR_MM, OPEN_MM),
             then,
         )

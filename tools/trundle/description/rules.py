@@ -88,6 +88,10 @@ def cautions(robot: Description) -> Iterator[str]:
                 f"{what} gives up to {volts:.2f} V, and the {chip.title} reads truly up to "
                 f"{chip.linear_volts} V; fit a larger divider"
             )
+    if robot.button and robot.button.pin in chip.input_only:
+        yield f"{chip.name(robot.button.pin)} has no pull-up; fit 10 kΩ from the button to 3.3 V"
+    if robot.drive.motor == "pwm_two_dir":
+        yield "an L298N has no pull-downs, and may drive at power-on; fit 10 kΩ to each input"
     if robot.turret and not any(ranger.on_turret for ranger in robot.rangers):
         yield "the turret carries nothing; give its rangers on_turret = true"
 

@@ -133,10 +133,9 @@ def missing_drivers(robot: Description) -> Iterator[str]:
 
 def _undriven(robot: Description) -> Iterator[tuple[str, str]]:
     drive, parts = robot.drive, robot.parts
-    if drive.kind == "mecanum":
-        if robot.angle_encoders:
-            yield "[angle_encoders] on Mecanum wheels", "leave that section out"
-    elif robot.lidar:
+    if "create" in parts and robot.angle_encoders:
+        yield "[angle_encoders] on a Create", "leave that section out"
+    if drive.kind == "mecanum" or robot.lidar:
         if "create" in parts and not robot.imu:
             yield (
                 "a lidar on a Create with no IMU",

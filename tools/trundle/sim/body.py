@@ -88,7 +88,7 @@ class Body:
         self._turret = Turret(description.turret.gearing if description.turret else 1, unit)
         self._turret_rad = [self._turret.angle_rad] * 2  # beside the trail
         self._encoded = (
-            self.wheels if kind is DifferentialWheels or description.drive.encoders else None
+            self.wheels if kind is DifferentialWheels or "encoders" in description.parts else None
         )
         self._turns = [self._encoded.turns] * 2 if self._encoded else []  # likewise
         self._latched_us = self.motor_pulses_us[:]

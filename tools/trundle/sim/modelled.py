@@ -20,7 +20,7 @@ def check_modelled(robot: Description) -> None:
 def _lacking(robot: Description) -> Iterator[tuple[str, str]]:
     """Each such part, and what there is in its place."""
     imu, encoders = robot.imu, robot.angle_encoders
-    if encoders and (robot.drive.kind != "differential" or robot.drive.motor in CREATES):
+    if encoders and robot.drive.motor in CREATES:
         yield "angle encoders on this drive", "no angle_encoders"
     if imu and encoders and (imu.sda, imu.scl) != (encoders.sda, encoders.scl):
         yield "a second I2C bus", "the IMU and the encoders on the same pins"

@@ -26,7 +26,9 @@ class Bus:
         self._address = body.wiring.imu_address
         self._rng = stream(seed, "i2c")
         fitted = body.description.angle_encoders
-        self.encoders = [Encoder(body, wheel, seed) for wheel in (0, 1)] if fitted else []
+        self.encoders = (
+            [Encoder(body, i, seed) for i in range(len(fitted.addresses))] if fitted else []
+        )
         if body.wiring.imu == lsm6dso.NAME:
             self.mpu = lsm6dso.Lsm6dso(body, seed)
         elif body.wiring.imu:

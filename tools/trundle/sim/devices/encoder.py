@@ -11,7 +11,7 @@ class Encoder:
     def __init__(self, body: Body, wheel: int, seed: int) -> None:
         assert body.description.angle_encoders
         self.address = body.description.angle_encoders.addresses[wheel]
-        self.sign = -1 if wheel else 1  # the right one faces the other way; 0 has lost its magnet
+        self.sign = -1 if wheel % 2 else 1  # a right one faces the other way; 0 has lost its magnet
         self._body, self._wheel, self._rng = body, wheel, stream(seed, f"encoder {wheel}")
         self._register = self._angle = 0
 
