@@ -30,15 +30,18 @@ def mapper_for(chassis: "Chassis", grid: "Any" = None, pose: "Any" = None) -> "t
         from nav.lidar.mapper import LidarMapper
         from nav.map.grid import LARGE
 
-        if LARGE and not grid:
-            from nav.map.large_occupancy import LargeOccupancy
-
-            grid = LargeOccupancy()
         if not (chassis.holonomic or pose):
             from nav.estimate.differential_pose import DifferentialPose
 
             pose = DifferentialPose(chassis)
-        mapper: Any = LidarMapper(chassis, grid, pose)  # first: its buffers need unbroken room
+        if LARGE:
+            from nav.lidar.matching_mapper import MatchingMapper
+
+            mapper: Any = MatchingMapper(chassis, grid, pose)
+            from fsm.reports import matched_map
+
+            return mapper, matched_map.snapshot
+        mapper = LidarMapper(chassis, grid, pose)  # first: its buffers need unbroken room
         from fsm.reports import lidar_map
 
         return mapper, lidar_map.snapshot
@@ -112,8 +115,9 @@ def reset_lidar(mapper: "Any", planner: "Any", view_mdeg: int, options: "Options
     planner.reset()
     if options.get("mission") == "cover":
         from nav.lidar.walls import LidarWalls
+        from nav.map.grid import LARGE
 
-        mapper.walls = LidarWalls(mapper.pose, mapper.slam)
+        mapper.walls = mapper.straight_walls if LARGE else LidarWalls(mapper.pose, mapper.slam)
     if options.get("record"):
         from fsm.reports.scan_lines import ScanLines
 

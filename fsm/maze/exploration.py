@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from fsm.rover_types import LidarRover
     from nav.plan.flood_fill import FloodFill
 
+_LARGE = const(0)  # see nav/map/grid.py
 _SPARE_TILES = const(12)  # of the grid, for what comes into sight
 _PATIENCE_TICKS = const(20 * 50)
 _FIRST_SIGHT_TICKS = const(8 * 50)
@@ -73,6 +74,8 @@ class ExplorationPlanner:
         self.threshold = -1  # that of the place in the last door to open
         self._kinds = 1 << OPEN | 1 << PASSED | int(options["doors"]) << DOOR_CANDIDATE
         self._here = self.graph.add(START_MM, START_MM, OPEN, -1)
+        if _LARGE:  # the graph would not move with a map that is mended
+            rover.map.rigid = True  # type: ignore[attr-defined]
         self._last = self._here  # the target before
         self._doubted = -1  # the last place to which no route led
         self._changes = self._due = 0
@@ -170,6 +173,11 @@ class ExplorationPlanner:
     def _find_axis(self) -> None:
         """From the longest wall in the filter."""
         known, longest_mm, junctions = self._rover.map.slam, _AXIS_WALL_MM, self.junctions
+        if _LARGE:
+            mdeg = self._rover.map.straight_walls.direction(longest_mm)  # type: ignore[attr-defined]
+            if mdeg is not None:
+                junctions.axis_mdeg += wrap(4 * (mdeg - junctions.axis_mdeg)) >> 2
+            return
         table, best = known.table, -1
         for row in range(0, known.end, landmarks.ROW):
             length_mm = table[row + landmarks.LAST] - table[row + landmarks.FIRST]

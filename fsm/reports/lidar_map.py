@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from nav.estimate.ekf import Ekf
     from nav.lidar.landmarks import Landmarks
     from nav.lidar.mapper import LidarMapper
+    from nav.map.grid import Grid
 
 NEEDS = "lidar"
 
@@ -34,13 +35,20 @@ _OCCUPIED = const(0x1000)
 def snapshot(
     mapper: "LidarMapper", zones: "Iterable[lines.Zone]", more: "lines.MoreLines"
 ) -> "Iterator[str | None]":
-    known, grid = mapper.slam, mapper.grid
+    known = mapper.slam
     yield lines.BEGIN
     row = 0
     while row < known.end:
         if known.table[row + landmarks.HITS] >= landmarks.PROVEN_HITS:
             yield _landmark(known, mapper.pose.ekf, row)
         row += landmarks.ROW
+    yield from tile_lines(mapper.grid)
+    yield from lines.overlays(zones, more)
+    counts = " landmarks=%d updates=%d" % (known.end // landmarks.ROW, known.updates)
+    yield lines.end(mapper.coverage_permille()) + counts
+
+
+def tile_lines(grid: "Grid") -> "Iterator[str]":
     text = bytearray(_TILE_CELLS)
     slot = _spell_next(grid.cells, grid.tiles, 0, text)
     while slot:
@@ -49,9 +57,6 @@ def snapshot(
         y_mm = ((slot // _SLOTS - south) % _SLOTS + south) * _TILE_MM - START_MM
         yield "tile x_mm=%d y_mm=%d cells=%s" % (x_mm, y_mm, str(text, "ascii"))
         slot = _spell_next(grid.cells, grid.tiles, slot, text)
-    yield from lines.overlays(zones, more)
-    counts = " landmarks=%d updates=%d" % (known.end // landmarks.ROW, known.updates)
-    yield lines.end(mapper.coverage_permille()) + counts
 
 
 def _landmark(known: "Landmarks", ekf: "Ekf", row: int) -> str:

@@ -74,6 +74,8 @@ class Deskewer:
     far the lidar moved, and `upheaval_percent` the share that changed past all reason.
     """
 
+    aim_mdeg = 0  # of the lidar, left of where the settings have it
+
     def __init__(
         self, pose: "Pose", near_mm: int, far_mm: int, x_mm: int = 0, y_mm: int = 0
     ) -> None:
@@ -118,7 +120,7 @@ class Deskewer:
         scan, words = self.filling, self._words
         words[_X] = scan.frame.x + (self.lever_x_mm << _FINE_BITS)
         words[_Y] = scan.frame.y + (self.lever_y_mm << _FINE_BITS)
-        words[_HEADING] = scan.frame.heading_mdeg % TURN_MDEG * _DEGREE // 1000
+        words[_HEADING] = (scan.frame.heading_mdeg + self.aim_mdeg) % TURN_MDEG * _DEGREE // 1000
         words[_END] = scan.end
         samples, end = senses.lidar, senses.lidar_end
         at = _add(samples, at, end, stop_flag, words, self._sines, scan.points, self._sectors)

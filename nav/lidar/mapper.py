@@ -16,7 +16,6 @@ from nav.lidar.deskew import SECTOR_MDEG, Deskewer
 from nav.lidar.features import Features
 from nav.lidar.obstacle_buffer import ObstacleBuffer
 from nav.lidar.scan import ROW, Sensor
-from nav.lidar.slam import Slam
 from nav.map import occupancy
 from nav.map.occupancy import RAY_STRIDE, Occupancy
 
@@ -26,11 +25,14 @@ if TYPE_CHECKING:
     from typing import Any
 
     from control.lidar_signals import Senses
+    from nav.lidar.slam import Slam
 
 NEEDS = "lidar"
 
 MOST_LANDMARKS = const(23)
 _RAYS_A_TICK = const(21)
+_BRIEF_TURN_TICKS = const(6)  # such a turn leaves time for only
+_BRIEF_ROWS = const(2 * _RAYS_A_TICK * 9)  # the rays of so many rows, at its start or its end
 _UPDATE_TICKS = const(22)  # from one scan that the filter takes to the next, on average
 _MOST_CORRECTIONS = const(3)  # in one update
 _SWEEP_TICKS = const(3)  # between markings of the floor under the body
@@ -92,13 +94,21 @@ class LidarMapper:
         self.view_mdeg = HALF_TURN_MDEG
         lidar, sensor = chassis.lidar or chassis.rangers[0], Sensor()
         sensor.most_corrections = _MOST_CORRECTIONS
-        self.grid.blind_mm, near_mm = lidar.near_mm, lidar.near_mm - _NEAR_SLACK_MM
+        # A return from inside the body is of the robot's own posts and wires.
+        inside_mm = min(chassis.length_mm, chassis.width_mm) // 2
+        inside_mm -= hypot(lidar.x_mm - chassis.centre_x_mm, lidar.y_mm) + _NEAR_SLACK_MM
+        self.grid.blind_mm, near_mm = lidar.near_mm, max(lidar.near_mm, inside_mm) - _NEAR_SLACK_MM
         self.deskewer = Deskewer(self.pose, near_mm, lidar.far_mm, lidar.x_mm, lidar.y_mm)
         reach_mm = hypot(lidar.x_mm, lidar.y_mm) + chassis.turning_radius_mm() + _BRAKING_MM
         berth_mm = max(0, lidar.near_mm - _MOST_BLIND_MM - chassis.width_mm // 2)
         self.dots = ObstacleBuffer(lidar.near_mm, reach_mm, berth_mm)
         self.features = Features(sensor)
-        self.slam = Slam(self.pose, sensor, MOST_LANDMARKS)
+        self.slam = self._make_slam(sensor)
+
+    def _make_slam(self, sensor: Sensor) -> "Slam":
+        from nav.lidar.slam import Slam  # here, as nav/lidar/matching_mapper.py has no use for it
+
+        return Slam(self.pose, sensor, MOST_LANDMARKS)
 
     def forget_walls(self) -> None:
         self.walls: Any = _NO_WALLS  # only `cover` has any
@@ -115,7 +125,8 @@ class LidarMapper:
         self.turns = 0
         self.inconsistency = 0  # rises while scans do not fit the landmarks
         self._traced = -1  # the scan's next row to draw on the grid
-        self._ticks = self._suspect_until = self._unproven_x_mm = self._unproven_y_mm = 0
+        self._ticks = self._turn_tick = self._traced_end = 0
+        self._suspect_until = self._unproven_x_mm = self._unproven_y_mm = 0
         self._locating, self._sat_out = self._locate(), False
         stand_mm = self._chassis.turning_radius_mm() + _STAND_MM
         for mdeg in range(0, TURN_MDEG, _STAND_STEP_MDEG):
@@ -185,11 +196,16 @@ class LidarMapper:
         if self.walls.end:
             self.walls.absorb(self.dots)
         self._traced = self.turns * ROW % RAY_STRIDE  # the turns share out the rays
+        self._traced_end = end = deskewer.scan.end
+        if self._ticks - self._turn_tick <= _BRIEF_TURN_TICKS and end > _BRIEF_ROWS:
+            self._traced += (end - _BRIEF_ROWS) // RAY_STRIDE * RAY_STRIDE * (self.turns & 1)
+            self._traced_end = self._traced + _BRIEF_ROWS
+        self._turn_tick = self._ticks
 
     def _draw(self) -> None:
         """The next slice of the last scan, on the grid."""
         scan = self.deskewer.scan
-        if self._traced < scan.end:
+        if self._traced < self._traced_end:
             self.grid.trace(scan, self.placing, self._traced, _RAYS_A_TICK)
             self._traced += RAY_STRIDE * _RAYS_A_TICK
         else:

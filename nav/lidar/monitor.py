@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
+_LARGE = const(0)  # see nav/map/grid.py
 _STIRRED_MM = const(14)  # in a turn of the lidar; noise alone gives less
 _LEAST_DRIVEN_MM = const(50)  # between two fixes, for them to tell anything
 _MOST_FIXES = const(3)  # in which to drive that; a slower wheel may just not have started
@@ -40,6 +41,8 @@ class ScanMotion:
     def __init__(self, mapper: "LidarMapper") -> None:
         self._mapper = mapper
         self._updates = 0
+        if _LARGE:
+            self._mends = 0  # the times that the pose has been moved with its map
         self.x_mm = self.y_mm = 0  # the fix that later ones are held against
         self._driven_x_um = self._driven_y_um = 0  # since then, by the wheels
         self.reset()
@@ -52,6 +55,10 @@ class ScanMotion:
         mapper, dt_ms = self._mapper, senses.dt_ms
         self._driven_x_um += mapper.pose.x_speed * dt_ms
         self._driven_y_um += mapper.pose.y_speed * dt_ms
+        if _LARGE:
+            if mapper.mends != self._mends:  # type: ignore[attr-defined]
+                self._mends = mapper.mends  # type: ignore[attr-defined]
+                self.reset()
         if mapper.slam.updates != self._updates and self._take_fix():
             return HELD
         return MOVING if mapper.deskewer.shift_mm > _STIRRED_MM else NO_SIGN

@@ -41,10 +41,11 @@ _TRIG_BITS = const(14)
 
 
 class LidarWalls(Walls):
+    _margin_mm = _EXTRA_GAP_MM
+
     def __init__(self, pose: "Pose", known: landmarks.Landmarks) -> None:
         super().__init__()
         self._pose, self._slam = pose, known
-        self._margin_mm = _EXTRA_GAP_MM
 
     def copy(self) -> "Iterator[None]":
         """Between two updates of the filter."""

@@ -19,10 +19,6 @@ from array import array
 from control.chassis import Chassis
 from filters.native import const, micropython, ptr8, ptr16, ptr32
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 LARGE = const(0)
 CELL_MM = const(64)
 
@@ -106,7 +102,7 @@ class Grid:
     def __init__(self) -> None:
         self.cells = array("H", range(_TILES * _TILE_CELLS))
         if LARGE:
-            self.tiles: Any = array("H", range(_SLOT_WORDS))
+            self.tiles: array[int] | bytearray = array("H", range(_SLOT_WORDS))
         else:
             self.tiles = bytearray(_SLOT_WORDS)
         self._tally = array("i", range(_TALLY_WORDS))

@@ -2,6 +2,7 @@
 
 from array import array
 
+from control.chassis import Chassis
 from filters.native import const, micropython, ptr8
 from nav.lidar.scan import Scan
 from nav.map.grid import SOUTH, WEST
@@ -15,23 +16,34 @@ _SIGHT_SLOTS = const(8)  # rays give out tiles within seven of the lidar, and on
 _TILE_BITS = const(9)
 _SLOT_COLUMN = const(0o77)
 _SIDE = const(64)  # slots
+_SEEN_QUARTERS = const(1)
+_SWEPT_QUARTERS = const(2)
 
 
 class LargeOccupancy(Occupancy):
     def reset(self) -> None:
         super().reset()
+        self.frozen = False  # nothing is drawn, as the robot may not be where it thinks
         self._outgrown = False  # the home is longer than the window
 
     def is_full(self) -> bool:
         return self._outgrown or super().is_full()
 
     def trace(self, scan: Scan, placing: "array[int]", first: int, count: int) -> None:
-        if self._follow(placing):
+        if not self.frozen and self._follow(placing):
             super().trace(scan, placing, first, count)
 
     def strike(self, scan: Scan, placing: "array[int]") -> None:
-        if self._follow(placing):
+        if not self.frozen and self._follow(placing):
             super().strike(scan, placing)
+
+    def sweep_body(self, x_mm: int, y_mm: int, cos: int, sin: int, chassis: Chassis) -> None:
+        if not self.frozen:
+            super().sweep_body(x_mm, y_mm, cos, sin, chassis)
+
+    def count(self, seen_quarters: int, swept_quarters: int) -> None:
+        """After the cells have been changed from outside."""
+        self._tally[_SEEN_QUARTERS], self._tally[_SWEPT_QUARTERS] = seen_quarters, swept_quarters
 
     def _follow(self, placing: "array[int]") -> bool:
         """Slide the window over all that the lidar can draw. False if tiles are in the way."""

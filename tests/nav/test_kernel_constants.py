@@ -20,7 +20,7 @@ def literals(path):
 
 GRID = "CELL_MM QUARTER_MM QUARTER_BITS CELL_BITS TILE_BITS ROW_SHIFT SLOT_ROW SLOT_COLUMN CELL_ROW"
 GRID += " CELL_COLUMN INDEX_BITS TILE_CELLS SLOTS FIRST_SEEN TILES_USED SEEN_QUARTERS TILES_MOST"
-GRID += " SLOT_BITS COLUMN_BITS"
+GRID += " SLOT_BITS COLUMN_BITS WEST SOUTH LARGE"
 LAYERS = "SEEN ROUTE BLOCKED EDGE NO_GO TRIED LAPPED OCCUPIED NEAREST_WALL FLOOR"
 
 
@@ -58,6 +58,15 @@ def test_each_copy_of_a_constant_equals_the_original(owner, names):
         ("lidar/scan", "lidar/obstacle_buffer", "POINT_"),
         ("lidar/scan", "map/occupancy", "POINT_"),
         ("map/occupancy", "lidar/obstacle_buffer", "PLACING_"),
+        ("lidar/scan", "lidar/scan_surfels", "POINT_"),
+        ("lidar/scan_surfels", "map/surfel_map", "SEEN_"),
+        ("lidar/scan_surfels", "lidar/scan_matcher", "SEEN_"),
+        ("lidar/scan_surfels", "lidar/place_search", "SEEN_"),
+        ("map/surfel_map", "lidar/scan_matcher", "SURFEL_"),
+        ("map/surfel_map", "lidar/place_search", "SURFEL_"),
+        ("map/pose_tree", "map/surfel_map", "NODE_"),
+        ("map/pose_tree", "map/grid_warp", "NODE_"),
+        ("map/walls", "lidar/wall_tracker", ""),
         ("map/stored_map", "estimate/beam_model", ""),
         ("estimate/beam_model", "estimate/particle_filter", ""),
     ],
