@@ -70,11 +70,11 @@ _SURFEL_Y = const(1)
 _SURFEL_FACING = const(2)
 _SURFEL_ROW = const(5)
 _SURFEL_HIT = const(256)
-_COS = const(0)
-_SIN = const(1)
-_X = const(2)
-_Y = const(3)
-_TURN = const(4)
+_PLACED_COS = const(0)
+_PLACED_SIN = const(1)
+_PLACED_X = const(2)
+_PLACED_Y = const(3)
+_PLACED_TURN = const(4)
 # A scan's surfels: see nav/lidar/scan_surfels.py.
 _SEEN_Y = const(1)
 _SEEN_RANGE = const(2)
@@ -226,8 +226,8 @@ def _correlate(seen: ptr16, end: int, facings: ptr16, worth: ptr32) -> int:
 def _aim_probes(seen: ptr16, end: int, placement: ptr32, probes: ptr16) -> object:
     """Choose rows from all round `seen`, and write where in the field each falls, when turned."""
     pad = int(PAD)
-    cos = placement[_COS] << pad >> pad
-    sin = placement[_SIN] << pad >> pad
+    cos = placement[_PLACED_COS] << pad >> pad
+    sin = placement[_PLACED_SIN] << pad >> pad
     rows = end // _SEEN_ROW
     for probe in range(_PROBES):
         # Each is far round from the last, so that a wrong place soon shows.
@@ -242,7 +242,7 @@ def _aim_probes(seen: ptr16, end: int, placement: ptr32, probes: ptr16) -> objec
         x = (dx * cos - dy * sin >> _TRIG_BITS) + _HALF_SQUARE_MM >> _SQUARE_BITS
         y = (dx * sin + dy * cos >> _TRIG_BITS) + _HALF_SQUARE_MM >> _SQUARE_BITS
         probes[2 * probe] = y * (1 << _FIELD_ROW_BITS) + x & _FIELD_BYTES - 1
-        facing = seen[row + _SEEN_FACING] + placement[_TURN] & _SEEN_FACINGS - 1
+        facing = seen[row + _SEEN_FACING] + placement[_PLACED_TURN] & _SEEN_FACINGS - 1
         probes[2 * probe + 1] = 1 << (facing >> _OCTANT_BITS)
 
 
@@ -301,15 +301,15 @@ def _count_through(
 ) -> int:
     """How many rays from (x0, y0), to the rows of `seen` from `first` on, cross something solid."""
     pad = int(PAD)
-    cos = placement[_COS] << pad >> pad
-    sin = placement[_SIN] << pad >> pad
+    cos = placement[_PLACED_COS] << pad >> pad
+    sin = placement[_PLACED_SIN] << pad >> pad
     count = 0
     for row in range(first, end, _SEEN_ROW):
         dx = seen[row] - _POINT_BIAS
         dy = seen[row + _SEEN_Y] - _POINT_BIAS
         way = seen[row + _SEEN_RANGE]
-        x_step = placement[_X] - x0 + (dx * cos - dy * sin >> _TRIG_BITS)
-        y_step = placement[_Y] - y0 + (dx * sin + dy * cos >> _TRIG_BITS)
+        x_step = placement[_PLACED_X] - x0 + (dx * cos - dy * sin >> _TRIG_BITS)
+        y_step = placement[_PLACED_Y] - y0 + (dx * sin + dy * cos >> _TRIG_BITS)
         x_step = x_step * (_RAY_STEP_MM << _RAY_BITS) // way
         y_step = y_step * (_RAY_STEP_MM << _RAY_BITS) // way
         way -= _RAY_SHORT_MM + (way >> _RAY_SHORT_SHIFT)

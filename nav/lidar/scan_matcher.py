@@ -56,11 +56,11 @@ _POINT_SHIFT = const(10)  # from a normal squared to POINT_ONE
 _SURFEL_Y = const(1)
 _SURFEL_NODE = const(3)
 _SURFEL_ROW = const(5)
-_COS = const(0)
-_SIN = const(1)
-_X = const(2)
-_Y = const(3)
-_TURN = const(4)
+_PLACED_COS = const(0)
+_PLACED_SIN = const(1)
+_PLACED_X = const(2)
+_PLACED_Y = const(3)
+_PLACED_TURN = const(4)
 _NORMAL_BITS = const(7)
 _NORMAL_ONE = const(128)
 # A scan's surfels: see nav/lidar/scan_surfels.py.
@@ -165,8 +165,8 @@ def _add_up(
 ) -> int:
     """Fill `sums` from the `pairs` of `seen`. Returns by how many bits they were scaled down."""
     pad = int(PAD)
-    cos = placement[_COS] << pad >> pad
-    sin = placement[_SIN] << pad >> pad
+    cos = placement[_PLACED_COS] << pad >> pad
+    sin = placement[_PLACED_SIN] << pad >> pad
     softness *= softness
     for word in range(_SUMS):
         sums[word] = 0
@@ -180,11 +180,11 @@ def _add_up(
         dy = seen[at + _SEEN_Y] - _POINT_BIAS
         x = dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS
         y = dx * sin + dy * cos + _TRIG_HALF >> _TRIG_BITS
-        facing = seen[at + _SEEN_FACING] + placement[_TURN] & _SEEN_FACINGS - 1
+        facing = seen[at + _SEEN_FACING] + placement[_PLACED_TURN] & _SEEN_FACINGS - 1
         nx = sines[facing + _COSINE] - _NORMAL_ONE
         ny = sines[facing] - _NORMAL_ONE
-        dx = surfels[row] - x - (placement[_X] << pad >> pad)
-        dy = surfels[row + _SURFEL_Y] - y - (placement[_Y] << pad >> pad)
+        dx = surfels[row] - x - (placement[_PLACED_X] << pad >> pad)
+        dy = surfels[row + _SURFEL_Y] - y - (placement[_PLACED_Y] << pad >> pad)
         miss = dx * nx + dy * ny + _NORMAL_ONE // 2 >> _NORMAL_BITS
         if miss < FITTING_MM and miss > -FITTING_MM:
             sums[_FITTING] += 1

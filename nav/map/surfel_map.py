@@ -30,11 +30,11 @@ _SQUARE_BITS = const(7)
 _HASH_STRIDE = const(181)
 
 # The words of a placement: how a scan lies on the map, and how it is to be paired.
-_COS = const(0)
-_SIN = const(1)
-_X = const(2)
-_Y = const(3)
-_TURN = const(4)  # in facings
+_PLACED_COS = const(0)
+_PLACED_SIN = const(1)
+_PLACED_X = const(2)
+_PLACED_Y = const(3)
+_PLACED_TURN = const(4)  # in facings
 _PLACEMENT = const(5)
 
 # The words of the tally.
@@ -100,9 +100,9 @@ class Placement:
 
     def set(self, x_mm: int, y_mm: int, turn_mdeg: int) -> None:
         words = self.words
-        words[_X], words[_Y] = self.x_mm, self.y_mm = x_mm, y_mm
-        words[_COS], words[_SIN] = self.cos, self.sin = cos(turn_mdeg), sin(turn_mdeg)
-        words[_TURN] = (turn_mdeg % TURN_MDEG * _SEEN_FACINGS + TURN_MDEG // 2) // TURN_MDEG
+        words[_PLACED_X], words[_PLACED_Y] = self.x_mm, self.y_mm = x_mm, y_mm
+        words[_PLACED_COS], words[_PLACED_SIN] = self.cos, self.sin = cos(turn_mdeg), sin(turn_mdeg)
+        words[_PLACED_TURN] = (turn_mdeg % TURN_MDEG * _SEEN_FACINGS + TURN_MDEG // 2) // TURN_MDEG
         self.turn_mdeg = turn_mdeg
 
     def map_x_mm(self, x_mm: int, y_mm: int) -> int:
@@ -213,14 +213,14 @@ def _pair(
 ) -> object:
     """Write to `pairs` the nearest surfel within `reach` that faces alike, for rows of `seen`."""
     pad = int(PAD)
-    cos = placement[_COS] << pad >> pad
-    sin = placement[_SIN] << pad >> pad
+    cos = placement[_PLACED_COS] << pad >> pad
+    sin = placement[_PLACED_SIN] << pad >> pad
     while at < end:
         dx = seen[at] - _POINT_BIAS
         dy = seen[at + _SEEN_Y] - _POINT_BIAS
-        x = (placement[_X] << pad >> pad) + (dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS)
-        y = (placement[_Y] << pad >> pad) + (dx * sin + dy * cos + _TRIG_HALF >> _TRIG_BITS)
-        facing = seen[at + _SEEN_FACING] + placement[_TURN] + _MOST_SLANT
+        x = (placement[_PLACED_X] << pad >> pad) + (dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS)
+        y = (placement[_PLACED_Y] << pad >> pad) + (dx * sin + dy * cos + _TRIG_HALF >> _TRIG_BITS)
+        facing = seen[at + _SEEN_FACING] + placement[_PLACED_TURN] + _MOST_SLANT
         least = reach * reach
         nearest = 0
         west = x - reach >> _SQUARE_BITS
@@ -262,18 +262,18 @@ def _absorb(
 ) -> int:
     """Move each surfel in `pairs` toward its row of `seen`, or found one. Returns how many."""
     pad = int(PAD)
-    cos = placement[_COS] << pad >> pad
-    sin = placement[_SIN] << pad >> pad
+    cos = placement[_PLACED_COS] << pad >> pad
+    sin = placement[_PLACED_SIN] << pad >> pad
     founded = 0
     new = 0  # the row of the last one
     for at in range(0, end, _SEEN_ROW):
         dx = seen[at] - _POINT_BIAS
         dy = seen[at + _SEEN_Y] - _POINT_BIAS
-        x = (placement[_X] << pad >> pad) + (dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS)
-        y = (placement[_Y] << pad >> pad) + (dx * sin + dy * cos + _TRIG_HALF >> _TRIG_BITS)
+        x = (placement[_PLACED_X] << pad >> pad) + (dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS)
+        y = (placement[_PLACED_Y] << pad >> pad) + (dx * sin + dy * cos + _TRIG_HALF >> _TRIG_BITS)
         if (x | y) >> _COORDINATE_BITS or seen[at + _SEEN_RANGE] > far:
             continue
-        facing = seen[at + _SEEN_FACING] + placement[_TURN] & _SEEN_FACINGS - 1
+        facing = seen[at + _SEEN_FACING] + placement[_PLACED_TURN] & _SEEN_FACINGS - 1
         row = pairs[at >> _SEEN_ROW_BITS] * ROW
         dx = x - table[row]
         dy = y - table[row + Y]
