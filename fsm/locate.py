@@ -25,17 +25,23 @@ _BACK_MM = const(1500)  # by which the way that it came is worse
 _WAY_STEP_MDEG = const(6000)
 
 
-def find_place(rover: "Any", roam_mm: int = 0) -> "Generator[None, None, bool]":
-    """False if it cannot tell. It may drive `roam_mm` to find out, blind to the zones."""
+def find_place(
+    rover: "Any", roam_mm: int = 0, hint: "tuple[int, int] | None" = None
+) -> "Generator[None, None, bool]":
+    """False if it cannot tell. It may drive `roam_mm` to find out, blind to the zones.
+
+    Of places that look alike, it takes the one at `hint`: where it last knew that it was.
+    """
     mapper, tries = rover.map, 0
     mapper.lose()
     mapper.seeking, way_mdeg = True, mapper.pose.heading_mdeg
     while True:
         yield from _stand(rover)
-        for _ in mapper.search():
+        for _ in mapper.search(hint):
             rover.rest()
             yield
         tries = 0 if rover.senses.carried else tries + 1
+        hint = hint if tries and not roam_mm else None  # it holds only while the robot stands
         if not mapper.lost:
             break
         if tries and roam_mm >= _SHORTEST_HOP_MM:

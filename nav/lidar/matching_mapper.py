@@ -89,9 +89,9 @@ class MatchingMapper(LidarMapper):
         self.lost = self.grid.frozen = True
         self.straight_walls.end = self.inconsistency = self._misfits = 0
 
-    def search(self) -> "Iterator[None]":
+    def search(self, hint: "tuple[int, int] | None" = None) -> "Iterator[None]":
         """Look for the next scan on the whole map. If it is found, the mapper is not `lost`."""
-        self._searching = True
+        self._searching, self._hint = True, hint
         while self._searching:
             yield
 
@@ -134,7 +134,7 @@ class MatchingMapper(LidarMapper):
 
     def _find(self) -> "Iterator[None]":
         scan = self._scan
-        found = yield from self._search.find(scan.lever_x_mm, scan.lever_y_mm)
+        found = yield from self._search.find(scan.lever_x_mm, scan.lever_y_mm, self._hint)
         if found and not self._lifted:
             self.slam.jump()
             self.lost = self.grid.frozen = False

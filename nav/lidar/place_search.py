@@ -20,6 +20,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
+    Point = tuple[int, int]
+    Fit = tuple[int, int, int, int]  # a cost, and a placement's x, y and turn
+
 NEEDS = "large_map"
 
 _TURNS = const(64)
@@ -57,6 +60,7 @@ _LEAST_FIT_PERCENT = const(55)
 _MOST_COST = const(45)
 _LEAD_COST = const(4)  # by which every rival must be worse, and by half the best's cost more
 _SAME_MM = const(200)  # two fits that are this near, along both axes, are one
+_HINT_MM = const(300)
 _SAME_MDEG = const(6000)
 _RAY_STEP_MM = const(30)
 _RAY_SHORT_MM = const(200)  # of its end, and an eighth of its range more, as it may graze a wall
@@ -110,7 +114,9 @@ class PlaceSearch:
         self._probes = array("H", range(2 * _PROBES))  # a step in the field, and a facing's bit
         self._candidates = array("H", range(_CANDIDATES * _CANDIDATE_ROW))
 
-    def find(self, eye_x_mm: int, eye_y_mm: int) -> "Generator[None, None, bool]":
+    def find(
+        self, eye_x_mm: int, eye_y_mm: int, hint: "Point | None" = None
+    ) -> "Generator[None, None, bool]":
         """For the matcher's scan, in whose frame the lidar is here. If True, it has been fitted."""
         matcher = self._matcher
         if matcher.scan.end < _FEWEST_SURFELS * _SEEN_ROW:
@@ -136,9 +142,10 @@ class PlaceSearch:
                 best_percent = max(best_percent, matcher.fit_percent)
                 cost = yield from self._cost(eye_x_mm, eye_y_mm)
                 fits.append((cost, fitted.x_mm, fitted.y_mm, fitted.turn_mdeg))
-        if not (fits and _is_clear(sorted(fits))):
+        chosen = _choose(fits, hint) if fits else None
+        if not chosen:
             return False
-        fitted.set(*min(fits)[1:])
+        fitted.set(*chosen[1:])
         yield from matcher.fit()
         return matcher.fit_percent >= _LEAST_FIT_PERCENT
 
@@ -178,14 +185,18 @@ class PlaceSearch:
         return 100 - matcher.fit_percent + 100 * _SEEN_ROW * through // scan.end
 
 
-def _is_clear(fits: "list[tuple[int, int, int, int]]") -> bool:
-    """Is the first of these costs and placements good, and far better than any other place?"""
-    best, x_mm, y_mm, turn_mdeg = fits[0]
-    for cost, x, y, mdeg in fits:
-        same = abs(x - x_mm) + abs(y - y_mm) < _SAME_MM and abs(wrap(mdeg - turn_mdeg)) < _SAME_MDEG
-        if not same and cost < best + best // 2 + _LEAD_COST:
-            return False
-    return best <= _MOST_COST
+def _choose(fits: "list[Fit]", hint: "Point | None") -> "Fit | None":
+    """The best, if it is good and no other place comes near it. A hint may settle a tie."""
+    best = min(fits)[0]
+    rivals = [fit for fit in fits if fit[0] < best + best // 2 + _LEAD_COST]
+    if hint:
+        x_mm, y_mm = hint
+        rivals = [f for f in rivals if abs(f[1] - x_mm) + abs(f[2] - y_mm) < _HINT_MM] or rivals
+    cost, x_mm, y_mm, turn_mdeg = chosen = min(rivals)
+    for _, x, y, mdeg in rivals:
+        if abs(x - x_mm) + abs(y - y_mm) > _SAME_MM or abs(wrap(mdeg - turn_mdeg)) > _SAME_MDEG:
+            return None
+    return chosen if cost <= _MOST_COST else None
 
 
 @micropython.viper
