@@ -89,6 +89,36 @@ def test_tuples_have_no_headings():
     assert [values for _, values in read(f"{ROWS[:5]}\n{ROWS[5:]}")] == [*map(list, zip(*ROWS))]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        repr(dict(ROWS)),
+        json.dumps(dict(ROWS), indent=1),
+        str(np.array(ROWS)),
+        "".join(f"{a}: {b}\n" for a, b in ROWS),
+        "".join(f"12:00:01.250 -> {a},{b}\n" for a, b in ROWS),
+    ],
+    ids=["dict", "json", "numpy", "colons", "serial monitor"],
+)
+def test_other_ways_to_print_pairs(text):
+    assert [values for _, values in read(text)] == [*map(list, zip(*ROWS))]
+
+
+def test_between_spaces_a_unit_stays_with_its_number_or_its_heading():
+    for text in ("4 in  2.5 V\n8 in  1.2 V\n", "Range To Wall (in)   Sensor V\n4 2.5\n8 1.2\n"):
+        assert [column.unit for column in parse_table(text.encode()).columns] == ["in", "V"]
+
+
+def test_what_is_left_out_is_noted():
+    table = parse_table(b"a,b\n1,2\nNew scan 2\n#DIV/0!,4\n5,6\nMean,4\n")
+    assert table.lines.tolist() == [2, 4, 5]
+    assert [note.split()[:2] for note in table.notes] == [
+        ["line", "3"],
+        ["line", "6"],
+        ["'#DIV/0!'", "in"],
+    ]
+
+
 def test_one_column():
     assert read("volts\n1,5\n2\n2,25\n") == [("volts", [1.5, 2, 2.25])]
     assert read("512\n514\n511\n") == [("", [512, 514, 511])]

@@ -75,6 +75,7 @@ def _distance_column(table: Table, angle: Column, choices: Choices) -> Column:
     if headed := [c for c in _headed(table, "length", _DISTANCE) if c is not angle]:
         return _only(headed, "distances", "--distance")
     rest = [c for c in table.columns if c is not angle and not c.unit and not _is_other(c)]
+    rest = list(filter(_is_no_quality, rest))
     if not rest:
         raise BadInput(f"it has no distances beside {angle.name}; name them with --distance")
     return _only(rest, "distances", "--distance", _rises_and_falls, _is_no_byte, _is_never_negative)
@@ -133,6 +134,10 @@ def _rises_and_falls(column: Column) -> bool:
     return bool((steps > 0).any() and (steps < 0).any())
 
 
+def _is_no_quality(column: Column) -> bool:
+    return _is_no_byte(column) or len(np.unique(column.numbers)) > _LEAST_TO_JUDGE
+
+
 def _is_no_byte(column: Column) -> bool:
     """As flags, qualities and strengths are."""
     values = column.numbers
@@ -149,10 +154,11 @@ def _axes(table: Table, headed_only: bool = False) -> tuple[Column, Column] | No
         return None  # a robot's path
     if len(xs) == len(ys) == 1:
         return xs[0], ys[0]
-    if headed_only or len(table.columns) != 2 or any(map(_is_never_negative, table.columns)):
+    varied = [column for column in table.columns if np.ptp(column.numbers)]  # less a level z
+    if headed_only or len(varied) != 2 or any(map(_is_never_negative, varied)):
         return None
     table.notes.append("no heading says so, but the columns are taken for x and y")
-    return table.columns[0], table.columns[1]
+    return varied[0], varied[1]
 
 
 def _polar_turns(table: Table, angle: Column, distance: Column, choices: Choices) -> list[Samples]:
@@ -227,7 +233,8 @@ def _length_unit(column: Column, lengths: Floats, choices: Choices, notes: list[
         if not stated:
             notes.append(f"{column.name} is taken as {unit}; if not, give --distance-unit")
         return unit
+    marks = f"--decimal {column.other_decimal} or " * bool(column.other_decimal)
     raise BadInput(
         f"the median of {column.name} is {median:g}, {why}; "
-        "give --distance-unit, or another column with --distance"
+        f"give {marks}--distance-unit, or another column with --distance"
     )

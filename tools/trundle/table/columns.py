@@ -23,7 +23,7 @@ class Gatherer:
         self.decimals: set[str] = set()  # the marks that its cells prove to be decimal
         self._values = array("d")
         self._doubtful = {mark: array("i") for mark in _MARK_NAMES}  # rows like 1.234, by mark
-        self._example = ""
+        self._example = self._placeholder = ""
         self._units: set[str] = set()
 
     def add(self, lines: Sequence[int], cells: Sequence[str]) -> None:
@@ -49,6 +49,8 @@ class Gatherer:
         if not (number := parse_number(cell)):
             if not is_blank(cell) and len(self.column.unread) < MOST_FAULTS:
                 self.column.unread.append((line, cell[:20]))
+            elif is_blank(cell) and cell.strip("-–—?:"):
+                self._placeholder = self._placeholder or cell
             self._values.append(np.nan)
             return
         if number.unit:
@@ -65,6 +67,8 @@ class Gatherer:
         column = self.column
         column.values = np.frombuffer(self._values) if self._values else np.empty(0)
         column.unit = self._unit()
+        if self._placeholder and len(column.numbers):
+            notes.append(f"{self._placeholder[:20]!r} in {column.name} is taken as an empty cell")
         for mark, rows in self._doubtful.items():
             if not rows:
                 continue
@@ -72,6 +76,8 @@ class Gatherer:
             thousands = mark not in proved if proved else self._rest_is_hundreds(rows)
             if thousands:
                 column.values[rows] = np.round(column.values[rows] * 1000)
+            elif not proved:
+                column.other_decimal = _MARK_NAMES["," if mark == "." else "."]
             if not stated and (thousands or (not proved and mark == ",")):
                 value = column.values[rows[0]]
                 other = _MARK_NAMES[mark if thousands else "."]

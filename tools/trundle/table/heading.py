@@ -89,6 +89,8 @@ def _fitted(cells: list[str], width: int, separator: str) -> list[str]:
     """Where spaces part the columns, they part the words of one heading as well."""
     if separator != SPACES or count_numbers(cells) == len(cells):
         return cells
+    if len(cells) != width:
+        cells = " ".join(cells).split()
     for belongs_to_last in (lambda cell: cell[:1] in "([", as_unit, str.isdigit, str.islower):
         if len(cells) > width:
             joined = cells[:1]

@@ -20,6 +20,7 @@ class Column:
     unit: str | None  # if the heading or the cells name one
     values: NDArray[np.float64]  # one for each row; NaN where there is no number
     unread: list[tuple[int, str]]  # the line and the text of the first cells that are words
+    other_decimal: str = ""  # the --decimal that would make 1.234 in it a thousand times as much
 
     @property
     def name(self) -> str:

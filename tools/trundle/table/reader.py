@@ -15,7 +15,7 @@ from trundle.table import workbook
 from trundle.table.columns import MOST_FAULTS, Gatherer
 from trundle.table.heading import find_heading, runs_across
 from trundle.table.model import Table
-from trundle.table.numbers import count_numbers, is_blank
+from trundle.table.numbers import count_numbers, is_blank, is_word
 from trundle.table.rows import HEAD_ROWS, SPACES, Grid, Row, split_text
 from trundle.text import in_memory, naming, open_bytes, stream_lines
 
@@ -103,7 +103,10 @@ def _body(
             first = next(filter(None, cells))
             if cells in headings:
                 continue
-            if SUMMARY.match(first):
+            is_talk = is_word(first) and (
+                sum(map(bool, cells)) == 1 or (len(cells) != width and count_numbers(cells) < 2)
+            )
+            if SUMMARY.match(first) or (is_talk and width > 1):
                 if len(table.notes) < MOST_FAULTS:
                     table.notes.append(f"line {line} ({first[:20]}) is left out")
                 continue

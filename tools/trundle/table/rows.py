@@ -11,15 +11,21 @@ from typing import NamedTuple
 
 from trundle.errors import BadInput
 from trundle.table.numbers import count_numbers, is_word, parse_number
+from trundle.table.units import as_unit
 
 HEAD_ROWS = 400  # a table's form is judged by these
 _LONGEST_ROW = 1_000_000  # characters
 _JUDGED = 2000  # characters of each line
 _NEARLY_ALL = 0.75
 SPACES = " "
-_SEPARATORS = "\t", ";", "|", SPACES, ","  # the earlier wins a tie
+_SEPARATORS = "\t", ";", "|", SPACES, ",", ":"  # the earlier wins a tie
 _UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\0\u200b\ufeff]")
 _REMARK = re.compile(r"(?<=\d)\s*#(?![A-Z]).*")
+_FAILED_FORMULA = re.compile(r"#(N/A|[A-Z/0]{3,6}[!?])")
+_LETTER = re.compile(r"[^\W\d]|°")
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+_MONITOR_TIME = re.compile(r"^\d\d:\d\d:\d\d\.\d{3} -> ")  # as Arduino's serial monitor adds
+_NUMBER_KEY = re.compile(r"""\s*["']?[-\d.]+["']?\s*: """)
 _STATED = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
 _GROUP = re.compile(r"""(?:(\w{1,40})["']?\s*[:=]\s*)?[\[({]([^\[\](){}]*)[\])}]""")
 _PAIR = re.compile(
@@ -39,7 +45,7 @@ class Grid(NamedTuple):
 
 def split_text(text: Iterable[str], least_columns: int) -> Grid:
     lines: Iterator[tuple[int, str]] = (
-        (number, _tidy(line)) for number, line in enumerate(text, 1)
+        (number, _without_remark(tidy(line))) for number, line in enumerate(text, 1)
     )
     lines = (each for each in lines if each[1].strip())
     head = list(itertools.islice(lines, HEAD_ROWS))
@@ -53,7 +59,7 @@ def split_text(text: Iterable[str], least_columns: int) -> Grid:
         head = list(itertools.islice(groups, HEAD_ROWS))
         sample, lines = [line[:_JUDGED] for _, line in head], itertools.chain(head, groups)
         if not _keys(sample):
-            return Grid(_split_all(lines, ","))
+            return Grid(_split_all(lines, _separator(sample, 2)))
     if keys := _keys(sample):
         return Grid(_keyed(lines, keys))
     separator = stated[1] if stated else _separator(sample, least_columns)
@@ -63,7 +69,7 @@ def split_text(text: Iterable[str], least_columns: int) -> Grid:
 def split(line: str, separator: str) -> list[str]:
     if '"' not in line:
         if separator == SPACES:
-            return line.split()
+            return _words(line) if _LETTER.search(line) else line.split()
         return [cell.strip() for cell in line.split(separator)]
     if separator == SPACES:
         line = line.replace("\t", " ").strip()
@@ -74,16 +80,35 @@ def split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _tidy(line: str) -> str:
-    if not line.isascii() or "\x1b" in line or "\0" in line:
-        line = unicodedata.normalize("NFKC", _UNSEEN.sub("", line))
+def _words(line: str) -> list[str]:
+    """A unit stays with its number. In a heading, it is wide gaps that part the columns."""
+    words = line.split()
+    if not count_numbers(words) and _WIDE_GAP.search(line.strip()):
+        return _WIDE_GAP.split(line.strip())
+    cells: list[str] = []
+    for word in words:
+        if cells and cells[-1][-1].isdigit() and as_unit(word) and parse_number(cells[-1]):
+            cells[-1] += " " + word
+        else:
+            cells.append(word)
+    return cells
+
+
+def tidy(text: str) -> str:
+    """With plain digits and spaces, and nothing that cannot be seen."""
+    if text.isascii() and "\x1b" not in text and "\0" not in text:
+        return text
+    return unicodedata.normalize("NFKC", _UNSEEN.sub("", text))
+
+
+def _without_remark(line: str) -> str:
     if "#" in line and not _is_comment(line):
         line = _REMARK.sub("", line)
-    return line.rstrip("\n")
+    return (_MONITOR_TIME.sub("", line) if "->" in line else line).rstrip("\n")
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//", "```"))
+    return line.lstrip().startswith(("#", "%", "//", "```")) and not _FAILED_FORMULA.match(line)
 
 
 def _last_comment(lines: Iterable[str]) -> str:
@@ -148,7 +173,10 @@ def _groups(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         text, end = unclosed + line, 0
         if re.search(r"[\])}]", line):
             for group in _GROUP.finditer(text):
-                yield number, f"{group[1]},{group[2]}" if group[1] else group[2]
+                if _NUMBER_KEY.match(group[2]):  # each key and its value are a row
+                    yield from ((number, pair.replace('"', "")) for pair in group[2].split(","))
+                else:
+                    yield number, f"{group[1]},{group[2]}" if group[1] else group[2]
                 end = group.end()
         unclosed = text[end:]
         if len(unclosed) > _LONGEST_ROW // 10:

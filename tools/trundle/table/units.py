@@ -15,7 +15,7 @@ _UNITS = {
     "mm": _Unit("length", 0.001, r"mm|millimet(?:er|re)s?"),
     "cm": _Unit("length", 0.01, r"cm|[cz]entimet(?:er|re)s?"),
     "m": _Unit("length", 1, r"m(?!\d)|met(?:er|re)s?"),
-    "in": _Unit("length", 0.0254, r"inch(?:es)?|zoll|in(?=\W*$)"),
+    "in": _Unit("length", 0.0254, r"inch(?:es)?|zoll|(?<!v )(?<!v_)(?<!log )in(?=\W*$)"),
     "ft": _Unit("length", 0.3048, r"ft|feet"),
     "deg": _Unit("angle", 1, r"degs?|degr[eé]e?s?|grad|°(?![cf]\b)"),
     "mdeg": _Unit("angle", 0.001, r"mdeg|millidegrees?"),

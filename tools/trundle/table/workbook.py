@@ -8,7 +8,7 @@ from datetime import datetime, time
 
 from trundle.errors import BadInput
 from trundle.table.numbers import parse_number
-from trundle.table.rows import Row
+from trundle.table.rows import Row, tidy
 from trundle.text import too_long
 
 SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -72,7 +72,7 @@ def _sheets(raw: bytes) -> dict[str, list[Row]]:
 def _text(value: object) -> str:
     if isinstance(value, datetime | time):
         return value.isoformat()
-    text = "" if value is None else " ".join(str(value).split())
+    text = "" if value is None else " ".join(tidy(str(value)).split())
     number = parse_number(text)
     # A fourth decimal shows that 1.234 is no thousand.
     return text + "0" if isinstance(value, float) and number and number.doubtful else text
