@@ -74,7 +74,12 @@ def enter_area(rover: Rover) -> "Mission":
         raise MissionFault("in_keep_out", "the robot is in a keep-out zone; move it, or the zone")
     local = LocalPlanner(rover, atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm))
     inside_ticks = 0
-    for _ in range(_ENTER_TICKS):
+    if not rover.chassis.holonomic:
+        from fsm.pursuit import enter
+
+        if (yield from enter(rover, x_mm, y_mm, _ENTER_TICKS)):  # type: ignore[arg-type]
+            return None
+    for _ in range(_ENTER_TICKS * rover.chassis.holonomic):
         inside_ticks += rover.zones.trespass(pilot.x_mm, pilot.y_mm) is None
         if inside_ticks > _INSIDE_TICKS:
             return None

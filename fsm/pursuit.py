@@ -42,6 +42,27 @@ def travel(
     return False
 
 
+def enter(rover: "SteeredRover", x_mm: int, y_mm: int, ticks: int) -> "Generator[None, None, bool]":
+    """Get the whole body into the area to be cleaned, which has this middle. True if it did."""
+    pilot, zones = rover.pilot, rover.zones
+    outside_x, outside_y = pilot.x_mm, pilot.y_mm
+    zones.close_area(False)
+    yield from rover.survey()
+    route = travel(rover, x_mm, y_mm, _NEAR_ENOUGH_MM)
+    for _ in range(ticks):
+        if next(route, True):  # no way is known, so it feels for one
+            pilot.pursue(x_mm, y_mm, pilot.cruise_mm_s, 0)
+        yield
+        zones.close_area(True)  # only to ask where the robot is
+        if zones.trespass(pilot.x_mm, pilot.y_mm):
+            outside_x, outside_y = pilot.x_mm, pilot.y_mm
+        elif hypot(pilot.x_mm - outside_x, pilot.y_mm - outside_y) > pilot.radius_mm + _NEARER_MM:
+            return True
+        zones.close_area(False)
+    zones.close_area(True)
+    return False
+
+
 def _follow_route(
     rover: "SteeredRover", x_mm: int, y_mm: int, near_mm: int, arriving: bool
 ) -> "Generator[None, None, bool]":

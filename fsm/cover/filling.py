@@ -67,7 +67,7 @@ class Filling:
 
     def worth_mm(self) -> int:
         """Once a room is nearly done, a patch is worth its share of the floor, not its area."""
-        if self._rover.coverage_permille < _NEARLY_DONE_PERMILLE:
+        if not LARGE and self._rover.coverage_permille < _NEARLY_DONE_PERMILLE:
             return WORTH_MM
         worth_mm = self._rover.map.grid.seen_quarters() // _QUARTERS_A_MM - WORTH_MM
         return clamp(worth_mm, WORTH_MM, _MOST_WORTH_MM)

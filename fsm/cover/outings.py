@@ -84,4 +84,6 @@ class Outings:
         self._still = self._still + 1 if still and self.barren else 0
         shut_in, planner.shut_in = planner.shut_in, False
         may_retreat = self._retreats < _RETREATS + self._swept_quarters // _QUARTERS_A_M2
-        return (shut_in or self._still > _STILL_TRIES) and may_retreat
+        # Two wheels back out of a nook by themselves.
+        stuck = self._still > _STILL_TRIES and self._rover.chassis.holonomic
+        return (shut_in or stuck) and may_retreat

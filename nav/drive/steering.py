@@ -36,6 +36,7 @@ _PIVOT_MDEG = const(45_000)  # for a way further round than this, it turns on th
 _SWERVE_MDEG = const(20_000)  # a turn greater than this is begun only if there is room for it
 _PIVOT_SLACK_MM = const(2)  # of the margin, which such a turn may seem to use up
 _BEYOND_MDEG = const(40_000)  # a way round a thing is kept to, unless another saves this much
+_NARROWING_MM = const(4)  # in a tick
 _FOLLOWED_SLACK_MM = const(12)
 _BESIDE_MM = const(24)  # `hold` first drives to a point that is farther to one side than this
 _AIM_MM = const(120)
@@ -77,7 +78,8 @@ class SteeredPilot(Vehicle):
         self.docking = False  # it means to touch something
         self.errand: Iterator[None] | None = None  # it cleans on by this, while a mission thinks
         self.swerve_mdeg = 0  # by which `pursue` last turned aside
-        self._most_mm_s, self._hand = _FASTEST_MM_S, 0
+        self._most_mm_s, self._hand, self._gap_mm = _FASTEST_MM_S, 0, 0
+        self.squeezing = False
         self._manoeuvre, self._steered = None, False
         self._predict(0, 100)
 
@@ -134,7 +136,7 @@ class SteeredPilot(Vehicle):
     def survey(self) -> None:
         """Bring the safety filter up to this tick."""
         if not self._surveyed:
-            self._surveyed = True
+            self._surveyed, self.guard.squeezing = True, self.squeezing
             self.guard.survey(self._coast_mm, self._coast_mdeg)
 
     def pursue(self, x_mm: int, y_mm: int, speed_mm_s: int, heading_mdeg: int) -> None:
@@ -155,7 +157,7 @@ class SteeredPilot(Vehicle):
     def is_free(self, bearing_mdeg: int) -> bool:
         """Could the body go some way on this bearing, and keep its gap?"""
         self.survey()
-        self.guard.shade()
+        self.guard.shade(self.guard.gap_mm)
         return not self.guard.swing(bearing_mdeg, 1)
 
     def skirt(self, thing: "list[int]", hand: int, speed_mm_s: int) -> bool:
@@ -169,10 +171,10 @@ class SteeredPilot(Vehicle):
         aside_mm = self._chassis.width_mm // 2 + guard.gap_mm + thing[2] - _FOLLOWED_SLACK_MM
         tangent_mdeg = atan2(aside_mm, isqrt(dx * dx + dy * dy - aside_mm * aside_mm))
         off_mdeg = wrap(atan2(dy, dx) - hand * tangent_mdeg - self.heading_mdeg)
-        guard.shade()
+        guard.shade(guard.gap_mm)
         swung_mdeg = guard.swing(off_mdeg, hand)
         if swung_mdeg >= TURN_MDEG:
-            guard.shade(True)
+            guard.shade(guard.tight_gap_mm)
             swung_mdeg = guard.swing(off_mdeg, hand)
         row = guard.last_row()
         if row >= 0 and not self.is_busy():
@@ -205,6 +207,9 @@ class SteeredPilot(Vehicle):
 
     def hold(self, x_mm: int, y_mm: int, heading_mdeg: int) -> None:
         """Drive toward a pose for one tick: to its line by the shorter turn, and then along it."""
+        if self.squeezing:  # along its own trail, where only the places matter
+            self.pursue(x_mm, y_mm, _MANOEUVRE_MM_S, heading_mdeg)
+            return
         dx, dy = x_mm - self.x_mm, y_mm - self.y_mm
         ahead_mm = dx * self.cos + dy * self.sin >> TRIG_BITS
         c, s = cos(heading_mdeg), sin(heading_mdeg)
@@ -240,17 +245,24 @@ class SteeredPilot(Vehicle):
         """The least turn off a bearing that leaves it free. A tight gap may save a detour."""
         guard = self.guard
         self.survey()
-        guard.shade()
-        swerve_mdeg = self._shorter_swing(off_mdeg)
+        swerve_mdeg = self._shorter_swing(off_mdeg, guard.gap_mm)
+        most_mdeg, gap_mm = abs(swerve_mdeg) - _BEYOND_MDEG, guard.gap_mm
         if abs(swerve_mdeg) > _PIVOT_MDEG:
-            guard.shade(True)
-            tight_mdeg = self._shorter_swing(off_mdeg)
-            if abs(tight_mdeg) < abs(swerve_mdeg) - _BEYOND_MDEG:
-                swerve_mdeg = tight_mdeg
+            tight_mdeg = self._shorter_swing(off_mdeg, guard.tight_gap_mm)
+            if abs(tight_mdeg) < most_mdeg:
+                # Feel for the widest gap that there is, which leads through the middle.
+                gap_mm = clamp(self._gap_mm, guard.tight_gap_mm, gap_mm)
+                swerve_mdeg = self._shorter_swing(off_mdeg, gap_mm)
+                if abs(swerve_mdeg) < most_mdeg:
+                    gap_mm += 1
+                else:
+                    gap_mm, swerve_mdeg = gap_mm - _NARROWING_MM, tight_mdeg
+        self._gap_mm = gap_mm
         self._hand = clamp(-swerve_mdeg, -1, 1)
         return swerve_mdeg if abs(swerve_mdeg) < TURN_MDEG else 0
 
-    def _shorter_swing(self, off_mdeg: int) -> int:
+    def _shorter_swing(self, off_mdeg: int, gap_mm: int) -> int:
+        self.guard.shade(gap_mm)
         right_mdeg = self.guard.swing(off_mdeg, 1)
         if not right_mdeg:
             return 0

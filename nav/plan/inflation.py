@@ -32,7 +32,7 @@ class LidarPlanner(Planner):
     def survey(self, guard: "VelocityFilter") -> "Generator[None, None, None]":
         """Inflation: mark where the robot's centre cannot go."""
         grid, zones = self._grid, guard.zones
-        reach_mm = self.clearance_mm + self._mapper.dots.berth_mm - guard.daring_mm
+        reach_mm = self._reach_mm(guard) + self._mapper.dots.berth_mm
         yield from self.clear(BLOCKED)
         self._inflate_felt(guard)
         slot = grid.block(0, reach_mm)
@@ -48,3 +48,6 @@ class LidarPlanner(Planner):
                 c, s = -zones.table[row + NORMAL_Y], zones.table[row + NORMAL_X]
                 grid.mark_line(x_mm, y_mm, c, s, 2 * half_mm, self.clearance_mm, BLOCKED)
                 yield
+
+    def _reach_mm(self, guard: "VelocityFilter") -> int:
+        return self.clearance_mm - guard.daring_mm

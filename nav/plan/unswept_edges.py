@@ -92,6 +92,8 @@ def _search(cells: ptr16, tiles: ptr8, slot: int, words: ptr32) -> int:
             cell = cells[first + index]
             if cell & _SEEN == 0 or cell & (_BLOCKED | _NO_GO) != 0:
                 continue
+            if cell & (_TRIED | _SWEPT) == _TRIED:  # no way was found to it
+                continue
             x0 = west + ((index & _CELL_COLUMN) << _CELL_BITS) + _CELL_MM // 2
             y0 = south + (index >> _COLUMN_BITS << _CELL_BITS) + _CELL_MM // 2
             dx = x0 - words[_FROM_X] if x0 > words[_FROM_X] else words[_FROM_X] - x0

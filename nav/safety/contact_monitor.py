@@ -12,7 +12,7 @@ and carries on.
 
 from control.fixed import TRIG_BITS, TURN_MDEG, hypot
 from filters.native import const
-from nav.safety import outline
+from nav.safety.outline import AHEAD, LEFT, ROOM, ROW
 from nav.safety.range_shift import RangeShift
 from nav.safety.wheel_monitor import Wheel
 
@@ -52,10 +52,10 @@ _RADIAN_MDEG = const(57296)
 _LOW_THING_MM = const(35)  # the radius that is assumed
 _RIM_STEP_MDEG = const(30_000)
 _LEADING_PERCENT = const(70)  # a part of the outline that gained less was not what touched
-_THICKEST_SKIRTING_MM = const(28)  # with the lidar's own error
+_THICKEST_SKIRTING_MM = const(34)  # at an outside corner, with the lidar's own error
 _LEAST_SKIRTING_MM = const(10)
-_MOST_SKIRTING_MM = const(25)
-_MORE_SKIRTING_MM = const(5)  # for each later touch of a wall
+_MOST_SKIRTING_MM = const(20)
+_MORE_SKIRTING_MM = const(2)  # for each later touch of a wall
 
 _DEAD_MS = const(2000)  # for which one wheel has been driven in vain, while the other rolled
 _MDEG_PER_TWO_RADIANS = const(114_592)
@@ -156,29 +156,32 @@ class ContactMonitor:
         turn_mdps = turn_mdps * _BACK_OFF_MM_S // rim_mm_s
         if not pilot.backing_ticks:
             pilot.touches += 1
-            if self._tries == 1 and self._is_wall_to_blame(forward_mm_s, turn_mdps):
-                more_mm = max(guard.skirting_mm + _MORE_SKIRTING_MM, _LEAST_SKIRTING_MM)
-                guard.skirting_mm = min(_MOST_SKIRTING_MM, more_mm)
-            elif bumps:
-                self._map_bump(bumps)
-            else:
-                self._map_leading_rim(forward_mm_s, turn_mdps)
+            if self._tries > 1 or not self._blame_skirting(bumps):
+                if bumps:
+                    self._map_bump(bumps)
+                else:
+                    self._map_leading_rim(forward_mm_s, turn_mdps)
         pilot.back_off(-forward_mm_s, 0, -turn_mdps)
         return None
 
-    def _is_wall_to_blame(self, forward_mm_s: int, turn_mdps: int) -> bool:
-        """Is something that the lidar sees so near that its skirting could have done this?"""
-        guard = self._pilot.guard
+    def _blame_skirting(self, bumps: int) -> bool:
+        """Is something that the lidar sees so near that its foot could have been touched?
+
+        Then that much is kept from it, and a little more from everything.
+        """
+        guard, blamed, least_mm = self._pilot.guard, -1, _THICKEST_SKIRTING_MM
         guard.survey(0, 0)
-        row = outline.nearest(guard.table, guard.seen_end)
-        if row < 0 or guard.skirting_mm >= _MOST_SKIRTING_MM:
+        table = guard.table
+        for row in range(0, guard.seen_end, ROW):
+            bumper = _BUMP_LEFT if table[row + LEFT] > 0 else _BUMP_RIGHT
+            if table[row + ROOM] < least_mm and (not bumps or bumps & bumper):
+                blamed, least_mm = row, table[row + ROOM]
+        if blamed < 0:
             return False
-        room_mm = guard.table[row + outline.ROOM]
-        closing = guard.table[row + outline.TOWARD_X] * forward_mm_s >> 8
-        closing += guard.table[row + outline.LEVER] * turn_mdps // _RADIAN_MDEG
-        # The first time, any such wall is suspect: friction holds a body that only brushes it.
-        brushing = not guard.skirting_mm or room_mm < guard.skirting_mm + guard.margin_mm
-        return room_mm < _THICKEST_SKIRTING_MM and (brushing or closing > _BACK_OFF_MM_S // 3)
+        guard.feel_at(table[blamed + AHEAD], table[blamed + LEFT], max(0, least_mm))
+        more_mm = max(guard.skirting_mm + _MORE_SKIRTING_MM, _LEAST_SKIRTING_MM)
+        guard.skirting_mm = max(guard.skirting_mm, min(_MOST_SKIRTING_MM, more_mm))
+        return True
 
     def _map_bump(self, bumps: int) -> None:
         mdeg = _BUMPER_MDEG * (bool(bumps & _BUMP_LEFT) - bool(bumps & _BUMP_RIGHT))

@@ -22,11 +22,13 @@ if TYPE_CHECKING:
 NEEDS = "differential", "lidar"
 
 _MARGIN_MM = const(6)
+_SQUEEZED_MM = const(3)
+_MOST_FELT = const(64)
 _LIDAR_MM = const(8)  # more than `wall_gap_mm`, as a lidar may sit 4 mm and 2° off
 _OBJECT_GAP_MM = const(18)  # the setting's default, for which the gap from walls is enough
 _MOST_BLIND_MM = const(45)  # past the body's side, or a whole post could be lost from sight
 _PROBE_MM = const(14)  # beyond the turning circle and the gap, that a heading must be free for
-_TIGHT_GAP_MM = const(11)
+_TIGHT_MM = const(5)
 _SLIDE_MM_S = const(110)  # at which the body may go on or back, unasked, to make room for a turn
 
 # A fence is a row of discs that stand behind it.
@@ -55,7 +57,7 @@ class OutlineFilter:
         self._berth_mm = max(0, blind_mm - _MOST_BLIND_MM - chassis.width_mm // 2)
         self.zones: Zones | None = None
         self.wall_gap_mm = self.object_gap_mm = _OBJECT_GAP_MM
-        self.felt, self.cliffs = FeltThings(), FeltThings()
+        self.felt, self.cliffs = FeltThings(_MOST_FELT), FeltThings()
         self.surroundings = Surroundings(chassis)
         self.table = array("i", range(_MOST_ROWS))
         self.motion = array("i", range(2))  # what `restrain` leaves: a speed, and a rate of turn
@@ -75,7 +77,8 @@ class OutlineFilter:
     def reset(self, view_mdeg: int) -> None:
         self.skirting_mm = 0  # by which walls meet the body before the lidar says so
         self.easing_mm = 0  # more for a moment, in case the body rubs on a wall
-        self.daring_mm = 0  # routes may run this much nearer to things than the body can
+        self.daring_mm = 0  # the planner needs none: see nav/plan/doorways.py
+        self.squeezing = False  # back out of a place, by the way that it came
         self.end = self.seen_end = self._turns = 0  # of all the rows in use, and of the lidar's
         self.felt.keep(0)
         self.cliffs.keep(0)
@@ -85,12 +88,18 @@ class OutlineFilter:
     def gap_mm(self) -> int:
         """That is steered for. The lidar's points do not tell a wall from an object."""
         more_mm = max(0, self.object_gap_mm - _OBJECT_GAP_MM - _LIDAR_MM)
-        return self.wall_gap_mm + _LIDAR_MM + more_mm + self.skirting_mm + self._berth_mm
+        more_mm += self.skirting_mm + self.easing_mm + self._berth_mm
+        return self.wall_gap_mm + _LIDAR_MM + more_mm
+
+    @property
+    def tight_gap_mm(self) -> int:
+        """That it makes do with, where a gap has no more."""
+        return self.margin_mm + _TIGHT_MM
 
     @property
     def margin_mm(self) -> int:
         """That no motion may use up."""
-        return _MARGIN_MM + (self.skirting_mm >> 1)
+        return _SQUEEZED_MM if self.squeezing else _MARGIN_MM + (self.skirting_mm >> 1)
 
     def watch(self) -> None:
         """Call it on each tick."""
@@ -121,12 +130,9 @@ class OutlineFilter:
         least_mm_s, most_mm_s = min(forward_mm_s, -_SLIDE_MM_S), max(forward_mm_s, _SLIDE_MM_S)
         outline.restrain(self.table, self.end, self._body, self.motion, least_mm_s, most_mm_s)
 
-    def shade(self, tight: bool = False) -> None:
-        """Find the headings on which the body would not keep its gap, or else a `tight` one."""
-        gap_mm = self.gap_mm + self.easing_mm
-        reach_mm = self._nose_mm + gap_mm + _PROBE_MM
-        if tight:
-            gap_mm = _TIGHT_GAP_MM + (self.skirting_mm >> 1)
+    def shade(self, gap_mm: int) -> None:
+        """Find the headings on which the body would not keep this gap."""
+        reach_mm = self._nose_mm + self.gap_mm + _PROBE_MM
         outline.shade(self.table, self.end, (self._chassis.width_mm + 1) // 2 + gap_mm, reach_mm)
 
     def swing(self, bearing_mdeg: int, hand: int) -> int:
@@ -150,10 +156,16 @@ class OutlineFilter:
 
     def feel(self, bearing_mdeg: int, radius_mm: int, things: "FeltThings | None" = None) -> None:
         """Map a disc that touches the outline, on this bearing from the middle of the body."""
-        pose = self._mapper.pose
         x_mm, y_mm, out_x, out_y = self.rim(bearing_mdeg)
         x_mm += out_x * radius_mm >> TRIG_BITS
         y_mm += out_y * radius_mm >> TRIG_BITS
+        self.feel_at(x_mm, y_mm, radius_mm, things)
+
+    def feel_at(
+        self, x_mm: int, y_mm: int, radius_mm: int, things: "FeltThings | None" = None
+    ) -> None:
+        """Map a disc at this point of the body's frame."""
+        pose = self._mapper.pose
         (things or self.felt).add(
             pose.x_mm + (x_mm * pose.cos - y_mm * pose.sin >> TRIG_BITS),
             pose.y_mm + (x_mm * pose.sin + y_mm * pose.cos >> TRIG_BITS),

@@ -119,9 +119,11 @@ def _blend(table: ptr16, points: ptr16, rows: int, words: ptr32) -> int:
                 dx = points[other] - points[row]
                 dy = points[other + _Y] - points[row + _Y]
                 if dx * dx + dy * dy < _BLEND_MM * _BLEND_MM:
-                    x += points[other]
-                    y += points[other + _Y]
-                    count += 1
+                    # The farther count for less, or the tip of a corner would be rounded off.
+                    weight = _BLEND_ROWS + _ROW - (other - row if other > row else row - other)
+                    x += points[other] * weight
+                    y += points[other + _Y] * weight
+                    count += weight
         x = (x + (count >> 1)) // count - _POINT_BIAS
         y = (y + (count >> 1)) // count - _POINT_BIAS
         if (x - last_x) * (x - last_x) + (y - last_y) * (y - last_y) < _SPACING_MM * _SPACING_MM:
