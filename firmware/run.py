@@ -42,6 +42,8 @@ _BEEP_MS = const(120)
 
 
 class Run:
+    relocates = False  # the job finds the robot's place again after a carry: see home_run.py
+
     def __init__(self, firmware: "Equipment") -> None:
         self.phase = IDLE
         self.active = False  # settling or running
@@ -104,7 +106,7 @@ class Run:
         verdict = rover.trouble
         if rover.senses.carried and self.phase is RUNNING and not self.raw:
             # A mission with an estimator of its own waits to be put down, and finds itself again.
-            verdict = None if rover.estimator else "carried"
+            verdict = None if rover.estimator or self.relocates else "carried"
         verdict = self.supervisor.check(dt_ms) or verdict
         if verdict:
             self.fail(verdict)

@@ -21,11 +21,11 @@ class Telemetry:
         self._console, self._rover, self._map_lines = console, rover, map_lines
         self._xy: XyStream | None = None
         self._state = ""
-        self._pose_due_ms = self._snapshot_due_ms = self._snapshot_ms = 0
+        self.pose_due_ms = self._snapshot_due_ms = self._snapshot_ms = 0
 
     def begin(self, snapshot_ms: int, xy: "XyStream | None") -> None:
         self.snapshot, self._xy, self._state = None, xy, ""
-        self._pose_due_ms = 0
+        self.pose_due_ms = 0
         self._snapshot_due_ms = self._snapshot_ms = snapshot_ms
 
     def end(self) -> None:
@@ -42,8 +42,8 @@ class Telemetry:
         if state != self._state:
             self._state = state
             self._console.tell("state name=" + state)
-        if t_ms >= self._pose_due_ms:
-            self._pose_due_ms = t_ms - t_ms % _POSE_MS + _POSE_MS
+        if t_ms >= self.pose_due_ms:
+            self.pose_due_ms = t_ms - t_ms % _POSE_MS + _POSE_MS
             self.tell_pose(t_ms, battery_mv)
         if self.snapshot is not None:
             self._snapshot_due_ms = t_ms + self._snapshot_ms

@@ -13,6 +13,7 @@ from firmware.loop import Firmware
 from firmware.problem import Problem
 from firmware.standby import settings
 from firmware.standby.calibration import calibrate, connect_imu
+from firmware.standby.parts import PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,6 +37,12 @@ def boot(board: "Board", rover: "Rover", board_name: str, build: str) -> Firmwar
     calibrate(firmware, values)
     _arm_motors(board)
     _warm_up(firmware)
+    problems = [damage] if damage else []
+    if "large_map" in PARTS:
+        from firmware.home_run import HomeRun
+
+        firmware.run = HomeRun(firmware)
+        problems += lazy.standby("home_store").take_stock(firmware)
     lazy.lasting = lazy.logic()
     # A board file that is still in memory is a user's, which may make another part at any time.
     if sys.implementation.name == "micropython" and "boards." + board_name not in sys.modules:
@@ -47,8 +54,8 @@ def boot(board: "Board", rover: "Rover", board_name: str, build: str) -> Firmwar
         firmware.run.fault = "watchdog"
         why = "the loop hung, and the watchdog reset the robot"
         say("fault " + Problem("watchdog", why, "look for a loop with no yield").pairs())
-    if damage:
-        say("warning " + damage.pairs())
+    for problem in problems:
+        say("warning " + problem.pairs())
     if not mpu.dead and mpu.identity not in _KNOWN_IMUS:
         why = f"the IMU calls itself {hex(mpu.identity)}, and is driven as an MPU-6500"
         say("warning " + Problem("imu_unknown", why).pairs())

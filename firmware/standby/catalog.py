@@ -37,4 +37,7 @@ def obey(firmware: "Any", name: str, words: "list[str]") -> "Answer":
                 raise Problem("bad_argument", f"{name} takes no arguments", "type " + name)
             command: Command = getattr(lazy.standby(module), function)
             return command(firmware, words)
+    if name in ("remember", "forget", "recall"):
+        why = "finding its place in a home takes a lidar, and the heap of an RP2350"
+        raise Problem("cannot_remember", why, "fit those, and describe them")
     raise Problem("unknown_command", f"no command is called {name[:30]}", "type help")

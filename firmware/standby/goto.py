@@ -7,6 +7,7 @@ import gc
 
 from firmware import lazy
 from firmware.problem import Problem
+from firmware.standby.parts import PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +20,9 @@ _GARBAGE_BYTES = 1024  # between collections, as the heap is never fuller than i
 
 
 def goto(firmware: "Firmware", words: "list[str]") -> str:
+    if "large_map" in PARTS:
+        if on_grid := lazy.standby("grid_goto").goto(firmware, *_split(words)):
+            return str(on_grid)
     lazy.collect_often(True, _GARBAGE_BYTES)
     stored_map = lazy.standby("stored_map")
     stored_map.verify(stored_map.FILE)

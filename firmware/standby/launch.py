@@ -8,6 +8,8 @@ from firmware.standby.settings import numbers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from firmware.commands import Firmware
     from firmware.run import Job
     from firmware.standby.settings import Values
@@ -18,9 +20,18 @@ _ON_DOCK_JOBS = "home", "move", "drive"  # a Roomba begins these as it stands
 
 
 def launch(
-    firmware: "Firmware", name: str, job: "Job", options: "Values", new_map: bool, raw: bool = False
+    firmware: "Firmware",
+    name: str,
+    job: "Job",
+    options: "Values",
+    new_map: bool,
+    raw: bool = False,
+    load_map: "Callable[[], None] | None" = None,
 ) -> str:
-    """The pairs of the `ok` line. Raises Problem, and changes nothing, if the robot is unfit."""
+    """The pairs of the `ok` line. Raises Problem, and changes nothing, if the robot is unfit.
+
+    `load_map` puts a map from a file in place of a blank one.
+    """
     run, rover, sensing = firmware.run, firmware.rover, firmware.sensing
     _admit(firmware, options)
     calibrate(firmware, options)
@@ -36,7 +47,11 @@ def launch(
     run.raw = raw
     if raw:
         run.has_map = False
+    elif load_map:
+        load_map()
     elif new_map or not run.has_map:
+        if "large_map" in PARTS:
+            lazy.standby("home_store").leave(firmware, name)
         if rover.pilot.guard.zones:
             lazy.standby("zone_frame").carry_over(firmware, name)
         sensing.heading.mdeg = rover.senses.heading_mdeg = 0

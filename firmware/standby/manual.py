@@ -2,6 +2,7 @@
 
 from firmware.problem import Problem
 from firmware.standby.launch import launch
+from firmware.standby.parts import PARTS
 from firmware.standby.settings import whole
 from fsm import manual
 
@@ -44,6 +45,9 @@ def scan(firmware: "Firmware", _words: "list[str]") -> str:
 
 
 def home(firmware: "Firmware", _words: "list[str]") -> str:
+    if "large_map" in PARTS and firmware.run.has_map and _is_lost(firmware.run):
+        firmware.rover.map.lost = True  # type: ignore[attr-defined]  # so it finds its place first
+        return launch(firmware, "home", manual.home, firmware.settings, new_map=False)
     if not firmware.run.has_map or _is_lost(firmware.run):
         raise Problem("no_map", "the robot does not know where it started", "carry it back")
     return _begin(firmware, "home", manual.home)

@@ -52,6 +52,12 @@ COMMANDS += (
     ("chassis", "geometry", "chassis", "", "the robot's geometry and parts"),
     ("pose", "geometry", "pose", "", "where the last run left the robot"),
 )
+if "large_map" in PARTS:
+    COMMANDS += (
+        ("remember", "home", "remember", "", "keep the map, the zones and the home position"),
+        ("forget", "home", "forget", "", "drop them"),
+        ("recall", "home", "recall", "", "put the remembered map back in memory"),
+    )
 if "goto" in MISSIONS:
     COMMANDS += (
         ("goto", "goto", "goto", "X_MM Y_MM [NAME=VALUE ...]", "go to this point of the chart"),

@@ -75,6 +75,9 @@ _GROUPS: "tuple[tuple[bool, tuple[Setting, ...]], ...]" = (
     ("ir" in PARTS, (
         ("ranger_filter", "enhanced_mode", _FILTERS, "", "of the IR rangers' readings"),
     )),
+    ("large_map" in PARTS, (
+        ("use_home", 1, (0, 1), "", "0: make a new map, though a home is remembered"),
+    )),
     ("lidar" in PARTS, (
         ("lidar_view_deg", 180, (60, 180), "deg", "each side of ahead; the rest is ignored"),
         ("lidar_gain", 10000, (8500, 11500), "1/10000", "true range over measured range"),

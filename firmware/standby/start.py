@@ -29,6 +29,9 @@ def start(firmware: "Firmware", words: "list[str]") -> str:
     options.update(assignments(words))
     options["mission"] = name  # for a rover that equips itself to suit
     lazy.drop_mission(unless=name)
+    if "large_map" in PARTS:
+        if name in ("cover", "explore") and lazy.standby("home").is_usable(firmware, options):
+            return str(lazy.standby("home").start(firmware, name, lazy.mission(name), options))
     launch = lazy.standby("launch").launch  # not before: a mission's own command needs the heap
     answer: str = launch(firmware, name, lazy.mission(name), options, new_map=True)
     return answer

@@ -8,7 +8,11 @@ import struct
 from binascii import crc32, unhexlify
 
 from firmware.problem import Problem
+from firmware.standby.parts import PARTS
 from firmware.standby.settings import whole
+
+if "large_map" in PARTS:
+    from firmware.standby import grid_chart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,6 +32,8 @@ _MOST_WALLS = 240
 _MOST_TILES = 195
 _MOST_BYTES = _HEADER_BYTES + _MOST_WALLS * WALL_BYTES + _MOST_TILES * TILE_BYTES + 4
 _FLUSH_BYTES = 1024  # each append to a file costs the flash a block
+if "large_map" in PARTS:
+    _MOST_BYTES, _FLUSH_BYTES = grid_chart.MOST_BYTES, 4096
 _SEND = "on a laptop, run trundle map"
 
 
@@ -57,6 +63,8 @@ def chart(firmware: "Firmware", words: "list[str]") -> "Generator[str | None, No
         why = f"the new map could not be written ({error}); the old one is unchanged"
         raise Problem("save_failed", why, "free some space on the board, and send it again")
     checksum = verify(FILE)
+    if "large_map" in PARTS and grid_chart.is_grid(FILE):
+        return (yield from grid_chart.describe(FILE, verb == "show")) + " crc=%08x" % checksum
     with open(FILE, "rb") as file:
         walls, tiles, dx, dy, _ = read_header(file)
         if verb == "show":
@@ -77,6 +85,9 @@ def verify(path: str) -> int:
                 checksum = crc32(file.read(min(256, size - 4 - at)), checksum)
             if size < _HEADER_BYTES or struct.unpack("<I", file.read(4))[0] != checksum:
                 raise Problem("chart_damaged", "the map fails its checksum", _SEND)
+            if "large_map" in PARTS and grid_chart.is_grid(path):
+                grid_chart.check(path, size - 4)
+                return checksum
             file.seek(0)
             walls, tiles = read_header(file)[:2]
             if size != _HEADER_BYTES + walls * WALL_BYTES + tiles * TILE_BYTES + 4:

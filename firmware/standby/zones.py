@@ -3,6 +3,7 @@
 from control.fixed import wrap
 from firmware import lazy
 from firmware.problem import Problem
+from firmware.standby.parts import PARTS
 from firmware.standby.settings import whole
 from firmware.standby.zone_frame import warn
 from fsm.reports.lines import overlays
@@ -32,10 +33,10 @@ def zones(firmware: "Firmware", words: "list[str]") -> "Listing":
     if not words:
         return _list(firmware)
     if words == ["clear"]:
-        return _keep(firmware, [])
+        return _replace(firmware, [])
     if words[0] == "remove" and len(words) == 2:
         doomed = _find(firmware, words[1])
-        return _keep(firmware, [zone for zone in _rows(firmware) if zone is not doomed])
+        return _replace(firmware, [zone for zone in _rows(firmware) if zone is not doomed])
     if words[0] == "move" and words[1:]:
         kind, _, _, _, _, number, turn_mdeg = _find(firmware, words[1])
         return _put(firmware, _zone(kind, words[2:], number, turn_mdeg))
@@ -49,18 +50,26 @@ def _put(firmware: "Firmware", zone: "Zone") -> "Listing":
     except ValueError as error:
         full = "room" in str(error)
         raise Problem("bad_zone", str(error), "remove one first" if full else "draw it again")
-    if not before:
+    return _keep(firmware, before)
+
+
+def _replace(firmware: "Firmware", rows: "list[Zone]") -> "Listing":
+    before = _rows(firmware)
+    firmware.rover.zones.replace(rows)
+    return _keep(firmware, before)
+
+
+def _keep(firmware: "Firmware", before: "list[Zone]") -> "Listing":
+    """After a change: files the zones with their map, or says that they will not last."""
+    if "large_map" in PARTS:
+        yield from lazy.standby("home").keep_zones(firmware, before)
+    elif _rows(firmware) and not before:
         why = "the zones last until the robot is switched off"
         warn(firmware, "zones_not_saved", why, "draw them again after that")
-    return _keep(firmware, _rows(firmware))
-
-
-def _keep(firmware: "Firmware", rows: "list[Zone]") -> "Listing":
-    firmware.rover.zones.replace(rows)
     if firmware.run.recorder:
         firmware.run.note("no_zones")
         lazy.standby("trace_header").note_zones(firmware.run.recorder, firmware.rover.zones)
-    return _list(firmware)
+    return (yield from _list(firmware))
 
 
 def _zone(kind: str, words: "list[str]", number: int, turn_mdeg: int) -> "Zone":

@@ -20,6 +20,7 @@ from trundle.bench import (
     heap,
     hill,
     maze,
+    remembered,
     robots,
     roomba,
     rooms,
@@ -73,6 +74,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "hill_faults": hill.hill_faults,
     "stair": roomba.stair,
     "dock": roomba.dock,
+    "remembered": remembered.remembered,
     "speed": rooms.speed,
     "chip": chip.chip,
     "chip_compass": chip.chip_compass,
@@ -292,7 +294,8 @@ def _choose(
         dict.fromkeys(
             [
                 *names,
-                *["homes"] * (has_homes and not {"goto_homes", "explore"} & set(names)),
+                *["homes"]
+                * (has_homes and not {"goto_homes", "explore", "remembered"} & set(names)),
                 *["slam"] * has_logs,
                 *_PLOTTED * plotting,
             ]

@@ -42,6 +42,15 @@ def remember(port: str | None) -> None:
 
 @command.command()
 @port_option
+def recall(port: str | None) -> None:
+    """Put the remembered map back in memory, after a run that made another."""
+    with robot_in_shell(port) as robot:
+        robot.recall()
+    click.echo("The remembered map is in memory")
+
+
+@command.command()
+@port_option
 def forget(port: str | None) -> None:
     """Drop the remembered map, its zones, and any unfinished job."""
     with robot_in_shell(port) as robot:

@@ -35,5 +35,6 @@ def command(
         click.echo(json.dumps({"version": 1, "walls": walls, "bounds": bounds, "crc": held["crc"]}))
     else:
         extent = "x from {0:g} to {2:g} m, y from {1:g} to {3:g} m".format(*bounds)
-        click.echo(f"The robot has the map: {walls} walls, {extent}. Next: trundle run goto")
+        shape = f"{walls} walls" if walls else f"a grid of {held['tiles']} tiles"
+        click.echo(f"The robot has the map: {shape}, {extent}. Next: trundle run goto")
     return 0

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from trundle.chart import make_chart, send_chart
 from trundle.errors import BadInput, TrundleError
+from trundle.grid_chart import make_grid_chart
 from trundle.link.conversation import Link
 from trundle.link.message import Message
 from trundle.logbook.occupancy import Grid
@@ -19,6 +20,7 @@ _SNAPSHOT_S = 120.0  # a whole flat over a slow radio
 class MapFile(NamedTuple):
     room: Room
     chart: bytes
+    too_much: BadInput | None  # why it is sent as a grid, which not every robot can hold
 
 
 def read_map(path: Path, scale_m: float | None = None) -> MapFile:
@@ -31,11 +33,16 @@ def read_map(path: Path, scale_m: float | None = None) -> MapFile:
         raise BadInput(f"there is no file {path}; give a map's file, or a run's folder")
     room = choose_world(str(path.absolute()), scale_m, warn)
     assert isinstance(room, Room)
-    return MapFile(room, make_chart(room))
+    try:
+        return MapFile(room, make_chart(room), None)
+    except BadInput as too_much:
+        return MapFile(room, make_grid_chart(room), too_much)
 
 
 def send_map(link: Link, sent: MapFile) -> dict[str, str]:
     """Returns what the robot says that it holds. A transfer that fails leaves the old map."""
+    if sent.too_much and "home" not in link.status:  # which any robot with a large grid tells of
+        raise BadInput(f"{sent.too_much}, or use a robot with a lidar and an RP2350")
     held = Message(send_chart(sent.chart, lambda line: link.ask(line).text)).pairs
     if held.get("crc") != sent.chart[:-5:-1].hex():
         raise TrundleError("the robot holds another map than the one sent; send it again")

@@ -23,6 +23,7 @@ _PHRASES = {
     "type zones": ("trundle zones lists them", "zones() lists them"),
     "type remember": ("run trundle home remember", "call remember()"),
     "type forget": ("run trundle home forget", "call forget()"),
+    "type recall": ("run trundle home recall", "call recall()"),
     "type resume": ("run trundle home resume", "call resume()"),
     "on a laptop, run trundle map": ("run trundle map FILE", "call send_map(file)"),
 }

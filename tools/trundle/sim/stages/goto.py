@@ -7,7 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from trundle.chart import make_chart, send_chart
-from trundle.errors import TrundleError
+from trundle.errors import BadInput, TrundleError
+from trundle.grid_chart import make_grid_chart
 from trundle.sim.chance import stream
 from trundle.sim.record import Record
 from trundle.sim.scores import summary
@@ -32,7 +33,13 @@ class Goto(Stage):
 
     def prepare(self, session: Session) -> Sequence[str]:
         world = session.world
-        answer = send_chart(make_chart(world.room), session.ask)
+        try:
+            chart = make_chart(world.room)
+        except BadInput:
+            if "large_map" not in world.description.parts:
+                raise
+            chart = make_grid_chart(world.room)
+        answer = send_chart(chart, session.ask)
         if not answer.startswith("ok"):
             raise TrundleError(f"the robot did not take the map: {answer}")
         rng = stream(world.seed, "goal")

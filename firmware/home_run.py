@@ -1,0 +1,128 @@
+"""The runs of a robot that can find itself on its map, and keep that map in a file.
+
+They outlast being carried. Cleaning that a low battery breaks off is filed, for `resume`.
+"""
+
+from filters.native import const
+from firmware import commands, lazy
+from firmware.problem import Problem
+from firmware.run import CLOSING, RUNNING, Run
+from fsm.relocation import keeping_place
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    from firmware.run import Job
+    from fsm.relocation import Point
+
+NEEDS = "large_map"
+
+_RESTARTABLE = "cover", "explore", "home"  # the map is all that they need to carry on
+_JOB = "job.bin"
+_SIGN_OF_LIFE_MS = const(2000)  # with no pose to tell, lest a host take the robot for dead
+_QUIET_MS = const(100)  # longer than any tick
+
+
+class HomeRun(Run):
+    def __init__(self, firmware: "Any") -> None:
+        super().__init__(firmware)
+        self.filed: dict[str, int] = {}  # the frame of each whole file; see standby/home_store.py
+        self.frame = 0  # of the map in memory, or 0 if that is in no file
+        self._firmware = firmware
+        self._hint: Point | None = None
+        self._was_lost = False
+        self._filing: Iterator[None] | None = None  # all that is left of the run
+        self._last_line = ""
+        commands.IN_A_RUN["resume"] = _resume
+
+    def begin(self, name: str, job: "Job") -> None:
+        super().begin(name, job)
+        self.relocates = self._was_lost = False
+        if name == "cover":
+            self.retreat = lazy.profile().way_home()
+        if name in _RESTARTABLE:
+            self.keep_placed(None)
+
+    def keep_placed(self, hint: "Point | None") -> None:
+        """Have the run that has just begun find the robot's place, whenever that is unknown."""
+        job, retreat, self._hint = self._job, self.retreat, hint
+        if job and not self.relocates:
+            self.relocates = True
+            self._job = lambda rover: keeping_place(rover, job, self._hint)
+            if retreat:
+                self.retreat = lambda rover: keeping_place(rover, retreat, None)
+
+    def step(self, dt_ms: int) -> None:
+        super().step(dt_ms)
+        if self._filing:
+            self._file()
+        elif self.active and not self.raw and not self._rover.estimator:
+            self._follow_place(dt_ms)
+
+    def stop(self, reason: str) -> None:
+        if self._filing:  # only Ctrl-C comes now, and a draft is never taken for a file
+            self._filing = None
+            super()._end(self._last_line)
+        else:
+            super().stop(reason)
+
+    def _follow_place(self, dt_ms: int) -> None:
+        """Tells no pose while that is unknown, and says when it has been found."""
+        lost, pose = getattr(self._rover.map, "lost", False), self._rover.pose
+        if lost and not self.relocates and self.phase is RUNNING:
+            self.fail("carried" if self._rover.senses.carried else "pose_lost")
+        elif lost:
+            self._telemetry.pose_due_ms = self.t_ms + _QUIET_MS
+            if self._rover.senses.carried:
+                self._rover.halt()
+                self._rover.state = "CARRIED"
+            elif self._rover.state == "CARRIED":
+                self._rover.state = "LOCALISE"
+            if self.t_ms % _SIGN_OF_LIFE_MS < dt_ms:
+                self._console.tell("state name=" + self.state())
+        elif self._was_lost:
+            self._console.say(
+                "placed x_mm=%d y_mm=%d heading_mdeg=%d" % (pose.x_mm, pose.y_mm, pose.heading_mdeg)
+            )
+        if self.relocates or lost:
+            self.displaced = lost
+        self._was_lost = lost
+
+    def _done(self) -> None:
+        if not self._filing:
+            super()._done()
+
+    def _end(self, line: str) -> None:
+        """The last line waits for the job's file, so that the power may go as soon as it comes."""
+        if self._filing or self.name != "cover" or line.startswith("warning"):
+            self._filing = None
+        elif line.startswith("done"):
+            if _JOB in self.filed:
+                self._filing = lazy.standby("home_store").drop(self._firmware, _JOB)
+        elif (self._warned or self.fault == "battery_flat") and self.coast_ms > 0:
+            self._filing = lazy.standby("home_store").save_job(self._firmware)
+        if self._filing:
+            self.phase, self._last_line, self._telemetry.snapshot = CLOSING, line, None
+        else:
+            super()._end(line)
+
+    def _file(self) -> None:
+        line = self._last_line
+        try:
+            for _ in self._filing or ():
+                return
+            line = line.replace('remedy="charge it"', 'remedy="charge it, and then type resume"')
+        except Problem as problem:
+            self._console.say("warning " + problem.pairs())
+        self._filing = None
+        super()._end(line)
+
+
+def _resume(firmware: "Any", words: "list[str]") -> str:
+    """With no run to unpause, it takes up the job that is on file."""
+    if firmware.run.active or _JOB not in firmware.run.filed:
+        return commands.resume(firmware, words)
+    answer: str = lazy.standby("home").resume(firmware)
+    return answer
