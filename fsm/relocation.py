@@ -1,5 +1,6 @@
 """Holds a job back whenever the robot does not know its place on the map, and finds that first."""
 
+from control.touch import DOCKED
 from filters.native import const
 from fsm.locate import find_place
 from fsm.machine import MissionFault
@@ -48,6 +49,8 @@ def _relocate(rover: "Any", hint: "Point | None", carried: bool) -> "Generator[N
     rover.state = "LOCALISE"
     zones = rover.pilot.guard.zones  # it cannot keep out of one while its place is unknown
     may_roam = not (zones and [zone for zone in zones.rows if zone[0] == "keep_out"])
+    if rover.chassis.bumpers and rover.senses.touch & DOCKED:
+        may_roam = False
     if (yield from find_place(rover, _ROAM_MM if may_roam else 0, hint)):
         return
     if carried:

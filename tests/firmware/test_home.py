@@ -1,6 +1,7 @@
 """A remembered home, on `kit`, in a small room that no two places of which look alike."""
 
 import cmath
+import contextlib
 import math
 import shutil
 
@@ -54,8 +55,20 @@ def flash(remembered, tmp_path):
 
 
 @pytest.fixture
-def at_home(switch_on, flash):
-    return lambda start=ELSEWHERE, room=ROOM: switch_on(room, board="kit", start=start, flash=flash)
+def power_up():
+    with contextlib.ExitStack() as stack:
+
+        def make(room, start, flash=None, board="kit"):
+            session = open_session(room, 1, image=image_of(board), start=start, flash=flash)
+            stack.enter_context(session).wait_for("ready")
+            return Robot(session)
+
+        yield make
+
+
+@pytest.fixture
+def at_home(power_up, flash):
+    return lambda start=ELSEWHERE, room=ROOM: power_up(room, start, flash)
 
 
 def test_it_finds_its_place_and_cleans_round_its_zone_with_the_furniture_moved(at_home):
@@ -74,6 +87,18 @@ def test_it_finds_its_place_and_cleans_round_its_zone_with_the_furniture_moved(a
     assert ending.startswith("done") and float(robot.pairs(ending)["coverage"]) > 0.75
     carried = robot.body.carries
     assert carried and not warnings(robot)
+
+
+def test_in_a_bare_rectangle_it_knows_its_place_only_if_it_has_kept_track(power_up, tmp_path):
+    room = Room("box", shapely.box(0, 0, 2000, 1300))
+    robot = power_up(room, HOME, tmp_path)
+    finish(robot, "start explore")
+    robot.ask("keepout 1000 0 1200 200")
+    robot.ask("remember")
+    robot.ask("start")
+    told = robot.pairs(robot.wait_for("placed", 10).text)
+    assert math.dist((int(told["x_mm"]) + 500, int(told["y_mm"]) + 500), robot.world.pose[:2]) < 50
+    assert robot.pairs(finish(power_up(room, HOME, tmp_path), "start"))["name"] == "not_placed"
 
 
 def test_it_does_not_guess_in_another_room(at_home):
@@ -131,16 +156,15 @@ def test_a_damaged_home_is_named_and_not_used(at_home, flash):
     assert warnings(robot) == ["home_damaged"] * 2
 
 
-def test_a_low_battery_sends_it_home_and_resume_finishes_after_a_power_cycle(switch_on, tmp_path):
-    robot = switch_on(ROOM, board="kit", start=HOME, flash=tmp_path)
+def test_a_low_battery_sends_it_home_and_resume_finishes_after_a_power_cycle(power_up, tmp_path):
+    robot = power_up(ROOM, HOME, tmp_path)
     robot.ask("start speed_percent=90")
     robot.advance(22)
     robot.inject("battery_low")
     ending = robot.pairs(robot.end(40))
     assert ending["name"] == "battery_low" and ending["remedy"].endswith("type resume")
     assert math.dist(robot.world.pose[:2], HOME[:2]) < 70
-    robot.close()
-    robot = switch_on(ROOM, board="kit", start=HOME, flash=tmp_path)
+    robot = power_up(ROOM, HOME, tmp_path)
     assert (robot.status()["home"], robot.status()["job"]) == ("none", "unfinished")
     assert robot.ask("resume") == "ok mission=cover"
     assert int(robot.pairs(robot.wait_for("mapped").text)["coverage_permille"]) > 250
@@ -148,8 +172,8 @@ def test_a_low_battery_sends_it_home_and_resume_finishes_after_a_power_cycle(swi
     assert robot.status()["job"] == "none" and not (tmp_path / "job.bin").exists()
 
 
-def test_a_map_sent_as_a_grid_serves_goto_and_then_becomes_the_home(switch_on):
-    robot = switch_on(ROOM, board="kit", start=ELSEWHERE)
+def test_a_map_sent_as_a_grid_serves_goto_and_then_becomes_the_home(power_up):
+    robot = power_up(ROOM, ELSEWHERE)
     assert send_chart(make_grid_chart(ROOM), robot.ask).startswith("ok walls=0")
     robot.ask("keepout 900 0 1300 400")
     assert finish(robot, "goto 500 250").startswith("done")
