@@ -1,5 +1,7 @@
 """What a Roomba adds to a Create's senses, and its Clean button, which starts and stops a run."""
 
+from control.touch import LIFTED
+from filters.native import const
 from firmware.sensing.button import ButtonReader
 from firmware.sensing.create import CreateReader
 
@@ -10,6 +12,10 @@ if TYPE_CHECKING:
     from boards.base import Board
     from control.signals import Senses
 
+_LIFTED_MS = const(200)  # a wheel's switch may bounce for less
+_LONGEST_CARRY_MS = const(30_000)  # after which it is taken to hang over an edge
+_LET_GO_MS = const(800)  # after it is put down
+
 
 class RoombaReader(CreateReader):
     def __init__(self, firmware: "Any", board: "Board", senses: "Senses") -> None:
@@ -17,12 +23,14 @@ class RoombaReader(CreateReader):
         self._button = ButtonReader(firmware, board.motors)
         self._demands = firmware.rover.demands
         self._demands.dock = self._buzzing = False
+        self._lifted_ms = self._letting_go_ms = 0
 
     def read(self, dt_ms: int) -> None:
         super().read(dt_ms)
         roomba, senses, run = self._board.motors, self._senses, self._firmware.run
         senses.forward_um = senses.travel_um
         senses.battery_mv, senses.charge_permille = roomba.mv, roomba.charge_permille
+        self._feel_carry(dt_ms)
         if self._demands.buzzer and not self._buzzing:
             roomba.beep()
         self._buzzing = self._demands.buzzer
@@ -31,6 +39,17 @@ class RoombaReader(CreateReader):
         roomba.seeks_dock = self._demands.dock and not run.paused
         if self._board.fan is not roomba:  # it has a second fan, on a pin
             roomba.value(self._demands.fan and not run.paused)
+
+    def _feel_carry(self, dt_ms: int) -> None:
+        """A run that cannot outlast a carry is not told of it, and ends in `wheel_drop`."""
+        run, senses = self._firmware.run, self._senses
+        lifted = senses.touch & LIFTED == LIFTED
+        self._lifted_ms = min(self._lifted_ms + dt_ms, _LONGEST_CARRY_MS) if lifted else 0
+        if _LIFTED_MS < self._lifted_ms < _LONGEST_CARRY_MS:
+            self._letting_go_ms = _LET_GO_MS
+        elif self._letting_go_ms > 0:
+            self._letting_go_ms -= dt_ms
+        senses.carried = self._letting_go_ms > 0 and (run.relocates or not run.active)
 
     def _read_button(self, dt_ms: int) -> None:
         self._button.read(dt_ms)

@@ -23,6 +23,7 @@ NEEDS = "large_map"
 
 HOME = "home.bin"
 JOB = "job.bin"
+_CREEP_TICKS = 25  # after a run's coasting, for which free-running wheels may still creep
 
 
 def take_stock(firmware: "Any") -> "list[Problem]":
@@ -76,7 +77,7 @@ def save(firmware: "Any", path: str, notes: "Notes") -> "Filing":
     frame = run.frame or 1 + max([0] + list(run.filed.values()))
     dock = getattr(rover.map, "dock", None)
     notes.update({"frame": frame, "zones": zones.rows if zones else [], "dock": dock})
-    yield from _at_rest(firmware, path, home_file.write(path, notes, saved_map.buffers(rover.map)))
+    yield from _file(firmware, path, home_file.write(path, notes, saved_map.buffers(rover.map)))
     run.frame = run.filed[path] = frame
     _update_status(firmware)
 
@@ -85,7 +86,7 @@ def save_zones(firmware: "Any") -> "Filing":
     """In each file that holds the map in memory."""
     for path in holders(firmware):
         changes = {"zones": firmware.rover.zones.rows}
-        yield from _at_rest(firmware, path, home_file.amend(path, changes))
+        yield from _file(firmware, path, home_file.amend(path, changes))
 
 
 def leave(firmware: "Any", mission: str) -> None:
@@ -106,8 +107,7 @@ def holders(firmware: "Any") -> "list[str]":
 
 
 def drop(firmware: "Any", path: str) -> "Filing":
-    while firmware.run.coast_ms > 0:
-        yield
+    yield from _until_at_rest(firmware)
     home_file.remove(path)
     firmware.run.filed.pop(path, None)
     _update_status(firmware)
@@ -120,10 +120,16 @@ def save_job(firmware: "Any") -> "Filing":
     return save(firmware, JOB, {"settings": {k: given[k] for k in given if k in defaults}})
 
 
-def _at_rest(firmware: "Any", path: str, filing: "Filing") -> "Filing":
+def _until_at_rest(firmware: "Any") -> "Filing":
     """Writing to flash stalls the chip, so the wheels must have come to rest."""
-    while firmware.run.coast_ms > 0:
+    ticks = 0
+    while firmware.run.coast_ms > 0 or ticks:
+        ticks = _CREEP_TICKS if firmware.run.coast_ms > 0 else ticks - 1
         yield
+
+
+def _file(firmware: "Any", path: str, filing: "Filing") -> "Filing":
+    yield from _until_at_rest(firmware)
     try:
         yield from filing
     except ValueError as error:

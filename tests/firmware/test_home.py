@@ -167,7 +167,7 @@ def test_a_low_battery_sends_it_home_and_resume_finishes_after_a_power_cycle(pow
     robot = power_up(ROOM, HOME, tmp_path)
     assert (robot.status()["home"], robot.status()["job"]) == ("none", "unfinished")
     assert robot.ask("resume") == "ok mission=cover"
-    assert int(robot.pairs(robot.wait_for("mapped").text)["coverage_permille"]) > 250
+    assert int(robot.pairs(robot.wait_for("mapped", 10).text)["coverage_permille"]) > 250
     assert float(robot.pairs(robot.end(90))["coverage"]) > 0.85
     assert robot.status()["job"] == "none" and not (tmp_path / "job.bin").exists()
 
