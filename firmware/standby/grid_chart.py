@@ -26,7 +26,7 @@ _SEND = "on a laptop, run trundle map"
 
 def is_grid(path: str) -> bool:
     with open(path, "rb") as file:
-        return file.read(len(_MAGIC)) == _MAGIC
+        return bool(file.read(len(_MAGIC)) == _MAGIC)
 
 
 def check(path: str, size: int) -> None:

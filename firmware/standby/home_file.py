@@ -81,7 +81,7 @@ def read_map(path: str, blanks: "Iterable[Any]") -> None:
     with open(path, "rb") as file:
         _read_notes(file)
         for buffer in blanks:
-            file.readinto(buffer)  # type: ignore[attr-defined]
+            file.readinto(buffer)
         if len(file.read(_CHECKSUM_BYTES + 1)) != _CHECKSUM_BYTES:
             raise ValueError("its map is not the size that it states")
 
