@@ -19,6 +19,7 @@ from trundle.bench import (
     goto,
     heap,
     hill,
+    long_files,
     maze,
     remembered,
     robots,
@@ -80,6 +81,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "chip_compass": chip.chip_compass,
     **{f"{board}_chip": partial(rp2350.rp2350, board) for board in rp2350.BOARDS},
     "heap": heap.heap,
+    "long_files": long_files.long_files,
 }
 _ON_CHIP = ("goto_chip", "chip", "heap")
 _NEED_CHIP = (

@@ -22,7 +22,7 @@ from trundle.text import naming, open_bytes, stream_lines
 
 VERSION = 1
 MOST_BYTES = 200_000_000
-MOST_LINES = 2_500_000
+MOST_LINES = 2_000_000
 HEARD, TYPED, POSE = "/serial/from_robot", "/serial/to_robot", "/pose"
 _MAGIC = b"\x89MCAP0\r\n"
 _TIMED = re.compile(r"\s*(-?[0-9]{1,9}\.[0-9]{3}) (.*)")

@@ -4,10 +4,11 @@ import json
 import math
 import subprocess
 import tempfile
+from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from trundle.errors import BadInput, TrundleError
 from trundle.image.build import Image, board_names, mission_names, write_image
@@ -77,15 +78,21 @@ class Verdict:
         return words
 
 
-@dataclass
 class _Script:
-    """The calls that the guest will make."""
+    """The calls that the guest will make. They go to a file, as a long log's would not fit."""
 
-    calls: list[list[Any]] = field(default_factory=list)
-    tick_seconds: list[float] = field(default_factory=list)
-    lost_at_s: float | None = None
-    board: str = ""
-    build: str = ""
+    def __init__(self, file: IO[str]) -> None:
+        self.file = file
+        self.last: list[Any] = []  # not yet written: the next item may add to it
+        self.jobs: set[str] = set()
+        self.tick_seconds = array("d")
+        self.lost_at_s: float | None = None
+        self.board = self.build = ""
+
+    def add(self, call: list[Any]) -> None:
+        if self.last:
+            self.file.write(json.dumps(self.last) + "\n")
+        self.last = call
 
 
 def rerun(
@@ -95,8 +102,14 @@ def rerun(
 
     A user's mission is taken from `own`, or from beside the log, or from the current folder.
     """
-    script = _read_script(log)
-    if not script.calls:
+    with tempfile.TemporaryFile("w+", encoding="ascii") as file:
+        return _verdict(_read_script(log, file), log, board, image, own)
+
+
+def _verdict(
+    script: _Script, log: Log, board: str | None, image: Image | None, own: Sequence[OwnMission]
+) -> Verdict:
+    if not script.last:
         lost = script.lost_at_s is not None
         outcome, why = ("lines_lost", None) if lost else ("no_trace", _why_no_trace(log))
         return Verdict(outcome, seconds=script.lost_at_s, build="", log_build="", why=why)
@@ -120,7 +133,7 @@ def rerun(
     if said["differs"]:
         verdict.outcome, verdict.first_difference = "differs", max(said["ticks"], 1)
         verdict.ticks = verdict.first_difference - 1
-        verdict.seconds = [*script.tick_seconds, 0.0][verdict.ticks]
+        verdict.seconds = (script.tick_seconds + array("d", [0]))[verdict.ticks]
     else:
         verdict.ticks = max(verdict.ticks - 1, 0)  # a tick's outputs come with the next one
         if script.lost_at_s is not None:
@@ -129,7 +142,7 @@ def rerun(
 
 
 def _own_missions(script: _Script, log: Log, given: Sequence[OwnMission]) -> list[OwnMission]:
-    names = {call[1] for call in script.calls if call[0] == "job"} - {*ERRANDS, *mission_names()}
+    names = script.jobs - {*ERRANDS, *mission_names()}
     missions = [mission for mission in given if mission.name in names]
     for name in sorted(names - {mission.name for mission in missions}):
         path = file_for(name, log.path.parent / SAVED_IN) or file_for(name)
@@ -150,9 +163,9 @@ def _why_no_trace(log: Log) -> str | None:
     return None
 
 
-def _read_script(log: Log) -> _Script:
+def _read_script(log: Log, file: IO[str]) -> _Script:
     """Up to the first line that is lost."""
-    script, decoder, expected = _Script(), trace.Decoder(), None
+    script, decoder, expected = _Script(file), trace.Decoder(), None
     for seconds, text, typed in log.entries:
         if typed or not text.startswith(trace.PREFIX):
             continue
@@ -177,7 +190,7 @@ def _read_script(log: Log) -> _Script:
         for item in items:
             _add_call(script, item)
     if script.lost_at_s is not None and not script.tick_seconds:
-        script.calls.clear()
+        script.last = []
     return script
 
 
@@ -188,26 +201,27 @@ def _check_version(text: str) -> None:
 
 
 def _add_call(script: _Script, item: trace.Event | trace.Tick) -> None:
-    calls = script.calls
+    last = script.last
     if isinstance(item, trace.Tick):
-        calls.append(["tick", *item])
+        script.add(["tick", *item])
         return
     match item:
         case ("begin", _, str(board), str(build), str(turret), str(buzzer)) if turret.removeprefix(
             "-"
         ).isdecimal():
             script.board, script.build = board, build
-            calls.append(["begin", int(turret), buzzer == "1"])
+            script.add(["begin", int(turret), buzzer == "1"])
         case ("chassis", *sizes):
-            calls.append(["chassis", dict(zip(trace.CHASSIS_KEYS, sizes)), [], []])
-        case ("ranger" | "sonar" as kind, *mount) if calls and calls[-1][0] == "chassis":
-            calls[-1][2 if kind == "ranger" else 3].append(dict(zip(trace.RANGER_KEYS, mount)))
-        case ("amount", amount) if calls and calls[-1][0] == "job":
-            calls[-1].append(amount)
+            script.add(["chassis", dict(zip(trace.CHASSIS_KEYS, sizes)), [], []])
+        case ("ranger" | "sonar" as kind, *mount) if last[:1] == ["chassis"]:
+            last[2 if kind == "ranger" else 3].append(dict(zip(trace.RANGER_KEYS, mount)))
+        case ("amount", amount) if last[:1] == ["job"]:
+            last.append(amount)
         case ("job", name):
-            calls.append(["job", str(name)])
+            script.jobs.add(str(name))
+            script.add(["job", str(name)])
         case (name, *_) if name in _PASSED_ON:
-            calls.append(list(item))
+            script.add(list(item))
         case _:
             raise BadInput(f"the log's trace holds {item[0]!r}, which is unknown; upgrade Trundle")
 
@@ -217,7 +231,10 @@ def _run_guest(script: _Script, image: Image) -> dict[str, Any]:
         home = Path(folder)
         write_image(image, home)
         (home / "rerun.py").write_bytes(_GUEST.read_bytes())
-        (home / "calls.json").write_text("".join(json.dumps(call) + "\n" for call in script.calls))
+        script.add([])
+        script.file.seek(0)
+        with (home / "calls.json").open("w", encoding="ascii") as calls:
+            calls.writelines(script.file)
         try:
             done = subprocess.run(
                 (*find_interpreter().command, "rerun.py", "calls.json"),

@@ -1,6 +1,7 @@
 """Lays every scan down along the estimated path, as an occupancy grid."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -27,17 +28,20 @@ class Occupancy(NamedTuple):
 
 def lay_scans(steps: list[Step], poses: Floats) -> Occupancy | None:
     """None if there are no scans."""
-    views = [_view(step.scan, pose) for step, pose in zip(steps, poses) if step.scan]
-    if not views:
+
+    def views() -> Iterator[tuple[Floats, Floats]]:  # one at a time: each is 16 times its scan
+        return (_view(step.scan, pose) for step, pose in zip(steps, poses) if step.scan)
+
+    bounds = np.array([(outline.min(axis=0), outline.max(axis=0)) for _, outline in views()])
+    if not len(bounds):
         return None
-    low = np.min([outline.min(axis=0) for _, outline in views], axis=0) - 0.3
-    high = np.max([outline.max(axis=0) for _, outline in views], axis=0) + 0.3
+    low, high = bounds[:, 0].min(axis=0) - 0.3, bounds[:, 1].max(axis=0) + 0.3
     span_m = (high - low).max()
     cell_m = 0.02 if span_m < _SMALL_PLACE_M else 0.05 * math.ceil(span_m / 0.05 / _MOST_CELLS)
     low = np.floor(low / cell_m) * cell_m
     columns, rows = ((high - low) // cell_m + 1).astype(int)
     hits, reached = np.zeros((2, rows, columns), np.int32)
-    for ends, outline in views:
+    for ends, outline in views():
         corners = ((outline - low) // cell_m).astype(int)
         (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0) + 1
         seen = Image.new("1", (right - left, top - bottom))
