@@ -1,4 +1,4 @@
-"""The suite that imports the image's modules one by one on the chip, and weighs each."""
+"""The suites that weigh each module on the emulated chip, and forecast an RP2350's heap."""
 
 import ast
 import dataclasses
@@ -7,6 +7,8 @@ from collections.abc import Iterator
 
 from trundle.bench.figure import Column, Figure, Report, Table
 from trundle.bench.options import Options
+from trundle.heap.forecast import forecast
+from trundle.heap.supply import OLDEST_VERSION, RP2350_SPARE, chip_of, free_at_boot
 from trundle.image.build import NEVER_COMPILED, make_image
 from trundle.sim.session import open_session
 from trundle.sim.transcript import pairs
@@ -61,6 +63,23 @@ def heap(options: Options) -> Iterator[Report]:
         "between two collections"
     )
     yield Report("heap", method, figures, [Table("modules", "Each module", columns, rows)])
+
+
+def heap_rp2350(options: Options) -> Iterator[Report]:
+    figures = []
+    for board in ("kit", "xrp", "roomba"):
+        image = make_image(board)
+        heap, free_bytes = forecast(image, board), free_at_boot(chip_of(image), OLDEST_VERSION)
+        figures.append(Figure(f"{board}: free at boot", free_bytes, "kB"))
+        for mission, need in heap.needs.items():
+            spare = 1 - need / free_bytes
+            figures.append(Figure(f"{board}: spare in {mission}", spare, "%", least=RP2350_SPARE))
+    method = (
+        "the forecast of trundle build: each mission is started in the simulator, its objects are "
+        "counted at their sizes on a 32-bit chip, and the code and names of the modules that it "
+        "holds are added; the heap is that of internal RAM, less a radio's share on the XRP"
+    )
+    yield Report("heap_rp2350", method, figures)
 
 
 def import_order(sources: dict[str, bytes], roots: tuple[str, ...] = ()) -> list[str]:

@@ -203,7 +203,10 @@ def _described(trials: Trials, model: Model, starts_us: Floats) -> Fit:
         "wheel_gains": listed(1000 * model.speed_shares / speed),
         "speed_curve": curve_text((us, mm_s) for mm_s, us in curve.items()),
     }
-    shares = {"wheels_um": model.size_shares, "track_um": 1 / model.turn_share}
+    shares: dict[str, Floats | float] = {
+        "wheels_um": model.size_shares,
+        "track_um": 1 / model.turn_share,
+    }
     if trials.is_mecanum:
         shares |= {"strafe_gain": model.strafe_share, "turn_gain": model.turn_share}
     for name in shares.keys() & shop.settings.keys():

@@ -45,7 +45,8 @@ def fit_drivetrain(trials: Trials, runs: Sequence[Trial]) -> tuple[Model, float]
         shares = np.exp(x[count:-1])
         # Rollers slip too much to tell one wheel's size from another's.
         sizes = shares[count : 2 * count][[0] * count if trials.is_mecanum else slice(None)]
-        return Model(x[:count] * _DEAD_BAND_SCALE_US, shares[:count], sizes, *shares[-2:], x[-1])
+        strafe, turn = shares[-2:]
+        return Model(x[:count] * _DEAD_BAND_SCALE_US, shares[:count], sizes, strafe, turn, x[-1])
 
     def misfits(x: Floats) -> Floats:
         model, misses = unpack(x), []

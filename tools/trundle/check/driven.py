@@ -68,7 +68,7 @@ def _nudge(shop: LidarWorkshop) -> list[Finding]:
     rim_mm_s = trials.rims_mm_s([effort_us] * shop.wheels).mean()
     ms = min(1000 * shop.wheels * _TRAVEL_MM / rim_mm_s, LONGEST_PULSE_MS)
     trips = [
-        (trials.run(efforts_us, ms, trusted=False), trials.run(-efforts_us, ms, trusted=False))
-        for efforts_us in effort_us * np.eye(shop.wheels)
+        (trials.run(out, ms, trusted=False), trials.run([-us for us in out], ms, trusted=False))
+        for out in (effort_us * np.eye(shop.wheels)).tolist()
     ]
     return Nudges(trials, trips, _TRAVEL_MM).judge()

@@ -1,6 +1,6 @@
 """Which encoder counts, and which way, as each wheel runs by itself."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -16,15 +16,15 @@ def check_encoders(shop: Workshop, mend: bool) -> list[Finding]:
     """The motors have passed their check."""
     rolled_mm: dict[int, Sequence[float]] = {}
     for wheel, efforts_us in enumerate(_EFFORT_US * np.eye(shop.wheels)):
-        rolled_mm[wheel] = shop.pulse(efforts_us, _PULSE_MS).rolled_mm
-        shop.pulse(-efforts_us, _PULSE_MS)
+        rolled_mm[wheel] = shop.pulse(efforts_us.tolist(), _PULSE_MS).rolled_mm
+        shop.pulse((-efforts_us).tolist(), _PULSE_MS)
     findings = encoder_findings(shop, rolled_mm)
     if mend and (mended := save_mends(shop, findings)):
         return [mended, *check_encoders(shop, False)]
     return findings
 
 
-def encoder_findings(shop: Workshop, rolled_mm: dict[int, Sequence[float]]) -> list[Finding]:
+def encoder_findings(shop: Workshop, rolled_mm: Mapping[int, Sequence[float]]) -> list[Finding]:
     """`rolled_mm` has, for each wheel that ran forward by itself, what every encoder counted."""
     names, short = NAMES[shop.wheels], SHORT_NAMES[shop.wheels]
     places = {

@@ -68,7 +68,7 @@ def speed_figures(link: Link) -> Iterator[Figure]:
     for us in _OFFSETS_US:
         if profile == "sonar":
             yield Figure(f"wheel speed at {us} us", _wheel_speed(shop, us), "m/s")
-        elif "imu" in shop.parts:
+        elif "imu" in shop.parts and "speed_curve" in shop.settings:
             yield Figure(f"turn rate at {us} us", _turn_rate(shop, us), "rad/s")
 
 
@@ -92,7 +92,9 @@ def _turn_rate(shop: Workshop, us: int) -> float:
     ms = np.clip(
         1000 * math.radians(_SPIN_DEG) * shop.geometry.lever_mm / rim_mm_s, _LEAST_MS, _MOST_MS
     )
-    spins = [shop.pulse((way * us * WHEEL_EFFECTS[:, 2]).tolist(), ms) for way in (1, -1)]
+    spins = [
+        shop.pulse((way * us * WHEEL_EFFECTS[: shop.wheels, 2]).tolist(), ms) for way in (1, -1)
+    ]
     return math.radians(sum(abs(s.turned_deg) for s in spins)) / sum(s.seconds for s in spins)
 
 

@@ -85,8 +85,8 @@ class User:
 
     def place_in_the_open(self, then: str) -> None:
         self._place(
-            f"Stand the robot on a hard floor, with its left side {OPEN_MM / 10:.0f} cm from a wall\n"
-            "and more room than that on its other sides. Then stand well back.",
+            f"Stand the robot on a hard floor, with its left side {OPEN_MM / 10:.0f} cm from a "
+            "wall,\nand more room than that on its other sides. Then stand well back.",
             Stance(OPEN_MM + _CLEAR_MM, OPEN_MM),
             then,
         )

@@ -81,6 +81,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "chip_compass": chip.chip_compass,
     **{f"{board}_chip": partial(rp2350.rp2350, board) for board in rp2350.BOARDS},
     "heap": heap.heap,
+    "heap_rp2350": heap.heap_rp2350,
     "long_files": long_files.long_files,
 }
 _ON_CHIP = ("goto_chip", "chip", "heap")

@@ -7,6 +7,7 @@ from trundle.image.build import Image
 OLDEST_VERSION = (1, 28)  # of MicroPython
 LEAST_SPARE_BYTES = 16_000  # for what a long run keeps, and for gaps that are too small to use
 _LEAST_SPARE_CHANGING_BYTES = 8000
+RP2350_SPARE = 0.25  # of its heap, which we have no way to measure
 
 # The whole heap on MicroPython 1.28. Only the Pico's is measured, on the emulator.
 _RADIO_KB = 41
