@@ -56,7 +56,7 @@ class Firmware:
         statics = np.where((_RAM < words) & (words < _STATICS_END), words, 0)
         pairs = [
             (statics[start], start, end)
-            for end in np.flatnonzero(words == _HEAP_END)
+            for end in np.flatnonzero(words == _HEAP_END).tolist()
             for start in range(max(end - _POOL_WORDS, 0), min(end + _POOL_WORDS, len(words)))
         ]
         address, start, end = max(pairs, default=(0, 0, 0))
