@@ -32,6 +32,7 @@ _PLAIN = {
         "no sensor frames from the Create, at 57600 or 115200 baud",
         "switch it on; check the cable and the level shifter",
     ),
+    "cliff_seen": ("a cliff sensor sees no floor", "wipe it; stand the robot on a pale floor"),
     "wheel_drop": ("a wheel hangs in the air", "stand the robot on the floor"),
 }
 

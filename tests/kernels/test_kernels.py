@@ -60,7 +60,7 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
     log = harness.record(tmp_path / "lidar", _explore_and_cover, "furnished", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "maze", _begin_a_maze, "barn", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "goal", _seek_a_mazes_goal, "course", 2, log, "pico_lidar")
-    log = harness.record(tmp_path / "roomba", _listen, "course", 2, log, "roomba")
+    log = harness.record(tmp_path / "roomba", _begin_to_cover, "course", 2, log, "roomba")
     sources = make_image("pico_lidar", source=True).files
     log, traceback = harness.drill(tmp_path / "recycle", RECYCLE, sources, log)
     sources = make_image("pico", source=True).files
@@ -87,9 +87,10 @@ def _explore_and_cover(session):
     session.advance(7)
 
 
-def _listen(session):
+def _begin_to_cover(session):
     session.wait_for("ready")
-    session.advance(3.5)
+    assert session.ask("start").startswith("ok")
+    session.advance(9)
 
 
 def _begin_a_maze(session):

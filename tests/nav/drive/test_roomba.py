@@ -1,5 +1,7 @@
 """A Roomba's pilot reverses only over its own track."""
 
+import math
+
 import pytest
 
 from control.chassis import Chassis, Ranger
@@ -33,6 +35,13 @@ def test_it_backs_to_where_it_began_and_no_further(rover):
     assert drive(rover, -150, 0, 50) == 0
     ahead_mm = drive(rover, 200, 0, 75)
     assert ahead_mm > 250 and -ahead_mm <= drive(rover, -150, 0, 200) < 60 - ahead_mm
+
+
+def test_near_a_drop_it_slows_and_makes_no_tight_arc_toward_it(rover):
+    pose = rover.map.pose
+    rover.pilot.guard.cliffs.add(pose.x_mm, pose.y_mm + 400, 70)
+    way_mm = drive(rover, 400, 90_000, 40)
+    assert 120 < way_mm <= 160 and way_mm / math.radians(rover.senses.heading_mdeg / 1000) > 400
 
 
 def test_after_a_turn_what_is_behind_it_is_unknown(rover):
