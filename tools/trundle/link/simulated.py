@@ -26,6 +26,7 @@ OPTIONS = {
     "board": "pico",
     "mission": "",  # the file of one of the user's; it brings its own world and board
     "worn": "0",
+    "house": "",  # NAME+NAME..., as for --house
     "uncalibrated": "0",
     "miswired": "",  # NAME+NAME...
     "flash": "",  # a folder that keeps the robot's files from one command to the next
@@ -95,6 +96,7 @@ def open_simulated(port: str, realtime: bool) -> SimulatedWire:
         image=image,
         unit=unit,
         wiring=wiring,
+        house=options["house"].split("+") if options["house"] else (),
         flash=flash,
     )
     if fault:
