@@ -27,6 +27,9 @@ class Discs:
     def __init__(self, typecode: str, count: int) -> None:
         self.table, self.end = array(typecode, range(_ROW * count)), _ROW * count
 
+    def drop_suspects(self) -> None:
+        """A touch asks this of any mapper's objects. There are none here."""
+
 
 class LocalMapper:
     inconsistency = 0
