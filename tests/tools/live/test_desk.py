@@ -1,3 +1,7 @@
+import json
+
+import pytest
+
 from trundle.link import open_link
 from trundle.live.desk import Desk
 from trundle.logbook.journal import Journal
@@ -67,3 +71,76 @@ def test_the_page_is_told_of_the_robot_and_may_choose_among_its_missions(unlike_
     assert told["body"]["sensors"][1:] == (("sonar", -130, 0, 180_000), ("sonar", 0, 130, 90_000))
     (report,) = journal.reports.values()
     assert report.scene.shape.event() | {"t": told["body"]["t"]} == told["body"]
+
+
+def told(desk):
+    with desk.feed.join() as reader:
+        return {event["type"]: event for event in reader.past}
+
+
+def obey(desk, order, seconds):
+    """`drive` is repeated, as by a key that is held."""
+    desk.orders.put(order)
+    until_s = desk.link.now() + seconds
+    while desk.link.now() < until_s:
+        again_s = desk.link.now() + 0.1
+        turn_until(desk, lambda again_s=again_s: desk.link.now() > again_s, 60)
+        if order.startswith("drive"):
+            desk.orders.put(order)
+
+
+def test_going_home_and_driving_change_nothing_of_a_stopped_run(tmp_path):
+    with open_link("sim:seed=3") as link:
+        journal = Journal(tmp_path)
+        desk = Desk(link, "start", journal)
+        for order, seconds in (("start", 10), ("pause", 5), ("resume", 2), ("stop", 3)):
+            obey(desk, order, seconds)
+        before, saved = told(desk), journal.reports[journal.folder].summary
+        obey(desk, "drive 0 0 60", 1)
+        obey(desk, "home", 1)
+        turn_until(desk, lambda: desk._scene.state == "IDLE", 60)
+        after, folder = told(desk), journal.folder
+        journal.close()
+    assert before["outcome"]["seconds"] == pytest.approx(12, abs=0.8)  # the pause is left out
+    assert all(after[kind] == before[kind] for kind in ("outcome", "figure", "coverage", "saved"))
+    assert after["notice"]["headline"] == "The robot is home" and not after["pose"]["fan"]
+    summary = json.loads((folder / "summary.json").read_text())
+    assert [run["mission"] for run in summary.pop("runs")] == ["cover", "drive", "home"]
+    assert summary == {key: value for key, value in saved.items() if key != "runs"}
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_robot_that_was_backed_into_something_drives_away(seed):
+    with open_link(f"sim:seed={seed}") as link:
+        desk, world = Desk(link, "start"), link.session.world
+        obey(desk, "drive -200 0 0", 12)
+        assert world.body.contacts
+        stuck_at = complex(*world.pose[:2])
+        obey(desk, "drive 200 0 0", 3)
+        assert abs(complex(*world.pose[:2]) - stuck_at) > 200
+
+
+def test_with_no_log_a_restart_has_the_map_and_the_place_and_says_what_is_missing():
+    with open_link("sim:seed=3") as link:
+        link.ask("start")
+        link.sleep(9)
+        link.stop()
+        link.sleep(2)
+        desk = Desk(link, "start")
+        events = told(desk)
+        assert events["map"]["walls"] and events["mapped"]["is"]
+        assert abs(complex(events["pose"]["x"], events["pose"]["y"])) > 100
+        assert "result of its last run are missing" in events["notice"]["remedy"]
+        obey(desk, "home", 1)
+        assert desk._scene.state == "GO_HOME" and desk._scene.map.walls
+
+
+def test_a_simulated_robot_is_given_its_room_when_goto_is_chosen():
+    with open_link("sim:seed=3") as link:
+        desk = Desk(link, "start")
+        obey(desk, "mission goto", 1)
+        assert told(desk)["map"]["walls"] and told(desk)["goals"]["wanted"]
+        obey(desk, "goto 9000 9000", 1)
+        assert told(desk)["notice"]["level"] == "refused" and not told(desk)["goals"]["has"]
+        obey(desk, "mission cover", 1)
+        assert "map" not in told(desk)

@@ -1,10 +1,6 @@
 import http.client
 import json
-import re
 import signal
-import subprocess
-import sys
-import threading
 import time
 from urllib.parse import urlsplit
 
@@ -17,6 +13,7 @@ from trundle.live.desk import Desk
 from trundle.live.feed import Feed
 from trundle.live.orders import Orders
 from trundle.live.server import PageServer
+from trundle.live.shelf import Shelf
 from trundle.logbook.journal import Journal
 
 
@@ -93,7 +90,7 @@ def test_a_lost_link_is_found_again_and_the_map_is_kept(tmp_path, monkeypatch):
         session, journal = owner.session, Journal(tmp_path)
         desk = Desk(Link(Flaky(session)), "start", journal, lambda: Link(SimulatedWire(session)))
         desk.orders.put("start")
-        session.keep_trying(lambda: session.seconds > 6 and desk.leaving.set())
+        session.keep_trying(lambda: session.seconds > 6.5 and desk.leaving.set())
         with desk.feed.join() as reader:
             desk.serve()
         events = [reader.events.get() for _ in range(reader.events.qsize())]
@@ -103,23 +100,28 @@ def test_a_lost_link_is_found_again_and_the_map_is_kept(tmp_path, monkeypatch):
     assert [e for e in events if e["type"] == "pose"][-1]["run_s"] > 5
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C as a signal")
 @pytest.mark.parametrize("words", ["run --port sim --start", "sim --live"])
-def test_ctrl_c_stops_the_robot_and_saves_the_run(tmp_path, words):
-    line = (sys.executable, "-m", "trundle", *words.split(), "--out", tmp_path, "--no-browser")
-    with subprocess.Popen(
-        (*line, "--page-port", "0"),
-        stdout=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        watchdog = threading.Timer(60, process.kill)
-        watchdog.start()
-        url = next(m[0] for text in process.stdout if (m := re.search(r"http://\S+", text)))
-        assert status_of(url, "/") == 200
-        time.sleep(1)
-        process.send_signal(signal.SIGINT)
-        assert process.wait() == 0
-        watchdog.cancel()
+def test_ctrl_c_stops_the_robot_and_saves_the_run(tmp_path, trundle, words):
+    process = trundle(*words.split(), "--out", tmp_path)
+    assert status_of(process.url, "/") == 200
+    time.sleep(1)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 0
     (summary,) = tmp_path.glob("*/summary.json")
     assert json.loads(summary.read_text())["end"] == "stopped"
+
+
+def test_only_the_saved_runs_are_served_and_a_damaged_one_is_listed(tmp_path):
+    for folder in (tmp_path / "runs" / "a run", tmp_path / "private"):
+        folder.mkdir(parents=True)
+        (folder / "picture.png").write_bytes(b"png")
+        (folder / "log.mcap").write_bytes(b"damaged")
+        (folder / "summary.json").write_text('{"end": [], "seconds": "long", "claimed": NaN}')
+    shelf = Shelf(tmp_path / "runs")
+    assert [(run["name"], run["result"]) for run in shelf.listing()] == [("a run", "Cut off")]
+    with PageServer({}, port=0, shelf=shelf) as server:
+        assert status_of(server.url, "/runs/a%20run/picture.png") == 200
+        assert status_of(server.url, "/runs/a%20run/about") == 422
+        assert status_of(server.url, "/runs/..%2Fprivate/picture.png") == 404
+        assert status_of(server.url, "/runs/a%20run/log.mcap") == 404
+        assert status_of(server.url, "/runs", Sec_Fetch_Site="cross-site") == 403

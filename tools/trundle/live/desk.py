@@ -1,29 +1,34 @@
 """Sits between a robot and the page: lines go one way, and commands the other."""
 
 import contextlib
-import re
+import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import asdict
 
 from trundle.errors import TrundleError
-from trundle.image.build import mission_names
 from trundle.image.missions import default_mission
-from trundle.link import Link, LinkLost, Message, Refused, Silent
+from trundle.link import Link, LinkLost, Message, Silent
+from trundle.live.briefing import Briefing
 from trundle.live.feed import Feed
+from trundle.live.goal import Goal, goal_in, objection
+from trundle.live.handover import Handover
+from trundle.live.missions import BEFORE_LOOKING, words_for
 from trundle.live.orders import Orders
+from trundle.live.recovery import Sighting, log_of
+from trundle.live.shelf import Shelf
+from trundle.live.start_line import StartLine
+from trundle.live.story import Story, notice
+from trundle.logbook.advice import Advice
 from trundle.logbook.journal import Journal
-from trundle.logbook.scene import Scene
-from trundle.logbook.shape import Shape
-from trundle.logbook.start import Offer, ask_offer
+from trundle.logbook.scene import Event
 
 _POLL_S = 2.0  # an idle robot says nothing unasked
 _SILENT_S = 3.5
 _RETRY_S = 1.0
-_MAP_S = 1.5  # of silence, after which a stopped run's map is not waited for
-# States that follow news, for which the page should not wait until the next snapshot.
-_FRESH_MAP = {"goto": ("EXPLORE", "FOLLOW"), "cover": ("FIND_WALL",)}
+_READ_S = 0.02
+_NOTICE_S = 1.5  # for which a held key does not wipe a notice
+_AFTER_PLANNING = ("EXPLORE", "FOLLOW")  # states of `goto` that follow news of its place
 
 
 class Desk:
@@ -37,27 +42,17 @@ class Desk:
         reopen: Callable[[], Link] | None = None,
     ) -> None:
         self.feed, self.orders = Feed(), Orders()
-        self.link = link
         self.leaving = threading.Event()
-        self._start, self._journal, self._reopen = start, journal, reopen
-        self._scene = Scene()
-        self._offer: Offer | None = None
-        self._asked = False
-        self.feed.publish({"type": "goals", "wanted": self._to_goals})
-        self._linked: bool | None = None
+        self._start, self._journal, self._reopen = StartLine.parse(start), journal, reopen
+        self._story = Story()
+        self._scene = self._story.scene
+        self._shown: dict[str, Event] = {}
         self._heard_s = self._polled_s = 0.0
-        self._map_due_s = 0.0  # a start wipes the map, so it waits for the last one to come
-        self._starting = self._map_is_stale = False
+        self._noticed_s: float | None = None
+        self._last_command = self._last_state = ""
+        self._map_is_stale = False
+        self._show({"type": "saved", "path": None, "saves": journal is not None})
         self._adopt(link)
-
-    @property
-    def _mission(self) -> str:
-        """Empty for the robot's default."""
-        return next((word for word in self._start.split()[1:2] if "=" not in word), "")
-
-    @property
-    def _to_goals(self) -> bool:
-        return self._mission == "goto"
 
     def serve(self) -> None:
         """Until `leaving` is set, or an exception such as Ctrl-C."""
@@ -65,120 +60,214 @@ class Desk:
             try:
                 self._turn()
             except Silent:
-                self._show_link(False)
+                self._show({"type": "link", "up": False})
             except LinkLost:
                 if not self._reopen:
                     raise
                 self._reconnect(self._reopen)
 
+    @property
+    def _mission(self) -> str:
+        offer = self._briefing.offer
+        return self._start.mission or default_mission(offer.missions if offer else ())
+
     def _turn(self) -> None:
-        link = self.link
-        for command in self.orders.take():
-            if command.startswith("mission "):
-                self._choose(command.split()[1])
-                continue
-            if command.startswith("goto") and self._to_goals:
-                self._start = re.sub(" [xy]_mm=[^ ]*", "", self._start)
-                self._start += " x_mm={} y_mm={}".format(*command.split()[1:])
-                command = "start"
-            if command == "stop" and self._scene.state != "IDLE":
-                self._map_due_s = link.now() + _MAP_S
-            if command in ("start", "stop"):
-                self._starting = command == "start"
-            if command != "start":
-                link.send(command)
-        if self._starting and link.now() >= self._map_due_s:
-            self._starting = False
-            link.send(self._start)
-        message = link.read(0.02)
-        if message and message.word == "ready" and self._journal:
-            self._journal.ask_for_trace()
-        elif message and message.word in ("stopped", "fault") and self._scene.path:
-            link.send("map")
-            self._map_due_s = link.now() + _MAP_S
-        elif message and link.now() < self._map_due_s:
-            has_come = message.word == "mapped" and self._scene.state == "IDLE"
-            self._map_due_s = 0.0 if has_come else link.now() + _MAP_S
-        self._freshen_map(message)
-        now = link.now()
-        if now - max(self._heard_s, self._polled_s) > _POLL_S:
-            self._polled_s = now
-            link.send("status")
-            if not self._asked and self._scene.state == "IDLE" and not self._starting:
-                self._learn_robot()
-        self._show_link(now - self._heard_s < _SILENT_S)
-
-    def _learn_robot(self) -> None:
-        """A robot in a run answers neither question."""
-        self._asked, self._offer = True, ask_offer(self.link)
-        with contextlib.suppress(Refused):
-            if self._scene.shape == Shape():  # or the journal has just asked
-                self.link.ask("chassis")  # the scene hears the answer
-        self._show_offer()
-
-    def _choose(self, mission: str) -> None:
-        if self._offer and mission in self._offer.missions and self._scene.state == "IDLE":
-            settings = re.findall(r" (?![xy]_mm=)\w+=\S+", self._start)
-            self._start = f"start {mission}" + "".join(settings)
-            self.feed.publish({"type": "goals", "wanted": self._to_goals})
-            self._ask_for_floor()
-        self._show_offer()
-
-    def _show_offer(self) -> None:
-        if offer := self._offer:
-            mission = self._mission or default_mission(offer.missions)
-            self.feed.publish({"type": "offer", **offer._asdict(), "mission": mission})
-
-    def _ask_for_floor(self) -> None:
-        command = "chart show" if self._to_goals else "zones"
-        if not self._offer or command.split()[0] in self._offer.commands:
-            self.link.send(command)
-
-    def _freshen_map(self, message: Message | None) -> None:
-        scene = self._scene
-        if message and message.word == "state":
-            self._map_is_stale |= scene.state in _FRESH_MAP.get(scene.mission, ())
+        link, scene = self.link, self._scene
+        for order in self.orders.take():
+            self._take(order)
+        for command in self._handover.take():
+            self._obey(command)
+        if message := link.read(_READ_S):
+            self._handover.hear(message)
+            if message.word == "ready":
+                self._brief(link.ask("status"))
         # Asking would break off a snapshot that is on its way.
         if self._map_is_stale and not scene.is_hearing_map:
             self._map_is_stale = False
             if scene.state != "IDLE":
-                self.link.send("map")
+                link.send("map")
+        if link.now() - max(self._heard_s, self._polled_s) > _POLL_S:
+            self._polled_s = link.now()
+            link.send("status")
+            if not self._briefing.has_asked and scene.state == "IDLE" and self._handover.is_clear:
+                self._briefing.learn_robot()
+        self._show({"type": "link", "up": link.now() - self._heard_s < _SILENT_S})
+        self._show_standing()
+
+    def _take(self, order: str) -> None:
+        word = order.partition(" ")[0]
+        if self._noticed_s is not None:
+            if word != "drive" or self.link.now() > self._noticed_s + _NOTICE_S:
+                self._publish(notice("", Advice("")))
+        if word == "stop":
+            self._handover.stop()
+        elif word == "drive":
+            if self._handover.is_clear:
+                self.link.send(order)
+        elif word in ("pause", "resume"):
+            self.link.send(order)
+        elif (goal := goal_in(order)) and (why := self._objection(goal)):
+            goes_on = "The trip goes on. " * self._scene.is_running
+            self._publish(notice("refused", Advice(why, goes_on + "Click on open floor.")))
+        else:
+            self._handover.put(order)
+
+    def _objection(self, goal: Goal) -> str | None:
+        radius_mm = max(math.hypot(*point) for point in self._scene.shape.outline())
+        known = self._story.stored.map_for("goto", str(self._start))
+        return objection(goal, known, radius_mm) if known else None
+
+    def _obey(self, order: str) -> None:
+        """The robot is at rest."""
+        stored = self._story.stored
+        if order.startswith("mission "):
+            self._choose(order.split()[1])
+        elif order == "recall":
+            self._briefing.show_home()
+        elif (goal := goal_in(order)) and self._mission == "goto":
+            self.link.send(str(self._start.to(goal)))
+        elif order == "start":
+            if stored.is_at_home(self._mission, str(self._start)) and not stored.home_map:
+                self._briefing.show_home()
+            self.link.send(str(self._start))
+        else:
+            self.link.send(order)
+
+    def _choose(self, mission: str) -> None:
+        offer = self._briefing.offer
+        if offer and mission in offer.missions and mission != self._mission:
+            if self._scene.map is self._story.stored.chart:  # of no use to any other mission
+                self._publish(*self._story.clear())
+            self._start = self._start.for_mission(mission)
+            self._show_floor()
+        self._shown.pop("offer", None)  # so that a refused choice is put back
 
     def _adopt(self, link: Link) -> None:
         self.link, self._heard_s = link, link.now()
+        self._handover = Handover(link, self._scene)
+        self._briefing = Briefing(link, self._story, self._publish)
         link.on_line.append(self._heard)
+        link.on_command.append(self._typed)
         if self._journal:
-            self._journal.follow(link)
-        status = link.ask("status").pairs
-        self._asked = False
-        if status.get("state") == "IDLE":
-            self._learn_robot()
-            self._ask_for_floor()
-        if status.get("mission") in mission_names():
-            link.send("map")
-        self._show_link(True)
+            self._journal.listen(link)
+        self._brief(link.ask("status"))
+        self._show({"type": "link", "up": True})
+
+    def _brief(self, status: Message) -> None:
+        """Catches up with a robot that has just been met, met again, or restarted."""
+        scene, briefing, stored = self._scene, self._briefing, self._story.stored
+        mission, is_idle = status.pairs.get("mission", "none"), scene.state == "IDLE"
+        is_new = not scene.path
+        # First, as other commands may make a robot drop some of its map.
+        has_map = is_idle and (mission != "none" or is_new) and briefing.fetch_map()
+        if has_map and mission == "none" and stored.home == "saved":
+            stored.home_map = scene.map
+        if self._journal:
+            with briefing.asking():
+                self._journal.follow(self.link)
+        if is_idle:
+            briefing.learn_robot()
+        if mission != "none":
+            run = briefing.sight(mission, not is_idle)
+            if is_new:
+                self._recover(run, has_map)
+        if is_idle and is_new and not has_map:
+            self._show_floor()
+        self._map_is_stale = not is_idle
+        self._show_standing()
+
+    def _recover(self, run: Sighting | None, has_map: bool) -> None:
+        """The robot has been running since before this program began."""
+        journal = self._journal
+        log = run and journal and log_of(run, Shelf(journal.parent), journal.folder)
+        if run and log:
+            self.feed.publish(*self._story.clear(), *self._story.read(log))
+            self._publish(notice("", Advice("")))
+            self._show({"type": "saved", "path": str(log.path.parent), "saves": True})
+            lost = run.is_running and "Its path while trundle was away is missing."
+        elif run and run.is_running:
+            lost = "Its path and the floor that it swept until now are missing."
+        elif has_map:
+            lost = "Its map is back. The path and the result of its last run are missing."
+        else:
+            lost = "It no longer has the map of its last run."
+        if lost:
+            self._publish(
+                notice("warning", Advice("The robot was on before trundle started", lost))
+            )
+
+    def _show_floor(self) -> None:
+        """What the chosen mission would begin on."""
+        stored = self._story.stored
+        if stored.is_at_home(self._mission, str(self._start)):
+            self._briefing.show_home()
+        elif self._mission == "goto" and self._briefing.obeys("chart"):
+            self._briefing.show_chart()
+        else:
+            self._briefing.list_zones()
 
     def _reconnect(self, reopen: Callable[[], Link]) -> None:
-        self._show_link(False)
+        self._show({"type": "link", "up": False})
         self.link.close()
-        while not self.leaving.is_set():
-            time.sleep(_RETRY_S)
-            try:
+        while not self.leaving.wait(_RETRY_S):
+            with contextlib.suppress(TrundleError):
                 self._adopt(reopen())
                 return
-            except TrundleError:
-                self.link.close()
+            self.link.close()
+
+    def _typed(self, command: str) -> None:
+        self._last_command = command
+        self._story.typed(command)
 
     def _heard(self, message: Message) -> None:
         self._heard_s = self.link.now()
+        if message.word == "error" and (self._briefing.is_asking or self._last_command == "map"):
+            return
+        self._publish(*self._story.hear(message, self._heard_s))
         scene = self._scene
-        walls, begins = scene.map.walls, scene.begins_map(message)
-        self.feed.publish(*scene.hear(message, self._heard_s))
-        if begins and self._to_goals and scene.mission == "goto":
-            scene.map.walls = walls  # the chart is the same, and a large one is slow to come again
-            self.feed.publish({"type": "map", **asdict(scene.map)})
+        if message.word == "state" and scene.latest is scene.run:
+            self._map_is_stale |= self._has_news(scene.state)
+            self._last_state = scene.state
+        elif message.word == "ok" and scene.mission == self._mission == "goto" and self._story.goal:
+            self._start = self._start.to(self._story.goal)  # the robot has taken it
 
-    def _show_link(self, linked: bool) -> None:
-        if linked != self._linked:
-            self._linked = linked
-            self.feed.publish({"type": "link", "up": linked})
+    def _has_news(self, state: str) -> bool:
+        """Whether the map has just changed so much that the page should not wait for it."""
+        scene, was_looking = self._scene, self._last_state in BEFORE_LOOKING
+        if scene.map is self._story.stored.home_map:
+            return False
+        if scene.mission == "goto":
+            return state in _AFTER_PLANNING
+        if self._last_state == "SETTLING":  # the zones have new numbers, in the new map's frame
+            return bool(scene.zone_list)
+        return was_looking and state not in BEFORE_LOOKING and not scene.is_hearing_map
+
+    def _show_standing(self) -> None:
+        """What the robot can be asked to do now, and where its run goes."""
+        scene, offer, journal = self._scene, self._briefing.offer, self._journal
+        self._show(
+            {"type": "goals", "wanted": self._mission == "goto", "has": self._start.has_goal}
+        )
+        self._show({"type": "mapped", "is": scene.mapped})
+        if offer:
+            words = {name: words_for(name)._asdict() for name in offer.missions}
+            self._show(
+                {"type": "offer", **offer._asdict(), "mission": self._mission, "words": words}
+            )
+        if journal and journal.trouble:
+            self._show({"type": "saved", "path": None, "saves": True, "why": journal.trouble})
+        elif journal and journal.folder and scene.is_running and scene.latest is scene.run:
+            self._show({"type": "saved", "path": str(journal.folder), "saves": True})
+
+    def _show(self, event: Event) -> None:
+        if self._shown.get(event["type"]) != event:
+            self._shown[event["type"]] = event
+            self.feed.publish(event)
+
+    def _publish(self, *events: Event) -> None:
+        for event in events:
+            if event["type"] == "notice":
+                self._noticed_s = self.link.now() if event["level"] else None
+            elif event["type"] in ("note", "print"):
+                event["at"] = round(time.time())
+        self.feed.publish(*events)

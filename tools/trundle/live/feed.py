@@ -10,7 +10,8 @@ from trundle.logbook.scene import Event
 
 _MOST_POSES = 100_000  # five and a half hours
 _MOST_BEHIND = 5000
-_OF_ONE_MAP = ("map", "scan", "coverage")
+_MOST_NOTES = 200
+_OF_ONE_MAP = ("map", "scan", "coverage", "figure", "outcome", "marks", "guess")
 
 
 class Reader:
@@ -25,7 +26,7 @@ class Feed:
         self._lock = threading.Lock()
         self._latest: dict[str, Event] = {}  # of the kinds in which each replaces the last
         self._poses: deque[Event] = deque(maxlen=_MOST_POSES)
-        self._notes: deque[Event] = deque(maxlen=20)
+        self._notes: deque[Event] = deque(maxlen=_MOST_NOTES)
         self._readers: list[Reader] = []
 
     def publish(self, *events: Event) -> None:
@@ -52,12 +53,13 @@ class Feed:
         kind = event["type"]
         if kind == "reset":
             self._poses.clear()
+            self._notes.clear()
             self._latest = {k: v for k, v in self._latest.items() if k not in _OF_ONE_MAP}
         elif kind == "pose":
             if self._poses:  # only the newest rays are drawn
                 self._poses[-1] = {**self._poses[-1], "rays": []}
             self._poses.append(event)
-        elif kind == "note":
+        elif kind in ("note", "print"):
             self._notes.append(event)
         else:
             self._latest[kind] = event

@@ -8,11 +8,13 @@ _MOST_WAITING = 8
 _FRESH_S = {"drive": 0.15, "stop": float("inf")}  # a late command would surprise its sender
 _OTHERS_FRESH_S = 2.0
 _NUMBER = "-?[0-9]{1,6}"
+_CORNERS = f"x0_mm={_NUMBER} y0_mm={_NUMBER} x1_mm={_NUMBER} y1_mm={_NUMBER}"
 _ALLOWED = re.compile(
-    "start|pause|resume|stop|home|scan|zones clear|mission [a-z0-9_]{1,40}"
+    "start|pause|resume|stop|home|scan|remember|forget|recall|mission [a-z0-9_]{1,40}"
+    f"|zones clear|zones remove {_NUMBER}|zones move {_NUMBER} {_CORNERS}"
     f"|goto {_NUMBER} {_NUMBER}"
     f"|drive {_NUMBER} {_NUMBER} {_NUMBER}"
-    f"|(keepout|area) x0_mm={_NUMBER} y0_mm={_NUMBER} x1_mm={_NUMBER} y1_mm={_NUMBER}"
+    f"|(keepout|area) {_CORNERS}"
 )
 
 

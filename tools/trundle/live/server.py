@@ -13,11 +13,15 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import unquote
 
 from trundle.errors import TrundleError
 from trundle.live.feed import Feed
 from trundle.live.options import USUAL_PORT
 from trundle.live.orders import Orders
+from trundle.live.playback import replay_about
+from trundle.live.shelf import Shelf
+from trundle.logbook.log import read_log
 
 _MOST_BODY_BYTES = 1024
 _OUR_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]{1,5})?", re.IGNORECASE)
@@ -27,7 +31,9 @@ _TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
-_FILES = {f"/{path.name}": path for path in Path(__file__).parent.glob("page/*.*")}
+_PAGE = Path(__file__).parent / "page"
+_FILES = {f"/{path.relative_to(_PAGE).as_posix()}": path for path in _PAGE.rglob("*.*")}
+_OF_A_RUN = re.compile(r"/runs/([^/]+)/(about|picture\.png)")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -48,7 +54,9 @@ class PageServer(socketserver.ThreadingTCPServer):
         feed: Feed | None = None,
         orders: Orders | None = None,
         port: int | None = None,
+        shelf: Shelf | None = None,
     ) -> None:
+        self.shelf = shelf
         self.about, self.feed, self.orders = json.dumps(about).encode(), feed, orders
         self.closing = False
         for choice in (USUAL_PORT, 0) if port is None else (port,):
@@ -93,6 +101,11 @@ class _Handler(BaseHTTPRequestHandler):
             self._reply(HTTPStatus.OK, "application/json", self.server.about)
         elif path == "/events" and self.server.feed:
             self._stream(self.server.feed)
+        elif path == "/runs":
+            shelf = self.server.shelf
+            self._reply_json(shelf.listing() if shelf else [])
+        elif asked := _OF_A_RUN.fullmatch(path):
+            self._send_run(unquote(asked[1]), asked[2])
         else:
             self._refuse(HTTPStatus.NOT_FOUND, "no such page")
 
@@ -124,6 +137,20 @@ class _Handler(BaseHTTPRequestHandler):
         is_link = self.headers.get("Sec-Fetch-Mode") == "navigate"
         return is_link or self.headers.get("Sec-Fetch-Site", "none") in ("none", "same-origin")
 
+    def _send_run(self, name: str, part: str) -> None:
+        folder = self.server.shelf.find(name) if self.server.shelf else None
+        if not folder:
+            self._refuse(HTTPStatus.NOT_FOUND, "no saved run has that name")
+        elif part == "about":
+            try:
+                self._reply_json(replay_about(read_log(folder), name))
+            except TrundleError as error:
+                self._refuse(HTTPStatus.UNPROCESSABLE_ENTITY, str(error))
+        elif (folder / part).is_file():
+            self._reply(HTTPStatus.OK, "image/png", (folder / part).read_bytes())
+        else:
+            self._refuse(HTTPStatus.NOT_FOUND, "that run has no picture")
+
     def _stream(self, feed: Feed) -> None:
         self._begin(HTTPStatus.OK, "text/event-stream")
         self.end_headers()
@@ -140,6 +167,9 @@ class _Handler(BaseHTTPRequestHandler):
     def _refuse(self, status: HTTPStatus, why: str) -> None:
         self._reply(status, "text/plain", why.encode())
 
+    def _reply_json(self, content: object) -> None:
+        self._reply(HTTPStatus.OK, "application/json", json.dumps(content).encode())
+
     def _reply(self, status: HTTPStatus, kind: str, body: bytes) -> None:
         self._begin(status, kind)
         self.send_header("Content-Length", str(len(body)))
@@ -148,6 +178,6 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _begin(self, status: HTTPStatus, kind: str) -> None:
         self.send_response(status)
-        self.send_header("Content-Type", f"{kind}; charset=utf-8")
+        self.send_header("Content-Type", kind if kind == "image/png" else f"{kind}; charset=utf-8")
         for name, value in _HEADERS.items():
             self.send_header(name, value)

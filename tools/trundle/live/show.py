@@ -12,14 +12,16 @@ import click
 
 from trundle.link import Link
 from trundle.link.connect import unwind_on_signals
-from trundle.link.message import Message
 from trundle.live.desk import Desk
+from trundle.live.playback import replay_about
 from trundle.live.server import PageServer
+from trundle.live.shelf import Shelf
 from trundle.logbook.folder import describe
 from trundle.logbook.journal import Journal
 from trundle.logbook.log import Log
 from trundle.logbook.rerun import Verdict
-from trundle.logbook.scene import Event, Scene
+
+USUAL_FOLDER = Path("runs")
 
 
 def show_robot(
@@ -38,7 +40,8 @@ def show_robot(
     try:
         desk = Desk(link, start, journal, reopen)
         about = {"mode": "live", "title": link.name}
-        with PageServer(about, desk.feed, desk.orders, page_port) as server:
+        shelf = Shelf(out or USUAL_FOLDER, lambda: journal.folder if journal else None)
+        with PageServer(about, desk.feed, desk.orders, page_port, shelf) as server:
             if at_once:
                 link.ask(start)
             try:
@@ -56,18 +59,16 @@ def show_robot(
 
 
 def log_about(log: Log, title: str, verdict: Verdict) -> dict[str, Any]:
-    scene = Scene()
-    events: list[Event] = []
-    for seconds, text, typed in log.entries:
-        if not typed:
-            events += scene.hear(Message(text), seconds)
     said = {"outcome": verdict.outcome, "text": verdict.describe(), "t": verdict.seconds}
-    return {"mode": "replay", "title": title, "verdict": said, "events": events}
+    return {**replay_about(log, title), "verdict": said}
 
 
 def show_log(about: dict[str, Any], page_port: int | None, browser: bool) -> None:
     unwind_on_signals()
-    with PageServer(about, port=page_port) as server, contextlib.suppress(KeyboardInterrupt):
+    folder = Path(about.get("path", ""))
+    shelf = Shelf(folder.resolve().parent) if (folder / "log.mcap").is_file() else None
+    server = PageServer(about, port=page_port, shelf=shelf)
+    with server, contextlib.suppress(KeyboardInterrupt):
         _announce(server, browser, "Ctrl-C ends.")
         while True:
             time.sleep(1)

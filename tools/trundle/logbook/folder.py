@@ -1,7 +1,6 @@
 """One time-stamped folder for each map that a robot makes."""
 
 import contextlib
-import copy
 import csv
 import itertools
 import json
@@ -82,9 +81,9 @@ class RunFolder:
 
     def report(self, facts: Summary) -> "Report":
         """Of the run so far. `facts` join the summary, and overrule what the robot claimed."""
-        scene = copy.copy(self.scene)
-        scene.path, scene.runs = list(scene.path), list(scene.runs)
-        summary = {"version": VERSION, "started": self._started, **_summary(scene), **facts}
+        scene = self.scene.as_run_ended()
+        summary = {"version": VERSION, "started": self._started, **_summary(scene)}
+        summary |= {"runs": list(self.scene.runs), **facts}
         return Report(self.path, scene, summary)
 
 
@@ -124,14 +123,16 @@ class Report(NamedTuple):
 
 def describe(summary: Summary) -> str:
     words = f"{summary['mission'] or 'run'}: {summary['end']} after {summary['seconds']:.0f} s"
-    if summary["claimed"]:  # a mission that does not sweep claims 0
+    if "area_swept" in summary:
+        words += f", {summary['area_swept']:.1%} of its area swept"
+    elif summary["claimed"]:  # a mission that does not sweep claims 0
         words += f", {summary['claimed']:.1%} swept by its own map"
     words = ", ".join((words, *outcome_in_words(summary)))
     return words + (f"; {summary['why']}" if summary["why"] else "")
 
 
 def _summary(scene: Scene) -> Summary:
-    """The first run made the map. Any others are errands that followed it."""
+    """Of the first run, which made the map."""
     path = scene.path
     first = scene.runs[0] if scene.runs else {}
     seconds = first.get("seconds")
@@ -142,7 +143,9 @@ def _summary(scene: Scene) -> Summary:
         "mission": first.get("mission"),
         "end": first.get("end", "unknown"),
         "seconds": seconds,
+        "paused": scene.run.paused_ms / 1000 if scene.run else 0.0,
         "claimed": scene.coverage,
+        **_area_swept(scene),
         **scene.outcome,
         "fault": first.get("name"),
         "why": first.get("why"),
@@ -150,8 +153,16 @@ def _summary(scene: Scene) -> Summary:
         "battery": None if scene.battery_mv is None else scene.battery_mv / 1000,
         "walls": len(scene.map.walls),
         "objects": len(scene.map.objects),
-        "runs": scene.runs,
     }
+
+
+def _area_swept(scene: Scene) -> Summary:
+    """The robot's own figure is a share of all the floor that it has seen."""
+    if not (scene.has_area and scene.coverage):
+        return {}
+    from trundle.logbook.floor import floor_of
+
+    return {"area_swept": round(floor_of(scene).share, 3)}
 
 
 def _new_folder(parent: Path, label: str) -> Path:

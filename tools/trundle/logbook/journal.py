@@ -26,24 +26,41 @@ class Journal:
             why = f"runs cannot be saved in {parent} ({error.strerror}); choose another with --out"
             raise BadInput(why) from error
         self.reports: dict[Path, Report] = {}  # the last of each folder
-        self._parent, self._opened = parent, opened
+        self.parent, self._opened = parent, opened
         self._scene = Scene()
         self._link: Link | None = None
         self._folder: RunFolder | None = None
         self._start_s = 0.0
-        self._last_command = self._chassis = ""
-        self._earlier_contacts = 0
+        self._last_command = self._chassis = self._status = ""
+        self._earlier_contacts = self._run_contacts = 0
         self._unsaved = self._restore_record = False
         # A picture takes a second to draw, and the robot may be moving again by then.
         self._saver = ThreadPoolExecutor(1)
         self._failure: TrundleError | None = None
         self._saving: list[Future[None]] = []
 
+    @property
+    def folder(self) -> Path | None:
+        """Of the present map."""
+        return self._folder.path if self._folder else None
+
+    @property
+    def trouble(self) -> str | None:
+        """Why runs are not being saved whole."""
+        last = self._saving[-1] if self._saving else None
+        failure = self._failure or (last.exception() if last and last.done() else None)
+        return str(failure) if failure else None
+
+    def listen(self, link: Link) -> None:
+        """As `follow`, and asks the robot nothing."""
+        if link is not self._link:
+            self._link = link
+            link.on_line.append(self._heard)
+            link.on_command.append(self._typed)
+
     def follow(self, link: Link) -> None:
         """Call it again with the new link, after one was lost."""
-        self._link = link
-        link.on_line.append(self._heard)
-        link.on_command.append(self._typed)
+        self.listen(link)
         with contextlib.suppress(Refused):  # it is in a run, or has no such command
             if link.status.get("state", "IDLE") == "IDLE":
                 self._chassis = link.ask("chassis").text
@@ -84,24 +101,35 @@ class Journal:
 
     def _heard(self, message: Message) -> None:
         link, scene, word = self._link, self._scene, message.word
-        if not link or (word == "ok" and "build" in message.pairs):
+        if not link:
             return
+        if word == "ok" and "build" in message.pairs:  # news only if a start or an end was missed
+            is_running = message.pairs.get("state") != "IDLE"
+            self._status = message.text if is_running else ""
+            if not self._folder or is_running == scene.is_running:
+                return
         begins = scene.begins_map(message)
-        if begins or (word == "pose" and not self._folder):
+        moves = word == "pose" or (word == "ok" and message.pairs.keys() == {"mission"})
+        if begins or (moves and not self._folder):
             self._finish()
-            self._folder, self._start_s = RunFolder(self._parent), link.now()
+            self._folder, self._start_s = RunFolder(self.parent), link.now()
             self._unsaved = True
             self._earlier_contacts = self._contacts()
             if self._chassis:
                 self._add(self._chassis, typed=False)
             if begins and self._last_command:
                 self._add(self._last_command, typed=True)
+            elif self._status:
+                scene.hear(Message(self._status), link.now())
+                self._add(self._status, typed=False)
             if self._opened:
                 self._opened(self._folder.path)
         scene.hear(message, link.now())
         self._add(message.text, typed=False)
         if word == "pose" or word in ENDINGS:
             self._unsaved = True
+            if scene.latest is scene.run or (scene.run and scene.run.is_errand):
+                self._run_contacts = self._contacts() - self._earlier_contacts
         # A `done` comes with its last map. After any other ending, somebody must ask for one.
         if word == "done" or (word == "mapped" and scene.state == "IDLE"):
             by_keys = scene.runs and scene.runs[-1]["mission"] == "drive"
@@ -129,7 +157,7 @@ class Journal:
         self._unsaved = False
         facts: Summary = {key: self._link.status.get(key) for key in ("board", "build")}
         if self._link.session:
-            facts["contacts"] = self._contacts() - self._earlier_contacts
+            facts["contacts"] = self._run_contacts
         report = self.reports[self._folder.path] = self._folder.report(facts)
         self._saving.append(self._saver.submit(report.save))
 

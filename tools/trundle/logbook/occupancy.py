@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -43,22 +44,32 @@ class Grid:
         points += [
             [x + d, y + d] for x, y, _ in known.tiles for d in (_MARGIN_MM, 512 - _MARGIN_MM)
         ]
+        points += [[*map(round, at)] for zone in scene.zone_list for at in zone.corners()]
         low = (np.min(points, axis=0) - _MARGIN_MM) // CELL_MM
         high = (np.max(points, axis=0) + _MARGIN_MM) // CELL_MM + 1
         self.origin_mm = int(low[0]) * CELL_MM, int(low[1]) * CELL_MM
         self.size = int(high[0] - low[0]), int(high[1] - low[1])
-        self.swept = self._swept(scene)
+        self.swept = self.mask(footprint(pose, scene.shape) for pose in scene.path)
         if known.tiles:
             self.cells = self._from_tiles(known.tiles)
+            self.solid = self.cells == OCCUPIED
             return
-        solid = self._solid(scene)
+        self.solid = solid = self._solid(scene)
         self.cells = np.full(solid.shape, UNKNOWN, np.uint8)  # row 0 has the least y
-        self.cells[self.swept | _enclosed(solid, self.swept)] = FREE
+        self.cells[self.swept | enclosed(solid, self.swept)] = FREE
         self.cells[solid] = OCCUPIED
 
     def save(self, folder: Path) -> None:
         left_mm, bottom_mm = self.origin_mm
         save_ros_map(folder, self.cells, (left_mm / 1000, bottom_mm / 1000), CELL_MM / 1000)
+
+    def mask(self, polygons: Iterable[list[tuple[float, float]]]) -> "np.ndarray":
+        """The cells that any of them covers."""
+        image = Image.new("1", self.size)
+        pen = ImageDraw.Draw(image)
+        for polygon in polygons:
+            pen.polygon([self._cell(x, y) for x, y in polygon], 1)
+        return np.array(image)
 
     def _cell(self, x_mm: float, y_mm: float) -> tuple[float, float]:
         return (x_mm - self.origin_mm[0]) // CELL_MM, (y_mm - self.origin_mm[1]) // CELL_MM
@@ -86,13 +97,6 @@ class Grid:
             pen.point(self._cell(x, y), 1)
         return np.array(image)
 
-    def _swept(self, scene: Scene) -> "np.ndarray":
-        image = Image.new("1", self.size)
-        pen = ImageDraw.Draw(image)
-        for pose in scene.path:
-            pen.polygon([self._cell(x, y) for x, y in footprint(pose, scene.shape)], 1)
-        return np.array(image)
-
 
 def save_ros_map(
     folder: Path, cells: "np.ndarray", origin_m: tuple[float, float], cell_m: float
@@ -115,7 +119,8 @@ def save_ros_map(
     save_text(folder / "map.yaml", text)
 
 
-def _enclosed(solid: "np.ndarray", swept: "np.ndarray") -> "np.ndarray":
+def enclosed(solid: "np.ndarray", swept: "np.ndarray") -> "np.ndarray":
+    """The floor that the solid cells close in with the swept ones."""
     if not solid.any():
         return solid
     regions, _ = ndimage.label(ndimage.distance_transform_edt(~solid) > _GAP_CELLS)

@@ -6,7 +6,7 @@ import math
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Polygon, Rectangle
+from matplotlib.patches import Circle, Polygon
 
 from trundle.logbook.occupancy import CELL_MM, OCCUPIED, UNKNOWN, Grid, footprint, on_floor
 from trundle.logbook.scene import Scene
@@ -31,7 +31,8 @@ def draw(scene: Scene, grid: Grid, title: str) -> Figure:
         origin="lower",
         extent=(left, right, bottom, top),
     )
-    prints = [footprint(pose, scene.shape) for pose in scene.path]
+    swept = scene.run.swept() if scene.run and scene.coverage != 0 else []
+    prints = [footprint(pose, scene.shape) for pose in swept]
     axes.add_collection(PolyCollection(prints, color=_SWEPT, linewidth=0))
     axes.plot([p.x_mm for p in scene.path], [p.y_mm for p in scene.path], color=_PATH, lw=1)
     for x0, y0, x1, y1 in scene.map.walls:
@@ -40,13 +41,13 @@ def draw(scene: Scene, grid: Grid, title: str) -> Figure:
         axes.plot([x for x, _ in points], [y for _, y in points], marker, color=_INK, ms=size)
     for x, y, radius, confirmed in scene.map.objects:
         axes.add_patch(Circle((x, y), radius, color=_OBJECT, fill=bool(confirmed), zorder=3))
-    for kind, x0, y0, x1, y1 in scene.zones:
-        axes.add_patch(
-            Rectangle((x0, y0), x1 - x0, y1 - y0, fill=False, ls="--", color=_ZONES[kind], zorder=3)
-        )
+    for zone in scene.zone_list:
+        colour = _ZONES[zone.kind]
+        axes.add_patch(Polygon(zone.corners(), fill=False, ls="--", color=colour, zorder=3))
     axes.plot(0, 0, "o", color=_PATH, markerfacecolor="white")
-    if prints:
-        axes.add_patch(Polygon(prints[-1], fill=False, color=_INK, zorder=4))
+    if scene.path:
+        body = footprint(scene.path[-1], scene.shape)
+        axes.add_patch(Polygon(body, fill=False, color=_INK, zorder=4))
         for kind, x, y, mdeg in scene.shape.sensors:
             aim = cmath.rect(_AIM_MM * (kind != "lidar"), math.radians(mdeg / 1000))
             ends = (

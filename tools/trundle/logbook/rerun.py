@@ -24,11 +24,12 @@ _PASSED_ON = (
     *("step", "hold", "halt", "drive", "keys", "job"),
     *("option", "parameter", "reset", "keep_out", "area", "no_zones"),
 )
-_LIDAR = "a lidar reads more than the link can carry; trundle slam maps the scans that were sent"
+_LIDAR = "a lidar reads more than the link can carry"
 _NEVER_TRACED = {  # by the start of a line in the log
     "ok mission=goto": "goto sends no trace, since a log does not hold its chart",
     "ok mission=hill": "a Create sends no trace",
-    **dict.fromkeys(("ok mission=explore", "ok mission=maze", "scan "), _LIDAR),
+    "scan ": _LIDAR + "; trundle slam maps the scans that were sent",
+    **dict.fromkeys(("ok mission=explore", "ok mission=maze"), _LIDAR),
 }
 
 
@@ -156,10 +157,9 @@ def _own_missions(script: _Script, log: Log, given: Sequence[OwnMission]) -> lis
 
 
 def _why_no_trace(log: Log) -> str | None:
-    for _, text, _ in log.entries:
-        for start, why in _NEVER_TRACED.items():
-            if text.startswith(start):
-                return why
+    for start, why in _NEVER_TRACED.items():
+        if any(text.startswith(start) and not typed for _, text, typed in log.entries):
+            return why
     return None
 
 

@@ -1,58 +1,29 @@
 """Follows what a robot says, and keeps its path and map. The page gets the same as events."""
 
-import re
-from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+import copy
+from dataclasses import asdict
+from typing import Any
 
-from trundle.lidar.lines import Tile, parse_scan, parse_tile
+from trundle.lidar.lines import parse_scan
 from trundle.link.message import ENDINGS, Message
+from trundle.logbook.advice import advise
 from trundle.logbook.outcome import outcome, outcome_in_words
 from trundle.logbook.rays import Rays
+from trundle.logbook.run import ERRANDS as ERRANDS
+from trundle.logbook.run import RESTARTED, UNHEARD, Run, decimal
 from trundle.logbook.shape import KIT_BODY_MM as KIT_BODY_MM
 from trundle.logbook.shape import ROUND_SHAPES, Shape, shape_in_answer
+from trundle.logbook.snapshot import ListedZone, parse_zone, within_reach
+from trundle.logbook.snapshot import Map as Map
+from trundle.logbook.snapshot import Pose as Pose
 from trundle.logbook.trace import begins_trace
 
-ERRANDS = ("move", "strafe", "turn", "scan", "home", "drive")  # these keep the map
-_REACH_MM = 30_000  # beyond any map: a number past this was garbled
-_MOST_ITEMS = 5000  # of one kind in a snapshot
-_CORNERS = ("x0_mm", "y0_mm", "x1_mm", "y1_mm")
-_SHAPES = {
-    "wall": _CORNERS,
-    "goal": ("x_mm", "y_mm"),
-    "corner": ("x_mm", "y_mm"),
-    "object": ("x_mm", "y_mm", "radius_mm", "confirmed"),
-}
-_PLACES = ("junction", "dead_end", "alcove", "door_shut", "door_open")
-_DOT = re.compile(r"(-?[0-9]{1,9}),(-?[0-9]{1,9})")
-_LISTS = {"plan": _DOT, "particles": re.compile(_DOT.pattern + ",[0-9]{1,3}")}
+_MOST_ZONES = 64
+_MOST_NOTE_CHARACTERS = 400
+_MAP_SPOILT = ("pose_lost", "exception", "memory")  # after these faults, any move begins a new map
 
 Event = dict[str, Any]
 Zone = tuple[str, int, int, int, int]
-
-
-class Pose(NamedTuple):
-    seconds: float
-    x_mm: int
-    y_mm: int
-    heading_mdeg: int
-    battery_mv: int | None
-    state: str
-
-
-@dataclass
-class Map:
-    """In millimetres, in the frame of the start."""
-
-    walls: list[list[int]] = field(default_factory=list)
-    corners: list[list[int]] = field(default_factory=list)
-    objects: list[list[int]] = field(default_factory=list)  # x, y, radius, confirmed
-    dots: list[list[int]] = field(default_factory=list)
-    tiles: list[Tile] = field(default_factory=list)  # a lidar's grid
-    doubts: list[list[int]] = field(default_factory=list)  # x, y, and the covariance: xx, xy, yy
-    particles: list[list[int]] = field(default_factory=list)  # of goto: x, y, degrees
-    plan: list[list[int]] = field(default_factory=list)
-    goals: list[list[int]] = field(default_factory=list)
-    places: list[tuple[str, int, int]] = field(default_factory=list)  # in a maze: kind, x, y
 
 
 class Scene:
@@ -60,10 +31,10 @@ class Scene:
 
     def __init__(self) -> None:
         self.state = "IDLE"
-        self.zones: list[Zone] = []
+        self.zone_list: list[ListedZone] = []
         self.shape = Shape()
         self.battery_mv: int | None = None
-        self._listed: list[Zone] = []
+        self._listed: list[ListedZone] = []
         self._forget()
 
     @property
@@ -71,40 +42,71 @@ class Scene:
         return self.shape.length, self.shape.width
 
     @property
+    def zones(self) -> list[Zone]:
+        return [zone[:5] for zone in self.zone_list]
+
+    @property
+    def has_area(self) -> bool:
+        return any(zone.kind == "area" for zone in self.zone_list)
+
+    @property
     def is_hearing_map(self) -> bool:
-        return self._draft is not None
+        return self.draft is not None
+
+    @property
+    def is_running(self) -> bool:
+        return self.latest is not None and self.latest.ending is None
 
     def begins_map(self, message: Message) -> bool:
         """Whether the robot has just cleared its map. Ask before `hear`."""
         if message.word == "ok" and message.pairs.keys() == {"mission"}:
-            fresh = self._begun and not self.path
-            return not fresh and (message.pairs["mission"] not in ERRANDS or not self._mapped)
+            fresh = self._begun and not self.path and not self.runs
+            return not fresh and (message.pairs["mission"] not in ERRANDS or not self.mapped)
         return begins_trace(message.text)
 
     def hear(self, message: Message, seconds: float) -> list[Event]:
         """Returns what has changed."""
         events: list[Event] = []
         if self.begins_map(message):
-            self._forget()
-            self._begun = self._mapped = True
-            events.append({"type": "reset"})
+            events += self.clear()
+            self._begun = self.mapped = True
         events += self._changes(message, seconds)
         return [{**event, "t": round(seconds, 3)} for event in events]
+
+    def clear(self) -> list[Event]:
+        """Forgets the map, and the runs on it."""
+        self._forget()
+        return [{"type": "reset"}]
+
+    def as_run_ended(self) -> "Scene":
+        """A copy that later lines leave alone, without the errands that followed the run."""
+        if self._before_errands:
+            return self._before_errands
+        scene = copy.copy(self)
+        scene.path, scene.runs = list(self.path), list(self.runs)
+        if self.run:
+            scene.run = scene.latest = copy.copy(self.run)
+            scene.run.path = list(self.run.path)
+        return scene
 
     def _forget(self) -> None:
         self.path: list[Pose] = []
         self.map = Map()
         self.coverage: float | None = None
+        self.run: Run | None = None  # the one that made the map
+        self.latest: Run | None = None  # that, or an errand since
         self.runs: list[Event] = []  # how each run on this map ended
         self.outcome = outcome(Message(""))  # of the run that made the map
         self.mission = ""
-        self._begun = self._mapped = False
-        self._draft: Map | None = None
-        self._draft_zones: list[Zone] = []
+        self.mapped = False  # the robot still has this map, and an errand would keep it
+        self._begun = False
+        self._before_errands: Scene | None = None
+        self.draft: Map | None = None  # the snapshot that is on its way
+        self._draft_zones: list[ListedZone] = []
         self._rays = Rays()
 
     def _changes(self, message: Message, seconds: float) -> list[Event]:
-        word, pairs = message.word, message.pairs
+        word = message.word
         if word == "trace":
             return self._trace(message)
         if word == "scan":
@@ -113,18 +115,17 @@ class Scene:
         if word == "pose":
             return self._pose(message, seconds)
         if word == "state":
-            return self._state(pairs.get("name", "")[:40])
+            return self._state(message.pairs.get("name", "")[:40])
         if word == "ok":
-            return self._answer(message)
+            return self._answer(message, seconds)
         if word == "body":  # the simulator's note, in a log with no trace
             return self._take_shape(shape_in_answer(message))
         if word in ENDINGS:
             return self._end(message)
         if word in ("error", "warning"):
-            return [note("warning", message.explained())]
+            return [note("warning", str(advise(message, self.shape)))]
         if word == "ready":
-            self._mapped = self._begun = False
-            return [note("info", "The robot has started up"), *self._state("IDLE"), self._zones([])]
+            return [note("info", "The robot has started up"), *self._restart()]
         return self._snapshot(message)
 
     def _trace(self, message: Message) -> list[Event]:
@@ -140,15 +141,21 @@ class Scene:
 
     def _pose(self, message: Message, seconds: float) -> list[Event]:
         numbers = message.numbers("x_mm", "y_mm", "heading_mdeg")
-        if not numbers or not _within_reach(numbers[:2]):
+        if not numbers or not within_reach(numbers[:2]):
             return []
         x, y, heading = numbers
         battery = self._battery(message)
-        self._mapped = True
+        self.mapped = True
         self.path.append(Pose(seconds, x, y, heading, self.battery_mv, self.state))
+        if message.word == "pose" and not self.latest:  # the log begins in mid-run
+            self._begin(self.mission)
+        latest, fan = self.latest, False
+        if message.word == "pose" and latest and not latest.ending:
+            latest.path.append(self.path[-1])
+            latest.tick((message.numbers("t_ms") or [0])[0], self.state == "PAUSED")
+            fan = latest.has_fan_on(self.state)
         pose = {"type": "pose", "x": x, "y": y, "heading": heading, "rays": self._rays.latest()}
-        run_ms = message.numbers("t_ms")
-        return [{**pose, "run_s": run_ms[0] / 1000 if run_ms else 0}, *battery]
+        return [{**pose, "fan": fan, "run_s": self.run.seconds if self.run else None}, *battery]
 
     def _battery(self, message: Message) -> list[Event]:
         mv = message.numbers("battery_mv")
@@ -161,13 +168,28 @@ class Scene:
         self.state = name
         return [{"type": "state", "name": name, "mission": self.mission}]
 
-    def _answer(self, message: Message) -> list[Event]:
+    def _begin(self, mission: str) -> None:
+        if self.run and not self.run.is_errand:
+            self._before_errands = self.as_run_ended()
+        self.mission, self.latest = mission, Run(mission)
+        self.run = self.run or self.latest
+
+    def _restart(self) -> list[Event]:
+        self.mapped = self._begun = False
+        self._close(RESTARTED)
+        return [*self._state("IDLE"), self._zones([])]
+
+    def _answer(self, message: Message, seconds: float) -> list[Event]:
         pairs, events = message.pairs, self._battery(message)
-        self.mission = pairs.get("mission", self.mission)[:40]
-        if "state" in pairs:
+        if "mission" in pairs and "state" in pairs:
+            events += self._status(pairs["mission"][:40], pairs["state"][:40])
+        elif "state" in pairs:
             events += self._state(pairs["state"][:40])
-        elif "mission" in pairs and self.state == "IDLE":
+        elif "mission" in pairs and not self.is_running:
+            self._begin(pairs["mission"][:40])
             events += self._state("SETTLING")
+        elif "heading_mdeg" in pairs and "t_ms" in pairs:
+            events += self._pose(message, seconds)
         if self.shape == Shape():
             events += self._take_shape(ROUND_SHAPES.get(pairs.get("profile", "")))
         events += self._take_shape(shape_in_answer(message))
@@ -176,94 +198,80 @@ class Scene:
             events.append(self._zones(newest[: count[0]][::-1]))
         return events
 
+    def _status(self, mission: str, state: str) -> list[Event]:
+        """It tells of what happened while nobody was listening."""
+        if mission == "none" and self.mapped and self.latest:
+            return self._restart()
+        events = []
+        if state == "IDLE":
+            self._close(UNHEARD)
+        elif not self.is_running or mission != self.mission:
+            self._close(UNHEARD)
+            events = self.clear() if self.run and mission not in ERRANDS else []
+            self._begin(mission)
+        return events + self._state(state)
+
+    def _close(self, ending: Message) -> None:
+        if self.latest and not self.latest.ending:
+            self.latest.ending = ending
+            self.runs.append({"mission": self.mission, "end": ending.word, **ending.pairs})
+
     def _end(self, message: Message) -> list[Event]:
-        word, pairs = message.word, message.pairs
-        run: Event = {"mission": self.mission, "end": word, **pairs}
-        for key in ("seconds", "coverage"):
-            if re.fullmatch(r"[0-9]{1,9}\.[0-9]{1,9}", pairs.get(key, "")):
-                run[key] = float(pairs[key])
+        word, seconds, share = message.word, *(decimal(message, k) for k in ("seconds", "coverage"))
+        if not self.is_running:  # as after the watchdog's restart
+            self._begin(self.mission)
+        assert self.latest
+        if seconds is not None:
+            self.latest.tick(round(seconds * 1000), False)
         if not self.runs:
             self.outcome = outcome(message)
-        self.runs.append(run)
-        events = self._state("IDLE")
-        if isinstance(run.get("coverage"), float):
-            events.append(self._coverage(run["coverage"]))
+        self._close(message)
+        self.runs[-1] |= {
+            k: v for k, v in (("seconds", seconds), ("coverage", share)) if v is not None
+        }
+        if message.pairs.get("name") in _MAP_SPOILT:
+            self.mapped = False
+        events = self._state("IDLE") + ([] if share is None else self._coverage(share))
         if word == "fault":
-            events.append(note("fault", f"Fault: {message.explained()}"))
+            events.append(note("fault", f"Fault: {advise(message, self.shape)}"))
         elif self.mission != "drive":
-            took = f" after {run['seconds']:.0f} s" if isinstance(run.get("seconds"), float) else ""
-            words = word.capitalize() + took, *outcome_in_words(outcome(message))
-            events.append(note("info", ", ".join(words)))
+            took = "" if seconds is None else f" after {int(self.latest.seconds)} s"
+            said = outcome(message) | ({"unreached": None} if self.has_area else {})  # of the room
+            words = ", ".join((word.capitalize() + took, *outcome_in_words(said)))
+            errand = f"{self.mission.capitalize()}: " if self.latest.is_errand else ""
+            events.append(note("info", errand + words))
         return events
 
     def _snapshot(self, message: Message) -> list[Event]:
-        word, draft = message.word, self._draft
+        word, draft = message.word, self.draft
         if word == "map":
-            self._draft = Map() if message.pairs.get("version") == "1" else None
+            self.draft = Map() if message.pairs.get("version") == "1" else None
             self._draft_zones = []
-        elif word == "zone" and (corners := message.numbers(*_CORNERS)) and _within_reach(corners):
-            x0, y0, x1, y1 = corners
-            zone = ("area" if message.pairs.get("kind") == "area" else "keep_out", x0, y0, x1, y1)
-            self._listed = [*self._listed[-64:], zone]
-            self._draft_zones = [*self._draft_zones[-64:], zone]
-        elif draft and word in _SHAPES:
-            _add(getattr(draft, word + "s"), message.numbers(*_SHAPES[word]))
-            for doubt in _doubts(message):
-                _add(draft.doubts, doubt)
-        elif draft and (tile := parse_tile(message.text)) and len(draft.tiles) < _MOST_ITEMS:
-            if _within_reach([*tile[:2]]):
-                draft.tiles.append(tile)
-        elif draft and word == "place" and (kind := message.pairs.get("kind")) in _PLACES:
-            point = message.numbers("x_mm", "y_mm")
-            if point and _within_reach(point) and len(draft.places) < _MOST_ITEMS:
-                draft.places.append((kind, point[0], point[1]))
-        elif draft and word in _LISTS:
-            for item in message.pairs.get("mm", "").split(";"):
-                if _LISTS[word].fullmatch(item):
-                    _add(getattr(draft, word), [int(number) for number in item.split(",")])
-        elif draft and word == "dots":
-            for x, y in _DOT.findall(message.text):
-                _add(draft.dots, [int(x), int(y)])
+        elif word == "zone" and (zone := parse_zone(message)):
+            self._listed = [*self._listed[-_MOST_ZONES:], zone]
+            self._draft_zones = [*self._draft_zones[-_MOST_ZONES:], zone]
         elif draft and word == "mapped" and (permille := message.numbers("coverage_permille")):
-            self.map, self._draft = draft, None
+            self.map, self.draft = draft, None
             zones = self._zones(list(dict.fromkeys(self._draft_zones)))
-            return [{"type": "map", **asdict(draft)}, zones, self._coverage(permille[0] / 1000)]
+            return [map_event(draft), zones, *self._coverage(permille[0] / 1000)]
+        elif draft:
+            draft.add(message)
         return []
 
-    def _zones(self, zones: list[Zone]) -> Event:
-        self.zones = zones
+    def _zones(self, zones: list[ListedZone]) -> Event:
+        self.zone_list = zones
         return {"type": "zones", "zones": zones}
 
-    def _coverage(self, share: float) -> Event:
+    def _coverage(self, share: float) -> list[Event]:
+        if self._before_errands:  # the figure belongs to the run
+            return []
         self.coverage = min(max(share, 0.0), 1.0)
-        return {"type": "coverage", "share": self.coverage}
+        return [{"type": "coverage", "share": self.coverage}]
+
+
+def map_event(known: Map) -> Event:
+    return {"type": "map", **asdict(known)}
 
 
 def note(level: str, text: str) -> Event:
-    return {"type": "note", "level": level, "text": text[:400]}
-
-
-def _doubts(message: Message) -> list[list[int]]:
-    """A point's ellipse; or one at each end of a wall, flat across it."""
-    ends, place = message.numbers(*_CORNERS), message.numbers("x_mm", "y_mm")
-    spread = message.pairs.get("cov_mm2") or message.pairs.get("sd_mm", "")
-    numbers = [int(number) for number in re.findall(r"-?[0-9]{1,9}", spread)]
-    if place and len(numbers) == 3:
-        return [place + numbers]
-    if not ends or len(numbers) != 2:
-        return []
-    x, y = ends[1] - ends[3], ends[2] - ends[0]
-    shape = [part / (x * x + y * y or 1) for part in (x * x, x * y, y * y)]
-    return [
-        [*end, *(round(part * sd * sd) for part in shape)]
-        for end, sd in zip((ends[:2], ends[2:]), numbers)
-    ]
-
-
-def _within_reach(numbers: list[int]) -> bool:
-    return all(abs(number) <= _REACH_MM for number in numbers)
-
-
-def _add(items: list[list[int]], numbers: list[int] | None) -> None:
-    if numbers and _within_reach(numbers) and len(items) < _MOST_ITEMS:
-        items.append(numbers)
+    return {"type": "note", "level": level, "text": text[:_MOST_NOTE_CHARACTERS]}

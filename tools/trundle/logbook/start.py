@@ -23,7 +23,7 @@ def ask_offer(link: Link) -> Offer | None:
     with contextlib.suppress(Refused):
         pairs = link.ask("help stop").pairs  # any topic ends with both lists
         commands, missions = (re.findall(r"\w+", pairs.get(key, "")) for key in Offer._fields)
-        return Offer(commands, missions) if commands else None
+        return Offer(commands, missions) if commands and "missions" in pairs else None
     return None
 
 

@@ -1,10 +1,12 @@
 """The folder that `trundle sim --out` saves for each run."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from trundle.description import Description
+from trundle.description.model import Lidar, Ranger
 from trundle.logbook.folder import RunFolder
 from trundle.logbook.log import Entry
 from trundle.logbook.trace import begins_trace
@@ -37,8 +39,19 @@ def _body_line(robot: Description) -> str:
     body = robot.body
     return (
         f"body length_mm={body.length_mm:.0f} width_mm={body.width_mm:.0f} round={body.round:d} "
-        f"centre_x_mm={body.centre_x_mm:.0f} holonomic={robot.drive.kind == 'mecanum':d}"
+        f"centre_x_mm={body.centre_x_mm:.0f} holonomic={robot.drive.kind == 'mecanum':d} "
+        f"bumpers={'create' in robot.parts:d} rangers={_mounts(robot.infrared)} "
+        f"sonars={_mounts(robot.sonars)} lidar={_mounts([robot.lidar] if robot.lidar else [])}"
     )
+
+
+def _mounts(sensors: Sequence[Ranger | Lidar]) -> str:
+    """As the robot's answer to `chassis` has them."""
+    mounts = (
+        f"{s.x_mm:.0f},{s.y_mm:.0f},{s.aim_deg * 1000:.0f},{getattr(s, 'on_turret', False):d}"
+        for s in sensors
+    )
+    return ";".join(mounts) or "none"
 
 
 def _heard(record: Record) -> list[Line]:

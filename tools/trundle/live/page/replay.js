@@ -1,10 +1,14 @@
 // The page for a log: shows the scene as it was at any moment.
 
-import { clock, element, showPanel } from "./panel.js";
+import { clock, element } from "./dom.js";
+import { showPanel } from "./panel/panel.js";
 
-export function replay(scene, map, { events, verdict }) {
+const ANSWER_S = 1; // a log begins with a command, and the robot's first words count as its start
+
+export function replay(scene, map, { events, verdict, path }) {
   const slider = element("time");
   const end = events.at(-1)?.t ?? 0;
+  const start = Math.min(events.find(({ type }) => type === "pose")?.t ?? 0, ANSWER_S);
   let now = 0;
   let applied = 0;
   let frame = 0;
@@ -15,7 +19,8 @@ export function replay(scene, map, { events, verdict }) {
       applied = 0;
     }
     now = Math.min(seconds, end);
-    while (applied < events.length && events[applied].t <= now) scene.apply(events[applied++]);
+    while (applied < events.length && events[applied].t <= Math.max(now, start)) scene.apply(events[applied++]);
+    scene.saved = { path };
     slider.value = now;
     element("clock").textContent = `${clock(now)} / ${clock(end)}`;
     showPanel(scene, null);
@@ -52,12 +57,15 @@ export function replay(scene, map, { events, verdict }) {
     seek(Math.max(now + way * (event.shiftKey ? 5 : 0.2), 0));
   });
 
-  element("verdict").textContent = verdict.text;
-  element("verdict").className = verdict.outcome;
-  element("jump").hidden = verdict.t === null;
-  element("jump").onclick = () => {
-    pause();
-    seek(verdict.t);
-  };
+  if (verdict) {
+    element("logic").hidden = false;
+    element("verdict").textContent = verdict.text;
+    element("verdict").className = verdict.outcome;
+    element("jump").hidden = verdict.t === null;
+    element("jump").onclick = () => {
+      pause();
+      seek(verdict.t);
+    };
+  }
   seek(end);
 }

@@ -1,6 +1,12 @@
-// What is known of the robot, built up from events. Lengths are millimetres from the start.
+// What is known of the robot, built up from events. Lengths are millimetres on its map.
 
-const MOST_NOTES = 6;
+import { cornersOf, zoneFrom } from "./map/zones.js";
+
+const MOST_NOTES = 8;
+const MOST_PRINTS = 200;
+const FIXED = ["walls", "corners", "objects", "dots", "tiles"];
+const OF_THE_MOMENT = ["doubts", "places", "particles", "plan", "goals"];
+const ANY_BODY = { length: 230, width: 210, round: false, centre: 0, sensors: [], wheels: [] };
 
 export class Scene {
   constructor() {
@@ -12,11 +18,14 @@ export class Scene {
     this.mission = "";
     this.linked = true;
     this.batteryMv = null;
-    this.body = { length: 230, width: 210, round: false, centre: 0, holonomic: true, sensors: [] };
+    this.body = ANY_BODY;
     this.offer = null; // the robot's commands and missions, once it has said
+    this.memory = null; // of its home, if it can have one
     this.zones = [];
-    this.wantsGoals = false;
-    this.notes = [];
+    this.goals = { wanted: false, has: false };
+    this.robotHasMap = true;
+    this.saved = null;
+    this.notice = null;
     this.#forgetMap();
   }
 
@@ -24,23 +33,31 @@ export class Scene {
     return this.path.at(-1);
   }
 
-  get hasLidar() {
-    const fitted = this.body.sensors.some(([kind]) => kind === "lidar");
-    return fitted || this.scan.length + this.map.tiles.length > 0;
+  get hasMap() {
+    return FIXED.some((kind) => this.map[kind].length);
   }
 
-  // Until the robot has told of its sensors, it may have any.
-  mayHave(kind) {
-    const { sensors, holonomic } = this.body;
-    return (holonomic && !sensors.length) || sensors.some(([each]) => each === kind);
+  // Whether the robot is on a map, and has not even a guess of where.
+  get couldBeAnywhere() {
+    return this.pose ? Boolean(this.pose.anywhere) : this.hasMap;
   }
 
-  obeys(command) {
-    return this.offer?.commands.includes(command) ?? true;
+  get sweeps() {
+    return this.figure?.sweeps ?? true;
   }
 
-  get goesToGoals() {
-    return this.wantsGoals || this.mission === "goto";
+  get goal() {
+    return this.marks.goal ?? this.map.goals[0];
+  }
+
+  // Those that the news blames.
+  get parts() {
+    return [this.notice, this.outcome].flatMap((card) => card?.parts ?? []);
+  }
+
+  // The chart of `goto` has no zones and no home, and a move by hand would drop it.
+  get isOnChart() {
+    return this.goals.wanted && this.memory?.home !== "saved";
   }
 
   get idle() {
@@ -52,52 +69,70 @@ export class Scene {
     return this.idle || (this.mission === "drive" && this.state !== "PAUSED");
   }
 
+  has(sensor) {
+    return this.body.sensors.some(([kind]) => kind === sensor);
+  }
+
+  obeys(command) {
+    return this.offer?.commands.includes(command) ?? false;
+  }
+
   apply(event) {
     switch (event.type) {
       case "join": return this.clear();
       case "reset": return this.#forgetMap();
       case "pose": this.path.push(event); break;
-      case "map": this.map = event; break;
       case "scan": this.scan = event.points; break;
       case "coverage": this.share = event.share; break;
       case "battery": this.batteryMv = event.mv; break;
-      case "body": this.body = event; break;
-      case "offer": this.offer = event; break;
-      case "zones": this.zones = event.zones; break;
-      case "goals": this.wantsGoals = event.wanted; break;
+      case "zones": this.zones = event.zones.map(zoneFrom); break;
       case "link": this.linked = event.up; break;
+      case "mapped": this.robotHasMap = event.is; break;
+      case "guess": this.guessing = event.is; break;
+      case "home": this.memory = event; break;
+      case "notice": this.notice = event.level ? event : null; break;
       case "note": this.notes = [event, ...this.notes].slice(0, MOST_NOTES); break;
+      case "print": this.prints = [...this.prints.slice(1 - MOST_PRINTS), event.text]; break;
       case "state":
         this.state = event.name;
         this.mission = event.mission;
+        break;
+      case "body": case "figure": case "goals": case "map": case "marks": case "offer": case "outcome": case "saved":
+        this[event.type] = event;
     }
   }
 
   // Of everything that is drawn, as [left, bottom, right, top].
   bounds() {
-    const box = [-500, -500, 500, 500];
+    const box = [Infinity, Infinity, -Infinity, -Infinity];
     const take = (x, y, reach = 0) => {
       box[0] = Math.min(box[0], x - reach);
       box[1] = Math.min(box[1], y - reach);
       box[2] = Math.max(box[2], x + reach);
       box[3] = Math.max(box[3], y + reach);
     };
-    for (const { x, y } of this.path) take(x, y, Math.max(this.body.length, this.body.width) * 0.7);
-    for (const [x, y] of [...this.map.dots, ...this.scan]) take(x, y);
-    for (const [x, y] of this.map.tiles) take(x + 256, y + 256, 128);
-    for (const [x, y, radius] of this.map.objects) take(x, y, radius);
-    for (const [x0, y0, x1, y1] of [...this.map.walls, ...this.zones.map((z) => z.slice(1))]) {
+    const { dots, tiles, objects, walls } = this.map;
+    const bodyMm = Math.max(this.body.length, this.body.width) * 0.7;
+    if (!this.hasMap || this.path[0]?.guess === false) take(this.path[0]?.x ?? 0, this.path[0]?.y ?? 0, 700);
+    for (const { x, y, anywhere } of this.path) if (!anywhere) take(x, y, bodyMm);
+    for (const [x, y] of [...dots, ...this.scan, ...this.zones.flatMap(cornersOf)]) take(x, y);
+    for (const [x, y] of tiles) take(x + 256, y + 256, 128);
+    for (const [x, y, radius] of [...objects, ...(this.goal ? [this.goal] : [])]) take(x, y, radius);
+    for (const [x0, y0, x1, y1] of walls) {
       take(x0, y0);
       take(x1, y1);
     }
-    return box;
+    return box[0] < box[2] ? box : [-700, -700, 700, 700];
   }
 
   #forgetMap() {
     this.path = [];
-    this.map = { walls: [], corners: [], objects: [], dots: [], tiles: [], doubts: [], places: [] };
-    Object.assign(this.map, { particles: [], plan: [], goals: [] });
+    this.map = Object.fromEntries([...FIXED, ...OF_THE_MOMENT].map((kind) => [kind, []]));
+    this.marks = { goal: null, flag: null, touches: [], unreached: [], hill: [] };
     this.scan = [];
-    this.share = null;
+    this.notes = [];
+    this.prints = [];
+    this.guessing = false;
+    this.share = this.figure = this.outcome = null;
   }
 }

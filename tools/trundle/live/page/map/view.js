@@ -1,7 +1,8 @@
 // Which part of the floor the canvas shows. It follows the map until the user moves it.
 
-const MARGIN_PX = 34;
+const MARGIN_PX = 24;
 const STEP_MM = 100; // bounds are rounded, so that a wall's small corrections move nothing
+const EASE_MS = 100;
 const LEAST_SCALE = 0.01;
 const MOST_SCALE = 3;
 
@@ -14,7 +15,7 @@ export class View {
   following = true;
 
   // Moves part of the way to showing `bounds`. Returns whether there is more to go.
-  follow(bounds) {
+  follow(bounds, elapsedMs) {
     if (!this.following) return false;
     const [left, bottom] = bounds.slice(0, 2).map((mm) => Math.floor(mm / STEP_MM) * STEP_MM);
     const [right, top] = bounds.slice(2).map((mm) => Math.ceil(mm / STEP_MM) * STEP_MM);
@@ -22,16 +23,19 @@ export class View {
     const scale = Math.min(fit(this.width, right - left), fit(this.height, top - bottom));
     const [dx, dy] = [(left + right) / 2 - this.x, (bottom + top) / 2 - this.y];
     const far = Math.hypot(dx, dy) * scale > 1 || Math.abs(scale / this.scale - 1) > 0.004;
-    const part = far && this.scale ? 0.25 : 1;
+    const part = far && this.scale ? Math.min(elapsedMs / EASE_MS, 1) : 1;
     this.x += dx * part;
     this.y += dy * part;
     this.scale += (scale - this.scale) * part;
     return part < 1;
   }
 
-  zoom(factor) {
-    this.following = false;
+  // The floor under the pixel `about` stays there.
+  zoom(factor, about = [this.width / 2, this.height / 2]) {
+    const fixed = this.toFloor(...about);
     this.scale = Math.min(Math.max(this.scale * factor, LEAST_SCALE), MOST_SCALE);
+    const [px, py] = this.toScreen(...fixed);
+    this.pan(about[0] - px, about[1] - py);
   }
 
   pan(rightPx, downPx) {

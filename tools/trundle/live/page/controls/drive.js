@@ -1,6 +1,8 @@
 // Driving by keys or buttons. The command is repeated while one is held, and the robot stops by
 // itself 300 ms after the last, so a closed page or a lost link cannot leave it moving.
 
+import { element } from "../dom.js";
+
 const REPEAT_MS = 90;
 const SPEED_MM_S = 200;
 const TURN_DPS = 60;
@@ -12,11 +14,13 @@ const KEYS = {
   KeyQ: "turn_left", ArrowLeft: "turn_left",
   KeyE: "turn_right", ArrowRight: "turn_right",
 };
+const WITHOUT_SLIDING = { left: "turn_left", right: "turn_right" }; // on two wheels
 
 export class Driver {
   #held = new Map(); // the move that each key or finger holds
   #buttons = [...document.querySelectorAll("#pad button")];
   #enabled = false;
+  #slides = true;
   #sending = false;
   #send;
 
@@ -41,10 +45,16 @@ export class Driver {
     document.addEventListener("visibilitychange", () => this.letGo());
   }
 
-  set enabled(enabled) {
-    this.#enabled = enabled;
-    for (const button of this.#buttons) button.disabled = !enabled;
-    if (!enabled) this.letGo();
+  show(scene, linked) {
+    const offered = scene.obeys("drive") && !scene.goals.wanted;
+    this.#enabled = offered && linked && scene.drivable;
+    this.#slides = scene.body.holonomic;
+    element("driving").hidden = !offered;
+    for (const button of this.#buttons) {
+      button.disabled = !this.#enabled;
+      button.hidden = !this.#slides && button.dataset.move in WITHOUT_SLIDING;
+    }
+    if (!this.#enabled) this.letGo();
   }
 
   letGo() {
@@ -53,7 +63,7 @@ export class Driver {
   }
 
   #hold(holder, move) {
-    if (move && this.#enabled) this.#held.set(holder, move);
+    if (move && this.#enabled) this.#held.set(holder, (!this.#slides && WITHOUT_SLIDING[move]) || move);
     else this.#held.delete(holder);
     this.#light();
     if (this.#held.size && !this.#sending) this.#repeat();
