@@ -49,16 +49,18 @@ _CANDIDATE_Y = const(1)
 _CANDIDATE_TURN = const(2)
 _CANDIDATE_MISSES = const(3)  # of the probes
 _CANDIDATE_ROW = const(4)
-_CANDIDATES = const(14)
-_ALIKE_SQUARES = const(2)  # candidates that are this near, and so many turns, are one
+_CANDIDATES = const(20)
+_ALIKE_SQUARES = const(2)  # candidates that are this near are one
+_ALIKE_TURNS = const(3)
 _MORE_MISSES = const(9)  # than the best has: such a candidate is no rival
-_DRAW_MM = const(290)
+_DRAW_MM = const(440)
 
 # The verdict. Costs are percentages of the scan's surfels.
 _RIVAL_PERCENT = const(25)  # a rough fit that is so much worse than the best is no rival
 _LEAST_FIT_PERCENT = const(55)
 _MOST_COST = const(45)
-_LEAD_COST = const(4)  # by which every rival must be worse, and by half the best's cost more
+_LEAD_COST = const(2)  # by which every rival must be worse,
+_CHANGED_COST = const(18)  # and by the best's own cost, up to this: so much may have been moved
 _SAME_MM = const(200)  # two fits that are this near, along both axes, are one
 _HINT_MM = const(300)
 _SAME_MDEG = const(6000)
@@ -67,6 +69,7 @@ _RAY_SHORT_MM = const(200)  # of its end, and an eighth of its range more, as it
 _RAY_SHORT_SHIFT = const(3)
 _RAY_MM = const(3000)
 _RAY_BITS = const(8)  # of fraction, in a step
+_SHARE_BITS = const(4)
 _RAYS_A_TICK = const(70)
 
 # The map's rows and a placement: see nav/map/surfel_map.py.
@@ -137,7 +140,8 @@ class PlaceSearch:
                 table[row + _CANDIDATE_TURN] * TURN_MDEG // _TURNS,
             )
             yield from matcher.draw_in(_DRAW_MM)
-            if matcher.fit_percent + _RIVAL_PERCENT > best_percent:
+            known = [f for f in fits if _is_at(f, fitted.x_mm, fitted.y_mm, fitted.turn_mdeg)]
+            if matcher.fit_percent + _RIVAL_PERCENT > best_percent and not known:
                 yield from matcher.fit()
                 best_percent = max(best_percent, matcher.fit_percent)
                 cost = yield from self._cost(eye_x_mm, eye_y_mm)
@@ -182,21 +186,24 @@ class PlaceSearch:
                 grid.cells, grid.tiles, scan.table, first, end, fitted.words, x_mm, y_mm
             )
             yield
-        return 100 - matcher.fit_percent + 100 * _SEEN_ROW * through // scan.end
+        return 100 - matcher.fit_percent + (100 * _SEEN_ROW * through >> _SHARE_BITS) // scan.end
 
 
 def _choose(fits: "list[Fit]", hint: "Point | None") -> "Fit | None":
     """The best, if it is good and no other place comes near it. A hint may settle a tie."""
     best = min(fits)[0]
-    rivals = [fit for fit in fits if fit[0] < best + best // 2 + _LEAD_COST]
+    rivals = [fit for fit in fits if fit[0] < best + min(best, _CHANGED_COST) + _LEAD_COST]
     if hint:
         x_mm, y_mm = hint
         rivals = [f for f in rivals if abs(f[1] - x_mm) + abs(f[2] - y_mm) < _HINT_MM] or rivals
-    cost, x_mm, y_mm, turn_mdeg = chosen = min(rivals)
-    for _, x, y, mdeg in rivals:
-        if abs(x - x_mm) + abs(y - y_mm) > _SAME_MM or abs(wrap(mdeg - turn_mdeg)) > _SAME_MDEG:
-            return None
-    return chosen if cost <= _MOST_COST else None
+    chosen = min(rivals)
+    alone = all(_is_at(fit, *chosen[1:]) for fit in rivals)
+    return chosen if alone and chosen[0] <= _MOST_COST else None
+
+
+def _is_at(fit: "Fit", x_mm: int, y_mm: int, turn_mdeg: int) -> bool:
+    near = abs(fit[1] - x_mm) + abs(fit[2] - y_mm) < _SAME_MM
+    return near and abs(wrap(fit[3] - turn_mdeg)) < _SAME_MDEG
 
 
 @micropython.viper
@@ -258,6 +265,32 @@ def _aim_probes(seen: ptr16, end: int, placement: ptr32, probes: ptr16) -> objec
 
 
 @micropython.viper
+def _keep_best(table: ptr16, worst: int, x: int, y: int, turn: int, misses: int) -> object:
+    """Put a candidate in the row `worst`, unless a better one is like it. Worse such ones go."""
+    alike = 0
+    for row in range(0, _CANDIDATES * _CANDIDATE_ROW, _CANDIDATE_ROW):
+        dx = table[row] - x
+        dy = table[row + _CANDIDATE_Y] - y
+        turns = table[row + _CANDIDATE_TURN] - turn + _ALIKE_TURNS & _TURNS - 1
+        alike <<= 1
+        if dx * dx + dy * dy <= _ALIKE_SQUARES * _ALIKE_SQUARES and turns <= 2 * _ALIKE_TURNS:
+            if table[row + _CANDIDATE_MISSES] <= misses:
+                return
+            alike |= 1
+    row = _CANDIDATES * _CANDIDATE_ROW
+    while alike:
+        row -= _CANDIDATE_ROW
+        if alike & 1:
+            table[row + _CANDIDATE_MISSES] = _PROBES // 2
+            worst = row
+        alike >>= 1
+    table[worst] = x
+    table[worst + _CANDIDATE_Y] = y
+    table[worst + _CANDIDATE_TURN] = turn
+    table[worst + _CANDIDATE_MISSES] = misses
+
+
+@micropython.viper
 def _try_places(tiles: ptr8, slot: int, field: ptr8, probes: ptr16, turn: int, table: ptr16) -> int:
     """Try the four squares of a few tiles, from `slot` on, and keep the best in `table`.
 
@@ -288,20 +321,9 @@ def _try_places(tiles: ptr8, slot: int, field: ptr8, probes: ptr16, turn: int, t
                     misses += 1
                 at += 2
             if misses < most:
-                for row in range(0, _CANDIDATES * _CANDIDATE_ROW, _CANDIDATE_ROW):
-                    dx = table[row] - x
-                    dy = table[row + _CANDIDATE_Y] - y
-                    turns = table[row + _CANDIDATE_TURN] - turn + _ALIKE_SQUARES & _TURNS - 1
-                    near = dx * dx + dy * dy <= _ALIKE_SQUARES * _ALIKE_SQUARES
-                    if near and turns <= 2 * _ALIKE_SQUARES:
-                        worst = row
-                if misses < table[worst + _CANDIDATE_MISSES]:
-                    table[worst] = x
-                    table[worst + _CANDIDATE_Y] = y
-                    table[worst + _CANDIDATE_TURN] = turn
-                    table[worst + _CANDIDATE_MISSES] = misses
+                _keep_best(table, worst, x, y, turn, misses)
                 worst = -1
-                work += 2
+                work += 3
         slot += 1
     return slot & _SLOTS - 1
 
@@ -310,7 +332,10 @@ def _try_places(tiles: ptr8, slot: int, field: ptr8, probes: ptr16, turn: int, t
 def _count_through(
     cells: ptr16, tiles: ptr8, seen: ptr16, first: int, end: int, placement: ptr32, x0: int, y0: int
 ) -> int:
-    """How many rays from (x0, y0), to the rows of `seen` from `first` on, cross something solid."""
+    """How many rays from (x0, y0), to the rows of `seen` from `first` on, cross something solid.
+
+    Each counts in 16ths, by how far along that is: a small thing that is near stops many rays.
+    """
     pad = int(PAD)
     cos = placement[_PLACED_COS] << pad >> pad
     sin = placement[_PLACED_SIN] << pad >> pad
@@ -336,6 +361,6 @@ def _count_through(
                     cells[at] >> (y >> _QUARTER_BITS - 1 & 2 | x >> _QUARTER_BITS & 1) & _FIRST_SEEN
                     == 0
                 ):
-                    count += 1
+                    count += (step * _RAY_STEP_MM << _SHARE_BITS) // seen[row + _SEEN_RANGE] + 1
                     step = 0
     return count

@@ -105,7 +105,7 @@ class ScanMatcher:
         step = (self.scan.end // (_SEEN_ROW * _SPARSE_SURFELS) + 1) * _SEEN_ROW
         while reach_mm >= NEAR_MM:
             yield from self.pair(step, reach_mm, last_node)
-            self._step(step, reach_mm)
+            self._step(step, 2 * reach_mm)
             self._step(step, reach_mm)
             reach_mm = 2 * reach_mm // 3
 

@@ -63,6 +63,7 @@ class Trust:
         self.turn_mdeg = 80
         self.aim_mdeg = 1200  # of the lidar on the body, before that is learned
         self.far_mm = 6000  # nothing farther off joins the map
+        self.slip_mdeg = 4000  # how far the robot may turn unknown to its odometry
         self.loop_mm = 430  # how far out a loop may be
         self.loop_mdeg = 0  # and how far turned, beyond what that reach takes in
 
@@ -82,6 +83,7 @@ class ScanSlam:
         self.map, self.tree, self.frame = surfels, tree, frame
         self.matcher = ScanMatcher(surfels, most_seen)
         self.placement = Placement()  # of the last scan, by the filter
+        self._tracked = Placement()  # and by its fit to the whole map
         self._pose, self._trust = pose, trust
 
     def reset(self) -> None:
@@ -113,9 +115,11 @@ class ScanSlam:
         self._start_from(self.placement)
         yield from matcher.fit()
         if 100 * matcher.fit_percent < _FALLEN_PERCENT * self._usual_percent:
-            reach_mm, turn_mdeg = max(reach_mm, _SLIP_MM), max(turn_mdeg, _START_STEP_MDEG)
+            reach_mm, turn_mdeg = max(reach_mm, _SLIP_MM), max(turn_mdeg, self._trust.slip_mdeg)
         if reach_mm > NEAR_MM:
             yield from self._search(min(reach_mm, _MOST_REACH_MM), turn_mdeg, EVERY_NODE)
+        fitted = matcher.placement
+        self._tracked.set(fitted.x_mm, fitted.y_mm, fitted.turn_mdeg)
         self._usual_percent += matcher.fit_percent - self._usual_percent >> _USUAL_SHIFT
 
     def correct(self) -> "Iterator[None]":
@@ -126,11 +130,11 @@ class ScanSlam:
             self._predict(predicted)
             ekf.columns[0], ekf.columns[1] = _HEADING, self.aim
             ekf.jacobian[0] = ekf.jacobian[1] = JACOBIAN_ONE
-            noise = (_LEVER_MDEG_A_MM * trust.surfel_mm) ** 2 * POINT_ONE // told
+            noise = self._turn_noise()
             innovation = fitted.turn_mdeg - predicted.turn_mdeg
-            if slip := self._slip(innovation, noise + trust.turn_mdeg**2, told):
+            if slip := self._slip(innovation, noise, told):
                 ekf.add_noise(_HEADING, slip * slip)
-            self._update(innovation, noise + trust.turn_mdeg**2)
+            self._update(innovation, noise)
             yield
         for axis in range(2):
             if told := matcher.information[axis]:
@@ -164,7 +168,7 @@ class ScanSlam:
 
     def close_loop(self) -> "Generator[None, None, bool]":
         """Try the scan on the old parts of the map. If the tree has bent, `mend` must follow."""
-        tree, matcher, trust, placed = self.tree, self.matcher, self._trust, self.placement
+        tree, matcher, trust, placed = self.tree, self.matcher, self._trust, self._tracked
         last_node = tree.here // pose_tree.ROW - _OLD_NODES
         if last_node < 0:
             return False
@@ -176,9 +180,10 @@ class ScanSlam:
             return False
         fitted, older = matcher.placement, matcher.node * pose_tree.ROW
         turn_mdeg = fitted.turn_mdeg - placed.turn_mdeg
+        if turn_mdeg * turn_mdeg < _SURPRISE * self._turn_noise():
+            turn_mdeg = 0  # it would swing the whole loop, for nothing
         out_mm = abs(fitted.x_mm - placed.x_mm) + abs(fitted.y_mm - placed.y_mm)
-        is_out = out_mm + abs(turn_mdeg) // _LEVER_MDEG_A_MM > _CLOSED_MM
-        links = tree.loosen(older) if is_out else 0
+        links = tree.loosen(older) if turn_mdeg or out_mm > _CLOSED_MM else 0
         if links:
             self.loops += 1
             yield from tree.bend(
@@ -245,6 +250,11 @@ class ScanSlam:
                 best_percent = matcher.fit_percent
         fitted.set(*best)
         yield from matcher.fit(last_node)
+
+    def _turn_noise(self) -> int:
+        """The variance of the last fit's turn."""
+        trust, told = self._trust, self.matcher.information[2] or 1
+        return (_LEVER_MDEG_A_MM * trust.surfel_mm) ** 2 * POINT_ONE // told + trust.turn_mdeg**2
 
     def _slip(self, innovation: int, noise: int, told: int) -> int:
         """The standard deviation of the process noise that would explain the innovation, if any."""

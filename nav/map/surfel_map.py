@@ -115,7 +115,8 @@ class Placement:
 
 class SurfelMap:
     def __init__(self, capacity: int, hash_bits: int) -> None:
-        self.table = array("H", range(capacity * ROW))
+        words = capacity * ROW  # a range fills an array with no second copy, if its items fit
+        self.table = array("H", bytes(2 * words) if words >> _COORDINATE_BITS else range(words))
         self.tally = array("i", (0, 0, capacity * ROW, (1 << hash_bits) - 1))
         self._heads = array("H", range(1 << hash_bits))
         # Of each facing, plus 1.0. They run on, so as to hold the cosines too.

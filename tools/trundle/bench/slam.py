@@ -10,6 +10,7 @@ from trundle.errors import BadInput
 from trundle.slam.estimate import estimate
 from trundle.slam.formats import lego, mrclam
 from trundle.slam.formats.detect import read_any
+from trundle.slam.job import reference
 from trundle.slam.recording import Choices
 from trundle.slam.score import score
 
@@ -36,7 +37,8 @@ def slam(options: Options) -> Iterator[Report]:
 
 def _error_m(path: Path, choices: Choices) -> float:
     log = read_any(path, choices)
-    seconds, poses = log.recording.trajectory(estimate(log.recording).poses)
-    if not (truth := log.find_truth()):
+    result = estimate(log.recording)
+    seconds, poses = log.recording.trajectory(result.poses)
+    if not (truth := reference(log, result)):
         raise BadInput(f"{path} has no truth to compare with; give --log one that has")
     return score(seconds, poses[:, :2], truth).rms_m

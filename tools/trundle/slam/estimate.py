@@ -1,26 +1,31 @@
-"""Runs nav/lidar/slam.py over a recording, on the interpreter that it was made for."""
+"""Runs the robot's own SLAM over a recording.
 
-import json
+Scans go through its scan matcher, which finds the path. Its EKF-SLAM finds the landmarks along
+that path; in a log of landmarks alone, it finds the path too.
+"""
+
 import math
-import subprocess
-import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
-from trundle.errors import TrundleError
-from trundle.image.build import ROBOT_ROOT
 from trundle.sim.interpreter import find_interpreter
-from trundle.slam.lines import MOST_BEAMS
-from trundle.slam.poses import Floats, moves
+from trundle.slam.guests import MDEG, run_guest
+from trundle.slam.poses import Floats, moves, wrap
 from trundle.slam.recording import Recording
 
-_GUEST = Path(__file__).parent / "guest" / "feed.py"
 _KINDS = ("wall", "corner", "post")
-_MDEG = 180_000 / math.pi  # in a radian
-_FARTHEST_M = 16.0  # that a Scan of the robot's holds
+_MAP_REACH_M = 26.0  # from the start, of a map whose unit is the millimetre
+_COARSEST_UNIT_MM = 4
+
+# Odometry is good if, over most stretches of this length, the scans bear it out so closely.
+_STRETCH_M = 5.0
+_GOOD_M = 0.07
+_GOOD_RAD = math.radians(0.6)
+_GOOD_DRIFT = 0.04  # it then errs by this share of what the sensor's would
 
 
 class Landmark(NamedTuple):
@@ -33,30 +38,32 @@ class Landmark(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    poses: Floats  # at each step, from what was known by then
+    poses: Floats  # at each step
     landmarks: list[Landmark]
     seen: int  # features or sightings
     matched: int
+    loops: int = 0  # that were mended
+    good_odometry: bool = False
 
 
 def estimate(recording: Recording, advance: Callable[[], None] = lambda: None) -> Estimate:
-    """`advance` is called after each step."""
-    rows, landmarks, complaints = [], [], []
-    for line in _run_guest(recording):
-        match line.split():
-            case ["pose", *numbers]:
-                rows.append([int(number) for number in numbers])
-                advance()
-            case ["landmark", *numbers]:
-                landmarks.append(_landmark(*map(int, numbers)))
-            case _:
-                complaints.append(line)
-    if complaints or len(rows) < len(recording.steps):
-        said = "".join(complaints)[-400:]
-        raise TrundleError(f"the estimator failed after {len(rows)} steps; please report: {said}")
-    table = np.array(rows)
-    seen, matched = table[:, 3:].sum(axis=0).tolist()
-    return Estimate(table[:, :3] / (1000, 1000, _MDEG), landmarks, seen, matched)
+    """`advance` is called as many times as there are steps."""
+    if not any(step.scan for step in recording.steps):
+        return _filter(recording, advance)
+    calls = cycle((lambda: None, advance))
+    poses, loops = _match(recording, 1, lambda: next(calls)())
+    if good := _bears_out(poses, recording.odometry):
+        poses, loops = _match(recording, _GOOD_DRIFT, lambda: None)
+    exact = recording.sensor._replace(drift=dict.fromkeys(recording.sensor.drift, 0))
+    along = _filter(replace(recording, sensor=exact, odometry=poses), lambda: next(calls)())
+    return along._replace(poses=poses, loops=loops, good_odometry=good)
+
+
+def _filter(recording: Recording, advance: Callable[[], None]) -> Estimate:
+    rows = run_guest(find_interpreter(), "feed", recording, recording.sensor._asdict(), advance)
+    seen, matched = np.sum(rows["step"], axis=0).tolist()
+    landmarks = [_landmark(*row) for row in rows["landmark"]]
+    return Estimate(np.array(rows["pose"]) / (1000, 1000, MDEG), landmarks, seen, matched)
 
 
 def _landmark(kind: int, name: int, hits: int, radius_mm: int, *ends_mm: int) -> Landmark:
@@ -65,53 +72,28 @@ def _landmark(kind: int, name: int, hits: int, radius_mm: int, *ends_mm: int) ->
     return Landmark(_KINDS[kind], label, hits, radius_mm / 1000, (x0, y0), (x1, y1))
 
 
-def _run_guest(recording: Recording) -> Iterator[str]:
-    interpreter = find_interpreter()
-    options = ("-X", "heapsize=32M") if interpreter.arch else ("-B", "-u")
-    with tempfile.TemporaryDirectory(prefix="trundle-") as folder:
-        script = Path(folder, "steps.json")
-        with script.open("w") as file:
-            file.writelines(json.dumps(line) + "\n" for line in _script(recording))
-        with subprocess.Popen(
-            (*interpreter.command, *options, _GUEST, ROBOT_ROOT, script),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
-        ) as guest:
-            try:
-                yield from guest.stdout or ()
-            finally:
-                guest.kill()
+def _match(recording: Recording, drift: float, advance: Callable[[], None]) -> tuple[Floats, int]:
+    """The path, and the loops that were mended. A large place is mapped in a coarser unit."""
+    sensor, places_m = recording.sensor, recording.odometry[:, :2]
+    wanted_mm = math.ceil(np.hypot(*(places_m - places_m[0]).T).max() / _MAP_REACH_M)
+    unit_mm = max(sensor.unit_mm, min(wanted_mm, _COARSEST_UNIT_MM))
+    # A random walk grows with the root of the way, and so does not scale as a length does.
+    scales = {"way_mm": unit_mm**-0.5, "pivot_mm": 1 / unit_mm, "veer_mdeg": unit_mm**0.5}
+    scales["veer_mdeg_m"] = unit_mm
+    drifts = {
+        name: round(drift * each * scales.get(name, 1)) for name, each in sensor.drift.items()
+    }
+    tuning = {"drift": drifts, "trust": sensor.trust}
+    rows = run_guest(find_interpreter(), "match", recording, tuning, advance, unit_mm)
+    return np.array(rows["pose"]) / (1000 / unit_mm, 1000 / unit_mm, MDEG), len(rows["loop"])
 
 
-def _script(recording: Recording) -> Iterator[object]:
-    """In the robot's units."""
-    yield recording.sensor._asdict(), MOST_BEAMS
-    moved = math.inf  # since the last scan that was used
-    for step, move in zip(recording.steps, _whole_moves(recording.odometry)):
-        moved += math.hypot(*move[:2]) / 1e6 + abs(move[2]) / _MDEG
-        sightings = [
-            (round(seen.range_m * 1000), round(seen.bearing_rad * _MDEG), seen.name)
-            for seen in step.sightings
-        ]
-        ahead_mm, angles, ranges = 0, [], []
-        # Scans from one spot repeat their errors, which the filter would take for agreement.
-        if (scan := step.scan) and moved >= recording.sensor.stride:
-            moved = 0
-            returned = (scan.ranges_m > 0) & (scan.ranges_m <= _FARTHEST_M)
-            angles = np.rint(scan.angles_rad[returned] * _MDEG).astype(int).tolist()
-            ranges = np.rint(scan.ranges_m[returned] * 1000).astype(int).tolist()
-            ahead_mm = round(scan.ahead_m * 1000)
-        yield move, sightings, ahead_mm, angles, ranges
-
-
-def _whole_moves(odometry: Floats) -> list[list[int]]:
-    """As `Odometer.move` takes them: the shift is in the frame half-way through the turn."""
-    forward, left, turn = moves(odometry).T
-    shift = (forward + 1j * left) * np.exp(-0.5j * turn) * 1e6
-    # Rounding the sums keeps the rounding from adding up.
-    sums = np.rint(np.cumsum([shift.real, shift.imag, turn * _MDEG], axis=1)).astype(int)
-    whole: list[list[int]] = np.diff(sums, prepend=0).T.tolist()
-    return whole
+def _bears_out(poses: Floats, odometry: Floats) -> bool:
+    """Is the odometry as good as the scans? Then they would only add a drift of their own."""
+    way_m = np.cumsum(np.hypot(*moves(odometry)[:, :2].T))
+    ends = np.flatnonzero(np.diff(way_m // _STRETCH_M, prepend=-1))
+    misses = (moves(poses[ends]) - moves(odometry[ends]))[1:]
+    if len(misses) < 3:
+        return False
+    turns = abs(wrap(misses[:, 2]))
+    return bool(np.median(np.hypot(*misses[:, :2].T)) < _GOOD_M and np.median(turns) < _GOOD_RAD)

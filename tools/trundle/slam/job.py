@@ -11,7 +11,7 @@ from trundle.slam import output
 from trundle.slam.estimate import Estimate
 from trundle.slam.occupancy import lay_scans
 from trundle.slam.picture import draw
-from trundle.slam.recording import Log
+from trundle.slam.recording import Log, Truth
 from trundle.slam.score import Score, score
 
 _POORLY_MATCHED = 0.6
@@ -36,13 +36,14 @@ def finish(log: Log, result: Estimate, out: Path, warn: Callable[[str], None]) -
         "format": recording.kind,
         "poses": len(poses),
         "landmarks": len(result.landmarks),
+        "loops": result.loops,
         "matched": round(result.matched / max(result.seen, 1), 3),
         **dict.fromkeys(("truth", "error", "worst_error", "odometry_error")),
     }
     error: Score | None = None
     title = recording.kind
     try:
-        if truth := log.find_truth():
+        if truth := reference(log, result):
             error = score(seconds, poses[:, :2], truth)
             unaided = score(seconds, recording.trajectory(recording.odometry)[1][:, :2], truth)
             title += f": {error.rms_m:.3f} m rms"
@@ -58,3 +59,11 @@ def finish(log: Log, result: Estimate, out: Path, warn: Callable[[str], None]) -
         draw(result, grid, error, title).savefig(draft)
     output.write_summary(out, summary)
     return summary
+
+
+def reference(log: Log, result: Estimate) -> Truth | None:
+    """The truth; or else odometry that the scans bear out, which is mostly another SLAM's work."""
+    if (truth := log.find_truth()) or not result.good_odometry:
+        return truth
+    seconds, poses = log.recording.trajectory(log.recording.odometry)
+    return Truth("the log's own poses", seconds, poses[:, :2], by_step=True)

@@ -1,17 +1,24 @@
 """The estimator's parameters: one set for each sensor, whatever the log."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+# A log's poses are the scanner's, so there is no aim to learn.
+_ANY_SCANS = {"aim_mdeg": 1, "far_mm": 8000, "slip_mdeg": 12000, "loop_mm": 600, "loop_mdeg": 4000}
+_ROUGH_SCANS = {"surfel_mm": 30, "place_mm": 10, "turn_mdeg": 500, **_ANY_SCANS}
 
 
 class Sensor(NamedTuple):
-    """The two tables hold only what differs from the robot's own lidar and wheels."""
+    """The tables hold what differs from the robot's own lidar and wheels."""
 
-    sensor: dict[str, int]  # attributes of nav.scan.Sensor
-    drift: dict[str, int]  # of nav.odometer.Drift
+    sensor: dict[str, int]  # attributes of nav.lidar.scan.Sensor
+    drift: dict[str, int]  # of nav.estimate.odometry.Drift; all of them
     most_landmarks: int
     walls_only: bool = False
     stride: float = 0.0  # metres plus radians between the scans that are used
     fine_bits: int = 2  # holds deviations of up to 4 m
+    trust: Mapping[str, int] = _ROUGH_SCANS  # of nav.lidar.scan_slam.Trust, in that unit
+    unit_mm: int = 1  # the finest in which the scan matcher works
 
 
 # Where these errors come and go, a filter that learns them as fixed becomes too sure.
@@ -24,6 +31,7 @@ RPLIDAR = Sensor(
     {"way_mm": 30, "pivot_mm": 10, "veer_mdeg": 700, "turn_mdeg": 1000, **_UNLEARNED},
     most_landmarks=150,
     fine_bits=4,
+    trust=_ANY_SCANS,
 )
 
 MRCLAM = Sensor(
@@ -66,7 +74,15 @@ MINES = Sensor(
         "trial_scans": 15,
         **_EVERY_FEATURE,
     },
-    {"way_mm": 30, "pivot_mm": 30, "veer_mdeg": 1500, "turn_mdeg": 6000, "way_gain_permille": 0},
+    {
+        "way_mm": 30,
+        "pivot_mm": 30,
+        "veer_mdeg": 1500,
+        "turn_mdeg": 6000,
+        "way_gain_permille": 0,
+        "turn_gain_permille": 50,
+        "veer_mdeg_m": 1000,
+    },
     most_landmarks=200,
 )
 
@@ -93,10 +109,13 @@ SICK = Sensor(
         "pivot_mm": 80,
         "veer_mdeg": 3400,
         "turn_mdeg": 3400,
+        "way_gain_permille": 30,
         "turn_gain_permille": 0,
         "veer_mdeg_m": 3000,
     },
     most_landmarks=400,
     walls_only=True,
     stride=0.25,
+    trust={"surfel_mm": 20, "place_mm": 6, "turn_mdeg": 300, **_ANY_SCANS},
+    unit_mm=2,
 )

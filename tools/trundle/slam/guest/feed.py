@@ -1,4 +1,4 @@
-"""Feeds the robot's estimator, and prints its pose after each step and its landmarks at the end.
+"""Feeds the robot's EKF-SLAM, and prints its pose after each step and its landmarks at the end.
 
 Each line of the input is JSON: the tuning, and then a step to a line.
 """
@@ -94,7 +94,8 @@ def main(path):
         pose = feed.pose
         for line in lines:
             counts = feed.step(*json.loads(line))
-            print("pose", pose.x_mm, pose.y_mm, pose.heading_mdeg, *counts)
+            print("step", *counts)
+            print("pose", pose.x_mm, pose.y_mm, pose.heading_mdeg)
     for landmark in feed.landmarks():
         print("landmark", *landmark)
 
