@@ -1,5 +1,8 @@
 """A PID controller in small integers."""
 
+if __debug__:
+    from filters.whole import whole
+
 _LONGEST_MS = 100  # a longer step counts as this long, so a stall cannot load the integral
 _STEEPEST = 50_000  # error per millisecond; keeps the derivative term a small integer
 
@@ -15,6 +18,7 @@ class Pid:
         self.tune(kp_permille, ki_permille, kd_permille)
 
     def tune(self, kp_permille: int, ki_permille: int, kd_permille: int) -> None:
+        assert whole("Pid", kp_permille, ki_permille, kd_permille, self.limit)
         self._kp = kp_permille
         self._ki = ki_permille
         self._kd = kd_permille
@@ -27,6 +31,7 @@ class Pid:
 
     def update(self, error: int, dt_ms: int, feed_forward: int = 0) -> int:
         """The output for `error` (wanted less actual), within plus and minus `limit`."""
+        assert whole("Pid", error, dt_ms, feed_forward)
         limit = self.limit
         # Each product is taken in two parts, as the whole one may pass 30 bits.
         gain = self._kp

@@ -1,5 +1,8 @@
 """The average, which resolves finer than any one sample does."""
 
+if __debug__:
+    from filters.whole import whole
+
 
 class Average:
     """The weighted mean and the spread of what was added since `reset`."""
@@ -12,6 +15,7 @@ class Average:
         self._total = self._least = self._most = 0
 
     def add(self, sample: int, weight: int = 1) -> None:
+        assert whole("Average", sample, weight)
         if not self.weight:
             self._least = self._most = sample
         elif sample < self._least:
@@ -23,6 +27,7 @@ class Average:
 
     def mean(self, times: int = 1) -> int:
         """The mean multiplied by `times`, rounded. Something must have been added."""
+        assert whole("Average", times)
         weight = self.weight
         return (
             self._total // weight * times + (self._total % weight * times + weight // 2) // weight

@@ -8,6 +8,9 @@ from filters.average import Average
 from filters.kalman import Kalman
 from filters.native import const
 
+if __debug__:
+    from filters.whole import whole
+
 _WINDOW_MS = const(300)
 _QUIET_MDPS = const(1000)  # the widest spread within a window
 _AGREE_Q4 = const(100 * 16)  # between two windows
@@ -30,6 +33,7 @@ class Bias:
 
     def update(self, rate_mdps: int, span_ms: int, resting: bool) -> None:
         """`rate_mdps` is the gyro's raw mean over `span_ms`; `resting` is true of the wheels."""
+        assert whole("Bias", rate_mdps, span_ms)
         if self._age_ms < 600_000:
             self._age_ms += span_ms
         window = self._window

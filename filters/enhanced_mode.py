@@ -5,6 +5,9 @@ A spike moves a mean, and a median too a little. It does not move this at all.
 
 from filters.native import const, micropython, ptr32
 
+if __debug__:
+    from filters.whole import whole
+
 SIZE_BITS = const(7)
 
 
@@ -14,6 +17,7 @@ def largest_group(samples: object, count: int, tolerance: int) -> int:
 
     It looks at the first `count` samples: at most 64, each from 0 to 2**22.
     """
+    assert whole("largest_group", sum(samples))  # type: ignore[call-overload]
     words = ptr32(samples)
     best_size = 0
     best_total = 0

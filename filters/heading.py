@@ -3,6 +3,9 @@
 from filters.bias import Bias
 from filters.native import const
 
+if __debug__:
+    from filters.whole import whole
+
 _CREEP_MDPS = const(300)  # on a robot that is known to be still, less than this is noise
 
 
@@ -16,6 +19,7 @@ class Heading:
 
     def update(self, turned_udeg: int, span_ms: int, resting: bool) -> None:
         """Take in the raw angle that the gyro summed over `span_ms`, which is above 0."""
+        assert whole("Heading", turned_udeg, span_ms)
         bias = self.bias
         bias.update((turned_udeg + (span_ms >> 1)) // span_ms, span_ms, resting)
         if not bias.known:

@@ -2,6 +2,9 @@
 
 from filters.native import const
 
+if __debug__:
+    from filters.whole import whole
+
 _FADE_MG = const(260)
 
 
@@ -14,6 +17,7 @@ class Knock:
 
     def update(self, mg: int) -> int:
         """Takes what the slope so far does not explain. Gives a knock's sign, two ticks late."""
+        assert whole("Knock", mg)
         knock_mg, pair_mg = self._older_pair_mg, mg + self._last_mg
         self._last_mg, self._pair_mg, self._older_pair_mg = mg, pair_mg, self._pair_mg
         if knock_mg > self._least_mg and knock_mg - pair_mg > _FADE_MG:

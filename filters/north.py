@@ -5,6 +5,9 @@ Over a few minutes the gyro is the better of the two, so a small disagreement is
 
 import math
 
+if __debug__:
+    from filters.whole import whole
+
 _STRENGTH_PERCENT = 15  # a field that differs more from the calibrated one is disturbed
 _TRUSTED_MDEG = 3000  # the compass's own error
 _ABSURD_MDEG = 15_000  # more than a gyro drifts: iron nearby has bent the field
@@ -25,6 +28,7 @@ class North:
 
     def correction_mdeg(self, forward_nt: int, left_nt: int, heading_mdeg: int) -> int:
         """What to add to the heading, given the field less the robot's own hard iron."""
+        assert whole("North", forward_nt, left_nt, heading_mdeg)
         strength_nt = math.sqrt(forward_nt * forward_nt + left_nt * left_nt)
         if abs(strength_nt - self._field_nt) * 100 > self._field_nt * _STRENGTH_PERCENT:
             return 0

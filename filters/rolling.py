@@ -1,5 +1,8 @@
 """A rolling average that ignores spikes and still follows a real step at once."""
 
+if __debug__:
+    from filters.whole import whole
+
 _STEP_SAMPLES = 3
 
 
@@ -8,6 +11,7 @@ class RollingAverage:
     on that side. Then the level has really changed, and the window starts again from it."""
 
     def __init__(self, size: int, spike: int) -> None:
+        assert whole("RollingAverage", size)
         self.value = 0
         self._window = [0] * size
         self._spike = spike
@@ -15,6 +19,7 @@ class RollingAverage:
         self._outliers = 0  # in a row; negative when they are below the mean
 
     def update(self, sample: int) -> int:
+        assert whole("RollingAverage", sample)
         if self._count and abs(sample - self.value) > self._spike:
             side = 1 if sample > self.value else -1
             self._outliers = self._outliers + side if self._outliers * side > 0 else side

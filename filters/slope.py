@@ -5,6 +5,9 @@ It is kept as a vector in the frame of the map, so that it holds still while the
 
 from filters.native import const
 
+if __debug__:
+    from filters.whole import whole
+
 _WIDEST_MG = const(130)  # no reading pulls harder than this, so a knock counts for little
 _LAG_TICKS = const(10)
 _TRIG_BITS = const(14)  # cos and sin are scaled by 2**14
@@ -19,6 +22,7 @@ class Slope:
 
     def update(self, forward_mg: int, left_mg: int, cos: int, sin: int) -> None:
         """Each tick. A first-order low-pass filter, with its input clipped."""
+        assert whole("Slope", forward_mg, left_mg, cos, sin)
         self._x_fine += _pull((forward_mg * cos - left_mg * sin >> _TRIG_BITS) - self.x_mg)
         self._y_fine += _pull((forward_mg * sin + left_mg * cos >> _TRIG_BITS) - self.y_mg)
         self.x_mg = self._x_fine + _FINE // 2 >> _FINE_BITS

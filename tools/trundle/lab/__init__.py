@@ -1,0 +1,1 @@
+"""A student's instruments: step responses, a comparison of filters, and plots of signals."""
