@@ -49,6 +49,12 @@ def choose_world(
         raise BadInput(
             f"no world {name!r}; choose from {', '.join(all_worlds())}, or give a floor plan's file"
         )
+    if name.lower().endswith(".toml"):
+        from trundle.sim.worlds.furniture import read_furnished
+
+        if scale_m is not None:
+            raise BadInput(f"--scale is for a bare image; {name} is in millimetres")
+        return read_furnished(Path(name))
     if name.lower().endswith(".json") and scale_m is None:
         from trundle.sim.worlds.polygon import read_floor_and_drop
 
