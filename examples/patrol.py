@@ -1,4 +1,4 @@
-"""Drives until its sonar finds something, beeps, and turns away: a state machine."""
+"""Drives until its sonar finds something, beeps, and turns back: a state machine."""
 
 from sonar_watch import SonarWatch  # the file beside this one
 
@@ -8,8 +8,8 @@ from fsm import machine
 NEEDS = "sonar"
 WORLD = "study.toml"
 PARAMETERS = [
-    ("near_mm", 300, (100, 1000), "mm", "from the sonar: it stops here"),
-    ("legs", 3, (1, 100), "", "how many times it sets off"),
+    ("near_mm", 500, (100, 1000), "mm", "from the sonar: it stops here"),
+    ("legs", 2, (1, 100), "", "how many times it sets off"),
 ]
 
 
@@ -39,16 +39,16 @@ def beep(patrol):
     return "beeped"
 
 
-def turn_away(patrol):
-    yield from moves.rotate(patrol.rover.pilot, -135_000)
+def turn_back(patrol):
+    yield from moves.rotate(patrol.rover.pilot, 180_000)
     return "turned"
 
 
 # For each state: its generator, and the state that follows each of its outcomes.
 TRANSITIONS = {
-    "DRIVE": (drive, {"blocked": "BEEP", "clear": "TURN_AWAY", "tired": "FINISHED"}),
-    "BEEP": (beep, {"beeped": "TURN_AWAY"}),
-    "TURN_AWAY": (turn_away, {"turned": "DRIVE"}),
+    "DRIVE": (drive, {"blocked": "BEEP", "clear": "TURN_BACK", "tired": "FINISHED"}),
+    "BEEP": (beep, {"beeped": "TURN_BACK"}),
+    "TURN_BACK": (turn_back, {"turned": "DRIVE"}),
 }
 
 

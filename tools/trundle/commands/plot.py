@@ -7,7 +7,7 @@ import click
 from trundle.errors import BadInput
 from trundle.lab import signal_plot
 from trundle.lab.files import picture_path, save_figure
-from trundle.logbook.signals import FILE
+from trundle.logbook.signals import FILE, columns_of
 from trundle.notes import warn
 from trundle.table import Table, read_table, table_options
 from trundle.text import naming
@@ -35,11 +35,15 @@ def command(
     table = read_table(file, decimal, sheet)
     for note in table.notes:
         warn(f"{file}: {note}")
+    chosen = _split(names, table)
+    states = columns_of(file).get("state", ()) if "state" in (chosen or ["state"]) else ()
+    if x_name or len(states) != len(table.lines) or any(c.label == "state" for c in table.columns):
+        states = ()
     with naming(file):
-        x, ys = signal_plot.choose_columns(table, _split(names, table), x_name)
+        x, ys = signal_plot.choose_columns(table, chosen, x_name, bool(states))
     picture = picture_path(out or file.parent, file.stem)
     title = f"{file.resolve().parent.name}/{file.name}" if file.name == FILE else file.name
-    save_figure(signal_plot.draw(x, ys, title), picture)
+    save_figure(signal_plot.draw(x, ys, title, states), picture)
     click.echo(f"The plot is {picture}")
 
 

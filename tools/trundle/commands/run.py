@@ -19,7 +19,8 @@ from trundle.logbook.signals import as_setting, signals_option, tell_of_signals
 from trundle.logbook.start import ask_offer, start_command
 from trundle.notes import warn
 from trundle.own.choice import choose_mission
-from trundle.own.on_robot import check_flashed, with_mission
+from trundle.own.mission import SAVED_IN, OwnMission
+from trundle.own.on_robot import is_flashed, with_mission
 
 
 @click.command("run")
@@ -60,12 +61,11 @@ def command(
     with_page = not (no_page or as_json)
     with open_link(port, realtime=with_page) as link:
         if offer := ask_offer(link):
-            if own:
-                check_flashed(link, own, offer.missions)
+            own = own if own and is_flashed(link, own, offer.missions) else None
             start = start_command(_offered(mission, offer.missions), settings, own=True)
         link.on_line.append(functools.partial(echo_printed, err=as_json))
         if not with_page:
-            return _run_once(link, start, out, as_json)
+            return _run_once(link, start, out, as_json, own)
         show_robot(
             link,
             start,
@@ -90,7 +90,7 @@ def _offered(mission: str | None, missions: list[str]) -> str:
     return mission
 
 
-def _run_once(link: Link, start: str, out: Path, as_json: bool) -> int:
+def _run_once(link: Link, start: str, out: Path, as_json: bool, own: OwnMission | None) -> int:
     journal = Journal(out)
     link.on_line.append(_pass_on_warning)
     try:
@@ -102,6 +102,8 @@ def _run_once(link: Link, start: str, out: Path, as_json: bool) -> int:
             line = json.dumps({**summary, "folder": str(folder)})
             click.echo(line if as_json else f"{folder}: {describe(summary)}")
             tell_of_signals(folder)
+            if own:
+                own.save(folder / SAVED_IN)
     return int(ending.word != "done")
 
 

@@ -9,9 +9,11 @@ import click
 
 from trundle.errors import BadInput
 from trundle.link.message import Message
+from trundle.notes import warn
 
 FILE = "signals.csv"
 TIME = "time_s"
+_LONGEST_HEADING = 500
 _NAMES = re.compile(r"[a-z_]\w{0,29}(,[a-z_]\w{0,29})*", re.ASCII)
 _CELL = re.compile(r"-?[0-9.]+(e[+-]?[0-9]+)?|\w*", re.ASCII)  # never a spreadsheet's formula
 
@@ -46,8 +48,23 @@ def row_in(message: Message, names: Sequence[str]) -> list[str] | None:
 
 
 def tell_of_signals(folder: Path) -> None:
-    if (folder / FILE).is_file():
-        click.echo(f'To draw the signals: trundle plot "{folder / FILE}"', err=True)
+    if not (folder / FILE).is_file():
+        return
+    for name, cells in columns_of(folder / FILE).items():
+        if not any(cells):
+            warn(
+                f"{name} never had a value; a ranger has none with nothing in reach, and a "
+                f'signal of your own none until rover.signals["{name}"] is set'
+            )
+    click.echo(f'To draw the signals: trundle plot "{folder / FILE}"', err=True)
+
+
+def columns_of(path: Path) -> dict[str, tuple[str, ...]]:
+    """Of a file as SignalWriter wrote it, words included. Of any other file, none."""
+    with path.open(encoding="utf-8", errors="replace") as file:
+        names = file.readline(_LONGEST_HEADING).rstrip().split(",")
+        rows = [line.rstrip().split(",") for line in file] if names[0] == TIME else []
+    return dict(zip(names, zip(*(row for row in rows if len(row) == len(names)))))
 
 
 class SignalWriter:

@@ -16,10 +16,13 @@ def with_mission(port: str | None, mission: OwnMission | None) -> str | None:
     return port
 
 
-def check_flashed(link: Link, mission: OwnMission, missions: list[str]) -> None:
+def is_flashed(link: Link, mission: OwnMission, missions: list[str]) -> bool:
+    """Warns if the robot has another version of it, and raises BadInput if it has none."""
     remedy = f'run trundle flash --mission "{Path(mission.place())}"'
     if mission.name not in missions:
         raise BadInput(f"this robot has no mission {mission.name}; {remedy}")
     said = [each for each in link.ask_all(f"help {mission.name}") if each.word == "mission"]
-    if said and said[0].pairs.get("source") != mission.digest:
+    is_same = any(each.pairs.get("source") == mission.digest for each in said)
+    if not is_same:
         warn(f"the robot runs another {mission.name} than the one here; to update it, {remedy}")
+    return is_same

@@ -41,7 +41,7 @@ class OwnStage(Cover):
             f"drove {result['distance']:.2f} m",
             f"ended {result['from_start'] * 1000:.0f} mm and "
             f"{abs(math.degrees(result['end_heading'])):.0f} deg from its start",
-            *[f"covered {result['coverage']:.1%}"] * (result["coverage"] > 0),
+            *[f"covered {result['coverage']:.1%}"] * bool(result["claimed"]),
             *(f"{key}={value}" for key, value in result["returned"].items()),
         )
 
