@@ -104,7 +104,7 @@ def test_the_simulators_models_import_nothing_that_runs_them(folder):
 
 def test_the_example_mission_is_the_real_one():
     page = (ROOT / "docs/missions.md").read_text(encoding="utf-8")
-    assert (ROOT / "fsm/bounce.py").read_text(encoding="utf-8") in page
+    assert (ROOT / "examples/square.py").read_text(encoding="utf-8") in page
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -72,4 +72,4 @@ def draw(
 
 def _marker_size(column: Column) -> float:
     """A point between two gaps has no line, and would not show."""
-    return 5 if len(column.numbers) < _FEW_POINTS else 2 * np.isnan(column.values).any()
+    return 5 if len(column.numbers) < _FEW_POINTS else 2 * bool(np.isnan(column.values).any())

@@ -58,7 +58,7 @@ def draw(axis: Axis, step: int, trials: Sequence[Trial], title: str) -> "Figure"
         [_cells(*each) for each in enumerate(trials)],
         colLabels=_HEADINGS,
         colWidths=(0.04, 0.32, 0.16, 0.16, 0.16, 0.16),
-        bbox=(0, 0, 1, 1),  # type: ignore[arg-type]
+        bbox=(0, 0, 1, 1),
         edges="horizontal",
     )
     table.auto_set_font_size(False)
