@@ -21,7 +21,7 @@ COMMANDS = (
     ("set", "change", "change", "NAME=VALUE ...", "change settings; VALUE may be default"),
     ("save", "store", "save", "", "keep the settings over a restart"),
     ("step", "step", "step", "AXIS AMOUNT MS [NAME=VALUE ...]", "give one PID a step"),
-    ("samples", "samples", "samples", "RANGER MS", "its readings, with no filter"),
+    ("samples", "samples", "samples", "RANGER MILLISECONDS", "its readings, with no filter"),
     ("chip", "chip", "chip", "", "the chip's memory and speed"),
     ("help", "explain", "explain", "[COMMAND | SETTING | settings]", "explain"),
 )

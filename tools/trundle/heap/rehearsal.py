@@ -20,6 +20,7 @@ from trundle.sim.world import World
 from trundle.sim.worlds.rooms import make_room
 
 _CENSUS = Path(__file__).with_name("guest") / "census.py"
+_AS_COMPILED = CPYTHON._replace(command=(*CPYTHON.command, "-O"))  # with no asserts, as for a chip
 _SETTLE_S = 6
 _RUN_S = 0.3  # a mission makes its buffers in its first ticks
 
@@ -44,7 +45,7 @@ def rehearse(source: Image, mission: str) -> list[Census]:
     check_modelled(robot)
     world = World(make_room(stage.world, 0, Footprint(robot)), 0, description=robot)
     with tempfile.TemporaryDirectory(prefix="trundle-", ignore_cleanup_errors=True) as folder:
-        with Session(world, LaptopBackend(world, image, Path(folder), CPYTHON)) as session:
+        with Session(world, LaptopBackend(world, image, Path(folder), _AS_COMPILED)) as session:
             session.wait_for("ready", READY_S)
             words = ["start", mission, *stage.prepare(session)]
             if stage.records and session.ask("get record").startswith("ok"):
