@@ -37,6 +37,7 @@
 # file filters/native.py
 # file filters/north.py
 # file filters/rolling.py
+# file filters/whole.py
 # file firmware/commands.py
 # file firmware/heap_reserve.py
 # file firmware/lazy.py
@@ -68,10 +69,12 @@
 # file firmware/standby/measure.py
 # file firmware/standby/parts.py
 # file firmware/standby/profile.py
+# file firmware/standby/samples.py
 # file firmware/standby/setting_table.py
 # file firmware/standby/settings.py
 # file firmware/standby/signals.py
 # file firmware/standby/start.py
+# file firmware/standby/step.py
 # file firmware/standby/store.py
 # file firmware/standby/stored_map.py
 # file firmware/standby/stream.py
