@@ -186,7 +186,7 @@ class MatchingMapper(LidarMapper):
         ekf, slam = self.pose.ekf, self.slam
         self._turning_mm *= 2
         turn_mdeg = ekf.state[slam.aim] - self._turned_mdeg
-        if abs(turn_mdeg) > max(_LEAST_TURNING_MDEG, isqrt(ekf.state_variance(slam.aim))):
+        if abs(turn_mdeg) > max(_LEAST_TURNING_MDEG, isqrt(ekf.state_variance(slam.aim)) >> 1):
             self._turned_mdeg += turn_mdeg
             yield from slam.tree.turn(turn_mdeg)
             yield from self._mend()

@@ -68,7 +68,7 @@ def test_the_truth_has_no_part_in_the_estimate(make, slam, tmp_path):
     with_truth = trajectory.read_bytes()
     assert summary["error"] < 0.04 < summary["odometry_error"]
 
-    (tmp_path / "Robot2_Groundtruth.dat").write_text("1248444000 0 0 0\nspoilt\n1248444001 0 0 0\n")
+    (tmp_path / "Robot2_Groundtruth.dat").write_text("1248444000 0 0 0\nspoilt\n")
     summary, said = slam(tmp_path)
     assert summary["error"] is None and "Robot2_Groundtruth.dat, line 2" in said
     assert trajectory.read_bytes() == with_truth

@@ -348,6 +348,7 @@ def chassis_lines(robot: Description) -> Iterator[str]:
         place = Ranger(lidar.part, lidar.x_mm, lidar.y_mm)
         lines.append(f"lidar={_mount(place, _LIDAR_REACH_MM[lidar.part])},")
     if drive.kind == "differential":
+        lines += ["strafe_permille=0,"] if lidar else []  # whatever its pose's filter learns
         lines += ["holonomic=False,", f"track_um={round(drive.track_mm * 1000)},"]
         lines += [f"lag_ms={_lag_ms(robot)},", f"bumpers={'create' in robot.parts},"]
     elif robot.has_drivetrain:
