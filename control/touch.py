@@ -19,10 +19,9 @@ CLIFFS = const(0x1E0)
 NEAR = const(0x200)  # the wall sensor or the light bumper sees something
 STRAINED = const(0x400)  # a wheel's motor draws too much current
 STILL = const(0x800)  # the caster is not rolling forward; only a Create 2 can tell
-# Only drivers/roomba.py sets these.
+# Only a Create with a lidar is asked for these.
 DOCKED = const(0x1000)
 CHARGING = const(0x2000)
-BEAM_SHIFT = const(14)
 NEAR_DOCK = const(0x4000)  # its all-round eye sees the dock's near field,
 BOTH_BEAMS = const(0x18000)  # its green beam or its red one, which overlap along its axis
 

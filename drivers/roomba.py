@@ -1,12 +1,11 @@
 """A Create or a Roomba as a vacuum: its brushes, its dock and its charge, beside the wheels."""
 
-from control.touch import BEAM_SHIFT, CHARGING, CLIFFS, DOCKED, DROPS
+from control.touch import CLIFFS, DOCKED, DROPS
 from drivers.create import FULL, PASSIVE, SAFE, Create
-from filters.native import const
+from drivers.create_packets import CAPACITY, CHARGE, VACUUM_PACKETS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
     from collections.abc import Callable
 
     from machine import UART, Pin
@@ -16,30 +15,22 @@ _SEEK_DOCK = b"\x8f"
 _BEEP = b"\x8c\0\x01\x54\x1a\x8d\0"  # stores song 0, a high C for 0.4 s, and plays it
 _STANDING = [0, 0]
 
-_INFRARED = const(17)  # what its all-round eye sees
-_CHARGE_STATE = const(21)
-_CHARGE = const(25)
-_CAPACITY = const(26)
-_CHARGERS = const(34)
-
-_ON_DOCK = const(2)
-_CHARGING_STATES = const(0b1110)  # a bit for each: reconditioning, full and trickle
-_BEAM_CODES = const(0xA0)  # plus 1 for the near field, 4 for the green beam and 8 for the red
-_OLD_BEAM_CODES = const(0xF0)  # an older dock's, whose near field is 2
-
 
 class Roomba(Create):
     """It serves as a board's `fan` and its `button` too."""
 
-    _more_packets = _INFRARED, _CHARGE_STATE, _CHARGE, _CAPACITY, _CHARGERS
+    _more_packets = VACUUM_PACKETS
     _guard_mode = FULL  # a charger ends Safe mode
 
     def __init__(self, open_uart: "Callable[[int], UART]", wake: "Pin | None") -> None:
         self.seeks_dock = False  # set it, and `drive` leaves the wheels to the Roomba's own program
-        self.charge_permille = 0
         self._seeking = self._brushes = False
         self._brushes_told: bool | None = None
         super().__init__(open_uart, wake)
+
+    def charge_permille(self) -> int:
+        values = self._streams[self.model - 1].values
+        return min(1000 * values[CHARGE] // (values[CAPACITY] or 1), 1000)
 
     def value(self, on: int) -> None:
         """Of the brushes and the fan."""
@@ -95,16 +86,3 @@ class Roomba(Create):
     def _tell_brushes(self) -> None:
         self._uart.write(_BRUSHES[self._brushes])
         self._brushes_told = self._brushes
-
-    def _take(self, values: "array[int]") -> None:
-        super()._take(values)
-        if values[_CHARGERS] & _ON_DOCK:
-            self.touch |= DOCKED
-        if _CHARGING_STATES >> (values[_CHARGE_STATE] & 7) & 1:
-            self.touch |= CHARGING
-        code = values[_INFRARED]
-        if code & 0xF2 == _BEAM_CODES:
-            self.touch |= (code & 1 | code >> 1 & 6) << BEAM_SHIFT
-        elif code & 0xF1 == _OLD_BEAM_CODES:
-            self.touch |= (code >> 1 & 7) << BEAM_SHIFT
-        self.charge_permille = min(1000 * values[_CHARGE] // (values[_CAPACITY] or 1), 1000)

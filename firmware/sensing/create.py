@@ -25,11 +25,7 @@ class CreateReader:
         senses.touch, senses.travel_um = create.touch, create.travel_um
         senses.forward_mg = add_words(mpu.felt, 1) * 1000 >> COUNTS_PER_G_BITS
         senses.left_mg = add_words(self._left, 1) * 1000 >> COUNTS_PER_G_BITS
-        self._read_button(dt_ms)
-
-    def _read_button(self, _dt_ms: int) -> None:
-        if not self._board.motors.played:
-            return
-        run = self._firmware.run
-        command = "resume" if run.paused else "pause" if run.active else "start"
-        self._firmware.console.commands.append(command)
+        if create.played:
+            run = self._firmware.run
+            command = "resume" if run.paused else "pause" if run.active else "start"
+            self._firmware.console.commands.append(command)

@@ -106,7 +106,7 @@ def make_sensing(firmware: "Any") -> Sensing:
     if "create" in PARTS:
         from firmware.sensing.create import CreateReader
 
-        reader = CreateReader
+        reader: Any = CreateReader
         if "lidar" in PARTS:
             from firmware.sensing.roomba import RoombaReader
 
