@@ -9,7 +9,7 @@ from fsm.progress import Progress
 from fsm.rover import Rover
 from fsm.travel import FAR_MM, travel
 from nav.estimate.pose import START_MM
-from nav.map.grid import NO_GO
+from nav.map.grid import LARGE, NO_GO
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,6 +72,11 @@ def enter_area(rover: Rover) -> "Mission":
     kind, x_mm, y_mm = zone
     if kind == "keep_out":
         raise MissionFault("in_keep_out", "the robot is in a keep-out zone; move it, or the zone")
+    if LARGE:
+        from fsm.trip import travel_into_area
+
+        if (yield from travel_into_area(rover, x_mm, y_mm)):
+            return None
     local = LocalPlanner(rover, atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm))
     inside_ticks = 0
     if not rover.chassis.holonomic:

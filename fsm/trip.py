@@ -1,4 +1,4 @@
-"""`goto` on the map that the robot made itself, round whatever has moved since."""
+"""Trips over a grid that is known already, round whatever has moved: `goto`, and into an area."""
 
 from control.fixed import TURN_MDEG, atan2, cos, hypot, sin
 from filters.native import const
@@ -10,7 +10,7 @@ from nav.map.grid import NO_GO, OCCUPIED, SEEN, SOUTH, TRIED, WEST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
 
     from fsm.machine import Mission
     from fsm.rover import Rover
@@ -20,6 +20,8 @@ NEEDS = "large_map"
 _ARRIVED_MM = const(20)
 _NEAR_MM = const(60)  # will do, where something stands by the goal
 _TRIES = const(3)
+_AREA_STEP_MM = const(256)
+_AREA_REACH_MM = const(2048)  # from its middle, in which a way in is sought
 _RING_STEP_MM = const(32)
 _SPOKE_MDEG = const(10_000)
 _TRIG_BITS = const(14)
@@ -74,3 +76,27 @@ def trip(rover: "Rover", x_mm: int, y_mm: int) -> "Mission":
         yield from rover.planner.clear(NO_GO | TRIED)  # a way that was shut may have opened
     why = "a shut door, a zone or a narrow gap bars every way to the goal; open one"
     raise MissionFault("goal_unreachable", why)
+
+
+def travel_into_area(rover: "Rover", x_mm: int, y_mm: int) -> "Generator[None, None, bool]":
+    """To known floor near the area's middle, which is given. False if no route leads there."""
+    zones, planner, pilot = rover.zones, rover.planner, rover.pilot
+    yield from rover.survey()  # with its fences, so that the goal is clear of them
+    goals: list[tuple[int, int, int]] = []
+    steps = range(-_AREA_REACH_MM, _AREA_REACH_MM + 1, _AREA_STEP_MM)
+    for dx in steps:
+        for dy in steps:
+            if planner.is_wanted(x_mm + dx, y_mm + dy):
+                goals.append((dx * dx + dy * dy, x_mm + dx, y_mm + dy))
+            if not dy % (4 * _AREA_STEP_MM):
+                yield
+    arrived = False
+    zones.close_area(False)
+    for _, x_mm, y_mm in sorted(goals)[:_TRIES]:
+        yield from rover.survey()
+        if arrived := (yield from travel(rover, x_mm, y_mm, pilot.heading_mdeg, _NEAR_MM)):
+            break
+    zones.close_area(True)
+    if goals:
+        yield from planner.clear(NO_GO | TRIED)  # a route that failed wrote off the area's floor
+    return arrived

@@ -4,7 +4,6 @@ import struct
 
 from firmware.problem import Problem
 from fsm.reports import lines
-from nav.lidar import sent_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,10 +16,11 @@ MOST_BYTES = 70_000
 _MAGIC = b"TRC\x02"
 _HEADER = "<4sHH"  # the magic, the points and the tiles
 _HEADER_BYTES = 8
+_TILE = "<bb64s"  # its column, its row and its letters
 _TILE_BYTES = 66
+_POINT = "<3h"  # x, y and facing
 _POINT_BYTES = 6
 _TILE_MM = 512
-_FARTHEST_TILES = 39  # from the origin
 _SEND = "on a laptop, run trundle map"
 
 
@@ -33,46 +33,39 @@ def check(path: str, size: int) -> None:
     """Raises Problem unless these bytes, less the checksum, are what the header states."""
     with open(path, "rb") as file:
         points, tiles = _counts(file)
-        if size != _HEADER_BYTES + tiles * _TILE_BYTES + points * _POINT_BYTES:
-            raise Problem("chart_damaged", "the map is not the size that it states", _SEND)
-        for column, row, letters in _tiles(file, tiles):
-            if max(abs(column), abs(row)) > _FARTHEST_TILES or not letters.isalpha():
-                raise Problem("chart_damaged", "the map has an impossible tile", _SEND)
+    if size != _HEADER_BYTES + tiles * _TILE_BYTES + points * _POINT_BYTES:
+        raise Problem("chart_damaged", "the map is not the size that it states", _SEND)
+    if [row for row in read(path)[0] if not row[2].isalpha()]:
+        raise Problem("chart_damaged", "the map has an impossible tile", _SEND)
 
 
 def describe(path: str, show: bool) -> "Generator[str | None, None, str]":
     """Returns its counts; with `show`, after a snapshot."""
     with open(path, "rb") as file:
         tiles = _counts(file)[1]
-        if show:
-            yield lines.BEGIN
-            for column, row, letters in _tiles(file, tiles):
-                place = column * _TILE_MM, row * _TILE_MM
-                yield "tile x_mm=%d y_mm=%d cells=" % place + letters.decode()
-            yield lines.end(0)
+    if show:
+        yield lines.BEGIN
+        for column, row, letters in read(path)[0]:
+            place = column * _TILE_MM, row * _TILE_MM
+            yield "tile x_mm=%d y_mm=%d cells=" % place + letters.decode()
+        yield lines.end(0)
     return f"walls=0 tiles={tiles}"
 
 
-def load(firmware: "Any", path: str, options: "dict[str, Any]") -> None:
-    """In place of the map in memory. The robot's place is unknown."""
-    run, rover = firmware.run, firmware.rover
-    firmware.telemetry.snapshot, run.has_map = None, False
-    rover.reset(options)
+def read(path: str) -> "tuple[Iterator[Any], Iterator[Any]]":
+    """The tiles and the points that nav/lidar/sent_map.py takes, which are read as it does so."""
     with open(path, "rb") as file:
         points, tiles = _counts(file)
-        rows = (struct.unpack("<3h", file.read(_POINT_BYTES)) for _ in range(points))
-        try:
-            sent_map.draw(rover.map, _tiles(file, tiles), rows)
-        except ValueError as error:
-            rover.reset(options)
-            raise Problem("chart_damaged", f"the map does not fit: {error}", _SEND)
-    run.has_map = run.displaced = True
+    points_at = _HEADER_BYTES + tiles * _TILE_BYTES
+    return _rows(path, _HEADER_BYTES, _TILE, tiles), _rows(path, points_at, _POINT, points)
 
 
 def _counts(file: "BinaryIO") -> "tuple[int, ...]":
     return struct.unpack(_HEADER, file.read(_HEADER_BYTES))[1:]
 
 
-def _tiles(file: "BinaryIO", count: int) -> "Iterator[Any]":
-    for _ in range(count):
-        yield struct.unpack("<bb64s", file.read(_TILE_BYTES))
+def _rows(path: str, start: int, form: str, count: int) -> "Iterator[Any]":
+    with open(path, "rb") as file:
+        file.seek(start)
+        for _ in range(count):
+            yield struct.unpack(form, file.read(struct.calcsize(form)))

@@ -3,7 +3,7 @@
 from filters.native import const
 from fsm.machine import MissionFault
 from fsm.rover import Rover
-from nav.map.grid import NO_GO, TRIED
+from nav.map.grid import LARGE, NO_GO, TRIED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,7 +59,10 @@ class Outings:
     def finish(self) -> str:
         """With most of the floor unswept, and no zone to account for that, the run has failed."""
         rover = self._rover
-        if rover.coverage_permille < _TRAPPED_PERMILLE and not rover.pilot.guard.zones:
+        shut_in = rover.coverage_permille < _TRAPPED_PERMILLE
+        if LARGE and rover.map.is_loaded:  # type: ignore[attr-defined]
+            shut_in = shut_in and self._swept_quarters < _QUARTERS_A_M2  # or else a door is shut
+        if shut_in and not rover.pilot.guard.zones:
             raise MissionFault("trapped", "the robot finds no way out; carry it clear")
         return "home" if self._rover.options.get("return_home") else "finished"
 

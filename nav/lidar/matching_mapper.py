@@ -69,6 +69,7 @@ class MatchingMapper(LidarMapper):
     def reset(self) -> None:
         self.lost = self.seeking = self._searching = False
         self.rigid = False  # a mission may forbid mending
+        self.is_loaded = False  # from a file, so a door may have been shut since
         self.mends = 0  # times that the pose has jumped, with the map or on it
         self.straight_walls.end = self.deskewer.aim_mdeg = self._misfits = self._faded = 0
         self._way_mm, self._turning_mm, self._turned_mdeg = 0, _FIRST_TURNING_MM, 0
@@ -77,7 +78,7 @@ class MatchingMapper(LidarMapper):
 
     def keep_frame(self) -> None:
         """The map was loaded. Its axes stay as they are, whatever is learned of the lidar's aim."""
-        self._turning_mm = 0
+        self._turning_mm, self.is_loaded = 0, True
 
     def finish_mending(self) -> None:
         """At once, so that the grid and the surfels agree. Only with the wheels off."""

@@ -15,6 +15,7 @@ NEEDS = "large_map"
 
 _SURE_HITS = const(14)  # a surfel with so many stays put
 _RIM_SLOTS = const(8)  # of the grid's window, beyond the plan: see nav/map/large_occupancy.py
+_FARTHEST_TILES = const(39)
 _CAPITAL_A = const(65)
 _SMALL_A = const(97)
 _QUARTERS = const(0xF)
@@ -37,12 +38,14 @@ def draw(
     """The mapper has just been reset, and is then `lost`. Places count from the start.
 
     A tile is its column, its row, and a snapshot's letters. A point is x, y and its facing.
-    Raises ValueError if there are too many.
+    Raises ValueError if they do not fit.
     """
     grid, surfels = mapper.grid, mapper.slam.map
     grid.reset()
     seen, west, south = 0, START_MM, START_MM
     for column, row, letters in tiles:
+        if max(abs(column), abs(row)) > _FARTHEST_TILES:
+            raise ValueError("it reaches over 20 m from its origin")
         column, row = column + (START_MM >> _TILE_BITS), row + (START_MM >> _TILE_BITS)
         west, south, first = min(west, column), min(south, row), grid.cells_used()
         if first >= len(grid.cells):

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from tests.firmware.conftest import Robot, image_of
-from trundle.chart import send_chart
+from trundle.chart import make_chart, send_chart
 from trundle.grid_chart import make_grid_chart
 from trundle.sim.session import open_session
 from trundle.sim.worlds.room import Post, Room
@@ -172,9 +172,10 @@ def test_a_low_battery_sends_it_home_and_resume_finishes_after_a_power_cycle(pow
     assert robot.status()["job"] == "none" and not (tmp_path / "job.bin").exists()
 
 
-def test_a_map_sent_as_a_grid_serves_goto_and_then_becomes_the_home(power_up):
+@pytest.mark.parametrize("make", [make_chart, make_grid_chart])
+def test_goto_obeys_zones_on_a_map_that_was_sent_which_then_becomes_the_home(power_up, make):
     robot = power_up(ROOM, ELSEWHERE)
-    assert send_chart(make_grid_chart(ROOM), robot.ask).startswith("ok walls=0")
+    assert send_chart(make(ROOM), robot.ask).startswith("ok")
     robot.ask("keepout 900 0 1300 400")
     assert finish(robot, "goto 500 250").startswith("done")
     assert math.dist(robot.world.pose[:2], (500, 250)) < 50
