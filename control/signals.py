@@ -29,7 +29,7 @@ class Senses:
     lidar_age_ms: int
     # From encoders, since the last tick.
     forward_um: int
-    # From a drivetrain, as is that: by its encoders, or else by a model of its motors.
+    # From a drivetrain, as is that: by its encoders, or on two wheels by a model of its motors.
     rims_mm_s: "list[int]"
     # From a Create: the bits of control/touch.py, its own odometry, and the IMU's raw tilt.
     touch: int

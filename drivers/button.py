@@ -22,6 +22,8 @@ class Button:
     def pressed(self, dt_ms: int) -> bool:
         """True once for each press. Call it on every tick."""
         down = not self._pin.value()
+        if not (down or self.down or self._spent):
+            return False
         if down != self.down:
             self.down, self._steady_ms = down, _DOWN_MS // 2
             return False

@@ -3,8 +3,10 @@
 Left comes before right, and front before rear. A motor has `set(effort_us)` and `off()`.
 """
 
+from array import array
+
 from drivers.speed_loop import SpeedLoop
-from filters.native import const
+from filters.native import const, micropython, ptr16, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,45 +17,19 @@ _FULL_US = const(500)
 _HELD_PERCENT = const(94)  # of the top speed: the rest is the PID's to use
 _DEAD_MS = const(1500)  # for which one wheel may stand while others turn
 _STALLED_MS = const(4000)  # and all of them; the logic gives up sooner
-
-
-class Wheel:
-    """From a speed to an effort, for one motor. Speeds are those of the curve's supply."""
-
-    def __init__(self, motor: "Any") -> None:
-        self.motor = motor
-        self.calibrate([0, 0, _FULL_US, 1], 0, 0, 1000, 1)
-
-    def calibrate(
-        self, curve: "list[int]", dead_band_us: int, start_us: int, gain_permille: int, sign: int
-    ) -> None:
-        self._efforts_us = curve[::2]
-        self._speeds_mm_s = [mm_s * gain_permille // 1000 for mm_s in curve[1::2]]
-        self._dead_band_us, self._sign = dead_band_us, sign
-        self.top_mm_s = _interpolate(self._efforts_us, self._speeds_mm_s, _FULL_US - dead_band_us)
-        self._start_mm_s = _interpolate(self._efforts_us, self._speeds_mm_s, start_us)
-        self._owed_mm_s = 0
-
-    def drive(self, mm_s: int) -> None:
-        """An effort too weak to start the wheel is given in bursts that are strong enough."""
-        if not mm_s:
-            self._owed_mm_s = 0
-            self.motor.set(0)
-            return
-        speed = abs(mm_s)
-        if speed < self._start_mm_s:
-            owed = self._owed_mm_s + speed
-            speed = self._start_mm_s if 2 * owed >= self._start_mm_s else 0
-            self._owed_mm_s = owed - speed
-        if speed:
-            us = self._dead_band_us + _interpolate(self._speeds_mm_s, self._efforts_us, speed)
-        else:
-            us = self._dead_band_us * 3 // 4  # it neither drives nor brakes much
-        self.motor.set(min(us, _FULL_US) * (self._sign if mm_s > 0 else -self._sign))
+# The columns of the table of wheels, each four long. Speeds in it are those of the curve.
+_EFFORT = const(0)
+_DEAD_BAND = const(4)
+_SCALE = const(8)  # from a wheel's speed to the curve's, on this battery
+_REVERSED = const(12)
+_OWED = const(16)  # toward the next burst
+_START = const(20)  # one word: the speed of a burst
+_SCALE_BITS = const(12)
+_MOST_MM_S = const(4096)  # keeps a scaled speed within 32 bits
 
 
 class Drivetrain:
-    """The speed curve holds at `curve_mv`."""
+    """The speed curve holds at `curve_mv`. With `lag_ms` 0, nothing follows the wheels' speeds."""
 
     def __init__(
         self, motors: "Sequence[Any]", encoders: "Sequence[Any]", lag_ms: int, curve_mv: int
@@ -62,8 +38,14 @@ class Drivetrain:
         self.powered = self.pulsing = False
         self.encoders = encoders  # in the order of their pins, as are the motors
         self._motors = motors
-        self._wheels = [Wheel(motor) for motor in motors]
-        self.loops = [SpeedLoop(each, lag_ms) for each in encoders or [None] * len(motors)]
+        self._by_wheel = list(motors)
+        self.loops = [
+            SpeedLoop(each, lag_ms) for each in encoders or [None] * len(motors) if lag_ms
+        ]
+        self._wheels = array("i", [0] * (_START + 1))
+        self._curve = array("H", (0, 0, _FULL_US, 1))
+        self._gains_permille = [1000] * len(motors)
+        self._corrected_mm_s = [0] * len(motors)
         self._supply_mv = self.curve_mv = curve_mv
         self._curve_top_mm_s = 0
 
@@ -80,10 +62,20 @@ class Drivetrain:
 
         `order` has the motor that turns each wheel. The other lists go by wheel.
         """
-        for i, wheel in enumerate(self._wheels):
-            wheel.motor = self._motors[order[i]]
-            wheel.calibrate(curve, dead_bands_us[i], start_us, gains_permille[i], signs[i])
-        top_mm_s = min([wheel.top_mm_s for wheel in self._wheels])
+        self._by_wheel = [self._motors[index] for index in order]
+        past_end_mm_s = min(_speed_at(curve, 2 * _FULL_US), _MOST_MM_S) + 1
+        self._curve = array("H", curve + [2 * _FULL_US, max(past_end_mm_s, curve[-1] + 1)])
+        self._gains_permille = gains_permille
+        self._wheels[_START] = _speed_at(curve, start_us)
+        top_mm_s = _MOST_MM_S
+        for i, dead_band_us in enumerate(dead_bands_us):
+            self._wheels[_DEAD_BAND + i], self._wheels[_REVERSED + i] = (
+                dead_band_us,
+                int(signs[i] < 0),
+            )
+            self._wheels[_OWED + i] = self._wheels[_START] >> 1
+            own_mm_s = _speed_at(curve, _FULL_US - dead_band_us) * gains_permille[i] // 1000
+            top_mm_s = min(top_mm_s, own_mm_s)
         self._curve_top_mm_s = top_mm_s * _HELD_PERCENT // 100 if self.encoders else top_mm_s
         self.compensate(self._supply_mv)
 
@@ -102,21 +94,28 @@ class Drivetrain:
         """Allow for this voltage under load."""
         self._supply_mv = max(supply_mv, self.curve_mv // 2)
         self.top_mm_s = self._curve_top_mm_s * self._supply_mv // self.curve_mv
+        scale = (self.curve_mv << _SCALE_BITS) // self._supply_mv * 1000
+        for i in range(len(self._motors)):
+            self._wheels[_SCALE + i] = scale // self._gains_permille[i]
 
     def drive(self, rims_mm_s: "list[int]") -> None:
-        self.pulsing, self.powered = True, False
-        for i in range(len(self._wheels)):
-            if rims_mm_s[i]:
-                self.powered = True
-            mm_s = self.loops[i].correct(rims_mm_s[i])
-            speed = (abs(mm_s) * self.curve_mv + self._supply_mv // 2) // self._supply_mv
-            self._wheels[i].drive(speed if mm_s > 0 else -speed)
+        self.pulsing, self.powered = True, any(rims_mm_s)
+        speeds_mm_s, wheels = rims_mm_s, self._wheels
+        if self.loops:
+            speeds_mm_s = self._corrected_mm_s
+            for i in range(len(speeds_mm_s)):
+                speeds_mm_s[i] = self.loops[i].correct(rims_mm_s[i])
+        find_efforts(wheels, self._curve, len(self._motors), speeds_mm_s)
+        at = _EFFORT
+        for motor in self._by_wheel:
+            motor.set(wheels[at])
+            at += 1
 
     def pulse(self, efforts_us: "list[int]") -> None:
         """By wheel, with no sign, no calibration and no feedback."""
         self.pulsing, self.powered = True, any(efforts_us)
-        for wheel, effort_us in zip(self._wheels, efforts_us):
-            wheel.motor.set(effort_us)
+        for motor, effort_us in zip(self._by_wheel, efforts_us):
+            motor.set(effort_us)
 
     def stop(self) -> None:
         self.powered = False
@@ -135,6 +134,8 @@ class Drivetrain:
 
     def trouble(self) -> "str | None":
         """The name of the fault, if the encoders show one."""
+        if not self.encoders:
+            return None
         worst, turning = 0, False
         for i in range(len(self.encoders)):
             loop = self.loops[i]
@@ -150,10 +151,45 @@ class Drivetrain:
         return "stalled" if held_ms >= _STALLED_MS else None
 
 
-def _interpolate(xs: "list[int]", ys: "list[int]", x: int) -> int:
-    """Along the line through these points, which rise. Past the last, its last piece goes on."""
-    i = 1
-    while i < len(xs) - 1 and x > xs[i]:
-        i += 1
-    run = max(xs[i] - xs[i - 1], 1)
-    return ys[i - 1] + ((ys[i] - ys[i - 1]) * (x - xs[i - 1]) + run // 2) // run
+@micropython.viper
+def find_efforts(wheels: ptr32, curve: ptr16, count: int, speeds_mm_s: object) -> object:
+    """Set each effort in the table `wheels`, for the list `speeds_mm_s`.
+
+    An effort too weak to start a wheel is given in bursts that are strong enough.
+    `curve` is µs and mm/s in turn. Its last point lies beyond any effort.
+    """
+    start_mm_s = wheels[_START]
+    for i in range(count):
+        mm_s = int(speeds_mm_s[i])  # type: ignore[index]
+        speed = mm_s if mm_s > 0 else 0 - mm_s
+        speed = (speed if speed < _MOST_MM_S else _MOST_MM_S) * wheels[_SCALE + i]
+        speed = speed + (1 << _SCALE_BITS - 1) >> _SCALE_BITS
+        us = 0
+        if not mm_s:
+            wheels[_OWED + i] = start_mm_s >> 1
+        elif speed + wheels[_OWED + i] < start_mm_s:
+            wheels[_OWED + i] += speed
+            us = wheels[_DEAD_BAND + i] * 3 >> 2  # it neither drives nor brakes much
+        else:
+            if speed < start_mm_s:
+                wheels[_OWED + i] += speed - start_mm_s
+                speed = start_mm_s
+            at = 2
+            while speed > curve[at + 1] and curve[at] < _FULL_US:
+                at += 2
+            rise = curve[at + 1] - curve[at - 1]
+            us = ((curve[at] - curve[at - 2]) * (speed - curve[at - 1]) + (rise >> 1)) // rise
+            us += curve[at - 2] + wheels[_DEAD_BAND + i]
+            us = us if us < _FULL_US else _FULL_US
+        if wheels[_REVERSED + i]:
+            mm_s = 0 - mm_s
+        wheels[_EFFORT + i] = us if mm_s > 0 else 0 - us
+
+
+def _speed_at(curve: "list[int]", us: int) -> int:
+    """Past the last point, the last piece goes on."""
+    at = 2
+    while us > curve[at] and at + 2 < len(curve):
+        at += 2
+    start_us, start_mm_s, end_us, end_mm_s = curve[at - 2 : at + 2]
+    return start_mm_s + (end_mm_s - start_mm_s) * (us - start_us) // (end_us - start_us)

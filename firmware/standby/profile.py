@@ -95,10 +95,11 @@ def make_sensing(firmware: "Any") -> Sensing:
 
         sensing.readers.append(LidarReader(firmware, board, rover))
     if "drivetrain" in PARTS:
-        from firmware.sensing.odometry import OdometryReader
+        if board.motors.loops:
+            from firmware.sensing.odometry import OdometryReader
 
-        heading = None if "imu" in PARTS else sensing.heading
-        sensing.readers.append(OdometryReader(board, rover.senses, heading))
+            heading = None if "imu" in PARTS else sensing.heading
+            sensing.readers.append(OdometryReader(board, rover.senses, heading))
     if "button" in PARTS:
         from firmware.sensing.button import ButtonReader
 

@@ -49,7 +49,7 @@ class Bench:
     def _pin(self, pin):
         return SimpleNamespace(
             duty_u16=lambda duty: self.world.duty(pin, duty / 65535),
-            value=lambda level: self.world.write_pin(pin, int(level)),
+            value=lambda level: self.world.write_pin(pin, int(bool(level))),
         )
 
     def drive(self, rims_mm_s, seconds):

@@ -61,6 +61,7 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
     log = harness.record(tmp_path / "maze", _begin_a_maze, "barn", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "goal", _seek_a_mazes_goal, "course", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "roomba", _begin_to_cover, "course", 2, log, "roomba")
+    log = harness.record(tmp_path / "kit", _begin_to_cover, "course", 2, log, "kit")
     sources = make_image("pico_lidar", source=True).files
     log, traceback = harness.drill(tmp_path / "recycle", RECYCLE, sources, log)
     sources = make_image("pico", source=True).files

@@ -224,7 +224,10 @@ def _drive(robot: Description) -> Iterator[str]:
     elif robot.has_drivetrain:
         yield from _encoders(robot)
         motors = "motors" if robot.drive.has_bridges else "[SpeedController(pwm) for pwm in pwms]"
-        yield f"board.motors = Drivetrain({motors}, encoders, {_lag_ms(robot)}, {supply_mv})"
+        # On Mecanum wheels the pose has a model of its own, which only a lack of gyro adds to.
+        followed = robot.parts & {"encoders", "differential"} or not robot.imu
+        lag_ms = _lag_ms(robot) if followed else 0
+        yield f"board.motors = Drivetrain({motors}, encoders, {lag_ms}, {supply_mv})"
     elif robot.angle_encoders:
         top_mm_s = round(robot.drive.top_speed_mm_s)
         yield f"board.encoders = [Encoder(address) for address in {robot.angle_encoders.addresses}]"
