@@ -3,11 +3,12 @@
 import contextlib
 import json
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from trundle import settings_file
+from trundle import movingai, settings_file
 from trundle.errors import BadInput
 from trundle.json_file import parse_json
 from trundle.sim.session import open_session
@@ -84,6 +85,22 @@ def test_any_json_is_read_or_refused(saved, content, with_outline):
         assert read_polygon(path).area > 0
     with contextlib.suppress(BadInput):
         assert settings_file.read(path).keys() == content["settings"].keys()
+
+
+@given(
+    st.lists(st.sampled_from(["type octile", "height 2", "width 2", "map", "..", ".@", "x", ""]))
+)
+def test_any_moving_ai_file_is_read_or_refused(saved, lines):
+    with contextlib.suppress(BadInput):
+        assert movingai.read_map(saved("\n".join(lines))).shape == (2, 2)
+
+
+@given(st.lists(st.sampled_from(["0", "1", "2", "-1", "nan", "1.5", "\n"]), max_size=12))
+def test_any_moving_ai_scenario_is_read_or_refused(saved, words):
+    path = saved("version 1\n0 a.map 2 2 " + " ".join(words))
+    with contextlib.suppress(BadInput):
+        for problem in movingai.read_scenario(path, np.ones((2, 2), bool)):
+            assert {*problem.start, *problem.goal} <= {0, 1}
 
 
 @given(st.dictionaries(KEYS, st.integers()))

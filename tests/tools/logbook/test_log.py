@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from mcap.reader import make_reader
 
 from trundle.errors import BadInput
+from trundle.live import story
 from trundle.logbook.folder import RunFolder
-from trundle.logbook.log import Entry, read_log
+from trundle.logbook.log import Entry, Log, read_log
 
 RUN = """ok mission=explore
 pose t_ms=20 x_mm=0 y_mm=0 heading_mdeg=0
@@ -61,6 +62,14 @@ def test_the_map_the_path_and_the_scans_are_there_to_draw(log):
     assert np.frombuffer(base64.b64decode(cloud["data"]), "<f4") == pytest.approx([0.01, 0.192, 0])
     assert found["/tf"][2]["translation"] == path["poses"][-1]["position"]
     assert len(found["/walls"][2]["entities"][0]["lines"][0]["points"]) == 2
+
+
+def test_a_long_log_is_thinned_for_the_page_and_keeps_its_ends(log, monkeypatch):
+    poses = [f"pose t_ms={20 * n} x_mm={n} y_mm=0 heading_mdeg=0" for n in range(100)]
+    long = Log(log, [Entry(n, text) for n, text in enumerate(["ok mission=cover", *poses])])
+    monkeypatch.setattr(story, "_MOST_CHARACTERS", 1000)
+    shown = [event["x"] for event in story.Story().read(long) if event["type"] == "pose"]
+    assert shown == [*range(0, 100, 5), 99]
 
 
 @given(share=st.floats(0, 1), lost=st.sampled_from([0, 3, 10**6]), noise=st.binary(max_size=3))

@@ -9,6 +9,7 @@ import numpy as np
 
 from trundle import table as tables
 from trundle.errors import BadInput
+from trundle.moves import keep_released_names
 from trundle.table import Column, Table, listed
 from trundle.table.reader import SUMMARY
 from trundle.table.same import most_exact
@@ -165,3 +166,6 @@ def _passes(ruler: Column) -> list[list[int]]:
     if length >= LEAST_POINTS and passes <= _MOST_PASSES and values == values[:length] * passes:
         return [rows[start : start + length] for start in range(0, len(rows), length)]
     return [rows]
+
+
+keep_released_names(globals())

@@ -1,7 +1,8 @@
-"""Names that the simulator's modules had when it knew one vacuum. They describe `pico`."""
+"""Names that modules have lost. The simulator's are from when it knew one vacuum, `pico`."""
 
 import math
 
+from trundle.compat import slam_lines
 from trundle.sim.devices.battery import pack_of
 from trundle.sim.devices.create.faults import CREATE_FAULTS
 from trundle.sim.devices.sharp import SHARPS, long_volts, medium_volts
@@ -43,4 +44,6 @@ LOST: dict[str, dict[str, object]] = {
         "TURNING_RADIUS_MM": _BODY.turning_radius,
     },
     "trundle.sim.worlds.rooms": {"START_SPACE_MM": _BODY.start_space},
+    "trundle.calibrate.table": {"LENGTH_UNITS": ("mm", "cm", "m", "in")},
+    "trundle.slam.lines": {"read_text": slam_lines.read_text, "read_table": slam_lines.read_table},
 }

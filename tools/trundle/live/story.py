@@ -1,6 +1,7 @@
 """Tells the page what happened: a scene's events, with the outcome, the figure and the marks."""
 
 import dataclasses
+from collections import Counter
 
 from trundle.link.message import ENDINGS, Message
 from trundle.live import marks
@@ -17,6 +18,8 @@ from trundle.logbook.scene import Event, Map, Scene, map_event
 # Whether `goto` is sure of its place, from these states on.
 _GOTO_IS_SURE = {"EXPLORE": False, "CARRIED": False, "PLAN": True, "FOLLOW": True}
 _TELLING = ("start", "goto", "home", "resume", "remember", "recall")
+_MOST_CHARACTERS = 10_000_000  # of a log, whose events take thirty times that in memory
+_BULKY = ("pose", "scan", "map")
 _NEWS = ("pose", "state", "mapped", "ok", "ready", *ENDINGS)
 _MOST_TOUCHES = 1000
 
@@ -35,13 +38,25 @@ class Story:
             self._command = command
 
     def read(self, log: Log) -> list[Event]:
+        """A long log keeps every so many of its poses, scans and maps, and each run's last."""
+        every = 1 + sum(len(entry.text) for entry in log.entries) // _MOST_CHARACTERS
         events: list[Event] = []
+        counts, skipped = Counter[str](), dict[str, Event]()
         for seconds, text, typed in log.entries:
             if typed:
                 self.typed(text)
-            else:
-                events += self.hear(Message(text), seconds)
-        return events
+                continue
+            for event in self.hear(Message(text), seconds):
+                kind = event["type"]
+                if kind == "reset" or (kind == "state" and event["name"] == "IDLE"):
+                    events += [skipped.pop(each) for each in list(skipped)]
+                if kind in _BULKY and counts[kind] % every:
+                    skipped[kind] = event
+                else:
+                    skipped.pop(kind, None)
+                    events.append(event)
+                counts[kind] += 1
+        return events + list(skipped.values())
 
     def hear(self, message: Message, seconds: float) -> list[Event]:
         scene, word = self.scene, message.word

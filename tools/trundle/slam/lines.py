@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trundle.errors import BadInput
+from trundle.moves import keep_released_names
 from trundle.slam.poses import Floats
 from trundle.text import decode, naming, open_bytes, stream_lines
 
@@ -101,9 +102,9 @@ def read_head(path: Path) -> str:
         return decode(file.read(_HEAD_BYTES))
 
 
-def split_lines(path: Path, lines: Iterable[str]) -> Iterator[Line]:
+def split_lines(path: Path, text: str | Iterable[str]) -> Iterator[Line]:
     """Without comments and empty lines."""
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(text.split("\n") if isinstance(text, str) else text, 1):
         if words := line.partition("#")[0].replace("\ufeff", "").split():
             yield Line(path, number, words)
 
@@ -114,8 +115,15 @@ def read_lines(path: Path) -> Iterator[Line]:
         yield from split_lines(path, stream_lines(file, _LONGEST_LINE))
 
 
-def steady_clock(places: Places, seconds: Floats) -> Floats:
+def _places(lines: Places | Sequence[Line]) -> Places:
+    if isinstance(lines, Places):
+        return lines
+    return Places(lines[0].path, [line.number for line in lines])
+
+
+def steady_clock(lines: Places | Sequence[Line], seconds: Floats) -> Floats:
     """The same times, never falling."""
+    places = _places(lines)
     if (leaps := np.flatnonzero(abs(np.diff(seconds)) > _LONGEST_PAUSE_S)).size:
         stray = leaps[0] + np.argmax(abs(seconds[leaps[0] :][:2] - np.median(seconds)))
         raise places.damaged(stray, "its time is far from the others")
@@ -133,9 +141,15 @@ def steady_clock(places: Places, seconds: Floats) -> Floats:
     return steady
 
 
-def check_moves(places: Places, places_m: Floats, most_m: float = LONGEST_MOVE_M) -> None:
+def check_moves(
+    lines: Places | Sequence[Line], places_m: Floats, most_m: float = LONGEST_MOVE_M
+) -> None:
+    places = _places(lines)
     jumps = np.abs(np.diff(places_m, axis=0)).max(axis=1, initial=0)
     if (wild := np.flatnonzero(jumps > most_m)).size:
         at = wild[0]
         why = f"the odometry jumps {jumps[at]:.3g} m from line {places.numbers[at]}"
         raise places.damaged(at + 1, why)
+
+
+keep_released_names(globals())

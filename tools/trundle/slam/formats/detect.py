@@ -69,7 +69,7 @@ def _of_file(path: Path) -> Reader:
     if head.lstrip().startswith("{"):
         return carmen.read
     # By a vote, so that a damaged first line is reported as that.
-    lines = zip(range(_LINES_TRIED), split_lines(path, head.split("\n")))
+    lines = zip(range(_LINES_TRIED), split_lines(path, head))
     votes = Counter(reader for _, line in lines if (reader := _of_line(line.words)))
     if not votes:
         problem = "begins like no known kind of log" if head.strip() else "is empty"
