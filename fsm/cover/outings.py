@@ -41,6 +41,8 @@ class Outings:
         self.gained_quarters = rover.map.grid.swept_quarters() - self._swept_quarters
         self._swept_quarters += self.gained_quarters
         self.barren = self.barren + 1 if self.gained_quarters < _LEAST_QUARTERS else 0
+        if not rover.chassis.holonomic and rover.planner.has_ruled_out():  # type: ignore[attr-defined]
+            self.barren = max(0, self.barren - 1)  # a home has many nooks that no way leads to
         self._paid_until = min(rover.ticks, self._paid_until + _WORTH_TICKS * self.gained_quarters)
         if self.barren > _BARREN_TRIES or rover.ticks > self._paid_until + _HOPELESS_TICKS:
             if (yield from self.dare()):

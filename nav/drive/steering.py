@@ -78,7 +78,7 @@ class SteeredPilot(Vehicle):
         self.docking = False  # it means to touch something
         self.errand: Iterator[None] | None = None  # it cleans on by this, while a mission thinks
         self.swerve_mdeg = 0  # by which `pursue` last turned aside
-        self._most_mm_s, self._hand, self._gap_mm = _FASTEST_MM_S, 0, 0
+        self._most_mm_s, self._hand = _FASTEST_MM_S, 0
         self.squeezing = False
         self._manoeuvre, self._steered = None, False
         self._predict(0, 100)
@@ -173,7 +173,9 @@ class SteeredPilot(Vehicle):
         off_mdeg = wrap(atan2(dy, dx) - hand * tangent_mdeg - self.heading_mdeg)
         guard.shade(guard.gap_mm)
         swung_mdeg = guard.swing(off_mdeg, hand)
+        guard.narrowing_mm = 0
         if swung_mdeg >= TURN_MDEG:
+            guard.narrowing_mm = guard.gap_mm - guard.tight_gap_mm
             guard.shade(guard.tight_gap_mm)
             swung_mdeg = guard.swing(off_mdeg, hand)
         row = guard.last_row()
@@ -251,13 +253,13 @@ class SteeredPilot(Vehicle):
             tight_mdeg = self._shorter_swing(off_mdeg, guard.tight_gap_mm)
             if abs(tight_mdeg) < most_mdeg:
                 # Feel for the widest gap that there is, which leads through the middle.
-                gap_mm = clamp(self._gap_mm, guard.tight_gap_mm, gap_mm)
+                gap_mm = clamp(gap_mm - guard.narrowing_mm, guard.tight_gap_mm, gap_mm)
                 swerve_mdeg = self._shorter_swing(off_mdeg, gap_mm)
                 if abs(swerve_mdeg) < most_mdeg:
                     gap_mm += 1
                 else:
                     gap_mm, swerve_mdeg = gap_mm - _NARROWING_MM, tight_mdeg
-        self._gap_mm = gap_mm
+        guard.narrowing_mm = guard.gap_mm - gap_mm
         self._hand = clamp(-swerve_mdeg, -1, 1)
         return swerve_mdeg if abs(swerve_mdeg) < TURN_MDEG else 0
 

@@ -26,7 +26,7 @@ class DoorwayPlanner(LidarPlanner):
 
     def reset(self) -> None:
         self.clearance_mm = self._half_width_mm + _GAP_MM
-        self._hopeful = self.shut_in = False
+        self._hopeful = self.shut_in = self._ruled_out = False
 
     def survey(self, guard: "Any") -> "Generator[None, None, None]":
         self._guard, self._zones, self._hopeful = guard, guard.zones, False
@@ -55,9 +55,15 @@ class DoorwayPlanner(LidarPlanner):
                 break
         for _ in self.find(goal_x_mm, goal_y_mm, x, y, BESIDE, _SLICE_CELLS):
             if self._reached_cells() > _PLENTY_CELLS:
-                return
+                break
             yield
-        self.shut_in = self._reached_cells() < cut_off_cells
+        self.shut_in = self._reached_cells() < min(cut_off_cells, _PLENTY_CELLS)
+        self._ruled_out = not self.shut_in
+
+    def has_ruled_out(self) -> bool:
+        """Has some floor proved to be cut off, since this was last asked?"""
+        ruled_out, self._ruled_out = self._ruled_out, False
+        return ruled_out
 
     def is_wanted(self, x_mm: int, y_mm: int) -> bool:
         """Nor is floor that was given up before the robot ever got there."""

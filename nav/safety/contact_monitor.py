@@ -12,9 +12,9 @@ and carries on.
 
 from control.fixed import TRIG_BITS, TURN_MDEG, hypot
 from filters.native import const
+from nav.safety.dead_wheel import DeadWheel
 from nav.safety.outline import AHEAD, LEFT, ROOM, ROW
 from nav.safety.range_shift import RangeShift
-from nav.safety.wheel_monitor import Wheel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,8 +57,6 @@ _LEAST_SKIRTING_MM = const(10)
 _MOST_SKIRTING_MM = const(20)
 _MORE_SKIRTING_MM = const(2)  # for each later touch of a wall
 
-_DEAD_MS = const(2000)  # for which one wheel has been driven in vain, while the other rolled
-_MDEG_PER_TWO_RADIANS = const(114_592)
 _LOST = const(150)  # a level of the mapper's `inconsistency`
 
 
@@ -66,14 +64,13 @@ class ContactMonitor:
     def __init__(self, chassis: "Chassis", mapper: "Any", pilot: "SteeredPilot") -> None:
         self._chassis, self._mapper, self._pilot = chassis, mapper, pilot
         self._shift = RangeShift(mapper)
-        self._wheels = Wheel(), Wheel()
+        self._wheels = DeadWheel()
 
     def reset(self) -> None:
         self._hanging_ms = self._tries = self._x_mm = self._y_mm = self._heading_mdeg = 0
         self._before = 0, 0, 0  # the touches, the discs and the skirting, before the first try
         self._pressed_ticks = [0, 0]  # of each bumper
-        for wheel in self._wheels:
-            wheel.reset()
+        self._wheels.reset()
         self._start_again()
 
     def check(self, senses: "Senses") -> "str | None":
@@ -85,8 +82,9 @@ class ContactMonitor:
             return "wheel_drop"
         if self._mapper.inconsistency > _LOST:
             return "pose_lost"
-        if dead := self._dead_wheel(senses):
-            return dead
+        track_mm = self._chassis.track_um // 1000
+        if (dead := self._wheels.check(senses, pilot.speed_mm_s, pilot.turn_mdps, track_mm)) >= 0:
+            return "wheel_dead %d" % dead
         bumped = pilot.waiting = False
         for side in range(2):
             self._pressed_ticks[side] = (self._pressed_ticks[side] + 1) * (switches >> side & 1)
@@ -109,19 +107,6 @@ class ContactMonitor:
     def _start_again(self) -> None:
         self._missed_mdeg = self._asked_mdeg = self._effort_mdeg = 0
         self._shift.reset()
-
-    def _dead_wheel(self, senses: "Senses") -> "str | None":
-        """The body's travel and turn say how far each wheel has really rolled."""
-        dt_ms, wheels = senses.dt_ms, self._wheels
-        swing_um = senses.turn_mdps * (self._chassis.track_um // 1000) // _MDEG_PER_TWO_RADIANS
-        for side in range(2):
-            rolled_um = senses.forward_um + (swing_um if side else -swing_um) * dt_ms
-            other = wheels[1 - side]
-            if wheels[side].rolls(self._pilot.wheel_mm_s[side], rolled_um, dt_ms):
-                if other.vain_ms > _DEAD_MS:
-                    self.reset()
-                    return "wheel_dead %d" % (1 - side)
-        return None
 
     def _misses_turn(self, senses: "Senses") -> bool:
         pilot = self._pilot

@@ -78,6 +78,7 @@ class OutlineFilter:
         self.skirting_mm = 0  # by which walls meet the body before the lidar says so
         self.easing_mm = 0  # more for a moment, in case the body rubs on a wall
         self.daring_mm = 0  # the planner needs none: see nav/plan/doorways.py
+        self.narrowing_mm = 0  # by which the gap that is steered for falls short, for now
         self.squeezing = False  # back out of a place, by the way that it came
         self.end = self.seen_end = self._turns = 0  # of all the rows in use, and of the lidar's
         self.felt.keep(0)
@@ -94,12 +95,15 @@ class OutlineFilter:
     @property
     def tight_gap_mm(self) -> int:
         """That it makes do with, where a gap has no more."""
-        return self.margin_mm + _TIGHT_MM
+        return _TIGHT_MM + (
+            _SQUEEZED_MM if self.squeezing else _MARGIN_MM + (self.skirting_mm >> 1)
+        )
 
     @property
     def margin_mm(self) -> int:
         """That no motion may use up."""
-        return _SQUEEZED_MM if self.squeezing else _MARGIN_MM + (self.skirting_mm >> 1)
+        least_mm = self.tight_gap_mm - _TIGHT_MM
+        return max(least_mm, _MARGIN_MM + self.skirting_mm - self.narrowing_mm)
 
     def watch(self) -> None:
         """Call it on each tick."""
