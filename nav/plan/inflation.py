@@ -31,7 +31,8 @@ class LidarPlanner(Planner):
 
     def survey(self, guard: "VelocityFilter") -> "Generator[None, None, None]":
         """Inflation: mark where the robot's centre cannot go."""
-        grid, zones = self._grid, guard.zones
+        grid = self._grid
+        self._zones = zones = guard.zones
         reach_mm = self._reach_mm(guard) + self._mapper.dots.berth_mm
         yield from self.clear(BLOCKED)
         self._inflate_felt(guard)

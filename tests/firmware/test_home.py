@@ -85,8 +85,7 @@ def test_it_finds_its_place_and_cleans_round_its_zone_with_the_furniture_moved(a
     robot.wait_for("placed", 20)
     ending = robot.end(120)
     assert ending.startswith("done") and float(robot.pairs(ending)["coverage"]) > 0.75
-    carried = robot.body.carries
-    assert carried and not warnings(robot)
+    assert robot.body.carries == 1 and not warnings(robot)
 
 
 def test_in_a_bare_rectangle_it_knows_its_place_only_if_it_has_kept_track(power_up, tmp_path):
@@ -107,6 +106,15 @@ def test_it_does_not_guess_in_another_room(at_home):
     assert math.dist(robot.world.pose[:2], (700, 600)) < 5
     assert robot.ask("start use_home=0") == "ok mission=cover"
     assert warnings(robot) == ["zones_ignored"]
+
+
+def test_an_area_is_reached_by_the_map_and_all_of_it_is_cleaned(at_home):
+    robot = at_home()
+    robot.ask("area -500 100 400 1000")
+    assert finish(robot, "start").startswith("done")
+    area, path = shapely.box(0, 600, 900, 1500), [pose[:2] for pose in robot.body.trail[::5]]
+    assert shapely.LineString(path).buffer(86).intersection(area).area > 0.8 * area.area
+    assert least_gap_mm(robot, KEEP_OUT) > 86 - 60
 
 
 def test_goto_and_home_use_the_home_and_its_zones(at_home):
