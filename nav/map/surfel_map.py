@@ -100,8 +100,10 @@ class Placement:
 
     def set(self, x_mm: int, y_mm: int, turn_mdeg: int) -> None:
         words = self.words
-        words[_PLACED_X], words[_PLACED_Y] = self.x_mm, self.y_mm = x_mm, y_mm
-        words[_PLACED_COS], words[_PLACED_SIN] = self.cos, self.sin = cos(turn_mdeg), sin(turn_mdeg)
+        words[_PLACED_X] = self.x_mm = x_mm
+        words[_PLACED_Y] = self.y_mm = y_mm
+        words[_PLACED_COS] = self.cos = cos(turn_mdeg)
+        words[_PLACED_SIN] = self.sin = sin(turn_mdeg)
         words[_PLACED_TURN] = (turn_mdeg % TURN_MDEG * _SEEN_FACINGS + TURN_MDEG // 2) // TURN_MDEG
         self.turn_mdeg = turn_mdeg
 

@@ -29,7 +29,7 @@ def slam(options: Options) -> Iterator[Report]:
                 error_m = _error_m(path, Choices(track_m=mm / 1000))
                 figures.append(Figure(f"{path.name}, track {mm} mm", error_m, "mm", most=0.06))
         else:
-            figures.append(Figure(path.name, _error_m(path, Choices()), "mm", most=0.5))
+            figures.append(Figure(path.name, _error_m(path, Choices()), "mm", most=0.3))
     if cameras:
         figures.append(Figure("MRCLAM, mean", statistics.mean(cameras), "mm", most=0.16))
     yield Report("slam", "position rms after the best rigid alignment", figures)

@@ -16,6 +16,7 @@ from trundle.bench import (
     explore,
     failsafes,
     first_run,
+    flats,
     goto,
     heap,
     hill,
@@ -54,6 +55,8 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "bounce": rooms.bounce,
     **{suite: partial(rooms.lived_in, suite) for suite in rooms.LIVED_IN},
     "homes": rooms.homes,
+    "flats": flats.flats,
+    "carried": flats.carried,
     "awkward": rooms.awkward,
     "failsafes": failsafes.failsafes,
     "calibration": calibration.calibration,
@@ -92,6 +95,7 @@ _NEED_CHIP = (
     "maze_chip",
     *(f"{b}_chip" for b in rp2350.BOARDS),
 )
+_OF_HOMES = {"goto_homes", "explore", "remembered", "flats", "carried"}
 _PLOTTED = ("course", "bounce")
 _NOT_OF_THE_METHOD = ("jobs", "page", "check", "as_json", "out", "plot")
 _LOG = click.Path(exists=True, path_type=Path)
@@ -282,7 +286,7 @@ def _choose(
     if not has_logs:
         lacking["slam"] = "--log LOG, a recorded log that has its truth"
     if not has_homes:
-        lacking["homes"] = lacking["goto_homes"] = "--home FILE, a floor plan"
+        lacking |= dict.fromkeys(("homes", "goto_homes", "flats"), "--home FILE, a floor plan")
     names = [name.lower() for name in asked]
     for name in names:
         if name not in (*SUITES, "all"):
@@ -297,8 +301,7 @@ def _choose(
         dict.fromkeys(
             [
                 *names,
-                *["homes"]
-                * (has_homes and not {"goto_homes", "explore", "remembered"} & set(names)),
+                *["homes"] * (has_homes and not _OF_HOMES & set(names)),
                 *["slam"] * has_logs,
                 *_PLOTTED * plotting,
             ]

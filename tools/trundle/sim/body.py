@@ -69,6 +69,7 @@ class Body:
         self.drop = Drop(room.drop, description) if room.drop else None
         self.falls = 0
         self.carry: Carry | None = None  # while it is in someone's hands
+        self.put_down_us: int | None = None  # after the last
         self.carries = 0
         self.shoves: list[tuple[float, float]] = []  # what a push adds to each coming frame
         full_v = self.pack.reference_v + self.pack.sag_v
@@ -214,7 +215,7 @@ class Body:
         self.trail[-1] = pose = carry.step()
         self.turn_rad_s = carry.rates_rad_s[2]
         if carry.over:
-            self.carry = None
+            self.carry, self.put_down_us = None, self.until_us
             self.place(pose)
 
     def _frame(self, t_us: float) -> tuple[int, float]:

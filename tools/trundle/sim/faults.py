@@ -21,6 +21,8 @@ from trundle.sim.worlds.rooms import free_pose
 MOST_RANGERS = 8
 MOST_WHEELS = 4
 PUSH_MM = 150.0
+CARRIED_OFF_MM = 2000
+_PLACES_DRAWN = 40
 PUSH_FRAMES = 15
 APPEAR_GAP_MM = 400.0  # from the robot's nose to the new post
 APPEAR_RADIUS_MM = 50.0
@@ -170,10 +172,17 @@ def _push(session: Target) -> None:
     body.shoves += [(dx / PUSH_FRAMES, dy / PUSH_FRAMES)] * PUSH_FRAMES
 
 
-def _kidnap(session: Target) -> None:
+def _kidnap(session: Target, least_mm: float = 0) -> None:
+    """To the first place drawn that is so far off; in a small room, to the farthest."""
     world, body = session.world, session.world.body
     rng = stream(world.seed, f"kidnap {world.now_us}")
-    body.pick_up(Carry(body.trail[-1], free_pose(body.solid, rng, world.footprint), rng))
+    start, end = body.trail[-1], free_pose(body.solid, rng, world.footprint)
+    for _ in range(_PLACES_DRAWN):
+        if math.dist(start[:2], end[:2]) >= least_mm:
+            break
+        other = free_pose(body.solid, rng, world.footprint)
+        end = max(end, other, key=lambda pose: math.dist(start[:2], pose[:2]))
+    body.pick_up(Carry(start, end, rng))
 
 
 def _teleport(session: Target) -> None:
@@ -239,6 +248,7 @@ FAULTS: dict[str, Callable[[Target], None]] = {
     "recharge": partial(_charge, True),
     "push": _push,
     "kidnap": _kidnap,
+    "carry_off": partial(_kidnap, least_mm=CARRIED_OFF_MM),
     "teleport": _teleport,
     "appear": lambda s: s.keep_trying(partial(_appear, s)),
     "garbage": _garbage,

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from trundle.lidar import lines
+from trundle.logbook.outcome import outcome_in_words
 from trundle.moves import keep_released_names
 from trundle.sim.footprint import Footprint
 from trundle.sim.record import Record
@@ -47,6 +48,7 @@ class Explore(Stage):
             "start_pose_error": score.pose_error(transcript.poses, origin, record.pose_after),
             "landmarks": int(last.get("landmarks", 0)),
             "updates_per_second": int(last.get("updates", 0)) / max(seconds, 0.001),
+            "map_full": pairs(record.ending or "").get("map") == "full",
             "least_gap": world.body.least_gap_mm / 1000,
         }
 
@@ -65,6 +67,7 @@ class Explore(Stage):
             f"contacts {result['contacts']}",
             f"pose error {(result['pose_error'] or 0) * 1000:.0f} mm",
             f"{result['landmarks']} landmarks",
+            *outcome_in_words(result),
         )
 
     def summarise(self, results: Sequence[Result]) -> list[str]:
