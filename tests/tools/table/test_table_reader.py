@@ -119,6 +119,11 @@ def test_what_is_left_out_is_noted():
     ]
 
 
+def test_a_column_in_a_spelling_that_is_unknown_is_not_dropped_in_silence():
+    (note,) = parse_table(b"a,b,c\n1,2,(3.5)\n4,5,(6.5)\n").notes
+    assert "column 3 (c) is left out" in note
+
+
 def test_one_column():
     assert read("volts\n1,5\n2\n2,25\n") == [("volts", [1.5, 2, 2.25])]
     assert read("512\n514\n511\n") == [("", [512, 514, 511])]
@@ -178,6 +183,7 @@ def test_the_limit_holds_for_what_a_file_unpacks_to(tmp_path):
         ("Output at 5 V (mV)", "mV"),
         ("Distance in cm", "cm"),
         ("speed_mm_s", "mm/s"),
+        ("Speed Mm S", "mm/s"),
         ("angle°", "deg"),
         ("Range mm (raw)", "mm"),
         ("Sensor's output", None),

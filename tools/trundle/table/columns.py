@@ -13,6 +13,7 @@ from trundle.table.units import quantity, ratio, unit_in
 
 MOST_FAULTS = 20  # of each kind that are remembered
 _PLAIN = re.compile(r"[-0-9.]*")
+_NEARLY_NUMBER = re.compile(r"\W*\d[\d.,]*\D*")
 _LONGEST_PLAIN = 25  # characters
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -69,6 +70,9 @@ class Gatherer:
         column.unit = self._unit()
         if self._placeholder and len(column.numbers):
             notes.append(f"{self._placeholder[:20]!r} in {column.name} is taken as an empty cell")
+        for _, text in column.unread[:1] if not len(column.numbers) else ():
+            if _NEARLY_NUMBER.fullmatch(text):
+                notes.append(f"{column.name} is left out, as {text!r} is not a number")
         for mark, rows in self._doubtful.items():
             if not rows:
                 continue

@@ -32,7 +32,7 @@ _UNITS = {
 _SPELLINGS = "|".join(f"(?P<_{name}>{unit.spellings})" for name, unit in _UNITS.items())
 # One that follows a number is part of a remark, as in "Output at 5 V".
 _NAMED = re.compile(
-    rf"(?:(?<![^\W_])(?<!\d )(?<!['’])|(?=°))(?:{_SPELLINGS})(?P<rate>[/_]s(?:ec)?)?(?![^\W\d_])",
+    rf"(?:(?<![^\W_])(?<!\d )(?<!['’])|(?=°))(?:{_SPELLINGS})(?P<rate>[/_ ]s(?:ec)?)?(?![^\W\d_])",
     re.IGNORECASE,
 )
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])(?!V\b)")
