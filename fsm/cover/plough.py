@@ -128,7 +128,7 @@ class _Line:
             elif not rover.ticks % _BUSY_TICKS:
                 idle_ticks += 1
             along_mm += _AIM_MM
-            pilot.pursue(swath.x_at(along_mm), swath.y_at(along_mm), pilot.cruise_mm_s, 0)
+            pilot.pursue(swath.x_at(along_mm), swath.y_at(along_mm), pilot.cruise_mm_s, 0, False)
             yield
 
     def _along_mm(self) -> int:

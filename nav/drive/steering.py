@@ -37,7 +37,7 @@ _SWERVE_MDEG = const(20_000)  # a turn greater than this is begun only if there 
 _PIVOT_SLACK_MM = const(2)  # of the margin, which such a turn may seem to use up
 _BEYOND_MDEG = const(40_000)  # a way round a thing is kept to, unless another saves this much
 _NARROWING_MM = const(4)  # in a tick
-_FOLLOWED_SLACK_MM = const(12)
+_FOLLOWED_SLACK_MM = const(8)
 _BESIDE_MM = const(24)  # `hold` first drives to a point that is farther to one side than this
 _AIM_MM = const(120)
 
@@ -139,10 +139,12 @@ class SteeredPilot(Vehicle):
             self._surveyed, self.guard.squeezing = True, self.squeezing
             self.guard.survey(self._coast_mm, self._coast_mdeg)
 
-    def pursue(self, x_mm: int, y_mm: int, speed_mm_s: int, heading_mdeg: int) -> None:
-        """One tick toward a point, round whatever is in the way.
+    def pursue(
+        self, x_mm: int, y_mm: int, speed_mm_s: int, heading_mdeg: int, narrowing: bool = True
+    ) -> None:
+        """One tick toward a point, round whatever is in the way, or by `narrowing` its gap.
 
-        Two wheels can only face the way that they go, so `heading_mdeg` counts only on the point.
+        Two wheels can only face the way that they go, so `heading_mdeg` counts for nothing.
         """
         dx, dy = x_mm - self.x_mm, y_mm - self.y_mm
         if not (dx or dy):
@@ -150,7 +152,7 @@ class SteeredPilot(Vehicle):
             return
         ahead_mm = min(hypot(dx, dy), speed_mm_s * LOOK_AHEAD_MS // 1000)
         off_mdeg = wrap(atan2(dy, dx) - self.heading_mdeg)
-        self.swerve_mdeg = swerve_mdeg = self._swerve(off_mdeg)
+        self.swerve_mdeg = swerve_mdeg = self._swerve(off_mdeg, narrowing)
         speed_mm_s = self.forward_pid.update(ahead_mm, TICK_MS)
         self.steer(self.heading_mdeg + off_mdeg + swerve_mdeg, speed_mm_s)
 
@@ -243,13 +245,13 @@ class SteeredPilot(Vehicle):
     def _lag_ticks(self) -> int:
         return self._chassis.lag_ms // TICK_MS + 1
 
-    def _swerve(self, off_mdeg: int) -> int:
+    def _swerve(self, off_mdeg: int, narrowing: bool) -> int:
         """The least turn off a bearing that leaves it free. A tight gap may save a detour."""
         guard = self.guard
         self.survey()
         swerve_mdeg = self._shorter_swing(off_mdeg, guard.gap_mm)
         most_mdeg, gap_mm = abs(swerve_mdeg) - _BEYOND_MDEG, guard.gap_mm
-        if abs(swerve_mdeg) > _PIVOT_MDEG:
+        if narrowing and abs(swerve_mdeg) > _PIVOT_MDEG:
             tight_mdeg = self._shorter_swing(off_mdeg, guard.tight_gap_mm)
             if abs(tight_mdeg) < most_mdeg:
                 # Feel for the widest gap that there is, which leads through the middle.

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 NEEDS = "differential", "lidar"
 
 _STEP_MM = const(24)
-_LONGEST_MM = const(290)  # no farther than the surroundings are known
+_LONGEST_MM = const(340)  # no farther than the surroundings are known
 _MOST_BEND_MDEG = const(60_000)
-_BENDS_MDEG_MM = (0, 60, -60, 140, -140, 320, -320)  # the straightest first
-_ARCS_A_TICK = const(7)
+_BENDS_MDEG_MM = (0, 40, -40, 75, -75, 150, -150, 320, -320)  # the straightest first
+_ARCS_A_TICK = const(6)
 _SPARE_MM = const(2)  # beyond the safety filter's margin
 
 

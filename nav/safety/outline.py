@@ -41,7 +41,7 @@ _INSIDE_MM = const(15)
 _MDPS_A_RATE = const(224)  # `restrain` counts turns in 1/256 radian a second
 _HALVINGS = const(4)
 
-_EASING_MM = const(4)  # a disc beside the axle may come twice this much nearer than one ahead
+_EASING_MM = const(3)  # a disc beside the axle may come twice this much nearer than one ahead
 _LEAVING = const(3)  # a way leads off a disc that is nearer still, by this slope in 1/100 a mm
 _TURN_STEP_MDEG = const(6000)
 _STEP_COS = const(16294)

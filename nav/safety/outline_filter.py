@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 
 NEEDS = "differential", "lidar"
 
-_MARGIN_MM = const(6)
+_LEAST_ROOM_MM = const(8)
 _SQUEEZED_MM = const(3)
 _MOST_FELT = const(64)
 _LIDAR_MM = const(8)  # more than `wall_gap_mm`, as a lidar may sit 4 mm and 2° off
 _OBJECT_GAP_MM = const(18)  # the setting's default, for which the gap from walls is enough
-_MOST_BLIND_MM = const(45)  # past the body's side, or a whole post could be lost from sight
+_BLIND_MM_A_MM = const(7)  # past the body's side, for each mm more: what is remembered drifts
 _PROBE_MM = const(14)  # beyond the turning circle and the gap, that a heading must be free for
-_TIGHT_MM = const(5)
+_TIGHT_MM = const(6)
 _SLIDE_MM_S = const(110)  # at which the body may go on or back, unasked, to make room for a turn
 
 # A fence is a row of discs that stand behind it.
@@ -54,7 +54,7 @@ class OutlineFilter:
     def __init__(self, chassis: "Chassis", mapper: "Any") -> None:
         self._chassis, self._mapper = chassis, mapper
         blind_mm = chassis.lidar.near_mm if chassis.lidar else 0
-        self._berth_mm = max(0, blind_mm - _MOST_BLIND_MM - chassis.width_mm // 2)
+        self._berth_mm = max(0, blind_mm - chassis.width_mm // 2) // _BLIND_MM_A_MM
         self.zones: Zones | None = None
         self.wall_gap_mm = self.object_gap_mm = _OBJECT_GAP_MM
         self.felt, self.cliffs = FeltThings(_MOST_FELT), FeltThings()
@@ -96,14 +96,14 @@ class OutlineFilter:
     def tight_gap_mm(self) -> int:
         """That it makes do with, where a gap has no more."""
         return _TIGHT_MM + (
-            _SQUEEZED_MM if self.squeezing else _MARGIN_MM + (self.skirting_mm >> 1)
+            _SQUEEZED_MM if self.squeezing else _LEAST_ROOM_MM + (self.skirting_mm >> 1)
         )
 
     @property
     def margin_mm(self) -> int:
         """That no motion may use up."""
         least_mm = self.tight_gap_mm - _TIGHT_MM
-        return max(least_mm, _MARGIN_MM + self.skirting_mm - self.narrowing_mm)
+        return max(least_mm, _LEAST_ROOM_MM + self.skirting_mm + self._berth_mm - self.narrowing_mm)
 
     def watch(self) -> None:
         """Call it on each tick."""

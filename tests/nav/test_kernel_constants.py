@@ -68,6 +68,9 @@ def test_each_copy_of_a_constant_equals_the_original(owner, names):
         ("map/pose_tree", "map/grid_warp", "NODE_"),
         ("map/walls", "lidar/wall_tracker", ""),
         ("map/stored_map", "estimate/beam_model", ""),
+        ("lidar/scan", "safety/surroundings", "POINT_"),
+        ("lidar/deskew", "safety/range_shift", ""),
+        ("map/walls", "safety/outline_filter", ""),
         ("estimate/beam_model", "estimate/particle_filter", ""),
     ],
 )

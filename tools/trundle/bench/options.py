@@ -28,6 +28,7 @@ class Options:
     progress: Callable[[int, int], None] = lambda finished, total: None
     robots: int | None = None  # how many to draw
     out: Path | None = None  # where to keep their descriptions
+    board: str | None = None  # in place of the robots that can be bought
     contact: Contact | None = None  # in place of the usual kind, in `simulate`
 
     def seeds(self, usual_runs: int) -> range:

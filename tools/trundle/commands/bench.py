@@ -11,6 +11,7 @@ import click
 from click.core import ParameterSource
 
 from trundle.bench import (
+    bought,
     calibration,
     chip,
     explore,
@@ -57,6 +58,7 @@ SUITES: dict[str, Callable[[Options], Iterator[Report]]] = {
     "homes": rooms.homes,
     "flats": flats.flats,
     "carried": flats.carried,
+    **bought.SUITES,
     "awkward": rooms.awkward,
     "failsafes": failsafes.failsafes,
     "calibration": calibration.calibration,
@@ -126,7 +128,7 @@ _OUT = click.Path(file_okay=False, path_type=Path)
 @click.option("--plot", type=Path, metavar="FILE", help="Draw coverage against time.")
 @click.option("--sweep", metavar="NAME=A,B,C", help="Run a mission over a setting's values.")
 @click.option("--mission", metavar="NAME", help="To sweep. Default: cover.")
-@click.option("--board", metavar="NAME|FILE", help="To sweep. Default: the mission's own.")
+@click.option("--board", metavar="NAME|FILE", help="Of a sweep, or of the bought_ suites.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Held in a sweep.")
 @house_options
 @click.option("--score", metavar="KEY", help="What a sweep compares. Default: seconds.")
@@ -190,7 +192,8 @@ def command(
         )
         _sweep(plan, parse_sweep(sweep), options, score or "seconds", out, plot, as_json)
         return 0
-    if mission or board or settings or score:
+    takes_board = bool(suites) and all(name.lower() in bought.SUITES for name in suites)
+    if mission or settings or score or (board and not takes_board):
         raise BadInput("--mission, --board, --set and --score go with --sweep NAME=A,B,C")
     if house:
         raise BadInput("--house goes with --sweep; each suite has its own, as in `bench house low`")
@@ -219,6 +222,7 @@ def command(
         functions=functions,
         robots=robot_count,
         out=out,
+        board=board,
         contact=contact,
     )
     reports: list[Report] = []

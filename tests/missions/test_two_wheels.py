@@ -1,0 +1,56 @@
+"""Whole runs of the robots that have two wheels and a lidar."""
+
+import math
+
+import pytest
+import shapely
+
+from trundle.sim.faults import Fault
+from trundle.sim.run import Plan, simulate
+from trundle.sim.session import open_session
+from trundle.sim.transcript import pairs
+from trundle.sim.worlds.room import Room
+
+QUIET = ("snapshot_s=0",)
+
+
+@pytest.mark.parametrize("board", ["xrp", "roomba"])
+def test_cover_sweeps_close_to_the_ceiling_and_touches_nothing(board):
+    result = simulate(Plan(board=board, settings=QUIET), 11).result
+    assert (result["end"], result["contacts"], result["touches"]) == ("done", 0, 0)
+    assert result["coverage"] > 0.96 * result["ceiling"]
+
+
+def test_a_shoe_is_felt_mapped_and_gone_round():
+    result = simulate(Plan(board="xrp", house=("low",), settings=QUIET), 1).result
+    assert result["contacts"] and result["touches"], "it never met the shoe"
+    assert result["end"] == "done" and result["longest_push"] < 2.5
+    assert result["coverage"] > 0.85 * result["ceiling"]
+
+
+@pytest.mark.parametrize("board", ["xrp", "roomba"])
+def test_wheels_that_stall_end_the_run(board):
+    plan = Plan(board=board, faults=(Fault("stall", 4),), timeout_s=20, settings=QUIET)
+    assert simulate(plan, 1).result["fault"] == "stalled"
+
+
+def test_goto_arrives():
+    result = simulate(Plan("goto", board="xrp"), 3).result
+    assert (result["end"], result["contacts"]) == ("done", 0) and result["goal_error"] < 0.05
+
+
+def test_it_keeps_out_of_a_zone_joins_lanes_without_stopping_and_comes_home():
+    room = Room("box", shapely.box(0, 0, 2200, 1150), start=(400.0, 575.0, 0.0))
+    with open_session(room, 1, board="xrp") as session:
+        session.wait_for("ready")
+        assert session.ask("keepout x0_mm=1400 y0_mm=-700 x1_mm=2000 y1_mm=700").startswith("ok")
+        assert session.ask("start return_home=1 snapshot_s=0").startswith("ok")
+        assert session.wait_for(("done", "fault"), 150).text.startswith("done")
+        body = session.world.body
+        states = [line for line in session.port().lines if line.text.startswith("state")]
+        lanes = [line.t_us for line in states if pairs(line.text)["name"] == "SWEEP_LANE"]
+        turn = body.poses_between(lanes[1] - 500_000, lanes[1] + 2_500_000)
+    assert 1650 < max(x + 150 * math.cos(heading) for x, _, heading in body.trail) < 1800
+    assert abs(turn[-1][2] - turn[0][2]) > 2.5, "it did not turn into the second lane"
+    assert min(math.dist(a[:2], b[:2]) for a, b in zip(turn, turn[5:])) > 8
+    assert math.dist(body.trail[-1][:2], (400, 575)) < 60
