@@ -1,8 +1,9 @@
 """Getting from here to there on two wheels. The pilot itself steers round what is in the way."""
 
-from control.fixed import hypot
+from control.fixed import TRIG_BITS, hypot
 from filters.native import const
 from nav.map.grid import NO_GO
+from nav.plan import gate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +21,12 @@ _ASTRAY_MM = const(120)  # the route knows the way round things, so a longer det
 _NEAR_ENOUGH_MM = const(60)  # to a goal that something stands by, on top of the nose's overhang
 _HELD_OFF_MDEG = const(50_000)
 _SHUT_MM = const(75)  # how widely a route that was found shut is closed
+
+# Lining up with a tight gap.
+_SLACK_MM = const(4)  # by which noise may narrow it
+_RUN_UP_MM = const(110)
+_THREADING_MM_S = const(160)
+_THREADING_TICKS = const(300)
 
 
 def travel(
@@ -66,7 +73,7 @@ def enter(rover: "SteeredRover", x_mm: int, y_mm: int, ticks: int) -> "Generator
 def _follow_route(
     rover: "SteeredRover", x_mm: int, y_mm: int, near_mm: int, arriving: bool
 ) -> "Generator[None, None, bool]":
-    """False if the way proves shut, which is then marked on the grid."""
+    """False if the way has to be planned anew. Where it proves shut is marked on the grid."""
     pilot, planner = rover.pilot, rover.planner
     enough_mm = near_mm + _NEAR_ENOUGH_MM + pilot.radius_mm - rover.chassis.width_mm // 2
     aim_x = aim_y = least_mm = idle_ticks = shut_x = shut_y = 0
@@ -92,5 +99,48 @@ def _follow_route(
             return False  # the next survey has what it felt
         pilot.pursue(aim_x, aim_y, pilot.cruise_mm_s, 0)
         yield
-    rover.map.grid.mark(shut_x, shut_y, _SHUT_MM, NO_GO)
+    if not (yield from _thread_gap(rover, shut_x, shut_y, aim_x, aim_y)):
+        rover.map.grid.mark(shut_x, shut_y, _SHUT_MM, NO_GO)
     return False
+
+
+def _thread_gap(
+    rover: "SteeredRover", x_mm: int, y_mm: int, aim_x: int, aim_y: int
+) -> "Generator[None, None, bool]":
+    """Stand square before the gap by this point, and drive through. True if it got through."""
+    pilot, guard, width_mm = rover.pilot, rover.pilot.guard, rover.chassis.width_mm
+    rover.rest()
+    while pilot.is_busy():
+        yield
+    pilot.survey()
+    x0, y0, c, s = pilot.x_mm, pilot.y_mm, pilot.cos, pilot.sin
+    dx, dy = _turned(x_mm - x0, y_mm - y0, c, -s)
+    least_mm = width_mm + 2 * guard.tight_gap_mm - _SLACK_MM
+    found = yield from gate.find(guard.table, guard.seen_end, dx, dy, least_mm)
+    if not found:
+        return False
+    (dx, dy), (c, s) = _turned(found[0], found[1], c, s), _turned(found[2], found[3], c, s)
+    x0, y0 = x0 + dx, y0 + dy
+    if _turned(aim_x - x0, aim_y - y0, c, -s)[0] < -_SHUT_MM:  # the route does not lead through it
+        return False
+    before_mm = pilot.radius_mm + _RUN_UP_MM
+    x_mm, y_mm = x0 - (before_mm * c >> TRIG_BITS), y0 - (before_mm * s >> TRIG_BITS)
+    for _ in range(_THREADING_TICKS):
+        if hypot(x_mm - pilot.x_mm, y_mm - pilot.y_mm) < _NEARER_MM:
+            break
+        pilot.pursue(x_mm, y_mm, pilot.cruise_mm_s, 0)
+        yield
+    for _ in range(_THREADING_TICKS):
+        dx, dy = pilot.x_mm - x0, pilot.y_mm - y0
+        along_mm = dx * c + dy * s >> TRIG_BITS
+        if along_mm > width_mm // 2:
+            return True
+        along_mm += _RUN_UP_MM
+        x_mm, y_mm = x0 + (along_mm * c >> TRIG_BITS), y0 + (along_mm * s >> TRIG_BITS)
+        pilot.pursue(x_mm, y_mm, _THREADING_MM_S, 0)
+        yield
+    return False
+
+
+def _turned(x: int, y: int, cos: int, sin: int) -> "tuple[int, int]":
+    return x * cos - y * sin >> TRIG_BITS, x * sin + y * cos >> TRIG_BITS

@@ -29,7 +29,7 @@ class DoorwayPlanner(LidarPlanner):
         self._hopeful = self.shut_in = self._ruled_out = False
 
     def survey(self, guard: "Any") -> "Generator[None, None, None]":
-        self._guard, self._zones, self._hopeful = guard, guard.zones, False
+        self._guard, self._hopeful = guard, False
         return super().survey(guard)
 
     def route(

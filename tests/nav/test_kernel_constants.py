@@ -69,6 +69,7 @@ def test_each_copy_of_a_constant_equals_the_original(owner, names):
         ("map/walls", "lidar/wall_tracker", ""),
         ("map/stored_map", "estimate/beam_model", ""),
         ("lidar/scan", "safety/surroundings", "POINT_"),
+        ("safety/outline", "plan/gate", ""),
         ("lidar/deskew", "safety/range_shift", ""),
         ("map/walls", "safety/outline_filter", ""),
         ("estimate/beam_model", "estimate/particle_filter", ""),

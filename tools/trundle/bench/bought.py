@@ -55,7 +55,9 @@ def mission(name: str, options: Options) -> Iterator[Report]:
 def hall(options: Options) -> Iterator[Report]:
     for board in _boards(options, ("roomba",)):
         method, results = _run(options, Plan(world="hall", board=board), 10)
-        figures = _aimed(Finishing(share=0.97).figures(results), {"median efficiency": {"least": 0.75}})
+        figures = _aimed(
+            Finishing(share=0.97).figures(results), {"median efficiency": {"least": 0.75}}
+        )
         yield Report("bought_hall", method, figures)
 
 
