@@ -8,6 +8,7 @@ from firmware import commands, lazy
 from firmware.problem import Problem
 from firmware.run import CLOSING, RUNNING, Run
 from fsm.relocation import keeping_place
+from fsm.reports import lines
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -90,6 +91,10 @@ class HomeRun(Run):
             self.displaced = lost
         self._was_lost = lost
 
+    def _halt(self) -> None:
+        self.retreat = None  # or its code would stay in memory beside the next copy
+        super()._halt()
+
     def _done(self) -> None:
         if not self._filing:
             super()._done()
@@ -118,6 +123,19 @@ class HomeRun(Run):
             self._console.say("warning " + problem.pairs())
         self._filing = None
         super()._end(line)
+
+
+def trip_job(x_mm: int, y_mm: int) -> "Job":
+    """`goto` on a grid. It is made here, as a job from standby would keep all of that in memory."""
+
+    def goal_line() -> "Iterator[str]":
+        yield lines.place("goal", (0, 0), x_mm, y_mm)
+
+    def job(rover: "Any") -> "Any":
+        rover.extra_lines = goal_line
+        return lazy.load("fsm.trip").trip(rover, x_mm, y_mm)
+
+    return job
 
 
 def _resume(firmware: "Any", words: "list[str]") -> str:

@@ -1,16 +1,15 @@
 """Trips over a grid that is known already, round whatever has moved: `goto`, and into an area."""
 
-from control.fixed import TURN_MDEG, atan2, cos, hypot, sin
+from control.fixed import atan2, hypot
 from filters.native import const
 from fsm.machine import MissionFault
-from fsm.reports import lines
 from fsm.travel import travel
 from nav.estimate.pose import START_MM
-from nav.map.grid import NO_GO, OCCUPIED, SEEN, SOUTH, TRIED, WEST
+from nav.map.grid import NO_GO, TRIED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
+    from collections.abc import Generator
 
     from fsm.machine import Mission
     from fsm.rover import Rover
@@ -22,45 +21,13 @@ _NEAR_MM = const(60)  # will do, where something stands by the goal
 _TRIES = const(3)
 _AREA_STEP_MM = const(256)
 _AREA_REACH_MM = const(2048)  # from its middle, in which a way in is sought
-_RING_STEP_MM = const(32)
-_SPOKE_MDEG = const(10_000)
-_TRIG_BITS = const(14)
-_TILE_BITS = const(9)
-_SIDE = const(64)  # slots of the grid
-
-
-def judge_goal(rover: "Rover", x_mm: int, y_mm: int) -> None:
-    """Raises MissionFault if the robot could not stand there. The goal is from the start."""
-    grid, zones, radius_mm = rover.map.grid, rover.pilot.guard.zones, rover.chassis.width_mm // 2
-    x_mm, y_mm = x_mm + START_MM, y_mm + START_MM
-    # The grid's slots wrap round, so a goal far outside its window would seem to be inside.
-    column, row = (x_mm >> _TILE_BITS) - grid.tiles[WEST], (y_mm >> _TILE_BITS) - grid.tiles[SOUTH]
-    if not (0 <= column < _SIDE and 0 <= row < _SIDE and grid.at(x_mm, y_mm) & (SEEN | OCCUPIED)):
-        raise MissionFault("goal_outside", "the goal is not on floor that the robot has seen")
-    if not grid.is_seen(x_mm, y_mm):
-        raise MissionFault("goal_in_wall", "the goal is inside a wall")
-    for ring_mm in range(radius_mm, 0, -_RING_STEP_MM):
-        for mdeg in range(0, TURN_MDEG, _SPOKE_MDEG):
-            x = x_mm + (ring_mm * cos(mdeg) >> _TRIG_BITS)
-            y = y_mm + (ring_mm * sin(mdeg) >> _TRIG_BITS)
-            zone = zones and zones.trespass(x, y)
-            if zone and zone[0] == "keep_out":
-                raise MissionFault("goal_in_keep_out", "the goal is in a keep-out zone, or by one")
-            if grid.at(x, y) & OCCUPIED and not grid.is_seen(x, y):
-                raise MissionFault("goal_too_near", "the robot would not fit so near to a wall")
 
 
 def trip(rover: "Rover", x_mm: int, y_mm: int) -> "Mission":
     """An area limits only the cleaning, so a trip may leave it."""
     pilot, pose = rover.pilot, rover.pose
-    judge_goal(rover, x_mm, y_mm)
     if pilot.guard.zones:
         pilot.guard.zones.close_area(False)
-
-    def goal_line() -> "Iterator[str]":
-        yield lines.place("goal", (0, 0), x_mm, y_mm)
-
-    rover.extra_lines = goal_line
     for _ in range(_TRIES):
         rover.state = "PLAN"
         yield from rover.survey()

@@ -40,7 +40,7 @@ def draw(
     A tile is its column, its row, and a snapshot's letters. A point is x, y and its facing.
     Raises ValueError if they do not fit.
     """
-    grid, surfels = mapper.grid, mapper.slam.map
+    grid = mapper.grid
     grid.reset()
     seen, west, south = 0, START_MM, START_MM
     for column, row, letters in tiles:
@@ -57,6 +57,12 @@ def draw(
         seen += _fill_tile(grid.cells, first, letters)
     grid.tiles[WEST], grid.tiles[SOUTH] = max(0, west - _RIM_SLOTS), max(0, south - _RIM_SLOTS)
     grid.count(seen, 0)
+    adopt(mapper, points)
+
+
+def adopt(mapper: "MatchingMapper", points: "Iterable[tuple[int, int, int]]") -> None:
+    """The rest of `draw`, for a grid that has been filled in some other way."""
+    surfels = mapper.slam.map
     table, end = surfels.table, surfel_map.ROW
     for x_mm, y_mm, facing in points:
         if end >= len(table):
