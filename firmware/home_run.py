@@ -6,7 +6,7 @@ They outlast being carried. Cleaning that a low battery breaks off is filed, for
 from filters.native import const
 from firmware import commands, lazy
 from firmware.problem import Problem
-from firmware.run import CLOSING, RUNNING, Run
+from firmware.run import CLOSING, IDLE, RUNNING, Run
 from fsm.relocation import keeping_place
 from fsm.reports import lines
 
@@ -64,10 +64,14 @@ class HomeRun(Run):
 
     def stop(self, reason: str) -> None:
         if self._filing:  # only Ctrl-C comes now, and a draft is never taken for a file
-            self._filing = None
-            super()._end(self._last_line)
+            self._stop_filing()
         else:
             super().stop(reason)
+
+    def fail(self, cause: "str | Exception") -> None:
+        if self._filing:  # the run has had its ending, so this is only a warning
+            self._stop_filing()
+        super().fail(cause)
 
     def _follow_place(self, dt_ms: int) -> None:
         """Tells no pose while that is unknown, and says when it has been found."""
@@ -100,29 +104,37 @@ class HomeRun(Run):
             super()._done()
 
     def _end(self, line: str) -> None:
-        """The last line waits for the job's file, so that the power may go as soon as it comes."""
-        if self._filing or self.name != "cover" or line.startswith("warning"):
-            self._filing = None
-        elif line.startswith("done"):
-            if _JOB in self.filed:
-                self._filing = lazy.standby("home_store").drop(self._firmware, _JOB)
-        elif (self._warned or self.fault == "battery_flat") and self.coast_ms > 0:
-            self._filing = lazy.standby("home_store").save_job(self._firmware)
-        if self._filing:
-            self.phase, self._last_line, self._telemetry.snapshot = CLOSING, line, None
+        """Files the job, or drops it, while commands wait.
+
+        After a return home the last line waits too, so that the power may go as soon as it comes.
+        """
+        filing, self._last_line = None, ""
+        if self.name == "cover" and not line.startswith("warning"):
+            if line.startswith("done") and _JOB in self.filed:
+                filing = lazy.standby("home_store").drop(self._firmware, _JOB)
+            elif (self._warned or self.fault == "battery_flat") and not line.startswith("done"):
+                filing = lazy.standby("home_store").save_job(self._firmware)
+        if filing and (self.fault == "battery_low" or line.startswith("done")):
+            self._last_line, self._telemetry.snapshot = line, None
         else:
             super()._end(line)
+        self._filing = filing
+        if filing:
+            self.phase = CLOSING
 
     def _file(self) -> None:
-        line = self._last_line
         try:
             for _ in self._filing or ():
                 return
-            line = line.replace('remedy="charge it"', 'remedy="charge it, and then type resume"')
+            self._last_line = self._last_line.replace('"charge it"', '"charge it, and type resume"')
         except Problem as problem:
             self._console.say("warning " + problem.pairs())
-        self._filing = None
-        super()._end(line)
+        self._stop_filing()
+
+    def _stop_filing(self) -> None:
+        self._filing, self.phase = None, IDLE
+        if self._last_line:
+            super()._end(self._last_line)
 
 
 def trip_job(x_mm: int, y_mm: int) -> "Job":
@@ -140,7 +152,9 @@ def trip_job(x_mm: int, y_mm: int) -> "Job":
 
 def _resume(firmware: "Any", words: "list[str]") -> str:
     """With no run to unpause, it takes up the job that is on file."""
-    if firmware.run.active or _JOB not in firmware.run.filed:
+    if firmware.run.active:
         return commands.resume(firmware, words)
+    if _JOB not in firmware.run.filed:
+        raise Problem("not_paused", "no run is paused, and no job is unfinished", "type start")
     answer: str = lazy.standby("home").resume(firmware)
     return answer

@@ -180,6 +180,15 @@ def test_a_low_battery_sends_it_home_and_resume_finishes_after_a_power_cycle(pow
     assert robot.status()["job"] == "none" and not (tmp_path / "job.bin").exists()
 
 
+def test_a_flat_battery_is_told_at_once_and_the_job_is_kept(at_home):
+    robot = at_home()
+    robot.go("start")
+    robot.inject("battery_flat")
+    assert robot.end(1.2).startswith("fault name=battery_flat")
+    assert robot.status()["job"] == "unfinished" and len(robot.ends()) == 1
+    assert robot.pairs(robot.ask("resume"))["name"] == "battery_flat"
+
+
 @pytest.mark.parametrize("make", [make_chart, make_grid_chart])
 def test_goto_obeys_zones_on_a_map_that_was_sent_which_then_becomes_the_home(power_up, make):
     robot = power_up(ROOM, ELSEWHERE)
