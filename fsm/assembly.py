@@ -99,9 +99,15 @@ def base_for(
         return pilot, None, Monitor(chassis, mapper, pilot)
     if chassis.lidar:
         from nav.lidar.monitor import LidarMonitor
+        from nav.map.grid import LARGE
         from nav.plan.inflation import LidarPlanner
 
-        planner = LidarPlanner(mapper, chassis.width_mm // 2)
+        kind = LidarPlanner
+        if LARGE:
+            from nav.plan.doorways import DoorwayPlanner
+
+            kind = DoorwayPlanner
+        planner = kind(mapper, chassis.width_mm // 2)
         return pilot, planner, LidarMonitor(chassis, mapper, pilot)
     from nav.plan.planner import Planner
 

@@ -1,7 +1,10 @@
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow so small a product down
 
 # The same examples on every machine, and no failure because a machine was busy.
 settings.register_profile("trundle", derandomize=True, deadline=None, database=None)

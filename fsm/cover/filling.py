@@ -17,6 +17,7 @@ _SIDEWAYS_MM = const(1200)  # a shorter patch is not worth turning for, and may 
 _NEARLY_DONE_PERMILLE = const(880)
 _QUARTERS_A_MM = const(135)  # of floor seen, for each mm² that a mm of driving must then sweep
 _MOST_WORTH_MM = const(40)
+_WIDTHS_A_MM = const(10)  # a flat's patch is worth a tenth of what a lane would sweep meanwhile
 
 
 class Filling:
@@ -70,4 +71,5 @@ class Filling:
         if not LARGE and self._rover.coverage_permille < _NEARLY_DONE_PERMILLE:
             return WORTH_MM
         worth_mm = self._rover.map.grid.seen_quarters() // _QUARTERS_A_MM - WORTH_MM
-        return clamp(worth_mm, WORTH_MM, _MOST_WORTH_MM)
+        most_mm = self._rover.chassis.width_mm // _WIDTHS_A_MM if LARGE else _MOST_WORTH_MM
+        return clamp(worth_mm, WORTH_MM, most_mm)

@@ -14,8 +14,8 @@ from nav.lidar.scan import Scan
 
 _MOST_POINTS = const(220)
 _USUAL_REACH_MM = const(400)
-_NEW_MM = const(4)  # a point's radius, for its noise and the lidar's mount; it grows by 1 a turn
-_OLD_MM = const(8)
+_NEW_MM = const(8)  # a point's radius, for its noise and the lidar's mount; it grows by 1 a turn
+_OLD_MM = const(12)
 # The safety filter heeds the nearest point, and so the worst of the noise. A mean has less.
 _NEIGHBOURS = const(2)  # to each side
 _SAME_SURFACE_MM = const(26)
@@ -82,7 +82,7 @@ class ObstacleBuffer:
         self._taken = bytearray(_BITMAP_BYTES)
         blind_mm += _BLIND_SLACK_MM
         reach_mm = min(reach_mm, _MOST_REACH_MM)
-        self._words = array("i", (0, 0, 0, 0, blind_mm, 0, reach_mm, berth_mm + self.askew_mm))
+        self._words = array("i", (0, 0, 0, 0, blind_mm, 0, reach_mm, berth_mm))
 
     def reset(self, view_mdeg: int) -> None:
         self.end = 0

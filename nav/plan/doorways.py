@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
     from typing import Any
 
-NEEDS = "differential", "lidar"
+NEEDS = "differential or large_map", "lidar"
 
 _GAP_MM = const(16)  # between the body's side and anything, on a route
 _BLUR_MM = const(40)  # by which cells, and noise, may narrow each side of a gap
@@ -78,7 +78,7 @@ class DoorwayPlanner(LidarPlanner):
         return self._half_width_mm - _BLUR_MM if self._hopeful else self.clearance_mm
 
     def _inflate_felt(self, guard: "Any") -> None:
-        for discs in guard.felt, guard.cliffs:
+        for discs in guard.felt, getattr(guard, "cliffs", guard.felt):
             table = discs.table
             for row in range(0, discs.end, felt.ROW):
                 x_mm, y_mm, radius_mm = table[row], table[row + 1], table[row + 2]

@@ -27,6 +27,7 @@ _OPEN_PERCENT = const(55)  # of a side is floor, or it is a wall
 _TRIM_MM = const(12)  # the steps in which the swept bands along the walls are found
 _BAND_PERCENT = const(30)  # a line with less unswept floor than this is in such a band
 _BLUR_MM = const(70)  # a side may stop this far short of its wall
+_WANDER_MM = const(6)  # more overlap between lanes, as a flat's are long
 _INTO_ROOM_MM = const(400)  # from the end of its nearest lane, a room's walls are in view
 _LEAVING_WORTH_MM = const(25)  # mm² for each mm driven: a richer patch is swept before leaving
 
@@ -58,6 +59,7 @@ class RoomLanes(Lanes):
         super().__init__(mapper, planner, chassis)
         self._corners: list[tuple[int, int]] = []  # of this room, from the start; none on the way
         self._lapped_mm = 0
+        self._width_mm -= _WANDER_MM
 
     def lay_out(self, lapped_mm: int) -> "Generator[None, None, None]":
         self._lapped_mm = lapped_mm

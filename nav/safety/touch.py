@@ -6,7 +6,7 @@ failing that, something too low to see, along all of the outline that was leadin
 
 from control.chassis import Chassis
 from control.fixed import TRIG_BITS, hypot
-from control.limits import LEVER, ROOM, ROW, SOURCE, TOWARD_X, TOWARD_Y, UNIT_BITS, WALL
+from control.limits import LEVER, OBJECT, ROOM, ROW, SOURCE, TOWARD_X, TOWARD_Y, UNIT_BITS, WALL
 from filters.native import const
 from nav.drive.holonomic import Pilot
 from nav.map.grid import SWEPT
@@ -105,10 +105,9 @@ class TouchHandler:
         """Could a wall on the map have stopped this motion?"""
         pose, guard = self._mapper.pose, self._pilot.guard
         guard.survey(pose.x_mm, pose.y_mm, pose.cos, pose.sin, 0, False)
-        if guard.wall_mm() >= _THICKEST_SKIRTING_MM:
-            return False
+        near = guard.wall_mm() < _THICKEST_SKIRTING_MM
         # The first time, any wall that near is suspect: friction holds a body that only brushes it.
-        if not guard.skirting_mm:
+        if near and not guard.skirting_mm:
             return True
         table = guard.limits.table
         for row in range(0, guard.limits.end, ROW):
@@ -116,7 +115,8 @@ class TouchHandler:
             closing = x * ahead + y * left >> UNIT_BITS
             closing += table[row + LEVER] * turn_mdps // _RADIAN_MDEG
             pushed = table[row + ROOM] < _BLAMED_MM and closing > _PUSHING_MM_S
-            if pushed and table[row + SOURCE] == WALL:
+            source = table[row + SOURCE]
+            if pushed and (near if source == WALL else source == OBJECT and guard.points_are_walls):
                 return True
         return False
 
@@ -143,7 +143,9 @@ class TouchHandler:
     def _blame_wall(self) -> None:
         """Walls meet the body sooner than the sensors say."""
         guard = self._pilot.guard
-        # The wall's own margin already allows for so much of the distance at which it was met.
-        met_mm = guard.wall_mm() - self._mapper.walls.table[guard.wall_row() + MARGIN_MM]
+        met_mm = 0
+        if guard.wall_mm() < _THICKEST_SKIRTING_MM:
+            # The wall's own margin already allows for so much of the distance at which it was met.
+            met_mm = guard.wall_mm() - self._mapper.walls.table[guard.wall_row() + MARGIN_MM]
         skirting_mm = max(guard.skirting_mm + _MORE_SKIRTING_MM, _LEAST_SKIRTING_MM, met_mm)
         guard.skirting_mm = max(guard.skirting_mm, min(_MOST_SKIRTING_MM, skirting_mm))

@@ -35,6 +35,7 @@ class VelocityFilter:
         self.wall_gap_mm = self.object_gap_mm = 20
         self.zones: Zones | None = None
         self._centre_x_mm = chassis.centre_x_mm
+        self.points_are_walls = chassis.lidar is not None  # it draws a ragged wall in points
         # A round body is a point, with a gap wider by its radius.
         radius_mm = chassis.width_mm // 2 if chassis.is_round else 0
         self._body = body = array("i", [0] * clearance.BODY)
@@ -89,7 +90,8 @@ class VelocityFilter:
         gap_mm += (0 if self._view.pans else _UNPANNED_MM) - _IN_RADIUS_MM
         if self.backing:
             gap_mm -= self.waived_mm
-        self._add(mapper.dots.table, mapper.dots.end, DISC, 0, gap_mm, OBJECT)
+        point_mm = gap_mm + self.skirting_mm if self.points_are_walls else gap_mm
+        self._add(mapper.dots.table, mapper.dots.end, DISC, 0, point_mm, OBJECT)
         if self.felt.end and not self.backing:
             self._add(self.felt.table, self.felt.end, DISC, 0, _FELT_GAP_MM, WALL_END)
         things = mapper.objects
