@@ -6,7 +6,7 @@ from fsm import look
 from fsm.local_planner import LocalPlanner
 from fsm.progress import Progress as Progress
 from fsm.rover import Rover
-from nav.map.grid import NO_GO
+from nav.map.grid import LARGE, NO_GO
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def _follow_route(
     near_mm: int,
     arriving: bool,
 ) -> "Generator[None, None, bool]":
-    """False if the way proves shut, which is then marked on the grid."""
+    """False if a new route is needed. A way that proves shut is marked so on the grid."""
     pilot, planner = rover.pilot, rover.planner
     straightened = False
     aim_x = aim_y = least_mm = idle_ticks = shut_x = shut_y = 0
@@ -82,6 +82,12 @@ def _follow_route(
         elif local.is_facing() or not rover.ticks & 3:  # a turn is given longer
             idle_ticks += 1
         if idle_ticks == _STUCK_TICKS // 2 and not straightened:
+            if LARGE:
+                from fsm.doorway import thread
+
+                if (yield from thread(rover, atan2(dy, dx))):
+                    local.heading_mdeg = pilot.heading_mdeg
+                    return False
             # The body is narrowest when it goes straight ahead, or straight back.
             straightened = True
             idle_ticks = local.hand = 0

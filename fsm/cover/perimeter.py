@@ -13,6 +13,7 @@ from fsm.cover.visited_marks import SPACING_MM, VisitedMarks
 from fsm.progress import Progress
 from fsm.rover import Rover
 from nav.estimate.pose import FINE
+from nav.map.grid import LARGE
 from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
 
 TYPE_CHECKING = False
@@ -65,6 +66,8 @@ class Perimeter:
         self._progress = Progress(rover)
         self.marks = VisitedMarks(rover)
         self._side = rover.pilot.view.wall_side
+        # A lidar has seen into a nook before the robot gets there, so it can go right in.
+        self._probe_mm = _ROUGH_PROBE_MM if LARGE else _PROBE_MM
         self.begin(ONE, 0)
 
     def begin(self, toward_x: int, toward_y: int) -> None:
@@ -91,7 +94,7 @@ class Perimeter:
         """Run parallel to the wall, and right into the corner at its end."""
         pilot = self._pilot
         while True:
-            self._feel(_PROBE_MM)
+            self._feel(self._probe_mm)
             if self._is_corner_ahead():
                 self._feel(_CORNER_PROBE_MM)
             if outcome := self._take_up():
@@ -110,7 +113,7 @@ class Perimeter:
         """Slide round a thing without turning, unless that would mean driving blind."""
         pilot, backing_ticks = self._pilot, 0
         while self._rover.map.roughness_mm <= _ROUGH_MM:
-            self._feel(_PROBE_MM)
+            self._feel(self._probe_mm)
             if outcome := self._take_up():
                 return outcome
             self._drive(pilot.cruise_mm_s)
@@ -136,7 +139,7 @@ class Perimeter:
         """Pivot to the new heading, creeping on. Turning at speed would swing wide."""
         pilot = self._pilot
         while self._off_mdeg() > _CORNER_MDEG:
-            self._feel(_PROBE_MM)
+            self._feel(self._probe_mm)
             if outcome := self._take_up():
                 return outcome
             self._face_along_wall()

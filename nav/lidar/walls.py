@@ -21,10 +21,11 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
-_EXTRA_GAP_MM = const(8)  # each wall's least margin: a lidar may sit 4 mm off
+_EXTRA_GAP_MM = const(7)  # each wall's least margin: a lidar may sit 4 mm off
 _SAME_MM = const(50)  # a row whose anchor moves more, along both axes, holds another wall
 _COPIED_A_TICK = const(6)
 _FLUSH_MM = const(9)  # a point that stands out no more than this is part of the wall
+_END_MM = const(30)  # at each end, the points stay: they show where it truly ends
 _BEHIND_MM = const(30)
 _FAR_MM = const(900)  # a wall this far from one of the points is hardly near any other
 
@@ -85,8 +86,8 @@ def _absorb(points: ptr16, end: int, table: ptr32, rows: int) -> int:
     for row in range(0, rows, _ROW):
         nx = table[row + _NORMAL_X] << pad >> pad
         ny = table[row + _NORMAL_Y] << pad >> pad
-        first = table[row + _FIRST] << pad >> pad
-        last = table[row + _LAST] << pad >> pad
+        first = (table[row + _FIRST] << pad >> pad) + _END_MM
+        last = (table[row + _LAST] << pad >> pad) - _END_MM
         at = 0
         while at < end:
             dx = points[at] - table[row]

@@ -27,7 +27,8 @@ _OPEN_PERCENT = const(55)  # of a side is floor, or it is a wall
 _TRIM_MM = const(12)  # the steps in which the swept bands along the walls are found
 _BAND_PERCENT = const(30)  # a line with less unswept floor than this is in such a band
 _BLUR_MM = const(70)  # a side may stop this far short of its wall
-_WANDER_MM = const(6)  # more overlap between lanes, as a flat's are long
+_WANDER_MM = const(2)  # as roughness: it widens the lanes' overlap and their overrun
+_LAP_MM = const(28)  # over the bands, which the grid blurs and corners bend
 _INTO_ROOM_MM = const(400)  # from the end of its nearest lane, a room's walls are in view
 _LEAVING_WORTH_MM = const(25)  # mm² for each mm driven: a richer patch is swept before leaving
 
@@ -59,7 +60,6 @@ class RoomLanes(Lanes):
         super().__init__(mapper, planner, chassis)
         self._corners: list[tuple[int, int]] = []  # of this room, from the start; none on the way
         self._lapped_mm = 0
-        self._width_mm -= _WANDER_MM
 
     def lay_out(self, lapped_mm: int) -> "Generator[None, None, None]":
         self._lapped_mm = lapped_mm
@@ -88,6 +88,9 @@ class RoomLanes(Lanes):
         end_mm = swath.length_mm + self._half_length_mm
         if not isinstance(swath, _Entrance) and self._holds(swath.x_at(end_mm), swath.y_at(end_mm)):
             super().extend(swath)
+
+    def _roughness_mm(self) -> int:
+        return _WANDER_MM
 
     def _holds(self, x_mm: int, y_mm: int) -> bool:
         """Is the point in this room?"""
@@ -127,7 +130,7 @@ class RoomLanes(Lanes):
                     break
                 box[side] += inward_mm
                 yield from self._rest()
-        self.fit(box[_V_LOW] - _TRIM_MM, box[_V_HIGH] + _TRIM_MM)
+        self.fit(box[_V_LOW] - _LAP_MM, box[_V_HIGH] + _LAP_MM)
 
     def _face(self, mdeg: int) -> None:
         self.heading_mdeg, self._cos, self._sin = mdeg, cos(mdeg), sin(mdeg)

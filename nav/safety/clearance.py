@@ -22,7 +22,8 @@ WALL_ROW = const(9)  # of the nearest wall,
 WALL_MM = const(10)  # and how far that is from the body
 PRESSED = const(11)  # 1 in a squeeze, or if a wall is too close: things give up half their margin
 BLIND = const(12)  # four of them: more gap at the front, left, back and right
-BODY = const(16)
+INSET = const(16)  # so much of each end of a wall is left out
+BODY = const(17)
 
 # A disc is x, y and a radius that is 0 if it is to be ignored.
 _RADIUS = const(2)
@@ -96,7 +97,9 @@ def add_walls(limits: ptr32, end: int, body: ptr32, walls: ptr32, rows: int, gap
             y = (body[HALF_WIDTH] - body[CORNER_RADIUS]) * ((corner & 1) * 2 - 1)
             room = height - (x * toward_x + y * toward_y + _TRIG_HALF >> _TRIG_BITS)
             at = along + (x * toward_y - y * toward_x >> _TRIG_BITS)
-            if at < (walls[row + _FIRST] << pad >> pad) or at > (walls[row + _LAST] << pad >> pad):
+            if at - body[INSET] < (walls[row + _FIRST] << pad >> pad):
+                continue
+            if at + body[INSET] > (walls[row + _LAST] << pad >> pad):
                 continue
             room -= body[CORNER_RADIUS]
             if room < (body[WALL_MM] << pad >> pad):

@@ -8,7 +8,7 @@ from control.fixed import TRIG_BITS, hypot
 from control.limits import OBJECT, UNSEEN, WALL_END, Limits
 from filters.native import const
 from nav.map.felt import FeltThings
-from nav.map.grid import window_cells
+from nav.map.grid import LARGE, window_cells
 from nav.safety import clearance
 from nav.safety.clearance import DISC, add_discs, add_walls, free_sectors, list_wall_ends
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _OCCLUDED_MM = const(26)  # kept from a spot that no ray has crossed, beside a known thing
 _FELT_GAP_MM = const(8)
+_SQUEEZED_MM = const(6)  # less from a lidar's points, to get through a doorway
+_POINTED_END_MM = const(30)  # as nav/lidar/walls.py leaves points there
 _BLIND_MM = const(4)  # more from a thing on a blind side; half of that on one that is glanced at
 _UNPANNED_MM = const(10)  # more from every thing, where nothing pans to see it again in passing
 _LARGEST_DISC_MM = const(194)  # an object's radius, with all its margins
@@ -90,7 +92,9 @@ class VelocityFilter:
         gap_mm += (0 if self._view.pans else _UNPANNED_MM) - _IN_RADIUS_MM
         if self.backing:
             gap_mm -= self.waived_mm
-        point_mm = gap_mm + self.skirting_mm if self.points_are_walls else gap_mm
+        point_mm = gap_mm
+        if self.points_are_walls:
+            point_mm += -_SQUEEZED_MM if tight and LARGE else self.skirting_mm
         self._add(mapper.dots.table, mapper.dots.end, DISC, 0, point_mm, OBJECT)
         if self.felt.end and not self.backing:
             self._add(self.felt.table, self.felt.end, DISC, 0, _FELT_GAP_MM, WALL_END)
@@ -125,7 +129,12 @@ class VelocityFilter:
         """The walls' faces, and a disc at each end."""
         limits, extra_mm = self.limits, self.swing_mm + self.skirting_mm + self.easing_mm
         gap_mm = self.wall_gap_mm + extra_mm
+        # A lidar's points show just where a wall ends.
+        pointed = LARGE and known is not self.zones
+        self._body[clearance.INSET] = _POINTED_END_MM if pointed else 0
         limits.end = add_walls(limits.table, limits.end, self._body, known.table, known.end, gap_mm)
+        if pointed:
+            return
         count = list_wall_ends(known.table, known.end, discs)
         gap_mm = self.object_gap_mm - _IN_END_MM + extra_mm
         self._add(discs, count, DISC, 0, gap_mm, WALL_END)
