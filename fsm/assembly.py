@@ -27,13 +27,17 @@ def mapper_for(chassis: "Chassis", grid: "Any" = None, pose: "Any" = None) -> "t
     One that maps can be given the grid and the pose of an earlier one, which are large.
     """
     if chassis.lidar:
-        from nav.lidar.mapper import LidarMapper
+        from nav.lidar.mapper import MOST_LANDMARKS, LidarMapper
         from nav.map.grid import LARGE
 
         if not (chassis.holonomic or pose):
             from nav.estimate.differential_pose import DifferentialPose
 
             pose = DifferentialPose(chassis)
+        elif not pose and (chassis.encoders or not chassis.gyro):
+            from nav.estimate.wheel_pose import WheelPose
+
+            pose = WheelPose(chassis, 0 if LARGE else 2 * MOST_LANDMARKS)
         if LARGE:
             from nav.lidar.matching_mapper import MatchingMapper
 
@@ -48,6 +52,11 @@ def mapper_for(chassis: "Chassis", grid: "Any" = None, pose: "Any" = None) -> "t
     if chassis.holonomic:
         from nav.rangers.mapper import Mapper
 
+        if chassis.encoders and not pose:
+            from nav.estimate.wheel_pose import MeasuredPose
+            from nav.map.walls import MOST_WALLS
+
+            pose = MeasuredPose(chassis, 2 * MOST_WALLS)
         mapper = Mapper(chassis, grid, pose)
         from fsm.reports import ranger_map
 

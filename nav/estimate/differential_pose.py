@@ -3,8 +3,8 @@
 from control.chassis import Chassis
 from control.signals import Senses
 from filters.native import const
-from nav.estimate.lidar_pose import LidarPose
 from nav.estimate.wheel_odometry import WheelOdometry
+from nav.estimate.wheel_pose import WheelPose
 
 NEEDS = "differential", "lidar"
 
@@ -12,7 +12,7 @@ _LANDMARK_STATES = const(46)  # two for each that nav/lidar/mapper.py keeps
 _MDEG_PER_TWO_RADIANS = const(114_592)
 
 
-class DifferentialPose(LidarPose):
+class DifferentialPose(WheelPose):
     """To the filter, two wheels are four that never strafe, and whose speeds are measured.
 
     `odometry` is never corrected, so what is near the robot stays put in its frame.

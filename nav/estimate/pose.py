@@ -244,10 +244,7 @@ class Pose:
         self._scale_carry, self._bias_carry = scale & (1 << _SCALE_BITS) - 1, bias % _BIAS_MS_A_MDEG
         state[HEADING] += turned + (scale >> _SCALE_BITS) + bias // _BIAS_MS_A_MDEG
 
-        lag_ms = self.lag_ms
-        if self._chassis.encoders and self._chassis.holonomic:  # measured, so with no lag to add
-            wheel_mm_s, lag_ms = senses.rims_mm_s, dt_ms >> 1
-        self.rim_mm_s = _step_wheels(wheels, state, wheel_mm_s, dt_ms, lag_ms)
+        self.rim_mm_s = _step_wheels(wheels, state, wheel_mm_s, dt_ms, self.lag_ms)
         self._rest_ms = 0 if self.rim_mm_s else self._rest_ms + dt_ms
         if _RESTED_MS <= self._rest_ms < _RESTED_MS + dt_ms:
             self.ekf.restart(_GYRO_BIAS, 0, _RESTED_BIAS_SD_UDEG_S * _BIAS_ONE // 1000)

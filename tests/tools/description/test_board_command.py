@@ -41,10 +41,10 @@ def test_json_is_one_object_in_si_units_and_draws_nothing(board):
 
 
 def test_a_robot_whose_parts_have_no_driver_is_still_shown(board):
-    text = PICO.replace("mpu9150", "lsm6dso") + '[lidar]\npart = "ld19"\nrx = 21'
+    text = PICO.replace('"mecanum"', '"differential"').replace(", [4], [5]]", "]")
     Path("my $x$ robot.txt").write_text(text)
     status, out, _ = board("my $x$ robot.txt", "--out", "new/it.svg")
-    assert status == 0 and "for imu.part" in out and "for lidar.part" in out
+    assert status == 0 and "for an IR ranger on two wheels" in out
     assert "<svg" in Path("new/it.svg").read_text()
     assert board("my $x$ robot.txt", "--mission", "cover")[0] == 2
 

@@ -82,7 +82,9 @@ def test_our_robots_missions_follow_from_their_parts(name, missions):
 def test_a_mission_says_what_it_lacks():
     assert set(OUR_MISSIONS) <= set(mission_names())
     pico = description_of("pico")
-    assert lacks(pico, "cover") == [] and lacks(replace(pico, imu=None), "cover") == ["an IMU"]
+    assert lacks(pico, "cover") == [] and lacks(replace(pico, imu=None), "cover") == [
+        "an IMU or a lidar"
+    ]
     with pytest.raises(BadInput, match="maze needs a lidar; .* choose from bounce, cover"):
         check_mission(pico, "maze")
 
@@ -108,20 +110,10 @@ def test_any_file_name_will_do(board, file, name):
     assert image.board == name and b"def make" in image.files[f"boards/{name}.py"]
 
 
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        (
-            '"pulse"\npins = [[6], [7], [8], [9]]',
-            '"two_pwm"\npins = [[6,7], [8,9], [10,11], [12,13]]',
-        ),
-        ("mpu6050", "lsm6dso"),
-        ("[imu]", '[lidar]\npart = "ld19"\nrx = 5\n[imu]'),
-    ],
-)
-def test_a_part_with_no_driver_is_refused_in_a_line(board, old, new):
+def test_a_part_with_no_driver_is_refused_in_a_line(board):
+    text = (BARE + IMU).replace('"mecanum"', '"differential"').replace(", [8], [9]]", "]")
     with pytest.raises(BadInput, match=r"^.*robot.toml: the firmware has no driver for .*; .+$"):
-        make_image(board((BARE + IMU).replace(old, new)), source=True)
+        make_image(board(text), source=True)
 
 
 def test_buses_follow_from_their_pins():
@@ -152,7 +144,7 @@ def test_a_robot_with_only_wheels_boots_and_answers(board):
         offered = pairs(robot.ask("help"))
         assert offered["missions"] == "" and "move" not in offered["commands"].split(",")
         assert not re.search("battery|servo|ir0|gyro|uart", robot.ask("get"))
-        assert "cover needs an IMU, and an IR ranger or" in robot.ask("start")
+        assert "cover needs an IMU or a lidar, and an IR ranger or" in robot.ask("start")
         assert robot.ask("pulse 200 200 200 200 100").startswith("ok")
         assert robot.wait_for(("done", "fault"), 3).text.startswith("done")
 

@@ -237,18 +237,13 @@ def test_a_wiring_made_by_hand_changes_only_what_it_names():
     assert wiring == dataclasses.replace(wiring_of(ODD), imu=None)
 
 
-@pytest.mark.parametrize(
-    ("changes", "named"),
-    [
-        ({"drive": dataclasses.replace(ODD.drive, motor="two_pwm")}, "two_pwm"),
-        ({"drive": dataclasses.replace(ODD.drive, encoders=((8, 9),))}, "quadrature"),
-        ({"imu": model.Imu("lsm6dso", 10, 11)}, "lsm6dso"),
-        ({"lidar": model.Lidar("ld19", 9)}, "ld19"),
-    ],
-)
-def test_a_part_with_no_model_is_refused_in_one_line(changes, named):
-    with pytest.raises(BadInput, match=f"^odd: .*no model of .*{named}.*describe it with .*$"):
-        World(BOX, 0, description=odd(**changes))
+def test_a_part_with_no_model_is_refused_in_one_line():
+    encoders = model.AngleEncoders("as5048b", 16, 17, (0x40, 0x41, 0x42, 0x43))
+    robot = odd(imu=model.Imu("mpu6050", 10, 11), angle_encoders=encoders)
+    with pytest.raises(
+        BadInput, match="^odd: .*no model of a second I2C bus.*describe it with .*$"
+    ):
+        World(BOX, 0, description=robot)
 
 
 def test_a_board_in_python_is_told_how_it_differs_from_what_is_simulated(tmp_path, capsys):
