@@ -176,11 +176,11 @@ class Pilot(Vehicle):
         unseen = limits.restrain(forward_mm_s, left_mm_s, turn_mdps + self.nudge_mdps)
         motion, wheels = limits.result, self._demands.wheel_mm_s
         self._mecanum.wheels(motion[0], motion[1], motion[2], 2 * top_mm_s, wheels)
-        self._pose.trim(wheels, top_mm_s)
         if 0 < self.futile_mm_s < load_mm_s and not self.backing_ticks:
             rims_mm_s = abs(wheels[0]) + abs(wheels[1]) + abs(wheels[2]) + abs(wheels[3])
             if rims_mm_s < 4 * self.futile_mm_s:
                 wheels[0] = wheels[1] = wheels[2] = wheels[3] = 0
+        self._pose.trim(wheels, top_mm_s)
         if unseen >= 0 or self.blind_ticks or self._wary_ticks:
             self._note_unseen(unseen)
         if self.turret is not None:

@@ -25,7 +25,7 @@ _EXTRA_GAP_MM = const(7)  # each wall's least margin: a lidar may sit 4 mm off
 _SAME_MM = const(50)  # a row whose anchor moves more, along both axes, holds another wall
 _COPIED_A_TICK = const(6)
 _FLUSH_MM = const(9)  # a point that stands out no more than this is part of the wall
-_END_MM = const(30)  # at each end, the points stay: they show where it truly ends
+_END_MM = const(80)  # at each end, the points stay: a wall may be drawn out past its corner
 _BEHIND_MM = const(30)
 _FAR_MM = const(900)  # a wall this far from one of the points is hardly near any other
 

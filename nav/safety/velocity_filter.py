@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _OCCLUDED_MM = const(26)  # kept from a spot that no ray has crossed, beside a known thing
 _FELT_GAP_MM = const(8)
 _SQUEEZED_MM = const(6)  # less from a lidar's points, to get through a doorway
-_POINTED_END_MM = const(30)  # as nav/lidar/walls.py leaves points there
+_POINTED_END_MM = const(30)  # nav/lidar/walls.py leaves points there
 _BLIND_MM = const(4)  # more from a thing on a blind side; half of that on one that is glanced at
 _UNPANNED_MM = const(10)  # more from every thing, where nothing pans to see it again in passing
 _LARGEST_DISC_MM = const(194)  # an object's radius, with all its margins

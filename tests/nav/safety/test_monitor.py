@@ -76,3 +76,23 @@ def test_driving_straight_through_empty_space_is_no_touch():
         nudged |= land.pilot.nudge_mdps != 0
         assert not land.rover.trouble and not land.pilot.touches
     assert nudged
+
+
+def test_a_thing_close_by_does_not_hold_it_against_what_it_touched():
+    ticks = held(3, (0, -200, 0))
+    rover = next(rover for _, rover in ticks if rover.pilot.touches)
+    rover.map.dots.add(O, O + 105 + 12, 8)  # its margin alone would push the body to the right
+    leftward = [rover.pilot.wheel_mm_s[1] - rover.pilot.wheel_mm_s[0] for _, rover in ticks]
+    assert max(leftward[:20]) > 40 and min(leftward[2:20]) >= 0
+
+
+def test_wheels_that_are_held_back_to_a_hum_and_move_nothing_are_turned_off():
+    land, humming = Flatland(pico()), []
+    land.see_all()
+    for _ in range(150):
+        land.map.dots.reset()
+        land.map.dots.add(land.pilot.x_mm + 115 + 21, O, 8)  # always just short of its margin
+        land.pilot.drive(200, 0, 0)
+        land.rover.estimate()
+        humming.append(max(map(abs, land.pilot.wheel_mm_s)))
+    assert all(humming[:30]) and not any(humming[100:]) and not land.pilot.touches
