@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 
 NEEDS = "large_map"
 
-_MOST_SURFELS = const(3400)
-_HASH_BITS = const(11)
-_MOST_NODES = const(80)
+_MOST_SURFELS = const(2600)
+_HASH_BITS = const(10)
+_MOST_NODES = const(64)
 _TILE_CELLS = const(64)
 _UPDATE_TICKS = const(13)  # at least, from one scan that is matched to the next
 _LOOP_UPDATES = const(8)  # between tries to close a loop
@@ -63,7 +63,6 @@ class MatchingMapper(LidarMapper):
         self.straight_walls = WallTracker()
         self._scan = Scan(most_points)  # a copy, as the lidar fills its own again within a turn
         self._scan.frame = slam.frame
-        self._search, self._warp = PlaceSearch(slam.matcher, self.grid), GridWarp(self.grid)
         return slam
 
     def reset(self) -> None:
@@ -135,7 +134,8 @@ class MatchingMapper(LidarMapper):
 
     def _find(self) -> "Iterator[None]":
         scan = self._scan
-        found = yield from self._search.find(scan.lever_x_mm, scan.lever_y_mm, self._hint)
+        search = PlaceSearch(self.slam.matcher, self.grid)  # only now, as it takes 5 kB
+        found = yield from search.find(scan.lever_x_mm, scan.lever_y_mm, self._hint)
         if found and not self._lifted:
             self.slam.jump()
             self.lost = self.grid.frozen = False
@@ -194,14 +194,14 @@ class MatchingMapper(LidarMapper):
 
     def _mend(self) -> "Iterator[None]":
         """Move all of the map as the tree says."""
-        slam = self.slam
+        slam, warp = self.slam, GridWarp(self.grid)
         self._warping = self._wait()
-        yield from self._warp.measure(slam.tree)
+        yield from warp.measure(slam.tree)
         yield from slam.mend()
         self.straight_walls.follow(slam.tree)
         slam.tree.settle()
         self.mends += 1
-        self._warping = self._warp.move()
+        self._warping = warp.move()
 
     def _wait(self) -> "Iterator[None]":
         while True:

@@ -53,7 +53,7 @@ _SEEN_ROW_BITS = const(2)
 _POINT_BIAS = const(32768)
 
 _MOST_SLANT = const(44)  # 62°, in facings: two surfels that differ by more are no pair
-_SPACING_MM = const(72)  # a new surfel is at least this far from any other
+_SPACING_MM = const(84)  # a new surfel is at least this far from any other
 _SAME_MM = const(45)  # one this far before or behind its pair is of another surface
 # A surfel is the mean of so many hits, and then stays put. Those from afar count toward fewer.
 _MOST_HITS = const(14)

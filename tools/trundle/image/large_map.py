@@ -5,14 +5,15 @@ Viper takes a pointer's width and a constant only as they are spelt, so the buil
 
 import re
 
-MOST_TILES = 680  # 178 m², of which a real flat wastes a third along its walls
+MOST_TILES = 600  # 157 m², of which a ragged flat wastes a third along its walls
 _START_MM = 24576
 _REACH_MM = 20480
 _BAND_MM = 4096
 
 _CONSTANTS = {
     "nav/map/grid.py": {"_TILES": MOST_TILES, "_MOST_MM": _START_MM + _REACH_MM},
-    "nav/map/occupancy.py": {"_LAST_BAND": (_START_MM + _REACH_MM) // _BAND_MM},
+    "nav/map/occupancy.py": {"_LAST_BAND": (_START_MM + _REACH_MM) // _BAND_MM, "_PAST_HIT_MM": 60},
+    "nav/estimate/differential_pose.py": {"_LANDMARK_STATES": 0},
     "nav/map/zones.py": {"_MOST_ZONES": 16, "_FARTHEST_MM": _REACH_MM},
     "nav/estimate/pose.py": {"START_MM": _START_MM},
 }
