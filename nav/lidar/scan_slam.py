@@ -117,7 +117,7 @@ class ScanSlam:
         if 100 * matcher.fit_percent < _FALLEN_PERCENT * self._usual_percent:
             reach_mm, turn_mdeg = max(reach_mm, _SLIP_MM), max(turn_mdeg, self._trust.slip_mdeg)
         if reach_mm > NEAR_MM:
-            yield from self._search(min(reach_mm, _MOST_REACH_MM), turn_mdeg, EVERY_NODE)
+            yield from self._search(self.placement, min(reach_mm, _MOST_REACH_MM), turn_mdeg)
         fitted = matcher.placement
         self._tracked.set(fitted.x_mm, fitted.y_mm, fitted.turn_mdeg)
         self._usual_percent += matcher.fit_percent - self._usual_percent >> _USUAL_SHIFT
@@ -175,7 +175,7 @@ class ScanSlam:
         self._start_from(placed)
         yield from matcher.fit(last_node)
         if matcher.fit_percent < _FALLEN_PERCENT:
-            yield from self._search(trust.loop_mm, trust.loop_mdeg, last_node)
+            yield from self._search(placed, trust.loop_mm, trust.loop_mdeg, last_node)
         if matcher.fit_percent < _LOOP_PERCENT or matcher.information[1] < _LOOP_POINTS * POINT_ONE:
             return False
         fitted, older = matcher.placement, matcher.node * pose_tree.ROW
@@ -236,14 +236,16 @@ class ScanSlam:
     def _start_from(self, placement: Placement, more_mdeg: int = 0) -> None:
         self.matcher.placement.set(placement.x_mm, placement.y_mm, placement.turn_mdeg + more_mdeg)
 
-    def _search(self, reach_mm: int, turn_mdeg: int, last_node: int) -> "Iterator[None]":
-        """Try to better the matcher's fit, from headings to each side of the predicted one."""
+    def _search(
+        self, guess: Placement, reach_mm: int, turn_mdeg: int, last_node: int = EVERY_NODE
+    ) -> "Iterator[None]":
+        """Try to better the matcher's fit, from headings to each side of a guess."""
         matcher, fitted = self.matcher, self.matcher.placement
         best = fitted.x_mm, fitted.y_mm, fitted.turn_mdeg
         best_percent = matcher.fit_percent + _BETTER_PERCENT
         for start in range(2 * (turn_mdeg // _START_STEP_MDEG) + 1):
             steps = start + 1 >> 1
-            self._start_from(self.placement, _START_STEP_MDEG * (steps if start & 1 else -steps))
+            self._start_from(guess, _START_STEP_MDEG * (steps if start & 1 else -steps))
             yield from matcher.draw_in(reach_mm, last_node)
             if matcher.fit_percent > best_percent:
                 best = fitted.x_mm, fitted.y_mm, fitted.turn_mdeg

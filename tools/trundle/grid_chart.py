@@ -17,13 +17,13 @@ from trundle.image import large_map
 from trundle.sim.worlds.room import Room, Shape
 
 MOST_TILES = large_map.MOST_TILES - 1  # the first stays blank
-MOST_POINTS = 3200  # which leaves the robot room for what has moved
+MOST_POINTS = 2450  # which leaves the robot room for what has moved
 LONGEST_MM = 24_000
 FARTHEST_MM = 19_000  # from the origin
 _QUARTER_MM = 32
 _TILE_QUARTERS = 16
 _TILE_MM = _QUARTER_MM * _TILE_QUARTERS
-_SPACING_MM = 100.0  # between points along a wall
+_SPACING_MM = 125.0  # between points along a wall
 _CHORD_MM = 70.0  # to each side of a point: the stretch of wall that gives its normal
 _CRACK_MM = 40.0  # half the width of floor that is too narrow to matter
 _FACINGS = 256
@@ -46,7 +46,7 @@ def make_grid_chart(room: Room) -> bytes:
         raise BadInput(
             f"{room.name} has {floor.area / 1e6:.0f} square metres of floor in {len(tiles)} tiles, "
             f"and {floor.length / 1000:.0f} m of wall; the robot holds {MOST_TILES} tiles, or "
-            f"about 120 square metres, and {MOST_POINTS * _SPACING_MM / 1000:.0f} m; crop the map"
+            f"about 105 square metres, and {MOST_POINTS * _SPACING_MM / 1000:.0f} m; crop the map"
         )
     data = struct.pack("<4sHH", b"TRC\x02", len(points), len(tiles))
     data += b"".join(tiles) + points.astype("<i2").tobytes()
