@@ -24,7 +24,7 @@ NEEDS = "large_map"
 
 _MOST_SURFELS = const(2600)
 _HASH_BITS = const(10)
-_MOST_NODES = const(64)
+_MOST_NODES = const(90)
 _TILE_CELLS = const(64)
 _UPDATE_TICKS = const(13)  # at least, from one scan that is matched to the next
 _LOOP_UPDATES = const(8)  # between tries to close a loop
