@@ -98,7 +98,7 @@ def _orient(table: ptr16, first: int, last: int, end: int, eye_x: int, eye_y: in
             dy = table[row + ROW + Y] - y
             after = dx * dx + dy * dy
         nearer = before if before < after else after
-        if nearer < most // (_UNEVEN * _UNEVEN):
+        if nearer < (most - _GROUP_MM * _GROUP_MM) // (_UNEVEN * _UNEVEN):
             most = nearer * (_UNEVEN * _UNEVEN) + _GROUP_MM * _GROUP_MM
 
         # The chord's ends: a neighbour on the same surface, or the next if that is very near.
