@@ -104,7 +104,7 @@ def _short_name(kernel):
 
 
 def _of_every_board(image_of):
-    boards = ["kit", *(name for name in board_names() if name.startswith("pico"))]
+    boards = [name for name in board_names() if name.startswith("pico")]
     return {path: data for name in boards for path, data in image_of(name).files.items()}
 
 

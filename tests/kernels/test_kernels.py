@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 
 from trundle.image.build import make_image
+from trundle.sim.interpreter import laptop_image
 from trundle.sim.stages import stage_for
 
 # World, seed, commands. A kernel that nothing reaches fails the test: add a run, or a drill.
@@ -34,6 +35,36 @@ for x in range(16000, 19000, 30):
 edges.recall(16100, 17100)
 assert edges.remove_farthest(16000, 17000)[0] > 18900
 """
+# Far from the start, a map of a round room with a nook is turned, and a scan is sought on it.
+MEND_AND_FIND = """
+from array import array
+
+from control.chassis import Chassis, Ranger
+from nav.lidar import sent_map
+from nav.lidar.matching_mapper import MatchingMapper
+from nav.lidar.place_search import PlaceSearch
+from nav.lidar.scan import Scan
+
+lidar = Ranger(0, 0, 0, False, 20, 8000)
+mapper = MatchingMapper(Chassis(length_mm=200, width_mm=200, lever_mm=99, rangers=[], lidar=lidar))
+mapper.reset()
+slam, scan = mapper.slam, Scan(120)
+for ray in range(120):
+    scan.add(3000 * ray, 7000 if 100 < ray < 112 else 1500 if ray < 30 else 900)
+list(slam.take(scan))
+slam.placement.set(43000, 24000, 0)
+list(slam.matcher.pair(4, 128, 0))
+slam.extend()
+placing = array("i", (16384, 0, 43000, 24000, 43000, 24000))
+mapper.grid.trace(scan, placing, 0, 40)
+mapper.grid.strike(scan, placing)
+list(slam.tree.turn(-500))
+list(mapper._mend())
+mapper.finish_mending()
+list(PlaceSearch(slam.matcher, mapper.grid).find(0, 0))
+assert abs(slam.matcher.placement.y_mm - 23840) < 20
+sent_map.draw(mapper, [(0, 0, b"pP" * 32)], [])
+"""
 
 
 def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tmp_path):
@@ -60,8 +91,6 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
     log = harness.record(tmp_path / "lidar", _explore_and_cover, "furnished", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "maze", _begin_a_maze, "barn", 2, log, "pico_lidar")
     log = harness.record(tmp_path / "goal", _seek_a_mazes_goal, "course", 2, log, "pico_lidar")
-    log = harness.record(tmp_path / "roomba", _begin_to_cover, "course", 2, log, "roomba")
-    log = harness.record(tmp_path / "kit", _begin_to_cover, "course", 2, log, "kit")
     sources = make_image("pico_lidar", source=True).files
     log, traceback = harness.drill(tmp_path / "recycle", RECYCLE, sources, log)
     sources = make_image("pico", source=True).files
@@ -75,9 +104,22 @@ def test_every_kernel_keeps_the_rules_and_agrees_everywhere(harness, kernels, tm
                 name: [calls[(len(calls) - 1) * third // 3]] for name, calls in log.calls.items()
             }
             _assert_same(harness.replay_on_chip(Path(uf2), few), few)
+    reached = {*log.calls, *_on_a_large_map(harness, tmp_path)}
     assert kernels
-    unreached = [name for name in kernels if name not in log.calls]
+    unreached = [name for name in kernels if name not in reached]
     assert not unreached, f"no run calls {unreached}"
+
+
+def _on_a_large_map(harness, tmp_path):
+    """Apart, as the grid's kernels are built differently there. Returns the calls."""
+    log = harness.record(tmp_path / "roomba", _begin_to_cover, "course", 2, None, "roomba")
+    log = harness.record(tmp_path / "kit", _begin_to_cover, "course", 2, log, "kit")
+    sources = make_image("kit", source=True).files
+    log, traceback = harness.drill(tmp_path / "mend", MEND_AND_FIND, sources, log)
+    assert (dict(log.breaches), traceback) == ({}, "")
+    files = laptop_image("roomba").files | laptop_image("kit").files
+    _assert_same(harness.replay_on_laptop(tmp_path / "large", log.calls, files), log.calls)
+    return log.calls
 
 
 def _explore_and_cover(session):
