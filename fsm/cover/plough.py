@@ -22,8 +22,9 @@ _GIVEN_UP_MM = const(300)  # of a swath whose start cannot be reached
 _PAST_ENDS_MM = const(60)
 
 _AIM_MM = const(100)  # ahead on the line; short, so that the robot closes in behind a post
-_ERRAND_MM = const(280)  # time enough to choose the next swath
-_ERRAND_LANE_MM = const(700)  # the end of a shorter one is too near its start to choose from
+_ERRAND_MM = const(250)  # time enough to choose the next swath,
+_CELLS_A_MM = const(40)  # with more on a large map
+_ERRAND_DIVISOR = const(3)  # of a swath's length, at most: the next must be chosen from its far end
 _ROUND_EIGHTHS = const(1)  # of its width, that a round body goes on for the corners that it lacks
 _ASIDE_MM = const(60)  # more than the body's width off the line, the robot has gone astray
 _BACKWARD_MM = const(150)
@@ -51,9 +52,10 @@ def clean(rover: "SteeredRover", lanes: "Lanes", swath: "Swath") -> "Generator[N
     )
     done_mm = min(swath.length_mm, _GIVEN_UP_MM)
     if arrived:
-        spare_mm = _ERRAND_MM if swath.length_mm > _ERRAND_LANE_MM else 0
+        spare_mm = _ERRAND_MM + rover.map.grid.cells_used() // _CELLS_A_MM
+        spare_mm = min(spare_mm, swath.length_mm // _ERRAND_DIVISOR)
         for _ in line.drive(spare_mm):
-            if line.left_mm() < 2 * _ERRAND_MM and not rover.ticks & 7:
+            if line.left_mm() < spare_mm + _ERRAND_MM and not rover.ticks & 7:
                 lanes.extend(swath)
             yield
         done_mm = line.done_mm

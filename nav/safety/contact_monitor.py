@@ -47,6 +47,8 @@ _SLIP_SD_MM = const(25)  # of the pose, once it is put back
 _SAME_PLACE_MM = const(50)
 _SAME_HEADING_MDEG = const(8000)
 _MOST_TRIES = const(4)  # to get free of one place
+_TRY_MDPS = const(40_000)
+_FREED_MDEG = const(3000)
 _RADIAN_MDEG = const(57296)
 
 _LOW_THING_MM = const(35)  # the radius that is assumed
@@ -69,6 +71,8 @@ class ContactMonitor:
     def reset(self) -> None:
         self._hanging_ms = self._tries = self._x_mm = self._y_mm = self._heading_mdeg = 0
         self._before = 0, 0, 0  # the touches, the discs and the skirting, before the first try
+        self._unfreed = False  # it has not been seen to move since it was held
+        self._gyro_mdeg = self._moves = 0  # as they were then
         self._pressed_ticks = [0, 0]  # of each bumper
         self._wheels.reset()
         self._start_again()
@@ -102,7 +106,30 @@ class ContactMonitor:
         elif self._misses_turn(senses):
             turn_mdps = pilot.turn_mdps if abs(self._asked_mdeg) > _MISSED_MDEG else 0
             return self._touch(pilot.speed_mm_s, turn_mdps, 0)
+        elif self._unfreed:
+            return self._try_on(senses)
         return None
+
+    def _try_on(self, senses: "Senses") -> "str | None":
+        """After a touch the body must be seen to move. If backing off does not do, it turns."""
+        turned = abs(senses.heading_mdeg - self._gyro_mdeg) > _FREED_MDEG
+        if turned or self._shift.moves != self._moves:
+            self._unfreed = False
+        elif not self._pilot.backing_ticks:
+            self._tries += 1
+            if self._tries > _MOST_TRIES:
+                return self._give_up()
+            self._pilot.back_off(0, 0, _TRY_MDPS if self._tries & 1 else -_TRY_MDPS)
+        return None
+
+    def _give_up(self) -> str:
+        """The wheels are jammed, and it has touched nothing."""
+        pilot = self._pilot
+        pilot.touches, count, pilot.guard.skirting_mm = self._before
+        pilot.guard.felt.keep(count)
+        pilot.back_off(0, 0, 0)
+        self.reset()
+        return "stalled"
 
     def _start_again(self) -> None:
         self._missed_mdeg = self._asked_mdeg = self._effort_mdeg = 0
@@ -131,12 +158,11 @@ class ContactMonitor:
             self._x_mm, self._y_mm, self._heading_mdeg = pose.x_mm, pose.y_mm, pose.heading_mdeg
             self._before, self._tries = (pilot.touches, guard.felt.count, guard.skirting_mm), 0
         self._tries += 1
-        if self._tries > _MOST_TRIES:  # the wheels are jammed, and it has touched nothing
-            pilot.touches, count, guard.skirting_mm = self._before
-            guard.felt.keep(count)
-            pilot.back_off(0, 0, 0)
-            self.reset()
-            return "stalled"
+        if self._tries > _MOST_TRIES:
+            return self._give_up()
+        # A bumper is let go as the body backs off, and wheels that are jammed press none.
+        self._unfreed, self._moves = not bumps, self._shift.moves
+        self._gyro_mdeg = pose.odometry.heading_mdeg
         forward_mm_s = forward_mm_s * _BACK_OFF_MM_S // rim_mm_s
         turn_mdps = turn_mdps * _BACK_OFF_MM_S // rim_mm_s
         if not pilot.backing_ticks:

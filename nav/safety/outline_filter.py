@@ -24,10 +24,11 @@ NEEDS = "differential", "lidar"
 _LEAST_ROOM_MM = const(8)
 _SQUEEZED_MM = const(3)
 _MOST_FELT = const(64)
-_LIDAR_MM = const(8)  # more than `wall_gap_mm`, as a lidar may sit 4 mm and 2° off
+_LIDAR_MM = const(7)  # more than `wall_gap_mm`, as a lidar may sit 4 mm and 2° off
 _OBJECT_GAP_MM = const(18)  # the setting's default, for which the gap from walls is enough
 _BLIND_MM_A_MM = const(7)  # past the body's side, for each mm more: what is remembered drifts
-_PROBE_MM = const(14)  # beyond the turning circle and the gap, that a heading must be free for
+_PROBE_MM = const(8)  # beyond the nose's swing and the gap, that a heading must be free for
+_ROUND_PROBE_MM = const(6)  # more for a disc, which has no corner to look along a wall with
 _TIGHT_MM = const(6)
 _SLIDE_MM_S = const(110)  # at which the body may go on or back, unasked, to make room for a turn
 
@@ -71,7 +72,8 @@ class OutlineFilter:
         body[outline.SIDE] = (chassis.width_mm + 1) // 2 - rounding_mm
         body[outline.RADIUS] = chassis.radius_mm
         nose_mm = body[outline.FRONT] + rounding_mm
-        self._nose_mm = nose_mm if rounding_mm else hypot(nose_mm, body[outline.SIDE])
+        self._reach_mm = hypot(nose_mm, body[outline.SIDE]) + _PROBE_MM  # less the gap
+        self._reach_mm += _ROUND_PROBE_MM * chassis.is_round
         self.reset(TURN_MDEG // 2)
 
     def reset(self, view_mdeg: int) -> None:
@@ -136,7 +138,7 @@ class OutlineFilter:
 
     def shade(self, gap_mm: int) -> None:
         """Find the headings on which the body would not keep this gap."""
-        reach_mm = self._nose_mm + self.gap_mm + _PROBE_MM
+        reach_mm = self._reach_mm + self.gap_mm
         outline.shade(self.table, self.end, (self._chassis.width_mm + 1) // 2 + gap_mm, reach_mm)
 
     def swing(self, bearing_mdeg: int, hand: int) -> int:
@@ -179,7 +181,7 @@ class OutlineFilter:
     def rim(self, bearing_mdeg: int) -> "tuple[int, int, int, int]":
         """The outline's point on about this bearing from its middle, and its normal there."""
         body, chassis = self._body, self._chassis
-        out_mm = hypot(chassis.length_mm, chassis.width_mm) // 2 + _PROBE_MM
+        out_mm = hypot(chassis.length_mm, chassis.width_mm) // 2 + _PROBE_MM + _ROUND_PROBE_MM
         x_mm = chassis.centre_x_mm + (out_mm * cos(bearing_mdeg) >> TRIG_BITS)
         y_mm = out_mm * sin(bearing_mdeg) >> TRIG_BITS
         box_x_mm = clamp(x_mm, body[outline.BACK], body[outline.FRONT])

@@ -34,7 +34,7 @@ class RangeShift:
         self._mapper = mapper
         self._before = array("H", range(SECTORS))
         self.forward = True  # the way that the wheels drove, when the body was held
-        self._turns = 0
+        self.moves = self._turns = 0  # the times that the ranges have shown motion
 
     def reset(self) -> None:
         pose, deskewer = self._mapper.pose, self._mapper.deskewer
@@ -61,7 +61,9 @@ class RangeShift:
         if way_mm < (_LEAST_MM if late else _TELLING_MM):
             return False
         sector = atan2(y_mm, x_mm) % TURN_MDEG // SECTOR_MDEG
-        if _judge(deskewer.sectors, self._before, sector, way_mm) != _STOOD:
+        verdict = _judge(deskewer.sectors, self._before, sector, way_mm)
+        if verdict != _STOOD:
+            self.moves += verdict == _MOVED
             self.reset()
             return False
         return late or way_mm > _HELD_MM

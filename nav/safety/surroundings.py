@@ -33,6 +33,7 @@ _OLDEST = const(3)
 _BLEND_MM = const(22)  # samples this near to one another are averaged
 _BLEND_ROWS = const(2 * _ROW)  # to each side
 _SPACING_MM = const(11)  # between two points
+_THINNING_SHIFT = const(4)  # and a sixteenth of how far they are beyond the turning circle
 _SAME_SURFACE_MM = const(30)
 _BLIND_SLACK_MM = const(12)  # a point this near to where the lidar is blind may be missed
 _VIEW_SLACK_MDEG = const(8000)
@@ -49,7 +50,8 @@ _TO_SECTORS = const(7)  # from a direction in the odometry's frame to the scan's
 _VIEW_MDEG = const(8)
 _BLIND_MM = const(9)
 _REACH_MM = const(10)
-_WORDS = const(11)
+_NEAR_MM = const(11)  # of the lidar, the whole turning circle lies within this
+_WORDS = const(12)
 
 # See nav/lidar/scan.py and deskew.py.
 _POINT_RANGE = const(2)
@@ -69,7 +71,8 @@ class Surroundings:
         self._spare = array("H", self.table)
         self._words = words = array("i", range(_WORDS))
         words[_BLIND_MM] = lidar.near_mm + _BLIND_SLACK_MM
-        words[_REACH_MM] = abs(lidar.x_mm) + abs(lidar.y_mm) + chassis.radius_mm + SIGHT_MM
+        words[_NEAR_MM] = abs(lidar.x_mm) + abs(lidar.y_mm) + chassis.radius_mm
+        words[_REACH_MM] = words[_NEAR_MM] + SIGHT_MM
         self.reset(HALF_TURN_MDEG)
 
     def reset(self, view_mdeg: int) -> None:
@@ -126,7 +129,9 @@ def _blend(table: ptr16, points: ptr16, rows: int, words: ptr32) -> int:
                     count += weight
         x = (x + (count >> 1)) // count - _POINT_BIAS
         y = (y + (count >> 1)) // count - _POINT_BIAS
-        if (x - last_x) * (x - last_x) + (y - last_y) * (y - last_y) < _SPACING_MM * _SPACING_MM:
+        beyond = points[row + _POINT_RANGE] - words[_NEAR_MM]
+        spacing = _SPACING_MM + (beyond >> _THINNING_SHIFT if beyond > 0 else 0)
+        if (x - last_x) * (x - last_x) + (y - last_y) * (y - last_y) < spacing * spacing:
             continue
         last_x = x
         last_y = y

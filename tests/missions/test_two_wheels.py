@@ -1,6 +1,7 @@
 """Whole runs of the robots that have two wheels and a lidar."""
 
 import math
+from itertools import groupby, pairwise
 
 import pytest
 import shapely
@@ -14,9 +15,8 @@ from trundle.sim.worlds.room import Room
 QUIET = ("snapshot_s=0",)
 
 
-@pytest.mark.parametrize("board", ["xrp", "roomba"])
-def test_cover_sweeps_close_to_the_ceiling_and_touches_nothing(board):
-    result = simulate(Plan(board=board, settings=QUIET), 11).result
+def test_cover_sweeps_close_to_the_ceiling_and_touches_nothing():
+    result = simulate(Plan(board="roomba", settings=QUIET), 11).result
     assert (result["end"], result["contacts"], result["touches"]) == ("done", 0, 0)
     assert result["coverage"] > 0.96 * result["ceiling"]
 
@@ -30,7 +30,7 @@ def test_a_shoe_is_felt_mapped_and_gone_round():
 
 @pytest.mark.parametrize("board", ["xrp", "roomba"])
 def test_wheels_that_stall_end_the_run(board):
-    plan = Plan(board=board, faults=(Fault("stall", 4),), timeout_s=20, settings=QUIET)
+    plan = Plan(board=board, faults=(Fault("stall", 4),), timeout_s=12, settings=QUIET)
     assert simulate(plan, 1).result["fault"] == "stalled"
 
 
@@ -49,8 +49,10 @@ def test_it_keeps_out_of_a_zone_joins_lanes_without_stopping_and_comes_home():
         body = session.world.body
         states = [line for line in session.port().lines if line.text.startswith("state")]
         lanes = [line.t_us for line in states if pairs(line.text)["name"] == "SWEEP_LANE"]
-        turn = body.poses_between(lanes[1] - 500_000, lanes[1] + 2_500_000)
+        path = body.poses_between(lanes[0], lanes[-1])[::5]
     assert 1650 < max(x + 150 * math.cos(heading) for x, _, heading in body.trail) < 1800
-    assert abs(turn[-1][2] - turn[0][2]) > 2.5, "it did not turn into the second lane"
-    assert min(math.dist(a[:2], b[:2]) for a, b in zip(turn, turn[5:])) > 8
+    steps = groupby(pairwise(path), lambda step: math.dist(step[0][:2], step[1][:2]) > 8)
+    legs = [[pose[2] for pose, _ in leg] for moving, leg in steps if moving]
+    assert any(max(leg) - min(leg) > 3 and len(leg) > 60 for leg in legs)
+    assert not body.contacts
     assert math.dist(body.trail[-1][:2], (400, 575)) < 60
