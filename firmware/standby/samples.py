@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 
 _MOST_MS = const(60_000)
 _TURRET_SETTLE_TICKS = const(5)
+# A lidar's angles are in 1/64 degree.
+_ANGLE_MASK = const(0x7FFF)
+_TURN = const(360 * 64)
+_AHEAD = const(80)  # to each side: over half of the way from one sample to the next
 
 
 class _OneSample:
@@ -30,12 +34,16 @@ def samples(firmware: "Any", words: "list[str]") -> "Generator[str | None, None,
     board, senses = firmware.board, firmware.rover.senses
     sonars = [f"sonar{i or ''}" for i in range(len(board.chassis.sonars))]
     names = [f"ir{i}" for i in range(len(board.rangers))] + sonars
+    names += ["lidar"] if board.lidar else []
     name, ms = _arguments(words, names)
     if board.turret:
         board.turret.aim(0)
         while board.turret.mdeg or board.turret.unsure_ms > 0:
             yield None
-    ranger = None if name in sonars else board.rangers[names.index(name)]
+    while name == "lidar" and not (board.lidar.scanning or board.lidar.trouble):
+        board.lidar.asked = True
+        yield None
+    ranger = board.rangers[names.index(name)] if name.startswith("ir") else None
     yield f"signals names={name}_mm" + (f",{name}_mv" if ranger else "")
     for _ in range(_TURRET_SETTLE_TICKS):
         yield None
@@ -49,6 +57,9 @@ def samples(firmware: "Any", words: "list[str]") -> "Generator[str | None, None,
             t_ms, values = time.ticks_diff(time.ticks_ms(), began_ms), None
             if ranger:
                 values = f"{ranger.distance_mm(ranger.mv) or ''},{ranger.mv}"
+            elif name == "lidar":
+                board.lidar.asked = True
+                values = _ahead(senses)
             elif senses.sonar_mm != NO_NEWS and sonars[senses.sonar_index] == name:
                 values = str(senses.sonar_mm or "")
     finally:
@@ -57,10 +68,21 @@ def samples(firmware: "Any", words: "list[str]") -> "Generator[str | None, None,
     return f"ranger={name} ms={t_ms}"
 
 
+def _ahead(senses: "Any") -> "str | None":
+    """The range of a sample that looks straight ahead, if one is among this tick's."""
+    words = senses.lidar
+    for at in range(0, senses.lidar_end, 2):
+        if ((words[at] & _ANGLE_MASK) + _AHEAD) % _TURN < 2 * _AHEAD:
+            return str(words[at + 1] or "")
+    return None
+
+
 def _arguments(words: "list[str]", names: "list[str]") -> "tuple[str, int]":
     if not names:
         raise Problem(
-            "bad_argument", "this robot has no IR ranger and no sonar", "use a robot that has one"
+            "bad_argument",
+            "this robot has no IR ranger, sonar or lidar",
+            "use a robot that has one",
         )
     if not words or words[0] not in names:
         why = f"no ranger is called {words[0][:30] if words else 'nothing'}"

@@ -26,8 +26,8 @@ _TO_SI = {"mm": 1e-3, "cm": 1e-2, "in": 0.0254, "ft": 0.3048, "mV": 1e-3}
 @click.option("--column", metavar="NAME|N", help="Of FILE: the one with the samples.")
 @click.option("--rate", type=float, metavar="HZ", help="Of FILE. Default: by its times, or 50.")
 @table_options
-@click.option("--ranger", metavar="NAME", help="To record: ir0, ir1, sonar... Default: the first.")
-@click.option("--seconds", default=6.0, metavar="N", help="To record, at each place. Default: 6.")
+@click.option("--ranger", metavar="NAME", help="To record: ir0, ir1, sonar, lidar...")
+@click.option("--seconds", type=float, metavar="N", help="At each place. Default: 6 for IR, or 15.")
 @click.option("--at", metavar="MM,MM", help="Record with a target at each of these distances.")
 @port_option
 @click.option("--board", metavar="NAME|FILE", help="Simulate this robot.")
@@ -41,7 +41,7 @@ def command(
     decimal: str | None,
     sheet: str | None,
     ranger: str | None,
-    seconds: float,
+    seconds: float | None,
     at: str | None,
     port: str | None,
     board: str | None,
@@ -59,7 +59,7 @@ def command(
         raise BadInput("--ranger, --at and --board are for recording; leave them out, or the file")
     path = picture_path(out, "filters")
     if not file:
-        if not 2 <= seconds <= 60:
+        if seconds is not None and not 2 <= seconds <= 60:
             raise BadInput("--seconds takes 2 to 60")
         targets_mm = _distances_mm(at)
         with open_bench(port, board) as link:
@@ -91,9 +91,10 @@ def _distances_mm(text: str | None) -> list[int]:
 
 
 def _record(
-    link: Link, ranger: str | None, seconds: float, targets_mm: list[int], folder: Path
+    link: Link, ranger: str | None, seconds: float | None, targets_mm: list[int], folder: Path
 ) -> Path:
     ranger = ranger_samples.choose_ranger(link, ranger)
+    seconds = seconds or (6 if ranger.startswith("ir") else 15)  # the others measure less often
     if link.session and not targets_mm:
         targets_mm = list(ranger_samples.simulated_targets_mm(link.session, ranger))
     headings: list[str] = []

@@ -18,6 +18,7 @@ _STEP = 20  # of the step that shows the lag
 _STEADY = 4  # the level of a steady stretch moves by less
 _MAD_TO_SIGMA = 1.4826
 _LEVEL_SAMPLES = 25  # whose median is taken for the true level
+_CATCH_UP_WINDOWS = 4  # after a change of level; the Kalman filter is then within 0.04 %
 _LEAST_STRETCH = 10  # samples
 _NOISE_COUNTS = 30  # samples are scaled to integers in which the noise is at least this
 _MOST_COUNTS = 1 << 21
@@ -123,7 +124,7 @@ def _steady_stretches(level: Series, sigma: float, window: int) -> list[slice]:
     for at, value in enumerate([*level, math.inf]):
         low, high = min(low, value), max(high, value)
         if high - low > _STEADY * sigma:
-            settled = start + (3 * window if start else window)
+            settled = start + (_CATCH_UP_WINDOWS * window if start else window)
             if at - settled >= _LEAST_STRETCH:
                 stretches.append(slice(settled, at))
             start, low, high = at, value, value

@@ -1,5 +1,6 @@
 """A ranger's raw samples: recorded from a robot, or read from a table."""
 
+import contextlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from trundle.text import naming
 LEAST_SAMPLES, MOST_SAMPLES = 30, 30_000
 USUAL_HZ = 50.0
 _NO_SAMPLES = r"\b(time|t|timestamp|seconds|millis|micros|tick|index|target|true|truth|actual)\b"
+_FIRST_RANGERS = ("ir0", "sonar", "lidar")
 _SIMULATED_MM = {"gp2y0a41": (120, 220)}  # where a target stands, by the part
 _USUAL_SIMULATED_MM = (300, 500)
 _WALL_SIDE_MM = 8000
@@ -93,13 +95,11 @@ def _period_s(table: Table, samples: Column) -> float | None:
 
 def choose_ranger(link: Link, name: str | None) -> str:
     """The robot refuses one that it lacks, and lists those that it has."""
-    word = re.sub(r"[^a-z0-9]", "", (name or "ir0").lower())
-    try:
-        return link.ask(f"samples {word} 1").pairs["ranger"]
-    except Refused:
-        if name:
-            raise
-        return choose_ranger(link, "sonar")
+    *others, last = [re.sub(r"[^a-z0-9]", "", name.lower())] if name else _FIRST_RANGERS
+    for word in others:
+        with contextlib.suppress(Refused):
+            return link.ask(f"samples {word} 1").pairs["ranger"]
+    return link.ask(f"samples {last} 1").pairs["ranger"]
 
 
 def record(link: Link, ranger: str, seconds: float) -> tuple[list[str], list[list[str]]]:
@@ -132,4 +132,7 @@ def place_target(session: Session, ranger: str, distance_mm: int) -> None:
 def _mounts(session: Session) -> dict[str, Ranger]:
     robot = session.world.description
     infrared = {f"ir{i}": ranger for i, ranger in enumerate(robot.infrared)}
-    return infrared | {f"sonar{i or ''}": ranger for i, ranger in enumerate(robot.sonars)}
+    sonars = {f"sonar{i or ''}": ranger for i, ranger in enumerate(robot.sonars)}
+    lidar = robot.lidar
+    ahead = {"lidar": Ranger(lidar.part, lidar.x_mm, lidar.y_mm)} if lidar else {}
+    return infrared | sonars | ahead

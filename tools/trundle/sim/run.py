@@ -185,7 +185,7 @@ def _start(session: Session, plan: Plan) -> tuple[int, str]:
     if word(answer) == "error" and "signals" in keys and "signal" in answer:
         raise BadInput(Message(answer).explained())
     if word(answer) == "error" and any(key in answer for key in keys):
-        raise BadInput(f"the robot refused a setting: {answer}")
+        raise BadInput(f"the robot refused a setting: {Message(answer).explained()}")
     return session.world.usb.taken_us, answer
 
 
