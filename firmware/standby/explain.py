@@ -31,10 +31,9 @@ def explain(firmware: "Firmware", words: "list[str]") -> "Generator[str, None, s
             allowed = quoted(settings.allowed(setting))
             yield f"{values} unit={quoted(unit)} allowed={allowed} help={quoted(text)}"
     if "own_missions" in PARTS:
-        own = lazy.standby("own_missions")
-        if topic in own.MISSIONS:
+        if topic in MISSIONS and topic not in lazy.standby("parts").MISSIONS:
             found = True
-            yield own.describe(topic)
+            yield lazy.standby("own_missions").describe(topic)
     if not found:
         why = settings.lacking(topic) or f"no command or setting is called {topic[:30]}"
         raise Problem("bad_argument", why, "type help")

@@ -6,6 +6,7 @@ from firmware import lazy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 _OURS = "firmware", "fsm", "nav", "control"  # lazy.py knows when these may go
@@ -40,3 +41,17 @@ class Loader:
                 del sys.modules[name]
                 if hasattr(sys.modules.get(package), module):
                     delattr(sys.modules[package], module)
+
+
+def job_for(
+    firmware: "Any", module: str, file: str, parameters: "dict[str, int | str]"
+) -> "Callable[[Any], Any]":
+    """It imports the runner only when it is called, which is after standby has made way."""
+
+    def job(rover: "Any") -> "Any":
+        runner = lazy.standby("own_runner").Runner(firmware, Loader(module), file, parameters)
+        lazy.standby("tap").watch(firmware, runner)
+        lazy.drop_standby()
+        return runner.begin(rover)
+
+    return job

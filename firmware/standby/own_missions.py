@@ -26,8 +26,7 @@ _DRAFT = "parameters.new"
 
 def start(firmware: "Any", name: str, words: "list[str]") -> str:
     from firmware.standby.launch import launch
-    from firmware.standby.own_runner import Runner
-    from firmware.standby.tap import watch
+    from firmware.standby.own_loader import job_for
 
     module, file, _, held_in = MISSIONS[name]
     pairs = [word.partition("=") for word in words]
@@ -41,12 +40,11 @@ def start(firmware: "Any", name: str, words: "list[str]") -> str:
         raise
     options["mission"] = name
     parameters = {parameter: options[setting] for parameter, setting in held_in.items()}
-    runner = Runner(firmware, module, file, parameters)
     lazy.drop_mission()
-    answer = launch(firmware, name, runner.begin, options, new_map=True)
+    job = job_for(firmware, module, file, parameters)
+    answer = launch(firmware, name, job, options, new_map=True)
     for parameter, value in parameters.items():
         firmware.run.note("parameter", parameter, value)
-    watch(firmware, runner)
     return answer
 
 
@@ -71,8 +69,11 @@ def load_parameters() -> "Values":
 def save_parameters(changed: "Values") -> "Values":
     """Takes the values that differ from the defaults, and returns those that are not parameters."""
     rest, saved = changed.copy(), _read()
+    had_any = any(saved.values())
     for name, (_, _, _, held_in) in MISSIONS.items():
         saved[name] = {key: rest.pop(held) for key, held in held_in.items() if held in rest}
+    if not (had_any or any(saved.values())):
+        return rest
     try:
         with open(_DRAFT, "w") as file:
             json.dump({"version": VERSION, "missions": saved}, file)

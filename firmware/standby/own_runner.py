@@ -6,7 +6,6 @@ import time
 from filters.native import const
 from firmware import lazy
 from firmware.problem import Problem, quoted
-from firmware.standby.own_loader import Loader
 from firmware.standby.printer import Printer
 from fsm.machine import MissionFault
 
@@ -14,6 +13,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
     from typing import Any
+
+    from firmware.standby.own_loader import Loader
 
 _STEP_MS = const(200)  # well short of the watchdog's bite
 _IMPORT_MS = const(3000)
@@ -27,17 +28,15 @@ class Runner:
     """`file` is what the user calls the mission's file."""
 
     def __init__(
-        self, firmware: "Any", module: str, file: str, parameters: "dict[str, int | str]"
+        self, firmware: "Any", loader: "Loader", file: str, parameters: "dict[str, int | str]"
     ) -> None:
         self._firmware, self._file, self._parameters = firmware, file, parameters
-        self._loader = Loader(module)
-        self._printer: Printer | None = None
+        self._loader = loader
+        self._printer = Printer(firmware.console)
         self._due_ms: Any = 0
         self._loop_from = self._loop_to = 0  # the lines of the `while` whose condition is running
 
     def begin(self, rover: "Any") -> "Generator[None, None, str]":
-        """The job, for `launch`."""
-        self._printer = Printer(self._firmware.console)
         builtins.trundle_in_time = self.in_time  # type: ignore[attr-defined]
         builtins.trundle_tested = self.tested  # type: ignore[attr-defined]
         steps = self._call(_IMPORT_MS, self._loader.begin, rover, self._parameters)
@@ -59,14 +58,12 @@ class Runner:
         return condition
 
     def tick(self) -> None:
-        if self._printer:
-            self._printer.tick()
+        self._printer.tick()
 
     def close(self) -> None:
-        if self._printer:
-            self._printer.close()
-            del builtins.trundle_in_time, builtins.trundle_tested  # type: ignore[attr-defined]
-            self._firmware.rover.signals = None
+        self._printer.close()
+        del builtins.trundle_in_time, builtins.trundle_tested  # type: ignore[attr-defined]
+        self._firmware.rover.signals = None
         self._loader.forget()
 
     def _follow(self, rover: "Any", steps: "Any") -> "Generator[None, None, str]":
@@ -85,23 +82,19 @@ class Runner:
         try:
             return function(*arguments)
         except (StopIteration, MissionFault):
-            self._end_line()
+            self._printer.end_line()
             raise
         except SystemExit:
             raise StopIteration
         except (Exception, Mistake) as error:
             self._firmware.board.motors.stop()
             self._firmware.board.watchdog.loosen()
-            self._end_line()
+            self._printer.end_line()
             remedy = error.args[1] if isinstance(error, Mistake) else ""
             explain = lazy.standby("own_mistakes").explain
             raise explain(
                 error, remedy, self._loader.folder, self._file, (self._loop_from, self._loop_to)
             )
-
-    def _end_line(self) -> None:
-        if self._printer:
-            self._printer.end_line()
 
 
 def _mistake_in(rover: "Any", yielded: object) -> "Mistake | None":

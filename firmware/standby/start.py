@@ -20,9 +20,8 @@ def start(firmware: "Firmware", words: "list[str]") -> str:
         remedy = "choose from " + ", ".join(MISSIONS)
         raise Problem("unknown_mission", why, remedy if MISSIONS else "fit that, and describe it")
     if "own_missions" in PARTS:
-        own = lazy.standby("own_missions")
-        if name in own.MISSIONS:
-            return own.start(firmware, name, words)  # type: ignore[no-any-return]
+        if name not in lazy.standby("parts").MISSIONS:  # which has ours alone
+            return lazy.standby("own_missions").start(firmware, name, words)  # type: ignore[no-any-return]
     if any(command[0] == name for command in lazy.profile().COMMANDS):
         return lazy.standby("catalog").obey(firmware, name, words)  # type: ignore[no-any-return]
     options = firmware.settings.copy()

@@ -32,7 +32,8 @@ def load() -> "Values":
     try:
         values = _read(FILE)
         if "own_missions" in PARTS:
-            values.update(lazy.standby("own_missions").load_parameters())
+            if "parameters.json" in os.listdir():
+                values.update(lazy.standby("own_missions").load_parameters())
         return values
     except (OSError, ValueError, TypeError, Problem) as error:
         cause = error.why if isinstance(error, Problem) else str(error)

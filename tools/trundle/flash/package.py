@@ -10,6 +10,7 @@ from pathlib import Path
 from trundle.flash.build_id import FROM_SOURCE
 from trundle.image.build import BUILD_INFO, ROBOT_ROOT, make_image
 from trundle.image.source import read
+from trundle.parts import part_packages
 
 BOARD = "pico"
 # Earlier names that the docs gave out. No build sees what a user of mip will import.
@@ -32,6 +33,7 @@ def package_files(root: Path = ROBOT_ROOT) -> dict[str, str]:
     return {
         "package.json": f'{head}  "urls": [\n{urls}\n  ]\n}}\n',
         _PARTS: texts[_PARTS],
+        **part_packages(root),
         **{place: texts[name] for name, place in places.items() if place.startswith(_WRITTEN)},
     }
 
@@ -46,5 +48,6 @@ def _place(name: str, text: str, root: Path) -> str:
 
 if __name__ == "__main__":
     for name, text in package_files().items():
+        (ROBOT_ROOT / name).parent.mkdir(exist_ok=True)
         (ROBOT_ROOT / name).write_text(text, newline="\n")
         print(f"wrote {name}")

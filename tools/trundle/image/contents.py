@@ -64,7 +64,7 @@ def gatherer_for(target: Target, missions: Sequence[str], root: Path, own: OwnPa
     others = [name for name in mission_names(root) if name not in served]
     lacking = {name: ", and ".join(lacks(robot, name, root)) for name in others}
     unserved = [f"{n} needs {text}" for n, text in lacking.items() if text] + own.unserved
-    parts = parts_module(robot, [*missions, *own.names], unserved, own.parts, own.settings)
+    parts = parts_module(robot, missions, unserved, own.parts, own.settings)
     given = {
         f"boards.{target.name}": _board(target),
         INDEX_MODULE: own.index,

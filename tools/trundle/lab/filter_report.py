@@ -78,7 +78,7 @@ def _draw_variance(axes: "Axes", comparison: Comparison, number: int, colour: st
         axes.plot(*zip(*sorted(zip(comparison.levels, outcome.variances))), "o-", color=colour)
     else:
         axes.bar(
-            outcome.name.replace(" ", "\n").replace("\nthen", " then"),
+            outcome.name.replace(" ", "\n").replace("\n+", " +"),
             outcome.variance,
             color=colour,
         )

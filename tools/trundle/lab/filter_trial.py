@@ -88,7 +88,7 @@ def _filters(window: int, sigma: int, bin_counts: int) -> dict[str, Callable[[],
         "enhanced mode": enhanced_mode,
         "Kalman": lambda: _kalman(window),
         "rolling average": lambda: RollingAverage(window, _SPIKE * sigma).update,
-        "Kalman, then enhanced mode": kalman_first,
+        "Kalman + enh. mode": kalman_first,
     }
 
 

@@ -26,6 +26,7 @@ _NO_SAMPLES = r"\b(time|t|timestamp|seconds|millis|micros|tick|index|target|true
 _FIRST_RANGERS = ("ir0", "sonar", "lidar")
 _SIMULATED_MM = {"gp2y0a41": (120, 220)}  # where a target stands, by the part
 _USUAL_SIMULATED_MM = (300, 500)
+_GAP_STEPS = 3  # so many usual steps between two samples are a pause in the recording
 _WALL_SIDE_MM = 8000
 _HANDLING_S = 0.5
 
@@ -89,7 +90,7 @@ def _period_s(table: Table, samples: Column) -> float | None:
         if column.quantity == "time":
             steps = np.diff(column.in_unit("s")[~np.isnan(samples.values)])
             if len(steps := steps[steps > 0]):
-                return float(np.median(steps))
+                return float(steps[steps < _GAP_STEPS * np.median(steps)].mean())
     return None
 
 
