@@ -1,15 +1,20 @@
 """The PIO program itself, instruction by instruction, on an emulator that others wrote."""
 
 import importlib
+import os
 import sys
 import types
 from collections import deque
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pioemu import State, emulate
+
+from trundle.image.build import make_image
+from trundle.sim.session import open_session
 
 GRAY = (0b00, 0b01, 0b11, 0b10)  # of the two pins, as the lower one leads
 LONGEST_LOOP = 11  # cycles
@@ -137,3 +142,18 @@ def test_high_pins_get_a_block_whose_base_is_moved(driver):
     assert not driver.rp2.bases
     assert [c._machine.id for c in driver.pio_counters(((2, 3), (31, 32)))] == [0, 5]
     assert driver.rp2.bases == {1: 16}
+
+
+@pytest.mark.skipif(not os.environ.get("TRUNDLE_UF2"), reason="TRUNDLE_UF2 names no UF2 file")
+def test_micropythons_own_assembler_makes_the_same_words_of_the_built_module(driver):
+    script = b"""import time
+time.sleep_ms(200)
+from drivers.pio_counter import pio_counters
+import drivers.pio_counter as module
+pio_counters(((2, 3), (7, 6)))
+print("words", [list(x[0]) for x in module.__dict__.values() if isinstance(x, list)])
+"""
+    files = {name: data for name, data in make_image("xrp").files.items() if name != "boot.py"}
+    image = replace(make_image("pico"), files=files | {"main.py": script})
+    with open_session(image=image, chip=Path(os.environ["TRUNDLE_UF2"])) as session:
+        assert session.wait_for("words").text == f"words {[driver.count_edges]}"

@@ -19,7 +19,8 @@ from trundle.link import Link
 _EFFORT_US = 380  # well beyond any dead band, and brisk enough for the IMU to feel
 _CREATE_MM_S = 300
 _TRAVEL_MM = 45  # of the body, in a nudge
-_LEAST_ROOM_MM = 90
+_ROOM_A_TRAVEL = 2.2  # a nudge may go aslant, and farther than is expected
+_LEAST_ROOM_MM = 35
 
 
 def is_driven(link: Link) -> bool:
@@ -66,9 +67,10 @@ def _nudge(shop: LidarWorkshop) -> list[Finding]:
         raise Unsure("the robot has no room to turn; stand it 35 cm clear of everything")
     effort_us = _EFFORT_US if trials.has_motors else _CREATE_MM_S
     rim_mm_s = trials.rims_mm_s([effort_us] * shop.wheels).mean()
-    ms = min(1000 * shop.wheels * _TRAVEL_MM / rim_mm_s, LONGEST_PULSE_MS)
+    travel_mm = min(_TRAVEL_MM, trials.room_mm / _ROOM_A_TRAVEL)
+    ms = min(1000 * shop.wheels * travel_mm / rim_mm_s, LONGEST_PULSE_MS)
     trips = [
         (trials.run(out, ms, trusted=False), trials.run([-us for us in out], ms, trusted=False))
         for out in (effort_us * np.eye(shop.wheels)).tolist()
     ]
-    return Nudges(trials, trips, _TRAVEL_MM).judge()
+    return Nudges(trials, trips, travel_mm).judge()
