@@ -88,6 +88,7 @@ def miswirings(robot: Description) -> dict[str, Miswiring]:
     wheels = (WHEELS if mecanum else _TWO_WHEELS)[: len(robot.drive.pins)]
     rangers = [f"ir{index}" for index in range(len(robot.infrared))]
     encoded = list(enumerate(wheels[: len(robot.drive.encoders)]))
+    watched = robot.lidar and robot.parts & {"drivetrain", "create"}  # its check matches scans
     other_sonars = range(1, len(robot.sonars))
     return {
         **{f"{name}_reversed": partial(_scale_sign, i, -1) for i, name in enumerate(wheels)},
@@ -115,8 +116,8 @@ def miswirings(robot: Description) -> dict[str, Miswiring]:
         **_setting("lidar_dead", robot.lidar, lidar_fault="dead"),
         **_setting("lidar_garbled", robot.lidar and robot.lidar.tx is None, lidar_fault="garbled"),
         **{name: partial(_spoil_create, name) for name in _create_faults(robot)},
-        **_setting("lidar_backwards", robot.lidar, lidar_mount=MountError(aim_deg=180)),
-        **_setting("imu_turned", robot.imu and robot.lidar, imu_quarter_turns=1),
+        **_setting("lidar_backwards", watched, lidar_mount=MountError(aim_deg=180)),
+        **_setting("imu_turned", robot.imu and watched, imu_quarter_turns=1),
         **_setting("button_stuck", robot.button, button_stuck=True),
         **_setting("button_dead", robot.button, button_pin=LOOSE),
     }
