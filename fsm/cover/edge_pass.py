@@ -4,7 +4,7 @@ The edge is kept on the left. The pilot steers as close to it as the outline all
 posts and ragged walls need no states of their own.
 """
 
-from control.fixed import TRIG_BITS, hypot
+from control.fixed import TRIG_BITS, clamp, hypot
 from filters.native import const
 from fsm.cover.visited_marks import VisitedMarks
 from fsm.pursuit import travel
@@ -28,6 +28,9 @@ _NEARBY_WIDTHS = const(2)  # while lanes are left, only an edge this near is gon
 _ANYWHERE_MM = const(30000)
 _TRIED_MM = const(100)  # round the start's part of the edge is not tried again
 _UNREACHABLE_MM = const(250)
+_QUARTERS_A_M2 = const(977)
+_SMALL_ROOM_M2 = const(2)
+_MOST_SPARE_MM = const(4)
 
 _BARREN_WIDTHS = const(4)  # of driving that sweeps nothing, after which a pass ends
 _LEAST_QUARTERS = const(3)
@@ -59,6 +62,9 @@ class EdgePass:
             while rover.map.turns < _LOOK_TURNS:
                 yield
             yield from rover.survey()
+        # In a larger room the strip along the walls is a smaller share, and may be wider.
+        floor_m2 = grid.seen_quarters() // _QUARTERS_A_M2
+        pilot.guard.spare_mm = clamp(floor_m2 - _SMALL_ROOM_M2, 0, _MOST_SPARE_MM)
         reach_mm = _ANYWHERE_MM if worth_mm or not self._passes else _NEARBY_WIDTHS * width_mm
         start = yield from unswept_edges.richest(
             grid,

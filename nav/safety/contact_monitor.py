@@ -41,6 +41,12 @@ _FADE_BITS = const(5)
 _MISSED_MDEG = const(9000)  # is a touch, with more for what slip and a rug may take
 _MISSED_THIRDS = const(3)  # of the turn asked for
 _MISSED_MDEG_A_MM_S = const(12)
+# So is a slower turn that does not happen at all, unless slip or unequal wheels could cancel it.
+_STUCK_MDPS = const(8000)
+_SLIP_MDPS_A_MM_S = const(50)
+_UNREGULATED_MDPS_A_MM_S = const(110)
+_STUCK_DIVISOR = const(4)
+_STUCK_MS = const(400)
 
 _BACK_OFF_MM_S = const(130)  # at the rims
 _SLIP_SD_MM = const(25)  # of the pose, once it is put back
@@ -59,6 +65,12 @@ _LEAST_SKIRTING_MM = const(10)
 _MOST_SKIRTING_MM = const(20)
 _MORE_SKIRTING_MM = const(2)  # for each later touch of a wall
 
+_BRUSHING_MM = const(33)  # an edge so near may have skirting that rubs
+_BRUSHED_MS = const(1300)  # of that, before the gap is widened
+_EASING_MS = const(400)
+_EASED_MM = const(10)
+_CLEAR_RATE = const(4)  # at which that time runs back
+
 _LOST = const(150)  # a level of the mapper's `inconsistency`
 
 
@@ -66,11 +78,14 @@ class ContactMonitor:
     def __init__(self, chassis: "Chassis", mapper: "Any", pilot: "SteeredPilot") -> None:
         self._chassis, self._mapper, self._pilot = chassis, mapper, pilot
         self._shift = RangeShift(mapper)
+        regulated = chassis.bumpers or chassis.encoders
+        self._veer_mdps_a_mm_s = _SLIP_MDPS_A_MM_S if regulated else _UNREGULATED_MDPS_A_MM_S
         self._wheels = DeadWheel()
 
     def reset(self) -> None:
         self._hanging_ms = self._tries = self._x_mm = self._y_mm = self._heading_mdeg = 0
         self._before = 0, 0, 0  # the touches, the discs and the skirting, before the first try
+        self._brushed_ms = 0
         self._unfreed = False  # it has not been seen to move since it was held
         self._gyro_mdeg = self._moves = 0  # as they were then
         self._pressed_ticks = [0, 0]  # of each bumper
@@ -89,6 +104,7 @@ class ContactMonitor:
         track_mm = self._chassis.track_um // 1000
         if (dead := self._wheels.check(senses, pilot.speed_mm_s, pilot.turn_mdps, track_mm)) >= 0:
             return "wheel_dead %d" % dead
+        self._ease_off(senses.dt_ms)
         bumped = pilot.waiting = False
         for side in range(2):
             self._pressed_ticks[side] = (self._pressed_ticks[side] + 1) * (switches >> side & 1)
@@ -104,11 +120,23 @@ class ContactMonitor:
             pose.put_back(shift.x_mm, shift.y_mm, _SLIP_SD_MM)
             return self._touch(_BACK_OFF_MM_S if shift.forward else -_BACK_OFF_MM_S, 0, 0)
         elif self._misses_turn(senses):
-            turn_mdps = pilot.turn_mdps if abs(self._asked_mdeg) > _MISSED_MDEG else 0
+            turning = self._stuck_ms or abs(self._asked_mdeg) > _MISSED_MDEG
+            turn_mdps = pilot.turn_mdps if turning else 0
             return self._touch(pilot.speed_mm_s, turn_mdps, 0)
         elif self._unfreed:
             return self._try_on(senses)
         return None
+
+    def _ease_off(self, dt_ms: int) -> None:
+        """Nothing feels a light rub. So an edge that stays near is eased off from, now and then."""
+        guard = self._pilot.guard
+        if self._chassis.bumpers:
+            return
+        if self._brushed_ms >= _BRUSHED_MS or guard.room_mm() < _BRUSHING_MM + guard.skirting_mm:
+            self._brushed_ms = (self._brushed_ms + dt_ms) % (_BRUSHED_MS + _EASING_MS)
+        else:
+            self._brushed_ms = max(0, self._brushed_ms - _CLEAR_RATE * dt_ms)
+        guard.easing_mm = _EASED_MM if self._brushed_ms >= _BRUSHED_MS else 0
 
     def _try_on(self, senses: "Senses") -> "str | None":
         """After a touch the body must be seen to move. If backing off does not do, it turns."""
@@ -132,7 +160,7 @@ class ContactMonitor:
         return "stalled"
 
     def _start_again(self) -> None:
-        self._missed_mdeg = self._asked_mdeg = self._effort_mdeg = 0
+        self._missed_mdeg = self._asked_mdeg = self._effort_mdeg = self._stuck_ms = 0
         self._shift.reset()
 
     def _misses_turn(self, senses: "Senses") -> bool:
@@ -142,6 +170,11 @@ class ContactMonitor:
         self._missed_mdeg -= self._missed_mdeg >> _FADE_BITS
         self._asked_mdeg += asked_mdeg - (self._asked_mdeg >> _FADE_BITS)
         self._effort_mdeg += abs(asked_mdeg) - (self._effort_mdeg >> _FADE_BITS)
+        least_mdps = _STUCK_MDPS + abs(pilot.speed_mm_s) * self._veer_mdps_a_mm_s
+        stuck = abs(pilot.turn_mdps) > max(least_mdps, _STUCK_DIVISOR * abs(senses.turn_mdps))
+        self._stuck_ms = self._stuck_ms + senses.dt_ms if stuck else 0
+        if self._stuck_ms > _STUCK_MS:
+            return True
         most_mdeg = _MISSED_MDEG + self._effort_mdeg // _MISSED_THIRDS
         return abs(self._missed_mdeg) > most_mdeg + abs(pilot.speed_mm_s) * _MISSED_MDEG_A_MM_S
 

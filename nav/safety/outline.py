@@ -92,6 +92,8 @@ def place(table: ptr32, end: int, most: int, body: ptr32, discs: ptr16, rows: in
             way = way if way > 0 else 0 - way
             table[end + ROOM] = way - skin
             table[end + TOWARD_X] = (dx << _UNIT_BITS) // way
+            if body[ROUNDING] == 0 and dy * dy > (skin + body[MARGIN]) * (skin + body[MARGIN]):
+                table[end + TOWARD_X] = (dx << _UNIT_BITS - 1) // way  # a corner will pass it by
             table[end + LEVER] = (x * dy - y * dx) // way
         end += ROW
     return end

@@ -80,6 +80,7 @@ class OutlineFilter:
         self.skirting_mm = 0  # by which walls meet the body before the lidar says so
         self.easing_mm = 0  # more for a moment, in case the body rubs on a wall
         self.daring_mm = 0  # the planner needs none: see nav/plan/doorways.py
+        self.spare_mm = 0  # more, where a mission can afford it
         self.narrowing_mm = 0  # by which the gap that is steered for falls short, for now
         self.squeezing = False  # back out of a place, by the way that it came
         self.end = self.seen_end = self._turns = 0  # of all the rows in use, and of the lidar's
@@ -91,7 +92,7 @@ class OutlineFilter:
     def gap_mm(self) -> int:
         """That is steered for. The lidar's points do not tell a wall from an object."""
         more_mm = max(0, self.object_gap_mm - _OBJECT_GAP_MM - _LIDAR_MM)
-        more_mm += self.skirting_mm + self.easing_mm + self._berth_mm
+        more_mm += self.skirting_mm + self.easing_mm + self.spare_mm + self._berth_mm
         return self.wall_gap_mm + _LIDAR_MM + more_mm
 
     @property
