@@ -49,7 +49,7 @@ def recall(firmware: "Any", _words: "list[str]") -> str:
         raise Problem("no_home", "no home is remembered", "clean once, and then type remember")
     if HOME not in home_store.holders(firmware):
         _load(firmware, HOME, home_store.notes_of(firmware, HOME), firmware.settings)
-    return _summary(firmware)
+    return _summary(firmware) + " goto=" + ("home" if is_newest_map(firmware) else "chart")
 
 
 def resume(firmware: "Any") -> str:

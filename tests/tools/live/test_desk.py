@@ -144,3 +144,22 @@ def test_a_simulated_robot_is_given_its_room_when_goto_is_chosen():
         assert told(desk)["notice"]["level"] == "refused" and not told(desk)["goals"]["has"]
         obey(desk, "mission cover", 1)
         assert "map" not in told(desk)
+
+
+def test_a_remembered_home_is_seen_first_with_its_zones_and_stays_as_a_run_begins(tmp_path):
+    port = f"sim:board=kit,world=ell,seed=3,flash={tmp_path}"
+    with open_link(port) as link:
+        desk = Desk(link, "start explore")
+        for order, seconds in (("start", 4), ("stop", 2), ("remember", 3)):
+            obey(desk, order, seconds)
+        obey(desk, "keepout x0_mm=900 y0_mm=900 x1_mm=1000 y1_mm=1000", 2)
+    with open_link(port) as link:
+        desk = Desk(link, "start")
+        first = told(desk)
+        assert first["map"]["tiles"] and first["home"]["home"] == "saved" and "pose" not in first
+        assert [zone.id for zone in first["zones"]["zones"]] == [1]
+        desk.orders.put("start")
+        turn_until(desk, lambda: desk._scene.state == "LOCALISE", 5)
+        assert told(desk)["guess"]["is"] and told(desk)["map"]["tiles"] == first["map"]["tiles"]
+        obey(desk, "forget", 5)
+        assert "map" not in told(desk) and not told(desk)["zones"]["zones"]

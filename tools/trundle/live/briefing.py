@@ -7,6 +7,7 @@ from trundle.chart import make_chart, send_chart
 from trundle.errors import BadInput
 from trundle.link import Link, Message, Refused, Silent
 from trundle.live.recovery import Sighting
+from trundle.live.start_line import StartLine
 from trundle.live.story import Story
 from trundle.logbook.start import Offer, ask_offer
 
@@ -50,6 +51,25 @@ class Briefing:
         t_ms = line.numbers("t_ms") if line else None
         return Sighting(mission, t_ms[0], is_running) if t_ms else None
 
+    def show_floor(self, start: StartLine) -> None:
+        """What that command would begin on."""
+        stored = self._story.stored
+        if stored.is_at_home(start.mission, str(start)):
+            self.show_home()  # and learns whether `goto` has a newer map
+        if stored.is_at_home(start.mission, str(start)):
+            return
+        if start.mission == "goto" and self.obeys("chart"):
+            self._show_chart()
+        elif self.obeys("zones"):
+            with self.asking():
+                self._link.ask("zones")
+
+    def forget_home(self) -> None:
+        with contextlib.suppress(Refused):
+            self._link.ask("forget")
+            if not self.fetch_map():
+                self._clear()
+
     def show_home(self) -> None:
         with self.asking():
             self._link.ask("recall")
@@ -57,7 +77,7 @@ class Briefing:
             if self.fetch_map():
                 self._story.stored.home_map = self._story.scene.map
 
-    def show_chart(self) -> None:
+    def _show_chart(self) -> None:
         """A refusal is shown, as `goto` is of no use without one."""
         if self._link.session:
             self._chart_simulated_room()
@@ -66,11 +86,6 @@ class Briefing:
             self._clear()
             self._link.ask("chart show", _MAP_S)
             self._story.stored.chart = self._story.scene.map
-
-    def list_zones(self) -> None:
-        with self.asking():
-            if self.obeys("zones"):
-                self._link.ask("zones")
 
     @contextlib.contextmanager
     def asking(self) -> Iterator[None]:

@@ -71,6 +71,11 @@ class Desk:
         offer = self._briefing.offer
         return self._start.mission or default_mission(offer.missions if offer else ())
 
+    @property
+    def _is_on_chart(self) -> bool:
+        at_home = self._story.stored.is_at_home("goto", str(self._start))
+        return self._mission == "goto" and not at_home
+
     def _turn(self) -> None:
         link, scene = self.link, self._scene
         for order in self.orders.take():
@@ -124,6 +129,10 @@ class Desk:
             self._choose(order.split()[1])
         elif order == "recall":
             self._briefing.show_home()
+        elif order == "forget":
+            self._briefing.forget_home()
+            self._start = self._start.for_mission(self._mission)  # a goal was on that map
+            self._briefing.show_floor(self._start)
         elif (goal := goal_in(order)) and self._mission == "goto":
             self.link.send(str(self._start.to(goal)))
         elif order == "start":
@@ -136,10 +145,10 @@ class Desk:
     def _choose(self, mission: str) -> None:
         offer = self._briefing.offer
         if offer and mission in offer.missions and mission != self._mission:
-            if self._scene.map is self._story.stored.chart:  # of no use to any other mission
+            if self._is_on_chart:  # which is of no use to any other mission
                 self._publish(*self._story.clear())
             self._start = self._start.for_mission(mission)
-            self._show_floor()
+            self._briefing.show_floor(self._start)
         self._shown.pop("offer", None)  # so that a refused choice is put back
 
     def _adopt(self, link: Link) -> None:
@@ -169,10 +178,11 @@ class Desk:
             briefing.learn_robot()
         if mission != "none":
             run = briefing.sight(mission, not is_idle)
-            if is_new:
+            was_mission = briefing.offer and mission in briefing.offer.missions  # and no test
+            if is_new and (has_map or was_mission or not is_idle):
                 self._recover(run, has_map)
         if is_idle and is_new and not has_map:
-            self._show_floor()
+            briefing.show_floor(self._start._replace(mission=self._mission))
         self._map_is_stale = not is_idle
         self._show_standing()
 
@@ -190,21 +200,11 @@ class Desk:
         elif has_map:
             lost = "Its map is back. The path and the result of its last run are missing."
         else:
-            lost = "It no longer has the map of its last run."
+            lost = "Its last run and the map of it are missing."
         if lost:
             self._publish(
                 notice("warning", Advice("The robot was on before trundle started", lost))
             )
-
-    def _show_floor(self) -> None:
-        """What the chosen mission would begin on."""
-        stored = self._story.stored
-        if stored.is_at_home(self._mission, str(self._start)):
-            self._briefing.show_home()
-        elif self._mission == "goto" and self._briefing.obeys("chart"):
-            self._briefing.show_chart()
-        else:
-            self._briefing.list_zones()
 
     def _reconnect(self, reopen: Callable[[], Link]) -> None:
         self._show({"type": "link", "up": False})
@@ -245,9 +245,8 @@ class Desk:
     def _show_standing(self) -> None:
         """What the robot can be asked to do now, and where its run goes."""
         scene, offer, journal = self._scene, self._briefing.offer, self._journal
-        self._show(
-            {"type": "goals", "wanted": self._mission == "goto", "has": self._start.has_goal}
-        )
+        goals = {"wanted": self._mission == "goto", "has": self._start.has_goal}
+        self._show({"type": "goals", **goals, "on_chart": self._is_on_chart})
         self._show({"type": "mapped", "is": scene.mapped})
         if offer:
             words = {name: words_for(name)._asdict() for name in offer.missions}

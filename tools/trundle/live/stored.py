@@ -12,6 +12,7 @@ class StoredMaps:
         self.home_map: Map | None = None
         self.home: str | None = None  # `none`, `saved` or `damaged`; None if it cannot remember
         self._job = "none"
+        self._chart_is_newer = False
 
     def map_for(self, mission: str, command: str) -> Map | None:
         """The one that a run begins on, if it has been fetched."""
@@ -20,7 +21,9 @@ class StoredMaps:
         return self.chart if mission == "goto" else None
 
     def is_at_home(self, mission: str, command: str) -> bool:
-        return self.home == "saved" and mission in ON_HOME and "use_home=0" not in command
+        if "use_home=0" in command or (mission == "goto" and self._chart_is_newer):
+            return False
+        return self.home == "saved" and mission in ON_HOME
 
     def hear(self, message: Message, scene: Scene, command: str) -> list[Event]:
         pairs, before = message.pairs, (self.home, self._job)
@@ -30,7 +33,9 @@ class StoredMaps:
         if self.home != "saved":
             self.home_map = None
         elif command == "remember" and "build" not in pairs:
-            self.home_map = scene.map
+            self.home_map, self._chart_is_newer = scene.map, False
+        elif "goto" in pairs:
+            self._chart_is_newer = pairs["goto"] == "chart"
         if (self.home, self._job) == before:
             return []
         return [{"type": "home", "home": self.home, "unfinished": self._job == "unfinished"}]

@@ -68,7 +68,7 @@ class Story:
             self._forget()
             events += self._warnings  # they were of the command that began this run
         if begins:
-            self.goal = goal_in(self._command)
+            self.goal, self._is_resumed = goal_in(self._command), self._command == "resume"
             events += self._lay_stored_map()
         if scene.latest is not latest and scene.mission == "goto":
             self._is_guess = True
@@ -89,6 +89,7 @@ class Story:
 
     def _forget(self) -> None:
         self.goal = None
+        self._is_resumed = False  # so its path is only a part of what it swept
         self._is_guess = False
         self._touches: list[marks.Point] = []
         self._unreached: list[list[int]] = []
@@ -128,6 +129,8 @@ class Story:
         if word in ("error", "warning"):
             level = "refused" if word == "error" else "warning"
             return [notice(level, advise(message, self.scene.shape))]
+        if word == "ok" and "floor_m2" in message.pairs and self._command == "remember":
+            return [notice("done", Advice("The robot will remember this map and its zones"))]
         if word in ENDINGS and latest and (latest.is_errand or latest is not self.scene.run):
             if word == "fault":
                 return [notice("fault", advise(message, self.scene.shape))]
@@ -161,7 +164,7 @@ class Story:
     def _survey_floor(self, run: Run) -> None:
         has_area = self.scene.has_area
         is_done = run.ending is not None and run.ending.word == "done"
-        if has_area or is_done:
+        if (has_area or is_done) and not self._is_resumed:
             floor = floor_of(self.scene)
             self._area_share = floor.share if has_area else None
             self._unreached = floor.unreached() if is_done else []

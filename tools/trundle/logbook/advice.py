@@ -66,7 +66,10 @@ _WORDS = {
     ),
 }
 _UNNAMED_PARTS = {"wheel_dead": "a wheel", "sonar_dead": "a sonar", "lidar_dead": "the lidar"}
-_BUTTON = re.compile(r"\btype (start|stop|resume|home|remember|forget)\b(?: or scan|, or help)?")
+_BUTTON = re.compile(
+    r"\btype (start|stop|resume|home|remember|forget|recall)\b(?: or scan|, or help)?"
+)
+_LABELS = {"recall": "Show"}
 _FOR_A_TERMINAL = re.compile(r"(?:[,;] (?:or |and )?|^)type .*")
 
 
@@ -99,7 +102,7 @@ def advise(message: Message, shape: Shape) -> Advice:
 
 
 def _for_the_page(remedy: str) -> str:
-    remedy = _BUTTON.sub(lambda match: f"press {match[1].capitalize()}", remedy)
+    remedy = _BUTTON.sub(lambda match: f"press {_LABELS.get(match[1], _capital(match[1]))}", remedy)
     remedy = _FOR_A_TERMINAL.sub("", remedy)
     return remedy and _capital(remedy) + "."
 

@@ -57,7 +57,7 @@ export class Scene {
 
   // The chart of `goto` has no zones and no home, and a move by hand would drop it.
   get isOnChart() {
-    return this.goals.wanted && this.memory?.home !== "saved";
+    return Boolean(this.goals.on_chart);
   }
 
   get idle() {

@@ -3,7 +3,7 @@
 import { element, say } from "../dom.js";
 
 const HINTS = {
-  none: "After a run, keep its map and zones for every later one.",
+  none: "After a run, Remember keeps its map and zones for every later one.",
   saved: "Start it anywhere in the home. It finds its place first.",
   damaged: "The remembered home is damaged. Clean once, and remember it again.",
 };

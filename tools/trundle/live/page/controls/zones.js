@@ -33,7 +33,7 @@ export class ZoneControls {
   show(linked) {
     const [scene, map] = [this.#scene, this.#map];
     const offered = scene.obeys("keepout") && !scene.isOnChart;
-    const free = offered && linked && scene.drivable;
+    const free = offered && linked && scene.drivable && !this.#isOldMap;
     if (!free) map.tool = null;
     map.editsZones = free;
     element("zones").hidden = !offered;
@@ -53,7 +53,13 @@ export class ZoneControls {
     return make("li", { className: zone.kind }, make("b", {}, nameOf(zone)), make("span", {}, size), remove);
   }
 
+  // The robot has restarted since, so a zone that was drawn here would land on other floor.
+  get #isOldMap() {
+    return !this.#scene.robotHasMap && this.#scene.path.length > 0;
+  }
+
   #hint(free) {
+    if (this.#isOldMap) return "The robot no longer has this map, so zones cannot be drawn on it.";
     if (this.#map.tool) return "Drag a rectangle on the map.";
     if (!free) return "Zones are changed between runs.";
     return this.#scene.zones.length ? "Drag a zone to move it." : "Press a button, and drag on the map.";
