@@ -96,6 +96,7 @@ def test_going_home_and_driving_change_nothing_of_a_stopped_run(tmp_path):
         for order, seconds in (("start", 10), ("pause", 5), ("resume", 2), ("stop", 3)):
             obey(desk, order, seconds)
         before, saved = told(desk), journal.reports[journal.folder].summary
+        obey(desk, "area x0_mm=-900 y0_mm=-900 x1_mm=900 y1_mm=900", 1)
         obey(desk, "drive 0 0 60", 1)
         obey(desk, "home", 1)
         turn_until(desk, lambda: desk._scene.state == "IDLE", 60)

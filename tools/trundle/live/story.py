@@ -62,7 +62,7 @@ class Story:
         scene, word = self.scene, message.word
         if (text := printed(message)) is not None:
             return [{"type": "print", "text": text, "t": round(seconds, 3)}]
-        begins, latest = scene.begins_map(message), scene.latest
+        begins, latest, was_settled = scene.begins_map(message), scene.latest, scene.is_settled
         events = scene.hear(message, seconds)
         if any(event["type"] == "reset" for event in events):
             self._forget()
@@ -75,7 +75,8 @@ class Story:
         events += self.stored.hear(message, scene, self._command)
         self._follow_certainty(message, events)
         events += self._notice(message, events)
-        if word in _NEWS and scene.run and scene.run is scene.latest and not scene.run.is_errand:
+        is_open = scene.run is scene.latest and not (was_settled and scene.is_settled)
+        if word in _NEWS and is_open and scene.run and not scene.run.is_errand:
             events += self._tell_of_run(scene.run, message)
         if scene.run and scene.run.mission == "maze" and word in ("pose", "mapped"):
             events = [e for e in events if e["type"] != "map"] + self._maze(word == "mapped")
@@ -139,7 +140,6 @@ class Story:
         return []
 
     def _tell_of_run(self, run: Run, message: Message) -> list[Event]:
-        """Once an errand has followed it, nothing more is told of a run."""
         scene = self.scene
         if message.word == "pose":
             count = min((message.numbers("touches") or [0])[0], _MOST_TOUCHES)

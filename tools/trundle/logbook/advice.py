@@ -50,6 +50,10 @@ _WORDS = {
         "The robot cannot tell where in its home it is",
         "Carry it to a place that looks like no other, and press Start.",
     ),
+    "no_way_home": (
+        "The robot finds no way home",
+        "Move what is in its way, or any keep-out zone there. Or drive or carry it back.",
+    ),
     "no_hill": ("The robot found no hill in time", "Start it nearer to the hill."),
     "no_way_out": ("The robot found no way out", "Open a way for it, and press Start."),
     "trapped": ("The robot is boxed in", "Carry it to open floor, and press Start."),

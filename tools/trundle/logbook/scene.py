@@ -57,6 +57,11 @@ class Scene:
     def is_running(self) -> bool:
         return self.latest is not None and self.latest.ending is None
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the run that made the map has ended, and has had its last word."""
+        return self._settled is not None
+
     def begins_map(self, message: Message) -> bool:
         """Whether the robot has just cleared its map. Ask before `hear`."""
         if message.word == "ok" and message.pairs.keys() == {"mission"}:
@@ -79,9 +84,9 @@ class Scene:
         return [{"type": "reset"}]
 
     def as_run_ended(self) -> "Scene":
-        """A copy that later lines leave alone, without the errands that followed the run."""
-        if self._before_errands:
-            return self._before_errands
+        """A copy that later lines leave alone, without whatever followed the run."""
+        if self._settled:
+            return self._settled
         scene = copy.copy(self)
         scene.path, scene.runs = list(self.path), list(self.runs)
         if self.run:
@@ -100,7 +105,7 @@ class Scene:
         self.mission = ""
         self.mapped = False  # the robot still has this map, and an errand would keep it
         self._begun = False
-        self._before_errands: Scene | None = None
+        self._settled: Scene | None = None
         self.draft: Map | None = None  # the snapshot that is on its way
         self._draft_zones: list[ListedZone] = []
         self._rays = Rays()
@@ -169,10 +174,13 @@ class Scene:
         return [{"type": "state", "name": name, "mission": self.mission}]
 
     def _begin(self, mission: str) -> None:
-        if self.run and not self.run.is_errand:
-            self._before_errands = self.as_run_ended()
+        self._settle()
         self.mission, self.latest = mission, Run(mission)
         self.run = self.run or self.latest
+
+    def _settle(self) -> None:
+        if self.run and self.run.ending and not self.run.is_errand:
+            self._settled = self.as_run_ended()
 
     def _restart(self) -> list[Event]:
         self.mapped = self._begun = False
@@ -194,6 +202,7 @@ class Scene:
             events += self._take_shape(ROUND_SHAPES.get(pairs.get("profile", "")))
         events += self._take_shape(shape_in_answer(message))
         if count := message.numbers("zones"):
+            self._settle()
             newest = list(dict.fromkeys(reversed(self._listed)))  # a snapshot may repeat some
             events.append(self._zones(newest[: count[0]][::-1]))
         return events
@@ -232,6 +241,8 @@ class Scene:
         if message.pairs.get("name") in _MAP_SPOILT:
             self.mapped = False
         events = self._state("IDLE") + ([] if share is None else self._coverage(share))
+        if word == "done":  # which comes after its last map
+            self._settle()
         if word == "fault":
             events.append(note("fault", f"Fault: {advise(message, self.shape)}"))
         elif self.mission != "drive":
@@ -253,7 +264,9 @@ class Scene:
         elif draft and word == "mapped" and (permille := message.numbers("coverage_permille")):
             self.map, self.draft = draft, None
             zones = self._zones(list(dict.fromkeys(self._draft_zones)))
-            return [map_event(draft), zones, *self._coverage(permille[0] / 1000)]
+            events = [map_event(draft), zones, *self._coverage(permille[0] / 1000)]
+            self._settle()
+            return events
         elif draft:
             draft.add(message)
         return []
@@ -263,7 +276,7 @@ class Scene:
         return {"type": "zones", "zones": zones}
 
     def _coverage(self, share: float) -> list[Event]:
-        if self._before_errands:  # the figure belongs to the run
+        if self._settled:  # the figure belongs to the run
             return []
         self.coverage = min(max(share, 0.0), 1.0)
         return [{"type": "coverage", "share": self.coverage}]

@@ -5,6 +5,7 @@ import { Driver } from "./controls/drive.js";
 import { MemoryControls } from "./controls/memory.js";
 import { RunControls } from "./controls/run.js";
 import { ZoneControls } from "./controls/zones.js";
+import { element } from "./dom.js";
 import { showPanel } from "./panel/panel.js";
 
 export function goLive(scene, map) {
@@ -15,7 +16,11 @@ export function goLive(scene, map) {
     driver.letGo();
     send(command);
   };
-  const controls = [new RunControls(scene, map, order), new ZoneControls(scene, map, order, show), new MemoryControls(scene, order)];
+  const controls = [
+    new RunControls(scene, map, order),
+    new ZoneControls(scene, map, order, show),
+    new MemoryControls(scene, order),
+  ];
   let lastNotice = null;
 
   function show() {
@@ -28,6 +33,8 @@ export function goLive(scene, map) {
     map.redraw();
   }
 
+  // Stop must stay at hand while the robot moves.
+  element("runs").onclick = ({ target }) => target.closest("a")?.setAttribute("target", scene.idle ? "_self" : "_blank");
   for (const type of ["keydown", "keyup"]) {
     addEventListener(type, (event) => {
       if (event.code !== "Space" && event.code !== "Escape") return;

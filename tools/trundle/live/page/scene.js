@@ -6,6 +6,7 @@ const MOST_NOTES = 8;
 const MOST_PRINTS = 200;
 const FIXED = ["walls", "corners", "objects", "dots", "tiles"];
 const OF_THE_MOMENT = ["doubts", "places", "particles", "plan", "goals"];
+const KEPT_WHOLE = ["body", "figure", "goals", "map", "marks", "offer", "outcome", "saved"];
 const ANY_BODY = { length: 230, width: 210, round: false, centre: 0, sensors: [], wheels: [] };
 
 export class Scene {
@@ -97,8 +98,8 @@ export class Scene {
         this.state = event.name;
         this.mission = event.mission;
         break;
-      case "body": case "figure": case "goals": case "map": case "marks": case "offer": case "outcome": case "saved":
-        this[event.type] = event;
+      default:
+        if (KEPT_WHOLE.includes(event.type)) this[event.type] = event;
     }
   }
 

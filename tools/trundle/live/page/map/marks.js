@@ -46,7 +46,10 @@ export function paintMarks(pen, { map, marks, goal, guessing, idle }) {
     pen.circles([goal], radius).fill("area", 0.2).stroke("area", 2.5);
     if (!idle) pen.label("Goal", [goal[0], goal[1] + radius], "area", { down: -10 });
   }
-  for (const at of marks.touches) pen.badge("✕", at, "danger");
+  for (const at of marks.touches) {
+    pen.circles([at], pen.mm(8)).fill("danger").stroke("card", 1.5);
+    pen.label("!", at, "card");
+  }
   if (marks.flag) paintFlag(pen, ...marks.flag);
 }
 

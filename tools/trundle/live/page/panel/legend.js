@@ -11,7 +11,7 @@ const KEYS = [
   ["Suspected", "object", "ring", ({ map }) => map.objects.some((thing) => !thing[3])],
   ["Swept", "swept", "patch", (scene) => scene.sweeps && scene.path.some((pose) => pose.fan)],
   ["Not reached", "warning", "hatch", ({ marks }) => marks.unreached.length],
-  ["Touch", "danger", "✕", ({ marks }) => marks.touches.length],
+  ["Touch", "danger", "dot", ({ marks }) => marks.touches.length],
   ["Path", "accent", "line", ({ path }) => path.length],
   ["Hill", "hill", "patch", ({ marks }) => marks.hill.length],
   ["Goal", "area", "dot", ({ goal }) => goal],
