@@ -34,7 +34,8 @@ export function goLive(scene, map) {
   }
 
   // Stop must stay at hand while the robot moves.
-  element("runs").onclick = ({ target }) => target.closest("a")?.setAttribute("target", scene.idle ? "_self" : "_blank");
+  element("runs").onclick = ({ target }) =>
+    target.closest("a")?.setAttribute("target", scene.idle ? "_self" : "_blank");
   for (const type of ["keydown", "keyup"]) {
     addEventListener(type, (event) => {
       if (event.code !== "Space" && event.code !== "Escape") return;

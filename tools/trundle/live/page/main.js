@@ -23,7 +23,11 @@ if (answer.ok) {
   else replay(scene, map, about);
   keepShelf(about.title);
 } else {
-  const card = { level: "fault", headline: "That run cannot be replayed", remedy: await answer.text() };
+  const card = {
+    level: "fault",
+    headline: "That run cannot be replayed",
+    remedy: await answer.text(),
+  };
   showCard(element("outcome"), card, scene.body);
   element("state").hidden = true;
   keepShelf(run);

@@ -19,7 +19,8 @@ export function replay(scene, map, { events, verdict, path }) {
       applied = 0;
     }
     now = Math.min(seconds, end);
-    while (applied < events.length && events[applied].t <= Math.max(now, start)) scene.apply(events[applied++]);
+    while (applied < events.length && events[applied].t <= Math.max(now, start))
+      scene.apply(events[applied++]);
     scene.saved = { path };
     slider.value = now;
     element("clock").textContent = `${clock(now)} / ${clock(end)}`;

@@ -80,20 +80,46 @@ export class Scene {
 
   apply(event) {
     switch (event.type) {
-      case "join": return this.clear();
-      case "reset": return this.#forgetMap();
-      case "pose": this.path.push(event); break;
-      case "scan": this.scan = event.points; break;
-      case "coverage": this.share = event.share; break;
-      case "battery": this.batteryMv = event.mv; break;
-      case "zones": this.zones = event.zones.map(zoneFrom); break;
-      case "link": this.linked = event.up; break;
-      case "mapped": this.robotHasMap = event.is; break;
-      case "guess": this.guessing = event.is; break;
-      case "home": this.memory = event; break;
-      case "notice": this.notice = event.level ? event : null; break;
-      case "note": this.notes = [event, ...this.notes].slice(0, MOST_NOTES); break;
-      case "print": this.prints = [...this.prints.slice(1 - MOST_PRINTS), event.text]; break;
+      case "join":
+        return this.clear();
+      case "reset":
+        return this.#forgetMap();
+      case "pose":
+        this.path.push(event);
+        break;
+      case "scan":
+        this.scan = event.points;
+        break;
+      case "coverage":
+        this.share = event.share;
+        break;
+      case "battery":
+        this.batteryMv = event.mv;
+        break;
+      case "zones":
+        this.zones = event.zones.map(zoneFrom);
+        break;
+      case "link":
+        this.linked = event.up;
+        break;
+      case "mapped":
+        this.robotHasMap = event.is;
+        break;
+      case "guess":
+        this.guessing = event.is;
+        break;
+      case "home":
+        this.memory = event;
+        break;
+      case "notice":
+        this.notice = event.level ? event : null;
+        break;
+      case "note":
+        this.notes = [event, ...this.notes].slice(0, MOST_NOTES);
+        break;
+      case "print":
+        this.prints = [...this.prints.slice(1 - MOST_PRINTS), event.text];
+        break;
       case "state":
         this.state = event.name;
         this.mission = event.mission;
@@ -114,11 +140,13 @@ export class Scene {
     };
     const { dots, tiles, objects, walls } = this.map;
     const bodyMm = Math.max(this.body.length, this.body.width) * 0.7;
-    if (!this.hasMap || this.path[0]?.guess === false) take(this.path[0]?.x ?? 0, this.path[0]?.y ?? 0, 700);
+    if (!this.hasMap || this.path[0]?.guess === false)
+      take(this.path[0]?.x ?? 0, this.path[0]?.y ?? 0, 700);
     for (const { x, y, anywhere } of this.path) if (!anywhere) take(x, y, bodyMm);
     for (const [x, y] of [...dots, ...this.scan, ...this.zones.flatMap(cornersOf)]) take(x, y);
     for (const [x, y] of tiles) take(x + 256, y + 256, 128);
-    for (const [x, y, radius] of [...objects, ...(this.goal ? [this.goal] : [])]) take(x, y, radius);
+    for (const [x, y, radius] of [...objects, ...(this.goal ? [this.goal] : [])])
+      take(x, y, radius);
     for (const [x0, y0, x1, y1] of walls) {
       take(x0, y0);
       take(x1, y1);

@@ -21,7 +21,8 @@ export class Connection {
 
   // Why what is shown may be out of date, or null.
   get trouble() {
-    if (!this.#open) return "Lost touch with trundle on this computer. Is it still running? Trying again…";
+    if (!this.#open)
+      return "Lost touch with trundle on this computer. Is it still running? Trying again…";
     if (this.#scene.linked) return null;
     return "The robot does not answer, and may still be moving. Check its cable and power. Trying again…";
   }

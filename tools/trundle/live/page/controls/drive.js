@@ -7,12 +7,16 @@ const REPEAT_MS = 90;
 const SPEED_MM_S = 200;
 const TURN_DPS = 60;
 const KEYS = {
-  KeyW: "forward", ArrowUp: "forward",
-  KeyS: "back", ArrowDown: "back",
+  KeyW: "forward",
+  ArrowUp: "forward",
+  KeyS: "back",
+  ArrowDown: "back",
   KeyA: "left",
   KeyD: "right",
-  KeyQ: "turn_left", ArrowLeft: "turn_left",
-  KeyE: "turn_right", ArrowRight: "turn_right",
+  KeyQ: "turn_left",
+  ArrowLeft: "turn_left",
+  KeyE: "turn_right",
+  ArrowRight: "turn_right",
 };
 const WITHOUT_SLIDING = { left: "turn_left", right: "turn_right" }; // on two wheels
 
@@ -63,7 +67,8 @@ export class Driver {
   }
 
   #hold(holder, move) {
-    if (move && this.#enabled) this.#held.set(holder, (!this.#slides && WITHOUT_SLIDING[move]) || move);
+    if (move && this.#enabled)
+      this.#held.set(holder, (!this.#slides && WITHOUT_SLIDING[move]) || move);
     else this.#held.delete(holder);
     this.#light();
     if (this.#held.size && !this.#sending) this.#repeat();

@@ -14,8 +14,10 @@ export class MemoryControls {
   constructor(scene, order) {
     this.#scene = scene;
     const sure = (question) => scene.memory?.home !== "saved" || confirm(question);
-    element("remember").onclick = () => sure("Replace the remembered home with this map?") && order("remember");
-    element("forget").onclick = () => sure("Forget the remembered home and its zones?") && order("forget");
+    element("remember").onclick = () =>
+      sure("Replace the remembered home with this map?") && order("remember");
+    element("forget").onclick = () =>
+      sure("Forget the remembered home and its zones?") && order("forget");
     element("recall").onclick = () => order("recall");
   }
 

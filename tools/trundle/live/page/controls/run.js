@@ -10,7 +10,8 @@ export class RunControls {
 
   constructor(scene, map, order) {
     [this.#scene, this.#map, this.#order] = [scene, map, order];
-    for (const word of ["start", "pause", "resume", "home", "stop"]) element(word).onclick = () => order(word);
+    for (const word of ["start", "pause", "resume", "home", "stop"])
+      element(word).onclick = () => order(word);
     element("mission").onchange = ({ target }) => {
       target.blur(); // or the driving keys would choose again
       order(`mission ${target.value}`);
@@ -37,7 +38,11 @@ export class RunControls {
   #showMenu(enabled) {
     const [menu, { offer }] = [element("mission"), this.#scene];
     const { missions = [], words = {} } = offer ?? {};
-    fill(menu, missions, (name) => new Option(`${capital(words[name]?.purpose ?? name)} (${name})`, name));
+    fill(
+      menu,
+      missions,
+      (name) => new Option(`${capital(words[name]?.purpose ?? name)} (${name})`, name),
+    );
     if (offer !== this.#offer) menu.value = offer?.mission;
     this.#offer = offer;
     menu.hidden = missions.length < 2;

@@ -42,15 +42,29 @@ export class ZoneControls {
       element(id).disabled = !free;
       element(id).ariaPressed = map.tool === kind;
     }
-    fill(element("zone-list"), scene.zones.map((zone) => [zone, free]), ([zone]) => this.#item(zone, free));
+    fill(
+      element("zone-list"),
+      scene.zones.map((zone) => [zone, free]),
+      ([zone]) => this.#item(zone, free),
+    );
     say(element("zone-hint"), linked ? this.#hint(free) : "");
   }
 
   #item(zone, free) {
     const size = `${metres(zone.x1 - zone.x0)} × ${metres(zone.y1 - zone.y0)} m`;
     const remove = make("button", { className: "quiet", ariaLabel: `Remove ${nameOf(zone)}` }, "×");
-    Object.assign(remove, { hidden: !zone.id, disabled: !free, onclick: () => this.#map.onRemove(zone) });
-    return make("li", { className: zone.kind }, make("b", {}, nameOf(zone)), make("span", {}, size), remove);
+    Object.assign(remove, {
+      hidden: !zone.id,
+      disabled: !free,
+      onclick: () => this.#map.onRemove(zone),
+    });
+    return make(
+      "li",
+      { className: zone.kind },
+      make("b", {}, nameOf(zone)),
+      make("span", {}, size),
+      remove,
+    );
   }
 
   // The robot has restarted since, so a zone that was drawn here would land on other floor.
@@ -62,6 +76,8 @@ export class ZoneControls {
     if (this.#isOldMap) return "The robot no longer has this map, so zones cannot be drawn on it.";
     if (this.#map.tool) return "Drag a rectangle on the map.";
     if (!free) return "Zones are changed between runs.";
-    return this.#scene.zones.length ? "Drag a zone to move it." : "Press a button, and drag on the map.";
+    return this.#scene.zones.length
+      ? "Drag a zone to move it."
+      : "Press a button, and drag on the map.";
   }
 }

@@ -2,7 +2,8 @@
 
 const LEAST_SQUARE_PX = 44;
 
-const squareMm = ({ scale }) => [100, 250, 500, 1000, 2000, 5000].find((mm) => mm * scale > LEAST_SQUARE_PX) ?? 10000;
+const squareMm = ({ scale }) =>
+  [100, 250, 500, 1000, 2000, 5000].find((mm) => mm * scale > LEAST_SQUARE_PX) ?? 10000;
 
 export function paintGrid(pen) {
   const { view } = pen;
@@ -19,6 +20,17 @@ export function paintRuler(pen) {
   const mm = squareMm(pen.view);
   const [x, y] = pen.view.toFloor(16, pen.view.height - 14);
   const tip = y + pen.mm(4);
-  pen.through([[x, tip], [x, y], [x + mm, y], [x + mm, tip]]).stroke("faint", 1.5);
-  pen.label(mm < 1000 ? `${mm / 10} cm` : `${mm / 1000} m`, [x, y], "faint", { right: 6, down: -10, align: "start" });
+  pen
+    .through([
+      [x, tip],
+      [x, y],
+      [x + mm, y],
+      [x + mm, tip],
+    ])
+    .stroke("faint", 1.5);
+  pen.label(mm < 1000 ? `${mm / 10} cm` : `${mm / 1000} m`, [x, y], "faint", {
+    right: 6,
+    down: -10,
+    align: "start",
+  });
 }

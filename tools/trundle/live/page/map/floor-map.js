@@ -27,10 +27,12 @@ export class FloorMap {
   constructor(scene) {
     this.#scene = scene;
     const view = this.#view;
-    const redrawing = (act) => (...given) => {
-      act(...given);
-      this.redraw();
-    };
+    const redrawing =
+      (act) =>
+      (...given) => {
+        act(...given);
+        this.redraw();
+      };
     watchGestures(this.#canvas, {
       hover: (at) => (this.#canvas.style.cursor = this.#cursor(view.toFloor(...at))),
       press: (at) => (this.#held = zoneAt(this.#zones, view.toFloor(...at))),
@@ -54,8 +56,11 @@ export class FloorMap {
       this.#frame = 0;
       view.width = this.#canvas.clientWidth;
       view.height = this.#canvas.clientHeight;
-      if (!draft && view.follow(scene.bounds(), Math.max(performance.now() - askedMs, FRAME_MS))) this.redraw();
-      const zones = draft ? [...scene.zones.filter(({ id }) => !id || id !== draft.id), draft] : scene.zones;
+      if (!draft && view.follow(scene.bounds(), Math.max(performance.now() - askedMs, FRAME_MS)))
+        this.redraw();
+      const zones = draft
+        ? [...scene.zones.filter(({ id }) => !id || id !== draft.id), draft]
+        : scene.zones;
       this.#painter.paint(scene, zones, this.editsZones);
       this.#canvas.dataset.view = [view.x, view.y, view.scale].join();
       element("fit").ariaPressed = view.following;

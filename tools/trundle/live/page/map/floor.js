@@ -30,7 +30,8 @@ export class Floor {
       pen.begin(this.#shapes.solid).fill("faint", 0.75);
     }
     pen.begin(outlineOf(body, 0));
-    for (const pose of path.slice(this.#painted)) if (sweeps && pose.fan) pen.at(pose, () => pen.fill("swept"));
+    for (const pose of path.slice(this.#painted))
+      if (sweeps && pose.fan) pen.at(pose, () => pen.fill("swept"));
     this.#painted = path.length;
     onto.context.resetTransform();
     onto.context.drawImage(pen.context.canvas, 0, 0);
@@ -49,7 +50,12 @@ function shapesOf(tiles) {
         for (let quarter = 0; quarter < 4; quarter++) {
           const isSeen = ((letters.charCodeAt(cell) - 1) >> quarter) & 1;
           const shape = isSeen ? seen : letters[cell] < "a" ? solid : null;
-          shape?.rect(left + (quarter & 1) * QUARTER_MM, bottom + (quarter >> 1) * QUARTER_MM, QUARTER_MM, QUARTER_MM);
+          shape?.rect(
+            left + (quarter & 1) * QUARTER_MM,
+            bottom + (quarter >> 1) * QUARTER_MM,
+            QUARTER_MM,
+            QUARTER_MM,
+          );
         }
       }
     }

@@ -24,7 +24,8 @@ export function watchGestures(target, on) {
     fingers.set(event.pointerId, to);
     const other = [...fingers.values()].find((at) => at !== to);
     if (other) on.zoom(apart(to, other) / (apart(last, other) || 1), other);
-    else if (drag && (drag.moved ||= apart(to, drag.from) > LEAST_DRAG_PX)) on.drag({ from: drag.from, last, to });
+    else if (drag && (drag.moved ||= apart(to, drag.from) > LEAST_DRAG_PX))
+      on.drag({ from: drag.from, last, to });
   };
   target.onpointerup = target.onpointercancel = (event) => {
     fingers.delete(event.pointerId);

@@ -15,7 +15,11 @@ export function paintPath(pen, path) {
   }
   pen.stroke("accent", 1.25);
   const first = path.find((pose) => !pose.guess);
-  if (first) pen.circles([[first.x, first.y]], pen.mm(5)).fill("card").stroke("accent", 2);
+  if (first)
+    pen
+      .circles([[first.x, first.y]], pen.mm(5))
+      .fill("card")
+      .stroke("accent", 2);
 }
 
 export function paintHill(pen, outlines) {

@@ -12,7 +12,9 @@ export class Pen {
 
   wipe() {
     const { context, view } = this;
-    const [width, height] = [view.width, view.height].map((px) => Math.max(Math.round(px * devicePixelRatio), 1));
+    const [width, height] = [view.width, view.height].map((px) =>
+      Math.max(Math.round(px * devicePixelRatio), 1),
+    );
     if (context.canvas.width !== width || context.canvas.height !== height) {
       Object.assign(context.canvas, { width, height });
     }
@@ -74,7 +76,11 @@ export class Pen {
 
   stroke(colour, widthPx, dashPx = 0, opacity = 1) {
     const { context } = this;
-    Object.assign(context, { strokeStyle: this.colour(colour), lineWidth: this.mm(widthPx), globalAlpha: opacity });
+    Object.assign(context, {
+      strokeStyle: this.colour(colour),
+      lineWidth: this.mm(widthPx),
+      globalAlpha: opacity,
+    });
     context.setLineDash(dashPx ? [this.mm(dashPx), this.mm(dashPx + 1)] : []);
     context.stroke(this.path);
     context.globalAlpha = 1;
@@ -88,7 +94,11 @@ export class Pen {
     context.save();
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.font = `600 ${sizePx}px system-ui, sans-serif`;
-    Object.assign(context, { fillStyle: this.colour(colour), textAlign: align, textBaseline: "middle" });
+    Object.assign(context, {
+      fillStyle: this.colour(colour),
+      textAlign: align,
+      textBaseline: "middle",
+    });
     context.fillText(text, px + right, py + down);
     context.restore();
   }

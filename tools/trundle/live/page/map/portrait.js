@@ -8,7 +8,10 @@ const NOSE_UP = { x: 0, y: 0, heading: 90000 };
 const SPARE = 1.35; // for the marks that stand out from the body
 
 export function paintPortrait(canvas, body, parts) {
-  const view = Object.assign(new View(), { width: canvas.clientWidth, height: canvas.clientHeight });
+  const view = Object.assign(new View(), {
+    width: canvas.clientWidth,
+    height: canvas.clientHeight,
+  });
   view.scale = view.width / (SPARE * Math.max(body.length, body.width));
   const pen = new Pen(canvas, view);
   view.y = body.centre + pen.mm(6);

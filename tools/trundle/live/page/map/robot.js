@@ -5,7 +5,12 @@ import { radians } from "./pen.js";
 const SONAR_HALF_RAD = 0.26;
 const BUMPER_HALF_RAD = 1.4;
 const SENSOR_MM = { ir: 8, sonar: 10, lidar: 30 }; // the radius of its mark
-const ARROW = [[0.26, 0], [-0.14, 0.18], [-0.05, 0], [-0.14, -0.18]]; // in lengths and widths
+const ARROW = [
+  [0.26, 0],
+  [-0.14, 0.18],
+  [-0.05, 0],
+  [-0.14, -0.18],
+]; // in lengths and widths
 const AT_START = { x: 0, y: 0, heading: 0, rays: [] };
 
 export function outlineOf({ length, width, round, centre }, cornerMm) {
@@ -32,9 +37,13 @@ export function paintRobotOnMap(pen, scene) {
 // In the frame of the body.
 export function paintRobot(pen, body, blamed) {
   const { length, width, centre } = body;
-  pen.begin(outlineOf(body, width / 9)).fill("card", 0.92).stroke("accent", 2);
+  pen
+    .begin(outlineOf(body, width / 9))
+    .fill("card", 0.92)
+    .stroke("accent", 2);
   const { path } = pen.begin();
-  for (const [x, y] of body.wheels) path.roundRect(x - length * 0.12, y - width * 0.055, length * 0.24, width * 0.11, width / 30);
+  for (const [x, y] of body.wheels)
+    path.roundRect(x - length * 0.12, y - width * 0.055, length * 0.24, width * 0.11, width / 30);
   pen.fill("faint");
   pen.through(ARROW.map(([x, y]) => [centre + x * length, y * width])).fill("accent");
   if (body.bumpers) {
@@ -42,11 +51,22 @@ export function paintRobot(pen, body, blamed) {
     pen.stroke("ink", 3);
   }
   for (const sensor of body.sensors) paintSensor(pen, sensor);
-  pen.circles(blamed.map((part) => part.slice(1)), Math.max(width / 7, pen.mm(7))).fill("danger", 0.3).stroke("danger", 2.5);
+  pen
+    .circles(
+      blamed.map((part) => part.slice(1)),
+      Math.max(width / 7, pen.mm(7)),
+    )
+    .fill("danger", 0.3)
+    .stroke("danger", 2.5);
 }
 
 function paintGuess(pen, pose, body) {
-  pen.at(pose, () => pen.begin(outlineOf(body, body.width / 9)).fill("card", 0.6).stroke("faint", 2, 4));
+  pen.at(pose, () =>
+    pen
+      .begin(outlineOf(body, body.width / 9))
+      .fill("card", 0.6)
+      .stroke("faint", 2, 4),
+  );
   pen.label("?", [pose.x, pose.y], "faint", { sizePx: 20 });
 }
 
@@ -61,7 +81,9 @@ function paintSensor(pen, [kind, x, y, mdeg]) {
 function paintRay(pen, [kind, x0, y0, x1, y1, hit]) {
   if (kind === "sonar") {
     const aim = Math.atan2(y1 - y0, x1 - x0);
-    pen.begin().path.arc(x0, y0, Math.hypot(x1 - x0, y1 - y0), aim - SONAR_HALF_RAD, aim + SONAR_HALF_RAD);
+    pen
+      .begin()
+      .path.arc(x0, y0, Math.hypot(x1 - x0, y1 - y0), aim - SONAR_HALF_RAD, aim + SONAR_HALF_RAD);
     pen.stroke("sonar", 1.5).path.lineTo(x0, y0);
     pen.fill("sonar", 0.08);
     return;

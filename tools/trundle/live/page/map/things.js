@@ -25,7 +25,9 @@ export function paintThings(pen, { map, scan, idle }) {
 // The ellipse of a covariance.
 function paintDoubt(pen, [x, y, xx, xy, yy]) {
   const spread = Math.hypot((xx - yy) / 2, xy);
-  const [long, short] = [spread, -spread].map((s) => DEVIATIONS * Math.sqrt(Math.max((xx + yy) / 2 + s, 1)));
+  const [long, short] = [spread, -spread].map(
+    (s) => DEVIATIONS * Math.sqrt(Math.max((xx + yy) / 2 + s, 1)),
+  );
   pen.begin().path.ellipse(x, y, long, short, Math.atan2(2 * xy, xx - yy) / 2, 0, 2 * Math.PI);
   pen.stroke("sonar", 1.25);
 }

@@ -7,7 +7,15 @@ const REACH_PX = 18; // of a finger, from that mark
 const LABEL_PX = 76;
 
 export function zoneFrom([kind, x0, y0, x1, y1, id = 0, turn = 0]) {
-  return { kind, x0: Math.min(x0, x1), y0: Math.min(y0, y1), x1: Math.max(x0, x1), y1: Math.max(y0, y1), id, turn };
+  return {
+    kind,
+    x0: Math.min(x0, x1),
+    y0: Math.min(y0, y1),
+    x1: Math.max(x0, x1),
+    y1: Math.max(y0, y1),
+    id,
+    turn,
+  };
 }
 
 export const nameOf = ({ kind, id }) => (kind === "area" ? "Clean" : `Keep out ${id || ""}`.trim());
@@ -18,7 +26,12 @@ export function moved(zone, dx, dy) {
 
 export function cornersOf(zone) {
   const { x0, y0, x1, y1, turn } = zone;
-  return [[x0, y0], [x1, y0], [x1, y1], [x0, y1]].map((corner) => turned(zone, corner, turn));
+  return [
+    [x0, y0],
+    [x1, y0],
+    [x1, y1],
+    [x0, y1],
+  ].map((corner) => turned(zone, corner, turn));
 }
 
 // The one under a point of the floor. A keep-out may lie within an area, so it comes first.
@@ -40,7 +53,10 @@ export function handleAt(zones, [x, y], scale) {
 export function paintZone(pen, zone, withHandle) {
   const isArea = zone.kind === "area";
   const colour = isArea ? "area" : "danger";
-  pen.through(cornersOf(zone), true).fill(colour, isArea ? 0.06 : 0.16).stroke(colour, 1.5, 5);
+  pen
+    .through(cornersOf(zone), true)
+    .fill(colour, isArea ? 0.06 : 0.16)
+    .stroke(colour, 1.5, 5);
   if (zone.x1 - zone.x0 > pen.mm(LABEL_PX)) pen.label(nameOf(zone), middleOf(zone), colour);
   if (withHandle && zone.id) pen.badge("×", handleOf(zone), colour, HANDLE_PX);
 }
@@ -51,6 +67,11 @@ const handleOf = (zone) => cornersOf(zone).reduce((a, b) => (a[0] + a[1] > b[0] 
 
 function turned(zone, [x, y], mdeg) {
   const [middleX, middleY] = middleOf(zone);
-  const [dx, dy, cos, sin] = [x - middleX, y - middleY, Math.cos(radians(mdeg)), Math.sin(radians(mdeg))];
+  const [dx, dy, cos, sin] = [
+    x - middleX,
+    y - middleY,
+    Math.cos(radians(mdeg)),
+    Math.sin(radians(mdeg)),
+  ];
   return [middleX + dx * cos - dy * sin, middleY + dx * sin + dy * cos];
 }

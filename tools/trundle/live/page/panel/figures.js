@@ -12,10 +12,17 @@ export function showFigures(scene) {
   say(element("share"), text);
   element("share-bar").hidden = share === null;
   element("share-bar").value = share ?? 0;
-  say(element("elapsed"), scene.outcome || !scene.offer ? clock(scene.outcome?.seconds ?? pose?.run_s ?? 0) : NONE);
+  say(
+    element("elapsed"),
+    scene.outcome || !scene.offer ? clock(scene.outcome?.seconds ?? pose?.run_s ?? 0) : NONE,
+  );
   say(element("battery"), batteryMv === null ? NONE : `${(batteryMv / 1000).toFixed(1)} V`);
-  say(element("found"), `${counted(map.walls.length, "wall")}, ${counted(map.objects.length, "object")}`);
-  element("found").parentElement.hidden = !map.walls.length && (scene.hasMap || Boolean(scene.body.bumpers));
+  say(
+    element("found"),
+    `${counted(map.walls.length, "wall")}, ${counted(map.objects.length, "object")}`,
+  );
+  element("found").parentElement.hidden =
+    !map.walls.length && (scene.hasMap || Boolean(scene.body.bumpers));
   say(element("position"), position(scene));
 }
 
@@ -29,7 +36,8 @@ function plainFigure({ offer, share, path }) {
 function position({ pose, couldBeAnywhere, guessing }) {
   if (couldBeAnywhere) return "Not known yet";
   if (!pose) return NONE;
-  if (guessing) return `A guess: near ${(pose.x / 1000).toFixed(1)}, ${(pose.y / 1000).toFixed(1)} m`;
+  if (guessing)
+    return `A guess: near ${(pose.x / 1000).toFixed(1)}, ${(pose.y / 1000).toFixed(1)} m`;
   const degrees = ((Math.round(pose.heading / 1000) % 360) + 360) % 360;
   return `${metres(pose.x)}, ${metres(pose.y)} m, ${degrees}°`;
 }

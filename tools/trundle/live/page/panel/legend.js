@@ -23,16 +23,23 @@ const KEYS = [
   ["Bumper", "ink", "line", ({ body }) => body.bumpers],
   ["Uncertainty", "sonar", "ring", ({ map }) => map.doubts.length],
   ...Object.entries(PLACES).map(([kind, { words, colour, sign }]) => [
-    words, colour, sign, ({ map }) => map.places.some((place) => place[0] === kind),
+    words,
+    colour,
+    sign,
+    ({ map }) => map.places.some((place) => place[0] === kind),
   ]),
 ];
 
 export function showLegend(scene) {
-  fill(element("legend"), KEYS.filter((key) => key[3](scene)), ([words, colour, look]) => {
-    const item = make("li", {}, words);
-    if (look.length > 1) item.className = look;
-    else item.dataset.sign = look;
-    item.style.setProperty("--key", `var(--${colour})`);
-    return item;
-  });
+  fill(
+    element("legend"),
+    KEYS.filter((key) => key[3](scene)),
+    ([words, colour, look]) => {
+      const item = make("li", {}, words);
+      if (look.length > 1) item.className = look;
+      else item.dataset.sign = look;
+      item.style.setProperty("--key", `var(--${colour})`);
+      return item;
+    },
+  );
 }

@@ -33,7 +33,14 @@ export function showCard(card, { level, headline, remedy = "", detail = "", part
 }
 
 function showState({ state, idle, outcome }, trouble) {
-  const level = state === "PAUSED" ? "paused" : !idle ? "running" : ENDS[outcome?.level] ? outcome.level : "ready";
+  const level =
+    state === "PAUSED"
+      ? "paused"
+      : !idle
+        ? "running"
+        : ENDS[outcome?.level]
+          ? outcome.level
+          : "ready";
   const words = idle ? (ENDS[level] ?? "Ready") : capital(state.toLowerCase().replaceAll("_", " "));
   say(element("state"), trouble ? "No link" : words);
   element("state").dataset.level = trouble ? "fault" : level;
@@ -41,18 +48,38 @@ function showState({ state, idle, outcome }, trouble) {
 
 // With no run to tell of.
 function standing({ offer, goals, idle, mission, memory, hasMap }) {
-  if (!idle) return { level: "running", headline: mission === "drive" ? "Driving by hand" : "Moving", remedy: "Space stops it." };
+  if (!idle)
+    return {
+      level: "running",
+      headline: mission === "drive" ? "Driving by hand" : "Moving",
+      remedy: "Space stops it.",
+    };
   if (!offer) return { level: "ready", headline: "No run yet" };
   const headline = `Ready to ${offer.words?.[offer.mission]?.purpose ?? "run"}`;
-  if (goals.wanted) return { level: "ready", headline, remedy: "Click the map where the robot should go." };
-  if (memory?.unfinished) return { level: "ready", headline, remedy: "The last job is unfinished. Resume carries on with it." };
-  const home = memory?.home === "saved" && hasMap ? "This is the home that it remembers. Draw any zones, and press Start." : "";
-  return { level: "ready", headline, remedy: home || "Press Start. Stop, or the space bar, stops the robot at any time." };
+  if (goals.wanted)
+    return { level: "ready", headline, remedy: "Click the map where the robot should go." };
+  if (memory?.unfinished)
+    return {
+      level: "ready",
+      headline,
+      remedy: "The last job is unfinished. Resume carries on with it.",
+    };
+  const home =
+    memory?.home === "saved" && hasMap
+      ? "This is the home that it remembers. Draw any zones, and press Start."
+      : "";
+  return {
+    level: "ready",
+    headline,
+    remedy: home || "Press Start. Stop, or the space bar, stops the robot at any time.",
+  };
 }
 
 function showSaved({ saved, outcome }) {
   const verb = ENDS[outcome?.level] || !saved?.saves ? "Saved" : "Saving";
-  const unsaved = saved?.saves ? `Not saved: ${saved.why ?? "it began before trundle did"}.` : "Not saved. To keep runs, add --out runs to the command.";
+  const unsaved = saved?.saves
+    ? `Not saved: ${saved.why ?? "it began before trundle did"}.`
+    : "Not saved. To keep runs, add --out runs to the command.";
   element("saved").hidden = !saved || !outcome;
   say(element("saved"), saved?.path ? `${verb} in ${saved.path}` : unsaved);
 }
