@@ -164,3 +164,13 @@ def test_a_remembered_home_is_seen_first_with_its_zones_and_stays_as_a_run_begin
         assert told(desk)["guess"]["is"] and told(desk)["map"]["tiles"] == first["map"]["tiles"]
         obey(desk, "forget", 5)
         assert "map" not in told(desk) and not told(desk)["zones"]["zones"]
+
+
+def test_a_run_that_leaves_no_map_is_saved_at_once(tmp_path):
+    with open_link("sim:seed=3,fault=exception@4") as link:
+        journal = Journal(tmp_path)
+        desk = Desk(link, "start", journal)
+        obey(desk, "start", 6)
+        assert [report.summary["fault"] for report in journal.reports.values()] == ["exception"]
+        assert not told(desk)["mapped"]["is"] and "notice" not in told(desk)
+        journal.close()

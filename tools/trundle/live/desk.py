@@ -11,11 +11,12 @@ from trundle.image.missions import default_mission
 from trundle.link import Link, LinkLost, Message, Silent
 from trundle.live.briefing import Briefing
 from trundle.live.feed import Feed
+from trundle.live.freshness import Freshness
 from trundle.live.goal import Goal, goal_in, objection
 from trundle.live.handover import Handover
-from trundle.live.missions import BEFORE_LOOKING, words_for
+from trundle.live.missions import words_for
 from trundle.live.orders import Orders
-from trundle.live.recovery import Sighting, log_of
+from trundle.live.recovery import Sighting, log_of, what_is_missing
 from trundle.live.shelf import Shelf
 from trundle.live.start_line import StartLine
 from trundle.live.story import Story, notice
@@ -28,7 +29,6 @@ _SILENT_S = 3.5
 _RETRY_S = 1.0
 _READ_S = 0.02
 _NOTICE_S = 1.5  # for which a held key does not wipe a notice
-_AFTER_PLANNING = ("EXPLORE", "FOLLOW")  # states of `goto` that follow news of its place
 
 
 class Desk:
@@ -49,8 +49,8 @@ class Desk:
         self._shown: dict[str, Event] = {}
         self._heard_s = self._polled_s = 0.0
         self._noticed_s: float | None = None
-        self._last_command = self._last_state = ""
-        self._map_is_stale = False
+        self._last_command = ""
+        self._freshness = Freshness(self._story)
         self._show({"type": "saved", "path": None, "saves": journal is not None})
         self._adopt(link)
 
@@ -86,11 +86,8 @@ class Desk:
             self._handover.hear(message)
             if message.word == "ready":
                 self._brief(link.ask("status"))
-        # Asking would break off a snapshot that is on its way.
-        if self._map_is_stale and not scene.is_hearing_map:
-            self._map_is_stale = False
-            if scene.state != "IDLE":
-                link.send("map")
+        if self._freshness.take_request():
+            link.send("map")
         if link.now() - max(self._heard_s, self._polled_s) > _POLL_S:
             self._polled_s = link.now()
             link.send("status")
@@ -183,25 +180,18 @@ class Desk:
                 self._recover(run, has_map)
         if is_idle and is_new and not has_map:
             briefing.show_floor(self._start._replace(mission=self._mission))
-        self._map_is_stale = not is_idle
+        self._freshness.is_stale = not is_idle
         self._show_standing()
 
     def _recover(self, run: Sighting | None, has_map: bool) -> None:
         """The robot has been running since before this program began."""
         journal = self._journal
         log = run and journal and log_of(run, Shelf(journal.parent), journal.folder)
-        if run and log:
+        if log:
             self.feed.publish(*self._story.clear(), *self._story.read(log))
             self._publish(notice("", Advice("")))
             self._show({"type": "saved", "path": str(log.path.parent), "saves": True})
-            lost = run.is_running and "Its path while trundle was away is missing."
-        elif run and run.is_running:
-            lost = "Its path and the floor that it swept until now are missing."
-        elif has_map:
-            lost = "Its map is back. The path and the result of its last run are missing."
-        else:
-            lost = "Its last run and the map of it are missing."
-        if lost:
+        if lost := what_is_missing(run, bool(log), has_map):
             self._publish(
                 notice("warning", Advice("The robot was on before trundle started", lost))
             )
@@ -225,22 +215,10 @@ class Desk:
             return
         self._publish(*self._story.hear(message, self._heard_s))
         scene = self._scene
-        if message.word == "state" and scene.latest is scene.run:
-            self._map_is_stale |= self._has_news(scene.state)
-            self._last_state = scene.state
+        if message.word == "state":
+            self._freshness.follow_state()
         elif message.word == "ok" and scene.mission == self._mission == "goto" and self._story.goal:
             self._start = self._start.to(self._story.goal)  # the robot has taken it
-
-    def _has_news(self, state: str) -> bool:
-        """Whether the map has just changed so much that the page should not wait for it."""
-        scene, was_looking = self._scene, self._last_state in BEFORE_LOOKING
-        if scene.map is self._story.stored.home_map:
-            return False
-        if scene.mission == "goto":
-            return state in _AFTER_PLANNING
-        if self._last_state == "SETTLING":  # the zones have new numbers, in the new map's frame
-            return bool(scene.zone_list)
-        return was_looking and state not in BEFORE_LOOKING and not scene.is_hearing_map
 
     def _show_standing(self) -> None:
         """What the robot can be asked to do now, and where its run goes."""

@@ -38,7 +38,7 @@ class Handover:
     def hear(self, message: Message) -> None:
         """A `done` comes with its last map. After any other ending, somebody must ask for one."""
         now = self._link.now()
-        if message.word in ("stopped", "fault") and self._scene.path and self._scene.mapped:
+        if message.word in ("stopped", "fault") and self._scene.path:
             self._link.send("map")
             self._map_due_s = now + _MAP_S
         elif now < self._map_due_s:

@@ -45,3 +45,15 @@ def log_of(run: Sighting, shelf: Shelf, own: Path | None) -> Log | None:
         return log if run.t_ms - t_ms <= _POSE_MS else None
     # A run that began before the log's last line is the log's own.
     return log if run.t_ms / 1000 >= time.time() - log.path.stat().st_mtime else None
+
+
+def what_is_missing(run: Sighting | None, has_log: bool, has_map: bool) -> str | None:
+    if run and run.is_running:
+        if has_log:
+            return "Its path while trundle was away is missing."
+        return "Its path and the floor that it swept until now are missing."
+    if has_log:
+        return None
+    if has_map:
+        return "Its map is back. The path and the result of its last run are missing."
+    return "Its last run and the map of it are missing."

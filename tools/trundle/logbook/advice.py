@@ -64,6 +64,10 @@ _WORDS = {
     ),
     "no_goal": ("The robot needs a goal", "Click the map where it should go."),
     "busy": ("The robot is busy", "Press Stop first."),
+    "watchdog": (
+        "The robot's program froze, so the robot restarted itself",
+        "Press Start to try again. In a mission of your own, look for a loop with no yield.",
+    ),
     "exception": (
         "The robot's program crashed",
         "Mend the line that is named below, or report it. Start tries again.",

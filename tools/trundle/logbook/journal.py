@@ -131,7 +131,8 @@ class Journal:
             if scene.latest is scene.run or (scene.run and scene.run.is_errand):
                 self._run_contacts = self._contacts() - self._earlier_contacts
         # A `done` comes with its last map. After any other ending, somebody must ask for one.
-        if word == "done" or (word == "mapped" and scene.state == "IDLE"):
+        has_none = word == "ready" or message.pairs.get("name") == "no_map"
+        if word == "done" or ((word == "mapped" or has_none) and scene.state == "IDLE"):
             by_keys = scene.runs and scene.runs[-1]["mission"] == "drive"
             if not by_keys:
                 self._save()

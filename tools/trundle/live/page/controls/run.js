@@ -38,11 +38,9 @@ export class RunControls {
   #showMenu(enabled) {
     const [menu, { offer }] = [element("mission"), this.#scene];
     const { missions = [], words = {} } = offer ?? {};
-    fill(
-      menu,
-      missions,
-      (name) => new Option(`${capital(words[name]?.purpose ?? name)} (${name})`, name),
-    );
+    const label = (name, purpose = words[name]?.purpose ?? name) =>
+      capital(purpose.includes(name) ? purpose : `${purpose} (${name})`);
+    fill(menu, missions, (name) => new Option(label(name), name));
     if (offer !== this.#offer) menu.value = offer?.mission;
     this.#offer = offer;
     menu.hidden = missions.length < 2;
