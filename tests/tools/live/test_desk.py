@@ -115,7 +115,7 @@ def test_a_robot_that_was_backed_into_something_drives_away(seed):
     with open_link(f"sim:seed={seed}") as link:
         desk, world = Desk(link, "start"), link.session.world
         obey(desk, "drive -200 0 0", 12)
-        assert world.body.contacts
+        assert world.body.contacts and any(" touches=" in line for line in link.session.lines())
         stuck_at = complex(*world.pose[:2])
         obey(desk, "drive 200 0 0", 3)
         assert abs(complex(*world.pose[:2]) - stuck_at) > 200
