@@ -49,7 +49,7 @@ _BEAM_SHIFT = const(14)
 @micropython.viper
 def touch_bits(values: ptr16) -> int:
     """Those of control/touch.py."""
-    touch = values[_BUMPS_AND_DROPS] & _SWITCHES
+    touch = int(values[_BUMPS_AND_DROPS]) & _SWITCHES
     for i in range(4):
         touch |= (values[_CLIFF_LEFT + i] & 1) << _CLIFF_SHIFT + i
     if values[_WALL] | values[_LIGHT_BUMPER]:
@@ -75,9 +75,9 @@ def counted_um(values: ptr16, counts: ptr32) -> int:
     """A Create 2's travel since the last call. `counts` keeps each wheel's, and 1 once it has."""
     both = 0
     for wheel in range(2):
-        both += (values[_LEFT_COUNT + wheel] - counts[wheel] + 0x8000 & 0xFFFF) - 0x8000
+        both += (int(values[_LEFT_COUNT + wheel] - counts[wheel]) + 0x8000 & 0xFFFF) - 0x8000
         counts[wheel] = values[_LEFT_COUNT + wheel]
-    both *= counts[2]
+    both *= int(counts[2])
     counts[2] = 1
     return both * 2223 // 10  # a count is 0.4446 mm
 
