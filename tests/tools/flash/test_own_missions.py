@@ -1,12 +1,15 @@
-"""A user's missions, from one flash to the next."""
+"""A user's missions from one flash to the next, and a part with no firmware."""
 
 import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 from trundle.errors import BadInput
 from trundle.flash.job import flash
+from trundle.image.build import ROBOT_ROOT
 from trundle.own.mission import read_mission
 from trundle.sim.interpreter import laptop_image
 
@@ -43,3 +46,14 @@ def test_a_mission_that_the_first_release_flashed_is_spared(laptop_board, tree):
     board, notes = laptop_board(old), []
     flash(board.port, root=root, tell=notes.append)
     assert board.files()["fsm/wander.mpy"] == b"M" and "--mission wander.py" in notes[0]
+
+
+def test_mpremote_installs_one_part_and_runs_its_example(laptop_board):
+    board = laptop_board(program="import sys; sys.path.append('lib')")
+    board.single_returns = True
+    mpremote = (sys.executable, "-m", "mpremote", "connect", board.port, "resume")
+    mip = ("mip", "install", "--target", "lib", ROBOT_ROOT / "packages/kalman/package.json")
+    run = ("+", "run", ROBOT_ROOT / "examples/parts/kalman.py")
+    done = subprocess.run((*mpremote, *mip, *run), capture_output=True, text=True, timeout=60)
+    assert int(done.stdout.split()[-1]) == pytest.approx(300, abs=5), done.stderr
+    assert set(board.files()) == {f"lib/filters/{n}.py" for n in ("kalman", "native", "whole")}

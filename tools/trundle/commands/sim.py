@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from trundle.errors import BadInput
-from trundle.image.boards import description_of
+from trundle.image.boards import board_file, description_of, load_target
 from trundle.image.missions import check_mission
 from trundle.live.options import page_options
 from trundle.logbook.printed import echo_printed
@@ -98,7 +98,9 @@ def command(
     robot = description_of(board) if board else None
     if robot and not own:
         check_mission(robot, mission)
-    records = stage.records and not (own and robot and robot.drive.kind != "mecanum")
+    records = stage.records and not (
+        own and load_target(board_file(board)).robot.drive.kind != "mecanum"
+    )
     # The trace shifts the timing, and --out must not change a seed's run.
     if records and (out or not chip):
         settings = ("record=1", *settings)
