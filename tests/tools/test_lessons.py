@@ -61,7 +61,7 @@ def test_a_new_mission_runs_on_a_new_two_wheeled_board_from_its_flash(trundle):
 
 
 def test_filter_a_ranger(trundle):
-    rows, _ = trundle("filters --port sim --seconds 3 --json")
+    rows, _ = trundle("filters --port sim --seconds 4 --json")
     variances = {row["filter"]: row["variance"] for row in rows}
     assert variances["enhanced mode"] < variances["Kalman"] < variances["raw"] / 5
     assert trundle("filters ir0-samples.csv --json")[0] == rows
