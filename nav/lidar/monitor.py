@@ -3,7 +3,7 @@
 from control.fixed import hypot
 from control.signals import HELD, MOVING, NO_SIGN
 from filters.native import const
-from nav.estimate.pose import FINE_BITS
+from nav.estimate.pose import FINE_BITS, START_MM
 from nav.safety.monitor import Monitor
 
 TYPE_CHECKING = False
@@ -43,7 +43,7 @@ class ScanMotion:
         self._updates = 0
         if _LARGE:
             self._mends = 0  # the times that the pose has been moved with its map
-        self.x_mm = self.y_mm = 0  # the fix that later ones are held against
+        self.x_mm = self.y_mm = START_MM  # the fix that later ones are held against
         self._driven_x_um = self._driven_y_um = 0  # since then, by the wheels
         self.reset()
 
