@@ -51,7 +51,7 @@ class HomeRun(Run):
         job, retreat, self._hint = self._job, self.retreat, hint
         if job and not self.relocates:
             self.relocates = True
-            self._job = lambda rover: keeping_place(rover, job, self._hint)
+            self._job = lambda rover: keeping_place(rover, job, self._hint, self._map_afresh)
             if retreat:
                 self.retreat = lambda rover: keeping_place(rover, retreat, None)
 
@@ -72,6 +72,19 @@ class HomeRun(Run):
         if self._filing:  # the run has had its ending, so this is only a warning
             self._stop_filing()
         super().fail(cause)
+
+    def _map_afresh(self) -> bool:
+        """For a robot that cannot find itself, unless zones or a file depend on its map."""
+        rover, zones = self._rover, self._rover.pilot.guard.zones
+        if self.frame or self.name == "home" or (zones and zones.rows):
+            return False
+        rover.reset(rover.options)
+        self._was_lost = False
+        self._console.say(
+            'warning name=new_map why="the robot was moved, and cannot tell where it is" '
+            'remedy="none: it starts again from here, which is now its home"'
+        )
+        return True
 
     def _follow_place(self, dt_ms: int) -> None:
         """Tells no pose while that is unknown, and says when it has been found."""

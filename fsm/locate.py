@@ -14,14 +14,15 @@ NEEDS = "large_map"
 _STANDING_TRIES = const(2)  # a second scan has other dropouts, and whoever carried it has left
 _FRESH_TURNS = const(2)  # after it has come to rest
 _RESTING_MM_S = const(20)
-_LONGEST_HOP_MM = const(1500)
+_LONGEST_HOP_MM = const(2200)
 _SHORTEST_HOP_MM = const(300)
-_HOP_MM_S = const(250)
+_HOP_MM_S = const(320)
 _HOP_TICKS = const(450)
 _ARRIVED_MM = const(100)
 _GAP_MM = const(40)  # to each side of the body, on a hop
 _OPEN_MM = const(4000)  # a way that is clear for so far is as good as any
-_BACK_MM = const(1500)  # by which the way that it came is worse
+_BEEN_MM = const(1500)  # a hop that ends this near to an earlier stop is worth less,
+_BEEN_WEIGHT = const(2)  # by so many times as much
 _WAY_STEP_MDEG = const(6000)
 
 
@@ -34,7 +35,7 @@ def find_place(
     """
     mapper, tries = rover.map, 0
     mapper.lose()
-    mapper.seeking, way_mdeg = True, mapper.pose.heading_mdeg
+    mapper.seeking, stops = True, []
     while True:
         yield from _stand(rover)
         for _ in mapper.search(hint):
@@ -45,7 +46,8 @@ def find_place(
         if not mapper.lost:
             break
         if tries and roam_mm >= _SHORTEST_HOP_MM:
-            way_mdeg, hop_mm = yield from _most_open(rover, way_mdeg)
+            stops.append((mapper.pose.x_mm, mapper.pose.y_mm))
+            way_mdeg, hop_mm = yield from _most_open(rover, stops)
             hop_mm = min(hop_mm, roam_mm)
             roam_mm -= max(hop_mm, _SHORTEST_HOP_MM)
             yield from _hop(rover, way_mdeg, hop_mm)
@@ -66,10 +68,12 @@ def _stand(rover: "Any") -> "Generator[None, None, None]":
         yield
 
 
-def _most_open(rover: "Any", last_mdeg: int) -> "Generator[None, None, tuple[int, int]]":
-    """The direction in which the body can go farthest, and how far to go."""
+def _most_open(
+    rover: "Any", stops: "list[tuple[int, int]]"
+) -> "Generator[None, None, tuple[int, int]]":
+    """The direction in which the body can go far, away from where it has been; and how far."""
     mapper, half_mm = rover.map, rover.chassis.width_mm // 2 + _GAP_MM
-    best, best_mdeg, best_mm = -_BACK_MM, last_mdeg, 0
+    best, best_mdeg, best_mm = -_BEEN_WEIGHT * _BEEN_MM, 0, 0
     for mdeg in range(0, TURN_MDEG, _WAY_STEP_MDEG):
         clear_mm = min(mapper.range_mm(mdeg), _OPEN_MM)  # no return may be glass, or dark cloth
         for off_mdeg in range(SECTOR_MDEG, HALF_TURN_MDEG // 3, SECTOR_MDEG):
@@ -77,11 +81,15 @@ def _most_open(rover: "Any", last_mdeg: int) -> "Generator[None, None, tuple[int
             for range_mm in (mapper.range_mm(mdeg + off_mdeg), mapper.range_mm(mdeg - off_mdeg)):
                 if 0 < range_mm < min(within_mm, clear_mm):
                     clear_mm = range_mm
-        worth = clear_mm - _BACK_MM * abs(wrap(mdeg - last_mdeg)) // HALF_TURN_MDEG
+        hop_mm = min(clear_mm - 2 * half_mm, _LONGEST_HOP_MM)
+        x_mm = mapper.pose.x_mm + (hop_mm * cos(mdeg) >> TRIG_BITS)
+        y_mm = mapper.pose.y_mm + (hop_mm * sin(mdeg) >> TRIG_BITS)
+        been_mm = min(hypot(x_mm - x, y_mm - y) for x, y in stops)
+        worth = clear_mm - _BEEN_WEIGHT * max(0, _BEEN_MM - been_mm)
         if worth > best:
-            best, best_mdeg, best_mm = worth, mdeg, clear_mm
+            best, best_mdeg, best_mm = worth, mdeg, hop_mm
         yield
-    return best_mdeg, min(best_mm - 2 * half_mm, _LONGEST_HOP_MM)
+    return best_mdeg, best_mm
 
 
 def _hop(rover: "Any", mdeg: int, way_mm: int) -> "Generator[None, None, None]":
