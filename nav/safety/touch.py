@@ -46,6 +46,7 @@ class TouchHandler:
 
     def reset(self) -> None:
         self._x_mm = self._y_mm = self._heading_mdeg = self._tries = 0
+        self._pushed_aside = False
         self._before = 0, 0, 0  # the touches, the discs and the skirting, before the first try
 
     def scrape(self) -> None:
@@ -70,7 +71,7 @@ class TouchHandler:
             ahead = dx * pose.cos + dy * pose.sin >> TRIG_BITS
             left, spin = dy * pose.cos - dx * pose.sin >> TRIG_BITS, 0
         if not (ahead or left or spin):  # the safety filter held the last try back
-            ahead = 1 if self._tries & 1 else -1
+            ahead = 1
         size = hypot(ahead, left) + abs(spin)
         ahead, left = ahead * _BACK_OFF_MM_S // size, left * _BACK_OFF_MM_S // size
         spin = spin * _BACK_OFF_MM_S // size
@@ -97,6 +98,11 @@ class TouchHandler:
                 self._blame_wall()
             else:
                 self._map_low_thing(ahead, left, turn_mdps)
+        if self._tries == 1:
+            self._pushed_aside = abs(left) > abs(ahead)
+        elif pilot.backing_ticks:  # held both ways, it is wedged, and may slide out across them
+            across = _BACK_OFF_MM_S if self._tries & 1 == 0 else -_BACK_OFF_MM_S
+            ahead, left, turn_mdps = (across, 0, 0) if self._pushed_aside else (0, across, 0)
         guard.waived_mm = _WAIVED_MM * self._tries**2
         pilot.back_off(-ahead, -left, -turn_mdps)
         return False

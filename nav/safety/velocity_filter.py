@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _OCCLUDED_MM = const(26)  # kept from a spot that no ray has crossed, beside a known thing
 _FELT_GAP_MM = const(8)
-_SQUEEZED_MM = const(6)  # less from a lidar's points, to get through a doorway
+_SQUEEZED_MM = const(6)  # less, to get through a doorway or out of a wedge
 _POINTED_END_MM = const(30)  # nav/lidar/walls.py leaves points there
 _BLIND_MM = const(4)  # more from a thing on a blind side; half of that on one that is glanced at
 _UNPANNED_MM = const(10)  # more from every thing, where nothing pans to see it again in passing
@@ -128,6 +128,8 @@ class VelocityFilter:
     def _add_walls(self, known: "walls.Walls | Zones", discs: "array[int]") -> None:
         """The walls' faces, and a disc at each end."""
         limits, extra_mm = self.limits, self.swing_mm + self.skirting_mm + self.easing_mm
+        if self.backing and self.waived_mm:
+            extra_mm = -_SQUEEZED_MM
         gap_mm = self.wall_gap_mm + extra_mm
         # A lidar's points show just where a wall ends.
         pointed = LARGE and known is not self.zones
