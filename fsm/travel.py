@@ -6,7 +6,7 @@ from fsm import look
 from fsm.local_planner import LocalPlanner
 from fsm.progress import Progress as Progress
 from fsm.rover import Rover
-from nav.map.grid import LARGE, NO_GO
+from nav.map.grid import NO_GO
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 Helm = LocalPlanner  # its name in the first release
 
 FAR_MM = const(999)  # as the way still to go: no end is near
+
+_LARGE = const(0)  # the build sets it: see nav/map/grid.py
 
 _ROUTES = const(4)  # tried before a goal is given up
 _STUCK_TICKS = const(70)
@@ -82,7 +84,7 @@ def _follow_route(
         elif local.is_facing() or not rover.ticks & 3:  # a turn is given longer
             idle_ticks += 1
         if idle_ticks == _STUCK_TICKS // 2 and not straightened:
-            if LARGE:
+            if _LARGE:
                 from fsm.doorway import thread
 
                 if (yield from thread(rover, atan2(dy, dx))):

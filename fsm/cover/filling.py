@@ -6,12 +6,14 @@ from fsm.cover.outings import Outings
 from fsm.cover.perimeter import Perimeter
 from fsm.cover.swath import clean
 from fsm.rover import Rover
-from nav.map.grid import LARGE, TRIED
+from nav.map.grid import TRIED
 from nav.plan.lanes import WORTH_MM, Lanes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fsm.machine import Steps
+
+_LARGE = const(0)  # the build sets it: see nav/map/grid.py
 
 _SIDEWAYS_MM = const(1200)  # a shorter patch is not worth turning for, and may be strafed
 _NEARLY_DONE_PERMILLE = const(880)
@@ -24,7 +26,7 @@ class Filling:
     def __init__(self, rover: Rover, perimeter: Perimeter, outings: Outings) -> None:
         self._rover, self._perimeter, self._outings = rover, perimeter, outings
         kind = Lanes
-        if LARGE:
+        if _LARGE:
             from nav.plan.rooms import RoomLanes
 
             kind = RoomLanes
@@ -68,8 +70,8 @@ class Filling:
 
     def worth_mm(self) -> int:
         """Once a room is nearly done, a patch is worth its share of the floor, not its area."""
-        if not LARGE and self._rover.coverage_permille < _NEARLY_DONE_PERMILLE:
+        if not _LARGE and self._rover.coverage_permille < _NEARLY_DONE_PERMILLE:
             return WORTH_MM
         worth_mm = self._rover.map.grid.seen_quarters() // _QUARTERS_A_MM - WORTH_MM
-        most_mm = self._rover.chassis.width_mm // _WIDTHS_A_MM if LARGE else _MOST_WORTH_MM
+        most_mm = self._rover.chassis.width_mm // _WIDTHS_A_MM if _LARGE else _MOST_WORTH_MM
         return clamp(worth_mm, WORTH_MM, most_mm)

@@ -3,13 +3,15 @@
 from filters.native import const
 from fsm.machine import MissionFault
 from fsm.rover import Rover
-from nav.map.grid import LARGE, NO_GO, TRIED
+from nav.map.grid import NO_GO, TRIED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
     from fsm.machine import Steps
+
+_LARGE = const(0)  # the build sets it: see nav/map/grid.py
 
 _LEAST_QUARTERS = const(3)  # of a cell; an outing that sweeps fewer is barren
 _BARREN_TRIES = const(10)  # in a row, before the robot gives up
@@ -62,7 +64,7 @@ class Outings:
         """With most of the floor unswept, and no zone to account for that, the run has failed."""
         rover = self._rover
         shut_in = rover.coverage_permille < _TRAPPED_PERMILLE
-        if LARGE and rover.map.is_loaded:  # type: ignore[attr-defined]
+        if _LARGE and rover.map.is_loaded:  # type: ignore[attr-defined]
             shut_in = shut_in and self._swept_quarters < _QUARTERS_A_M2  # or else a door is shut
         if shut_in and not rover.pilot.guard.zones:
             raise MissionFault("trapped", "the robot finds no way out; carry it clear")

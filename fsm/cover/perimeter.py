@@ -13,7 +13,6 @@ from fsm.cover.visited_marks import SPACING_MM, VisitedMarks
 from fsm.progress import Progress
 from fsm.rover import Rover
 from nav.estimate.pose import FINE
-from nav.map.grid import LARGE
 from nav.map.walls import FIRST, LAST, NORMAL_X, NORMAL_Y, ROW
 
 TYPE_CHECKING = False
@@ -29,6 +28,8 @@ CORNER = "corner"
 ROUGH = "rough"  # the edge has no straight stretch to run along
 CLOSED = "closed"
 STUCK = "stuck"
+
+_LARGE = const(0)  # the build sets it: see nav/map/grid.py
 
 _PROBE_MM = const(60)
 _CORNER_PROBE_MM = const(12)  # a pivot that starts sooner leaves the corner unswept
@@ -67,7 +68,7 @@ class Perimeter:
         self.marks = VisitedMarks(rover)
         self._side = rover.pilot.view.wall_side
         # A lidar has seen into a nook before the robot gets there, so it can go right in.
-        self._probe_mm = _ROUGH_PROBE_MM if LARGE else _PROBE_MM
+        self._probe_mm = _ROUGH_PROBE_MM if _LARGE else _PROBE_MM
         self.begin(ONE, 0)
 
     def begin(self, toward_x: int, toward_y: int) -> None:

@@ -12,6 +12,8 @@ from filters.native import PAD, const, micropython, ptr8, ptr16, ptr32
 from nav.estimate.pose import Pose
 from nav.lidar.scan import Scan
 
+_LARGE = const(0)  # the build sets it: see nav/map/grid.py
+
 _MOST_POINTS = const(220)
 _USUAL_REACH_MM = const(400)
 _NEW_MM = const(8)  # a point's radius, for its noise and the lidar's mount; it grows by 1 a turn
@@ -119,22 +121,24 @@ def _add_new(
     end = 0
     for row in range(0, rows, _ROW):
         if points[row + _POINT_RANGE] < words[_REACH_MM] and end < _ROW * _MOST_POINTS:
-            dx = 0
-            dy = 0
-            count = 0
-            span = _NEIGHBOURS * _ROW if points[row + _POINT_RANGE] < _DENSE_MM else 0
-            at = row - span
-            while at <= row + span:
-                if at >= 0 and at < rows:
-                    x = points[at] - points[row]
-                    y = points[at + _Y] - points[row + _Y]
-                    if x * x + y * y < _SAME_SURFACE_MM * _SAME_SURFACE_MM:
-                        dx += points[at]
-                        dy += points[at + _Y]
-                        count += 1
-                at += _ROW
-            dx = dx // count - _POINT_BIAS
-            dy = dy // count - _POINT_BIAS
+            dx = points[row]
+            dy = points[row + _Y]
+            if _LARGE and points[row + _POINT_RANGE] < _DENSE_MM:
+                count = 1
+                at = row - _NEIGHBOURS * _ROW
+                while at <= row + _NEIGHBOURS * _ROW:
+                    if at >= 0 and at < rows and at != row:
+                        x = points[at] - points[row]
+                        y = points[at + _Y] - points[row + _Y]
+                        if x * x + y * y < _SAME_SURFACE_MM * _SAME_SURFACE_MM:
+                            dx += points[at]
+                            dy += points[at + _Y]
+                            count += 1
+                    at += _ROW
+                dx //= count
+                dy //= count
+            dx -= _POINT_BIAS
+            dy -= _POINT_BIAS
             x = placing[_PLACING_X] + (dx * cos - dy * sin + _TRIG_HALF >> _TRIG_BITS)
             y = placing[_PLACING_Y] + (dx * sin + dy * cos + _TRIG_HALF >> _TRIG_BITS)
             at = y >> _BITMAP_ROW_SHIFT & _BITMAP_ROW | x >> _BYTE_BITS & _BITMAP_COLUMN

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 NEEDS = "mecanum"
 
+_LARGE = const(0)  # the build sets it: see nav/map/grid.py
+
 _SLIP_SD_MM = const(25)  # of the pose, once it is put back
 _SAME_PLACE_MM = const(40)
 _SAME_HEADING_MDEG = const(3000)
@@ -122,7 +124,7 @@ class TouchHandler:
             closing += table[row + LEVER] * turn_mdps // _RADIAN_MDEG
             pushed = table[row + ROOM] < _BLAMED_MM and closing > _PUSHING_MM_S
             source = table[row + SOURCE]
-            if pushed and (near if source == WALL else source == OBJECT and guard.points_are_walls):
+            if pushed and (near if source == WALL else _LARGE and source == OBJECT):
                 return True
         return False
 

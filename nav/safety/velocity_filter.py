@@ -8,7 +8,7 @@ from control.fixed import TRIG_BITS, hypot
 from control.limits import OBJECT, UNSEEN, WALL_END, Limits
 from filters.native import const
 from nav.map.felt import FeltThings
-from nav.map.grid import LARGE, window_cells
+from nav.map.grid import window_cells
 from nav.safety import clearance
 from nav.safety.clearance import DISC, add_discs, add_walls, free_sectors, list_wall_ends
 
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from nav.map import walls
     from nav.map.zones import Zones
     from nav.rangers.mapper import Mapper
+
+_LARGE = const(0)  # the build sets it: see nav/map/grid.py
 
 _OCCLUDED_MM = const(26)  # kept from a spot that no ray has crossed, beside a known thing
 _FELT_GAP_MM = const(8)
@@ -37,7 +39,6 @@ class VelocityFilter:
         self.wall_gap_mm = self.object_gap_mm = 20
         self.zones: Zones | None = None
         self._centre_x_mm = chassis.centre_x_mm
-        self.points_are_walls = chassis.lidar is not None  # it draws a ragged wall in points
         # A round body is a point, with a gap wider by its radius.
         radius_mm = chassis.width_mm // 2 if chassis.is_round else 0
         self._body = body = array("i", [0] * clearance.BODY)
@@ -93,8 +94,8 @@ class VelocityFilter:
         if self.backing:
             gap_mm -= self.waived_mm
         point_mm = gap_mm
-        if self.points_are_walls:
-            point_mm += -_SQUEEZED_MM if tight and LARGE else self.skirting_mm
+        if _LARGE:  # its lidar draws a ragged wall in points
+            point_mm += -_SQUEEZED_MM if tight else self.skirting_mm
         self._add(mapper.dots.table, mapper.dots.end, DISC, 0, point_mm, OBJECT)
         if self.felt.end and not self.backing:
             self._add(self.felt.table, self.felt.end, DISC, 0, _FELT_GAP_MM, WALL_END)
@@ -131,11 +132,10 @@ class VelocityFilter:
         if self.backing and self.waived_mm:
             extra_mm = -_SQUEEZED_MM
         gap_mm = self.wall_gap_mm + extra_mm
-        # A lidar's points show just where a wall ends.
-        pointed = LARGE and known is not self.zones
-        self._body[clearance.INSET] = _POINTED_END_MM if pointed else 0
+        if _LARGE:  # its lidar's points show just where a wall ends
+            self._body[clearance.INSET] = 0 if known is self.zones else _POINTED_END_MM
         limits.end = add_walls(limits.table, limits.end, self._body, known.table, known.end, gap_mm)
-        if pointed:
+        if _LARGE and known is not self.zones:
             return
         count = list_wall_ends(known.table, known.end, discs)
         gap_mm = self.object_gap_mm - _IN_END_MM + extra_mm
