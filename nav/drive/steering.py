@@ -38,6 +38,7 @@ _PIVOT_SLACK_MM = const(2)  # of the margin, which such a turn may seem to use u
 _BEYOND_MDEG = const(40_000)  # a way round a thing is kept to, unless another saves this much
 _NARROWING_MM = const(4)  # in a tick
 _FOLLOWED_SLACK_MM = const(8)
+_CLOSING_MDEG = const(24_000)
 _BESIDE_MM = const(24)  # `hold` first drives to a point that is farther to one side than this
 _AIM_MM = const(120)
 
@@ -186,7 +187,10 @@ class SteeredPilot(Vehicle):
             thing[0] = self.x_mm + (x * self.cos - y * self.sin >> TRIG_BITS)
             thing[1] = self.y_mm + (x * self.sin + y * self.cos >> TRIG_BITS)
             thing[2] = guard.table[row + SIZE]
-        self.steer(self.heading_mdeg + off_mdeg - hand * swung_mdeg, speed_mm_s)
+        off_mdeg = wrap(off_mdeg - hand * swung_mdeg)
+        # Until it has turned away from the edge it is closing on it, and would overshoot.
+        speed_mm_s -= speed_mm_s * clamp(-hand * off_mdeg, 0, _CLOSING_MDEG) // _CLOSING_MDEG
+        self.steer(self.heading_mdeg + off_mdeg, speed_mm_s)
         return row >= 0
 
     def steer(self, heading_mdeg: int, speed_mm_s: int) -> None:

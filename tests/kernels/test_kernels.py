@@ -25,6 +25,26 @@ grid.sweep(16000, 17000, 16384, 0, 230, 210)
 assert grid.drop_swept(array("H", (16000, 17000, 1, 16400, 16600, 1)), 6) == 3
 list(make_room(grid, 150, 28000, 5000))
 """
+FENCE_AND_GATE = """
+from types import SimpleNamespace
+
+from control.chassis import Chassis, Ranger
+from nav.estimate.differential_pose import DifferentialPose
+from nav.map.zones import Zones
+from nav.plan import gate
+from nav.safety.outline_filter import OutlineFilter
+
+lidar = Ranger(0, 0, 0, False, 20, 8000)
+body = Chassis(length_mm=190, width_mm=190, centre_x_mm=55, lever_mm=80, rangers=[], lidar=lidar)
+guard = OutlineFilter(body, SimpleNamespace(pose=DifferentialPose(body)))
+guard.zones = Zones()
+guard.zones.keep_out(170, 125, 900, 900)
+guard.zones.keep_out(170, -900, 900, -125)
+guard.survey(-10, -3000)
+guard.restrain(-300, -90000)
+assert guard.fits(-40, 5, -2000, -170000, 8) and not guard.fits(120, 60, 0, 0, 8)
+list(gate.find(guard.table, guard.end, 200, 0, 210))
+"""
 PUT_AWAY = """
 from nav.map.obstacle_points import ObstaclePoints
 from nav.map.point_map import PointMap
@@ -116,7 +136,9 @@ def _on_a_large_map(harness, tmp_path):
     log = harness.record(tmp_path / "kit", _begin_to_cover, "course", 2, log, "kit")
     sources = make_image("kit", source=True).files
     log, traceback = harness.drill(tmp_path / "mend", MEND_AND_FIND, sources, log)
-    assert (dict(log.breaches), traceback) == ({}, "")
+    sources = make_image("roomba", source=True).files
+    log, other_traceback = harness.drill(tmp_path / "gate", FENCE_AND_GATE, sources, log)
+    assert (dict(log.breaches), traceback + other_traceback) == ({}, "")
     files = laptop_image("roomba").files | laptop_image("kit").files
     _assert_same(harness.replay_on_laptop(tmp_path / "large", log.calls, files), log.calls)
     return log.calls
