@@ -35,8 +35,6 @@ def check(path: str, size: int) -> None:
         points, tiles = _counts(file)
     if size != _HEADER_BYTES + tiles * _TILE_BYTES + points * _POINT_BYTES:
         raise Problem("chart_damaged", "the map is not the size that it states", _SEND)
-    if [row for row in read(path)[0] if not row[2].isalpha()]:
-        raise Problem("chart_damaged", "the map has an impossible tile", _SEND)
 
 
 def describe(path: str, show: bool) -> "Generator[str | None, None, str]":
@@ -47,7 +45,8 @@ def describe(path: str, show: bool) -> "Generator[str | None, None, str]":
         yield lines.BEGIN
         for column, row, letters in read(path)[0]:
             place = column * _TILE_MM, row * _TILE_MM
-            yield "tile x_mm=%d y_mm=%d cells=" % place + letters.decode()
+            if letters.isalpha():
+                yield "tile x_mm=%d y_mm=%d cells=" % place + letters.decode()
         yield lines.end(0)
     return f"walls=0 tiles={tiles}"
 

@@ -5,6 +5,7 @@ from firmware import lazy
 from firmware.home_run import trip_job
 from firmware.problem import Problem
 from firmware.standby import grid_chart, home, stored_map
+from firmware.standby.haste import make_haste
 from firmware.standby.settings import assignments
 from firmware.standby.zone_frame import warn
 from nav.estimate.pose import START_MM
@@ -27,6 +28,7 @@ _SIDE = 64  # slots of the grid
 
 def goto(firmware: "Any", x_mm: int, y_mm: int, words: "list[str]") -> "str | None":
     """None for a map of straight walls and no zones. A grid stays in memory, even if refused."""
+    make_haste(firmware)
     options = firmware.settings.copy()
     options.update(assignments(words))
     options["return_home"] = 0
@@ -53,6 +55,7 @@ def goto(firmware: "Any", x_mm: int, y_mm: int, words: "list[str]") -> "str | No
 def _load(firmware: "Any", frame: int, options: "Values") -> None:
     """In place of the map in memory. The robot's place is unknown."""
     run, rover, path = firmware.run, firmware.rover, stored_map.FILE
+    make_haste(firmware)
     firmware.telemetry.snapshot, run.has_map = None, False
     rover.reset(options)
     try:

@@ -7,6 +7,7 @@ floor at the same coordinates, so a zone that is drawn on one belongs in all.
 from firmware import lazy
 from firmware.problem import Problem
 from firmware.standby import home_file
+from firmware.standby.haste import make_haste
 from firmware.standby.zone_frame import knows_place, warn
 from nav.lidar import saved_map
 
@@ -43,6 +44,7 @@ def take_stock(firmware: "Any") -> "list[Problem]":
 
 def notes_of(firmware: "Any", path: str) -> "Notes":
     """Raises Problem unless the file is whole."""
+    make_haste(firmware)
     try:
         notes = home_file.verify(path)
     except (OSError, ValueError) as error:
@@ -130,6 +132,7 @@ def _until_at_rest(firmware: "Any") -> "Filing":
 
 def _file(firmware: "Any", path: str, filing: "Filing") -> "Filing":
     yield from _until_at_rest(firmware)
+    make_haste(firmware)
     try:
         yield from filing
     except ValueError as error:

@@ -12,7 +12,7 @@ from firmware.standby.parts import PARTS
 from firmware.standby.settings import whole
 
 if "large_map" in PARTS:
-    from firmware.standby import grid_chart
+    from firmware.standby import grid_chart, haste
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,8 +32,9 @@ _MOST_WALLS = 240
 _MOST_TILES = 195
 _MOST_BYTES = _HEADER_BYTES + _MOST_WALLS * WALL_BYTES + _MOST_TILES * TILE_BYTES + 4
 _FLUSH_BYTES = 1024  # each append to a file costs the flash a block
+_READ_BYTES = 256
 if "large_map" in PARTS:
-    _MOST_BYTES, _FLUSH_BYTES = grid_chart.MOST_BYTES, 4096
+    _MOST_BYTES, _FLUSH_BYTES, _READ_BYTES = grid_chart.MOST_BYTES, 4096, 2048
 _SEND = "on a laptop, run trundle map"
 
 
@@ -46,6 +47,8 @@ def chart(firmware: "Firmware", words: "list[str]") -> "Generator[str | None, No
     """The command. Writing to flash stalls the chip, so the wheels must have come to rest."""
     while firmware.run.coast_ms > 0:
         yield None
+    if "large_map" in PARTS:
+        haste.make_haste(firmware)
     verb = words[0] if words else ""
     try:
         if verb == "begin" and len(words) == 2:
@@ -81,8 +84,8 @@ def verify(path: str) -> int:
     try:
         size, checksum = os.stat(path)[6], 0
         with open(path, "rb") as file:
-            for at in range(0, size - 4, 256):
-                checksum = crc32(file.read(min(256, size - 4 - at)), checksum)
+            for at in range(0, size - 4, _READ_BYTES):
+                checksum = crc32(file.read(min(_READ_BYTES, size - 4 - at)), checksum)
             if size < _HEADER_BYTES or struct.unpack("<I", file.read(4))[0] != checksum:
                 raise Problem("chart_damaged", "the map fails its checksum", _SEND)
             if "large_map" in PARTS and grid_chart.is_grid(path):
