@@ -33,7 +33,7 @@ def mapper_for(chassis: "Chassis", grid: "Any" = None, pose: "Any" = None) -> "t
         if not (chassis.holonomic or pose):
             from nav.estimate.differential_pose import DifferentialPose
 
-            pose = DifferentialPose(chassis)
+            pose = DifferentialPose(chassis, 0 if LARGE else 2 * MOST_LANDMARKS)
         elif not pose and (chassis.encoders or not chassis.gyro):
             from nav.estimate.wheel_pose import WheelPose
 

@@ -3,12 +3,14 @@
 from control.chassis import Chassis
 from control.signals import Senses
 from filters.native import const
+from nav.estimate.pose import HEADING
 from nav.estimate.wheel_odometry import WheelOdometry
 from nav.estimate.wheel_pose import WheelPose
 
 NEEDS = "differential", "lidar"
 
-_LANDMARK_STATES = const(46)  # two for each that nav/lidar/mapper.py keeps
+_TURN_SLIP_DIVISOR = const(6)  # a rug takes so much of a turn, and only a gyro would know
+_MOST_SLIP_MDEG = const(4000)
 _MDEG_PER_TWO_RADIANS = const(114_592)
 
 
@@ -18,9 +20,9 @@ class DifferentialPose(WheelPose):
     `odometry` is never corrected, so what is near the robot stays put in its frame.
     """
 
-    def __init__(self, chassis: Chassis) -> None:
+    def __init__(self, chassis: Chassis, landmark_states: int = 0) -> None:
         self._rims_mm_s = [0, 0, 0, 0]
-        super().__init__(chassis, _LANDMARK_STATES)
+        super().__init__(chassis, landmark_states)
 
     def reset(self) -> None:
         super().reset()
@@ -41,3 +43,6 @@ class DifferentialPose(WheelPose):
 
     def _correct_by_gyro(self, slip: int) -> None:
         """The rims' difference came from the heading, so it tells nothing new."""
+        if not self._chassis.gyro and self.ekf.state_variance(HEADING) < _MOST_SLIP_MDEG**2:
+            slip_mdeg = min(abs(self._window_mdeg) // _TURN_SLIP_DIVISOR, _MOST_SLIP_MDEG)
+            self.ekf.add_noise(HEADING, slip_mdeg * slip_mdeg)

@@ -11,6 +11,7 @@ and carries on.
 """
 
 from control.fixed import TRIG_BITS, TURN_MDEG, hypot
+from control.signals import TICK_MS
 from filters.native import const
 from nav.safety.dead_wheel import DeadWheel
 from nav.safety.outline import AHEAD, LEFT, ROOM, ROW
@@ -32,6 +33,7 @@ _BUMP_LEFT = const(0x002)
 _BUMPS = const(0x003)
 _DROPS = const(0x01C)
 _PRESSED_TICKS = const(11)  # a jolt can close a bumper for a moment, so it stands and waits
+_ROUND_TICKS = const(4)
 _HANGING_MS = const(1000)
 _BUMPER_MDEG = const(45_000)  # the middle of each half
 _BUMPER_HALF_MDEG = const(16_000)
@@ -85,7 +87,7 @@ class ContactMonitor:
     def reset(self) -> None:
         self._hanging_ms = self._tries = self._x_mm = self._y_mm = self._heading_mdeg = 0
         self._before = 0, 0, 0  # the touches, the discs and the skirting, before the first try
-        self._brushed_ms = 0
+        self._brushed_ms = self._ticks = 0
         self._unfreed = False  # it has not been seen to move since it was held
         self._gyro_mdeg = self._moves = 0  # as they were then
         self._pressed_ticks = [0, 0]  # of each bumper
@@ -101,12 +103,16 @@ class ContactMonitor:
             return "wheel_drop"
         if self._mapper.inconsistency > _LOST:
             return "pose_lost"
-        track_mm = self._chassis.track_um // 1000
-        if (dead := self._wheels.check(senses, pilot.speed_mm_s, pilot.turn_mdps, track_mm)) >= 0:
-            return "wheel_dead %d" % dead
-        self._ease_off(senses.dt_ms)
+        self._ticks = (self._ticks + 1) % _ROUND_TICKS  # slow tests take turns, to spare the chip
+        if self._ticks == 1:
+            self._ease_off(_ROUND_TICKS * TICK_MS)
+        elif not self._ticks:
+            track_mm = self._chassis.track_um // 1000
+            dead = self._wheels.check(senses, pilot.speed_mm_s, pilot.turn_mdps, track_mm)
+            if dead >= 0:
+                return "wheel_dead %d" % dead
         bumped = pilot.waiting = False
-        for side in range(2):
+        for side in range(2 * self._chassis.bumpers):
             self._pressed_ticks[side] = (self._pressed_ticks[side] + 1) * (switches >> side & 1)
             bumped = bumped or self._pressed_ticks[side] == _PRESSED_TICKS
             if 0 < self._pressed_ticks[side] < _PRESSED_TICKS and not pilot.backing_ticks:

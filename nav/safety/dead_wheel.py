@@ -8,8 +8,9 @@ from filters.native import const
 
 NEEDS = "differential", "lidar"
 
-_TRIAL_UM = const(250_000)  # that each wheel is asked to roll, either way, before it is judged
-_LONGEST_UM = const(1_000_000)
+# It is given only a sample of the ticks, and these are sums over that.
+_TRIAL_UM = const(62_000)  # that each wheel is asked to roll, either way, before it is judged
+_LONGEST_UM = const(250_000)
 _DEAD_DIVISOR = const(5)
 _SOUND_DIVISOR = const(2)
 _MDEG_PER_TWO_RADIANS = const(114_592)

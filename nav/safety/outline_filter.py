@@ -123,6 +123,8 @@ class OutlineFilter:
         self.end = 0
         self._place(near.table, near.end)
         self.seen_end = self.end
+        if not (self.cliffs.end or self.felt.end or self.zones):
+            return
         self._stand(pose, coast_mm, coast_mdeg)
         self._place(self.cliffs.table, self.cliffs.end)
         self._place(self.felt.table, self.felt.end)
