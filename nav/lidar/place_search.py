@@ -130,7 +130,8 @@ class PlaceSearch:
             range(0, len(table), _CANDIDATE_ROW), key=lambda r: table[r + _CANDIDATE_MISSES]
         )
         most_misses = min(_PROBES // 2 - 1, table[rows[0] + _CANDIDATE_MISSES] + _MORE_MISSES)
-        best_percent, fits = _LEAST_FIT_PERCENT, []
+        best_percent = _LEAST_FIT_PERCENT
+        fits: list[Fit] = []
         for row in rows:
             if table[row + _CANDIDATE_MISSES] > most_misses:
                 break
@@ -275,7 +276,7 @@ def _keep_best(table: ptr16, worst: int, x: int, y: int, turn: int, misses: int)
         alike <<= 1
         if dx * dx + dy * dy <= _ALIKE_SQUARES * _ALIKE_SQUARES and turns <= 2 * _ALIKE_TURNS:
             if table[row + _CANDIDATE_MISSES] <= misses:
-                return
+                return None
             alike |= 1
     row = _CANDIDATES * _CANDIDATE_ROW
     while alike:
