@@ -131,6 +131,7 @@ class Drivetrain:
         self.powered = self.pulsing = False
         for loop in self.loops:
             loop.rest()
+            loop.held_ms = 0
 
     def trouble(self) -> "str | None":
         """The name of the fault, if the encoders show one."""

@@ -24,7 +24,7 @@ class SpeedLoop:
         self.encoder, self.lag_ms = encoder, lag_ms
         self.pid = Pid(0, 0, 0, 0)
         self.mm_s = self.rolled_um = 0  # in the last tick
-        self.held_ms = 0  # for which it should have turned, and has not
+        self.held_ms = 0  # of being driven since it last turned, whatever stops came between
         self._asked_mm_s = self._model = self._error_mm_s = self._dt_ms = 0
         self._agreed_um = 0
 
@@ -41,9 +41,9 @@ class SpeedLoop:
         self.rolled_um = um = self._oriented(self.encoder.read_um(dt_ms), model_mm_s)
         self.mm_s = (2 * um + dt_ms) // (2 * dt_ms)
         self._error_mm_s, self._dt_ms = model_mm_s - self.mm_s, dt_ms
-        if um * model_mm_s > 0 or not self._asked_mm_s:
+        if um * model_mm_s > 0:
             self.held_ms = 0
-        elif abs(model_mm_s) > _TURNING_MM_S:
+        elif self._asked_mm_s and abs(model_mm_s) > _TURNING_MM_S:
             self.held_ms += dt_ms
 
     def correct(self, mm_s: int) -> int:
@@ -57,7 +57,7 @@ class SpeedLoop:
         return max(corrected, 0) if mm_s > 0 else min(corrected, 0)
 
     def rest(self) -> None:
-        self._asked_mm_s = self.held_ms = 0
+        self._asked_mm_s = 0
 
     def doubt_direction(self) -> None:
         self._agreed_um = 0

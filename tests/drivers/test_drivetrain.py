@@ -123,9 +123,11 @@ def test_a_dead_encoder_and_a_stall_are_told_apart():
     bench = Bench()
     bench.drive([150, 150], 0.5)
     bench.world.encoders[1].die(bench.world.now_us)
-    bench.drive([150, 150], 1.6)
+    for mm_s in (150, -150, 150):  # as the logic tries to get free
+        bench.drive([0, 0], 0.3)
+        bench.drive([mm_s] * 2, 0.6)
     assert bench.motors.trouble() == "wheel_dead 1"
-    bench.motors.stop()
+    bench.motors.off()
     bench.world.body.stalled = True
     bench.drive([150, 150], 3)
     assert bench.motors.trouble() is None

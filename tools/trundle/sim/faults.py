@@ -130,9 +130,12 @@ def _kill_encoder(index: int, session: Target) -> None:
 
 
 def _press_button(session: Target) -> None:
-    if not session.world.button:
+    if session.world.button:
+        session.world.button.press(session.world.now_us)
+    elif session.world.create:
+        _spoil_create("play", session)
+    else:
         raise BadInput("this robot has no [button] to press; choose another, such as --board kit")
-    session.world.button.press(session.world.now_us)
 
 
 def _spoil_lidar(name: str, value: float, session: Target) -> None:
