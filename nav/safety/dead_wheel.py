@@ -9,9 +9,9 @@ from filters.native import const
 NEEDS = "differential", "lidar"
 
 # It is given only a sample of the ticks, and these are sums over that.
-_TRIAL_UM = const(62_000)  # that each wheel is asked to roll, either way, before it is judged
-_LONGEST_UM = const(250_000)
-_DEAD_DIVISOR = const(5)
+_TRIAL_UM = const(30_000)  # that a wheel is asked to roll, either way, before it is judged
+_OTHER_UM = const(7000)  # and the other
+_DEAD_DIVISOR = const(6)
 _SOUND_DIVISOR = const(2)
 _MDEG_PER_TWO_RADIANS = const(114_592)
 
@@ -32,7 +32,7 @@ class DeadWheel:
             asked[side] += abs(forward_mm_s + (swing_mm_s if side else -swing_mm_s)) * dt_ms
             rolled[side] += abs(senses.forward_um + (swung_um if side else -swung_um))
         dead = -1
-        if min(asked[0], asked[1]) > _TRIAL_UM or max(asked[0], asked[1]) > _LONGEST_UM:
+        if max(asked[0], asked[1]) > _TRIAL_UM and min(asked[0], asked[1]) > _OTHER_UM:
             for side in range(2):
                 sound = rolled[1 - side] > asked[1 - side] // _SOUND_DIVISOR
                 if sound and asked[side] > max(_TRIAL_UM, _DEAD_DIVISOR * rolled[side]):

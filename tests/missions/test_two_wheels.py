@@ -29,9 +29,10 @@ def test_a_shoe_is_felt_mapped_and_gone_round():
 
 
 @pytest.mark.parametrize("board", ["xrp", "roomba"])
-def test_wheels_that_stall_end_the_run(board):
-    plan = Plan(board=board, faults=(Fault("stall", 4),), timeout_s=12, settings=QUIET)
-    assert simulate(plan, 1).result["fault"] == "stalled"
+@pytest.mark.parametrize(("fault", "name"), [("stall", "stalled"), ("wheel_dead", "wheel_dead")])
+def test_wheels_that_do_not_turn_end_the_run(board, fault, name):
+    plan = Plan(board=board, faults=(Fault(fault, 5),), timeout_s=13, settings=QUIET)
+    assert simulate(plan, 1).result["fault"] == name
 
 
 def test_goto_arrives():
