@@ -4,6 +4,7 @@ import functools
 import re
 
 from fsm.rover import Rover
+from nav.lidar.matching_mapper import MatchingMapper
 from tests.chassis import chassis, ranger
 from trundle.image.build import ROBOT_ROOT
 
@@ -15,7 +16,10 @@ def test_it_has_all_that_the_shared_states_ask_of_a_map():
     text = "".join(
         path.read_text("utf-8") for path in (*shared, *ROBOT_ROOT.glob("fsm/cover/*.py"))
     )
-    asked = set(re.findall(r"rover\.map\.([\w.]+\w)", text))
-    assert "objects.drop_suspects" in asked
-    for path in asked:
-        functools.reduce(getattr, path.split("."), rover.map)
+    large = MatchingMapper(rover.chassis)
+    large.reset()
+    asked = set(re.findall(r"(_LARGE and )?rover\.map\.([\w.]+\w)", text))
+    assert ("", "objects.drop_suspects") in asked
+    for only_if_large, path in asked:
+        for mapper in (large,) if only_if_large else (large, rover.map):
+            functools.reduce(getattr, path.split("."), mapper)
