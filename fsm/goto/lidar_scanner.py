@@ -49,6 +49,8 @@ class LidarScanner(Scanner):
     def __init__(self, rover: "Rover") -> None:
         super().__init__(rover)
         self._view_mdeg = rover.pilot.view.half_mdeg
+        if not rover.chassis.holonomic:  # its pilot steers by whole scans
+            self._mapper.deskewer.reset(self._view_mdeg)
         lidar = rover.chassis.lidar
         self._x_mm, self._y_mm = (lidar.x_mm, lidar.y_mm) if lidar else (0, 0)
         # A look: the nearest return in each sector of the odometry's frame.

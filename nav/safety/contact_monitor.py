@@ -150,6 +150,9 @@ class ContactMonitor:
         if turned or self._shift.moves != self._moves:
             self._unfreed = False
         elif not self._pilot.backing_ticks:
+            if not (self._pilot.speed_mm_s or self._pilot.turn_mdps):  # as when the run is paused
+                self._unfreed = False
+                return None
             self._tries += 1
             if self._tries > _MOST_TRIES:
                 return self._give_up()
