@@ -38,6 +38,9 @@ def boot(board: "Board", rover: "Rover", board_name: str, build: str) -> Firmwar
     _arm_motors(board)
     _warm_up(firmware)
     problems = [damage] if damage else []
+    if "own_missions" in PARTS:
+        if state == "saved" and "parameters.json" in os.listdir():
+            problems += lazy.standby("own_missions").load_parameters(firmware.settings)
     if "large_map" in PARTS:
         from firmware.home_run import HomeRun
 

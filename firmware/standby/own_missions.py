@@ -22,6 +22,8 @@ MISSIONS: "dict[str, tuple[str, str, str, dict[str, str]]]" = lazy.standby("own_
 FILE = "parameters.json"
 VERSION = 1
 _DRAFT = "parameters.new"
+_ASIDE = "parameters.bad"  # what a save makes of a damaged file
+_BYTE_ORDER_MARKS = b"\xef\xbb\xbf\xff\xfe"
 
 
 def start(firmware: "Any", name: str, words: "list[str]") -> str:
@@ -54,21 +56,41 @@ def describe(name: str) -> str:
     return f"mission name={name} file={quoted(file)} source={digest} settings={names}"
 
 
-def load_parameters() -> "Values":
-    """By setting. One that no longer fits its mission is passed over."""
-    values = {}
-    for name, saved in _read().items():
-        for parameter, setting in MISSIONS[name][3].items() if name in MISSIONS else ():
-            try:
-                values[setting] = settings.parse(setting, str(saved[parameter]))
-            except (KeyError, TypeError, Problem):
-                pass
-    return values
+def load_parameters(values: "Values") -> "list[Problem]":
+    """Puts the saved parameters among the settings, and returns what could not be used.
+
+    Those of a mission that has gone are kept for the day that it is back.
+    """
+    try:
+        saved = _read()
+    except ValueError:
+        why = f"{FILE} is damaged or not of version {VERSION}, so the missions' defaults are in use"
+        return [Problem("parameters_damaged", why, "mend that file, or set them again and save")]
+    problems = []
+    for name, (_, _, _, held_in) in MISSIONS.items():
+        for parameter, value in saved.get(name, {}).items():
+            if parameter in held_in:
+                try:
+                    values[held_in[parameter]] = settings.parse(held_in[parameter], str(value))
+                    continue
+                except Problem as problem:
+                    why = f"{problem.why}, as was saved, so its default is in use"
+                    remedy = problem.remedy + ", and save"
+            else:
+                why = f"{parameter[:30]} was saved for {name}, which has no such parameter"
+                remedy = "save, to forget it"
+            problems.append(Problem("parameter_stale", why, remedy))
+    return problems
 
 
 def save_parameters(changed: "Values") -> "Values":
     """Takes the values that differ from the defaults, and returns those that are not parameters."""
-    rest, saved = changed.copy(), _read()
+    rest = changed.copy()
+    try:
+        saved = _read()
+    except ValueError:
+        saved = {}
+        getattr(os, "replace", os.rename)(FILE, _ASIDE)
     had_any = any(saved.values())
     for name, (_, _, _, held_in) in MISSIONS.items():
         saved[name] = {key: rest.pop(held) for key, held in held_in.items() if held in rest}
@@ -85,9 +107,17 @@ def save_parameters(changed: "Values") -> "Values":
 
 
 def _read() -> "dict[str, Any]":
-    try:
-        with open(FILE) as file:
-            content = json.load(file)
-        return dict(content["missions"]) if content["version"] == VERSION else {}
-    except (OSError, ValueError, TypeError, KeyError):
+    """By mission and parameter. Raises ValueError if the file is damaged."""
+    if FILE not in os.listdir():
         return {}
+    try:
+        with open(FILE, "rb") as file:
+            # All that is valid here is ASCII, whichever encoding an editor saved it in.
+            text = file.read().lstrip(_BYTE_ORDER_MARKS).replace(b"\0", b"").decode()
+        content = json.loads(text)
+        version, saved = content["version"], content["missions"]
+        if version == VERSION and all(isinstance(each, dict) for each in saved.values()):
+            return saved  # type: ignore[no-any-return]
+    except (OSError, ValueError, TypeError, KeyError, AttributeError, MemoryError, RuntimeError):
+        pass
+    raise ValueError(FILE)

@@ -30,11 +30,7 @@ _OF_A_VALUE = "abcdefghijklmnopqrstuvwxyz_0123456789,:-+"
 def load() -> "Values":
     """What the file holds. A damaged one is renamed, and raises Problem."""
     try:
-        values = _read(FILE)
-        if "own_missions" in PARTS:
-            if "parameters.json" in os.listdir():
-                values.update(lazy.standby("own_missions").load_parameters())
-        return values
+        return _read(FILE)
     except (OSError, ValueError, TypeError, Problem) as error:
         cause = error.why if isinstance(error, Problem) else str(error)
     taken = os.listdir()

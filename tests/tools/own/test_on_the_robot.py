@@ -165,6 +165,35 @@ def test_a_saved_parameter_lasts_and_outlives_its_mission_harmlessly(image, tmp_
     assert json.loads((tmp_path / "settings.json").read_text())["settings"] == {"strafe_gain": 900}
 
 
+def boot_with_parameters(image, flash, content):
+    """The warnings of the boot, and the two parameters that are then in use."""
+    (flash / "settings.json").write_text('{"version": 1, "settings": {}}')
+    (flash / "parameters.json").write_bytes(content)
+    with open_session("empty", image=image, flash=flash) as robot:
+        robot.wait_for("ready")
+        warning = robot.wait_for("warning").text
+        in_use = robot.ask("get side_mm hand")
+        assert robot.ask("save").startswith("ok")
+    return warning, in_use
+
+
+@pytest.mark.parametrize(
+    "stale, why", [({"side_mm": 5}, "side_mm cannot be 5"), ({"gone": 1}, "no such parameter")]
+)
+def test_a_saved_parameter_that_does_not_fit_is_named(image, tmp_path, stale, why):
+    saved = {"version": 1, "missions": {"echo_back": stale | {"hand": "right"}}}
+    warning, in_use = boot_with_parameters(image, tmp_path, json.dumps(saved).encode("utf-16"))
+    assert "name=parameter_stale" in warning and why in warning
+    assert in_use.endswith("hand=right side_mm=500")
+
+
+@pytest.mark.parametrize("content", [b'{"version": 1, "missi', b'{"version": 2, "missions": {}}'])
+def test_damaged_parameters_are_named_and_outlast_a_save(image, tmp_path, content):
+    warning, in_use = boot_with_parameters(image, tmp_path, content)
+    assert "name=parameters_damaged" in warning and in_use.endswith("hand=left side_mm=500")
+    assert (tmp_path / "parameters.bad").read_bytes() == content
+
+
 def test_every_printed_line_arrives_whole_and_so_does_every_sample(robot):
     lines = run(robot, "start chatty record=1 signals=tick,heading_mdeg")
     texts = [text for each in lines if (text := printed(each)) is not None]
