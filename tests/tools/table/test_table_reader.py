@@ -104,6 +104,13 @@ def test_other_ways_to_print_pairs(text):
     assert [values for _, values in read(text)] == [*map(list, zip(*ROWS))]
 
 
+@pytest.mark.parametrize("units", ["s,mm,mm/s", "s,mm,s", "(s),(mm),"])
+def test_a_row_of_units_leaves_alone_the_names_that_say_theirs(units):
+    table = parse_table(f"time_s,ir0_mm,speed_mm_s\n{units}\n0,900,-120\n1,907,-117\n".encode())
+    found = [(column.label, column.unit) for column in table.columns]
+    assert found == [("time_s", "s"), ("ir0_mm", "mm"), ("speed_mm_s", "mm/s")]
+
+
 def test_between_spaces_a_unit_stays_with_its_number_or_its_heading():
     for text in ("4 in  2.5 V\n8 in  1.2 V\n", "Range To Wall (in)   Sensor V\n4 2.5\n8 1.2\n"):
         assert [column.unit for column in parse_table(text.encode()).columns] == ["in", "V"]

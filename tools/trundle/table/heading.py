@@ -7,7 +7,7 @@ from typing import NamedTuple
 from trundle.errors import BadInput
 from trundle.table.numbers import count_numbers, is_word, parse_number
 from trundle.table.rows import SPACES, Row, split
-from trundle.table.units import as_unit
+from trundle.table.units import as_unit, unit_in
 
 _LEAST_ACROSS = 4  # numbers in a row, for it to be a series
 _LONGEST_LABEL = 40
@@ -56,12 +56,12 @@ def find_heading(head: list[Row], separator: str, comment: str) -> Heading:
     if last - 1 in worded and _is_units(labels) and not _is_units(above[last - 1]):
         first -= 1
         names = above[first] + [""] * len(labels)
-        labels = [f"{name} {unit}".strip() for name, unit in zip(names, labels)]
+        labels = list(map(_with_unit, names, labels))
         labels += above[first][len(labels) :]
     elif last + 1 < start and _is_units(above[last + 1]):  # for one column only
         last += 1
         units = above[last] + [""] * len(labels)
-        labels = [f"{name} {unit}".strip() for name, unit in zip(labels, units)]
+        labels = list(map(_with_unit, labels, units))
     if len(labels) < max(at for at, cell in enumerate(rows[start], 1) if parse_number(cell)):
         _refuse_split_decimals(head[start], len(labels), separator)
         return Heading([""] * width, start, head[:start])
@@ -109,6 +109,14 @@ def _is_units(cells: list[str]) -> bool:
     words = list(filter(is_word, cells))
     units = [word for word in words if as_unit(word) or word[0] + word[-1] in ("()", "[]")]
     return bool(units) and 2 * len(units) >= len(words) and not count_numbers(cells)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    """A name that says its unit stays as it is: time_s over s is not in seconds a second."""
+    said = unit_in(name)
+    if said and as_unit(unit) in (said, said.partition("/")[2]):
+        return name
+    return f"{name} {unit}".strip()
 
 
 def _of_comment(comment: str, width: int, separator: str) -> list[str]:
