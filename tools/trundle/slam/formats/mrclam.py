@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trundle.errors import BadInput
+from trundle.notes import warn
 from trundle.slam import lines, sensors
 from trundle.slam.formats.folder import choose_robot, find_file, robots_in
 from trundle.slam.lines import Places, steady_clock
@@ -157,7 +158,10 @@ def _read_sightings(path: Path, barcodes: Path, notes: list[str]) -> dict[float,
 def _find_truth(folder: Path, stem: str) -> Truth | None:
     if not (path := find_file(folder, re.escape(stem) + r"groundtruth\.dat")):
         return None
-    places, (seconds, x, y, _) = _read(path, "a line of ground truth", _TRUTH, [])
+    notes: list[str] = []
+    places, (seconds, x, y, _) = _read(path, "a line of ground truth", _TRUTH, notes)
+    for note in notes:  # the recording's own have been told by now
+        warn(note)
     return Truth(path, steady_clock(places, seconds), np.column_stack([x, y]))
 
 
@@ -169,7 +173,7 @@ def _read(
     places = Places(path, table.lines)
     for line, count in table.short[:1]:
         raise lines.Line(path, line, []).damaged(f"{count} fields where {what} has {len(fields)}")
-    notes += [f"{path.name}: {note}" for note in table.notes]
+    notes += [f"{path.name}, {note}" for note in table.notes]
     with naming(path):
         columns = _in_order(table, fields, what)
         for column, field in zip(columns, fields):
