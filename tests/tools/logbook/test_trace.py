@@ -85,7 +85,8 @@ def test_the_trace_has_all_that_crosses_to_the_logic(monkeypatch):
     from firmware.standby.trace_header import note_chassis
 
     assert inspect.signature(Chassis).parameters.keys() - CHASSIS_KEYS == {
-        *("rangers", "sonars", "lidar")  # a robot with a lidar sends no trace
+        *("rangers", "sonars", "lidar"),  # a robot with a lidar sends no trace
+        *("encoders", "gyro"),  # read only with a lidar, or four encoders, which send none either
     }
     ranger, sonar = Ranger(11, 12, 13, True, 15, 16), Ranger(3, 22, 23, False, 25, 26)
     sizes = {key: n for n, key in enumerate(CHASSIS_KEYS)}

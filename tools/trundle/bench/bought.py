@@ -1,6 +1,7 @@
 """The suites of the robots that can be bought, or of the one robot with a lidar that is chosen."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from trundle.bench.figure import Figure, Report, percentile
 from trundle.bench.finishing import Finishing
@@ -83,6 +84,6 @@ def _run(options: Options, plan: Plan, usual_runs: int) -> tuple[str, list[Resul
     return method, [run.result for run in options.simulate(plan, seeds)]
 
 
-def _aimed(figures: list[Figure], targets: dict[str, dict[str, float]]) -> list[Figure]:
+def _aimed(figures: list[Figure], targets: dict[str, dict[str, Any]]) -> list[Figure]:
     """With more targets, by the figures' names."""
-    return [Figure(**figure._asdict() | targets.get(figure.name, {})) for figure in figures]
+    return [figure._replace(**targets.get(figure.name, {})) for figure in figures]

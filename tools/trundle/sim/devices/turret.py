@@ -4,7 +4,6 @@ import math
 
 from trundle.sim.unit import Unit
 
-TURRET_DEG_S = Unit.turret_deg_s
 _LEAST_PULSE_US, _HALF_TURN_US = 544, 1856
 # The servo's angle when the turret points ahead, and at its two stops.
 _DIRECT_DEG, _GEARED_DEG = (73.0, 9.0, 167.0), (88.0, 8.0, 168.0)
