@@ -238,7 +238,8 @@ class Perimeter:
 
     def _is_rounding_a_wall(self) -> bool:
         """Is the robot sliding across the end of a wall that runs the way it faces?"""
-        pilot, table, row, side = self._pilot, self._pilot.limits.table, self._row, self._side
+        pilot, side = self._pilot, self._side  # four at once would make a tuple, which is garbage
+        table, row = pilot.limits.table, self._row
         if row < 0 or table[row + AT_X] >= 0 or self._off_mdeg() >= _SQUARE_MDEG:
             return False
         if not _FIRST_ROUNDING_MDEG < pilot.bearing_mdeg * side < _LAST_ROUNDING_MDEG:

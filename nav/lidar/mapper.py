@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 NEEDS = "lidar"
 
-MOST_LANDMARKS = const(23)
+MOST_LANDMARKS = const(21)
 _RAYS_A_TICK = const(21)
 _BRIEF_TURN_TICKS = const(6)  # such a turn leaves time for only
 _BRIEF_ROWS = const(2 * _RAYS_A_TICK * 9)  # the rays of so many rows, at its start or its end

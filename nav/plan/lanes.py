@@ -242,12 +242,9 @@ class Lanes:
         self._work += 2
         x_mm += along_mm * cos >> TRIG_BITS
         y_mm += along_mm * sin >> TRIG_BITS
-        dx, dy, is_wanted = (
-            sin * _ASIDE_MM >> TRIG_BITS,
-            cos * _ASIDE_MM >> TRIG_BITS,
-            self._planner.is_wanted,
-        )
-        return is_wanted(x_mm - dx, y_mm + dy) or is_wanted(x_mm + dx, y_mm - dy)
+        dx, dy = sin * _ASIDE_MM >> TRIG_BITS, cos * _ASIDE_MM >> TRIG_BITS
+        planner = self._planner
+        return planner.is_wanted(x_mm - dx, y_mm + dy) or planner.is_wanted(x_mm + dx, y_mm - dy)
 
     def _weigh(
         self,

@@ -29,13 +29,14 @@ _MOST_ON_SWEPT = const(60)  # feet stand there too, so that alone never makes th
 _SHAPELESS_MM = const(9)  # among walls this rough, a few points make no circle
 _NEAR_ECHO_MM = const(200)  # a nearer one is kept clear of
 
-# The chip has time for four rays in three ticks. Rays beyond that run up a debt, and a reading is
+# The chip has time for seven rays in six ticks. Rays beyond that run up a debt, and a reading is
 # mapped only if it is worth the debt. Its worth grows with each tick since its ranger's last ray.
-_RAY_COST = const(3)
-_TICK_PAYS = const(4)
-_MOST_DEBT = const(16)
-_PANNED_WORTH = const(4)  # times as fast on the turret: each of its rays falls on other floor
-_LEADING_WORTH = const(3)  # and for one that faces ahead
+_RAY_COST = const(12)
+_TICK_PAYS = const(14)
+_MOST_DEBT = const(64)
+_FIXED_WORTH = const(4)
+_PANNED_WORTH = const(16)  # on the turret: each of its rays falls on other floor
+_LEADING_WORTH = const(3)  # times as much for one that faces ahead
 _LEADING_MDEG = const(45000)
 _NEAR_MM = const(300)  # a reading this near is mapped whatever the debt
 
@@ -81,7 +82,7 @@ class Mapper:
         self.echoes = array("H", [0] * (POINT_ROW * len(chassis.sonars)))  # each one's, if near
         self._insets_mm = [inset_mm(chassis, ranger) for ranger in chassis.rangers]
         self._worths = [
-            (_PANNED_WORTH if ranger.on_turret else 1)
+            (_PANNED_WORTH if ranger.on_turret else _FIXED_WORTH)
             * (_LEADING_WORTH if abs(ranger.aim_mdeg) < _LEADING_MDEG else 1)
             for ranger in chassis.rangers
         ]

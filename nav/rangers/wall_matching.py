@@ -19,7 +19,7 @@ from nav.rangers.wall_landmarks import (
     WallLandmarks,
 )
 
-_FILTER_US = const(540)  # of each tick, on the chip
+_FILTER_US = const(490)  # of each tick, on the chip
 _CORRECTION_US = const(550)  # what one costs there, before the part that grows with the filter
 
 # Cosines of the angle between a ray and a wall's normal.
