@@ -30,7 +30,7 @@ _TRIED_MM = const(100)  # round the start's part of the edge is not tried again
 _UNREACHABLE_MM = const(250)
 _QUARTERS_A_M2 = const(977)
 _SMALL_ROOM_M2 = const(2)
-_MOST_SPARE_MM = const(4)
+_MOST_SPARE_MM = const(5)
 
 _BARREN_WIDTHS = const(4)  # of driving that sweeps nothing, after which a pass ends
 _LEAST_QUARTERS = const(3)

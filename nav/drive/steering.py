@@ -234,7 +234,8 @@ class SteeredPilot(Vehicle):
         """It cannot go left. The turn is served first, and the rest of the wheels' speed drives."""
         wheels, motion = self.wheel_mm_s, self.guard.motion
         self.survey()
-        if self.waiting or self.backing_ticks > _BACKING_TICKS - _HALT_TICKS:
+        halting = self.backing_ticks > _BACKING_TICKS - _HALT_TICKS
+        if halting or self.waiting or not self.guard.turns:  # it has yet to see
             forward_mm_s = turn_mdps = 0
         elif self.backing_ticks:
             forward_mm_s, turn_mdps = self._backing

@@ -25,6 +25,7 @@ _LEAST_ROOM_MM = const(8)
 _SQUEEZED_MM = const(3)
 _MOST_FELT = const(64)
 _LIDAR_MM = const(7)  # more than `wall_gap_mm`, as a lidar may sit 4 mm and 2° off
+_MEAN_EASING_MM = const(2)  # of that, which a robot with no bumpers keeps by easing off
 _OBJECT_GAP_MM = const(18)  # the setting's default, for which the gap from walls is enough
 _BLIND_MM_A_MM = const(7)  # past the body's side, for each mm more: what is remembered drifts
 _PROBE_MM = const(8)  # beyond the nose's swing and the gap, that a heading must be free for
@@ -56,6 +57,7 @@ class OutlineFilter:
         self._chassis, self._mapper = chassis, mapper
         blind_mm = chassis.lidar.near_mm if chassis.lidar else 0
         self._berth_mm = max(0, blind_mm - chassis.width_mm // 2) // _BLIND_MM_A_MM
+        self._doubt_mm = _LIDAR_MM - (0 if chassis.bumpers else _MEAN_EASING_MM)
         self.zones: Zones | None = None
         self.wall_gap_mm = self.object_gap_mm = _OBJECT_GAP_MM
         self.felt, self.cliffs = FeltThings(_MOST_FELT), FeltThings()
@@ -83,7 +85,8 @@ class OutlineFilter:
         self.spare_mm = 0  # more, where a mission can afford it
         self.narrowing_mm = 0  # by which the gap that is steered for falls short, for now
         self.squeezing = False  # back out of a place, by the way that it came
-        self.end = self.seen_end = self._turns = 0  # of all the rows in use, and of the lidar's
+        self.end = self.seen_end = 0  # of all the rows in use, and of the lidar's
+        self.turns = 0  # of the lidar, so far
         self.felt.keep(0)
         self.cliffs.keep(0)
         self.surroundings.reset(view_mdeg)
@@ -93,7 +96,7 @@ class OutlineFilter:
         """That is steered for. The lidar's points do not tell a wall from an object."""
         more_mm = max(0, self.object_gap_mm - _OBJECT_GAP_MM - _LIDAR_MM)
         more_mm += self.skirting_mm + self.easing_mm + self.spare_mm + self._berth_mm
-        return self.wall_gap_mm + _LIDAR_MM + more_mm
+        return self.wall_gap_mm + self._doubt_mm + more_mm
 
     @property
     def tight_gap_mm(self) -> int:
@@ -111,8 +114,8 @@ class OutlineFilter:
     def watch(self) -> None:
         """Call it on each tick."""
         mapper = self._mapper
-        if mapper.turns != self._turns:
-            self._turns = mapper.turns
+        if mapper.turns != self.turns:
+            self.turns = mapper.turns
             self.surroundings.renew(mapper.deskewer, mapper.pose.odometry)
 
     def survey(self, coast_mm: int, coast_mdeg: int) -> None:

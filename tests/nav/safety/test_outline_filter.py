@@ -90,7 +90,7 @@ def test_a_pivot_fits_if_and_only_if_the_swept_outline_is_clear(name, places, de
 
 @pytest.mark.parametrize("name", BODIES)
 def test_the_heading_swings_to_lie_along_a_wall_at_the_gap(name):
-    aside_mm = (BODIES[name]["width_mm"] + 1) // 2 + 19
+    aside_mm = (BODIES[name]["width_mm"] + 1) // 2 + guard_among(name, []).gap_mm
     guard = guard_among(name, wall(-300, aside_mm, 400, aside_mm))
     guard.shade(guard.gap_mm)
     assert 90_000 - guard.swing(90_000, 1) == pytest.approx(0, abs=2500)
