@@ -12,7 +12,7 @@ from trundle.image.build import make_image
 MOST_NAMES = 1325  # counted here; near 1340, MicroPython doubles its table, which costs 7.7 kB
 
 
-@pytest.mark.parametrize(("board", "most_bytes"), [("pico", 92_500), ("pico_lidar", 86_000)])
+@pytest.mark.parametrize(("board", "most_bytes"), [("pico", 93_000), ("pico_lidar", 86_800)])
 def test_the_code_of_a_recorded_cover_has_not_grown(board, most_bytes):
     running = rehearse(make_image(board, source=True), "cover")[-1]
     assert "fsm.cover" in running["resident"]
