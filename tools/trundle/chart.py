@@ -24,15 +24,19 @@ _LOOSEST_MM = 120
 _LINE_BYTES = 108
 
 
-def make_chart(room: Room) -> bytes:
+def check_extent(room: Room, farthest_mm: int) -> None:
     left, bottom, right, top = room.bounds
-    if max(right - left, top - bottom) > LONGEST_MM or max(map(abs, room.bounds)) > FARTHEST_MM:
+    if max(right - left, top - bottom) > LONGEST_MM or max(map(abs, room.bounds)) > farthest_mm:
         raise BadInput(
-            f"a map is at most {LONGEST_MM // 1000} m a side, within {FARTHEST_MM // 1000} m of "
+            f"a map is at most {LONGEST_MM // 1000} m a side, within {farthest_mm // 1000} m of "
             f"its origin, and {room.name} is not; crop it, or move its origin"
         )
+
+
+def make_chart(room: Room) -> bytes:
+    check_extent(room, FARTHEST_MM)
     floor, walls, rough_mm = _simplify(room)
-    shift = np.ceil(_LEAST_MM - np.array([left, bottom])).astype(int)
+    shift = np.ceil(_LEAST_MM - np.array(room.bounds[:2])).astype(int)
     floor, walls = shapely.transform(floor, lambda p: p + shift), np.round(walls + shift)
     slots = _slots(floor)
     if len(slots) > MOST_TILES:

@@ -12,13 +12,13 @@ import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from trundle.chart import check_extent
 from trundle.errors import BadInput
 from trundle.image import large_map
 from trundle.sim.worlds.room import Room, Shape
 
 MOST_TILES = large_map.MOST_TILES - 1  # the first stays blank
 MOST_POINTS = 2450  # which leaves the robot room for what has moved
-LONGEST_MM = 24_000
 FARTHEST_MM = 19_000  # from the origin
 _QUARTER_MM = 32
 _TILE_QUARTERS = 16
@@ -30,12 +30,7 @@ _FACINGS = 256
 
 
 def make_grid_chart(room: Room) -> bytes:
-    left, bottom, right, top = room.bounds
-    if max(right - left, top - bottom) > LONGEST_MM or max(map(abs, room.bounds)) > FARTHEST_MM:
-        raise BadInput(
-            f"a map is at most {LONGEST_MM // 1000} m a side, within {FARTHEST_MM // 1000} m of "
-            f"its origin, and {room.name} is not; crop it, or move its origin"
-        )
+    check_extent(room, FARTHEST_MM)
     floor = room.floor.buffer(-_CRACK_MM, 2).buffer(_CRACK_MM, join_style="mitre")
     floor = floor.intersection(room.floor)
     if not floor.area:
