@@ -55,7 +55,7 @@ for x in range(16000, 19000, 30):
 edges.recall(16100, 17100)
 assert edges.remove_farthest(16000, 17000)[0] > 18900
 """
-# Far from the start, a map of a round room with a nook is turned, and a scan is sought on it.
+# Far from the start, a round room with a nook is sampled, its map is turned, and a scan is sought.
 MEND_AND_FIND = """
 from array import array
 
@@ -64,6 +64,7 @@ from nav.lidar import sent_map
 from nav.lidar.matching_mapper import MatchingMapper
 from nav.lidar.place_search import PlaceSearch
 from nav.lidar.scan import Scan
+from nav.plan import rooms
 
 lidar = Ranger(0, 0, 0, False, 20, 8000)
 mapper = MatchingMapper(Chassis(length_mm=200, width_mm=200, lever_mm=99, rangers=[], lidar=lidar))
@@ -78,6 +79,9 @@ slam.extend()
 placing = array("i", (16384, 0, 43000, 24000, 43000, 24000))
 mapper.grid.trace(scan, placing, 0, 40)
 mapper.grid.strike(scan, placing)
+for unswept in (0, 1):
+    line = 42000, 25000, 11585, -11585, 80
+    assert 0 < rooms._floor(mapper.grid.cells, mapper.grid.tiles, *line, unswept) < 80
 list(slam.tree.turn(-500))
 list(mapper._mend())
 mapper.finish_mending()
