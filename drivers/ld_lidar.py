@@ -38,7 +38,8 @@ class LdLidar:
         """Returns the end of this tick's words in `decoder.samples`."""
         uart, decoder = self._uart, self.decoder
         waiting = uart.any()  # a read for more than this would block
-        count = waiting and uart.readinto(decoder.inlet, min(waiting, MOST_BYTES)) or 0
+        count = waiting if waiting < MOST_BYTES else MOST_BYTES
+        count = count and uart.readinto(decoder.inlet, count) or 0
         end = decoder.decode(count)
         self.behind = waiting > count
         self.age_ms = _WIRE_MS + (waiting - count + decoder.held_bytes()) // _BYTES_A_MS

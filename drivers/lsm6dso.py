@@ -48,7 +48,7 @@ class Lsm6dso:
         self.silent_ms = 0  # since then
         self.dead = True
         self.errors = 0
-        self.felt = bytearray(6)  # the accelerometer's X, Y and Z, high byte first as an MPU's
+        self._felt = bytearray(6)
         self._word, self._axes, self._entry = bytearray(2), bytearray(6), bytearray(7)
         self._sample_us = _SAMPLE_US
         self._samples = self._counts = self._spare_us = 0  # read, and not yet reported
@@ -91,18 +91,30 @@ class Lsm6dso:
                 self._read_queue(i2c, entries)
             elif self.silent_ms >= _OVERDUE_MS:
                 self._read_register(i2c)
-            if self.span_ms:
-                self.silent_ms = 0
-                i2c.readfrom_mem_into(self.address, _ACCEL, self._axes)
-                for i in range(6):
-                    self.felt[i] = self._axes[i ^ 1]
         except OSError:
             self.errors += 1
         if self.span_ms:
+            self.silent_ms = 0
             return True
         # One long tick with one failed read is not a dead bus.
         self.dead = self.silent_ms >= _DEAD_MS and self.silent_ms - dt_ms >= _DEAD_MS // 2
         return False
+
+    @property
+    def felt(self) -> bytearray:
+        """The accelerometer's X, Y and Z, high byte first as an MPU's; as before, if a read fails.
+
+        It is read only when asked for, as two wheels have no use for it in a run.
+        """
+        felt, axes = self._felt, self._axes
+        if self.i2c is not None and not self.dead:
+            try:
+                self.i2c.readfrom_mem_into(self.address, _ACCEL, axes)
+                for i in range(6):
+                    felt[i] = axes[i ^ 1]
+            except OSError:
+                self.errors += 1
+        return felt
 
     def acceleration_mg(self, offsets_mg: "list[int]") -> "list[int] | None":
         """Forward, left and up. None if the read failed."""
@@ -116,11 +128,11 @@ class Lsm6dso:
 
     def _read_queue(self, i2c: "I2C", entries: int) -> None:
         """If a transfer fails, the samples before it wait for the next poll."""
-        entry = self._entry
+        entry, address = self._entry, self.address
         for _ in range(entries):
-            i2c.readfrom_mem_into(self.address, _FIFO_ENTRY, entry)
+            i2c.readfrom_mem_into(address, _FIFO_ENTRY, entry)
             if entry[0] >> 3 == _GYRO_TAG:
-                self._counts += _signed(entry, 5)
+                self._counts += ((entry[6] << 8 | entry[5]) ^ 0x8000) - 0x8000
                 self._samples += 1
         if samples := self._samples:
             span_us = self._spare_us + samples * self._sample_us

@@ -2,14 +2,18 @@
 
 from control import moves
 from control.fixed import TURN_MDEG, atan2
-from fsm import look
-from fsm.local_planner import LocalPlanner
+from filters.native import const
 from fsm.machine import MissionFault
 from fsm.progress import Progress
 from fsm.rover import Rover
 from fsm.travel import FAR_MM, travel
 from nav.estimate.pose import START_MM
 from nav.map.grid import LARGE, NO_GO
+
+_STEERED = const(0)  # the build sets it: see fsm/steered_base.py
+if not _STEERED:
+    from fsm import look
+    from fsm.local_planner import LocalPlanner
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -77,22 +81,23 @@ def enter_area(rover: Rover) -> "Mission":
 
         if (yield from travel_into_area(rover, x_mm, y_mm)):
             return None
-    local = LocalPlanner(rover, atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm))
-    inside_ticks = 0
-    if not rover.chassis.holonomic:
+    if _STEERED or not rover.chassis.holonomic:
         from fsm.pursuit import enter
 
         if (yield from enter(rover, x_mm, y_mm, _ENTER_TICKS)):  # type: ignore[arg-type]
             return None
-    for _ in range(_ENTER_TICKS * rover.chassis.holonomic):
-        inside_ticks += rover.zones.trespass(pilot.x_mm, pilot.y_mm) is None
-        if inside_ticks > _INSIDE_TICKS:
-            return None
-        if look.is_due(rover):
-            yield from look.look(rover)
-        facing = abs(local.heading_mdeg - pilot.heading_mdeg) < _FACING_MDEG
-        local.steer(x_mm, y_mm, pilot.cruise_mm_s if facing else 0, FAR_MM)
-        yield
+    else:
+        local = LocalPlanner(rover, atan2(y_mm - pilot.y_mm, x_mm - pilot.x_mm))
+        inside_ticks = 0
+        for _ in range(_ENTER_TICKS):
+            inside_ticks += rover.zones.trespass(pilot.x_mm, pilot.y_mm) is None
+            if inside_ticks > _INSIDE_TICKS:
+                return None
+            if look.is_due(rover):
+                yield from look.look(rover)
+            facing = abs(local.heading_mdeg - pilot.heading_mdeg) < _FACING_MDEG
+            local.steer(x_mm, y_mm, pilot.cruise_mm_s if facing else 0, FAR_MM)
+            yield
     raise MissionFault("no_way_to_area", "the area cannot be reached; start the robot nearer to it")
 
 

@@ -1,4 +1,8 @@
-"""The pilot, the planner and the monitor of two wheels with a lidar. See fsm/assembly.py."""
+"""The pilot, the planner and the monitor of two wheels with a lidar. See fsm/assembly.py.
+
+With a large map the build sets each `_STEERED`, so that such a robot loads no code for Mecanum
+wheels: see tools/trundle/image/unused.py.
+"""
 
 from nav.drive.steering import SteeredPilot
 from nav.safety.contact_monitor import ContactMonitor

@@ -2,17 +2,20 @@
 
 from control.fixed import atan2, hypot, wrap
 from filters.native import const
-from fsm import look
-from fsm.local_planner import LocalPlanner
 from fsm.progress import Progress as Progress
 from fsm.rover import Rover
 from nav.map.grid import NO_GO
 
+_STEERED = const(0)  # the build sets it: see fsm/steered_base.py
+if not _STEERED:
+    from fsm import look
+    from fsm.local_planner import LocalPlanner
+
+    Helm = LocalPlanner  # its name in the first release
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
-
-Helm = LocalPlanner  # its name in the first release
 
 FAR_MM = const(999)  # as the way still to go: no end is near
 
@@ -35,7 +38,7 @@ def travel(
 
     The planner's survey must be fresh.
     """
-    if not rover.chassis.holonomic:
+    if _STEERED or not rover.chassis.holonomic:
         from fsm import pursuit
 
         return (yield from pursuit.travel(rover, x_mm, y_mm, near_mm))  # type: ignore[arg-type]
@@ -57,7 +60,7 @@ def travel(
 
 def _follow_route(
     rover: Rover,
-    local: LocalPlanner,
+    local: "LocalPlanner",
     x_mm: int,
     y_mm: int,
     near_mm: int,

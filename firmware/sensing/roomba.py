@@ -18,6 +18,8 @@ _GAUGE_MS = const(200)  # between readings of the battery
 
 
 class RoombaReader:
+    rest_ms = 400  # for its wheels to stop
+
     def __init__(self, firmware: "Any", board: "Board", senses: "Senses") -> None:
         self.settled = True
         self._firmware, self._board, self._senses = firmware, board, senses

@@ -105,15 +105,16 @@ def make_sensing(firmware: "Any") -> Sensing:
 
         sensing.readers.append(ButtonReader(firmware, board.button))
     if "create" in PARTS:
-        from firmware.sensing.create import CreateReader
-
-        reader: Any = CreateReader
         if "lidar" in PARTS:
             from firmware.sensing.roomba import RoombaReader
 
-            reader = RoombaReader
+            reader: Any = RoombaReader
+        else:
+            from firmware.sensing.create import CreateReader
+
+            reader = CreateReader
         sensing.readers.append(reader(firmware, board, rover.senses))
-        sensing.heading_source.rest_ms = CreateReader.rest_ms
+        sensing.heading_source.rest_ms = reader.rest_ms
     return sensing
 
 

@@ -7,12 +7,15 @@ from filters.native import const
 from fsm import machine
 from fsm.cover.filling import Filling
 from fsm.cover.outings import Outings
-from fsm.cover.perimeter import CLOSED, CORNER, ROUGH, STUCK, THING, WALL, Perimeter
 from fsm.cover.retreat import Trail
-from fsm.cover.wall_search import WallSearch
 from fsm.look import look_round
 from fsm.rover import Rover
 from nav.map.grid import NO_GO, TRIED
+
+_STEERED = const(0)  # the build sets it: see fsm/steered_base.py
+if not _STEERED:
+    from fsm.cover.perimeter import Perimeter
+    from fsm.cover.wall_search import WallSearch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,39 +42,39 @@ TRANSITIONS: "dict[str, tuple[Callable[[Cover], Steps], dict[str, str]]]" = {
     ),
     "FIND_WALL": (
         lambda cover: cover.search.find_wall(),
-        {WALL: "FOLLOW_WALL", "unreachable": "REVIEW", "none": "SWEEP_LANE"},
+        {"wall": "FOLLOW_WALL", "unreachable": "REVIEW", "none": "SWEEP_LANE"},
     ),
     "FOLLOW_WALL": (
         lambda cover: cover.perimeter.follow_wall(),
         {
-            THING: "AVOID_OBJECT",
-            CORNER: "TURN_CORNER",
-            CLOSED: "REVIEW",
-            STUCK: "REVIEW",
+            "object": "AVOID_OBJECT",
+            "corner": "TURN_CORNER",
+            "closed": "REVIEW",
+            "stuck": "REVIEW",
         },
     ),
     "AVOID_OBJECT": (
         lambda cover: cover.perimeter.avoid_object(),
         {
-            WALL: "FOLLOW_WALL",
-            CORNER: "TURN_CORNER",
-            ROUGH: "FOLLOW_EDGE",
-            CLOSED: "REVIEW",
-            STUCK: "REVIEW",
+            "wall": "FOLLOW_WALL",
+            "corner": "TURN_CORNER",
+            "rough": "FOLLOW_EDGE",
+            "closed": "REVIEW",
+            "stuck": "REVIEW",
         },
     ),
     "TURN_CORNER": (
         lambda cover: cover.perimeter.turn_corner(),
         {
-            WALL: "FOLLOW_WALL",
-            THING: "AVOID_OBJECT",
-            CLOSED: "REVIEW",
-            STUCK: "REVIEW",
+            "wall": "FOLLOW_WALL",
+            "object": "AVOID_OBJECT",
+            "closed": "REVIEW",
+            "stuck": "REVIEW",
         },
     ),
     "FOLLOW_EDGE": (
         lambda cover: cover.perimeter.follow_edge(),
-        {THING: "AVOID_OBJECT", CLOSED: "REVIEW", STUCK: "REVIEW"},
+        {"object": "AVOID_OBJECT", "closed": "REVIEW", "stuck": "REVIEW"},
     ),
     "SWEEP_LANE": (lambda cover: cover.filling.sweep_lane(), {"swept": "REVIEW", "none": "MOP_UP"}),
     "MOP_UP": (
@@ -98,7 +101,7 @@ class Cover:
         self.outings: Outings = Outings(rover)
         self.perimeter: Any
         self.search: Any
-        if rover.chassis.holonomic:
+        if not _STEERED and rover.chassis.holonomic:
             self.perimeter = Perimeter(rover)
             self.search = WallSearch(rover, self.perimeter)
         else:

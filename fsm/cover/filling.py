@@ -3,14 +3,19 @@
 from control.fixed import HALF_TURN_MDEG, QUARTER_TURN_MDEG, clamp
 from filters.native import const
 from fsm.cover.outings import Outings
-from fsm.cover.perimeter import Perimeter
-from fsm.cover.swath import clean
 from fsm.rover import Rover
 from nav.map.grid import TRIED
 from nav.plan.lanes import WORTH_MM, Lanes
 
+_STEERED = const(0)  # the build sets it: see fsm/steered_base.py
+if not _STEERED:
+    from fsm.cover.swath import clean
+else:
+    from fsm.cover.plough import clean  # type: ignore[assignment]
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fsm.cover.perimeter import Perimeter
     from fsm.machine import Steps
 
 _LARGE = const(0)  # the build sets it: see nav/map/grid.py
@@ -23,7 +28,7 @@ _WIDTHS_A_MM = const(10)  # a flat's patch is worth a tenth of what a lane would
 
 
 class Filling:
-    def __init__(self, rover: Rover, perimeter: Perimeter, outings: Outings) -> None:
+    def __init__(self, rover: Rover, perimeter: "Perimeter", outings: Outings) -> None:
         self._rover, self._perimeter, self._outings = rover, perimeter, outings
         kind = Lanes
         if _LARGE:

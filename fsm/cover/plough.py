@@ -41,8 +41,10 @@ _TURNING_TICKS = const(200)
 _MDEG_A_RADIAN = const(57296)
 
 
-def clean(rover: "SteeredRover", lanes: "Lanes", swath: "Swath") -> "Generator[None, None, bool]":
-    """Go to a swath and drive it. True if it got there."""
+def clean(
+    rover: "SteeredRover", lanes: "Lanes", swath: "Swath", _turn_mdeg: int = 0
+) -> "Generator[None, None, bool]":
+    """As `fsm.cover.swath.clean`, but the body can only face the way that it goes."""
     pilot = rover.pilot
     while pilot.errand:
         yield

@@ -63,7 +63,8 @@ class RoombaPilot(SteeredPilot):
 
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         drops, pose, wheels = self.guard.cliffs, self._pose, self.wheel_mm_s
-        row, tight = _nearest(drops.table, drops.end, pose.x_mm, pose.y_mm), False
+        row = _nearest(drops.table, drops.end, pose.x_mm, pose.y_mm) if drops.end else -1
+        tight = False
         if row >= 0 and forward_mm_s >= 0:
             forward_mm_s = min(forward_mm_s, _WARY_MM_S)
             dx, dy = drops.table[row] - pose.x_mm, drops.table[row + 1] - pose.y_mm

@@ -9,10 +9,21 @@
 
 from control.chassis import Chassis
 from control.field_of_view import FieldOfView
-from control.fixed import TRIG_BITS, TURN_MDEG, atan2, clamp, cos, hypot, isqrt, sin, wrap
+from control.fixed import (
+    QUARTER_TURN_MDEG,
+    TRIG_BITS,
+    TURN_MDEG,
+    atan2,
+    clamp,
+    cos,
+    hypot,
+    isqrt,
+    sin,
+    wrap,
+)
 from control.signals import TICK_MS, Demands
 from control.vehicle import LOOK_AHEAD_MS, Vehicle
-from filters.native import const
+from filters.native import const, micropython
 from nav.plan import manoeuvre
 from nav.safety.outline import AHEAD, LEFT, SIZE
 from nav.safety.outline_filter import OutlineFilter
@@ -109,17 +120,18 @@ class SteeredPilot(Vehicle):
         """Where the body would come to rest, and how fast it may go."""
         pose, wheels, lag_ms = self._pose, self.wheel_mm_s, self._chassis.lag_ms
         span_ms = lag_ms + TICK_MS // 2
-        self.speed_mm_s = _toward(self.speed_mm_s, wheels[0] + wheels[1] >> 1, span_ms)
-        asked_mdps = (wheels[1] - wheels[0]) * self.mdeg_per_mm >> 1
-        self.turn_mdps = _toward(self.turn_mdps, asked_mdps, span_ms)
-        self._coast_mm = coast_mm = self.speed_mm_s * lag_ms // 1000
-        self._coast_mdeg = pose.turn_mdps * lag_ms // 1000
+        left, right = wheels[0], wheels[1]
+        self.speed_mm_s = speed_mm_s = _toward(self.speed_mm_s, left + right >> 1, span_ms)
+        self.turn_mdps = _toward(self.turn_mdps, (right - left) * self.mdeg_per_mm >> 1, span_ms)
+        self._coast_mm = coast_mm = speed_mm_s * lag_ms // 1000
+        self._coast_mdeg = coast_mdeg = pose.turn_mdps * lag_ms // 1000
         self.x_mm = pose.x_mm + (coast_mm * pose.cos >> TRIG_BITS)
         self.y_mm = pose.y_mm + (coast_mm * pose.sin >> TRIG_BITS)
-        self.heading_mdeg = heading_mdeg = pose.heading_mdeg + self._coast_mdeg
-        self.cos, self.sin = cos(heading_mdeg), sin(heading_mdeg)
-        self._rim_mm_s = (full_mm_s or _REGULATED_MM_S) * speed_percent // 100
-        self.top_mm_s = self.cruise_mm_s = min(self._rim_mm_s, self._most_mm_s)
+        self.heading_mdeg = heading_mdeg = pose.heading_mdeg + coast_mdeg
+        self.cos, self.sin = sin(heading_mdeg + QUARTER_TURN_MDEG), sin(heading_mdeg)
+        self._rim_mm_s = rim_mm_s = (full_mm_s or _REGULATED_MM_S) * speed_percent // 100
+        most_mm_s = self._most_mm_s
+        self.top_mm_s = self.cruise_mm_s = rim_mm_s if rim_mm_s < most_mm_s else most_mm_s
         self._surveyed = False
 
     def back_off(self, forward_mm_s: int, _left_mm_s: int, turn_mdps: int) -> None:
@@ -171,14 +183,15 @@ class SteeredPilot(Vehicle):
         guard = self.guard
         self.survey()
         dx, dy = thing[0] - self.x_mm, thing[1] - self.y_mm
-        aside_mm = self._chassis.width_mm // 2 + guard.gap_mm + thing[2] - _FOLLOWED_SLACK_MM
+        gap_mm = guard.gap_mm
+        aside_mm = self._chassis.width_mm // 2 + gap_mm + thing[2] - _FOLLOWED_SLACK_MM
         tangent_mdeg = atan2(aside_mm, isqrt(dx * dx + dy * dy - aside_mm * aside_mm))
         off_mdeg = wrap(atan2(dy, dx) - hand * tangent_mdeg - self.heading_mdeg)
-        guard.shade(guard.gap_mm)
+        guard.shade(gap_mm)
         swung_mdeg = guard.swing(off_mdeg, hand)
         guard.narrowing_mm = 0
         if swung_mdeg >= TURN_MDEG:
-            guard.narrowing_mm = guard.gap_mm - guard.tight_gap_mm
+            guard.narrowing_mm = gap_mm - guard.tight_gap_mm
             guard.shade(guard.tight_gap_mm)
             swung_mdeg = guard.swing(off_mdeg, hand)
         row = guard.last_row()
@@ -196,9 +209,10 @@ class SteeredPilot(Vehicle):
     def steer(self, heading_mdeg: int, speed_mm_s: int) -> None:
         """Turn toward a heading, and drive the faster the more squarely it is faced."""
         guard, off_mdeg = self.guard, wrap(heading_mdeg - self.heading_mdeg)
-        self.survey()
-        self._steered = True
-        if not self.is_busy() and abs(off_mdeg) > _SWERVE_MDEG:
+        if not self._surveyed:
+            self.survey()
+        self._steered, askew_mdeg = True, abs(off_mdeg)
+        if askew_mdeg > _SWERVE_MDEG and not self.is_busy():
             margin_mm = min(guard.margin_mm, guard.room_mm()) - _PIVOT_SLACK_MM
             if not guard.fits(0, 0, 0, off_mdeg, margin_mm):
                 self._manoeuvre = self._turn_round(off_mdeg)
@@ -209,7 +223,7 @@ class SteeredPilot(Vehicle):
             except StopIteration:
                 self._manoeuvre = None
                 self.reset_pids()
-        askew_percent = min(100, 100 * abs(off_mdeg) // _PIVOT_MDEG)
+        askew_percent = 100 * askew_mdeg // _PIVOT_MDEG if askew_mdeg < _PIVOT_MDEG else 100
         speed_mm_s -= speed_mm_s * askew_percent * askew_percent // 10_000
         self.drive(speed_mm_s, 0, self.turn_toward(self.heading_mdeg + off_mdeg))
 
@@ -232,30 +246,31 @@ class SteeredPilot(Vehicle):
 
     def drive(self, forward_mm_s: int, left_mm_s: int, turn_mdps: int) -> None:
         """It cannot go left. The turn is served first, and the rest of the wheels' speed drives."""
-        wheels, motion = self.wheel_mm_s, self.guard.motion
-        self.survey()
+        guard, mdeg_per_mm, rim_mm_s = self.guard, self.mdeg_per_mm, self._rim_mm_s
+        if not self._surveyed:
+            self.survey()
         halting = self.backing_ticks > _BACKING_TICKS - _HALT_TICKS
         if halting or self.waiting or not self.guard.turns:  # it has yet to see
             forward_mm_s = turn_mdps = 0
         elif self.backing_ticks:
             forward_mm_s, turn_mdps = self._backing
-        most_mdps = self._rim_mm_s * self.mdeg_per_mm
-        turn_mdps = clamp(turn_mdps, -most_mdps, most_mdps)
-        most_mm_s = min(self.top_mm_s, self._rim_mm_s - abs(turn_mdps) // self.mdeg_per_mm)
-        most_mm_s = min(most_mm_s, abs(self.speed_mm_s) + _GAIN_MM_S * self._lag_ticks())
-        self.guard.restrain(clamp(forward_mm_s, -most_mm_s, most_mm_s), turn_mdps)
-        turn_mm_s = (motion[1] + (self.mdeg_per_mm >> 1)) // self.mdeg_per_mm
+        most_mdps = rim_mm_s * mdeg_per_mm
+        if not -most_mdps <= turn_mdps <= most_mdps:
+            turn_mdps = clamp(turn_mdps, -most_mdps, most_mdps)
+        gained_mm_s = abs(self.speed_mm_s) + _GAIN_MM_S * (self._chassis.lag_ms // TICK_MS + 1)
+        most_mm_s = min(self.top_mm_s, rim_mm_s - abs(turn_mdps) // mdeg_per_mm, gained_mm_s)
+        guard.restrain(clamp(forward_mm_s, -most_mm_s, most_mm_s), turn_mdps)
+        wheels, motion = self.wheel_mm_s, guard.motion
+        turn_mm_s = (motion[1] + (mdeg_per_mm >> 1)) // mdeg_per_mm
         wheels[0], wheels[1] = motion[0] - turn_mm_s, motion[0] + turn_mm_s
-
-    def _lag_ticks(self) -> int:
-        return self._chassis.lag_ms // TICK_MS + 1
 
     def _swerve(self, off_mdeg: int, narrowing: bool) -> int:
         """The least turn off a bearing that leaves it free. A tight gap may save a detour."""
         guard = self.guard
         self.survey()
-        swerve_mdeg = self._shorter_swing(off_mdeg, guard.gap_mm)
-        most_mdeg, gap_mm = abs(swerve_mdeg) - _BEYOND_MDEG, guard.gap_mm
+        gap_mm = full_gap_mm = guard.gap_mm
+        swerve_mdeg = self._shorter_swing(off_mdeg, gap_mm)
+        most_mdeg = abs(swerve_mdeg) - _BEYOND_MDEG
         if narrowing and abs(swerve_mdeg) > _PIVOT_MDEG:
             tight_mdeg = self._shorter_swing(off_mdeg, guard.tight_gap_mm)
             if abs(tight_mdeg) < most_mdeg:
@@ -266,7 +281,7 @@ class SteeredPilot(Vehicle):
                     gap_mm += 1
                 else:
                     gap_mm, swerve_mdeg = gap_mm - _NARROWING_MM, tight_mdeg
-        guard.narrowing_mm = guard.gap_mm - gap_mm
+        guard.narrowing_mm = full_gap_mm - gap_mm
         self._hand = clamp(-swerve_mdeg, -1, 1)
         return swerve_mdeg if abs(swerve_mdeg) < TURN_MDEG else 0
 
@@ -305,7 +320,9 @@ class SteeredPilot(Vehicle):
             yield
 
 
+@micropython.viper
 def _toward(value: int, goal: int, span_ms: int) -> int:
     """One tick of a first-order lag. It rounds toward the goal, so as to get there."""
-    step = abs(goal - value) * TICK_MS // span_ms + 1
-    return clamp(goal, value - step, value + step)
+    short = goal - value if goal > value else value - goal
+    step = short * int(TICK_MS) // span_ms + 1
+    return goal if short <= step else value + step if goal > value else value - step

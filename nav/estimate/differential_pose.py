@@ -3,7 +3,7 @@
 from control.chassis import Chassis
 from control.signals import Senses
 from filters.native import const
-from nav.estimate.pose import HEADING
+from nav.estimate.pose import HEADING, Pose
 from nav.estimate.wheel_odometry import WheelOdometry
 from nav.estimate.wheel_pose import WheelPose
 
@@ -32,14 +32,14 @@ class DifferentialPose(WheelPose):
         rims, dt_ms = self._rims_mm_s, senses.dt_ms
         self.odometry.update(senses)
         forward_mm_s = (senses.forward_um + (dt_ms >> 1)) // dt_ms
-        swing_mm_s = abs(senses.turn_mdps) * (self._chassis.track_um // 1000)
-        swing_mm_s //= _MDEG_PER_TWO_RADIANS
-        if senses.turn_mdps < 0:
+        turn_mdps = senses.turn_mdps
+        swing_mm_s = abs(turn_mdps) * (self._chassis.track_um // 1000) // _MDEG_PER_TWO_RADIANS
+        if turn_mdps < 0:
             swing_mm_s = -swing_mm_s
         rims[0] = rims[2] = forward_mm_s - swing_mm_s
         rims[1] = rims[3] = forward_mm_s + swing_mm_s
         self.lag_ms = dt_ms + 1 >> 1  # with this, the wheel model takes them as they are
-        super().predict(senses, rims)
+        Pose.predict(self, senses, rims)
 
     def _correct_by_gyro(self, slip: int) -> None:
         """The rims' difference came from the heading, so it tells nothing new."""

@@ -15,6 +15,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+_LARGE = const(0)  # the build sets it, and then only segments are of use: see nav/map/grid.py
+
 SEGMENT = const(0)
 CORNER = const(1)
 POST = const(2)
@@ -84,7 +86,7 @@ class Features:
                 bend = _straight(points, first, last, sensor.bend_mm)
                 row = self._segment(scan, first, bend) if bend - first >= fewest else -1
                 if row >= 0:
-                    if previous >= 0:
+                    if not _LARGE and previous >= 0:
                         self._corner(previous, row)
                     previous = row
                     pieces += _SEGMENT_WORK
@@ -117,6 +119,8 @@ class Features:
         )
         if max(width_mm, depth_mm) > self._sensor.widest_post_mm:
             return False
+        if _LARGE:
+            return True
         near_mm = points[middle + _POINT_RANGE]
         if count < _FEWEST_POST_POINTS or not first or last + _POINT == scan.end:
             return True

@@ -14,10 +14,13 @@ from nav.estimate.lidar_pose import LidarPose
 from nav.estimate.pose import FINE_BITS, HEADING, RANGERS, TURRET_DELAY, X, Y
 from nav.lidar.deskew import SECTOR_MDEG, Deskewer
 from nav.lidar.features import Features
-from nav.lidar.obstacle_buffer import ObstacleBuffer
 from nav.lidar.scan import ROW, Sensor
 from nav.map import occupancy
 from nav.map.occupancy import RAY_STRIDE, Occupancy
+
+_STEERED = const(0)  # the build sets it: see fsm/steered_base.py
+if not _STEERED:  # two wheels keep what is near in nav/safety/surroundings.py
+    from nav.lidar.obstacle_buffer import ObstacleBuffer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -67,6 +70,7 @@ class _Nothing:
     """An empty table of things for the safety filter."""
 
     end = 0
+    berth_mm: int  # of one that stands for the obstacle buffer
 
     def __init__(self, typecode: str) -> None:
         self.table = array(typecode)
@@ -101,7 +105,11 @@ class LidarMapper:
         self.deskewer = Deskewer(self.pose, near_mm, lidar.far_mm, lidar.x_mm, lidar.y_mm)
         reach_mm = hypot(lidar.x_mm, lidar.y_mm) + chassis.turning_radius_mm() + _BRAKING_MM
         berth_mm = max(0, lidar.near_mm - _MOST_BLIND_MM - chassis.width_mm // 2)
-        self.dots = ObstacleBuffer(lidar.near_mm, reach_mm, berth_mm)
+        if _STEERED:
+            self.dots: Any = _Nothing("H")
+            self.dots.berth_mm = berth_mm
+        else:
+            self.dots = ObstacleBuffer(lidar.near_mm, reach_mm, berth_mm)
         self.features = Features(sensor)
         self.slam = self._make_slam(sensor)
 
@@ -119,7 +127,8 @@ class LidarMapper:
         self.grid.reset()
         self.slam.reset()
         self.deskewer.reset(self.view_mdeg)
-        self.dots.reset(self.view_mdeg)
+        if not _STEERED:
+            self.dots.reset(self.view_mdeg)
         self.forget_walls()
         self.features.end = 0
         self.turns = 0
@@ -192,9 +201,10 @@ class LidarMapper:
             self._unproven_x_mm += x_mm
             self._unproven_y_mm += y_mm
         self._place()
-        self.dots.renew(deskewer.scan, self.placing, self.pose, deskewer.sectors)
-        if self.walls.end:
-            self.walls.absorb(self.dots)
+        if not _STEERED:
+            self.dots.renew(deskewer.scan, self.placing, self.pose, deskewer.sectors)
+            if self.walls.end:
+                self.walls.absorb(self.dots)
         self._traced = self.turns * ROW % RAY_STRIDE  # the turns share out the rays
         self._traced_end = end = deskewer.scan.end
         if self._ticks - self._turn_tick <= _BRIEF_TURN_TICKS and end > _BRIEF_ROWS:

@@ -9,7 +9,6 @@ from control.fixed import cos, sin
 from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav.lidar import landmarks
 from nav.lidar.features import SEGMENT
-from nav.lidar.obstacle_buffer import ObstacleBuffer
 from nav.map import walls
 from nav.map.walls import Walls
 
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from nav.estimate.pose import Pose
+    from nav.lidar.obstacle_buffer import ObstacleBuffer
 
 NEEDS = "lidar"
 
@@ -44,7 +44,7 @@ _TRIG_BITS = const(14)
 class LidarWalls(Walls):
     _margin_mm = _EXTRA_GAP_MM
 
-    def __init__(self, pose: "Pose", known: landmarks.Landmarks) -> None:
+    def __init__(self, pose: "Pose", known: "landmarks.Landmarks") -> None:
         super().__init__()
         self._pose, self._slam = pose, known
 
@@ -61,7 +61,7 @@ class LidarWalls(Walls):
                     yield
         self.end = end
 
-    def absorb(self, dots: ObstacleBuffer) -> None:
+    def absorb(self, dots: "ObstacleBuffer") -> None:
         """Drop the obstacle points that the walls stand for."""
         self._margin_mm = _EXTRA_GAP_MM + dots.askew_mm
         dots.end = _absorb(dots.table, dots.end, self.table, self.end)

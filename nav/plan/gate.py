@@ -3,7 +3,7 @@
 from array import array
 
 from control.fixed import TRIG_BITS, hypot
-from filters.native import PAD, const, micropython, ptr32
+from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav.safety.outline import AHEAD, LEFT, ROW
 
 TYPE_CHECKING = False
@@ -28,6 +28,7 @@ _SECOND = const(5)
 # A row of nav/safety/outline.py's table.
 _LEFT = const(1)
 _ROW = const(8)
+_SHORT_PAD = const(16)
 
 
 def find(
@@ -51,18 +52,19 @@ def find(
 
 
 @micropython.viper
-def _search(table: ptr32, first: int, last: int, end: int, words: ptr32) -> object:
+def _search(table: ptr16, first: int, last: int, end: int, words: ptr32) -> object:
     """Put in `words` any narrower gap that has a post in the rows from `first` up to `last`.
 
     Two points are a gap's posts if the circle on them holds no other.
     """
     pad = int(PAD)
+    short = pad + _SHORT_PAD
     for a in range(first, last, _ROW):
-        ax = table[a] << pad >> pad
-        ay = table[a + _LEFT] << pad >> pad
+        ax = table[a] << short >> short
+        ay = table[a + _LEFT] << short >> short
         for b in range(a + _ROW, end, _ROW):
-            dx = (table[b] << pad >> pad) - ax
-            dy = (table[b + _LEFT] << pad >> pad) - ay
+            dx = (table[b] << short >> short) - ax
+            dy = (table[b + _LEFT] << short >> short) - ay
             square = dx * dx + dy * dy
             if square >= words[_SQUARE] or square < words[_LEAST_MM] * words[_LEAST_MM]:
                 continue
@@ -73,8 +75,8 @@ def _search(table: ptr32, first: int, last: int, end: int, words: ptr32) -> obje
             clear = dx * dx + dy * dy < _NEAR_MM * _NEAR_MM
             row = 0
             while clear and row < end:
-                dx = (table[row] << pad >> pad) - x
-                dy = (table[row + _LEFT] << pad >> pad) - y
+                dx = (table[row] << short >> short) - x
+                dy = (table[row + _LEFT] << short >> short) - y
                 clear = dx * dx + dy * dy > (square >> 2) - _ROUGH_MM * words[_LEAST_MM]
                 row += _ROW
             if clear:

@@ -112,11 +112,15 @@ class ContactMonitor:
             if dead >= 0:
                 return "wheel_dead %d" % dead
         bumped = pilot.waiting = False
-        for side in range(2 * self._chassis.bumpers):
-            self._pressed_ticks[side] = (self._pressed_ticks[side] + 1) * (switches >> side & 1)
-            bumped = bumped or self._pressed_ticks[side] == _PRESSED_TICKS
-            if 0 < self._pressed_ticks[side] < _PRESSED_TICKS and not pilot.backing_ticks:
-                pilot.waiting = True
+        pressed_ticks = self._pressed_ticks
+        if switches & _BUMPS:
+            for side in range(2):
+                pressed_ticks[side] = ticks = (pressed_ticks[side] + 1) * (switches >> side & 1)
+                bumped = bumped or ticks == _PRESSED_TICKS
+                if 0 < ticks < _PRESSED_TICKS and not pilot.backing_ticks:
+                    pilot.waiting = True
+        else:
+            pressed_ticks[0] = pressed_ticks[1] = 0
         if pilot.docking or senses.carried:
             self._start_again()
         elif bumped and not pilot.backing_ticks:

@@ -22,7 +22,7 @@ COS = const(8)
 SIN = const(9)
 BODY = const(10)
 
-# A row of the table is a disc. The last two words are for `shade` and `swing`.
+# A row of the table is a disc, in signed 16-bit words. The last two are for `shade` and `swing`.
 AHEAD = const(0)
 LEFT = const(1)
 SIZE = const(2)  # its radius
@@ -32,6 +32,8 @@ LEVER = const(5)  # and in mm a radian as it turns left
 _BEARING = const(6)
 _SHADE = const(7)  # half of the angle that it blocks; 0 for none
 ROW = const(8)
+_ANGLE_BITS = const(3)  # that those two drop of their mdeg, to fit
+_SHORT_PAD = const(16)  # with `PAD`, the bits that a machine's word has over such a word
 
 FAR_MM = const(100)
 CLOSING_PER_S = const(5)  # the speed allowed toward a thing, for each mm of room
@@ -60,7 +62,7 @@ _TURN_MDEG = const(360_000)
 
 
 @micropython.viper
-def place(table: ptr32, end: int, most: int, body: ptr32, discs: ptr16, rows: int, far: int) -> int:
+def place(table: ptr16, end: int, most: int, body: ptr32, discs: ptr16, rows: int, far: int) -> int:
     """Add to `table`, up to `most`, the `discs` within `far` of the origin. Returns its end."""
     pad = int(PAD)
     cos = body[COS] << pad >> pad
@@ -100,13 +102,14 @@ def place(table: ptr32, end: int, most: int, body: ptr32, discs: ptr16, rows: in
 
 
 @micropython.viper
-def restrain(table: ptr32, end: int, body: ptr32, motion: ptr32, least: int, most: int) -> object:
+def restrain(table: ptr16, end: int, body: ptr32, motion: ptr32, least: int, most: int) -> object:
     """Cut `motion`, a speed and a rate of turn, down to one that closes on no disc too fast.
 
     The speed may change, from `least` to `most`, to make room for the turn. If that will not do,
     the turn is halved.
     """
     pad = int(PAD)
+    short = pad + _SHORT_PAD
     speed = motion[0] << pad >> pad
     turn = motion[1] << pad >> pad
     tries = _HALVINGS
@@ -115,13 +118,13 @@ def restrain(table: ptr32, end: int, body: ptr32, motion: ptr32, least: int, mos
         high = most
         rate = (turn + _MDPS_A_RATE // 2) // _MDPS_A_RATE
         for row in range(0, end, ROW):
-            room = table[row + ROOM] << pad >> pad
+            room = table[row + ROOM] << short >> short
             if room < FAR_MM:
                 allowed = (room - body[MARGIN]) * CLOSING_PER_S
                 if allowed < _CREEP_MM_S:
                     allowed = _CREEP_MM_S if room > _TOUCHING_MM else 0
-                allowed = (allowed << _UNIT_BITS) - (table[row + LEVER] << pad >> pad) * rate
-                toward = table[row + TOWARD_X] << pad >> pad
+                allowed = (allowed << _UNIT_BITS) - (table[row + LEVER] << short >> short) * rate
+                toward = table[row + TOWARD_X] << short >> short
                 if toward > 0:
                     if high * toward > allowed:
                         high = allowed // toward
@@ -139,15 +142,15 @@ def restrain(table: ptr32, end: int, body: ptr32, motion: ptr32, least: int, mos
 
 
 @micropython.viper
-def shade(table: ptr32, end: int, half: int, reach: int) -> object:
+def shade(table: ptr16, end: int, half: int, reach: int) -> object:
     """Work out which headings each disc blocks, for a strip `half` wide that runs out to `reach`.
 
     The strip narrows toward the axle, or the noise of a wall beside it would swing the heading.
     """
-    pad = int(PAD)
+    short = int(PAD) + _SHORT_PAD
     for row in range(0, end, ROW):
-        x = table[row + AHEAD] << pad >> pad
-        y = table[row + LEFT] << pad >> pad
+        x = table[row + AHEAD] << short >> short
+        y = table[row + LEFT] << short >> short
         size = table[row + SIZE]
         square = x * x + y * y
         table[row + _SHADE] = 0
@@ -160,27 +163,28 @@ def shade(table: ptr32, end: int, half: int, reach: int) -> object:
                 ahead = int(isqrt(square - aside * aside))
             else:
                 ahead = (way - aside) * way * _LEAVING // 100
-            table[row + _BEARING] = int(atan2(y, x))
-            table[row + _SHADE] = int(atan2(aside, ahead))
+            table[row + _BEARING] = int(atan2(y, x)) >> _ANGLE_BITS
+            table[row + _SHADE] = int(atan2(aside, ahead)) >> _ANGLE_BITS
 
 
 @micropython.viper
-def swing(table: ptr32, end: int, mdeg: int, hand: int, last: ptr32) -> int:
+def swing(table: ptr16, end: int, mdeg: int, hand: int, last: ptr32) -> int:
     """How far a heading must swing to leave the shade: a whole turn or more if it cannot.
 
     `hand` 1 swings clockwise, which keeps what is in the way on the left; -1 is the mirror. The row
     that was last in the way is left in `last`, or -1.
     """
-    pad = int(PAD)
+    short = int(PAD) + _SHORT_PAD
     swung = 0
     last[0] = -1
     blocked = True
     while blocked and swung < _TURN_MDEG:
         blocked = False
         for row in range(0, end, ROW):
-            half = table[row + _SHADE]
+            half = table[row + _SHADE] << _ANGLE_BITS
             if half != 0:
-                past = (mdeg - (table[row + _BEARING] << pad >> pad)) * hand - swung
+                bearing = table[row + _BEARING] << short >> short << _ANGLE_BITS
+                past = (mdeg - bearing) * hand - swung
                 past = (past + 3 * _TURN_MDEG + _HALF_TURN_MDEG) % _TURN_MDEG - _HALF_TURN_MDEG
                 if past < half and past + half > 0:
                     swung += past + half
@@ -190,9 +194,10 @@ def swing(table: ptr32, end: int, mdeg: int, hand: int, last: ptr32) -> int:
 
 
 @micropython.viper
-def fits(table: ptr32, end: int, body: ptr32, pose: ptr32, turn: int, margin: int) -> bool:
+def fits(table: ptr16, end: int, body: ptr32, pose: ptr32, turn: int, margin: int) -> bool:
     """Does the body keep `margin` from every disc at `pose`, and as it pivots by `turn` there?"""
     pad = int(PAD)
+    short = pad + _SHORT_PAD
     heading = pose[2] << pad >> pad
     sine = int(sin(heading))
     cosine = int(sin(heading + _QUARTER_TURN_MDEG))
@@ -202,8 +207,8 @@ def fits(table: ptr32, end: int, body: ptr32, pose: ptr32, turn: int, margin: in
     step_sin = _STEP_SIN if turn > 0 else -_STEP_SIN
     steps = (turn if turn > 0 else 0 - turn) // _TURN_STEP_MDEG + 1
     for row in range(0, end, ROW):
-        dx = (table[row + AHEAD] << pad >> pad) - (pose[0] << pad >> pad)
-        dy = (table[row + LEFT] << pad >> pad) - (pose[1] << pad >> pad)
+        dx = (table[row + AHEAD] << short >> short) - (pose[0] << pad >> pad)
+        dy = (table[row + LEFT] << short >> short) - (pose[1] << pad >> pad)
         skin = table[row + SIZE] + margin
         if dx * dx + dy * dy > (body[RADIUS] + skin) * (body[RADIUS] + skin):
             continue
@@ -224,13 +229,13 @@ def fits(table: ptr32, end: int, body: ptr32, pose: ptr32, turn: int, margin: in
 
 
 @micropython.viper
-def nearest(table: ptr32, end: int) -> int:
+def nearest(table: ptr16, end: int) -> int:
     """The row with the least room, or -1 if none is near."""
-    pad = int(PAD)
+    short = int(PAD) + _SHORT_PAD
     found = -1
     least = FAR_MM
     for row in range(0, end, ROW):
-        if (table[row + ROOM] << pad >> pad) < least:
-            least = table[row + ROOM] << pad >> pad
+        if (table[row + ROOM] << short >> short) < least:
+            least = table[row + ROOM] << short >> short
             found = row
     return found

@@ -5,7 +5,7 @@ Those are the lidar's points, the things that were felt, and the zones' fences.
 
 from array import array
 
-from control.fixed import TRIG_BITS, TURN_MDEG, clamp, cos, hypot, sin
+from control.fixed import QUARTER_TURN_MDEG, TRIG_BITS, TURN_MDEG, clamp, cos, hypot, sin
 from filters.native import PAD, const, micropython, ptr16, ptr32
 from nav.map.felt import FeltThings
 from nav.safety import outline
@@ -62,7 +62,7 @@ class OutlineFilter:
         self.wall_gap_mm = self.object_gap_mm = _OBJECT_GAP_MM
         self.felt, self.cliffs = FeltThings(_MOST_FELT), FeltThings()
         self.surroundings = Surroundings(chassis)
-        self.table = array("i", range(_MOST_ROWS))
+        self.table = array("h", range(_MOST_ROWS))
         self.motion = array("i", range(2))  # what `restrain` leaves: a speed, and a rate of turn
         self._posts = array("H", range(_MOST_POSTS * _DISC_ROW))
         self._pose, self._last = array("i", range(3)), array("i", range(1))
@@ -76,6 +76,7 @@ class OutlineFilter:
         nose_mm = body[outline.FRONT] + rounding_mm
         self._reach_mm = hypot(nose_mm, body[outline.SIDE]) + _PROBE_MM  # less the gap
         self._reach_mm += _ROUND_PROBE_MM * chassis.is_round
+        self._far_mm = chassis.radius_mm + SIGHT_MM
         self.reset(TURN_MDEG // 2)
 
     def reset(self, view_mdeg: int) -> None:
@@ -94,7 +95,8 @@ class OutlineFilter:
     @property
     def gap_mm(self) -> int:
         """That is steered for. The lidar's points do not tell a wall from an object."""
-        more_mm = max(0, self.object_gap_mm - _OBJECT_GAP_MM - _LIDAR_MM)
+        more_mm = self.object_gap_mm - _OBJECT_GAP_MM - _LIDAR_MM
+        more_mm = more_mm if more_mm > 0 else 0
         more_mm += self.skirting_mm + self.easing_mm + self.spare_mm + self._berth_mm
         return self.wall_gap_mm + self._doubt_mm + more_mm
 
@@ -108,8 +110,10 @@ class OutlineFilter:
     @property
     def margin_mm(self) -> int:
         """That no motion may use up."""
-        least_mm = self.tight_gap_mm - _TIGHT_MM
-        return max(least_mm, _LEAST_ROOM_MM + self.skirting_mm + self._berth_mm - self.narrowing_mm)
+        skirting_mm = self.skirting_mm
+        least_mm = _SQUEEZED_MM if self.squeezing else _LEAST_ROOM_MM + (skirting_mm >> 1)
+        margin_mm = _LEAST_ROOM_MM + skirting_mm + self._berth_mm - self.narrowing_mm
+        return margin_mm if margin_mm > least_mm else least_mm
 
     def watch(self) -> None:
         """Call it on each tick."""
@@ -123,14 +127,17 @@ class OutlineFilter:
         pose, near = self._mapper.pose, self.surroundings
         self._body[outline.MARGIN] = self.margin_mm
         self._stand(pose.odometry, coast_mm, coast_mdeg)
-        self.end = 0
-        self._place(near.table, near.end)
-        self.seen_end = self.end
-        if not (self.cliffs.end or self.felt.end or self.zones):
+        self.end = self.seen_end = outline.place(
+            self.table, 0, _MOST_ROWS, self._body, near.table, near.end, self._far_mm
+        )
+        cliffs, felt = self.cliffs, self.felt
+        if not (cliffs.end or felt.end or self.zones):
             return
         self._stand(pose, coast_mm, coast_mdeg)
-        self._place(self.cliffs.table, self.cliffs.end)
-        self._place(self.felt.table, self.felt.end)
+        if cliffs.end:
+            self._place(cliffs.table, cliffs.end)
+        if felt.end:
+            self._place(felt.table, felt.end)
         if self.zones:
             far_mm, zones = self._chassis.radius_mm + FAR_MM, self.zones
             end = _fence(self._posts, zones.table, zones.end, pose.x_mm, pose.y_mm, far_mm)
@@ -138,9 +145,11 @@ class OutlineFilter:
 
     def restrain(self, forward_mm_s: int, turn_mdps: int) -> None:
         """Leave in `motion` the nearest to this that closes on nothing too fast."""
-        self.motion[0], self.motion[1] = forward_mm_s, turn_mdps
-        least_mm_s, most_mm_s = min(forward_mm_s, -_SLIDE_MM_S), max(forward_mm_s, _SLIDE_MM_S)
-        outline.restrain(self.table, self.end, self._body, self.motion, least_mm_s, most_mm_s)
+        motion = self.motion
+        motion[0], motion[1] = forward_mm_s, turn_mdps
+        least_mm_s = forward_mm_s if forward_mm_s < -_SLIDE_MM_S else -_SLIDE_MM_S
+        most_mm_s = forward_mm_s if forward_mm_s > _SLIDE_MM_S else _SLIDE_MM_S
+        outline.restrain(self.table, self.end, self._body, motion, least_mm_s, most_mm_s)
 
     def shade(self, gap_mm: int) -> None:
         """Find the headings on which the body would not keep this gap."""
@@ -200,17 +209,15 @@ class OutlineFilter:
         return box_x_mm, box_y_mm, out_x, out_y
 
     def _stand(self, pose: "Any", coast_mm: int, coast_mdeg: int) -> None:
-        body, heading_mdeg = self._body, pose.heading_mdeg + coast_mdeg
+        body, mdeg = self._body, pose.heading_mdeg + coast_mdeg
         body[outline.X] = pose.x_mm + (coast_mm * pose.cos >> TRIG_BITS) & 0xFFFF
         body[outline.Y] = pose.y_mm + (coast_mm * pose.sin >> TRIG_BITS) & 0xFFFF
-        body[outline.COS], body[outline.SIN] = cos(heading_mdeg), sin(heading_mdeg)
+        body[outline.COS], body[outline.SIN] = sin(mdeg + QUARTER_TURN_MDEG), sin(mdeg)
 
     def _place(self, discs: "array[int]", rows: int) -> None:
-        if rows:
-            far_mm = self._chassis.radius_mm + SIGHT_MM
-            self.end = outline.place(
-                self.table, self.end, _MOST_ROWS, self._body, discs, rows, far_mm
-            )
+        self.end = outline.place(
+            self.table, self.end, _MOST_ROWS, self._body, discs, rows, self._far_mm
+        )
 
 
 @micropython.viper

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from trundle.bench.figure import Column, Figure, Report, Table
 from trundle.bench.options import Options
 from trundle.heap.forecast import forecast
-from trundle.heap.supply import OLDEST_VERSION, RP2350_SPARE, chip_of, free_at_boot
+from trundle.heap.supply import OLDEST_VERSION, RP2350_SPARE, chip_of, free_at_boot, psram_bytes
 from trundle.image.build import NEVER_COMPILED, make_image
 from trundle.sim.session import open_session
 from trundle.sim.transcript import pairs
@@ -74,10 +74,14 @@ def heap_rp2350(options: Options) -> Iterator[Report]:
         for mission, need in heap.needs.items():
             spare = 1 - need / free_bytes
             figures.append(Figure(f"{board}: spare in {mission}", spare, "%", least=RP2350_SPARE))
+        if slow_bytes := psram_bytes(chip_of(image)):
+            spare = 1 - heap.needs[heap.hungriest] / (free_bytes - slow_bytes)
+            figures.append(Figure(f"{board}: least spare without its PSRAM", spare, "%", least=0))
     method = (
         "the forecast of trundle build: each mission is started in the simulator, its objects are "
         "counted at their sizes on a 32-bit chip, and the code and names of the modules that it "
-        "holds are added; the heap is that of internal RAM, less a radio's share on the XRP"
+        "holds are added; the heap is that of internal RAM; on the XRP it is less a radio's share, "
+        "and plus the least PSRAM that MicroPython detects"
     )
     yield Report("heap_rp2350", method, figures)
 

@@ -21,6 +21,7 @@ from trundle.sim.stock import stock
 BOARDS = ("kit", "xrp", "roomba")
 SPARE = 0.25  # of the CPU's time, and of the heap
 _SECONDS = 30
+_RP2040_MHZ, _RP2350_MHZ = 125, 150
 _XRP_PINS = dict(zip((34, 35, 32, 33, 38, 39, 46, 36), (18, 19, 16, 17, 6, 7, 26, 15)))
 
 
@@ -40,18 +41,20 @@ def rp2350(board: str, options: Options) -> Iterator[Report]:
     cpu, tick = (
         percentile((r[key] or None for r in results), 100) for key in ("cpu", "worst_tick")
     )
+    bound = cpu and cpu * _RP2040_MHZ / _RP2350_MHZ
     figures = [
         Figure("runs that ended in a fault", sum(r["end"] == "fault" for r in results), most=0),
-        Figure("highest busy share of the RP2040", cpu, "%", most=1 - SPARE),
+        Figure("highest busy share of the RP2040", cpu, "%"),
+        Figure("the bound on an RP2350's, by its clock alone", bound, "%", most=1 - SPARE),
         Figure("longest time between motor updates", tick, "ms"),
         Figure("least free heap, garbage counted as used", heap_bytes - used_bytes, "kB"),
         Figure("the same, as a share", 1 - used_bytes / heap_bytes, "%", least=SPARE),
     ]
     method = (
         f"the first {seconds:g} s of cover by {board}, {options.describe(seeds)}, on MicroPython "
-        f"{version} and an emulated RP2040 at 125 MHz that is given a Pico 2's heap"
-        + ", with other pins and no encoders"
-        * bool(stock(board).drive.encoders)
+        f"{version} and an emulated RP2040 at {_RP2040_MHZ} MHz that is given a Pico 2's heap"
+        + ", with other pins and no encoders" * bool(stock(board).drive.encoders)
+        + f"; the bound takes {_RP2350_MHZ} MHz, and gives no credit for the faster core"
     )
     tables = profile.tables([result["profile"] for result in results], options.functions)
     yield Report(f"{board}_chip", method, figures, tables)

@@ -16,8 +16,11 @@ _HEAP_KB = {
     "pico_w": 246 - _RADIO_KB,
     "pico2": 487,
     "pico2_w": 487 - _RADIO_KB,
-    "xrp": 487 - _RADIO_KB,  # without its PSRAM
+    "xrp": 487 - _RADIO_KB,  # in its internal RAM
 }
+# MicroPython's build for the XRP adds the board's PSRAM to the heap, and fills internal RAM first.
+# This is the least that its driver can detect, less the collector's tables.
+_PSRAM_KB = {"xrp": 1020}
 _BOOT_BYTES = 4400  # in use before main.py starts
 _ESP32_FREE_BYTES = 167_000
 _INTERPRETER_IN_RAM = (1, 29)  # from this version on, on a Pico
@@ -31,12 +34,17 @@ def chip_of(image: Image) -> str:
     return {"xtensawin": "esp32", "armv6m": "pico"}.get(image.arch or "", "pico2")
 
 
+def psram_bytes(chip: str) -> int:
+    """The slow part of the heap."""
+    return _PSRAM_KB.get(chip, 0) * 1000
+
+
 def free_at_boot(chip: str, version: tuple[int, ...]) -> int:
     """In bytes, before main.py."""
     if chip == "esp32":
         return _ESP32_FREE_BYTES
     taken = _INTERPRETER_BYTES if version >= _INTERPRETER_IN_RAM else 0
-    return _HEAP_KB[chip] * 1000 - _BOOT_BYTES - taken
+    return _HEAP_KB[chip] * 1000 + psram_bytes(chip) - _BOOT_BYTES - taken
 
 
 def shortage(needs: Mapping[str, int], free_bytes: int, changing_bytes: int = 0) -> str | None:

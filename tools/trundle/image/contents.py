@@ -13,6 +13,7 @@ from trundle.image.large_map import enlarged
 from trundle.image.missions import OUR_MISSIONS, lacks, mission_names
 from trundle.image.own import INDEX_MODULE, OwnPart, modules_of
 from trundle.image.source import read
+from trundle.image.unused import trimmed
 
 _ROVER, _PROFILE = "fsm.rover", STANDBY + "profile"
 
@@ -52,6 +53,8 @@ def sources_of(
     if "large_map" in target.robot.parts:
         texts = {path: enlarged(path, text) for path, text in texts.items()}
     theirs = [path for path in modules if path not in ours]
+    if target.description and not (also or theirs):  # a user's code may call anything
+        texts = {path: trimmed(path, text, target.robot.parts) for path, text in texts.items()}
     return {path: text.encode() for path, text in texts.items()}, theirs
 
 
