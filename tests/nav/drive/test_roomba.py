@@ -13,6 +13,7 @@ def rover():
     lidar = Ranger(0, 0, 0, False, 20, 8000)
     body = {"length_mm": 349, "width_mm": 349, "lever_mm": 118, "is_round": True}
     rover = Rover(Chassis(**body, rangers=[], lidar=lidar, holonomic=False, bumpers=True))
+    rover.map.turns = 1  # or it would wait for its lidar
     senses = rover.senses
     senses.touch = senses.lidar_end = senses.forward_um = senses.travel_um = 0
     return rover
