@@ -90,6 +90,7 @@
 # file fsm/cover/filling.py
 # file fsm/cover/outings.py
 # file fsm/cover/perimeter.py
+# file fsm/cover/plough.py
 # file fsm/cover/retreat.py
 # file fsm/cover/swath.py
 # file fsm/cover/visited_marks.py
@@ -104,6 +105,7 @@
 # file fsm/machine.py
 # file fsm/manual.py
 # file fsm/progress.py
+# file fsm/pursuit.py
 # file fsm/reports/contact_map.py
 # file fsm/reports/lines.py
 # file fsm/reports/ranger_map.py
@@ -131,6 +133,7 @@
 # file nav/map/zones.py
 # file nav/plan/active_localisation.py
 # file nav/plan/astar.py
+# file nav/plan/gate.py
 # file nav/plan/global_path.py
 # file nav/plan/lanes.py
 # file nav/plan/planner.py
@@ -145,6 +148,7 @@
 # file nav/safety/drive_monitor.py
 # file nav/safety/headway.py
 # file nav/safety/monitor.py
+# file nav/safety/outline.py
 # file nav/safety/touch.py
 # file nav/safety/velocity_filter.py
 BOARD = "pico"
