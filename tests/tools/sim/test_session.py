@@ -165,10 +165,18 @@ def test_a_push_moves_the_robot_and_a_post_appears_ahead(robot):
     assert not BOX.posts
 
 
-@pytest.mark.parametrize("name", [name for name in FAULTS if not name.startswith("lidar")])
+@pytest.mark.parametrize(
+    "name", [name for name in FAULTS if not name.startswith(("lidar", "button"))]
+)
 def test_every_fault_repeats_exactly(probe_image, name):
     plan = Plan(image=probe_image, settings=("seconds=1",), faults=(Fault(name, 0.5),), timeout_s=2)
     assert simulate(plan, 4) == simulate(plan, 4)
+
+
+def test_a_press_repeats_exactly_on_a_robot_that_has_a_button():
+    plan = Plan(board="kit", faults=(Fault("button", 0.5),), timeout_s=2)
+    run = simulate(plan, 4)
+    assert run.result["end"] == "stopped" and run == simulate(plan, 4)
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_every_start_has_space_to_turn(name):
         assert world.room.floor.is_valid and world.room.has_space(*world.start[:2], 185.7)
         assert World(make_room(name, seed), seed).start == world.start
         starts.add(world.start)
-    assert len(starts) == 10
+    assert len(starts) == (1 if name == "empty" else 10)  # whose start is fixed
 
 
 def test_sizes():
