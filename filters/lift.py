@@ -16,7 +16,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from filters.bias import Bias
 
-NEEDS = "mecanum"
+NEEDS = "mecanum or lidar"
 
 # The state's words: X, Y and Z at rest, then their integrals, then these three.
 _INTEGRALS = const(3)

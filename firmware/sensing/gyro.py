@@ -19,7 +19,7 @@ class GyroReader:
         self._board, self._senses = board, senses
         self._coast_ms = 0
         self._lift: Any = None  # a Create climbs slopes, and has switches in its wheels
-        if board.chassis.holonomic:
+        if board.chassis.holonomic or board.chassis.lidar and not board.chassis.bumpers:
             from filters.lift import Lift
 
             self._lift = Lift()

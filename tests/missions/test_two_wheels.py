@@ -35,6 +35,18 @@ def test_wheels_that_do_not_turn_end_the_run(board, fault, name):
     assert simulate(plan, 1).result["fault"] == name
 
 
+def test_wheels_stop_within_a_second_of_being_picked_up():
+    with open_session("course", 1, board="xrp") as session:
+        session.wait_for("ready")
+        assert session.ask("start snapshot_s=0").startswith("ok")
+        session.advance(6)
+        body = session.world.body
+        assert body.powered
+        session.inject("kidnap")
+        session.advance(1)
+        assert body.carry and not body.powered
+
+
 def test_goto_arrives():
     result = simulate(Plan("goto", board="xrp"), 3).result
     assert (result["end"], result["contacts"]) == ("done", 0) and result["goal_error"] < 0.05
