@@ -4,6 +4,8 @@ import pickle
 
 LOG = "kernels.log"
 _FORMATS = {"ptr8": "B", "ptr16": "H", "ptr32": "i"}
+# These extend the sign of each word of the outline's table, which the replay holds them to.
+_SIGNED_SHORTS = ("nav.safety.outline.", "nav.plan.gate.")
 _THINNING = 1.07  # from the number of one sampled call to that of the next
 _reported = set()
 
@@ -16,8 +18,10 @@ def breach(name, line, what, value):
 
 
 def point(name, kind, buffer):
-    if memoryview(buffer).format != _FORMATS[kind]:
-        breach(name, 0, f"{kind} is given cells of another type", memoryview(buffer).format)
+    cells = memoryview(buffer).format
+    is_signed_short = (kind, cells) == ("ptr16", "h") and name.startswith(_SIGNED_SHORTS)
+    if cells != _FORMATS[kind] and not is_signed_short:
+        breach(name, 0, f"{kind} is given cells of another type", cells)
     return buffer
 
 
