@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from machine import UART
 
 LD_BAUD = const(230400)
-LD_BUFFER_BYTES = const(4096)  # for the UART: 230 ms of frames
+LD_BUFFER_BYTES = const(3072)  # for the UART: 170 ms of frames
 
 _BYTES_A_MS = const(18)
 _WIRE_MS = const(2)  # a frame is sent after its last sample, and takes this long

@@ -5,7 +5,7 @@ Viper takes a pointer's width and a constant only as they are spelt, so the buil
 
 import re
 
-MOST_TILES = 600  # 157 m², of which a ragged flat wastes a third along its walls
+MOST_TILES = 576  # 151 m², of which a ragged flat wastes a third along its walls
 _START_MM = 24576
 _REACH_MM = 20480
 _BAND_MM = 4096
