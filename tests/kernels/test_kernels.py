@@ -29,6 +29,7 @@ FENCE_AND_GATE = """
 from types import SimpleNamespace
 
 from control.chassis import Chassis, Ranger
+from nav.drive import roomba
 from nav.estimate.differential_pose import DifferentialPose
 from nav.map.zones import Zones
 from nav.plan import gate
@@ -44,6 +45,9 @@ guard.survey(-10, -3000)
 guard.restrain(-300, -90000)
 assert guard.fits(-40, 5, -2000, -170000, 8) and not guard.fits(120, 60, 0, 0, 8)
 list(gate.find(guard.table, guard.end, 200, 0, 210))
+guard.cliffs.table[0], guard.cliffs.table[1] = 43000, 24000
+assert roomba._nearest(guard.cliffs.table, 1, 43040, 23970) == 0
+assert roomba._nearest(guard.cliffs.table, 1, 100, 65000) == -1
 """
 PUT_AWAY = """
 from nav.map.obstacle_points import ObstaclePoints
