@@ -1,7 +1,6 @@
 """The LD06's decoder on real and damaged streams, and its driver against the simulated device."""
 
 import math
-from pathlib import Path
 
 import lds2d
 import pytest
@@ -14,8 +13,6 @@ from trundle.lidar.capture import read_capture
 from trundle.sim.stock import stock
 from trundle.sim.world import World
 from trundle.sim.worlds.rooms import make_room
-
-CAPTURES = Path("/work/shared/data/lidar/ld06")
 
 
 def frame(first_deg, ranges, deg_s=3600):
@@ -83,12 +80,11 @@ def test_calibration_and_a_lidar_on_its_back():
     assert samples[0] == (15 * 64, 903) and samples[25][1] == 0
 
 
-@pytest.mark.skipif(not CAPTURES.is_dir(), reason="the real captures are not on this machine")
 @pytest.mark.parametrize(
     ("name", "frames"), [("example3.0", 863), ("data_ld06_1", 870), ("data_ld06_4", 1001)]
 )
-def test_every_frame_of_a_real_capture_is_decoded(name, frames):
-    path = CAPTURES / f"{name}.txt"
+def test_every_frame_of_a_real_capture_is_decoded(name, frames, shared_data):
+    path = shared_data / f"lidar/ld06/{name}.txt"
     data = bytes.fromhex(path.read_text()) if name.startswith("data") else path.read_bytes()
     assert len(decode(data)) == 12 * frames
     turns = read_capture(path)
